@@ -1,0 +1,90 @@
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from analysis.units import find_unit
+from analysis.values import AREA, FLOW, HEAD, TEMPERATURE, TIME, UnreadableError, parse_value
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "23.25",
+        "23,25",
+        "23 1/4",
+        '23-1/4"',
+        "23¼",
+        "23 ¼ in.",
+        "23 1/4”",
+        "59.055 CM",
+        "1' 11 1/4\"",
+        "2.325e1",
+        "+23.25",
+    ],
+)
+def test_a_height_is_read_as_it_is_written(text):
+    assert parse_value(text, HEAD, "in").si == pytest.approx(0.59055)
+
+
+@pytest.mark.parametrize(
+    ("text", "quantity", "si"),
+    [
+        ("−1 1/2 in", HEAD, -0.0381),
+        ("0,824 m", HEAD, 0.824),
+        ("1,033.5 mm", HEAD, 1.0335),
+        ("1.033,5 mm", HEAD, 1.0335),
+        ("2 m of water", HEAD, 2),
+        ("10 in. H2O", HEAD, 0.254),
+        ("10 mmHg", HEAD, 1333.22),
+        ("1 psi", HEAD, 6894.757),
+        ("59 °F", TEMPERATURE, 288.15),
+        ("32 F", TEMPERATURE, 273.15),
+        ("15 oC", TEMPERATURE, 288.15),
+        ("1:05.3", TIME, 65.3),
+        ("1 gpm", FLOW, 6.30902e-5),
+        ("6 l/min", FLOW, 1e-4),
+        ("3.6 m³/h", FLOW, 1e-3),
+        ("1 in^2", AREA, 6.4516e-4),
+    ],
+)
+def test_units_convert_to_si(text, quantity, si):
+    value = parse_value(text, quantity)
+    assert value.si == pytest.approx(si)
+    assert find_unit(value.unit.symbol) == value.unit
+
+
+@pytest.mark.parametrize(
+    ("text", "quantity", "unit", "cause"),
+    [
+        ("12..5", HEAD, "in", "more than one decimal mark"),
+        ("1,033", HEAD, "in", "could be 1.033 or 1033"),
+        ("1e400", HEAD, "in", "too large"),
+        ("231/4", HEAD, "in", "not a proper fraction"),
+        ("1/0", HEAD, "in", "not a proper fraction"),
+        ("23 25", HEAD, "in", "not one number"),
+        ("10²", HEAD, "in", "not a known unit"),
+        ("nan", HEAD, "in", "not a number"),
+        ("5 s", HEAD, "in", "unit of time"),
+        ("5", HEAD, "", "no unit"),
+        ("0", TIME, "s", "more than 0"),
+        ("150", TEMPERATURE, "°C", "not liquid"),
+    ],
+)
+def test_bad_text_is_refused_with_its_cause(text, quantity, unit, cause):
+    with pytest.raises(UnreadableError, match=cause):
+        parse_value(text, quantity, unit)
+
+
+def test_a_known_decimal_comma_settles_three_decimals():
+    assert parse_value("1,033", HEAD, "m", ",").si == 1.033
+
+
+@given(st.text() | st.text("0123456789.,/-+ eE'\":¼inftcm^x"), st.sampled_from([(HEAD, "in"), (TIME, "s")]))
+def test_any_text_gives_a_finite_value_or_a_reason(text, cell):
+    try:
+        outcome = math.isfinite(parse_value(text, *cell).si)
+    except UnreadableError as error:
+        outcome = str(error).endswith(".")
+    assert outcome
