@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+
+from analysis.assemble import assemble
+from analysis.method import FrictionTaps, Method
+from analysis.presets import SMALL_BORE, THREE_PIPE
+from analysis.progress import progress
+from analysis.reduce import reduce_sheet
+from analysis.simulator import SlipKind, plant_slip, simulate_rig, simulate_sheet
+from tests.analysis.rigs_of_all_kinds import RIGS
+
+
+@pytest.mark.parametrize("name", RIGS)
+def test_a_simulated_sheet_is_whole_and_reduces_to_near_its_truth(name):
+    rng = np.random.default_rng(1)
+    simulated = simulate_sheet(simulate_rig(RIGS[name], rng, scatter=0), rng)
+    sheet = assemble(RIGS[name], simulated.texts)
+    assert progress(sheet) == 1
+    for run in reduce_sheet(sheet, Method(FrictionTaps.FIT)).runs:
+        assert run.flow == pytest.approx(simulated.runs[run.key].flow, rel=0.07)
+        assert run.friction_factor == pytest.approx(simulated.runs[run.key].friction_factor, rel=0.2)
+
+
+def test_the_small_bore_sheet_has_every_regime():
+    rng = np.random.default_rng(2)
+    texts = simulate_sheet(simulate_rig(SMALL_BORE, rng), rng).texts
+    regimes = {run.regime for run in reduce_sheet(assemble(SMALL_BORE, texts)).runs}
+    assert regimes == {"laminar", "transitional", "turbulent"}
+
+
+def test_a_planted_tap_bias_is_a_fraction_of_the_drop():
+    true_rig = simulate_rig(THREE_PIPE, np.random.default_rng(3))
+    plain, biased = (
+        simulate_sheet(rig, np.random.default_rng(4)) for rig in (true_rig, true_rig.with_tap_bias(2, 4, 0.1))
+    )
+    before, after = (reduce_sheet(assemble(THREE_PIPE, sheet.texts)).runs[5] for sheet in (plain, biased))
+    assert after.heads[3] - before.heads[3] == pytest.approx(0.1 * plain.runs[after.key].heads[0], abs=0.002)
+
+
+@pytest.mark.parametrize("kind", SlipKind)
+def test_a_slip_changes_only_the_cells_that_it_names(kind):
+    rng = np.random.default_rng(5)
+    clean = simulate_sheet(simulate_rig(THREE_PIPE, rng), rng)
+    slipped = plant_slip(clean, kind, rng)
+    assert {key for key in clean.texts if clean.texts[key] != slipped.texts[key]} == set(slipped.slip.cells)
+
+
+def test_a_slip_that_the_rig_has_no_room_for_is_refused():
+    rng = np.random.default_rng(6)
+    with pytest.raises(ValueError, match="no place"):
+        plant_slip(simulate_sheet(simulate_rig(SMALL_BORE, rng), rng), SlipKind.BUBBLE, rng)
