@@ -62,6 +62,15 @@ def significant(number: float | None, digits: int = 3) -> str:
     return _at_place(number, _magnitude(float(f"{number:.{digits - 1}e}")) - digits + 1) if number else "0"
 
 
+def power_of_ten(number: float) -> str:
+    """
+    >>> power_of_ten(2e4), power_of_ten(1e6)
+    ('2×10⁴', '10⁶')
+    """
+    magnitude = _magnitude(number)
+    return f"{number / 10**magnitude:.3g}×10{str(magnitude).translate(_SUPERSCRIPTS)}".removeprefix("1×")
+
+
 def _place_for(half_width: float) -> int:
     # Two digits of an uncertainty that starts with 1 or 2, else one.
     magnitude = _magnitude(half_width)

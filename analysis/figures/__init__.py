@@ -1,0 +1,1 @@
+"""Plotly figures as plain dictionaries, which take microseconds to build where graph objects take milliseconds."""

@@ -1,0 +1,110 @@
+"""The Moody chart that stands behind a group's, a class's or the calculator's points."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from analysis.display import power_of_ten
+from analysis.figures.base import FAINT, MUTED, Figure, Trace, axis, layout
+from analysis.friction import LAMINAR_BELOW, TURBULENT_FROM, colebrook, laminar
+
+Range = tuple[float, float]
+
+_ROUGHNESSES = (0.0, 1e-5, 1e-4, 5e-4, 1e-3, 2e-3, 5e-3, 0.01, 0.02, 0.03, 0.05)
+_WHOLE_REYNOLDS = (math.log10(600), 8.0)
+_WHOLE_FRICTION = (math.log10(0.007), math.log10(0.11))
+_TICK_STEPS = ((1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8), (1, 1.5, 2, 3, 4, 5, 7), (1, 2, 5), (1,))
+
+
+def colebrook_line(relative_roughness: float, start: float = TURBULENT_FROM, end: float = 1e8) -> Trace:
+    """The x and y of one Colebrook line, to be styled by the caller."""
+    reynolds = np.geomspace(start, end, 60)
+    friction = colebrook(reynolds, relative_roughness)
+    return {"type": "scatter", "mode": "lines", "x": reynolds.round().tolist(), "y": friction.round(6).tolist()}
+
+
+@cache
+def _backdrop(laminar_below: float) -> Trace:
+    x: list[float | None] = [10.0, laminar_below]
+    y: list[float | None] = [laminar(10), laminar(laminar_below)]
+    for line in map(colebrook_line, _ROUGHNESSES):
+        x += [None, *line["x"]]
+        y += [None, *line["y"]]
+    style = {"line": {"color": FAINT, "width": 1}, "hoverinfo": "skip", "showlegend": False}
+    return {"type": "scatter", "mode": "lines", "name": "Moody chart", "x": x, "y": y, **style}
+
+
+def _ticks(span: Range, most: int) -> list[float]:
+    decades = range(math.floor(span[0]), math.ceil(span[1]) + 1)
+    for steps in _TICK_STEPS:
+        ticks = [float(f"{step}e{d}") for d in decades for step in steps if span[0] <= d + math.log10(step) <= span[1]]
+        if len(ticks) <= most:
+            return ticks
+    return ticks[:: math.ceil(len(ticks) / most)]
+
+
+def _line_labels(reynolds: Range, friction: Range) -> list[dict[str, Any]]:
+    """Each faint line's e/D in the right margin, but for those that would crowd the one before."""
+    edge = 10 ** reynolds[1]
+    labels: list[dict[str, Any]] = []
+    for roughness in _ROUGHNESSES if edge > TURBULENT_FROM else ():
+        height = math.log10(colebrook(edge, roughness))
+        is_clear = not labels or height - labels[-1]["y"] > 0.04 * (friction[1] - friction[0])
+        if friction[0] < height < friction[1] - 0.02 * (friction[1] - friction[0]) and is_clear:
+            labels.append({"y": height, "text": np.format_float_positional(roughness) if roughness else "smooth"})
+    if labels:
+        labels.append({"y": 1, "yref": "paper", "yanchor": "bottom", "text": "e/D"})
+    style = {"xref": "paper", "x": 1, "xanchor": "left", "showarrow": False, "font": {"size": 12, "color": MUTED}}
+    return [label | style for label in labels]
+
+
+def _view(reynolds: Range, friction: Range) -> dict[str, Any]:
+    # Plotly would label a log tick at 0.03 as "3", so the ticks are spelled out.
+    x_ticks, y_ticks = _ticks(reynolds, 8), _ticks(friction, 12)
+    return {
+        "xaxis": axis(
+            "Reynolds number, Re",
+            type="log",
+            range=list(reynolds),
+            tickvals=x_ticks,
+            ticktext=[power_of_ten(tick) for tick in x_ticks],
+        ),
+        "yaxis": axis(
+            "Darcy friction factor, f",
+            type="log",
+            range=list(friction),
+            tickvals=y_ticks,
+            ticktext=[f"{tick:g}" for tick in y_ticks],
+        ),
+        "annotations": _line_labels(reynolds, friction),
+    }
+
+
+def _around(values: Iterable[float], margin: float) -> Range:
+    logs = [math.log10(value) for value in values]
+    return min(logs) - margin, max(logs) + margin
+
+
+def moody_figure(
+    traces: Sequence[Trace],
+    points: Sequence[tuple[float, float]],
+    laminar_below: float = LAMINAR_BELOW,
+    turbulent_from: float = TURBULENT_FROM,
+) -> Figure:
+    """`traces` over the faint chart. It opens on the (Re, f) `points`; layout.meta.views holds both views."""
+    points = [point for point in points if point[0] > 0 and point[1] > 0]
+    reynolds = _around((point[0] for point in points), 0.2) if points else _WHOLE_REYNOLDS
+    friction = _around((point[1] for point in points), 0.08) if points else _WHOLE_FRICTION
+    whole = _view(
+        (min(reynolds[0], _WHOLE_REYNOLDS[0]), max(reynolds[1], _WHOLE_REYNOLDS[1])),
+        (min(friction[0], _WHOLE_FRICTION[0]), max(friction[1], _WHOLE_FRICTION[1])),
+    )
+    data = _view(reynolds, friction)
+    transition = {"type": "rect", "x0": laminar_below, "x1": turbulent_from, "yref": "paper", "y0": 0, "y1": 1}
+    transition |= {"fillcolor": "rgba(85,98,109,0.07)", "line": {"width": 0}, "layer": "below"}
+    settings = layout(**data, shapes=[transition], meta={"views": {"data": data, "whole": whole}})
+    settings["margin"] |= {"r": 60, "t": 24}
+    return {"data": [_backdrop(laminar_below), *traces], "layout": settings}

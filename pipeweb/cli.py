@@ -1,0 +1,43 @@
+"""The `pipeweb` command, and `python manage.py`."""
+
+import os
+import sys
+
+from pipeweb import environment
+
+USAGE = """\
+usage: pipeweb COMMAND [options]
+
+  serve     Run the site
+  demo      Run the site on a simulated class
+  analyze   Work out sheet files; needs no database
+  token     Print a user's API token
+  link      Print a link that lets a user set a new password
+  backup    Write everything to one file
+  restore   Bring a backup back
+
+`pipeweb COMMAND --help` gives a command's options. Django's own commands work too."""
+
+
+def main() -> None:
+    command = sys.argv[1] if len(sys.argv) > 1 else "--help"
+    if command in ("-h", "--help"):
+        print(USAGE)
+        return
+    if command == "analyze":
+        from analysis.cli import main as analyze
+
+        sys.exit(analyze(sys.argv[2:]))
+    if command == "demo" and not os.environ.get("PIPEWEB_DATA_DIR"):
+        os.environ["PIPEWEB_DATA_DIR"] = str(environment.demo_data_dir())
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pipeweb.settings")
+    # The matrices are tiny; a pool of BLAS threads would only cost memory and fight the server's own.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+    from django.core.exceptions import ImproperlyConfigured
+    from django.core.management import execute_from_command_line
+
+    try:
+        execute_from_command_line(["pipeweb", *sys.argv[1:]])
+    except ImproperlyConfigured as error:
+        sys.exit(f"pipeweb: {error}")

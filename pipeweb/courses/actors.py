@@ -1,0 +1,58 @@
+"""Who is making a request: a member of staff, a group, or nobody."""
+
+from dataclasses import dataclass
+
+from django.http import HttpRequest
+from django.utils.functional import SimpleLazyObject
+from rest_framework.authtoken.models import Token
+from rest_framework.request import Request
+
+from pipeweb.accounts.models import User
+from pipeweb.courses.models import Group
+
+# The session holds the code itself, so replacing a group's code ends its sign-ins.
+GROUP_CODE_KEY = "group_code"
+
+
+@dataclass(frozen=True)
+class Actor:
+    """At most one of `user` and `group` is set."""
+
+    user: User | None = None
+    group: Group | None = None
+    by_token: bool = False
+
+    @property
+    def is_staff(self) -> bool:
+        return self.user is not None
+
+    @property
+    def is_signed_in(self) -> bool:
+        return self.user is not None or self.group is not None
+
+    @property
+    def name(self) -> str:
+        return str(self.user or self.group or "")
+
+
+def actor_of(request: HttpRequest | Request) -> Actor:
+    plain = request._request if isinstance(request, Request) else request
+    if "_actor" not in plain.__dict__:
+        plain.__dict__["_actor"] = _identify(plain)
+    actor: Actor = plain.__dict__["_actor"]
+    return actor
+
+
+def _identify(request: HttpRequest) -> Actor:
+    scheme, _, key = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")
+    if scheme.lower() == "token":
+        tokens = Token.objects.filter(key=key.strip(), user__is_active=True).select_related("user")
+        token = tokens.first() if key.strip().isalnum() else None
+        return Actor(user=token.user if token else None, by_token=True)
+    if code := request.session.get(GROUP_CODE_KEY):
+        return Actor(group=Group.objects.filter(code=code).first())
+    return Actor(user=request.user if isinstance(request.user, User) else None)
+
+
+def actor_context(request: HttpRequest) -> dict[str, object]:
+    return {"actor": SimpleLazyObject(lambda: actor_of(request))}

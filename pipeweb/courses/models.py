@@ -1,0 +1,95 @@
+import secrets
+
+from django.conf import settings
+from django.db import models
+
+# No 0/O, 1/I/L or U/V to mistake on a wet card. Eight of these 29 make 5e11 codes.
+CODE_ALPHABET = "23456789ABCDEFGHJKMNPQRSTWXYZ"
+CODE_LENGTH = 8
+
+
+def new_join_code() -> str:
+    return "".join(secrets.choice(CODE_ALPHABET) for _ in range(CODE_LENGTH))
+
+
+class Course(models.Model):
+    """One term of a course."""
+
+    name = models.CharField(max_length=100)
+    term = models.CharField(max_length=40, blank=True)
+    earlier_term = models.ForeignKey("self", null=True, blank=True, on_delete=models.SET_NULL, related_name="+")
+    simulated = models.BooleanField(default=False)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"{self.name}, {self.term}" if self.term else self.name
+
+
+class Section(models.Model):
+    course = models.ForeignKey(Course, on_delete=models.CASCADE, related_name="sections")
+    name = models.CharField(max_length=60)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Role(models.TextChoices):
+    INSTRUCTOR = "instructor", "Instructor"
+    TA = "ta", "TA"
+
+
+class Staff(models.Model):
+    """An instructor has the whole course; a TA has `sections`."""
+
+    course = models.ForeignKey(Course, on_delete=models.CASCADE, related_name="staff")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.CASCADE, related_name="posts")
+    role = models.CharField(max_length=10, choices=Role)
+    sections = models.ManyToManyField(Section, blank=True, related_name="tas")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["course", "user"], name="one_post_in_a_course")]
+
+    def __str__(self) -> str:
+        return f"{self.user} ({self.get_role_display()})"
+
+
+class Group(models.Model):
+    section = models.ForeignKey(Section, on_delete=models.CASCADE, related_name="groups")
+    name = models.CharField(max_length=60)
+    code = models.CharField(max_length=CODE_LENGTH, unique=True, default=new_join_code)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def printed_code(self) -> str:
+        return f"{self.code[: CODE_LENGTH // 2]}-{self.code[CODE_LENGTH // 2 :]}"
+
+
+class Student(models.Model):
+    """Ids are text, as the LMS gave them. Other apps refer to a student and keep no copy of the name."""
+
+    course = models.ForeignKey(Course, on_delete=models.CASCADE, related_name="students")
+    section = models.ForeignKey(Section, null=True, blank=True, on_delete=models.SET_NULL, related_name="students")
+    group = models.ForeignKey(Group, null=True, blank=True, on_delete=models.SET_NULL, related_name="students")
+    first_name = models.CharField(max_length=100, blank=True)
+    last_name = models.CharField(max_length=100, blank=True)
+    student_id = models.CharField(max_length=64, blank=True)
+    lms_id = models.CharField(max_length=64, blank=True)
+    username = models.CharField(max_length=150, blank=True)
+    email = models.CharField(max_length=254, blank=True)
+
+    class Meta:
+        ordering = ["last_name", "first_name", "id"]
+
+    def __str__(self) -> str:
+        return f"{self.first_name} {self.last_name}".strip()

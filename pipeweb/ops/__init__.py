@@ -1,0 +1,1 @@
+"""Running the site: the commands serve, demo, token, backup and restore."""

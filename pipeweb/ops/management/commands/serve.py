@@ -1,0 +1,18 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management import BaseCommand
+
+from pipeweb.ops.server import Server, add_address_arguments, prepare_database
+
+
+class Command(BaseCommand):
+    help = "Migrate the database, then serve the site."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add_address_arguments(parser)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        server = Server(options["host"], options["port"])
+        prepare_database()
+        server.run()

@@ -1,0 +1,131 @@
+"""Getting the database ready, and serving the site with waitress."""
+
+import errno
+import ipaddress
+import os
+import socket
+import sqlite3
+from argparse import ArgumentParser, ArgumentTypeError
+from contextlib import closing, suppress
+from pathlib import Path
+
+import ifaddr
+import segno
+import waitress
+from django.conf import settings
+from django.core.management import CommandError, call_command
+from django.db import OperationalError, connection
+from django.db.migrations.executor import MigrationExecutor
+from django.utils import timezone
+
+from pipeweb.environment import SERVER_THREADS
+from pipeweb.labs.models import Lab
+from pipeweb.sheets.upkeep import bring_up_to_date
+from pipeweb.site.addresses import LOOPBACK_HOSTS, NETWORK_URL_VARIABLE
+
+_ALL_INTERFACES = ("0.0.0.0", "::")
+
+
+def say(text: str = "") -> None:
+    print(text, flush=True)
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise ArgumentTypeError(f"{text} is not a port number from 0 to 65535")
+    return int(text)
+
+
+def add_address_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets tablets on the network connect")
+    parser.add_argument("--port", type=_port, default=8000)
+
+
+def prepare_database() -> None:
+    """Migrate, keeping a copy of an SQLite file first, and bring open sheets up to this release's analysis."""
+    try:
+        executor = MigrationExecutor(connection)
+    except OperationalError as error:
+        raise CommandError(f"Cannot open the database: {error}") from error
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        if connection.vendor == "sqlite" and executor.loader.applied_migrations:
+            say(f"Upgrading the database. The old one is kept as {_copy_sqlite_file()}")
+        call_command("migrate", interactive=False, verbosity=0)
+    call_command("clearsessions")
+    for lab in Lab.objects.all():
+        bring_up_to_date(lab)
+
+
+def _copy_sqlite_file() -> Path:
+    path: Path = settings.DATA_DIR / f"before-upgrade-{timezone.now():%Y%m%d-%H%M%S}.sqlite3"
+    with closing(sqlite3.connect(path)) as copy:
+        connection.connection.backup(copy)
+    return path
+
+
+def _network_addresses() -> list[str]:
+    """This machine's IPv4 addresses, those of virtual adapters last."""
+    virtual = ("docker", "br-", "veth", "virbr", "vmnet", "vbox", "virtual", "tun", "tap")
+    adapters = sorted(ifaddr.get_adapters(), key=lambda adapter: any(v in adapter.nice_name.lower() for v in virtual))
+    addresses = (ipaddress.ip_address(ip.ip) for adapter in adapters for ip in adapter.ips if isinstance(ip.ip, str))
+    return [str(address) for address in addresses if not address.is_loopback and not address.is_link_local]
+
+
+class Server:
+    """Takes its port at once, so that a busy one is reported before any slow work."""
+
+    def __init__(self, host: str, port: int) -> None:
+        try:
+            family = socket.AF_INET6 if ":" in host else socket.AF_INET
+            self.socket = socket.create_server((host, port), family=family, backlog=1024)
+        except OSError as error:
+            advice = " Choose another with --port." if error.errno == errno.EADDRINUSE else ""
+            raise CommandError(f"Cannot listen on {host}, port {port}: {error.strerror}.{advice}") from error
+        self.port = self.socket.getsockname()[1]
+        self.url = settings.SITE_URL or self._url("127.0.0.1" if host in _ALL_INTERFACES else host)
+        reachable = _network_addresses() if host in _ALL_INTERFACES else [] if host in LOOPBACK_HOSTS else [host]
+        self.network_urls = [self._url(address) for address in reachable]
+
+    def _url(self, host: str) -> str:
+        return f"http://[{host}]:{self.port}" if ":" in host else f"http://{host}:{self.port}"
+
+    def _describe(self) -> None:
+        say(f"Pipeweb is running at {self.url}/  (Ctrl+C stops it)")
+        say(f"Its data is in {settings.DATA_DIR if connection.vendor == 'sqlite' else 'PostgreSQL'}")
+        if settings.BEHIND_HTTPS:
+            return
+        if not self.network_urls:
+            say("Only this machine can connect. For tablets, start it with --host 0.0.0.0")
+            return
+        urls = [settings.SITE_URL] if settings.SITE_URL else self.network_urls
+        say(f"Tablets connect at {' or '.join(f'{url}/' for url in urls)}")
+        with suppress(UnicodeEncodeError):
+            segno.make_qr(f"{urls[0]}/").terminal(compact=True, border=2)
+        say("This is plain HTTP: others on the network can read or alter passwords, group codes, readings and grades")
+        say("as they pass. Use a network that you trust, or put HTTPS in front (docs/deployment.md).")
+
+    def run(self, greeting: str = "") -> None:
+        from pipeweb.wsgi import application
+
+        if self.network_urls:
+            os.environ[NETWORK_URL_VARIABLE] = self.network_urls[0]
+        self._describe()
+        if greeting:
+            say(f"\n{greeting}")
+        connection.close()
+        proxy = {
+            "trusted_proxy": os.environ.get("PIPEWEB_PROXY", "127.0.0.1"),
+            "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto",
+        }
+        waitress.serve(
+            application,
+            sockets=[self.socket],
+            threads=SERVER_THREADS,
+            # Each tablet keeps several connections open; the default of 100 would stall a class.
+            connection_limit=500 if os.name == "nt" else 900,
+            asyncore_use_poll=True,
+            max_request_body_size=4 * settings.MAX_UPLOAD_BODY_SIZE,
+            ident="Pipeweb",
+            _quiet=True,
+            **(proxy if settings.SITE_URL else {}),  # type: ignore[arg-type]
+        )

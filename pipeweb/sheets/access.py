@@ -1,0 +1,52 @@
+"""Who may reach a sheet, and how much of its results they may see."""
+
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.shortcuts import get_object_or_404
+
+from analysis.results import PipeResult, RunResult, Severity, SheetResult
+from pipeweb.courses.access import sections_of
+from pipeweb.courses.actors import Actor, actor_of
+from pipeweb.labs.models import ResultsPolicy
+from pipeweb.sheets.models import Sheet
+
+
+def sheets_of(actor: Actor) -> QuerySet[Sheet]:
+    if actor.group:
+        return Sheet.objects.filter(group=actor.group)
+    return Sheet.objects.filter(group__section__in=sections_of(actor))
+
+
+def get_sheet(request: HttpRequest, pk: int) -> Sheet:
+    return get_object_or_404(sheets_of(actor_of(request)).select_related("lab__course", "group__section"), pk=pk)
+
+
+def results_held_back(actor: Actor, sheet: Sheet) -> bool:
+    lab = sheet.lab
+    if actor.is_staff or lab.results_policy == ResultsPolicy.AT_ONCE or lab.results_released:
+        return False
+    return lab.results_policy == ResultsPolicy.AFTER_RELEASE or sheet.own_numbers_at is None
+
+
+def visible_results(actor: Actor, sheet: Sheet) -> SheetResult:
+    return readings_only(sheet.results) if results_held_back(actor, sheet) else sheet.results
+
+
+def readings_only(results: SheetResult) -> SheetResult:
+    """The group's own readings and the checks on them. Fields are named in, so that a new result is held back too."""
+    runs = tuple(
+        RunResult(
+            run.pipe,
+            run.run,
+            run.key,
+            run.series,
+            diameter=run.diameter,
+            temperature=run.temperature,
+            positions=run.positions,
+            heads=run.heads,
+            left_out=run.left_out,
+            findings=tuple(finding for finding in run.findings if finding.severity is not Severity.NOTE),
+        )
+        for run in results.runs
+    )
+    return SheetResult(results.method, runs, tuple(PipeResult(pipe.pipe, pipe.diameter) for pipe in results.pipes))

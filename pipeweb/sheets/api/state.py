@@ -1,0 +1,48 @@
+"""A sheet as the API and the entry page give it out."""
+
+from typing import Any
+
+import msgspec
+
+from analysis.cells import Cell, find_cell, reading_cells
+from pipeweb.courses.actors import Actor
+from pipeweb.sheets.access import readings_only, results_held_back
+from pipeweb.sheets.models import Sheet
+
+
+def cell_state(cell: Cell, text: str, version: int) -> dict[str, Any]:
+    reading = cell.read(text)
+    echo = "" if reading.value is None else f"{reading.unit.from_si(reading.value):.10g} {reading.unit.symbol}"
+    return {"text": text, "version": version, "value": reading.value, "echo": echo, "problem": reading.problem}
+
+
+def outcome(actor: Actor, sheet: Sheet) -> dict[str, Any]:
+    """What follows from the readings."""
+    held_back = results_held_back(actor, sheet)
+    return {
+        "revision": sheet.revision,
+        "editable": not sheet.locked,
+        "progress": sheet.progress,
+        "results_held_back": held_back,
+        "results": readings_only(sheet.results) if held_back else msgspec.Raw(sheet.results_json),
+    }
+
+
+def sheet_state(actor: Actor, sheet: Sheet) -> dict[str, Any]:
+    """The readings are read after `sheet` was, so they are never older than its revision."""
+    rig = sheet.lab.rig
+    stored = {cell: (text, version) for cell, text, version in sheet.readings.values_list("cell", "text", "version")}
+    cells = {cell.key: cell for cell in reading_cells(rig, {key: text for key, (text, _) in stored.items()})}
+    cells |= {key: cell for key in stored if key not in cells and (cell := find_cell(rig, key))}
+    pending = [
+        {"id": e.uuid, "cell": e.cell, "text": e.text, "status": e.status, "author": e.author, "at": e.created_at}
+        for e in sheet.edits.filter(pending=True).select_related("user")
+    ]
+    return {
+        "id": sheet.pk,
+        "lab": sheet.lab_id,
+        "group": sheet.group_id,
+        "cells": {key: cell_state(cell, *stored.get(key, ("", 0))) for key, cell in cells.items()},
+        "pending": pending,
+        **outcome(actor, sheet),
+    }

@@ -1,0 +1,70 @@
+from django.db.models import QuerySet
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework.exceptions import ValidationError
+from rest_framework.generics import ListAPIView
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from pipeweb.courses.actors import actor_of
+from pipeweb.courses.api_access import StaffOrGroup
+from pipeweb.sheets import service
+from pipeweb.sheets.access import sheets_of
+from pipeweb.sheets.api import serializers
+from pipeweb.sheets.api.state import cell_state, outcome, sheet_state
+from pipeweb.sheets.models import Sheet
+
+
+class SheetList(ListAPIView[Sheet]):
+    """The sheets that the caller may see: the newest course first, then by lab and group."""
+
+    permission_classes = [StaffOrGroup]
+    serializer_class = serializers.SheetSummarySerializer
+    queryset = Sheet.objects.none()
+
+    def get_queryset(self) -> QuerySet[Sheet]:
+        sheets = sheets_of(actor_of(self.request)).select_related("lab", "group__section")
+        return sheets.defer("results_json", "lab__rig_json").order_by("-lab__course_id", "lab_id", "id")
+
+
+class SheetDetail(APIView):
+    permission_classes = [StaffOrGroup]
+
+    @extend_schema(
+        parameters=[OpenApiParameter("since", int, description="Gives 204 if the sheet is still at this revision")],
+        responses={200: serializers.SheetSerializer, 204: None},
+    )
+    def get(self, request: Request, id: int) -> Response:
+        """A sheet's cells, empty ones too, and its results."""
+        actor = actor_of(request)
+        since = request.query_params.get("since")
+        if since and since == str(get_object_or_404(sheets_of(actor).values_list("revision", flat=True), pk=id)):
+            return Response(status=204)
+        return Response(sheet_state(actor, get_object_or_404(sheets_of(actor).select_related("lab"), pk=id)))
+
+
+class SheetEdits(APIView):
+    permission_classes = [StaffOrGroup]
+
+    @extend_schema(request=serializers.EditBatchSerializer, responses=serializers.EditReplySerializer)
+    def post(self, request: Request, id: int) -> Response:
+        """Save readings. Each edit is `saved`, a `conflict` (its base is stale) or `held` (the sheet is locked)."""
+        actor = actor_of(request)
+        if not sheets_of(actor).filter(pk=id).exists():
+            raise Http404
+        batch = serializers.EditBatchSerializer(data=request.data)
+        batch.is_valid(raise_exception=True)
+        edits = [service.NewEdit(**edit) for edit in batch.validated_data["edits"]]
+        try:
+            saved = service.save_edits(actor, id, edits, batch.validated_data.get("device", ""))
+        except service.RefusedError as error:
+            raise ValidationError({"edits" if error.index is None else f"edits.{error.index}": str(error)}) from error
+        return Response(
+            {
+                "edits": [{"id": edit.uuid, "status": edit.status, "version": edit.version} for edit in saved.edits],
+                "cells": {cell.key: cell_state(cell, text, version) for cell, text, version in saved.cells},
+                **outcome(actor, saved.sheet),
+            }
+        )

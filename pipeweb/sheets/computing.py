@@ -1,0 +1,34 @@
+"""The columns of a sheet that follow from its readings."""
+
+from functools import cache, lru_cache
+
+from analysis.analyze import analyze
+from analysis.assemble import assemble
+from analysis.cells import Texts
+from analysis.method import Method
+from analysis.progress import progress
+from pipeweb import environment
+from pipeweb.labs.models import Lab
+
+
+@cache
+def _code_digest() -> str:
+    return environment.digest(environment.package_dir("analysis").rglob("*.py"))
+
+
+@lru_cache(maxsize=64)
+def analysis_digest(rig_json: str, method: Method) -> str:
+    """Differs whenever the same readings might give other results."""
+    return environment.digest((), _code_digest(), rig_json, method.f_taps, method.k_method)
+
+
+def computed_columns(lab: Lab, texts: Texts, method: Method | None = None) -> dict[str, object]:
+    method = method or lab.method
+    readings = assemble(lab.rig, texts)
+    results = analyze(readings, method)
+    return {
+        "results_json": results.encode().decode(),
+        "analysed_with": analysis_digest(lab.rig_json, method),
+        "progress": progress(readings),
+        "open_findings": sum(finding.is_open for finding in results.findings),
+    }

@@ -1,0 +1,109 @@
+import uuid
+
+from django.conf import settings
+from django.db import models
+
+from analysis.results import SheetResult
+from analysis.values import MAX_TEXT_LENGTH
+from pipeweb.courses.models import Group
+from pipeweb.labs.models import Lab
+
+MAX_CELL_KEY_LENGTH = 40
+MAX_DEVICE_NAME_LENGTH = 40
+
+
+class Sheet(models.Model):
+    """One group's work on one lab. Only `service` writes to it, so its results are never stale."""
+
+    lab = models.ForeignKey(Lab, on_delete=models.CASCADE, related_name="sheets")
+    group = models.ForeignKey(Group, on_delete=models.CASCADE, related_name="sheets")
+    # Rises with every change that a tablet must hear of.
+    revision = models.PositiveIntegerField(default=0)
+    locked = models.BooleanField(default=False)
+    # The result JSON, run by run and pipe by pipe. As text it goes to the API without being parsed.
+    results_json = models.TextField()
+    # A digest of the rig, the method and the analysis code that gave the results.
+    analysed_with = models.CharField(max_length=12)
+    progress = models.FloatField(default=0)
+    open_findings = models.PositiveIntegerField(default=0)
+    last_edit_at = models.DateTimeField(null=True, blank=True)
+    own_numbers_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["lab_id", "id"]
+        constraints = [models.UniqueConstraint(fields=["lab", "group"], name="one_sheet_for_a_group")]
+
+    def __str__(self) -> str:
+        return f"{self.group}: {self.lab}"
+
+    @property
+    def results(self) -> SheetResult:
+        """Everything, whatever the lab holds back. For a group's eyes use `access.visible_results`."""
+        return SheetResult.decode(self.results_json)
+
+    def texts(self) -> dict[str, str]:
+        return dict(self.readings.values_list("cell", "text"))
+
+
+class Reading(models.Model):
+    """A cell as it stands: the text as typed and, if that is readable, its unit and SI value."""
+
+    # PROTECT is what refuses the deletion of a course, section, group or lab that holds readings.
+    sheet = models.ForeignKey(Sheet, on_delete=models.PROTECT, related_name="readings", db_index=False)
+    cell = models.CharField(max_length=MAX_CELL_KEY_LENGTH)
+    text = models.CharField(max_length=MAX_TEXT_LENGTH, blank=True)
+    unit = models.CharField(max_length=20, blank=True)
+    value = models.FloatField(null=True, blank=True)
+    version = models.PositiveIntegerField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["sheet", "cell"], name="one_reading_in_a_cell")]
+
+    def __str__(self) -> str:
+        return f"{self.cell} = {self.text}"
+
+
+class Status(models.TextChoices):
+    SAVED = "saved"
+    CONFLICT = "conflict"
+    HELD = "held"
+
+
+class Source(models.TextChoices):
+    TYPED = "typed", "Typed"
+    IMPORTED = "imported", "Imported"
+    RESTORED = "restored", "Restored"
+    ACCEPTED = "accepted", "Accepted after the sheet was locked"
+
+
+class Edit(models.Model):
+    """Every edit that reached the server, saved or not. One that was not is `pending` until somebody decides on it."""
+
+    sheet = models.ForeignKey(Sheet, on_delete=models.PROTECT, related_name="edits", db_index=False)
+    uuid = models.UUIDField(default=uuid.uuid4)
+    cell = models.CharField(max_length=MAX_CELL_KEY_LENGTH)
+    old_text = models.CharField(max_length=MAX_TEXT_LENGTH, blank=True)
+    text = models.CharField(max_length=MAX_TEXT_LENGTH, blank=True)
+    base_version = models.PositiveIntegerField(null=True, blank=True)
+    # The cell's version once this edit was dealt with.
+    version = models.PositiveIntegerField()
+    status = models.CharField(max_length=10, choices=Status)
+    pending = models.BooleanField(default=False)
+    source = models.CharField(max_length=10, choices=Source, default=Source.TYPED)
+    user = models.ForeignKey(
+        settings.AUTH_USER_MODEL, null=True, blank=True, on_delete=models.PROTECT, related_name="+"
+    )
+    device = models.CharField(max_length=MAX_DEVICE_NAME_LENGTH, blank=True)
+    created_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["sheet", "uuid"], name="an_edit_counts_once")]
+        indexes = [models.Index(fields=["sheet"], condition=models.Q(pending=True), name="pending_edits")]
+
+    def __str__(self) -> str:
+        return f"{self.cell}: {self.old_text} → {self.text}"
+
+    @property
+    def author(self) -> str:
+        return str(self.user) if self.user else self.device or "The group"

@@ -1,0 +1,52 @@
+"""Errors as a page, or under /api/ as {"code", "detail", "fields"}."""
+
+from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
+
+_TITLES = {
+    400: "That could not be read",
+    403: "Not open to you",
+    404: "Nothing here",
+    413: "Too large",
+    429: "Too many tries",
+    500: "Something went wrong",
+    503: "The database is not answering",
+}
+
+
+def error_body(code: str, detail: str, fields: dict[str, list[str]] | None = None) -> dict[str, object]:
+    return {"code": code, "detail": detail, "fields": fields or {}}
+
+
+def error_response(request: HttpRequest, status: int, code: str, detail: str) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return JsonResponse(error_body(code, detail), status=status)
+    # Rendered without the request: the session and the database may be what failed.
+    page = render_to_string("site/error.html", {"title": _TITLES.get(status, "That did not work"), "detail": detail})
+    return HttpResponse(page, status=status)
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if isinstance(exception, RequestDataTooBig | TooManyFieldsSent | TooManyFilesSent):
+        return error_response(request, 413, "too_large", "The form holds too much text, or too many fields or files.")
+    return error_response(
+        request, 400, "bad_request", "The request is malformed, or names a host that is not this one."
+    )
+
+
+def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return error_response(request, 403, "permission_denied", str(exception) or "Your role does not allow this.")
+
+
+def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
+    detail = "The sign-in changed after this page was opened. Go back, copy what you typed, reload and send it again."
+    return error_response(request, 403, "csrf_failed", detail)
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return error_response(request, 404, "not_found", "This does not exist, or it belongs to another group or course.")
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    return error_response(request, 500, "server_error", "The cause is in the server's log. Saved readings are safe.")

@@ -1,0 +1,37 @@
+"""The parts of the OpenAPI schema that come from dataclasses, and the errors that any route may give."""
+
+from typing import Any
+
+import msgspec
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from analysis.results import SheetResult
+
+_REFERENCE = "#/components/schemas/{name}"
+_TEXT = {"type": "string"}
+_ERROR = {
+    "type": "object",
+    "required": ["code", "detail", "fields"],
+    "properties": {
+        "code": _TEXT,
+        "detail": _TEXT,
+        "fields": {"type": "object", "additionalProperties": {"type": "array", "items": _TEXT}},
+    },
+}
+
+
+@extend_schema_field({"$ref": _REFERENCE.format(name="SheetResult")})
+class SheetResultField(serializers.JSONField):
+    """Documents a field that holds the result JSON."""
+
+
+def add_shared_components(result: dict[str, Any], **_: object) -> dict[str, Any]:
+    schemas = result.setdefault("components", {}).setdefault("schemas", {})
+    schemas |= msgspec.json.schema_components([SheetResult], ref_template=_REFERENCE)[1]
+    schemas["Error"] = _ERROR
+    content = {"application/json": {"schema": {"$ref": _REFERENCE.format(name="Error")}}}
+    for operations in result["paths"].values():
+        for operation in operations.values():
+            operation["responses"].setdefault("4XX", {"description": "Refused, with the cause", "content": content})
+    return result

@@ -1,0 +1,51 @@
+"""Tags and filters that every template has."""
+
+from typing import Any
+
+from django import template
+from django.template.context import Context
+from django.urls import NoReverseMatch, reverse
+from django.utils.html import format_html
+
+from analysis import display
+from analysis.figures.base import Figure
+from analysis.rig import UnitSystem
+
+register = template.Library()
+register.filter("significant", display.significant)
+
+
+@register.simple_tag(takes_context=True)
+def tab(context: Context, label: str, name: str, *args: object) -> str:
+    """A link in a row of tabs, marked when the page is, or lies under, its target."""
+    try:
+        url = reverse(name, args=args)
+    except NoReverseMatch:
+        return ""
+    path = context["request"].path
+    current = path == url or (path.startswith(url) and not url.rstrip("/")[-1:].isdigit())
+    return format_html('<a href="{}" aria-current="{}">{}</a>', url, "page" if current else "false", label)
+
+
+@register.simple_tag(takes_context=True)
+def result(context: Context, holder: Any, name: str, unit: bool = True, interval: bool = True) -> str:
+    """A field of a run's or pipe's result, in the page's `units`, rounded to its interval."""
+    bounds = getattr(holder, "intervals", {}).get(name) if interval else None
+    return display.show(name, getattr(holder, name), bounds, context.get("units") or UnitSystem.SI, with_unit=unit)
+
+
+@register.simple_tag(takes_context=True)
+def quantity(context: Context, value: float | None, name: str, unit: bool = True) -> str:
+    return display.show(name, value, None, context.get("units") or UnitSystem.SI, with_unit=unit)
+
+
+@register.simple_tag(takes_context=True)
+def unit_of(context: Context, name: str) -> str:
+    return display.display_unit(name, context.get("units") or UnitSystem.SI).symbol
+
+
+@register.inclusion_tag("site/plot.html")
+def plot(figure: Figure, name: str, description: str) -> dict[str, object]:
+    """`name` is the element's id. The page must also include site/plot_scripts.html."""
+    has_views = "views" in figure["layout"].get("meta", {})
+    return {"figure": figure, "name": name, "data_id": f"{name}-data", "description": description, "views": has_views}

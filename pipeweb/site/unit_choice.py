@@ -1,0 +1,11 @@
+"""The viewer's choice of SI or US units."""
+
+from django.http import HttpRequest
+
+from analysis.rig import UnitSystem
+
+
+def chosen_units(request: HttpRequest, default: UnitSystem = UnitSystem.SI) -> UnitSystem:
+    """From ?units=, else from the cookie that the switch sets, else `default`."""
+    choice = request.GET.get("units") or request.COOKIES.get("units", "")
+    return UnitSystem(choice) if choice in tuple(UnitSystem) else default

@@ -1,0 +1,25 @@
+from django.urls import include, path
+
+urlpatterns = [
+    path("", include(f"pipeweb.{package}.urls"))
+    for package in (
+        "site",
+        "accounts",
+        "courses",
+        "labs",
+        "sheets.api",
+        "sheets.entry",
+        "sheets.importing",
+        "sheets.own_numbers",
+        "review",
+        "reports.group",
+        "reports.classwide",
+        "reports.downloads",
+        "reports.calculator",
+    )
+]
+
+handler400 = "pipeweb.site.errors.bad_request"
+handler403 = "pipeweb.site.errors.forbidden"
+handler404 = "pipeweb.site.errors.not_found"
+handler500 = "pipeweb.site.errors.server_error"

@@ -1,0 +1,10 @@
+from tests.access.rules import EVERYONE, GROUP_AND_STAFF, SIGNED_IN, Rule, of_sheet
+
+RULES = {
+    "healthz": Rule(EVERYONE),
+    "api-schema": Rule(EVERYONE),
+    "api-docs": Rule(EVERYONE),
+    "api-sheets": Rule(SIGNED_IN),
+    "api-sheet": Rule(GROUP_AND_STAFF, of_sheet),
+    "api-sheet-edits": Rule(GROUP_AND_STAFF, of_sheet, "post"),
+}

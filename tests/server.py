@@ -1,0 +1,72 @@
+"""`pipeweb serve` as a process of its own, on the test's database."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+from urllib.parse import quote
+from urllib.request import ProxyHandler, build_opener
+
+from django.conf import settings
+from django.db import connection
+
+MANAGE = [sys.executable, str(Path(__file__).parent.parent / "manage.py")]
+open_url = build_opener(ProxyHandler({})).open
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def database_url():
+    config = connection.settings_dict
+    if connection.vendor == "sqlite":
+        return f"sqlite:///{config['NAME']}"
+    login = f"{quote(config['USER'])}:{quote(config['PASSWORD'])}"
+    return f"postgres://{login}@{quote(config['HOST'], safe='')}:{config['PORT'] or 5432}/{config['NAME']}"
+
+
+def process_environment(**variables):
+    """For a process that shares the test's database and secret key."""
+    own = {"DJANGO_SETTINGS_MODULE": "pipeweb.settings", "PIPEWEB_DATA_DIR": str(settings.DATA_DIR / "server")}
+    return os.environ | own | {"DATABASE_URL": database_url(), "PIPEWEB_SECRET_KEY": settings.SECRET_KEY} | variables
+
+
+class ServerProcess:
+    """A context manager. The test needs `transactional_db`, or the process sees none of its rows."""
+
+    def __init__(self, *command, **variables):
+        self.command, self.variables = command or ("serve",), variables
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.log = settings.DATA_DIR / f"server-{self.port}.log"
+
+    def start(self):
+        with self.log.open("w") as log:
+            command = [*MANAGE, *self.command, "--port", str(self.port)]
+            self.process = subprocess.Popen(command, env=process_environment(**self.variables), stdout=log, stderr=log)
+        deadline = time.monotonic() + 120
+        while self.process.poll() is None and time.monotonic() < deadline:
+            try:
+                open_url(f"{self.url}/healthz", timeout=10).close()
+                return self
+            except OSError:
+                time.sleep(0.1)
+        self.kill()
+        raise AssertionError(f"The server did not start:\n{self.output}")
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    @property
+    def output(self):
+        return self.log.read_text(encoding="utf-8")
+
+    __enter__ = start
+
+    def __exit__(self, *_):
+        self.kill()

@@ -1,0 +1,53 @@
+import pytest
+from django.core.management import call_command
+from django.db import OperationalError
+
+from pipeweb.sheets import service
+from tests.cast import client_for
+
+
+def test_the_schema_is_valid_and_complete(tmp_path):
+    call_command("spectacular", validate=True, fail_on_warn=True, file=tmp_path / "schema.yaml")
+    assert "/api/v1/sheets/{id}/edits/" in (tmp_path / "schema.yaml").read_text(encoding="utf-8")
+
+
+def test_pages_carry_a_content_security_policy_and_stay_out_of_caches(cast):
+    response = client_for(None).get("/healthz")
+    assert response["Content-Security-Policy"].startswith("default-src 'self'")
+    assert response["Cache-Control"] == "no-store"
+
+
+@pytest.mark.parametrize(
+    ("path", "body", "status", "code"),
+    [
+        ("/api/v1/nothing/", "{}", 404, "not_found"),
+        (f"/api/v1/sheets/{10**30}/edits/", "{}", 404, "not_found"),
+        ("/api/v1/sheets/", "{}", 405, "method_not_allowed"),
+        ("/api/v1/sheets/{}/edits/", "{", 400, "parse_error"),
+        ("/api/v1/sheets/{}/edits/", "[" * 100_000, 400, "parse_error"),
+        ("/api/v1/sheets/{}/edits/", "[]", 400, "invalid"),
+        ("/api/v1/sheets/{}/edits/?a=%00", "{}", 400, "bad_request"),
+        ("/api/v1/sheets/{}/edits/", " " * (2**20 + 1), 413, "too_large"),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_api_errors_have_one_shape(cast, path, body, status, code):
+    response = client_for(cast.group).post(path.format(cast.sheet.pk), body, "application/json")
+    assert (response.status_code, response.json()["code"]) == (status, code)
+    assert set(response.json()) == {"code", "detail", "fields"}
+
+
+def test_a_failure_part_way_through_a_save_is_a_503_and_saves_nothing(cast, monkeypatch):
+    def fail(*args, **kwargs):
+        raise OperationalError("database or disk is full")
+
+    monkeypatch.setattr(service, "computed_columns", fail)
+    edit = {"id": "0" * 32, "cell": "temperature", "text": "20", "base_version": 0}
+    url = f"/api/v1/sheets/{cast.sheet.pk}/edits/"
+    response = client_for(cast.group).post(url, {"edits": [edit]}, "application/json")
+    assert (response.status_code, response.json()["code"]) == (503, "database_unavailable")
+    assert not cast.sheet.edits.exists()
+
+
+def test_a_missing_page_says_what_to_do(cast):
+    assert "Go to the start page" in client_for(None).get("/nothing/").text
