@@ -73,6 +73,12 @@ class RunResult:
 
 @dataclass(frozen=True, slots=True)
 class PipeResult:
+    """The standard uncertainties of k, le_over_d, relative_roughness, viscosity and exponent come in two parts.
+
+    `common_uncertainty` is the same error for every group on the rig: the taps' own, and that of any dimension which
+    the rig gives. `own_uncertainty` is the rest, which a class averages away.
+    """
+
     pipe: str
     diameter: float | None = None
     relative_roughness: float | None = None
@@ -83,13 +89,18 @@ class PipeResult:
     viscosity: float | None = None
     exponent: float | None = None
     intervals: dict[str, Interval] = field(default_factory=dict)
+    common_uncertainty: dict[str, float] = field(default_factory=dict)
+    own_uncertainty: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
 class SheetResult:
+    """`scatter` is the heights' standard deviation as a fraction of a run's drop; None if no tap is spare."""
+
     method: Method
     runs: tuple[RunResult, ...] = ()
     pipes: tuple[PipeResult, ...] = ()
+    scatter: float | None = None
 
     def runs_of(self, pipe: str) -> list[RunResult]:
         return [run for run in self.runs if run.pipe == pipe]

@@ -1,0 +1,108 @@
+"""How far each result can be trusted, and which measurement limits it. docs/method.md gives the model."""
+
+import math
+from dataclasses import dataclass
+
+from analysis.cells import AMOUNT_NAMES
+from analysis.method import DEFAULT_METHOD, Method
+from analysis.results import Interval
+from analysis.rig import FlowMethod, Instrument
+from analysis.sheet import Run, Sheet
+from analysis.uncertainty.estimates import Estimate, common_variance
+
+_SOURCES = {
+    "diameter": ("Diameter", "Measure the bore more closely; more runs do not help."),
+    "tank_area": ("Tank area", "Measure the tank more closely; more runs do not help."),
+    "temperature": ("Temperature", "Use a finer thermometer."),
+    "positions": ("Tap positions", "Measure the taps' positions more closely."),
+    "taps": ("The taps' own errors", "These belong to the rig and repeat in every run: no averaging removes them."),
+    "zero": ("Reading at no flow", "Read the zero more closely."),
+    "amount": ("Flow reading", "Take more readings of the flow."),
+    "time": ("Timing", "Time longer fills, or more of them."),
+    "heights": ("Scatter of the heights", "Let the levels settle before reading them; more runs average this down."),
+    "between_runs": (
+        "Disagreement between runs",
+        "The runs differ by more than their errors explain: look for a slip.",
+    ),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Share:
+    """One measurement's part in a result's variance, from 0 to 1, and what would reduce it."""
+
+    source: str
+    label: str
+    share: float
+    advice: str
+
+
+@dataclass(frozen=True, slots=True)
+class ResultBudget:
+    """Standard uncertainties in SI: the whole, the part common to every group on the rig, and the group's own.
+
+    `shares` come largest first.
+    """
+
+    interval: Interval
+    uncertainty: float
+    common: float
+    own: float
+    shares: tuple[Share, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Budget:
+    """`runs[run key][field]` and `pipes[pipe name][field]`, for the fields that have an interval."""
+
+    runs: dict[str, dict[str, ResultBudget]]
+    pipes: dict[str, dict[str, ResultBudget]]
+    scatter: float | None
+
+
+def budget(sheet: Sheet, method: Method = DEFAULT_METHOD) -> Budget:
+    # The analysis imports this package's modules, and so cannot be imported before them.
+    from analysis.analyze import evaluate
+
+    reduced, _, estimates = evaluate(sheet, method)
+    a_run = {run.pipe.name: run for run in sorted(sheet.runs, key=lambda run: run.started)}
+    runs = {run.key: _budgets(of_run, run) for run, of_run in zip(sheet.runs, estimates.runs, strict=True)}
+    pipes = {
+        pipe.pipe: _budgets(of_pipe, a_run[pipe.pipe])
+        for pipe, of_pipe in zip(reduced.pipes, estimates.pipes, strict=True)
+    }
+    return Budget(runs, pipes, estimates.scatter)
+
+
+def split(estimate: Estimate, run: Run) -> tuple[float, float]:
+    """The standard uncertainty common to every group on the rig, and the group's own. `run` is any of the pipe's."""
+    common = common_variance(estimate.variances, run)
+    return estimate.scale * math.sqrt(common), estimate.scale * math.sqrt(max(estimate.variances.total - common, 0.0))
+
+
+def _budgets(estimates: dict[str, Estimate], run: Run) -> dict[str, ResultBudget]:
+    sources = _sources(run)
+    budgets = {}
+    for name, estimate in estimates.items():
+        total = estimate.variances.total
+        shares = [
+            Share(source, label, variance / total, advice)
+            for source, (label, advice) in sources.items()
+            if (variance := getattr(estimate.variances, source)) > 1e-9 * total
+        ]
+        shares.sort(key=lambda share: -share.share)
+        uncertainty = estimate.scale * math.sqrt(total)
+        budgets[name] = ResultBudget(estimate.interval, uncertainty, *split(estimate, run), tuple(shares))
+    return budgets
+
+
+def _sources(run: Run) -> dict[str, tuple[str, str]]:
+    sources = dict(_SOURCES)
+    if run.trials and not run.flow.filled and (method := run.trials[0].method) is not FlowMethod.METER:
+        sources["amount"] = (
+            AMOUNT_NAMES[method].capitalize(),
+            "Collect more water in each trial, or time more trials.",
+        )
+    if run.instrument is not Instrument.PIEZOMETER:
+        sources["heights"] = ("Pressure readings", "Let the reading settle; more runs average this down.")
+    return sources

@@ -1,0 +1,137 @@
+"""How far single readings can be trusted: the rig's stated figures, and the scatter that the sheet itself shows."""
+
+import math
+from collections import Counter
+from collections.abc import Container, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from analysis.line import Line, fit_line
+from analysis.measure import Measured, head_of
+from analysis.rig import FlowMethod, Instrument, Uncertainties
+from analysis.sheet import Run, Sheet
+
+# Metres. A line that falls by less has no drop to measure its residuals by.
+LEAST_DROP = 1e-9
+# A mercury column stands for this many times its length of water, near enough for an uncertainty.
+_MERCURY_COLUMN = 12.57
+
+
+class TrialNoise(NamedTuple):
+    """One trial's flow, and the relative variances of its amount (or meter reading) and its time."""
+
+    place: int
+    flow: float
+    amount: float
+    time: float
+
+
+@dataclass(frozen=True, slots=True)
+class Noise:
+    """A run's readings with their stated errors. `floors` are the instrument's variances, in m², tap by tap."""
+
+    line: Line | None
+    floors: list[float]
+    mean_floor: float
+    trials: list[TrialNoise]
+
+
+def stated_noise(run: Run, measured: Measured, stated: Uncertainties) -> Noise:
+    if run.instrument is Instrument.PIEZOMETER:
+        floors = [stated.height**2] * len(run.heads)
+    elif run.instrument is Instrument.MERCURY:
+        floors = [0.0] + [(stated.height * _MERCURY_COLUMN) ** 2] * (len(run.heads) - 1)
+    else:
+        floors = [(stated.gauge_relative * (head_of(head, run, measured.density) or 0.0)) ** 2 for head in run.heads]
+    line = fit_line(measured.positions, measured.heads, run.pipe.fitting_after)
+    return Noise(line, floors, sum(floors) / len(floors), _trial_noise(run, measured, stated))
+
+
+def _trial_noise(run: Run, measured: Measured, stated: Uncertainties) -> list[TrialNoise]:
+    if run.flow.filled:
+        return [TrialNoise(0, measured.flow, stated.flow_relative**2, 0.0)] if measured.flow else []
+    trials = []
+    for place, (trial, flow) in enumerate(zip(run.trials, measured.trial_flows, strict=True)):
+        if flow and trial.amount.value and not trial.left_out:
+            if trial.method is FlowMethod.TANK:
+                amount = stated.rise / trial.amount.value
+            elif trial.method is FlowMethod.VOLUME:
+                amount = max(stated.volume / trial.amount.value, stated.volume_relative)
+            elif trial.method is FlowMethod.MASS:
+                amount = max(stated.mass / trial.amount.value, stated.mass_relative)
+            else:
+                amount = stated.flow_relative
+            time = stated.time / trial.time.value if trial.time.value else 0.0
+            trials.append(TrialNoise(place, flow, amount * amount, time * time))
+    return trials
+
+
+def excess(chi_square: float, freedom: int) -> float:
+    """The factor on a stated variance that repeats call for: 1 unless they scatter more than chance allows.
+
+    >>> excess(3.0, 2), excess(20.0, 2)
+    (1.0, 10.0)
+    """
+    if freedom < 1 or chi_square < freedom + 2 * math.sqrt(2 * freedom):
+        return 1.0
+    return chi_square / freedom
+
+
+def _trial_chi_square(trials: Sequence[TrialNoise]) -> float:
+    mean = sum(trial.flow for trial in trials) / len(trials)
+    # The least variance keeps a rig that claims perfect readings from dividing by zero.
+    return sum((trial.flow / mean - 1) ** 2 / max(trial.amount + trial.time, 1e-12) for trial in trials)
+
+
+@dataclass(frozen=True, slots=True)
+class Scatter:
+    """The sheet's own evidence. `heights` is a variance of head ÷ drop, with `freedom` 0 if nothing shows it.
+
+    `run_heights` and `run_trials` follow the runs: each one's variance of head ÷ drop, and its factor on the trials'
+    stated variances. A run in doubt is kept out of the pool, and takes its own scatter where that is larger.
+    """
+
+    heights: float
+    freedom: float
+    run_heights: list[float]
+    run_trials: list[float]
+
+
+def estimate_scatter(
+    sheet: Sheet, noises: Sequence[Noise], doubted_heads: Container[int], doubted_trials: Container[int]
+) -> Scatter:
+    lines = {i: n.line for i, n in enumerate(noises) if n.line and n.line.freedom and n.line.drop > LEAST_DROP}
+    own_heights = {index: line.squares / line.freedom / line.drop**2 for index, line in lines.items()}
+    pool = [index for index in lines if index not in doubted_heads and not sheet.runs[index].left_out]
+    heights = _pooled([(own_heights[i], lines[i].freedom, noises[i].mean_floor / lines[i].drop ** 2) for i in pool])
+    runs_of_pipe = Counter(sheet.runs[index].pipe.name for index in pool)
+    repeated = sheet.rig.uncertainties.tap_share**2
+    # The taps' own errors come back in each run of a pipe, so its m runs are worth m / (1 + (m − 1) share²).
+    freedom = sum(lines[i].freedom / (1 + (runs_of_pipe[sheet.runs[i].pipe.name] - 1) * repeated) for i in pool)
+    run_heights = [heights] * len(noises)
+    for index in own_heights.keys() - pool:
+        run_heights[index] = max(heights, own_heights[index])
+
+    repeats = {i: (_trial_chi_square(n.trials), len(n.trials) - 1) for i, n in enumerate(noises) if len(n.trials) > 1}
+    pool = [index for index in repeats if index not in doubted_trials and not sheet.runs[index].left_out]
+    trials = excess(sum(repeats[index][0] for index in pool), sum(repeats[index][1] for index in pool))
+    run_trials = [trials] * len(noises)
+    for index in repeats.keys() - pool:
+        run_trials[index] = max(trials, excess(*repeats[index]))
+    return Scatter(heights, freedom, run_heights, run_trials)
+
+
+def _pooled(runs: Sequence[tuple[float, int, float]]) -> float:
+    """The mean of (variance, degrees of freedom, instrument's variance) by run, all relative to the drop.
+
+    A run whose drop is so small that the instrument's error swamps the scatter says little of it, and counts for less.
+    """
+    if not runs:
+        return 0.0
+    pooled = sum(variance * freedom for variance, freedom, _ in runs) / sum(freedom for _, freedom, _ in runs)
+    for _ in range(3):
+        if pooled < 1e-18 or all(floor <= pooled for _, _, floor in runs):
+            break
+        weights = [freedom / max(pooled, floor) ** 2 for _, freedom, floor in runs]
+        pooled = sum(weight * run[0] for weight, run in zip(weights, runs, strict=True)) / sum(weights)
+    return pooled
