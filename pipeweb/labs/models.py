@@ -8,6 +8,8 @@ from analysis.method import DEFAULT_METHOD, FrictionTaps, LossMethod, Method
 from analysis.rig import Rig
 from pipeweb.courses.models import Course
 
+MAX_LAB_NAME_LENGTH = 100
+
 
 class ResultsPolicy(models.TextChoices):
     AT_ONCE = "at_once", "As soon as the readings are in"
@@ -30,7 +32,7 @@ class Lab(models.Model):
     """A rig assigned to a course. The lab keeps its own copy, so a changed preset never alters work already done."""
 
     course = models.ForeignKey(Course, on_delete=models.CASCADE, related_name="labs")
-    name = models.CharField(max_length=100)
+    name = models.CharField(max_length=MAX_LAB_NAME_LENGTH)
     rig_json = models.TextField()
     f_taps = models.CharField(max_length=10, default=DEFAULT_METHOD.f_taps.value)
     k_method = models.CharField(max_length=10, default=DEFAULT_METHOD.k_method.value)
@@ -61,3 +63,7 @@ class Lab(models.Model):
     @property
     def method(self) -> Method:
         return Method(FrictionTaps(self.f_taps), LossMethod(self.k_method))
+
+    def holds_readings(self) -> bool:
+        """Cleared cells and edits that await a decision count too: the history can bring them back."""
+        return self.sheets.filter(edits__isnull=False).exists()

@@ -1,0 +1,48 @@
+"""The options for f and K, each in this rig's own tap numbers."""
+
+from collections.abc import Callable
+
+from analysis.method import FrictionTaps, LossMethod, Method
+from analysis.rig import Pipe, Rig
+
+_FRICTION_REASONS = {
+    FrictionTaps.DOWNSTREAM: "The straight pipe after the fitting.",
+    FrictionTaps.UPSTREAM: "The straight pipe before the fitting, where the flow may still be developing.",
+    FrictionTaps.MEAN: "Both straight lengths count alike, however long each is.",
+    FrictionTaps.FIT: "One least-squares slope, with a step at the fitting. Every height counts.",
+}
+_LOSS_REASONS = {
+    LossMethod.TO_LAST_TAP: "From just before the fitting to the last tap, where the flow has recovered.",
+    LossMethod.ACROSS: "Between the taps on either side of the fitting.",
+    LossMethod.ACROSS_GROSS: "The whole drop between those taps counts as the fitting's, so K comes out too high.",
+}
+
+
+def _for_each_pipe(rig: Rig, describe: Callable[[Pipe], str]) -> str:
+    """One phrase if the pipes agree, else each phrase with its pipes."""
+    names: dict[str, list[str]] = {}
+    for pipe in rig.pipes:
+        if pipe.fitting_after:
+            names.setdefault(describe(pipe), []).append(pipe.name)
+    if len(names) == 1:
+        return next(iter(names))
+    return "; ".join(f"{phrase} ({', '.join(pipes)})" for phrase, pipes in names.items())
+
+
+def _phrase(rig: Rig, method: Method, part: int) -> str:
+    return _for_each_pipe(rig, lambda pipe: method.describe(pipe.taps, pipe.fitting_after).split("; ")[part])
+
+
+def _friction_reason(rig: Rig, option: FrictionTaps) -> str:
+    both_sides = all(2 <= pipe.fitting_after <= pipe.taps - 2 for pipe in rig.pipes if pipe.fitting_after)
+    caveat = "" if both_sides or option is FrictionTaps.FIT else " Where one side has a single tap, the other serves."
+    return _FRICTION_REASONS[option] + caveat
+
+
+def friction_choices(rig: Rig) -> list[tuple[str, str, str]]:
+    """(value, what it does, why) of each option."""
+    return [(option, _phrase(rig, Method(f_taps=option), 0), _friction_reason(rig, option)) for option in FrictionTaps]
+
+
+def loss_choices(rig: Rig) -> list[tuple[str, str, str]]:
+    return [(option, _phrase(rig, Method(k_method=option), 1), _LOSS_REASONS[option]) for option in LossMethod]

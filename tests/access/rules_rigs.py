@@ -1,0 +1,8 @@
+from tests.access.rules import INSTRUCTOR, Rule, of_course, of_lab
+
+RULES = {
+    "lab-new": Rule(INSTRUCTOR, of_course),
+    "lab-settings": Rule(INSTRUCTOR, of_lab),
+    "lab-release-results": Rule(INSTRUCTOR, of_lab, "post"),
+    "lab-delete": Rule(INSTRUCTOR, of_lab, "post"),
+}
