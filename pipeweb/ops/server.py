@@ -4,23 +4,17 @@ import errno
 import ipaddress
 import os
 import socket
-import sqlite3
 from argparse import ArgumentParser, ArgumentTypeError
-from contextlib import closing, suppress
-from pathlib import Path
+from contextlib import suppress
 
 import ifaddr
 import segno
 import waitress
 from django.conf import settings
-from django.core.management import CommandError, call_command
-from django.db import OperationalError, connection
-from django.db.migrations.executor import MigrationExecutor
-from django.utils import timezone
+from django.core.management import CommandError
+from django.db import connection
 
 from pipeweb.environment import SERVER_THREADS
-from pipeweb.labs.models import Lab
-from pipeweb.sheets.upkeep import bring_up_to_date
 from pipeweb.site.addresses import LOOPBACK_HOSTS, NETWORK_URL_VARIABLE
 
 _ALL_INTERFACES = ("0.0.0.0", "::")
@@ -39,28 +33,6 @@ def _port(text: str) -> int:
 def add_address_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets tablets on the network connect")
     parser.add_argument("--port", type=_port, default=8000)
-
-
-def prepare_database() -> None:
-    """Migrate, keeping a copy of an SQLite file first, and bring open sheets up to this release's analysis."""
-    try:
-        executor = MigrationExecutor(connection)
-    except OperationalError as error:
-        raise CommandError(f"Cannot open the database: {error}") from error
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-        if connection.vendor == "sqlite" and executor.loader.applied_migrations:
-            say(f"Upgrading the database. The old one is kept as {_copy_sqlite_file()}")
-        call_command("migrate", interactive=False, verbosity=0)
-    call_command("clearsessions")
-    for lab in Lab.objects.all():
-        bring_up_to_date(lab)
-
-
-def _copy_sqlite_file() -> Path:
-    path: Path = settings.DATA_DIR / f"before-upgrade-{timezone.now():%Y%m%d-%H%M%S}.sqlite3"
-    with closing(sqlite3.connect(path)) as copy:
-        connection.connection.backup(copy)
-    return path
 
 
 def _network_addresses() -> list[str]:

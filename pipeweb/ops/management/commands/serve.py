@@ -3,7 +3,8 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from pipeweb.ops.server import Server, add_address_arguments, prepare_database
+from pipeweb.ops.database import prepare_database
+from pipeweb.ops.server import Server, add_address_arguments
 
 
 class Command(BaseCommand):

@@ -1,0 +1,173 @@
+"""A backup is a gzipped SQLite database, whichever kind it was taken from.
+
+It holds its own record of migrations, so any later release can bring it up to date in a scratch copy. Only a backup
+that has passed that step is copied into the site's database, and in one transaction.
+"""
+
+import gzip
+import shutil
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from itertools import islice
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from django.apps import apps
+from django.apps.registry import Apps
+from django.conf import settings
+from django.core.management.color import no_style
+from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection, connections, transaction
+from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.recorder import MigrationRecorder
+from django.db.models import BinaryField, Model
+
+_SCRATCH = "scratch"
+_SQLITE_MAGIC = b"SQLite format 3\0"
+_FIRST_MIGRATION = ("sheets", "0001_initial")
+
+
+class BackupError(Exception):
+    """Nothing was changed. The message says why."""
+
+
+def copy_sqlite_database(path: Path) -> None:
+    """A snapshot of the site's SQLite file that does not hold up its writers."""
+    connection.ensure_connection()
+    with closing(sqlite3.connect(path)) as copy:
+        connection.connection.backup(copy)
+        copy.execute("PRAGMA journal_mode=DELETE")
+
+
+@contextmanager
+def _scratch_file() -> Iterator[Path]:
+    """A path that the database alias _SCRATCH opens. In the data folder, since a system's /tmp may be small."""
+    with TemporaryDirectory(dir=settings.DATA_DIR, prefix="scratch-") as folder:
+        path = Path(folder) / "backup.sqlite3"
+        connections.settings[_SCRATCH] = connections.settings[DEFAULT_DB_ALIAS] | {
+            "ENGINE": "django.db.backends.sqlite3",
+            "NAME": str(path),
+            "OPTIONS": {"init_command": "PRAGMA synchronous=OFF"},
+        }
+        try:
+            yield path
+        finally:
+            connections[_SCRATCH].close()
+            del connections[_SCRATCH], connections.settings[_SCRATCH]
+
+
+def _tables(registry: Apps) -> list[type[Model]]:
+    return [model for model in registry.get_models(include_auto_created=True) if not model._meta.proxy]
+
+
+def _copy_rows(registry: Apps, source: str, target: str) -> None:
+    """Replaces the target's rows. Plain INSERTs, since saving a model would touch its timestamps and send signals."""
+    database, models = connections[target], _tables(registry)
+    quote = database.ops.quote_name
+    with transaction.atomic(target), database.cursor() as cursor:
+        for statement in database.ops.sql_flush(no_style(), [model._meta.db_table for model in models]):
+            cursor.execute(statement)
+        for model in models:
+            fields = model._meta.local_concrete_fields
+            columns = ", ".join(quote(str(field.column)) for field in fields)
+            insert = f"INSERT INTO {quote(model._meta.db_table)} ({columns}) VALUES ({', '.join(['%s'] * len(fields))})"
+            batch_size = 4 if any(isinstance(field, BinaryField) for field in fields) else 500
+            rows = model._base_manager.using(source).order_by("pk").values_list(*(field.attname for field in fields))
+            stream = rows.iterator(chunk_size=batch_size)
+            while batch := list(islice(stream, batch_size)):
+                values = [[f.get_db_prep_save(v, database) for f, v in zip(fields, row, strict=True)] for row in batch]
+                cursor.executemany(insert, values)
+        for statement in database.ops.sequence_reset_sql(no_style(), models):
+            cursor.execute(statement)
+
+
+def _snapshot_postgresql() -> None:
+    with transaction.atomic():
+        with connection.cursor() as cursor:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+        executor = MigrationExecutor(connections[_SCRATCH])
+        # The database may be a release behind this code: it is backed up as it is.
+        applied = [key for key in MigrationRecorder(connection).applied_migrations() if key in executor.loader.graph]
+        plan = executor.migration_plan(executor.loader.graph.leaf_nodes(), clean_start=True)
+        steps = [step for step in plan if (step[0].app_label, step[0].name) in applied]
+        _copy_rows(executor.migrate(applied, plan=steps).apps, DEFAULT_DB_ALIAS, _SCRATCH)
+
+
+def _is_backup(path: Path) -> bool:
+    try:
+        with gzip.open(path) as packed:
+            return packed.read(len(_SQLITE_MAGIC)) == _SQLITE_MAGIC
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        return False
+
+
+def holds_a_site() -> bool:
+    return _FIRST_MIGRATION in MigrationRecorder(connection).applied_migrations()
+
+
+def write_backup(path: Path) -> None:
+    if not holds_a_site():
+        raise BackupError("There is no site here to back up. Check PIPEWEB_DATA_DIR or DATABASE_URL.")
+    if path.exists() and path.stat().st_size and not _is_backup(path):
+        raise BackupError(f"{path} exists and is not a backup. Choose another name.")
+    unfinished = path.with_name(f"{path.name}.part")
+    with _scratch_file() as scratch:
+        if connection.vendor == "sqlite":
+            copy_sqlite_database(scratch)
+        else:
+            _snapshot_postgresql()
+        try:
+            unfinished.touch(mode=0o600)
+            with scratch.open("rb") as plain, gzip.open(unfinished, "wb", compresslevel=6) as packed:
+                shutil.copyfileobj(plain, packed)
+            unfinished.replace(path)
+        finally:
+            unfinished.unlink(missing_ok=True)
+
+
+def _unpack(path: Path, scratch: Path) -> None:
+    """Also takes a plain SQLite file, such as the copy that is kept before an upgrade."""
+    with path.open("rb") as file:
+        is_plain = file.read(len(_SQLITE_MAGIC)) == _SQLITE_MAGIC
+    if is_plain:
+        # Through SQLite, which knows of commits that are still in a write-ahead log beside the file.
+        with closing(sqlite3.connect(path)) as source, closing(sqlite3.connect(scratch)) as copy:
+            source.backup(copy)
+    elif _is_backup(path):
+        with gzip.open(path) as packed, scratch.open("wb") as plain:
+            shutil.copyfileobj(packed, plain)
+    else:
+        raise BackupError(f"{path} is not a Pipeweb backup.")
+
+
+def _bring_up_to_date(path: Path) -> None:
+    executor = MigrationExecutor(connections[_SCRATCH])
+    applied = executor.loader.applied_migrations
+    if _FIRST_MIGRATION not in applied:
+        raise BackupError(f"{path} is not a Pipeweb backup.")
+    if any(key not in executor.loader.graph for key in applied):
+        raise BackupError(f"{path} was made by a later release. Upgrade Pipeweb, then restore it.")
+    executor.migrate(executor.loader.graph.leaf_nodes())
+
+
+@contextmanager
+def opened_backup(path: Path) -> Iterator[None]:
+    """Checks the backup and makes it ready for `replace_with_opened_backup`."""
+    with _scratch_file() as scratch:
+        try:
+            _unpack(path, scratch)
+            _bring_up_to_date(path)
+        except (gzip.BadGzipFile, EOFError, zlib.error, sqlite3.DatabaseError, DatabaseError) as error:
+            raise BackupError(f"{path} is damaged or cut short: {error}") from error
+        yield
+
+
+def replace_with_opened_backup() -> None:
+    _copy_rows(apps, _SCRATCH, DEFAULT_DB_ALIAS)
+
+
+def holds_data() -> bool:
+    return holds_a_site() and any(
+        apps.get_model(name)._base_manager.exists() for name in ("accounts.User", "courses.Course")
+    )

@@ -1,0 +1,24 @@
+import sqlite3
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+from django.db import DatabaseError
+
+from pipeweb.ops.backups import BackupError, write_backup
+
+
+class Command(BaseCommand):
+    help = "Write everything to one file. Safe while a class is typing."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", type=Path)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        path: Path = options["file"]
+        try:
+            write_backup(path)
+        except (BackupError, OSError, DatabaseError, sqlite3.Error) as error:
+            raise CommandError(f"No backup was written. {error}") from error
+        self.stdout.write(f"Wrote {path} ({path.stat().st_size / 1e6:.2f} MB).")
