@@ -1,3 +1,7 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from pipeweb.reports.group import views
+
+urlpatterns = [
+    path("sheets/<int:pk>/results/", views.results, name="sheet-results"),
+]

@@ -1,0 +1,54 @@
+"""Static pressure along the pipes of one sheet."""
+
+from analysis.display import display_unit, significant
+from analysis.figures.base import FAINT, Figure, Trace, as_text, axis, colour, dash, layout, symbol
+from analysis.results import RunResult, SheetResult
+from analysis.rig import UnitSystem
+from analysis.units import GRAVITY, Unit
+
+
+def pressure_figure(results: SheetResult, system: UnitSystem = UnitSystem.SI) -> Figure | None:
+    """One line a run against L/D; None if no run has two taps to draw."""
+    unit = display_unit("pressure", system)
+    several = len(results.pipes) > 1
+    traces = []
+    for pipe_index, pipe in enumerate(results.pipes):
+        for run_index, run in enumerate(results.runs_of(pipe.pipe)):
+            if trace := _run_line(run, unit):
+                # Marker and dash together name the run in black and white.
+                look = pipe_index if several else run_index
+                tone = FAINT if run.left_out else colour(look)
+                trace["line"] = {"color": tone, "dash": dash(run_index), "width": 2}
+                trace["marker"] = {"color": tone, "symbol": symbol(look), "size": 9}
+                traces.append(trace | ({"legendgroup": str(pipe_index)} if several else {}))
+    if not traces:
+        return None
+    x = axis("Position along the pipe, L/D", type="linear", rangemode="tozero")
+    y = axis(f"Static pressure, P ({unit.symbol})", type="linear", rangemode="tozero")
+    return {"data": traces, "layout": layout(x, y, showlegend=True)}
+
+
+def _run_line(run: RunResult, unit: Unit) -> Trace | None:
+    if not (run.diameter and run.density):
+        return None
+    taps = [
+        (tap, position / run.diameter, unit.from_si(run.density * GRAVITY * head))
+        for tap, (position, head) in enumerate(zip(run.positions, run.heads, strict=True), 1)
+        if position is not None and head is not None
+    ]
+    if len(taps) < 2:
+        return None
+    label = f"Re {significant(run.reynolds)}" if run.reynolds else as_text(run.run)
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "name": f"{as_text(run.pipe)}, {label}{' (left out)' if run.left_out else ''}",
+        "x": [x for _, x, _ in taps],
+        "y": [y for _, _, y in taps],
+        "hoverinfo": "text",
+        "hovertext": [
+            f"{as_text(run.pipe)}, {as_text(run.run)}, tap {tap}<br>"
+            f"L/D {significant(x)}<br>P {significant(y)} {unit.symbol}"
+            for tap, x, y in taps
+        ],
+    }
