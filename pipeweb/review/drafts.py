@@ -1,0 +1,38 @@
+"""The text that a group is writing. Each part is saved alone, so two laptops can work on different parts."""
+
+from django.db import transaction
+
+from pipeweb import environment
+from pipeweb.courses.actors import Actor
+from pipeweb.review.guards import ConflictError, limited, locked_sheet, require_open, storable
+from pipeweb.review.models import PARTS, Draft
+from pipeweb.sheets.models import Sheet
+
+MAX_PART_LENGTH = 20_000
+
+
+def stamp(text: str) -> str:
+    """Stands for the text that an edit started from."""
+    return environment.digest((), storable(text))
+
+
+def draft_of(sheet: Sheet) -> Draft:
+    """Unsaved and empty if the group has not begun one."""
+    return Draft.objects.filter(sheet=sheet).first() or Draft(sheet_id=sheet.pk)
+
+
+@transaction.atomic
+def save_text(actor: Actor, sheet_id: int, part: str, text: str, seen: str | None = None) -> str:
+    """Returns the part as it now stands. Refused if both it and `text` have moved on from the stamp `seen`."""
+    sheet = locked_sheet(actor, sheet_id)
+    draft = draft_of(sheet)
+    stored: str = getattr(draft, part)
+    if storable(text) == stored or stamp(text) == seen:
+        return stored
+    require_open(sheet)
+    text = limited(text, MAX_PART_LENGTH, f"The {PARTS[part].lower()} text")
+    if seen is not None and seen != stamp(stored):
+        raise ConflictError(f"The {PARTS[part].lower()} text was changed on another device.")
+    setattr(draft, part, text)
+    draft.save()
+    return text

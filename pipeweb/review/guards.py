@@ -1,0 +1,52 @@
+"""What the review's services check first: who is acting, and that text can be stored."""
+
+from django.core.exceptions import PermissionDenied
+
+from pipeweb.accounts.models import User
+from pipeweb.courses.access import is_instructor
+from pipeweb.courses.actors import Actor
+from pipeweb.labs.models import Lab
+from pipeweb.sheets import service
+from pipeweb.sheets.access import sheets_of
+from pipeweb.sheets.models import Sheet
+from pipeweb.sheets.service import RefusedError
+
+
+class ConflictError(RefusedError):
+    """Somebody else changed the same thing first. Nothing was changed."""
+
+
+def locked_sheet(actor: Actor, sheet_id: int) -> Sheet:
+    """The actor's sheet, with its other writers kept waiting until the caller's transaction ends."""
+    if not sheets_of(actor).filter(pk=sheet_id).exists():
+        raise PermissionDenied("This sheet belongs to another group or section.")
+    return service.lock(sheet_id)
+
+
+def require_open(sheet: Sheet) -> None:
+    if sheet.locked:
+        raise RefusedError("This sheet is already submitted. A TA can return it to you for changes.")
+
+
+def staff_user(actor: Actor) -> User:
+    if actor.user is None:
+        raise PermissionDenied("Only the course's staff can do this.")
+    return actor.user
+
+
+def instructor_user(actor: Actor, lab: Lab) -> User:
+    if not is_instructor(actor, lab.course_id):
+        raise PermissionDenied("Only an instructor of the course can do this.")
+    return staff_user(actor)
+
+
+def storable(text: str) -> str:
+    """Without NUL, which PostgreSQL refuses, and with one kind of line end: forms and scripts differ in that."""
+    return text.replace("\0", "").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def limited(text: str, most: int, what: str) -> str:
+    text = storable(text)
+    if len(text) > most:
+        raise RefusedError(f"{what} is {len(text):,} characters long, and the limit is {most:,}.")
+    return text

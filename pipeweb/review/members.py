@@ -1,0 +1,128 @@
+"""Who is named on a group's work. A group sees names only, and never the whole course's."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+
+from django.db import transaction
+from django.db.models import Q
+
+from pipeweb.courses.actors import Actor
+from pipeweb.courses.models import Student
+from pipeweb.review.drafts import draft_of
+from pipeweb.review.guards import limited, locked_sheet, require_open
+from pipeweb.review.models import Adjustment, Draft, Submission
+from pipeweb.sheets.models import Sheet
+from pipeweb.sheets.service import RefusedError
+
+MAX_MEMBERS = 12
+MAX_NAME_LENGTH = 100
+MAX_SUGGESTIONS = 3
+CLOSE_SPELLING = 0.85
+
+
+def members_of(sheet: Sheet) -> list[Student]:
+    draft = draft_of(sheet)
+    return list(draft.members.all() if draft.members_chosen else Student.objects.filter(group=sheet.group_id))
+
+
+def offered(actor: Actor, sheet: Sheet) -> list[Student]:
+    """Students who can be picked from a list. A group gets its own, and its section's if that is not everybody."""
+    section = sheet.group.section
+    roster = Student.objects.filter(course=section.course_id)
+    if actor.is_staff:
+        pickable = Q(section=section) | Q(section=None)
+    elif roster.exclude(section=section).exclude(section=None).exists():
+        pickable = Q(section=section, group=None)
+    else:
+        pickable = Q(pk__in=[])
+    return list(roster.filter(pickable | Q(group=sheet.group_id)))
+
+
+def _words(name: str) -> list[str]:
+    plain = "".join(c for c in unicodedata.normalize("NFKD", name.casefold()) if not unicodedata.combining(c))
+    return sorted(re.findall(r"\w+", plain))
+
+
+def _resembles(typed: list[str], known: list[str]) -> bool:
+    """Nearly the whole name must be given, or the roster could be read by trying letters."""
+    if len(set(typed) & set(known)) >= 2 and (set(typed) <= set(known) or set(known) <= set(typed)):
+        return True
+    return len(typed) >= 2 and SequenceMatcher(None, " ".join(typed), " ".join(known)).ratio() >= CLOSE_SPELLING
+
+
+def look_up(sheet: Sheet, name: str) -> tuple[Student | None, list[Student]]:
+    """The one student who has this name, whatever its case, accents and order; else the few who may be meant."""
+    typed = _words(name[:MAX_NAME_LENGTH])
+    roster = [(s, _words(str(s))) for s in Student.objects.filter(course=sheet.lab.course_id).select_related("section")]
+    same = [student for student, words in roster if typed and words == typed]
+    in_group = [student for student in same if student.group_id == sheet.group_id]
+    in_section = [student for student in same if student.section_id == sheet.group.section_id]
+    same = in_group or in_section or same
+    # A namesake in another group may be another person, so that is asked.
+    if len(same) == 1 and same[0].group_id in (None, sheet.group_id):
+        return same[0], []
+    return None, (same or [student for student, words in roster if _resembles(typed, words)])[:MAX_SUGGESTIONS]
+
+
+def _store(actor: Actor, sheet: Sheet, students: Sequence[Student]) -> Draft:
+    if not actor.is_staff:
+        require_open(sheet)
+    if any(student.course_id != sheet.lab.course_id for student in students):
+        raise RefusedError("That student is not in this course.")
+    draft = draft_of(sheet)
+    draft.members_chosen = True
+    draft.save()
+    draft.members.set(students)
+    if sheet.locked and (current := sheet.submissions.filter(is_current=True).first()):
+        current.members.set(students)
+    return draft
+
+
+@transaction.atomic
+def add_member(actor: Actor, sheet_id: int, student: Student) -> None:
+    """Staff may also do this after submission, since the members are who gets the grade."""
+    sheet = locked_sheet(actor, sheet_id)
+    students = {*members_of(sheet), student}
+    if len(students) > MAX_MEMBERS:
+        raise RefusedError(f"A group has at most {MAX_MEMBERS} members.")
+    _store(actor, sheet, list(students))
+
+
+@transaction.atomic
+def add_typed_member(actor: Actor, sheet_id: int, name: str) -> Student:
+    """Adds the student of that name, who joins the roster if nobody has it."""
+    sheet = locked_sheet(actor, sheet_id)
+    name = " ".join(limited(name, MAX_NAME_LENGTH, "The name").split())
+    if not _words(name):
+        raise RefusedError("Type the student's first and last name.")
+    if known := look_up(sheet, name)[0]:
+        add_member(actor, sheet_id, known)
+        return known
+    last, comma, first = name.partition(",")
+    if not comma:
+        first, _, last = name.rpartition(" ")
+    student = Student.objects.create(
+        course_id=sheet.lab.course_id,
+        section_id=sheet.group.section_id,
+        group_id=sheet.group_id,
+        first_name=first.strip(),
+        last_name=last.strip(),
+    )
+    add_member(actor, sheet_id, student)
+    draft_of(sheet).typed.add(student)
+    return student
+
+
+@transaction.atomic
+def remove_member(actor: Actor, sheet_id: int, student_id: int) -> None:
+    sheet = locked_sheet(actor, sheet_id)
+    draft = _store(actor, sheet, [student for student in members_of(sheet) if student.pk != student_id])
+    in_use = (
+        Draft.objects.filter(members=student_id).exists()
+        or Submission.objects.filter(members=student_id).exists()
+        or Adjustment.objects.filter(student=student_id).exists()
+    )
+    if not in_use:
+        draft.typed.filter(pk=student_id, student_id="", lms_id="", username="", email="").delete()

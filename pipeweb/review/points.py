@@ -1,0 +1,19 @@
+"""Points as people type and read them. They are decimals, so that 0.1 + 0.2 is 0.3 in a gradebook."""
+
+import re
+from decimal import Decimal
+
+from pipeweb.sheets.service import RefusedError
+
+_POINTS = re.compile(r"[+-]?([0-9]{1,4}([.,][0-9]{0,2})?|[.,][0-9]{1,2})")
+
+
+def parse_points(text: str, what: str) -> Decimal:
+    plain = text.strip().replace("−", "-")
+    if not _POINTS.fullmatch(plain):
+        raise RefusedError(f"{what}: “{text[:20]}” is not a number of points. Write it as 8 or 7.25.")
+    return Decimal(plain.replace(",", ".")) + 0
+
+
+def points_text(points: Decimal | None) -> str:
+    return "" if points is None else f"{points.normalize():f}"

@@ -1,0 +1,116 @@
+"""What staff do with a submission. `seen` is the revision that the reviewer was looking at."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+
+from django.db import transaction
+from django.utils import timezone
+
+from pipeweb.courses.actors import Actor
+from pipeweb.review import targets
+from pipeweb.review.guards import ConflictError, limited, locked_sheet, staff_user
+from pipeweb.review.models import Comment, Grade, State, Submission
+from pipeweb.review.points import parse_points, points_text
+from pipeweb.review.rubric import Criterion, criteria_of, encode_criteria, total_points
+from pipeweb.sheets import service
+from pipeweb.sheets.models import Sheet
+from pipeweb.sheets.service import RefusedError
+
+MAX_COMMENT_LENGTH = 4000
+
+Scores = Mapping[str, str]
+
+
+@transaction.atomic
+def comment(actor: Actor, submission: Submission, text: str, target: str = "") -> Comment:
+    """`target` is a run's key ("p1s2r1"), a cell's ("p1s2r1.h4"), or empty for the whole."""
+    user = staff_user(actor)
+    locked_sheet(actor, submission.sheet_id)
+    text = limited(text, MAX_COMMENT_LENGTH, "The comment").strip()
+    if not text:
+        raise RefusedError("The comment is empty.")
+    place = targets.places(submission.rig, submission.texts).get(target)
+    if place is None:
+        raise RefusedError("This submission has no such run or reading.")
+    return submission.comments.create(author=user, target=target, place=place, text=text)
+
+
+def _take(actor: Actor, submission: Submission, seen: int | None) -> Submission:
+    """The submission, fresh and locked, if it is still the reviewer's to decide."""
+    staff_user(actor)
+    locked_sheet(actor, submission.sheet_id)
+    fresh = Submission.objects.get(pk=submission.pk)
+    if not fresh.is_current:
+        raise ConflictError("A newer version of this submission arrived while you were reviewing.")
+    if seen is not None and seen != fresh.revision:
+        did = "saved scores for" if fresh.state == State.SUBMITTED else fresh.state
+        raise ConflictError(f"{fresh.reviewed_by or 'Somebody'} {did} this submission while you had it open.")
+    return fresh
+
+
+def _checked(criteria: Sequence[Criterion], scores: Scores) -> dict[str, str]:
+    checked = {}
+    for criterion in criteria:
+        if text := scores.get(criterion.key, "").strip():
+            points = parse_points(text, criterion.title)
+            if not 0 <= points <= criterion.points:
+                most = points_text(criterion.points)
+                raise RefusedError(f"{criterion.title}: give from 0 to {most} points, not {points_text(points)}.")
+            checked[criterion.key] = points_text(points)
+    return checked
+
+
+def _record(actor: Actor, submission: Submission, state: State, scores: Scores | None) -> Submission:
+    if scores is not None:
+        submission.scores = _checked(criteria_of(submission.sheet.lab), scores)
+    submission.state, submission.revision = state, submission.revision + 1
+    submission.reviewed_by, submission.reviewed_at = actor.user, timezone.now()
+    submission.save(update_fields=["scores", "state", "revision", "reviewed_by", "reviewed_at"])
+    service.announce(Sheet.objects.filter(pk=submission.sheet_id))
+    return submission
+
+
+@transaction.atomic
+def save_scores(actor: Actor, submission: Submission, scores: Scores, seen: int | None = None) -> Submission:
+    """Keeps unfinished scores. They are no grade until the submission is approved."""
+    submission = _take(actor, submission, seen)
+    if submission.state != State.SUBMITTED:
+        raise RefusedError(f"This submission is already {submission.state}. To change its grade, approve it.")
+    return _record(actor, submission, State.SUBMITTED, scores)
+
+
+@transaction.atomic
+def return_to_group(
+    actor: Actor, submission: Submission, scores: Scores | None = None, seen: int | None = None
+) -> Submission:
+    """Opens the sheet again. A grade given to this version no longer counts."""
+    submission = _take(actor, submission, seen)
+    if submission.state == State.RETURNED:
+        raise RefusedError("This submission is already back with the group.")
+    if not submission.comments.exists():
+        raise RefusedError("Write a comment first, so that the group knows what to correct.")
+    service.set_locked(submission.sheet_id, False)
+    return _record(actor, submission, State.RETURNED, scores)
+
+
+@transaction.atomic
+def approve(actor: Actor, submission: Submission, scores: Scores, seen: int | None = None) -> Submission:
+    """With every criterion scored this grades, or regrades. With none it approves and leaves the work ungraded.
+
+    A returned version can be approved too, for a group that never resubmits. Its sheet stays open.
+    """
+    submission = _record(actor, _take(actor, submission, seen), State.APPROVED, scores)
+    if not submission.scores and not submission.grades.exists():
+        return submission
+    criteria = criteria_of(submission.sheet.lab)
+    if missing := [criterion.title for criterion in criteria if criterion.key not in submission.scores]:
+        raise RefusedError(f"No score for: {', '.join(missing)}. An empty box is not 0; type 0 if you mean it.")
+    Grade.objects.create(
+        submission=submission,
+        grader=staff_user(actor),
+        criteria=encode_criteria(criteria),
+        scores=submission.scores,
+        points=sum(map(Decimal, submission.scores.values()), Decimal(0)),
+        out_of=total_points(criteria),
+    )
+    return submission

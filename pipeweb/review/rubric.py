@@ -1,0 +1,91 @@
+"""A lab's rubric: the instructor's own, or a default that follows the memo and suits the rig."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import msgspec
+from django.db import transaction
+
+from analysis.rig import Rig
+from pipeweb import environment
+from pipeweb.courses.actors import Actor
+from pipeweb.labs.models import Lab
+from pipeweb.review.guards import ConflictError, instructor_user
+from pipeweb.review.models import Rubric
+from pipeweb.sheets.service import RefusedError
+
+MAX_CRITERIA = 30
+
+
+@dataclass(frozen=True, slots=True)
+class Criterion:
+    """Scores follow `key`, so a criterion can be renamed or moved."""
+
+    key: str
+    title: str
+    points: Decimal
+    guide: str = ""
+
+
+def decode_criteria(data: Any) -> list[Criterion]:
+    return msgspec.convert(data, list[Criterion])
+
+
+def encode_criteria(criteria: Sequence[Criterion]) -> Any:
+    return msgspec.to_builtins(list(criteria))
+
+
+def total_points(criteria: Sequence[Criterion]) -> Decimal:
+    return sum((criterion.points for criterion in criteria), Decimal(0))
+
+
+def fingerprint(criteria: Sequence[Criterion]) -> str:
+    """A form carries this, to notice that the rubric changed while it was open."""
+    return environment.digest((), msgspec.json.encode(list(criteria)).decode())
+
+
+def default_criteria(rig: Rig) -> list[Criterion]:
+    if any(pipe.fitting_after is not None for pipe in rig.pipes):
+        figures = (
+            "Pressure along each pipe, and f against Re with Colebrook lines. Axes, markers and legends are right."
+        )
+        table = "e/D, K and Le/D for each pipe follow from the readings."
+        discussion = "Flow regime; major and minor shares; roughness and K beside the textbook's; pumping power."
+    elif any(series.open_ended for series in rig.series):
+        figures = "Hydraulic gradient against velocity, on linear and log axes, and f against Re."
+        table = "Flow, velocity, gradient, Re and f for each run follow from the readings."
+        discussion = "Where the flow leaves the laminar line; viscosity and exponent beside the accepted values."
+    else:
+        figures = "Pressure along each pipe, and f against Re on the Moody chart. Axes, markers and legends are right."
+        table = "Re, f and e/D follow from the readings."
+        discussion = "Flow regime; roughness beside the textbook's; the main sources of error."
+    rows = [
+        ("summary", "Summary", 10, "Purpose, main results, and how well the data agree with the Moody chart."),
+        ("results", "Results", 10, "Each figure and table is introduced by its number."),
+        ("discussion", "Discussion", 30, discussion),
+        ("figures", "Figures", 25, figures),
+        ("table", "Table", 15, table),
+        ("code", "Analysis code", 10, "The code or spreadsheet is attached, and gives the reported numbers."),
+    ]
+    return [Criterion(key, title, Decimal(points), guide) for key, title, points, guide in rows]
+
+
+def criteria_of(lab: Lab) -> list[Criterion]:
+    rubric = Rubric.objects.filter(lab=lab).first()
+    return decode_criteria(rubric.criteria) if rubric else default_criteria(lab.rig)
+
+
+@transaction.atomic
+def save_rubric(actor: Actor, lab: Lab, criteria: Sequence[Criterion], seen: str | None = None) -> None:
+    """Grades already given keep the rubric that they were given on."""
+    instructor_user(actor, lab)
+    Lab.objects.select_for_update().get(pk=lab.pk)
+    if seen is not None and seen != fingerprint(criteria_of(lab)):
+        raise ConflictError("Somebody else changed the rubric while you were editing it.")
+    if not 1 <= len(criteria) <= MAX_CRITERIA:
+        raise RefusedError(f"A rubric has from 1 to {MAX_CRITERIA} criteria.")
+    if len({criterion.key for criterion in criteria}) < len(criteria):
+        raise RefusedError("A criterion is listed twice.")
+    Rubric.objects.update_or_create(lab=lab, defaults={"criteria": encode_criteria(criteria)})

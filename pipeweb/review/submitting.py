@@ -1,0 +1,75 @@
+"""Making versions. A version is frozen in the transaction that locks the sheet, and is not changed afterwards."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from uuid import UUID
+
+from django.db import transaction
+from django.utils import timezone
+
+from pipeweb.courses.actors import Actor
+from pipeweb.review.drafts import draft_of
+from pipeweb.review.guards import ConflictError, locked_sheet, require_open, staff_user
+from pipeweb.review.members import members_of
+from pipeweb.review.models import PARTS, Submission, Words
+from pipeweb.sheets import service
+from pipeweb.sheets.models import Sheet
+from pipeweb.sheets.service import RefusedError
+
+
+def current_submission(sheet: Sheet) -> Submission | None:
+    return Submission.objects.filter(sheet=sheet, is_current=True).select_related("reviewed_by").first()
+
+
+def _freeze(sheet: Sheet, earlier: Submission | None, words: Words, at: datetime, **more: object) -> Submission:
+    sheet.submissions.filter(is_current=True).update(is_current=False)
+    return Submission.objects.create(
+        sheet=sheet,
+        number=earlier.number + 1 if earlier else 1,
+        submitted_at=at,
+        first_submitted_at=earlier.first_submitted_at if earlier else at,
+        rig_json=sheet.lab.rig_json,
+        texts={cell: text for cell, text in sheet.texts().items() if text},
+        results_json=sheet.results_json,
+        open_findings=sheet.open_findings,
+        scores=earlier.scores if earlier else {},
+        **{part: getattr(words, part) for part in PARTS},
+        **more,
+    )
+
+
+@transaction.atomic
+def submit(actor: Actor, sheet_id: int, *, at: datetime | None = None) -> Submission:
+    """Hands in the readings with the draft's members, text and files."""
+    sheet = locked_sheet(actor, sheet_id)
+    require_open(sheet)
+    members = members_of(sheet)
+    if not members:
+        raise RefusedError("Add the group's members first: they are who gets the grade.")
+    if not sheet.readings.exclude(value=None).exists():
+        raise RefusedError("This sheet has no readings yet. Enter them first.")
+    sheet = service.set_locked(sheet_id, True)
+    earlier = current_submission(sheet)
+    submission = _freeze(sheet, earlier, draft_of(sheet), at or timezone.now(), submitted_by=actor.user)
+    submission.members.set(members)
+    submission.attachments.set(sheet.attachments.filter(in_draft=True))
+    return submission
+
+
+@transaction.atomic
+def decide_held(actor: Actor, sheet_id: int, ids: Sequence[UUID], *, accept: bool) -> Submission | None:
+    """Edits accepted into a submitted sheet make a new version, with the old one's time, that awaits review."""
+    user = staff_user(actor)
+    sheet = locked_sheet(actor, sheet_id)
+    if sheet.edits.filter(uuid__in=ids, pending=True).count() < len(set(ids)):
+        raise ConflictError("Somebody has already decided on some of those edits. Look at the list again.")
+    before = sheet.texts()
+    sheet = service.decide_pending(actor, sheet_id, ids, accept=accept).sheet
+    earlier = current_submission(sheet)
+    if earlier is None or not sheet.locked or sheet.texts() == before:
+        return None
+    amendment = {"amended_by": user, "amended_at": timezone.now(), "submitted_by": earlier.submitted_by}
+    submission = _freeze(sheet, earlier, earlier, earlier.submitted_at, **amendment)
+    submission.members.set(earlier.members.all())
+    submission.attachments.set(earlier.attachments.all())
+    return submission

@@ -1,0 +1,42 @@
+"""A submission's runs and readings, as the things that a comment can be about."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from analysis.cells import Cell, Texts, run_cells, run_slots, shared_cells
+from analysis.rig import Rig
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    """A run, or with no `key` the readings that runs share. `cells` pairs each with its text."""
+
+    key: str
+    name: str
+    cells: list[tuple[Cell, str]]
+    deleted: bool = False
+
+
+def _worth_showing(cells: Iterable[Cell], texts: Texts) -> list[tuple[Cell, str]]:
+    return [(cell, texts[cell.key]) for cell in cells if cell.quantity and texts.get(cell.key)]
+
+
+def blocks(rig: Rig, texts: Texts) -> list[Block]:
+    """What was entered, place by place."""
+    shared = _worth_showing(shared_cells(rig).values(), texts)
+    places = dict.fromkeys(cell.place for cell, _ in shared)
+    found = [Block("", place or "Set-up", [pair for pair in shared if pair[0].place == place]) for place in places]
+    for slot in run_slots(rig, texts):
+        cells = run_cells(rig, slot)
+        if entered := _worth_showing(cells.values(), texts):
+            found.append(Block(slot.key, cells["removed"].place, entered, bool(texts.get(cells["removed"].key))))
+    return found
+
+
+def places(rig: Rig, texts: Texts) -> dict[str, str]:
+    """Every target in words, by its key."""
+    named = {"": ""} | {cell.key: cell.title for cell in shared_cells(rig).values()}
+    for slot in run_slots(rig, texts):
+        cells = run_cells(rig, slot)
+        named |= {slot.key: cells["removed"].place} | {cell.key: cell.title for cell in cells.values()}
+    return named

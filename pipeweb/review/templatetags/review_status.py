@@ -1,0 +1,29 @@
+from django import template
+from django.template.context import Context
+
+from pipeweb.review.due_dates import due_dates
+from pipeweb.review.models import FROZEN_BULK
+from pipeweb.review.points import points_text
+from pipeweb.review.sign_off import cells_changed_since_sign_off
+from pipeweb.sheets.models import Sheet
+
+register = template.Library()
+register.filter("points", points_text)
+
+
+@register.inclusion_tag("review/status.html", takes_context=True)
+def review_status(context: Context, sheet: Sheet, link: bool = True) -> dict[str, object]:
+    """One line: submitted or returned, the due date and the sign-off. Nothing if there is none of these."""
+    submission = sheet.submissions.filter(is_current=True).defer(*FROZEN_BULK).first()
+    signed = sheet.sign_offs.select_related("user").last()
+    due = due_dates(sheet.lab_id).get(sheet.group.section_id)
+    return {
+        "actor": context.get("actor"),
+        "sheet": sheet,
+        "link": link,
+        "submission": submission,
+        "due": due,
+        "late": submission is not None and submission.is_late(due),
+        "signed": signed,
+        "changed": cells_changed_since_sign_off([sheet.pk]).get(sheet.pk, 0) if signed else 0,
+    }
