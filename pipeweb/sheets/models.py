@@ -107,3 +107,18 @@ class Edit(models.Model):
     @property
     def author(self) -> str:
         return str(self.user) if self.user else self.device or "The group"
+
+
+class OwnNumbers(models.Model):
+    """One try at a group's own analysis, as typed. Every try is kept, since later ones may copy the results page."""
+
+    sheet = models.ForeignKey(Sheet, on_delete=models.PROTECT, related_name="own_numbers")
+    answers = models.JSONField()
+    results_were_visible = models.BooleanField()
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"Own numbers of {self.sheet}"

@@ -7,4 +7,5 @@ RULES = {
     "api-sheets": Rule(SIGNED_IN),
     "api-sheet": Rule(GROUP_AND_STAFF, of_sheet),
     "api-sheet-edits": Rule(GROUP_AND_STAFF, of_sheet, "post"),
+    "sheet-own-numbers": Rule(GROUP_AND_STAFF, of_sheet),
 }

@@ -1,3 +1,5 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from pipeweb.sheets.own_numbers import views
+
+urlpatterns = [path("sheets/<int:pk>/check/", views.own_numbers, name="sheet-own-numbers")]
