@@ -55,7 +55,8 @@ def test_a_backup_taken_while_a_group_types_is_consistent(transactional_db, cast
         for number in count():
             cast.fill({"p1s1r1.h1": str(10 + number / 1000)})
             if done.wait(0.002):
-                return connection.close()
+                break
+        connection.close()
 
     typist = Thread(target=keep_typing)
     typist.start()
