@@ -1,3 +1,4 @@
+from django.conf import settings
 from django.contrib.auth.models import AbstractUser
 from django.db import models
 
@@ -9,3 +10,61 @@ class User(AbstractUser):
 
     def __str__(self) -> str:
         return self.get_full_name() or self.username
+
+    def set_name(self, name: str) -> None:
+        """Names are only ever shown whole, so they are not split."""
+        self.first_name, self.last_name = name, ""
+
+
+class CampusIdentity(models.Model):
+    """The OpenID Connect account that signs a user in. A subject means nothing without its issuer."""
+
+    user = models.OneToOneField(settings.AUTH_USER_MODEL, on_delete=models.CASCADE, related_name="campus_identity")
+    issuer = models.CharField(max_length=255)
+    subject = models.CharField(max_length=255)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["issuer", "subject"], name="one_user_for_a_campus_account")]
+
+    def __str__(self) -> str:
+        return self.subject
+
+
+class Purpose(models.TextChoices):
+    FIRST_INSTRUCTOR = "first"
+    INVITATION = "invitation"
+    RESET = "reset"
+
+
+class Link(models.Model):
+    """A link that works once. Only its digest is kept, so a backup opens no account."""
+
+    digest = models.CharField(max_length=64, unique=True)
+    purpose = models.CharField(max_length=10, choices=Purpose)
+    makes_instructor = models.BooleanField(default=False)
+    # What an invitation offers, as its page words it: "a TA of Fluid Mechanics".
+    offer = models.CharField(max_length=200, blank=True)
+    # Whose password a reset link sets.
+    user = models.ForeignKey(
+        settings.AUTH_USER_MODEL, null=True, blank=True, on_delete=models.CASCADE, related_name="+"
+    )
+    issued_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, null=True, blank=True, on_delete=models.CASCADE, related_name="+"
+    )
+    expires_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.get_purpose_display()
+
+
+class WrongGuess(models.Model):
+    """One wrong code or password, counted against one allowance until it expires."""
+
+    allowance = models.CharField(max_length=64)
+    expires_at = models.DateTimeField(db_index=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["allowance", "expires_at"], name="guesses_of_an_allowance")]
+
+    def __str__(self) -> str:
+        return self.allowance

@@ -8,6 +8,7 @@ from rest_framework.authtoken.models import Token
 from rest_framework.request import Request
 
 from pipeweb.accounts.models import User
+from pipeweb.accounts.sessions import note_activity
 from pipeweb.courses.models import Group
 
 # The session holds the code itself, so replacing a group's code ends its sign-ins.
@@ -51,7 +52,10 @@ def _identify(request: HttpRequest) -> Actor:
         return Actor(user=token.user if token else None, by_token=True)
     if code := request.session.get(GROUP_CODE_KEY):
         return Actor(group=Group.objects.filter(code=code).first())
-    return Actor(user=request.user if isinstance(request.user, User) else None)
+    if not isinstance(request.user, User):
+        return Actor()
+    note_activity(request)
+    return Actor(user=request.user)
 
 
 def actor_context(request: HttpRequest) -> dict[str, object]:

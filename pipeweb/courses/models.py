@@ -3,6 +3,8 @@ import secrets
 from django.conf import settings
 from django.db import models
 
+from pipeweb.accounts.models import Link
+
 # No 0/O, 1/I/L or U/V to mistake on a wet card. Eight of these 29 make 5e11 codes.
 CODE_ALPHABET = "23456789ABCDEFGHJKMNPQRSTWXYZ"
 CODE_LENGTH = 8
@@ -19,6 +21,7 @@ class Course(models.Model):
     term = models.CharField(max_length=40, blank=True)
     earlier_term = models.ForeignKey("self", null=True, blank=True, on_delete=models.SET_NULL, related_name="+")
     simulated = models.BooleanField(default=False)
+    archived = models.BooleanField(default=False)
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
@@ -57,6 +60,22 @@ class Staff(models.Model):
 
     def __str__(self) -> str:
         return f"{self.user} ({self.get_role_display()})"
+
+
+class Invitation(models.Model):
+    """The post that whoever uses `link` will get."""
+
+    link = models.OneToOneField(Link, on_delete=models.CASCADE, related_name="+")
+    course = models.ForeignKey(Course, on_delete=models.CASCADE, related_name="invitations")
+    name = models.CharField(max_length=100)
+    role = models.CharField(max_length=10, choices=Role)
+    sections = models.ManyToManyField(Section, blank=True, related_name="+")
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class Group(models.Model):

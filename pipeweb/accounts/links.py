@@ -1,0 +1,86 @@
+"""Invitation and reset links. They are passed on by hand, so no mail server is needed."""
+
+import hashlib
+import secrets
+from datetime import timedelta
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.urls import reverse
+from django.utils import timezone
+
+from pipeweb.accounts.models import Link, Purpose, User
+from pipeweb.accounts.signals import invitation_accepted
+
+LIFETIMES = {
+    Purpose.FIRST_INSTRUCTOR: timedelta(days=7),
+    Purpose.INVITATION: timedelta(days=14),
+    Purpose.RESET: timedelta(days=1),
+}
+
+
+class LinkUsedError(Exception):
+    """Another request used the link first."""
+
+
+def _digest(secret: str) -> str:
+    return hashlib.sha256(secret.encode()).hexdigest()
+
+
+def _issue(purpose: Purpose, **fields: object) -> tuple[Link, str]:
+    now, secret = timezone.now(), secrets.token_urlsafe(24)
+    Link.objects.filter(expires_at__lte=now).exclude(purpose=Purpose.INVITATION).delete()
+    link = Link.objects.create(digest=_digest(secret), purpose=purpose, expires_at=now + LIFETIMES[purpose], **fields)
+    return link, reverse("reset" if purpose == Purpose.RESET else "welcome", args=[secret])
+
+
+def _has_instructor() -> bool:
+    return User.objects.filter(can_create_courses=True).exists()
+
+
+def first_instructor_path() -> str | None:
+    """A link that makes the site's first instructor, or None once there is one."""
+    return None if _has_instructor() else _issue(Purpose.FIRST_INSTRUCTOR, makes_instructor=True)[1]
+
+
+def password_reset_path(user: User, issued_by: User | None = None) -> str:
+    """A link that sets the user's password. It replaces any earlier one."""
+    Link.objects.filter(user=user).delete()
+    return _issue(Purpose.RESET, user=user, issued_by=issued_by)[1]
+
+
+def invite(issued_by: User, offer: str, *, makes_instructor: bool) -> tuple[Link, str]:
+    """The link's row and its path."""
+    return _issue(Purpose.INVITATION, issued_by=issued_by, offer=offer, makes_instructor=makes_instructor)
+
+
+def _live(secret: str) -> QuerySet[Link]:
+    return Link.objects.filter(digest=_digest(secret), expires_at__gt=timezone.now())
+
+
+def find_invitation(secret: str) -> Link | None:
+    link = _live(secret).exclude(purpose=Purpose.RESET).first()
+    return None if link and link.purpose == Purpose.FIRST_INSTRUCTOR and _has_instructor() else link
+
+
+def find_reset(secret: str) -> Link | None:
+    return _live(secret).filter(purpose=Purpose.RESET, user__is_active=True).first()
+
+
+def claim(link: Link) -> None:
+    """Let one request alone use the link. Call it in the transaction that does what the link allows."""
+    # Each start of the server prints another first link, and using one ends them all.
+    same = {"purpose": link.purpose} if link.purpose == Purpose.FIRST_INSTRUCTOR else {"pk": link.pk}
+    now = timezone.now()
+    if not Link.objects.filter(expires_at__gt=now, **same).update(expires_at=now - timedelta(days=1)):
+        raise LinkUsedError
+
+
+@transaction.atomic
+def accept_invitation(link: Link, user: User) -> None:
+    """Give the user, who may be unsaved, what the link offers."""
+    claim(link)
+    user.can_create_courses |= link.makes_instructor
+    user.save()
+    invitation_accepted.send(Link, link=link, user=user)
+    link.delete()

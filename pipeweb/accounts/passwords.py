@@ -1,0 +1,72 @@
+"""Checking and changing a password."""
+
+from django.contrib.auth import authenticate
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from rest_framework.authtoken.models import Token
+
+from pipeweb.accounts import links, throttle
+from pipeweb.accounts.models import CampusIdentity, Link, User
+from pipeweb.accounts.throttle import BROWSER_WINDOW, Allowance
+
+_KNOWN_USERS_COOKIE = "known_users"
+_MOST_KNOWN_USERS = 10
+
+
+def find_user(username: str) -> User | None:
+    """Tablets capitalise the first letter, so case counts only where two accounts differ by it."""
+    return User.objects.filter(username=username).first() or User.objects.filter(username__iexact=username).first()
+
+
+def _known_users(request: HttpRequest) -> list[str]:
+    return [pk for pk in throttle.read_mark(request, _KNOWN_USERS_COOKIE).split("-") if pk]
+
+
+def remember_user(request: HttpRequest, response: HttpResponse, user: User) -> HttpResponse:
+    """From now on, guesses made in other browsers cannot keep the user out of this one."""
+    known = list(dict.fromkeys([str(user.pk), *_known_users(request)]))
+    throttle.set_mark(response, _KNOWN_USERS_COOKIE, "-".join(known[:_MOST_KNOWN_USERS]))
+    return response
+
+
+def _allowances(request: HttpRequest, username: str, user: User | None) -> list[Allowance]:
+    name, address, browser = username.casefold(), throttle.address_of(request), throttle.browser_of(request)
+    in_browser = Allowance(f"password of {name} in {browser}", 5, BROWSER_WINDOW)
+    if user and str(user.pk) in _known_users(request):
+        return [in_browser, Allowance(f"password of {name} in known browsers", 50)]
+    # Each allowance is more than the narrower ones let through in its window.
+    return [
+        in_browser,
+        Allowance(f"password of {name} from {address}", 20),
+        Allowance(f"password of {name}", 60),
+        Allowance(f"passwords in {browser}", 15, BROWSER_WINDOW),
+        Allowance(f"passwords from {address}", 200),
+    ]
+
+
+def check_password(request: HttpRequest, username: str, password: str) -> User | None:
+    """The user, if the password is theirs. Raises ThrottledError."""
+    named = find_user(username)
+    allowances = _allowances(request, named.username if named else username, named)
+    throttle.check(allowances)
+    user = authenticate(request, username=named.username if named else username, password=password)
+    if user is None:
+        throttle.count_wrong_guess(allowances)
+    return user
+
+
+@transaction.atomic
+def change_password(user: User, password: str) -> None:
+    """Django ends the user's sign-ins with the old password; unused reset links end too."""
+    user.set_password(password)
+    user.save(update_fields=["password"])
+    Link.objects.filter(user=user).delete()
+
+
+@transaction.atomic
+def reset_password(link: Link, user: User, password: str) -> None:
+    """A reset takes an account back, so it closes every other way in."""
+    links.claim(link)
+    change_password(user, password)
+    Token.objects.filter(user=user).delete()
+    CampusIdentity.objects.filter(user=user).delete()

@@ -1,0 +1,52 @@
+"""Starting and ending sign-ins. A browser has one at a time, a group's or a member of staff's."""
+
+from datetime import timedelta
+
+from django.contrib import auth
+from django.http import HttpRequest
+from django.middleware.csrf import rotate_token
+from django.utils.http import url_has_allowed_host_and_scheme
+
+from pipeweb.accounts.models import User
+
+SHARED_DEVICE_IDLE_TIME = timedelta(minutes=30)
+OWN_DEVICE_IDLE_TIME = timedelta(days=14)
+_IDLE_SECONDS_KEY = "idle_seconds"
+# Extending a sign-in writes to the database, so it is done at most this often.
+_EXTEND_EVERY_SECONDS = 60
+
+
+def end_sign_in(request: HttpRequest) -> None:
+    """Drop the session and the CSRF token. The browser's storage stays: it may hold unsent readings."""
+    auth.logout(request)
+    rotate_token(request)
+
+
+def sign_in_staff(request: HttpRequest, user: User, *, own_device: bool = False) -> None:
+    end_sign_in(request)
+    auth.login(request, user, backend="django.contrib.auth.backends.ModelBackend")
+    idle_time = OWN_DEVICE_IDLE_TIME if own_device else SHARED_DEVICE_IDLE_TIME
+    request.session[_IDLE_SECONDS_KEY] = int(idle_time.total_seconds())
+    request.session.set_expiry(idle_time)
+
+
+def note_activity(request: HttpRequest) -> None:
+    """Put off the end of a staff sign-in, unless a page made this request by itself."""
+    idle_seconds = request.session.get(_IDLE_SECONDS_KEY)
+    if idle_seconds and _is_by_hand(request):
+        since_extended = idle_seconds - request.session.get_expiry_age()
+        if since_extended >= _EXTEND_EVERY_SECONDS:
+            request.session.set_expiry(timedelta(seconds=idle_seconds))
+
+
+def _is_by_hand(request: HttpRequest) -> bool:
+    # Opening a page asks for text/html by name; fetch() does not. Sec-Fetch-Mode is absent over plain HTTP.
+    opens_page = "text/html" in request.META.get("HTTP_ACCEPT", "")
+    return "poll" not in request.GET and (opens_page or request.method not in ("GET", "HEAD"))
+
+
+def next_path(request: HttpRequest) -> str:
+    """Where the visitor was going, if that is on this site; else the empty string."""
+    target = request.POST.get("next") or request.GET.get("next", "")
+    on_site = target.startswith("/") and url_has_allowed_host_and_scheme(target, allowed_hosts=None)
+    return target if on_site and target.isprintable() and len(target) < 2000 else ""

@@ -1,0 +1,61 @@
+"""The pages behind invitation and reset links. Opening one uses nothing up, since mail scanners open links too."""
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_not_required
+from django.db import IntegrityError
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from pipeweb.accounts import links
+from pipeweb.accounts.forms import NewAccountForm, NewPasswordForm
+from pipeweb.accounts.models import Link, User
+from pipeweb.accounts.passwords import reset_password
+from pipeweb.accounts.views.signing_in import enter
+
+
+def _dead_link(request: HttpRequest) -> HttpResponse:
+    return render(request, "accounts/dead_link.html", status=410)
+
+
+@login_not_required
+def welcome(request: HttpRequest, secret: str) -> HttpResponse:
+    link = links.find_invitation(secret)
+    if link is None:
+        return _dead_link(request)
+    try:
+        if "accept" in request.POST and isinstance(request.user, User) and request.user != link.issued_by:
+            links.accept_invitation(link, request.user)
+            messages.success(request, f"You are now {link.offer or 'an instructor'}.")
+            return redirect("home")
+        return _make_account(request, link, secret)
+    except links.LinkUsedError:
+        return _dead_link(request)
+
+
+def _make_account(request: HttpRequest, link: Link, secret: str) -> HttpResponse:
+    form = NewAccountForm(request.POST if "username" in request.POST else None)
+    if form.is_valid():
+        form.user.set_password(form.cleaned_data["password"])
+        try:
+            links.accept_invitation(link, form.user)
+            return enter(request, form.user, own_device=form.cleaned_data["own_device"])
+        except IntegrityError:
+            form.add_error("username", "This username has just been taken.")
+    context = {"form": form, "link": link, "secret": secret, "is_own": request.user == link.issued_by}
+    return render(request, "accounts/welcome.html", context)
+
+
+@login_not_required
+def reset(request: HttpRequest, secret: str) -> HttpResponse:
+    link = links.find_reset(secret)
+    if link is None or link.user is None:
+        return _dead_link(request)
+    form = NewPasswordForm(request.POST or None, link.user)
+    if not form.is_valid():
+        return render(request, "accounts/reset.html", {"form": form, "owner": link.user})
+    try:
+        reset_password(link, link.user, form.cleaned_data["password"])
+    except links.LinkUsedError:
+        return _dead_link(request)
+    messages.success(request, "Your new password is set.")
+    return enter(request, link.user)

@@ -1,0 +1,71 @@
+"""The start page, and joining a group."""
+
+import re
+
+from django.contrib.auth.decorators import login_not_required
+from django.db.models import Count
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.shortcuts import redirect, render
+
+from pipeweb.accounts.models import User
+from pipeweb.accounts.sessions import next_path
+from pipeweb.accounts.throttle import ThrottledError, mark_browser
+from pipeweb.courses.actors import actor_of
+from pipeweb.courses.joining import CodeError, find_group, sign_in_group
+from pipeweb.courses.models import Group
+
+
+@login_not_required
+def home(request: HttpRequest) -> HttpResponse:
+    actor = actor_of(request)
+    if actor.user:
+        return _courses(request, actor.user)
+    if actor.group is None:
+        return _code_page(request)
+    sheets = list(actor.group.sheets.select_related("lab"))
+    if len(sheets) == 1:
+        return redirect(f"/sheets/{sheets[0].pk}/")
+    return render(request, "courses/group_home.html", {"group": actor.group, "sheets": sheets})
+
+
+def _courses(request: HttpRequest, user: User) -> HttpResponse:
+    posts = user.posts.select_related("course").prefetch_related("course__labs", "sections").order_by("-course")
+    posts = posts.annotate(group_count=Count("course__sections__groups"))
+    context = {
+        "posts": [post for post in posts if not post.course.archived],
+        "archived": [post.course for post in posts if post.course.archived],
+    }
+    return render(request, "courses/staff_home.html", context)
+
+
+def _code_page(request: HttpRequest, typed: str = "", error: str = "") -> HttpResponse:
+    context = {"typed": typed[:40] if typed.isprintable() else "", "error": error, "next": next_path(request)}
+    return mark_browser(request, render(request, "courses/join.html", context))
+
+
+def _destination(request: HttpRequest, group: Group) -> str:
+    """A shared tablet may still point at the last group's sheet, which this group cannot open."""
+    path = next_path(request)
+    sheet = re.match(r"/sheets/(\d+)/", path)
+    is_anothers = sheet and int(sheet[1]) not in group.sheets.values_list("pk", flat=True)
+    return path if path and not is_anothers else "/"
+
+
+def _try_code(request: HttpRequest, typed: str, link_key: str = "") -> HttpResponse:
+    try:
+        group = find_group(request, typed, link_key)
+    except CodeError as error:
+        return _code_page(request, typed, str(error))
+    except ThrottledError as error:
+        return error.mark(_code_page(request, typed, f"{error} Or scan the QR code on your card, which works now."))
+    return sign_in_group(request, HttpResponseRedirect(_destination(request, group)), group)
+
+
+@login_not_required
+def join(request: HttpRequest) -> HttpResponse:
+    return _try_code(request, request.POST.get("code", "")) if request.method == "POST" else _code_page(request)
+
+
+@login_not_required
+def join_by_link(request: HttpRequest, code: str) -> HttpResponse:
+    return _try_code(request, code, request.GET.get("key", ""))
