@@ -35,6 +35,13 @@ def process_environment(**variables):
     return os.environ | own | {"DATABASE_URL": database_url(), "PIPEWEB_SECRET_KEY": settings.SECRET_KEY} | variables
 
 
+def pipeweb(*arguments, site=None, **variables):
+    """Runs a command on the test's database, or on the SQLite site in the folder `site`."""
+    variables |= {"DATABASE_URL": "", "PIPEWEB_DATA_DIR": str(site)} if site else {}
+    command = [*MANAGE, *map(str, arguments)]
+    return subprocess.run(command, env=process_environment(**variables), capture_output=True, encoding="utf-8")
+
+
 class ServerProcess:
     """A context manager. The test needs `transactional_db`, or the process sees none of its rows."""
 

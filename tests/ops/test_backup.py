@@ -1,6 +1,5 @@
 import gzip
 import sqlite3
-import subprocess
 from contextlib import closing
 from itertools import count
 from threading import Event, Thread
@@ -16,14 +15,7 @@ from analysis.presets import THREE_PIPE
 from analysis.results import SheetResult
 from pipeweb.courses.models import Course
 from tests.known import three_pipe_texts
-from tests.server import MANAGE, process_environment
-
-
-def pipeweb(*arguments, site=None):
-    """Runs on the test's database, or on the SQLite site in the folder `site`."""
-    elsewhere = {"DATABASE_URL": "", "PIPEWEB_DATA_DIR": str(site)} if site else {}
-    command = [*MANAGE, *map(str, arguments)]
-    return subprocess.run(command, env=process_environment(**elsewhere), capture_output=True, text=True)
+from tests.server import pipeweb
 
 
 def everything():

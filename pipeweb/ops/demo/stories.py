@@ -1,0 +1,53 @@
+"""How far each simulated group has got, and what went wrong on the way."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+from analysis.simulator import SlipKind
+
+
+class Stage(IntEnum):
+    AT_THE_RIG = 0
+    SIGNED_OFF = 1
+    SUBMITTED = 2
+    RETURNED = 3
+    RESUBMITTED = 4
+    GRADED = 5
+
+
+@dataclass(frozen=True)
+class Story:
+    """`filled` is the share of the sheet that is typed in. A `wild` group misread its tank in every run."""
+
+    stage: Stage = Stage.AT_THE_RIG
+    filled: float = 1.0
+    slip: SlipKind | None = None
+    wild: bool = False
+    copies: bool = False
+    late: bool = False
+    own_numbers: bool = False
+
+
+# The first six are the TA's section. Larger classes go through the list again, with no more copies.
+THIS_TERM = (
+    Story(filled=0.72),
+    Story(filled=0.52, slip=SlipKind.BUBBLE),
+    Story(Stage.SUBMITTED, own_numbers=True),
+    Story(Stage.RESUBMITTED, slip=SlipKind.DECIMAL),
+    Story(Stage.GRADED),
+    Story(filled=0.0),
+    Story(Stage.GRADED),
+    Story(Stage.SUBMITTED, late=True),
+    Story(Stage.RETURNED, slip=SlipKind.SWAPPED_TAPS),
+    Story(Stage.SIGNED_OFF),
+    Story(Stage.SIGNED_OFF, wild=True),
+    Story(Stage.SIGNED_OFF),
+    Story(Stage.SUBMITTED, copies=True),
+    Story(Stage.SIGNED_OFF),
+    Story(slip=SlipKind.TIMING),
+    Story(),
+    Story(filled=0.2),
+    Story(),
+)
+LAST_TERM = (Story(Stage.GRADED),)
+SECOND_LAB = (Story(), Story(filled=0.6), Story(Stage.SUBMITTED), Story(Stage.SIGNED_OFF), Story(), Story(filled=0.0))

@@ -1,0 +1,68 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, CommandError
+from django.db import DatabaseError, connection
+
+from pipeweb import environment
+from pipeweb.accounts.models import User
+from pipeweb.courses.models import Course, Group
+from pipeweb.ops.backups import holds_a_site
+from pipeweb.ops.database import prepare_database
+from pipeweb.ops.demo.building import STAFF_NAMES, USUAL_GROUPS, build_demo, password_of
+from pipeweb.ops.server import Server, add_address_arguments, say
+
+MOST_GROUPS = 5000
+
+
+class Command(BaseCommand):
+    help = "Serve the site on a simulated class. Its data is kept from one start to the next."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add_address_arguments(parser)
+        parser.add_argument("--groups", type=int, help=f"groups in the current term (default {USUAL_GROUPS})")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        groups: int | None = options["groups"]
+        if groups is not None and not 1 <= groups <= MOST_GROUPS:
+            raise CommandError(f"--groups must be from 1 to {MOST_GROUPS}.")
+        _refuse_a_real_site()
+        server = Server(options["host"], options["port"])
+        prepare_database()
+        if not Course.objects.filter(simulated=True).exists():
+            say("Simulating a class...")
+            build_demo(groups or USUAL_GROUPS)
+        server.run(_greeting(groups))
+
+
+def _refuse_a_real_site() -> None:
+    try:
+        if not holds_a_site():
+            return
+        has_demo = Course.objects.filter(simulated=True).exists()
+        is_real = Course.objects.filter(simulated=False).exists() or (not has_demo and User.objects.exists())
+    except DatabaseError as error:
+        raise CommandError(f"Cannot open the database: {error}") from error
+    # Courses that somebody tried out in the demo's own folder are part of the demo.
+    is_own_folder = connection.vendor == "sqlite" and environment.demo_data_dir().resolve() == settings.DATA_DIR
+    if is_real and not (has_demo and is_own_folder):
+        raise CommandError(
+            "This database holds a real course or account, so the demo will not touch it. "
+            "Unset DATABASE_URL and PIPEWEB_DATA_DIR, or point them at an empty place."
+        )
+
+
+def _greeting(groups_asked_for: int | None) -> str:
+    lines = ["All of its readings are simulated. Sign in as staff:"]
+    for user in User.objects.filter(username__in=STAFF_NAMES).order_by("username"):
+        password = password_of(user.username)
+        lines.append(f"  {user.username:<10}  password: {password if user.check_password(password) else '(changed)'}")
+    groups = Group.objects.filter(section__course=Course.objects.filter(simulated=True).first())
+    if group := groups.first():
+        lines.append(f"Or join {group} with the group code: {group.printed_code}")
+    if groups_asked_for not in (None, groups.count()):
+        lines.append(
+            f"The demo kept its {groups.count()} groups. For another size, set PIPEWEB_DATA_DIR to a new folder."
+        )
+    return "\n".join(lines)

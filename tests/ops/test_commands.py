@@ -1,0 +1,66 @@
+import json
+import re
+import socket
+from urllib.request import Request
+
+import pytest
+from django.core.management import CommandError, call_command
+
+from pipeweb.courses.models import Course
+from pipeweb.ops.demo.building import build_demo
+from pipeweb.review.models import Submission
+from pipeweb.sheets.models import Sheet
+from tests.server import ServerProcess, open_url, pipeweb
+
+
+def test_the_demo_serves_its_class_and_keeps_it_on_restart(tmp_path):
+    site = {"DATABASE_URL": "", "PIPEWEB_DATA_DIR": str(tmp_path)}
+    with ServerProcess("demo", "--groups", "4", **site) as first:
+        assert re.search(r"instructor +password: \S+\n +ta +password: \S+\n.*code: \w{4}-\w{4}", first.output)
+    token = pipeweb("token", "instructor", site=tmp_path).stdout
+    assert re.fullmatch(r"\w{40}\n", token)
+    with ServerProcess("demo", **site) as second:
+        request = Request(f"{second.url}/api/v1/sheets/", headers={"Authorization": f"Token {token.strip()}"})
+        sheets = json.load(open_url(request))["results"]
+        script = re.search(r'src="(/static/[^"]+\.js)"', open_url(second.url).read().decode())[1]
+        assert "immutable" in open_url(second.url + script).headers["Cache-Control"]
+    assert [sheet["lab_name"] for sheet in sheets[:5]] == ["Three-pipe lab"] * 4 + ["Small-bore lab"]
+    assert first.output.splitlines()[-3:] == second.output.splitlines()[-3:]
+
+
+def test_the_demo_has_groups_in_every_stage(db):
+    build_demo(18)
+    course = Course.objects.first()
+    assert (course.simulated, [section.groups.count() for section in course.sections.all()]) == (True, [6, 6, 6])
+    assert course.staff.get(user__username="ta").sections.count() == 1
+    sheets = Sheet.objects.filter(lab=course.labs.first())
+    assert {round(sheet.progress * 2) for sheet in sheets} == {0, 1, 2}
+    assert sheets.filter(open_findings__gt=0).exists()
+    states = Submission.objects.filter(sheet__in=sheets, is_current=True).values_list("state", "number")
+    assert set(states) == {("submitted", 1), ("submitted", 2), ("returned", 1), ("approved", 1)}
+
+
+def test_the_demo_refuses_a_real_course(cast):
+    with pytest.raises(CommandError, match="real course"):
+        call_command("demo")
+
+
+def test_a_busy_port_is_named(db):
+    with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(CommandError, match="another with --port"):
+        call_command("serve", port=taken.getsockname()[1])
+
+
+def test_a_token_is_kept_until_it_is_revoked(cast, capsys):
+    for arguments in (["ta"], ["ta"], ["ta", "--revoke"], ["ta"]):
+        call_command("token", *arguments)
+    first, again, new = capsys.readouterr().out.split()
+    assert first == again != new
+    with pytest.raises(CommandError, match="no user named nobody"):
+        call_command("token", "nobody")
+
+
+def test_the_deployment_check_is_clean_behind_https(tmp_path):
+    outcome = pipeweb(
+        "check", "--deploy", "--fail-level=WARNING", site=tmp_path, PIPEWEB_URL="https://pipes.example.edu"
+    )
+    assert outcome.returncode == 0, outcome.stderr
