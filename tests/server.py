@@ -32,7 +32,8 @@ def database_url():
 def process_environment(**variables):
     """For a process that shares the test's database and secret key."""
     own = {"DJANGO_SETTINGS_MODULE": "pipeweb.settings", "PIPEWEB_DATA_DIR": str(settings.DATA_DIR / "server")}
-    return os.environ | own | {"DATABASE_URL": database_url(), "PIPEWEB_SECRET_KEY": settings.SECRET_KEY} | variables
+    inherited = {name: value for name, value in os.environ.items() if name != "DJANGO_ALLOW_ASYNC_UNSAFE"}
+    return inherited | own | {"DATABASE_URL": database_url(), "PIPEWEB_SECRET_KEY": settings.SECRET_KEY} | variables
 
 
 def pipeweb(*arguments, site=None, **variables):

@@ -1,6 +1,7 @@
 import json
 import re
 import socket
+from urllib.parse import urlsplit
 from urllib.request import Request
 
 import pytest
@@ -64,3 +65,14 @@ def test_the_deployment_check_is_clean_behind_https(tmp_path):
         "check", "--deploy", "--fail-level=WARNING", site=tmp_path, PIPEWEB_URL="https://pipes.example.edu"
     )
     assert outcome.returncode == 0, outcome.stderr
+
+
+def test_a_new_site_prints_a_link_that_opens(tmp_path):
+    with ServerProcess(DATABASE_URL="", PIPEWEB_DATA_DIR=str(tmp_path)) as server:
+        link = re.search(r"works once:\s+(\S+)", server.output)[1]
+        assert 'type="password"' in open_url(link).read().decode()
+
+
+def test_a_reset_link_opens_a_password_form(cast, client, capsys):
+    call_command("link", "TA")
+    assert 'type="password"' in client.get(urlsplit(capsys.readouterr().out.strip()).path, follow=True).text

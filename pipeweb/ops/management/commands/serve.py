@@ -3,6 +3,7 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
+from pipeweb.accounts.links import first_instructor_path
 from pipeweb.ops.database import prepare_database
 from pipeweb.ops.server import Server, add_address_arguments
 
@@ -16,4 +17,9 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         server = Server(options["host"], options["port"])
         prepare_database()
-        server.run()
+        path = first_instructor_path()
+        server.run(
+            f"Open this link to make the first instructor's account. It works once:\n  {server.url}{path}"
+            if path
+            else ""
+        )
