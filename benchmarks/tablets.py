@@ -1,0 +1,120 @@
+"""The cost of a save: alone, and with a whole class typing."""
+
+import json
+import random
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+from statistics import median, quantiles
+from typing import Any
+from uuid import uuid4
+
+from benchmarks.site import Device, Site
+
+SAVE_EVERY = POLL_EVERY = 2.0
+BOARD_EVERY = 5.0
+STAFF = 3
+IDLE_SAVES = 5
+
+
+class Tablet(Device):
+    """Signs in by its card, and rereads its heights, each time a little differently."""
+
+    def __init__(self, site: Site, seat: dict[str, Any], headers: dict[str, str] | None = None) -> None:
+        super().__init__(site, headers)
+        if not headers:
+            self.request(seat["join"])
+        # A browser polls on a connection of its own.
+        self.poller = Device(site, headers)
+        self.poller.cookies = self.cookies
+        self.path = f"/api/v1/sheets/{seat['id']}/"
+        self.save_times: list[float] = []
+        self.random = random.Random(seat["id"])
+        sheet = json.loads(self.request(self.path))
+        self.revision = sheet["revision"]
+        self.heights = {key: cell for key, cell in sheet["cells"].items() if key[:-1].endswith(".h")}
+
+    def save(self) -> None:
+        key = self.random.choice(list(self.heights))
+        cell = self.heights[key]
+        text = f"{(cell['value'] or 0.5) / 0.0254 + self.random.uniform(-0.05, 0.05):.4f}"
+        edit = {"id": str(uuid4()), "cell": key, "text": text, "base_version": cell["version"]}
+        reply = json.loads(self.request(f"{self.path}edits/", {"edits": [edit]}))
+        if reply["edits"][0]["status"] != "saved":
+            raise ConnectionError(f"An edit was not saved: {reply['edits']}")
+        cell |= {"text": text, "version": reply["edits"][0]["version"]}
+        self.revision = reply["revision"]
+        self.save_times.append(self.seconds)
+
+    def poll(self) -> None:
+        self.poller.request(f"{self.path}?since={self.revision}")
+
+    def lost_readings(self) -> int:
+        stored = json.loads(self.request(self.path))["cells"]
+        return sum(
+            stored[key][part] != cell[part] for key, cell in self.heights.items() for part in ("text", "version")
+        )
+
+
+def _p95(seconds: list[float]) -> float:
+    return 1000 * quantiles(seconds, n=20)[-1]
+
+
+def save_cost(site: Site) -> None:
+    seat = site.seats["sheets"][0]
+    bare = Device(site)
+    for name, headers in (("a group's tablet", None), ("a token", {"Authorization": f"Token {site.seats['token']}"})):
+        tablet = Tablet(site, seat, headers)
+        bares = []
+        for number in range(420):
+            tablet.save()
+            bare.request("/bare/", {"text": number})
+            bares.append(bare.seconds)
+        save, yardstick = 1000 * median(tablet.save_times[20:]), 1000 * median(bares[20:])
+        print(
+            f"  Save by {name}: {save:.2f} ms; bare view: {yardstick:.2f} ms; ratio {save / yardstick:.1f} (at most 5)"
+        )
+
+
+def _repeat(action: Callable[[], object], every: float, duration: float, phase: float) -> int:
+    """Keeps to the clock however slow the server is. Returns the number of errors."""
+    began, errors = time.monotonic(), 0
+    for step in range(int(duration / every)):
+        time.sleep(max(0, began + (step + phase) * every - time.monotonic()))
+        try:
+            action()
+        except OSError as error:
+            print(f"  {error}")
+            errors += 1
+    return errors
+
+
+def peak_megabytes(pid: int) -> str:
+    status = Path(f"/proc/{pid}/status")
+    if not status.exists():
+        return "not measured on this system"
+    return f"{int(status.read_text().partition('VmHWM:')[2].split()[0]) / 1024:.0f} MB"
+
+
+def full_class(site: Site, duration: float = 60) -> None:
+    rng = random.Random(1)
+    tablets = [Tablet(site, seat) for seat in site.seats["sheets"]]
+    staff = [Device(site, sessionid=site.seats["staff_session"]) for _ in range(STAFF)]
+    for tablet in tablets * IDLE_SAVES:
+        time.sleep(0.05)
+        tablet.save()
+    jobs: list[tuple[Callable[[], object], float]] = [(tablet.save, SAVE_EVERY) for tablet in tablets]
+    jobs += [(tablet.poll, POLL_EVERY) for tablet in tablets]
+    jobs += [(partial(device.request, f"/labs/{site.seats['lab']}/board/"), BOARD_EVERY) for device in staff]
+    with ThreadPoolExecutor(len(jobs)) as pool:
+        running = [pool.submit(_repeat, action, every, duration, rng.random()) for action, every in jobs]
+        errors = sum(job.result() for job in running)
+    idle = [seconds for tablet in tablets for seconds in tablet.save_times[:IDLE_SAVES]]
+    busy = [seconds for tablet in tablets for seconds in tablet.save_times[IDLE_SAVES:]]
+    lost = sum(tablet.lost_readings() for tablet in tablets)
+    print(f"  {len(tablets)} tablets and {STAFF} boards: {len(busy)} saves, {errors} errors, {lost} readings lost")
+    ratio = _p95(busy) / _p95(idle)
+    print(f"  p95 save: {_p95(busy):.1f} ms busy, {_p95(idle):.1f} ms idle; ratio {ratio:.1f} (at most 3)")
+    print(f"  Server's peak memory: {peak_megabytes(site.pid)} (under 400)")
