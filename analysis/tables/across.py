@@ -1,0 +1,152 @@
+"""Tables with a column a run: names down the side, and often a row a tap."""
+
+import re
+from dataclasses import replace
+
+from analysis.tables.grid import Row, Spot, is_value, says_no_value
+from analysis.tables.headers import dimension_of, fields_in, is_header
+from analysis.tables.labels import Key, Label, parse_label, spelled_unit
+from analysis.tables.records import Column, Table
+from analysis.tables.vocabulary import FLOWS, HEADS, NAMES, QUANTITIES, UNUSED, Field
+
+
+def _first(row: Row) -> Spot:
+    return next(iter(row.values()))
+
+
+def is_bare(text: str) -> bool:
+    """H1 or P2, with no unit, is as likely the name of a run or a pipe as a header."""
+    return bool(re.fullmatch(r"[A-Za-z][ _]?\d*", text))
+
+
+def heads_a_row(row: Row) -> bool:
+    """Whether the row is the name of a reading, followed by its value in two or more runs."""
+    first, *rest = row.values()
+    label = None if is_value(first) else parse_label(first.text, dimension_of(rest))
+    values = [spot for spot in rest if is_value(spot)]
+    if label is None or len(values) < 2 or label.field not in (*QUANTITIES, Field.TAP, Field.FITTING):
+        return False
+    return not any(parse_label(spot.text) for spot in rest if spot.column > values[0].column and not is_value(spot))
+
+
+def heads_taps(rows: list[Row], index: int) -> bool:
+    """Whether the row is "Tap" and a header for each run, over rows numbered by tap."""
+    first, *rest = rows[index].values()
+    label = parse_label(first.text)
+    below = [row[first.column].text for row in rows[index + 1 : index + 4] if first.column in row]
+    if not label or label.field is not Field.TAP or not rest or sum(map(bool, map(_tap_number, below))) < 2:
+        return False
+    fields = fields_in(rows[index])[1:]
+    if any(field in FLOWS or field in NAMES for field in fields):
+        return False
+    return sum(field not in (Field.POSITION, Field.LENGTH, *UNUSED) for field in fields) + len(rest) - len(fields) >= 2
+
+
+def _tap_number(text: str) -> str:
+    match = re.fullmatch(r"(?:tap|[hpl#])? ?([0-9]{1,2})", text, re.IGNORECASE)
+    return match[1] if match else ""
+
+
+def extent(rows: list[Row], start: int) -> int:
+    """Where the table that has its first readings at `start` ends."""
+    side, seen = _first(rows[start]).column, set()
+    for index in range(start, len(rows)):
+        row = rows[index]
+        name = row[side].text if side in row else ""
+        label = parse_label(name)
+        has_values = any(is_value(spot) for column, spot in row.items() if column != side)
+        if index > start and not heads_taps(rows, index):
+            apart = _first(row).row > _first(rows[index - 1]).row + 1
+            is_blank_line = label is not None and len(row) <= 2 and label.field not in NAMES
+            if (is_header(row) and not has_values) or not (has_values or is_blank_line or (label and not apart)):
+                return index
+            if (name and name in seen) or (apart and label and label.field in NAMES):
+                return index
+        seen.add(name)
+    return len(rows)
+
+
+def read_across(name_rows: list[Row], rows: list[Row], titles: tuple[str, ...]) -> list[Table]:
+    """The table turned so that a line is a run. A column of tap positions among the runs makes a table of its own."""
+    side = _first(rows[0]).column
+    body = [row for index, row in enumerate(rows) if not heads_taps(rows, index)]
+    places = sorted({column for row in body for column, spot in row.items() if column > side and is_value(spot)})
+    if not places:
+        return []
+    over_taps = next((row for index, row in enumerate(rows) if heads_taps(rows, index)), {})
+    spans = _spread(over_taps, places)
+    names = [_name_column(row, side, places) for row in name_rows]
+    if any(_run_name(spot.text) for spot in spans.values()):
+        own = {place: spot.saying(_run_name(spot.text)) for place, spot in spans.items()}
+        names.append((Column(over_taps[side].saying(""), None), own))
+    tables: dict[Label | None, Table] = {}
+    for place in places:
+        label = _tap_label(spans[place].text, over_taps[side].text, titles) if place in spans else None
+        is_run = label is None or label.field is Field.HEAD
+        if label not in tables:
+            columns = [_row_column(row, side, places[0], label, spans.get(place)) for row in body]
+            tables[label] = Table([*(column for column, _ in names if is_run), *columns])
+        cells = [spread.get(place) or _blank(column.spot, place) for column, spread in names if is_run]
+        cells += [row.get(place) or _blank(_first(row), place) for row in body]
+        tables[label].lines.append((cells, titles))
+    return list(tables.values())
+
+
+def _blank(in_row: Spot, column: int) -> Spot:
+    return Spot("", in_row.row, column, in_row.sheet)
+
+
+def _spread(row: Row, places: list[int]) -> dict[int, Spot]:
+    """A merged cell is saved in its first column alone, and holds until the next."""
+    spread, current = {}, None
+    for place in places:
+        if current := row.get(place, current):
+            spread[place] = current
+    return spread
+
+
+def _name_column(row: Row, side: int, places: list[int]) -> tuple[Column, dict[int, Spot]]:
+    spot = row.get(side) or _blank(_first(row), side)
+    label = parse_label(spot.text)
+    is_name = label is not None and label.field in NAMES
+    cells = {place: row[place] for place in places if place in row}
+    return Column(spot if is_name else spot.saying(""), label if is_name else None), cells
+
+
+def _run_name(text: str) -> str:
+    """What a header over a column of heads says besides that they are heads: "Run 2" of "Run 2 h (mm)"."""
+    name = re.sub(r"[(\[].*?[)\]]", "", text).strip()
+    label = parse_label(name)
+    if label and label.key.number is None:
+        return ""
+    return re.sub(r"^(?:h|ps?|head|pressure)[ ,_]+|[ ,_]+(?:h|ps?|head|pressure)$", "", name, flags=re.IGNORECASE)
+
+
+def _tap_label(text: str, corner: str, titles: tuple[str, ...]) -> Label:
+    label = parse_label(text)
+    if label and label.field in (Field.POSITION, Field.LENGTH) and label.key.number is None:
+        return label.as_key(Field.POSITION)
+    if label and (label.field in UNUSED or (label.field is Field.HEAD and label.key.number is None)):
+        return label
+    if label and label.field is Field.DROP:
+        return label.as_key(Field.RESULT)
+    brackets = re.findall(r"[(\[](.*?)[)\]]", " ".join((text, corner, *titles[:1])))
+    unit = next(filter(None, map(spelled_unit, brackets)), "")
+    over = parse_label(titles[0]) if titles else None
+    return Label(Key(Field.POSITION if over and over.field is Field.POSITION else Field.HEAD), "tap", unit)
+
+
+def _row_column(row: Row, side: int, first_place: int, of_taps: Label | None, span: Spot | None) -> Column:
+    spot = row.get(side) or _blank(_first(row), side)
+    beside = [cell.text for column, cell in row.items() if side < column < first_place and not says_no_value(cell.text)]
+    units = [f"({text.strip('()[]')})" for text in beside if spelled_unit(text)]
+    if (last := row[max(row)]).column > first_place and not is_value(last) and spelled_unit(last.text):
+        units.append(f"({last.text})")
+    hint = dimension_of([cell for column, cell in row.items() if column >= first_place])
+    label = parse_label(" ".join([spot.text, *units[-1:]]), hint) if spot.text else None
+    if of_taps and (number := _tap_number(spot.text)):
+        unit = of_taps.unit or (label.unit if label else "")
+        return Column(span or spot, replace(of_taps.as_key(of_taps.field, int(number)), unit=unit))
+    if of_taps and of_taps.field not in HEADS:
+        return Column(spot, Label(Key(Field.OTHER), ""))
+    return Column(spot, label)

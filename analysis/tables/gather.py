@@ -1,0 +1,214 @@
+"""From a table's records to one record a run: names given once, repeats as rows, a row a tap, and rows of means."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from itertools import pairwise
+
+from analysis.tables.dialogue import Dialogue, TableError, quoted
+from analysis.tables.grid import is_value, split_number
+from analysis.tables.labels import Key
+from analysis.tables.names import pipe_and_level, pipe_description
+from analysis.tables.records import Entry, Record, Table
+from analysis.tables.vocabulary import AMOUNTS, FLOWS, HEADS, OF_A_PIPE, PIPE_NAMES, QUANTITIES, Field
+
+_SUMMARY = re.compile(
+    r"(?:mean|average|avg|ave|median|total|sum|st(?:andar)?d\.? ?dev\w*|std|sd|mittelwert|uncertainty|error|±)\b.*|±",
+    re.IGNORECASE,
+)
+_REPEAT = re.compile(r"(.*\d)[ .-]?\(?[a-j]\)?", re.IGNORECASE)
+_OF_A_SHEET = (Field.TEMPERATURE, Field.TANK_AREA, Field.TANK_LENGTH, Field.TANK_WIDTH, Field.RECEIVING, Field.ZERO)
+_OF_A_TRIAL = (Field.TIME, Field.FLOW, *AMOUNTS)
+
+
+def gather(table: Table, records: list[Record], dialogue: Dialogue, *, as_typed: bool) -> list[Record]:
+    if not as_typed and not table.is_named_value:
+        records = _without_summaries(records, dialogue)
+        _fill_down(records)
+    for record in records:
+        for name in table.names:
+            record.entries.setdefault(name.label.key, name)
+    if as_typed or table.is_named_value:
+        return records
+    for record in records:
+        _split_names(record)
+    records = [record for record in records if record.has(QUANTITIES) or record.has(OF_A_PIPE)]
+    if any(record.get(Field.POSITION) or record.get(Field.TAP) for record in records):
+        return _taps_together(records)
+    _settle_trial_column(records)
+    return [_merged(group, dialogue) for group in _groups(records)]
+
+
+def _without_summaries(records: list[Record], dialogue: Dialogue) -> list[Record]:
+    kept: list[Record] = []
+    for record in records:
+        words = (entry.text for entry in record.entries.values() if not is_value(entry.spot))
+        word = next(filter(_SUMMARY.fullmatch, (record.spot.text, *words)), "")
+        if not word or (word.casefold() == "average" and not kept):
+            kept.append(record)
+        elif kept and record.has(HEADS) and not any(earlier.has(HEADS) for earlier in kept[-2:]):
+            # The heads were written once, beside the mean of the timings.
+            kept[-1].entries |= {entry.label.key: entry for entry in record.of(*HEADS)}
+        else:
+            dialogue.note_among("Left out, as they sum up other rows", f"{record.spot.row_name} ({quoted(word)})")
+    return kept
+
+
+def _fill_down(records: list[Record]) -> None:
+    """What is written once, or in a merged cell, holds for the rows under it."""
+    filled = Counter(key for record in records for key in record.entries)
+    for above, record in pairwise(records):
+        names_a_pipe = record.has(PIPE_NAMES)
+        for key in list(record.blanks):
+            if key in above.entries and key.field in (Field.GROUP, *PIPE_NAMES) and not record.get(Field.PIPE):
+                record.entries.setdefault(key, above.entries[key])
+        same_pipe = pipe_description(record) == pipe_description(above)
+        for key in list(record.blanks):
+            is_sparse = filled[key] <= len(records) / 2 or (record.has_column(PIPE_NAMES) and not names_a_pipe)
+            holds = (
+                (key.field in OF_A_PIPE and same_pipe and key != Key(Field.POSITION))
+                or (key.field in _OF_A_SHEET and is_sparse)
+                or (key.field is Field.SERIES and record.titles == above.titles)
+                or (key.field in AMOUNTS and key.number is None and filled[key] == 1 and record.has([Field.TIME]))
+            )
+            if holds and key in above.entries:
+                record.entries.setdefault(key, above.entries[key])
+
+
+def _split_names(record: Record) -> None:
+    """One cell may name both the pipe and the run."""
+    named = record.of(Field.PIPE, Field.RUN, Field.SERIES)
+    if len(named) == 1 and (halves := pipe_and_level(named[0].text)):
+        record.remove(named[0].label.field)
+        for field, text in zip((Field.PIPE, Field.RUN), halves, strict=True):
+            record.put(replace(named[0].as_key(field), spot=named[0].spot.saying(text)))
+
+
+def _same_place(record: Record, other: Record) -> bool:
+    return all(record.text(field) == other.text(field) for field in (Field.GROUP, *PIPE_NAMES, Field.SERIES)) and (
+        record.titles == other.titles
+    )
+
+
+def _taps_together(records: list[Record]) -> list[Record]:
+    """A row a tap. Named runs may come in any order; unnamed ones end where the taps start over."""
+    runs: list[Record] = []
+    named: dict[tuple[str, ...], Record] = {}
+    places: dict[int, list[str]] = {}
+    for record in records:
+        name = record.text(Field.RUN) or record.text(Field.TRIAL)
+        whose = (record.text(Field.GROUP), pipe_description(record), record.text(Field.SERIES), name)
+        run = named.get(whose) if name or record.get(Field.SERIES) else None
+        if run is None and not name and runs and _same_place(record, runs[-1]):
+            run = runs[-1]
+        tap = record.text(Field.TAP) or record.text(Field.POSITION)
+        if run is None or (tap and tap in places[id(run)]):
+            run = named[whose] = Record(record.spot, record.titles, record.table)
+            runs.append(run)
+            places[id(run)] = []
+        places[id(run)].append(tap)
+        digits = re.fullmatch(r"\D*([0-9]{1,2})", record.text(Field.TAP))
+        _add_tap(run, record, int(digits[1]) if digits else len(places[id(run)]))
+    return runs
+
+
+def _add_tap(run: Record, record: Record, tap: int) -> None:
+    for key, entry in (*record.blanks.items(), *record.entries.items()):
+        if key in (Key(Field.HEAD), Key(Field.POSITION)):
+            run.put(entry.as_key(key.field, tap))
+        elif key not in run.entries:
+            run.put(entry)
+        elif key.field in _OF_A_TRIAL and entry.text and entry.text != run.entries[key].text:
+            raise TableError(
+                f"{entry.place}: {quoted(entry.text)} differs from {quoted(run.entries[key].text)} in "
+                f"{run.entries[key].spot.row_name}, which is of the same run. With a row a tap, put repeats in "
+                "numbered columns: time 1, time 2."
+            )
+    run.remove(Field.TAP)
+
+
+def _settle_trial_column(records: list[Record]) -> None:
+    """ "Trial" names the runs, unless something else does, or it counts the timings of each run."""
+    if any(record.get(Field.RUN) for record in records):
+        return
+    texts = [record.text(Field.TRIAL) for record in records]
+    heads = [tuple(entry.text for entry in record.of(*HEADS)) for record in records]
+    has_repeats = not all(heads) or len(set(heads)) <= len(heads) / 2
+    if texts.count("1") > 1 and has_repeats:
+        return
+    for record in records:
+        if entry := record.entries.pop(Key(Field.TRIAL), None):
+            record.put(entry.as_key(Field.RUN))
+
+
+def _stem(record: Record) -> str:
+    match = _REPEAT.fullmatch(record.text(Field.RUN))
+    return match[1] if match else record.text(Field.RUN)
+
+
+def _groups(records: list[Record]) -> list[list[Record]]:
+    headless = sum(not record.has(HEADS) for record in records)
+    groups: list[list[Record]] = []
+    for record in records:
+        if groups and _repeats(record, groups[-1], is_usual=headless >= len(records) / 3):
+            groups[-1].append(record)
+        else:
+            groups.append([record])
+    return groups
+
+
+def _repeats(record: Record, group: list[Record], *, is_usual: bool) -> bool:
+    """Whether the row is one more timing of the run above it."""
+    first = group[0]
+    timings = record.of(*_OF_A_TRIAL)
+    if not timings or any(entry.label.key.number for entry in timings) or not _same_place(record, first):
+        return False
+    earlier = next((row for row in group if row.has(HEADS)), None)
+    if earlier and any(earlier.entries.get(e.label.key, e).text != e.text for e in record.of(*HEADS)):
+        return False
+    if earlier and any(entry.label.key not in earlier.entries for entry in record.of(*HEADS)):
+        return False
+    if record.get(Field.RUN):
+        return _stem(record) == _stem(first)
+    if record.get(Field.TRIAL):
+        return record.text(Field.TRIAL) not in (row.text(Field.TRIAL) for row in group)
+    if record.has(HEADS):
+        return False
+    if first.get(Field.RUN) or first.get(Field.SERIES):
+        return first.get(Field.RUN) is not None or is_usual
+    if not record.has_column(HEADS):
+        return not record.has_column([*AMOUNTS, Field.FLOW]) and len(group) < 10 and _are_close(first, record)
+    return earlier is not None and (is_usual or not record.has([*AMOUNTS, Field.FLOW]))
+
+
+def _are_close(first: Record, second: Record) -> bool:
+    one, other = (plain_number(record.get(Field.TIME)) for record in (first, second))
+    return bool(one and other and 0.8 < one / other < 1.25)
+
+
+def plain_number(entry: Entry | None) -> float | None:
+    parts = split_number(entry.text) if entry else None
+    try:
+        return float(parts[0].replace(",", ".")) if parts else None
+    except ValueError:
+        return None
+
+
+def _merged(group: list[Record], dialogue: Dialogue) -> Record:
+    first = group[0]
+    if len(group) == 1:
+        return first
+    run = Record(first.spot, first.titles, first.table, blanks=dict(first.blanks))
+    for number, record in enumerate(group, 1):
+        for key, entry in record.entries.items():
+            is_common = key.field in AMOUNTS and sum(key in row.entries for row in group) == 1 and not key.part
+            if key.field in FLOWS - {Field.VELOCITY} and key.number is None and key.part != "mean" and not is_common:
+                run.put(entry.as_key(key.field, number, key.part))
+            else:
+                run.entries.setdefault(key, entry)
+    run.remove(Field.TRIAL)
+    if name := run.get(Field.RUN):
+        run.put(replace(name, spot=name.spot.saying(_stem(first))))
+    elif not run.get(Field.SERIES):
+        dialogue.note_among("Taken as more timings of the run above", ", ".join(r.spot.row_name for r in group[1:]))
+    return run

@@ -1,0 +1,224 @@
+"""Finding the tables in a grid, among titles, notes and named values."""
+
+import re
+
+from analysis.tables import across
+from analysis.tables.dialogue import Dialogue, quoted
+from analysis.tables.grid import Grid, Row, Spot, is_value
+from analysis.tables.headers import columns_of, fields_in, header_rows, is_header
+from analysis.tables.labels import parse_label
+from analysis.tables.named_values import named_values
+from analysis.tables.records import Column, Entry, Table
+from analysis.tables.vocabulary import FLOWS, HEADS, NAMES, PIPE_NAMES, QUANTITIES, Field
+
+NOT_READ = "Not read, as they are not part of a table"
+_MOST_TITLES = 12
+
+
+def find_tables(grid: Grid, dialogue: Dialogue) -> list[Table]:
+    return _Scanner(grid, dialogue).scan()
+
+
+class _Scanner:
+    """Goes down a grid once. A header holds until the next one, through blank rows and titles."""
+
+    def __init__(self, grid: Grid, dialogue: Dialogue) -> None:
+        self.rows, self.dialogue, self.delimiter = list(grid.rows.values()), dialogue, grid.delimiter
+        self.tables: list[Table] = []
+        self.titles = (grid.title,) if grid.title and not re.fullmatch(r"(Sheet|Tabelle) ?\d*", grid.title) else ()
+        self.names: dict[Field, Entry] = {}
+        self.header: list[Row] = []
+        self.fields: dict[int, Field | None] = {}
+        self.body: list[tuple[Row, tuple[str, ...]]] = []
+
+    def scan(self) -> list[Table]:
+        index = 0
+        while index < len(self.rows):
+            index += self._across(index) or self._header(index) or self._other(index)
+        self._close()
+        return self.tables
+
+    def _close(self) -> None:
+        """Ends the table so far; its header stays in force."""
+        if self.body:
+            columns = columns_of(self.header, [row for row, _ in self.body])
+            lines = [([_cell(row, column) for column in columns], titles) for row, titles in self.body]
+            table = Table(columns, lines, tuple(self.names.values()), ragged=self.delimiter in (",", " ", "  "))
+            self.tables += _side_by_side(table)
+            self.body = []
+
+    def _across(self, index: int) -> int:
+        start = index
+        while start < min(index + 4, len(self.rows)) and not self._starts_across(start):
+            if not self._names_runs(self.rows[start]):
+                return 0
+            start += 1
+        if start == len(self.rows) or not self._starts_across(start):
+            return 0
+        label = parse_label(next(iter(self.rows[start].values())).text)
+        # Tap positions written under the heads' own headers interrupt a table, and do not end it.
+        inside = bool(self.header and label and label.field in (Field.POSITION, Field.LENGTH) and not self.body)
+        end = start + 1 if inside else across.extent(self.rows, start)
+        self._close()
+        for table in across.read_across(self.rows[index:start], self.rows[start:end], self.titles):
+            table.names = tuple(self.names.values())
+            self.tables.append(table)
+        if not inside:
+            self.header, self.fields = [], {}
+        return end - index
+
+    def _starts_across(self, index: int) -> bool:
+        row = self.rows[index]
+        first = next(iter(row.values()))
+        if self.header and across.is_bare(first.text) and first.column in self.fields | {min(self.fields) - 1: None}:
+            return False
+        if self.fields.get(first.column) in (*PIPE_NAMES, Field.SERIES, Field.RUN, Field.TRIAL):
+            # A run may be called "Flow 1" or "Max flow"; a row of readings has a unit after its name.
+            label = parse_label(first.text)
+            if not label or not (label.unit or label.field is Field.TAP):
+                return False
+        return across.heads_a_row(row) or across.heads_taps(self.rows, index)
+
+    def _names_runs(self, row: Row) -> bool:
+        """Whether the row could name the columns of a table that has its runs across."""
+        first, *rest = row.values()
+        label = parse_label(first.text)
+        if any(map(is_value, row.values())):
+            counts = all(spot.text == str(number) for number, spot in enumerate(rest, 1))
+            is_named = label is not None and label.field in NAMES
+            return (len(rest) > 1 and (is_named or (counts and not self.header))) or self._counts_from_one(row)
+        if is_header(row):
+            return all(across.is_bare(spot.text) or not parse_label(spot.text) for spot in rest[1:] or rest)
+        return len(rest) > 1 or (first.column > 1 and bool(rest))
+
+    def _counts_from_one(self, row: Row) -> bool:
+        return len(row) > 1 and min(row) > 1 and all(s.text == str(n) for n, s in enumerate(row.values(), 1))
+
+    def _header(self, index: int) -> int:
+        row = self.rows[index]
+        if self._is_data(row) or (not is_header(row) and self._is_names(row)):
+            return 0
+        found, rest = named_values(row)
+        if found and (len(rest) < 2 or not any(map(is_value, row.values()))) and not _is_plain_header(row):
+            return 0
+        beside = found if any(map(is_value, row.values())) and is_header(rest) else []
+        stack = header_rows([rest if beside else row, *self.rows[index + 1 : index + 4]], 0)
+        if stack:
+            self._close()
+            self._keep(beside)
+            self.header = stack
+            self.fields = {c.spot.column: c.label.field if c.label else None for c in columns_of(stack, [])}
+        return len(stack)
+
+    def _is_data(self, row: Row) -> bool:
+        return sum(is_value(spot) and self.fields.get(column) in QUANTITIES for column, spot in row.items()) >= 2
+
+    def _is_names(self, row: Row) -> bool:
+        return len(row) > 1 and all(self.fields.get(column) in NAMES for column in row)
+
+    def _other(self, index: int) -> int:
+        row = self._without_margin(self.rows[index])
+        if not row:
+            return 1
+        found, rest = named_values(row)
+        first = next(iter(row.values()))
+        is_run = self.fields.get(first.column) in NAMES and across.is_bare(first.text) and not self._after_gap(index)
+        if found and not is_run and not any(map(is_value, rest.values())) and not self._is_full(row, found):
+            self._close()
+            self._title(rest)
+            self._keep(found)
+        elif self.header and self._belongs(row, index):
+            self.body.append((row, self.titles))
+        elif len(row) > 1 and any(map(is_value, row.values())):
+            self.dialogue.note_among(NOT_READ, f"{first.row_name} ({quoted(first.text)})")
+        else:
+            self._title(row)
+        return 1
+
+    def _is_full(self, row: Row, found: list[Entry]) -> bool:
+        """A row of readings with a remark such as "T = 20 C" in it is still a row of readings."""
+        return self._is_data(row) and all(entry.spot.column == entry.header.column for entry in found)
+
+    def _without_margin(self, row: Row) -> Row:
+        """Takes out the named values that stand beside a table."""
+        margin = {column: spot for column, spot in row.items() if self.fields and column not in self.fields}
+        if not margin or len(margin) == len(row):
+            return row
+        found, rest = named_values(margin)
+        found = [entry for entry in found if entry.label.field not in NAMES]
+        self.tables += map(self._named_value, found)
+        return {column: spot for column, spot in row.items() if not found or column not in margin or column in rest}
+
+    def _after_gap(self, index: int) -> bool:
+        here, above = (next(iter(self.rows[at].values())).row for at in (index, index - 1))
+        return here != above + 1
+
+    def _belongs(self, row: Row, index: int) -> bool:
+        first = next(iter(row.values()))
+        readings = [spot for column, spot in row.items() if self.fields.get(column) in QUANTITIES]
+        if not any(map(is_value, readings)):
+            is_short = all(len(spot.text) <= 12 for spot in readings)
+            return self._is_names(row) or (len(readings) >= 2 and is_short and not self._after_gap(index))
+        # A word and a figure under the table, such as "Slope, 1.75".
+        is_worded = not is_value(first) and not re.search(r"\d", first.text) and len(row) == 2 < len(self.fields) - 1
+        return not (is_worded and (self._after_gap(index) or self.fields.get(first.column) in QUANTITIES))
+
+    def _title(self, row: Row) -> None:
+        text = " ".join(spot.text for spot in row.values())
+        if text:
+            self.titles = (text, *self.titles[: _MOST_TITLES - 1])
+
+    def _keep(self, found: list[Entry]) -> None:
+        for entry in found:
+            if entry.label.field in NAMES:
+                self.names[entry.label.field] = entry
+        self.tables += [self._named_value(entry) for entry in found if entry.label.field not in NAMES]
+
+    def _named_value(self, entry: Entry) -> Table:
+        names = tuple(name for field, name in self.names.items() if field in PIPE_NAMES)
+        return Table([Column(entry.header, entry.label)], [([entry.spot], self.titles)], names, is_named_value=True)
+
+
+def _is_plain_header(row: Row) -> bool:
+    return len(fields_in(row)) == len(row) > 1 or (is_header(row) and len(row) > 2 and ":" not in row[min(row)].text)
+
+
+def _cell(row: Row, column: Column) -> Spot:
+    first = next(iter(row.values()))
+    return row.get(column.spot.column) or Spot("", first.row, column.spot.column, first.sheet)
+
+
+def _fields(columns: list[Column]) -> set[Field]:
+    return {column.label.field for column in columns if column.label}
+
+
+def _side_by_side(table: Table) -> list[Table]:
+    """Splits a table where its headers start over, as when two pipes stand next to each other."""
+    columns, cuts = table.columns, [0]
+    for index, column in enumerate(columns):
+        left, right = columns[cuts[-1] : index], columns[index:]
+        if column.label and _fields(left) & HEADS and _fields(right) & HEADS:
+            repeats = any(
+                c.label and (c.label.key, c.label.unit) == (column.label.key, column.label.unit) for c in left
+            )
+            retitled = column.title and column.title != left[-1].title and left[-1].title
+            if repeats and (retitled or _fields(right) & FLOWS) and column.label.field in (*QUANTITIES, *NAMES):
+                cuts.append(index)
+    if len(cuts) == 1:
+        return [table]
+    parts = []
+    for start, end in zip(cuts, [*cuts[1:], len(columns)], strict=True):
+        own = range(start, end)
+        # Columns ahead of the first span, such as the run's name or a common flow, serve every part.
+        taken = _fields(columns[start:end])
+        taken |= FLOWS if taken & FLOWS else set()
+        common = [i for i in range(cuts[1]) if (label := columns[i].label) and not columns[i].title and start]
+        common = [i for i in common if (label := columns[i].label) and label.field not in taken | HEADS]
+        title = next((columns[i].title for i in own if columns[i].title), "")
+        lines = [
+            ([cells[i] for i in (*common, *own)], (title, *titles) if title else titles)
+            for cells, titles in table.lines
+            if any(cells[i].text for i in own)
+        ]
+        parts.append(Table([columns[i] for i in (*common, *own)], lines, table.names))
+    return parts
