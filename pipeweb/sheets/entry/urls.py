@@ -1,3 +1,12 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from pipeweb.sheets.entry import history, offline, views
+
+urlpatterns = [
+    path("sheets/<int:pk>/", views.entry_page, name="sheet-entry"),
+    path("sheets/<int:pk>/sign-in-state/", views.sign_in_state, name="sheet-sign-in-state"),
+    path("sheets/<int:pk>/history/", history.history_page, name="sheet-history"),
+    path("sheets/<int:pk>/history/cell/", history.cell_history, name="sheet-cell-history"),
+    path("service-worker.js", offline.service_worker, name="service-worker"),
+    path("manifest.webmanifest", offline.manifest, name="manifest"),
+]

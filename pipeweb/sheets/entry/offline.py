@@ -1,0 +1,49 @@
+"""The service worker and the manifest, with which the entry page opens offline and installs to a home screen."""
+
+from functools import cache
+
+from django.conf import settings
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
+from django.templatetags.static import static
+from django.views.decorators.http import require_safe
+
+from pipeweb import environment
+from pipeweb.site.json import encode
+
+_OTHER_FILES = ("site/site.css", "site/site.js", "site/icon.svg", "sheets/entry/entry.css")
+_ICON_SIZES = (192, 512)
+
+
+@cache
+def module_urls() -> list[str]:
+    folder = environment.asset_dir("static") / "sheets" / "entry"
+    return [static(f"sheets/entry/{path.name}") for path in sorted(folder.glob("*.js"))]
+
+
+@login_not_required
+@require_safe
+def service_worker(request: HttpRequest) -> HttpResponse:
+    """Served from the root, as a worker controls only the pages below its own address."""
+    files = encode([*module_urls(), *map(static, _OTHER_FILES)]).decode()
+    script = render_to_string("sheets/entry_worker.js", {"files": files, "version": settings.STATIC_VERSION})
+    return HttpResponse(script, content_type="text/javascript; charset=utf-8")
+
+
+@login_not_required
+@require_safe
+def manifest(request: HttpRequest) -> HttpResponse:
+    icons = [
+        {"src": static(f"sheets/entry/icon-{size}.png"), "sizes": f"{size}x{size}", "purpose": "any maskable"}
+        for size in _ICON_SIZES
+    ]
+    content = {
+        "name": "Pipeweb",
+        "start_url": "/",
+        "display": "standalone",
+        "theme_color": "#10324f",
+        "background_color": "#f5f7f9",
+        "icons": icons,
+    }
+    return JsonResponse(content, content_type="application/manifest+json")

@@ -1,0 +1,56 @@
+"""The entry page, and what it needs to carry on after a sign-in has expired."""
+
+import msgspec
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.middleware.csrf import get_token
+from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.http import require_safe
+
+from analysis.display import display_unit
+from pipeweb.courses.actors import actor_of
+from pipeweb.courses.middleware import JOIN_URL, open_to_groups
+from pipeweb.sheets.access import get_sheet, sheets_of
+from pipeweb.sheets.api.state import sheet_state
+from pipeweb.sheets.entry.layout import layout_of
+from pipeweb.sheets.entry.offline import module_urls
+from pipeweb.sheets.entry.owners import actor_key, queue_name
+from pipeweb.site.json import encode
+from pipeweb.site.middleware import CONTENT_SECURITY_POLICY
+from pipeweb.site.unit_choice import chosen_units
+
+
+@open_to_groups
+@require_safe
+def entry_page(request: HttpRequest, pk: int) -> HttpResponse:
+    actor, sheet = actor_of(request), get_sheet(request, pk)
+    flow_unit = display_unit("flow", chosen_units(request, sheet.lab.rig.display))
+    page = {
+        "layout": layout_of(sheet.lab.rig),
+        "state": msgspec.json.decode(encode(sheet_state(actor, sheet))),
+        "flowUnit": {"symbol": flow_unit.symbol, "scale": flow_unit.scale},
+        "owner": {"key": actor_key(actor), "queue": queue_name(actor, sheet), "isStaff": actor.is_staff},
+        "csrfToken": get_token(request),
+        "contentPolicy": CONTENT_SECURITY_POLICY,
+        "urls": {
+            "page": reverse("sheet-entry", args=[pk]),
+            "sheet": reverse("api-sheet", args=[pk]),
+            "edits": reverse("api-sheet-edits", args=[pk]),
+            "signIn": reverse("sheet-sign-in-state", args=[pk]),
+            "history": reverse("sheet-cell-history", args=[pk]),
+            "worker": reverse("service-worker"),
+            "join": JOIN_URL,
+        },
+    }
+    return render(request, "sheets/entry.html", {"sheet": sheet, "page": page, "modules": module_urls()})
+
+
+@login_not_required
+@require_safe
+def sign_in_state(request: HttpRequest, pk: int) -> HttpResponse:
+    """A fresh CSRF token, and the one queue of this sheet that the present sign-in may send."""
+    actor = actor_of(request)
+    sheet = sheets_of(actor).select_related("lab").filter(pk=pk).first() if actor.is_signed_in else None
+    queue = queue_name(actor, sheet) if sheet else ""
+    return JsonResponse({"key": actor_key(actor), "queue": queue, "csrfToken": get_token(request)})

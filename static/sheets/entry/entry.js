@@ -1,0 +1,96 @@
+// The entry page: puts the parts together, and redraws them whenever the sheet changes.
+
+import { Cards, inputOf } from "./cards.js";
+import { askWhatToLeaveOut, offerSignIn, showHistory } from "./dialogs.js";
+import { byId, setText } from "./dom.js";
+import { Keypad } from "./keypad.js";
+import { guardLeaving } from "./leaving.js";
+import { keepForOffline, latestState } from "./offline.js";
+import { Plan } from "./plan.js";
+import { Queue } from "./queue.js";
+import { remarksOn } from "./remarks.js";
+import { Sheet } from "./sheet.js";
+import { StatusBar } from "./status.js";
+import { Stopwatch } from "./stopwatch.js";
+import { deviceName, Sync } from "./sync.js";
+import { Typing } from "./typing.js";
+
+const untouchedHtml = `<!doctype html>${document.documentElement.outerHTML}`;
+const data = JSON.parse(byId("entry-data").textContent);
+
+const state = latestState(data);
+const sheet = new Sheet(state, new Queue(data.owner.queue, data.urls.page));
+sheet.behind = state !== data.state;
+const plan = new Plan(data.layout, sheet);
+const typing = new Typing(sheet, plan);
+const sync = new Sync(sheet, data);
+const page = {
+  sheet,
+  plan,
+  typing,
+  sync,
+  flowUnit: data.flowUnit,
+  leaveOut: (id) => askWhatToLeaveOut(page, id),
+  get connected() {
+    return sync.link === "ok";
+  },
+};
+const cards = new Cards(page);
+const statusBar = new StatusBar(page);
+const keypad = new Keypad(sheet, typing);
+const stopwatch = new Stopwatch(sheet, typing);
+
+function draw() {
+  const closed = sync.handedOver;
+  document.body.classList.toggle("not-yours", closed);
+  byId("not-yours").hidden = !closed;
+  byId("workspace").hidden = closed;
+  if (closed) for (const dialog of document.querySelectorAll("dialog[open]:not(#sign-in-dialog)")) dialog.close();
+
+  const inHand = inputOf(typing.key);
+  const top = inHand?.getBoundingClientRect().top;
+  plan.update();
+  const remarks = remarksOn(sheet, plan);
+  cards.draw(remarks);
+  statusBar.draw(remarks);
+  keypad.draw();
+  stopwatch.draw();
+  typing.noteShown();
+  byId("locked").hidden = sheet.editable;
+  byId("import").hidden = !sheet.editable;
+  byId("finished").hidden = !sheet.editable || Boolean(typing.firstOpen);
+  reserveRoom();
+  // A remark that appears further up must not move the cell in hand.
+  if (inHand?.isConnected && top > 0 && top < innerHeight) scrollBy(0, inHand.getBoundingClientRect().top - top);
+}
+
+/** Tells the style sheet how much of the screen the status bar and the keypad cover. */
+function reserveRoom() {
+  for (const id of ["status-bar", "keypad"]) document.documentElement.style.setProperty(`--${id}`, `${byId(id).offsetHeight}px`);
+}
+
+// Drawing can itself cause a change, as when it removes the input that had the focus.
+let [drawing, outOfDate] = [false, false];
+sheet.addEventListener("change", () => {
+  outOfDate = true;
+  if (drawing) return;
+  drawing = true;
+  try {
+    while (outOfDate) {
+      outOfDate = false;
+      draw();
+    }
+  } finally {
+    drawing = false;
+  }
+});
+
+addEventListener("resize", reserveRoom);
+byId("open-history").addEventListener("click", () => showHistory(page));
+setText(byId("device"), `In the history, this device is ${deviceName}.`);
+offerSignIn(page);
+guardLeaving(page);
+sheet.announce("change");
+if (sheet.editable && !data.owner.isStaff) typing.goTo(typing.firstOpen?.key);
+sync.wake();
+keepForOffline(sheet, data, untouchedHtml);

@@ -1,0 +1,148 @@
+// Which cards, rows and cells the page has now: the rig's plan, and the runs and trials that the group has added.
+// Next goes through the cells that are `onPath`; the sheet is not complete without those that are `needed`.
+
+const RUN_CELL = /^(p(\d+)s(\d+)r(\d+))\.([a-z_]+)(\d*)$/;
+
+const upTo = (count) => Array.from({ length: count }, (_, index) => index + 1);
+
+export class Plan {
+  // Asked for on this device and still empty. Once something is typed there, the sheet itself shows them.
+  #shown = new Set();
+  #runs = new Map();
+  #trials = new Map();
+
+  constructor(layout, sheet) {
+    Object.assign(this, { layout, sheet });
+    this.update();
+  }
+
+  update() {
+    for (const key of [...this.sheet.filledKeys(), ...this.sheet.undecided.map((edit) => edit.cell)]) this.#makeRoom(key);
+    this.cards = [this.#setUp(), ...this.layout.series.flatMap((series, index) => this.#series(series, index + 1))];
+    this.cards = this.cards.filter((card) => card.run || card.rows.length || card.tools.length);
+    for (const card of this.cards) card.cells = card.rows.flatMap((row) => row.cells);
+    this.cells = this.cards.flatMap((card) => card.cells);
+    this.byKey = new Map(this.cells.map((cell) => [cell.key, cell]));
+  }
+
+  /** Brings a cell onto the page, with the run or trial that it belongs to. */
+  reveal(key) {
+    this.#shown.add(key);
+    this.#makeRoom(key);
+    this.sheet.announce("change");
+  }
+
+  #makeRoom(key) {
+    const [, run, pipe, series, number, field, trial] = RUN_CELL.exec(key) ?? [];
+    if (!run) return;
+    const grow = (counts, name, count) => counts.set(name, Math.max(counts.get(name) ?? 0, count));
+    grow(this.#runs, `p${pipe}s${series}`, Number(number));
+    if ([this.layout.amount, "time", "removed", "left_out"].includes(field)) grow(this.#trials, run, Number(trial));
+  }
+
+  // An optional cell stays once it has had a value, so that it does not vanish while it is retyped.
+  #inUse(key) {
+    if (this.sheet.filled(key) || this.sheet.undecided.some((edit) => edit.cell === key)) this.#shown.add(key);
+    return this.#shown.has(key);
+  }
+
+  #cell(described, changes = {}) {
+    const kind = this.layout.kinds[described.kind];
+    return { ...described, kind, onPath: true, needed: described.required, ...changes };
+  }
+
+  #setUp() {
+    const byArea = this.sheet.filled("tank.area");
+    const general = this.layout.cells.map((cell) => {
+      if (cell.key === "tank.area") return this.#cell(cell, { onPath: false });
+      return this.#cell(cell, byArea && cell.key.startsWith("tank.") ? { onPath: false, needed: false, unused: true } : {});
+    });
+    const areaHidden = general.some((cell) => cell.key === "tank.area") && !this.#inUse("tank.area");
+    const rows = [
+      {
+        title: "",
+        cells: general.filter((cell) => !(areaHidden && cell.key === "tank.area")),
+        note: byArea ? "The area replaces the tank’s length and width." : "",
+      },
+      ...this.layout.pipes.map((pipe) => ({
+        title: pipe.positions ? pipe.name : `${pipe.name}: tap positions, all from one point`,
+        cells: pipe.cells.map((cell) => this.#cell(cell)),
+      })),
+    ];
+    const tools = areaHidden ? [{ label: "Enter the tank’s area instead", reveals: ["tank.area"] }] : [];
+    return { id: "set-up", title: "Measure once", step: "Once", rows: rows.filter((row) => row.cells.length), tools };
+  }
+
+  #series(series, number) {
+    const cells = series.cells.map((cell) => this.#cell(cell));
+    const opening = { id: `s${number}`, title: series.name, rows: cells.length ? [{ title: "", cells }] : [], tools: [] };
+    const runs = this.layout.pipes.flatMap((pipe, index) => {
+      const place = `p${index + 1}s${number}`;
+      const count = Math.min(Math.max(series.runs, this.#runs.get(place) ?? 0), series.mostRuns);
+      const fields = series.fieldsByPipe[index];
+      const cards = upTo(count).map((run) => this.#run({ key: `${place}r${run}`, number: run, series, pipe, fields }));
+      if (count === series.mostRuns) return cards;
+      const label = `Add a run to ${this.layout.pipes.length > 1 ? `${pipe.name}, ` : ""}${series.name}`;
+      const first = `${place}r${count + 1}.${Object.keys(fields)[0]}`;
+      return [...cards, { id: `${place}-more`, rows: [], tools: [{ label, reveals: [first] }] }];
+    });
+    return [opening, ...runs];
+  }
+
+  #run(run) {
+    const { sheet, layout } = this;
+    const { key, series, pipe, fields } = run;
+    const name = series.runs === 1 && !series.openEnded ? series.name : `${series.name} ${run.number}`;
+    const title = layout.pipes.length > 1 ? `${pipe.name}, ${name}` : name;
+    const card = { id: key, title, step: title, run, rows: [], tools: [] };
+    run.title = title;
+    run.trials = upTo(Math.min(Math.max(layout.trials, this.#trials.get(key) ?? 0), layout.mostTrials));
+    run.removed = sheet.filled(`${key}.removed`);
+    if (run.removed) return card;
+    const leftOut = sheet.filled(`${key}.left_out`);
+    const optional = leftOut || (series.openEnded && !Object.keys(fields).some((field) => sheet.filled(`${key}.${field}`)));
+    const cell = (field, changes = {}) => {
+      const made = this.#cell({ ...fields[field], key: `${key}.${field}`, title: `${title}: ${fields[field].label}` }, changes);
+      return { ...made, needed: made.needed && !optional, onPath: made.onPath && !leftOut };
+    };
+    const flow = this.#flowRow(run, cell, card.tools);
+    if (fields.temperature) flow.cells.unshift(cell("temperature"));
+    run.heads = Object.keys(fields).filter((field) => /^(h|drop)\d+$/.test(field)).map((field) => cell(field));
+    const fitting = pipe.fittingAfter ? `, ${pipe.fitting} after tap ${pipe.fittingAfter}` : "";
+    card.rows = [flow, { title: series.headsTitle + fitting, cells: run.heads }];
+    return card;
+  }
+
+  #flowRow({ key, fields, trials }, cell, tools) {
+    const { sheet } = this;
+    const { amount, mostTrials } = this.layout;
+    const timed = "time1" in fields;
+    const direct = timed && sheet.filled(`${key}.flow`);
+    const unused = { onPath: false, needed: false, unused: true };
+    const kept = trials.filter((trial) => !sheet.filled(`${key}.removed${trial}`));
+    const ownAmounts = timed && kept.some((trial) => this.#inUse(`${key}.${amount}${trial}`));
+    const cells = kept.flatMap((trial) => {
+      const changes = direct || sheet.filled(`${key}.left_out${trial}`) ? unused : {};
+      if (!timed) return [cell(`${amount}${trial}`, changes)];
+      const own = ownAmounts ? [cell(`${amount}${trial}`, { hint: sheet.text(`${key}.${amount}`), ...changes })] : [];
+      return [...own, cell(`time${trial}`, { ...changes, timed: true })];
+    });
+    if (trials.length < mostTrials && !direct) {
+      tools.push({ label: "Add a trial", reveals: [`${key}.${timed ? "time" : amount}${trials.length + 1}`] });
+    }
+    if (!timed) return { title: "Flow", cells };
+
+    const allOwn = ownAmounts && kept.every((trial) => sheet.filled(`${key}.${amount}${trial}`));
+    cells.unshift(cell(amount, direct || allOwn ? unused : {}));
+    if (!ownAmounts && !direct && kept.length > 1) {
+      tools.push({ label: `${fields[amount].label} for each trial`, reveals: kept.map((trial) => `${key}.${amount}${trial}`) });
+    }
+    let note = ownAmounts ? `A trial with no ${amount} of its own takes the run’s.` : "";
+    if (this.#inUse(`${key}.flow`)) {
+      cells.push(cell("flow", { onPath: direct, needed: direct }));
+      note = "A flow entered directly replaces the timed trials. Clear it to use them.";
+    } else tools.push({ label: "Enter the flow directly", reveals: [`${key}.flow`] });
+    const shown = direct ? cells.filter((each) => !each.unused || this.#inUse(each.key)) : cells;
+    return { title: direct ? "Flow" : "Timed fills", cells: shown, note };
+  }
+}

@@ -1,0 +1,113 @@
+// One owner's edits to one sheet, until the server has answered for them.
+// Each edit has a storage key of its own, so two tabs never write over each other.
+
+import { forget, keep, load, loadAll, namesUnder, newId, signInMark, watch } from "./storage.js";
+
+export class Queue {
+  #unstored = new Map();
+  #tab = newId();
+  edits = [];
+
+  constructor(name, pageUrl) {
+    this.name = name;
+    this.pageUrl = pageUrl;
+    this.refresh();
+    // A draft that is still there was being typed when its tab died.
+    for (const draftName of namesUnder(`draft:${name}:`)) {
+      const draft = load(draftName);
+      if (!draft || this.#put(draft)) forget(draftName);
+    }
+    this.retryRefused();
+  }
+
+  /** Whether some edit is in this page's memory alone. */
+  get atRisk() {
+    return this.#unstored.size > 0;
+  }
+
+  get sendable() {
+    return this.edits.filter((edit) => !edit.refused);
+  }
+
+  latest(cell) {
+    return this.edits.findLast((edit) => edit.cell === cell);
+  }
+
+  onOtherTab(listener) {
+    watch(`edit:${this.name}:`, () => {
+      this.refresh();
+      listener();
+    });
+  }
+
+  refresh() {
+    for (const [id, edit] of this.#unstored) if (keep(this.#key(id), edit)) this.#unstored.delete(id);
+    const stored = loadAll(`edit:${this.name}:`).filter((edit) => !this.#unstored.has(edit.id));
+    this.edits = [...stored, ...this.#unstored.values()].sort((a, b) => a.at - b.at);
+  }
+
+  /** `change` has cell, title, text, and base_version or after; perhaps settles and source. */
+  add(change) {
+    const edit = this.#stamped(change);
+    this.#put(edit);
+    this.#dropSuperseded();
+    return edit;
+  }
+
+  keepDraft(change) {
+    keep(`draft:${this.name}:${this.#tab}`, this.#stamped(change));
+  }
+
+  dropDraft() {
+    forget(`draft:${this.name}:${this.#tab}`);
+  }
+
+  remove(ids) {
+    for (const id of ids) {
+      this.#unstored.delete(id);
+      forget(this.#key(id));
+    }
+    this.refresh();
+  }
+
+  /** The edit stays, but is no longer sent and so holds up no other. */
+  refuse(edit, reason) {
+    this.#put({ ...edit, refused: reason });
+    this.#dropSuperseded();
+  }
+
+  retryRefused() {
+    for (const edit of this.edits) if (edit.refused) this.#put({ ...edit, refused: undefined });
+  }
+
+  // The server does not know a refused edit, so a correction to one takes its place and its base.
+  #dropSuperseded() {
+    for (const { id, after, base_version, refused } of this.edits) {
+      const correction = refused && this.edits.find((edit) => edit.after === id);
+      if (correction) {
+        this.#put({ ...correction, after, base_version });
+        this.remove([id]);
+      }
+    }
+  }
+
+  // `at` also orders the queue, so it never runs backwards, whatever the clock does.
+  #stamped(change) {
+    const at = Math.max(Date.now(), (this.edits.at(-1)?.at ?? 0) + 1);
+    return { ...change, id: newId(), at, mark: signInMark, page: this.pageUrl };
+  }
+
+  #key(id) {
+    return `edit:${this.name}:${id}`;
+  }
+
+  #put(edit) {
+    if (!keep(this.#key(edit.id), edit)) {
+      // The copies for opening offline matter less than a reading.
+      namesUnder("copy:").forEach(forget);
+      this.#unstored.set(edit.id, edit);
+    } else this.#unstored.delete(edit.id);
+    this.refresh();
+    return !this.#unstored.has(edit.id);
+  }
+}

@@ -1,0 +1,100 @@
+// Everything that the page has to say about the readings, as plain data.
+// A remark has a tone, a text, the cells that it marks, and actions. It is `open` while it calls for a decision.
+
+import { readValue } from "./values.js";
+
+const quoted = (text) => (text.trim() ? `“${text}”` : "empty");
+
+/** The echo or the problem of a cell: the server's if it has this text, else this device's. */
+export function understanding(sheet, cell, text = sheet.text(cell.key)) {
+  const saved = sheet.saved(cell.key);
+  return text === saved.text ? saved : readValue(text, cell.kind);
+}
+
+function unreadable(sheet, plan) {
+  return plan.cells.flatMap((cell) => {
+    const { problem } = understanding(sheet, cell);
+    return problem ? [{ tone: "error", mark: "Fix", open: true, cells: [cell.key], text: `${cell.label}: ${problem}` }] : [];
+  });
+}
+
+function findings(sheet, plan) {
+  const seen = new Set();
+  return sheet.state.results.runs.flatMap((run) => run.findings.flatMap((finding) => {
+    const { severity, code, cells, message, id } = finding;
+    if (severity === "note" || code === "missing" || seen.has(id || message)) return [];
+    seen.add(id || message);
+    // It speaks of values that have been retyped since, or repeats what the cell says itself.
+    if (cells.some((key) => sheet.queue.latest(key) || (code === "invalid" && sheet.saved(key).problem))) return [];
+    if (sheet.filled(`${run.key}.removed`)) return [];
+    const own = cells.filter((key) => key.startsWith(`${run.key}.`));
+    const shared = !own.length && cells.some((key) => plan.byKey.has(key));
+    if (!shared && sheet.filled(`${run.key}.left_out`)) return [];
+    const remark = { cells: [...own, ...cells.filter((key) => !own.includes(key))], card: run.key, text: message };
+    if (severity === "error") return [{ ...remark, tone: "error", mark: "Fix", open: true }];
+    const answer = { key: `stands.${id}`, title: "Answer to a finding" };
+    if (sheet.filled(answer.key)) {
+      const text = `Measured again, it stands: ${message}`;
+      return [{ ...remark, tone: "settled", text, actions: [{ label: "Undo", cell: answer, text: "" }] }];
+    }
+    const actions = [{ label: "Measured again, it stands", cell: answer, text: `It stands: ${message}`.slice(0, 200) }];
+    return [{ ...remark, tone: "check", mark: "Check", open: true, actions }];
+  }));
+}
+
+function secondValues(sheet, plan) {
+  const { undecided } = sheet;
+  return [...new Set(undecided.map((edit) => edit.cell))].map((key) => {
+    const { label = decisionName(key), title = label } = plan.byKey.get(key) ?? {};
+    const others = undecided.filter((edit) => edit.cell === key);
+    const place = { cells: [key], card: key.split(".")[0] };
+    const listed = others.map((edit) => `${quoted(edit.text)} from ${edit.author}`).join(", ");
+    if (!sheet.editable) {
+      return { ...place, tone: "held", mark: "Held", text: `${label}: ${listed} is not on the submitted sheet. It is kept for your TA to accept.` };
+    }
+    const current = sheet.text(key);
+    const actions = [...new Set([current, ...others.map((edit) => edit.text)])].map((text) => (
+      { label: `Keep ${quoted(text)}`, cell: { key, title }, text }
+    ));
+    const text = `${label} has more than one value: ${quoted(current)} on the sheet, and ${listed}. Which is right?`;
+    return { ...place, tone: "check", mark: "Pick one", open: true, text, actions };
+  });
+}
+
+function decisionName(key) {
+  const [, field, trial] = /\.(removed|left_out|fit)(\d*)$/.exec(key) ?? [];
+  if (!field) return key.startsWith("stands.") ? "The answer to a finding" : key;
+  const part = trial ? `trial ${trial}` : "the run";
+  return { removed: `Deleting ${part}`, left_out: `Leaving ${part} out`, fit: "The choice of fit" }[field];
+}
+
+function refusals(sheet) {
+  return sheet.queue.edits.filter((edit) => edit.refused).map((edit) => ({
+    tone: "error",
+    mark: "Refused",
+    open: true,
+    cells: [edit.cell],
+    text: `The server refused ${quoted(edit.text)} for ${edit.title}. ${edit.refused} It is still on this device.`,
+    actions: [{ label: "Try again", retries: true }, { label: "Discard it", discards: edit.id }],
+  }));
+}
+
+function decisions(sheet, plan) {
+  return plan.cards.filter((card) => card.run).flatMap(({ id, title, run }) => (
+    ["", ...(run.removed ? [] : run.trials)].flatMap((trial) => {
+      const part = trial ? `Trial ${trial}` : "This run";
+      const undo = (field, label, text) => {
+        const cell = { key: `${id}.${field}${trial}`, title: `${title}: ${decisionName(`.${field}${trial}`)}` };
+        const cells = trial ? [`${id}.time${trial}`, `${id}.meter${trial}`] : [];
+        const actions = [{ label, cell, text: "", restores: true }];
+        return sheet.filled(cell.key) && { tone: "settled", card: id, cells, text, actions };
+      };
+      const reason = sheet.text(`${id}.left_out${trial}`);
+      return undo("removed", "Bring back", `${part} is deleted.`) || undo("left_out", "Undo", `${part} is left out: ${reason}`) || [];
+    })
+  ));
+}
+
+export function remarksOn(sheet, plan) {
+  return [refusals, secondValues, unreadable, findings, decisions].flatMap((gather) => gather(sheet, plan));
+}

@@ -1,0 +1,89 @@
+// The bar that stays in view: how many readings are waiting and why, what there is to check, and the steps.
+
+import { button, byId, counted, element, redraw, setText } from "./dom.js";
+import { downloadReadings, readingCount } from "./unsent.js";
+
+const TROUBLE = {
+  offline: "No connection. Carry on: readings are sent when the server is back.",
+  failing: "The server cannot save just now. Carry on: readings are sent when it can.",
+  expired: "Your sign-in has ended. Carry on, and sign in again to send the readings.",
+  gone: "The server no longer has this sheet for you. Download what is waiting, and ask your TA.",
+};
+const AT_RISK = "This device cannot store readings. Keep this page open until none is waiting, or download them.";
+const STEP_SIGNS = { check: ["!", "to check"], done: ["✓", "done"], open: ["", "to do"] };
+
+export class StatusBar {
+  #announced = new Set();
+  #visits = 0;
+  #step;
+
+  constructor(page) {
+    this.page = page;
+    byId("download").addEventListener("click", () => downloadReadings(page.sheet.queue.edits));
+    byId("to-check").addEventListener("click", () => this.#visitRemark());
+  }
+
+  draw(remarks) {
+    const { sheet, sync, typing } = this.page;
+    const { queue } = sheet;
+    const count = readingCount(queue.edits);
+    const settled = typing.unconfirmed ? "Next saves this one" : sheet.undecided.length ? "all sent" : "all saved";
+    setText(byId("waiting"), count ? `${counted(count, "reading")} waiting` : `No readings waiting: ${settled}`);
+    // A reading is at risk for a moment on every save; the warning stays rather than flickers.
+    this.storageFails ||= queue.atRisk;
+    const trouble = [TROUBLE[sync.link], this.storageFails && AT_RISK].filter(Boolean).join(" ");
+    setText(byId("trouble"), trouble);
+    byId("trouble").hidden = !trouble;
+    byId("status-bar").dataset.tone = trouble ? "check" : count ? "busy" : "ok";
+    byId("sign-in-again").hidden = sync.link !== "expired";
+    byId("download").hidden = !count || !(trouble || queue.edits.some((edit) => edit.refused));
+
+    this.open = remarks.filter((remark) => remark.open);
+    byId("to-check").hidden = !this.open.length;
+    setText(byId("to-check"), `${this.open.length} to check`);
+    const texts = this.open.map((remark) => remark.text);
+    const news = texts.filter((text) => !this.#announced.has(text));
+    if (news.length) setText(byId("announcer"), news.join(" "));
+    this.#announced = new Set(texts);
+    this.#drawSteps();
+  }
+
+  #visitRemark() {
+    const { cells, home } = this.open[this.#visits++ % this.open.length];
+    this.page.typing.goTo(cells.find((key) => this.page.plan.byKey.has(key)));
+    byId(home).scrollIntoView({ block: "nearest" });
+  }
+
+  #stateOf(card) {
+    const { sheet } = this.page;
+    if (this.open.some((remark) => byId(card.id).contains(byId(remark.home)))) return "check";
+    const begun = card.cells.some((cell) => sheet.filled(cell.key));
+    return begun && card.cells.every((cell) => !cell.needed || sheet.filled(cell.key)) ? "done" : "open";
+  }
+
+  #drawSteps() {
+    const { plan, typing } = this.page;
+    const steps = plan.cards.filter((card) => card.step && card.cells.length).map((card) => (
+      { id: card.id, name: card.step, state: this.#stateOf(card), current: card.cells.includes(typing.cell) }
+    ));
+    const bar = byId("steps");
+    redraw(bar, steps, () => steps.map(({ id, name, state, current }) => {
+      const [sign, words] = STEP_SIGNS[state];
+      const made = button(name, () => this.#goToStep(id), state);
+      made.prepend(element("span", { "aria-hidden": "true" }, sign));
+      made.append(element("span", { class: "visually-hidden" }, `, ${words}`));
+      if (current) made.setAttribute("aria-current", "step");
+      return made;
+    }));
+    const current = steps.find((step) => step.current)?.id;
+    const chip = bar.querySelector("[aria-current]");
+    if (chip && current !== this.#step) bar.scrollLeft = chip.offsetLeft - (bar.clientWidth - chip.offsetWidth) / 2;
+    this.#step = current;
+  }
+
+  #goToStep(id) {
+    const { plan, sheet, typing } = this.page;
+    const { cells } = plan.cards.find((card) => card.id === id);
+    typing.goTo((cells.find((cell) => cell.onPath && !sheet.filled(cell.key)) ?? cells[0]).key);
+  }
+}

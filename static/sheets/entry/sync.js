@@ -1,0 +1,192 @@
+// Sends the queue, and fetches what others have typed. Requests go one at a time, so replies cannot overtake each other.
+
+import { keep, load, newId, signInMark, watch } from "./storage.js";
+
+const POLL_MS = 2000;
+const FIRST_TIMEOUT_MS = 8000;
+const LONGEST_TIMEOUT_MS = 30000;
+const BATCH = 100;
+const REFUSALS = ["invalid", "parse_error", "too_large", "server_error"];
+
+export const deviceName = load("device") ?? nameDevice();
+
+function nameDevice() {
+  const kind = matchMedia("(pointer: coarse)").matches ? "Tablet" : "Computer";
+  const name = `${kind} ${newId().slice(0, 3).toUpperCase()}`;
+  keep("device", name);
+  return name;
+}
+
+/** An error in the API's own shape. Anything else that goes wrong means that the server was not reached. */
+class ServerError extends Error {
+  constructor(status, { code, detail, fields }) {
+    super(detail);
+    Object.assign(this, { status, code, fields });
+  }
+}
+
+export class Sync {
+  /** "ok", "offline", "failing", "expired", "other" (somebody else is signed in) or "gone". */
+  link = "ok";
+  /** Whether this device has been signed out, or in as somebody else. This holds with no network too. */
+  handedOver = false;
+  #busy = false;
+  #timer;
+  #poll;
+  #timeouts = 0;
+  #batch = BATCH;
+  #signInInDoubt = false;
+  #doubtedAt = -Infinity;
+
+  constructor(sheet, { urls, owner, csrfToken }) {
+    Object.assign(this, { sheet, urls, owner, csrfToken });
+    const wake = () => this.wake();
+    sheet.addEventListener("queued", () => {
+      this.#poll?.abort("overtaken");
+      // Without a link the timer retries; a request for every reading typed would not help.
+      if (this.link === "ok") wake();
+    });
+    watch("signed-in", (mark) => {
+      if (!mark) return;
+      this.handedOver = mark !== signInMark;
+      this.#signInInDoubt = true;
+      sheet.announce("change");
+    });
+    addEventListener("online", wake);
+    addEventListener("pageshow", wake);
+    document.addEventListener("visibilitychange", wake);
+  }
+
+  async wake() {
+    if (this.#busy) return;
+    this.#busy = true;
+    clearTimeout(this.#timer);
+    const started = performance.now();
+    const again = await this.#turn();
+    this.#busy = false;
+    const pause = again ? 0 : Math.max(POLL_MS - (performance.now() - started), POLL_MS / 4);
+    this.#timer = setTimeout(() => this.wake(), pause);
+  }
+
+  /** Takes a fresh CSRF token, and says whether this page's owner is the one signed in. */
+  async checkSignIn() {
+    const { key, queue, csrfToken } = await this.request(this.urls.signIn);
+    if (!csrfToken) throw new Error("The answer is not the server's.");
+    this.csrfToken = csrfToken;
+    for (const field of document.getElementsByName("csrfmiddlewaretoken")) field.value = csrfToken;
+    if (queue === this.owner.queue) return "ok";
+    if (key === this.owner.key) return "gone";
+    return key ? "other" : "expired";
+  }
+
+  async request(url, body, controller = new AbortController()) {
+    const limit = Math.min(FIRST_TIMEOUT_MS * 2 ** this.#timeouts, LONGEST_TIMEOUT_MS);
+    const timer = setTimeout(() => {
+      this.#timeouts += 1;
+      controller.abort();
+    }, limit);
+    try {
+      const response = await fetch(url, {
+        method: body ? "POST" : "GET",
+        body: body && JSON.stringify(body),
+        headers: { "Content-Type": "application/json", "X-CSRFToken": this.csrfToken, "X-Signed-In-As": this.owner.key },
+        redirect: "error",
+        signal: controller.signal,
+      });
+      const answer = response.status === 204 ? null : await response.json();
+      this.#timeouts = 0;
+      if (response.ok) return answer;
+      throw answer.code ? new ServerError(response.status, answer) : new Error("The answer is not the server's.");
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  /** One exchange. Returns whether there is more to do at once. */
+  async #turn() {
+    const { sheet } = this;
+    sheet.queue.refresh();
+    if (document.hidden && !sheet.queue.sendable.length) return false;
+    const before = [this.link, sheet.state, sheet.queue.edits.length];
+    const sending = sheet.queue.sendable.length > 0;
+    try {
+      if (this.#signInInDoubt) {
+        this.link = await this.checkSignIn();
+        this.#signInInDoubt = this.link !== "ok";
+        if (this.link === "other") this.handedOver = true;
+        else if (this.link === "ok" && this.handedOver) this.#takeBack();
+      }
+      if (!this.#signInInDoubt) {
+        await (sending ? this.#send() : this.#fetch());
+        this.link = "ok";
+      }
+    } catch (error) {
+      return this.#failed(error);
+    } finally {
+      const after = [this.link, sheet.state, sheet.queue.edits.length];
+      if (sending || after.some((value, at) => value !== before[at])) sheet.announce("change");
+    }
+    return this.link === "ok" && (sheet.behind || sheet.queue.sendable.length > 0);
+  }
+
+  #takeBack() {
+    this.handedOver = false;
+    keep("signed-in", signInMark);
+    this.sheet.announce("change");
+  }
+
+  #failed(error) {
+    if (error instanceof ServerError && [401, 403, 404].includes(error.status)) {
+      // Ask at once who is signed in, but not in a tight loop if the answer changes nothing.
+      const first = performance.now() - this.#doubtedAt > POLL_MS;
+      this.#doubtedAt = performance.now();
+      this.#signInInDoubt = true;
+      return first;
+    }
+    this.link = error instanceof ServerError ? "failing" : "offline";
+    return false;
+  }
+
+  async #fetch() {
+    const { sheet } = this;
+    const poll = (this.#poll = new AbortController());
+    try {
+      const query = sheet.behind ? "" : `?since=${sheet.state.revision}`;
+      const state = await this.request(this.urls.sheet + query, undefined, poll);
+      if (state ? state.id !== sheet.state.id || !state.cells : !query) throw new Error("The answer is not the server's.");
+      if (state) sheet.takeState(state);
+    } catch (error) {
+      if (poll.signal.reason !== "overtaken") throw error;
+      await this.#send();
+    } finally {
+      this.#poll = undefined;
+    }
+  }
+
+  async #send() {
+    const { sheet } = this;
+    const sent = sheet.queue.sendable.slice(0, this.#batch);
+    if (!sent.length) return;
+    const edits = sent.map(({ id, cell, text, base_version, after, settles, source }) => (
+      { id, cell, text, base_version, after, settles, source }
+    ));
+    try {
+      const reply = await this.request(this.urls.edits, { edits, device: deviceName });
+      if (!sent.every((edit, at) => reply.edits[at].id === edit.id)) throw new Error("The answer is not the server's.");
+      sheet.takeReply(sent, reply);
+      this.#batch = Math.min(BATCH, this.#batch * 2);
+    } catch (error) {
+      if (!REFUSALS.includes(error.code)) throw error;
+      this.#refused(sent, error);
+    }
+  }
+
+  // The server refuses a batch as a whole. If it does not name the edit at fault, smaller batches find it.
+  #refused(sent, { fields, message }) {
+    const named = Object.entries(fields ?? {}).filter(([path]) => /^edits\.\d/.test(path));
+    const [path, reasons] = named[0] ?? [];
+    const edit = path ? sent[path.split(".")[1]] : sent.length === 1 && sent[0];
+    if (edit) this.sheet.queue.refuse(edit, reasons?.[0] ?? message);
+    else this.#batch = Math.ceil(sent.length / 2);
+  }
+}

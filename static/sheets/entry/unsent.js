@@ -1,0 +1,46 @@
+// The warning on leaving with readings unsent, and their download.
+
+import { button, counted, element } from "./dom.js";
+
+export const readingCount = (edits) => new Set(edits.map((edit) => `${edit.page} ${edit.cell}`)).size;
+
+function field(text) {
+  // A spreadsheet would run anything else that starts like a formula.
+  const safe = /^\s*[-+=@]/.test(text) && !/^-[\d.]+$/.test(text) ? `'${text}` : text;
+  return `"${safe.replaceAll('"', '""')}"`;
+}
+
+export function downloadReadings(edits) {
+  const rows = [...edits].sort((a, b) => a.at - b.at).map((edit) => [edit.title, edit.text, new Date(edit.at).toISOString(), edit.cell]);
+  const lines = [["Reading", "As typed", "Typed at", "Cell"], ...rows].map((row) => `${row.map(field).join(",")}\r\n`);
+  const href = URL.createObjectURL(new Blob(["\ufeff", ...lines], { type: "text/csv" }));
+  element("a", { href, download: "unsent-readings.csv" }).click();
+}
+
+/** Resolves to whether the user still wants to leave. */
+export function askBeforeLeaving(edits, leaveLabel, atRisk) {
+  const fate = atRisk
+    ? "This device cannot store them: if you leave without downloading them, they are lost."
+    : "They stay on this device, and are sent when you next open the sheet here with a connection. Nobody else’s sign-in shows or sends them.";
+  const dialog = element(
+    "dialog",
+    { "aria-labelledby": "unsent-title" },
+    element("h2", { id: "unsent-title" }, `${counted(readingCount(edits), "reading")} not sent yet`),
+    element("p", {}, fate),
+    element(
+      "div",
+      { class: "actions" },
+      button("Stay", () => dialog.close(), "primary"),
+      button("Download them", () => downloadReadings(edits)),
+      button(leaveLabel, () => dialog.close("leave"), "danger"),
+    ),
+  );
+  document.body.append(dialog);
+  dialog.showModal();
+  return new Promise((resolve) => {
+    dialog.addEventListener("close", () => {
+      dialog.remove();
+      resolve(dialog.returnValue === "leave");
+    });
+  });
+}
