@@ -67,3 +67,8 @@ class Lab(models.Model):
     def holds_readings(self) -> bool:
         """Cleared cells and edits that await a decision count too: the history can bring them back."""
         return self.sheets.filter(edits__isnull=False).exists()
+
+    def cells_in_use(self) -> set[str]:
+        """The keys of the cells that any group has ever written to."""
+        edited = self.sheets.filter(edits__isnull=False).order_by()
+        return set(edited.values_list("edits__cell", flat=True).distinct())

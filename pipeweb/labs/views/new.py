@@ -1,12 +1,43 @@
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import get_object_or_404, redirect, render
 
 from analysis.presets import PRESETS
 from analysis.rig import Rig
+from analysis.rig_design.file import MAX_FILE_BYTES, read_rig_file
+from analysis.rig_design.problems import Problem, RigError
 from pipeweb.courses.access import get_course
-from pipeweb.courses.models import Course
+from pipeweb.courses.actors import actor_of
+from pipeweb.courses.models import Course, Role
 from pipeweb.labs.creating import create_lab
+from pipeweb.labs.models import Lab
+
+
+def _own_labs(request: HttpRequest) -> QuerySet[Lab]:
+    taught = Lab.objects.filter(course__staff__user=actor_of(request).user, course__staff__role=Role.INSTRUCTOR)
+    return taught.select_related("course")
+
+
+def chosen_rig(request: HttpRequest, choice: QueryDict) -> Rig | None:
+    """The rig of `preset`, or of the instructor's own `lab`."""
+    if (lab := choice.get("lab", "")).isdecimal():
+        return get_object_or_404(_own_labs(request), pk=int(lab[:18])).rig
+    return PRESETS.get(choice.get("preset", ""))
+
+
+def _labs_with_own_rigs(request: HttpRequest) -> list[Lab]:
+    """The newest lab of each rig that is not a preset."""
+    newest = {lab.rig: lab for lab in _own_labs(request).order_by("pk")}
+    return [lab for rig, lab in reversed(newest.items()) if rig not in PRESETS.values()]
+
+
+def _uploaded_rig(request: HttpRequest) -> Rig | None:
+    if upload := request.FILES.get("file"):
+        return read_rig_file(upload.read(MAX_FILE_BYTES + 1))
+    if request.method == "POST":
+        raise RigError([Problem("", "Choose a rig file first.")])
+    return None
 
 
 def start_lab(request: HttpRequest, course: Course, rig: Rig) -> HttpResponse:
@@ -17,6 +48,11 @@ def start_lab(request: HttpRequest, course: Course, rig: Rig) -> HttpResponse:
 
 def new_lab(request: HttpRequest, pk: int) -> HttpResponse:
     course = get_course(request, pk, instructor=True)
-    if rig := PRESETS.get(request.POST.get("preset", "")):
-        return start_lab(request, course, rig)
-    return render(request, "labs/new.html", {"course": course, "presets": PRESETS})
+    problems: tuple[Problem, ...] = ()
+    try:
+        if rig := chosen_rig(request, request.POST) or _uploaded_rig(request):
+            return start_lab(request, course, rig)
+    except RigError as error:
+        problems = error.problems
+    context = {"course": course, "presets": PRESETS, "labs": _labs_with_own_rigs(request), "problems": problems}
+    return render(request, "labs/new.html", context)

@@ -1,0 +1,29 @@
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """`path` names the field, with pipes and series counted from 1: "trials", "pipes.2.taps", "units.flow"."""
+
+    path: str
+    message: str
+
+    def __str__(self) -> str:
+        """
+        >>> str(Problem("pipes.2.taps", "Too many."))
+        'Pipe 2, taps: Too many.'
+        """
+        match self.path.split("."):
+            case [""]:
+                return self.message
+            case ["pipes" | "series" as table, number, *key] if number.isdecimal():
+                place = ", ".join((f"{'Pipe' if table == 'pipes' else 'Series'} {number}", *key))
+                return f"{place}: {self.message}"
+        return f"{self.path}: {self.message}"
+
+
+class RigError(ValueError):
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__("\n".join(map(str, self.problems)))

@@ -1,0 +1,21 @@
+"""Changing the rig of a lab that may already hold readings."""
+
+from django.db import transaction
+
+from analysis.rig import Rig
+from analysis.rig_design.changes import harm_to_readings
+from analysis.rig_design.problems import Problem
+from pipeweb.labs.models import Lab
+
+
+@transaction.atomic
+def change_rig(lab_id: int, rig: Rig) -> list[Problem]:
+    """Save the rig and recompute open sheets, or change nothing and return the reasons."""
+    lab = Lab.objects.select_for_update(no_key=True).get(pk=lab_id)
+    # With the sheets locked, no reading can arrive between the check and the change.
+    list(lab.sheets.select_for_update().order_by("pk").values_list("pk"))
+    problems = harm_to_readings(lab.rig, rig, lab.cells_in_use())
+    if not problems and rig != lab.rig:
+        lab.rig = rig
+        lab.save(update_fields=["rig_json"])
+    return problems

@@ -1,0 +1,19 @@
+from django import template
+
+from analysis.rig import Rig
+from analysis.rig_design import outline
+from pipeweb.labs.drawing import draw_pipes
+
+register = template.Library()
+register.filter("rig_summary", outline.summary)
+
+
+@register.inclusion_tag("labs/drawing.html")
+def rig_drawing(rig: Rig, most_pipes: int | None = None) -> dict[str, object]:
+    """The page must also link labs/labs.css."""
+    return {"rig": rig, "pipes": draw_pipes(rig)[:most_pipes]}
+
+
+@register.inclusion_tag("labs/sheet_outline.html")
+def sheet_outline(rig: Rig) -> dict[str, object]:
+    return {"outline": outline.sheet_outline(rig), "rig": rig}

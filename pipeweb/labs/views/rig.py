@@ -1,0 +1,60 @@
+"""The page on which a rig is described, for a new lab or an existing one, and the rig's file."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+
+from analysis.rig import Pipe, Rig, Series
+from analysis.rig_design.changes import harm_to_readings, last_in_use
+from analysis.rig_design.file import write_rig_file
+from pipeweb.courses.access import get_course
+from pipeweb.labs.access import get_lab
+from pipeweb.labs.changing import change_rig
+from pipeweb.labs.rig_form import RigForm
+from pipeweb.labs.views.new import chosen_rig, start_lab
+
+_STARTER = Rig("My rig", (Pipe("Pipe 1"),), (Series("Run", runs=6, open_ended=True),))
+
+
+def _form(request: HttpRequest, start: Rig) -> RigForm:
+    return RigForm.posted(request.POST) if request.method == "POST" else RigForm.of(start)
+
+
+def _show(request: HttpRequest, template: str, form: RigForm, rig: Rig | None, **context: object) -> HttpResponse:
+    """The page, or for its script the parts that follow the typing."""
+    context |= {"form": form, "rig": rig}
+    if "preview" not in request.POST:
+        return render(request, template, context)
+    parts = ("problems", "drawing", "sheet") if rig else ("problems",)
+    return JsonResponse({part: render_to_string(f"labs/preview/{part}.html", context) for part in parts})
+
+
+def describe_rig(request: HttpRequest, pk: int) -> HttpResponse:
+    course = get_course(request, pk, instructor=True)
+    form = _form(request, chosen_rig(request, request.GET) or _STARTER)
+    rig = form.read()
+    if rig and "save" in request.POST:
+        return start_lab(request, course, rig)
+    return _show(request, "labs/describe.html", form, rig, course=course)
+
+
+def edit_rig(request: HttpRequest, pk: int) -> HttpResponse:
+    lab = get_lab(request, pk, instructor=True)
+    form, cells = _form(request, lab.rig), lab.cells_in_use()
+    if rig := form.read():
+        saving = "save" in request.POST
+        form.mark(change_rig(pk, rig) if saving else harm_to_readings(lab.rig, rig, cells))
+        if saving and not form.problems:
+            recomputed = " Open sheets are recomputed; submissions stay as they were." if cells else ""
+            messages.success(request, f"The rig is saved.{recomputed}")
+            return redirect("lab-settings", pk)
+    return _show(request, "labs/edit_rig.html", form, rig, lab=lab, in_use=last_in_use(cells) if cells else None)
+
+
+def rig_file(request: HttpRequest, pk: int) -> HttpResponse:
+    rig = get_lab(request, pk, instructor=True).rig
+    disposition = content_disposition_header(True, f"{slugify(rig.name) or 'rig'}.toml") or ""
+    return HttpResponse(write_rig_file(rig), "application/toml", headers={"Content-Disposition": disposition})
