@@ -1,46 +1,67 @@
 // On every page: keeps one sign-in's readings from the next, and reminds their owner of any that are unsent.
 
-import { counted, element } from "./dom.js";
+import { button, counted, element } from "./dom.js";
 import { forget, keep, load, loadAll, namesUnder, signInMark } from "./storage.js";
-import { askBeforeLeaving, readingCount } from "./unsent.js";
+import { askBeforeLeaving, downloadReadings, readingCount } from "./unsent.js";
 
 export const PAGE_CACHE = "pipeweb-pages";
 
-/** The entry page puts its own in, as it also knows of readings that could not be stored. */
-export const leaving = {
-  async allowed(label) {
-    const edits = unsentEdits();
-    return !edits.length || askBeforeLeaving(edits, label, false);
-  },
-};
+/** The entry page puts its own function in: it tries to send first, and knows of edits that could not be stored. */
+export const leaving = { unstoredEdits: async () => [] };
 
-const unsentEdits = () => [...loadAll("edit:"), ...loadAll("draft:")].filter((edit) => signInMark && edit.mark === signInMark);
+const storedEdits = () => [...loadAll("edit:"), ...loadAll("draft:")].filter((edit) => signInMark && edit.mark === signInMark);
 
-/** Tells other tabs, and drops what would let the last sign-in's sheet open offline. */
-async function handOver(mark) {
-  keep("signed-in", mark);
+/** How many readings the person signed in has typed for this sheet, on this device, and not yet sent. */
+export const waitingCount = (sheetId) => readingCount(storedEdits().filter((edit) => edit.page === `/sheets/${sheetId}/`));
+
+async function dropOfflineCopies() {
   namesUnder("copy:").forEach(forget);
   await window.caches?.delete(PAGE_CACHE).catch(() => {});
 }
 
+/** Other tabs watch "signed-in", and close a sheet that is not the new sign-in's. */
+function handOver(mark) {
+  forget("signed-in");
+  keep("signed-in", mark);
+  return dropOfflineCopies();
+}
+
 function remind() {
-  const edits = unsentEdits();
-  for (const page of new Set(edits.map((edit) => edit.page))) {
+  const stored = storedEdits();
+  for (const page of new Set(stored.map((edit) => edit.page))) {
     if (page === location.pathname) continue;
-    const count = readingCount(edits.filter((edit) => edit.page === page));
-    const text = `${counted(count, "reading")} on this device ${count === 1 ? "has" : "have"} not been sent. `;
-    const link = element("a", { href: page }, "Open the sheet to send");
-    document.querySelector("main").prepend(element("p", { class: "notice check no-print" }, text, link));
+    const edits = stored.filter((edit) => edit.page === page);
+    document.querySelector("main").prepend(element(
+      "p",
+      { class: "notice check row no-print" },
+      `${counted(readingCount(edits), "reading")} on this device not sent yet.`,
+      element("a", { href: page, class: "button" }, "Open the sheet to send"),
+      button("Download", () => downloadReadings(edits), "quiet"),
+    ));
   }
 }
 
-document.getElementById("sign-out")?.addEventListener("submit", async (event) => {
+const signOut = document.getElementById("sign-out");
+
+signOut?.addEventListener("submit", async (event) => {
   event.preventDefault();
-  if (!(await leaving.allowed("Sign out anyway"))) return;
+  const unstored = await leaving.unstoredEdits();
+  const edits = [...storedEdits(), ...unstored];
+  if (edits.length && !(await askBeforeLeaving(edits, "Sign out anyway", unstored.length > 0))) return;
+  leaving.agreedAt = performance.now();
+  keep("signing-out", signInMark);
   await handOver("nobody");
-  event.target.submit();
+  signOut.submit();
 });
 
-// A page for visitors may only mean that a sign-in has expired, which is no reason to close a sheet in another tab.
-export const handedOver = signInMark && load("signed-in") !== signInMark ? handOver(signInMark) : Promise.resolve();
-remind();
+async function arrive() {
+  // A sign-out that never reached the server is finished as soon as it can be.
+  if (signOut && load("signing-out") === signInMark) return signOut.submit();
+  forget("signing-out");
+  remind();
+  // A page for visitors may only mean that a sign-in has expired, which is no reason to close a sheet in another tab.
+  if (!signInMark) await dropOfflineCopies();
+  else if (load("signed-in") !== signInMark) await handOver(signInMark);
+}
+
+export const arrived = arrive();

@@ -50,7 +50,7 @@ function draw() {
   const inHand = inputOf(typing.key);
   const top = inHand?.getBoundingClientRect().top;
   plan.update();
-  const remarks = remarksOn(sheet, plan);
+  const remarks = remarksOn(page);
   cards.draw(remarks);
   statusBar.draw(remarks);
   keypad.draw();
@@ -85,12 +85,28 @@ sheet.addEventListener("change", () => {
   }
 });
 
+/** Other pages link to a cell by its key: /sheets/1/#p1s2r1.h4. */
+function followLink() {
+  const key = location.hash.slice(1);
+  if (!(key in sheet.state.cells) && !byId(key.split(".")[0])) return;
+  if (!plan.byKey.has(key)) plan.reveal(key);
+  if (plan.byKey.has(key)) typing.goTo(key);
+  else byId(key.split(".")[0])?.scrollIntoView();
+}
+
+// The instructor has changed the rig, so this page's cells and units may be wrong. Stored edits outlast the reload.
+sheet.addEventListener("received", () => {
+  if (sheet.state.rig_digest !== data.state.rig_digest && !sheet.queue.unstored.length) location.reload();
+});
+addEventListener("hashchange", followLink);
 addEventListener("resize", reserveRoom);
 byId("open-history").addEventListener("click", () => showHistory(page));
 setText(byId("device"), `In the history, this device is ${deviceName}.`);
 offerSignIn(page);
 guardLeaving(page);
 sheet.announce("change");
-if (sheet.editable && !data.owner.isStaff) typing.goTo(typing.firstOpen?.key);
+const hasMessage = document.querySelector("main > .notice");
+if (location.hash) followLink();
+else if (sheet.editable && !data.owner.isStaff && !hasMessage) typing.resume();
 sync.wake();
 keepForOffline(sheet, data, untouchedHtml);

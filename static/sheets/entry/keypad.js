@@ -8,7 +8,7 @@ const SIXTEENTHS = Array.from({ length: 15 }, (_, index) => {
   const common = (index + 1) & -(index + 1);
   return `${(index + 1) / common}/${16 / common}`;
 });
-const UNIT_AT_END = / *(?:[^-+\d\s.,/:][^]*)?$/;
+const UNIT_AT_END = / *(?:[^-+\d\s.,/:]\D*)?$/;
 const FRACTION_AT_END = /(?:^|(?<before>\d)[ -]+|(?<sign>^-))\d+\/\d*$/;
 
 function withFraction(text, fraction) {

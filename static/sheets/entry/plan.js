@@ -100,10 +100,11 @@ export class Plan {
     run.removed = sheet.filled(`${key}.removed`);
     if (run.removed) return card;
     const leftOut = sheet.filled(`${key}.left_out`);
-    const optional = leftOut || (series.openEnded && !Object.keys(fields).some((field) => sheet.filled(`${key}.${field}`)));
+    const begun = Object.keys(fields).some((field) => sheet.filled(`${key}.${field}`));
+    const optional = leftOut || (series.openEnded && run.number > 1 && !begun);
     const cell = (field, changes = {}) => {
       const made = this.#cell({ ...fields[field], key: `${key}.${field}`, title: `${title}: ${fields[field].label}` }, changes);
-      return { ...made, needed: made.needed && !optional, onPath: made.onPath && !leftOut };
+      return { ...made, needed: made.needed && !optional, onPath: made.onPath && !leftOut, unused: made.unused || leftOut };
     };
     const flow = this.#flowRow(run, cell, card.tools);
     if (fields.temperature) flow.cells.unshift(cell("temperature"));

@@ -5,6 +5,7 @@ import { forget, keep, load, loadAll, namesUnder, newId, signInMark, watch } fro
 
 export class Queue {
   #unstored = new Map();
+  #latest = new Map();
   #tab = newId();
   edits = [];
 
@@ -17,12 +18,11 @@ export class Queue {
       const draft = load(draftName);
       if (!draft || this.#put(draft)) forget(draftName);
     }
-    this.retryRefused();
   }
 
-  /** Whether some edit is in this page's memory alone. */
-  get atRisk() {
-    return this.#unstored.size > 0;
+  /** The edits that are in this page's memory alone. */
+  get unstored() {
+    return [...this.#unstored.values()];
   }
 
   get sendable() {
@@ -30,7 +30,7 @@ export class Queue {
   }
 
   latest(cell) {
-    return this.edits.findLast((edit) => edit.cell === cell);
+    return this.#latest.get(cell);
   }
 
   onOtherTab(listener) {
@@ -44,6 +44,7 @@ export class Queue {
     for (const [id, edit] of this.#unstored) if (keep(this.#key(id), edit)) this.#unstored.delete(id);
     const stored = loadAll(`edit:${this.name}:`).filter((edit) => !this.#unstored.has(edit.id));
     this.edits = [...stored, ...this.#unstored.values()].sort((a, b) => a.at - b.at);
+    this.#latest = new Map(this.edits.map((edit) => [edit.cell, edit]));
   }
 
   /** `change` has cell, title, text, and base_version or after; perhaps settles and source. */
@@ -70,7 +71,7 @@ export class Queue {
     this.refresh();
   }
 
-  /** The edit stays, but is no longer sent and so holds up no other. */
+  /** The edit stays, but is set aside so that it holds up no other. */
   refuse(edit, reason) {
     this.#put({ ...edit, refused: reason });
     this.#dropSuperseded();
@@ -102,11 +103,12 @@ export class Queue {
   }
 
   #put(edit) {
-    if (!keep(this.#key(edit.id), edit)) {
+    if (keep(this.#key(edit.id), edit)) this.#unstored.delete(edit.id);
+    else {
       // The copies for opening offline matter less than a reading.
       namesUnder("copy:").forEach(forget);
       this.#unstored.set(edit.id, edit);
-    } else this.#unstored.delete(edit.id);
+    }
     this.refresh();
     return !this.#unstored.has(edit.id);
   }

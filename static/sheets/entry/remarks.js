@@ -14,7 +14,7 @@ export function understanding(sheet, cell, text = sheet.text(cell.key)) {
 function unreadable(sheet, plan) {
   return plan.cells.flatMap((cell) => {
     const { problem } = understanding(sheet, cell);
-    return problem ? [{ tone: "error", mark: "Fix", open: true, cells: [cell.key], text: `${cell.label}: ${problem}` }] : [];
+    return problem ? [{ tone: "error", mark: "Fix", open: !cell.unused, cells: [cell.key], text: `${cell.label}: ${problem}` }] : [];
   });
 }
 
@@ -50,7 +50,7 @@ function secondValues(sheet, plan) {
     const place = { cells: [key], card: key.split(".")[0] };
     const listed = others.map((edit) => `${quoted(edit.text)} from ${edit.author}`).join(", ");
     if (!sheet.editable) {
-      return { ...place, tone: "held", mark: "Held", text: `${label}: ${listed} is not on the submitted sheet. It is kept for your TA to accept.` };
+      return { ...place, tone: "held", mark: "Held", text: `${label}: ${listed} is not on the submitted sheet. It is kept for a TA to accept.` };
     }
     const current = sheet.text(key);
     const actions = [...new Set([current, ...others.map((edit) => edit.text)])].map((text) => (
@@ -95,6 +95,14 @@ function decisions(sheet, plan) {
   ));
 }
 
-export function remarksOn(sheet, plan) {
-  return [refusals, secondValues, unreadable, findings, decisions].flatMap((gather) => gather(sheet, plan));
+function overtaken(sheet, plan, typing) {
+  const { key, cell } = typing;
+  if (!cell || !typing.overtaken || sheet.undecided.some((edit) => edit.cell === key)) return [];
+  const outcome = typing.unconfirmed ? " If you go on, both values are kept and you pick one." : "";
+  const text = `${cell.label} has just been changed to ${quoted(sheet.text(key))} on another device.${outcome}`;
+  return [{ tone: "check", mark: "Changed", cells: [key], text }];
+}
+
+export function remarksOn({ sheet, plan, typing }) {
+  return [refusals, secondValues, overtaken, unreadable, findings, decisions].flatMap((gather) => gather(sheet, plan, typing));
 }

@@ -30,7 +30,7 @@ export class StatusBar {
     const settled = typing.unconfirmed ? "Next saves this one" : sheet.undecided.length ? "all sent" : "all saved";
     setText(byId("waiting"), count ? `${counted(count, "reading")} waiting` : `No readings waiting: ${settled}`);
     // A reading is at risk for a moment on every save; the warning stays rather than flickers.
-    this.storageFails ||= queue.atRisk;
+    this.storageFails ||= queue.unstored.length > 0;
     const trouble = [TROUBLE[sync.link], this.storageFails && AT_RISK].filter(Boolean).join(" ");
     setText(byId("trouble"), trouble);
     byId("trouble").hidden = !trouble;

@@ -13,7 +13,14 @@ export class Stopwatch {
       this.running = running;
       this.draw();
     });
-    byId("stopwatch").addEventListener("click", () => (this.running ? this.#stop() : this.#start()));
+    const toggle = () => (this.running ? this.#stop() : this.#start());
+    byId("stopwatch").addEventListener("click", toggle);
+    byId("cards").addEventListener("keydown", (event) => {
+      const { key, repeat, target } = event;
+      if (key !== " " || target.value !== "" || !target.dataset.cell || target.readOnly || !typing.cell.timed) return;
+      event.preventDefault();
+      if (!repeat) toggle();
+    });
     byId("stop").addEventListener("click", () => this.#stop());
   }
 

@@ -5,7 +5,9 @@ import { keep, load, newId, signInMark, watch } from "./storage.js";
 const POLL_MS = 2000;
 const FIRST_TIMEOUT_MS = 8000;
 const LONGEST_TIMEOUT_MS = 30000;
+const RETRY_REFUSED_MS = 10000;
 const BATCH = 100;
+const SMALL_BODY = 2000;
 const REFUSALS = ["invalid", "parse_error", "too_large", "server_error"];
 
 export const deviceName = load("device") ?? nameDevice();
@@ -16,6 +18,9 @@ function nameDevice() {
   keep("device", name);
   return name;
 }
+
+/** Something else answered, such as a Wi-Fi network's sign-in page. */
+class StrangerError extends Error {}
 
 /** An error in the API's own shape. Anything else that goes wrong means that the server was not reached. */
 class ServerError extends Error {
@@ -35,6 +40,8 @@ export class Sync {
   #poll;
   #timeouts = 0;
   #batch = BATCH;
+  #refusedAt = -Infinity;
+  #retries = 0;
   #signInInDoubt = false;
   #doubtedAt = -Infinity;
 
@@ -46,15 +53,17 @@ export class Sync {
       // Without a link the timer retries; a request for every reading typed would not help.
       if (this.link === "ok") wake();
     });
-    watch("signed-in", (mark) => {
-      if (!mark) return;
-      this.handedOver = mark !== signInMark;
-      this.#signInInDoubt = true;
-      sheet.announce("change");
-    });
+    watch("signed-in", (mark) => this.#noteSignIn(mark));
+    addEventListener("pageshow", ({ persisted }) => persisted && this.#noteSignIn(load("signed-in")));
     addEventListener("online", wake);
-    addEventListener("pageshow", wake);
     document.addEventListener("visibilitychange", wake);
+  }
+
+  #noteSignIn(mark) {
+    if (!mark) return;
+    this.handedOver = mark !== signInMark;
+    this.#signInInDoubt = true;
+    this.sheet.announce("change");
   }
 
   async wake() {
@@ -71,7 +80,7 @@ export class Sync {
   /** Takes a fresh CSRF token, and says whether this page's owner is the one signed in. */
   async checkSignIn() {
     const { key, queue, csrfToken } = await this.request(this.urls.signIn);
-    if (!csrfToken) throw new Error("The answer is not the server's.");
+    if (!csrfToken) throw new StrangerError();
     this.csrfToken = csrfToken;
     for (const field of document.getElementsByName("csrfmiddlewaretoken")) field.value = csrfToken;
     if (queue === this.owner.queue) return "ok";
@@ -88,7 +97,9 @@ export class Sync {
     try {
       const response = await fetch(url, {
         method: body ? "POST" : "GET",
-        body: body && JSON.stringify(body),
+        body,
+        // Lets a reading go out though the tab is closing. Browsers allow that for small bodies only.
+        keepalive: body?.length < SMALL_BODY,
         headers: { "Content-Type": "application/json", "X-CSRFToken": this.csrfToken, "X-Signed-In-As": this.owner.key },
         redirect: "error",
         signal: controller.signal,
@@ -96,7 +107,7 @@ export class Sync {
       const answer = response.status === 204 ? null : await response.json();
       this.#timeouts = 0;
       if (response.ok) return answer;
-      throw answer.code ? new ServerError(response.status, answer) : new Error("The answer is not the server's.");
+      throw answer.code ? new ServerError(response.status, answer) : new StrangerError();
     } finally {
       clearTimeout(timer);
     }
@@ -108,16 +119,16 @@ export class Sync {
     sheet.queue.refresh();
     if (document.hidden && !sheet.queue.sendable.length) return false;
     const before = [this.link, sheet.state, sheet.queue.edits.length];
-    const sending = sheet.queue.sendable.length > 0;
+    const sending = this.#nextBatch().length > 0;
     try {
       if (this.#signInInDoubt) {
         this.link = await this.checkSignIn();
         this.#signInInDoubt = this.link !== "ok";
         if (this.link === "other") this.handedOver = true;
-        else if (this.link === "ok" && this.handedOver) this.#takeBack();
+        else if (this.link === "ok" && this.handedOver && !load("signing-out")) this.#takeBack();
       }
       if (!this.#signInInDoubt) {
-        await (sending ? this.#send() : this.#fetch());
+        await (sending ? this.#send(this.#nextBatch()) : this.#fetch());
         this.link = "ok";
       }
     } catch (error) {
@@ -126,7 +137,7 @@ export class Sync {
       const after = [this.link, sheet.state, sheet.queue.edits.length];
       if (sending || after.some((value, at) => value !== before[at])) sheet.announce("change");
     }
-    return this.link === "ok" && (sheet.behind || sheet.queue.sendable.length > 0);
+    return this.link === "ok" && (sheet.behind || this.#nextBatch().length > 0);
   }
 
   #takeBack() {
@@ -153,36 +164,46 @@ export class Sync {
     try {
       const query = sheet.behind ? "" : `?since=${sheet.state.revision}`;
       const state = await this.request(this.urls.sheet + query, undefined, poll);
-      if (state ? state.id !== sheet.state.id || !state.cells : !query) throw new Error("The answer is not the server's.");
+      if (state ? state.id !== sheet.state.id || !state.cells : !query) throw new StrangerError();
       if (state) sheet.takeState(state);
     } catch (error) {
       if (poll.signal.reason !== "overtaken") throw error;
-      await this.#send();
+      await this.#send(this.#nextBatch());
     } finally {
       this.#poll = undefined;
     }
   }
 
-  async #send() {
+  // Refused edits take turns at being tried again now and then: the cause may have been the server's, and be mended.
+  #nextBatch() {
+    const { edits, sendable } = this.sheet.queue;
+    if (sendable.length) return sendable.slice(0, this.#batch);
+    const due = edits.length && performance.now() - this.#refusedAt > RETRY_REFUSED_MS;
+    return due ? [edits[this.#retries % edits.length]] : [];
+  }
+
+  async #send(sent) {
     const { sheet } = this;
-    const sent = sheet.queue.sendable.slice(0, this.#batch);
     if (!sent.length) return;
     const edits = sent.map(({ id, cell, text, base_version, after, settles, source }) => (
       { id, cell, text, base_version, after, settles, source }
     ));
     try {
-      const reply = await this.request(this.urls.edits, { edits, device: deviceName });
-      if (!sent.every((edit, at) => reply.edits[at].id === edit.id)) throw new Error("The answer is not the server's.");
+      const reply = await this.request(this.urls.edits, JSON.stringify({ edits, device: deviceName }));
+      if (!sent.every((edit, at) => reply.edits[at].id === edit.id)) throw new StrangerError();
       sheet.takeReply(sent, reply);
       this.#batch = Math.min(BATCH, this.#batch * 2);
     } catch (error) {
       if (!REFUSALS.includes(error.code)) throw error;
       this.#refused(sent, error);
+      if (error.status >= 500) throw error;
     }
   }
 
   // The server refuses a batch as a whole. If it does not name the edit at fault, smaller batches find it.
   #refused(sent, { fields, message }) {
+    this.#refusedAt = performance.now();
+    this.#retries += 1;
     const named = Object.entries(fields ?? {}).filter(([path]) => /^edits\.\d/.test(path));
     const [path, reasons] = named[0] ?? [];
     const edit = path ? sent[path.split(".")[1]] : sent.length === 1 && sent[0];

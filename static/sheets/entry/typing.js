@@ -32,6 +32,8 @@ export class Typing {
       event.preventDefault();
       event.target.focus();
     });
+    // Leaving a cell can add a remark and so move the page. A button waits with that until its click has landed.
+    byId("workspace").addEventListener("mousedown", (event) => event.target.closest("button, a") && event.preventDefault());
     addEventListener("pagehide", () => this.confirm());
     document.addEventListener("visibilitychange", () => this.confirm());
   }
@@ -42,6 +44,11 @@ export class Typing {
 
   get unconfirmed() {
     return this.#draft !== null && this.#draft.text !== this.#draft.confirmed;
+  }
+
+  /** Whether the cell has been changed elsewhere since typing began. */
+  get overtaken() {
+    return this.#draft !== null && this.sheet.text(this.key) !== this.#draft.confirmed;
   }
 
   /** Whether this cell is being typed in, and so must not be overwritten. */
@@ -106,21 +113,26 @@ export class Typing {
     this.goTo(this.key);
   }
 
-  goTo(key) {
+  goTo(key, { wholeCard = true } = {}) {
     const input = inputOf(key);
     if (!input) return;
     input.focus({ preventScroll: true });
     input.select();
     // The whole card if it fits between the status bar and the keypad, and the cell in any case.
-    input.closest(".step").scrollIntoView({ block: "nearest" });
+    if (wholeCard) input.closest(".step").scrollIntoView({ block: "nearest" });
     input.parentNode.scrollIntoView({ block: "nearest" });
   }
 
-  /** The first cell still to be read: after the last reading, else wherever one was passed over. */
+  /** The first empty cell that the sheet cannot do without. */
   get firstOpen() {
-    const { cells } = this.plan;
-    const empty = (cell) => cell.onPath && !this.sheet.filled(cell.key);
-    return cells.find((cell) => cell.needed && empty(cell)) ?? (this.sheet.state.progress < 1 ? cells.find(empty) : undefined);
+    return this.plan.cells.find((cell) => cell.needed && !this.sheet.filled(cell.key));
+  }
+
+  /** Opens the sheet where the group left off. */
+  resume() {
+    const path = this.plan.cells.filter((cell) => cell.onPath);
+    const last = path.findLastIndex((cell) => this.sheet.filled(cell.key));
+    this.goTo((path[last + 1] ?? this.firstOpen)?.key, { wholeCard: last >= 0 });
   }
 
   /** While filling in, the next empty cell. While correcting, the neighbour. */
@@ -132,7 +144,6 @@ export class Typing {
     const neighbour = this.#correcting && card?.cells.includes(later[0]) && later[0];
     const target = neighbour || later.find((cell) => !this.sheet.filled(cell.key)) || this.firstOpen;
     if (target) this.goTo(target.key);
-    else if (later.length) this.goTo(later[0].key);
     else byId("finished").focus();
   }
 
