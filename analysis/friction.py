@@ -16,6 +16,8 @@ _ROUGHNESS_TERM = _LN10 / (2 * 2.51 * 3.7)
 _REYNOLDS_TERM = math.log(_LN10 / (2 * 2.51))
 # Colebrook's f is infinite at e/D = 3.7.
 _ROUGHEST = 3.6
+# Points at a time, so that the intermediate arrays stay in the processor's cache.
+_BLOCK = 8192
 
 
 class Regime(StrEnum):
@@ -47,7 +49,15 @@ def colebrook(reynolds: Any, relative_roughness: Any) -> Any:
     """
     if isinstance(reynolds, int | float) and isinstance(relative_roughness, int | float):
         return _two_quartic_steps(reynolds, relative_roughness, math.log)
-    return _two_quartic_steps(np.asarray(reynolds, float), np.asarray(relative_roughness, float), np.log)
+    reynolds, relative_roughness = np.broadcast_arrays(
+        np.asarray(reynolds, float), np.asarray(relative_roughness, float)
+    )
+    shape, reynolds, relative_roughness = reynolds.shape, reynolds.ravel(), relative_roughness.ravel()
+    factors = np.empty(reynolds.size)
+    for start in range(0, reynolds.size, _BLOCK):
+        block = slice(start, start + _BLOCK)
+        factors[block] = _two_quartic_steps(reynolds[block], relative_roughness[block], np.log)
+    return factors.reshape(shape)
 
 
 def _two_quartic_steps(reynolds: Any, relative_roughness: Any, log: Callable[[Any], Any]) -> Any:

@@ -14,7 +14,7 @@ REYNOLDS = st.floats(math.log(4000), math.log(1e8)).map(math.exp)
 
 def test_colebrook_agrees_with_fluids_over_the_whole_chart():
     reynolds, roughness = (
-        a.ravel() for a in np.meshgrid(np.geomspace(2000, 1e8, 80), [0, *np.geomspace(1e-7, 0.1, 40)])
+        a.ravel() for a in np.meshgrid(np.geomspace(2000, 1e8, 250), [0, *np.geomspace(1e-7, 0.1, 40)])
     )
     points = list(zip(reynolds.tolist(), roughness.tolist(), strict=True))
     reference = [fluids.Clamond(*point) for point in points]
