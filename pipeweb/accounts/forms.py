@@ -54,11 +54,6 @@ class ChangePasswordForm(NewPasswordForm):
     current_password = _password_field("Current password", "current-password")
     field_order = ["current_password"]
 
-    def __init__(self, data: Any, user: User) -> None:
-        super().__init__(data, user)
-        if not user.has_usable_password():
-            del self.fields["current_password"]
-
 
 class NewAccountForm(NewPasswordForm):
     """Fills in `user`, and leaves it unsaved."""

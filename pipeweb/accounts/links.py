@@ -17,6 +17,7 @@ LIFETIMES = {
     Purpose.INVITATION: timedelta(days=14),
     Purpose.RESET: timedelta(days=1),
 }
+OWN_COURSES = "an instructor with courses of your own"
 
 
 class LinkUsedError(Exception):
@@ -52,6 +53,11 @@ def password_reset_path(user: User, issued_by: User | None = None) -> str:
 def invite(issued_by: User, offer: str, *, makes_instructor: bool) -> tuple[Link, str]:
     """The link's row and its path."""
     return _issue(Purpose.INVITATION, issued_by=issued_by, offer=offer, makes_instructor=makes_instructor)
+
+
+def colleague_invitations(issued_by: User) -> QuerySet[Link]:
+    """The user's unused invitations that belong to no course."""
+    return Link.objects.filter(issued_by=issued_by, offer=OWN_COURSES, expires_at__gt=timezone.now())
 
 
 def _live(secret: str) -> QuerySet[Link]:

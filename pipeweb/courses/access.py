@@ -5,6 +5,7 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 
+from pipeweb.accounts.models import User
 from pipeweb.courses.actors import Actor, actor_of
 from pipeweb.courses.models import Course, Group, Role, Section, Staff
 
@@ -45,3 +46,26 @@ def get_course(request: HttpRequest, pk: int, *, instructor: bool = False) -> Co
     if instructor:
         require_instructor(actor, course.pk)
     return course
+
+
+def get_section(request: HttpRequest, pk: int, *, instructor: bool = False) -> Section:
+    actor = actor_of(request)
+    section = get_object_or_404(sections_of(actor).select_related("course"), pk=pk)
+    if instructor:
+        require_instructor(actor, section.course_id)
+    return section
+
+
+def get_group(request: HttpRequest, pk: int, *, instructor: bool = False) -> Group:
+    actor = actor_of(request)
+    group = get_object_or_404(groups_of(actor).select_related("section__course"), pk=pk)
+    if instructor:
+        require_instructor(actor, group.section.course_id)
+    return group
+
+
+def staff_user(request: HttpRequest) -> User:
+    user = actor_of(request).user
+    if user is None:
+        raise PermissionDenied("This page is for the course's staff.")
+    return user

@@ -8,6 +8,8 @@ from pipeweb.accounts.models import Link
 # No 0/O, 1/I/L or U/V to mistake on a wet card. Eight of these 29 make 5e11 codes.
 CODE_ALPHABET = "23456789ABCDEFGHJKMNPQRSTWXYZ"
 CODE_LENGTH = 8
+# Of a section or a group.
+MAX_NAME_LENGTH = 60
 
 
 def new_join_code() -> str:
@@ -33,7 +35,7 @@ class Course(models.Model):
 
 class Section(models.Model):
     course = models.ForeignKey(Course, on_delete=models.CASCADE, related_name="sections")
-    name = models.CharField(max_length=60)
+    name = models.CharField(max_length=MAX_NAME_LENGTH)
 
     class Meta:
         ordering = ["id"]
@@ -80,7 +82,7 @@ class Invitation(models.Model):
 
 class Group(models.Model):
     section = models.ForeignKey(Section, on_delete=models.CASCADE, related_name="groups")
-    name = models.CharField(max_length=60)
+    name = models.CharField(max_length=MAX_NAME_LENGTH)
     code = models.CharField(max_length=CODE_LENGTH, unique=True, default=new_join_code)
 
     class Meta:

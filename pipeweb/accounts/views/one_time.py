@@ -5,12 +5,27 @@ from django.contrib.auth.decorators import login_not_required
 from django.db import IntegrityError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils import timezone
 
 from pipeweb.accounts import links
 from pipeweb.accounts.forms import NewAccountForm, NewPasswordForm
-from pipeweb.accounts.models import Link, User
+from pipeweb.accounts.models import Link, Purpose, User
 from pipeweb.accounts.passwords import reset_password
 from pipeweb.accounts.views.signing_in import enter
+from pipeweb.site.addresses import only_this_machine_can_connect, public_url
+
+
+def show_link(request: HttpRequest, purpose: Purpose, recipient: str, path: str, *, back: str) -> HttpResponse:
+    """The one time that a link is seen: only its digest is stored."""
+    context = {
+        "is_reset": purpose == Purpose.RESET,
+        "recipient": recipient,
+        "url": public_url(request, path),
+        "expires_at": timezone.now() + links.LIFETIMES[purpose],
+        "unreachable": only_this_machine_can_connect(request),
+        "back": back,
+    }
+    return render(request, "accounts/link.html", context)
 
 
 def _dead_link(request: HttpRequest) -> HttpResponse:

@@ -29,6 +29,8 @@ def home(request: HttpRequest) -> HttpResponse:
 
 
 def _courses(request: HttpRequest, user: User) -> HttpResponse:
+    if user.can_create_courses and not user.posts.exists():
+        return redirect("course-new")
     posts = user.posts.select_related("course").prefetch_related("course__labs", "sections").order_by("-course")
     posts = posts.annotate(group_count=Count("course__sections__groups"))
     context = {

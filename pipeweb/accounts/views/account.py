@@ -1,0 +1,88 @@
+"""A member of staff's own account."""
+
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+from rest_framework.authtoken.models import Token
+
+from pipeweb.accounts import links, passwords
+from pipeweb.accounts.forms import ChangePasswordForm, NameForm
+from pipeweb.accounts.models import Purpose, User
+from pipeweb.accounts.throttle import ThrottledError
+from pipeweb.accounts.views.one_time import show_link
+
+
+def owner(request: HttpRequest) -> User:
+    if not isinstance(request.user, User):
+        raise PermissionDenied("An API token cannot manage its account. Sign in with a browser.")
+    return request.user
+
+
+def _page(request: HttpRequest, name_form: NameForm | None = None, new_key: str = "") -> HttpResponse:
+    user = owner(request)
+    context = {
+        "user": user,
+        "name_form": name_form or NameForm(initial={"name": user.get_full_name()}),
+        "token": Token.objects.filter(user=user).first(),
+        "new_key": new_key,
+        "open_invitations": links.colleague_invitations(user).count(),
+    }
+    return render(request, "accounts/account.html", context)
+
+
+def account(request: HttpRequest) -> HttpResponse:
+    user, form = owner(request), NameForm(request.POST)
+    if not form.is_valid():
+        return _page(request, form if request.POST else None)
+    user.set_name(form.cleaned_data["name"])
+    user.save(update_fields=["first_name", "last_name"])
+    messages.success(request, "Your name is saved.")
+    return redirect("account")
+
+
+def change_password(request: HttpRequest) -> HttpResponse:
+    user = owner(request)
+    if not user.has_usable_password():
+        raise PermissionDenied("You sign in with your campus account. For a password here, ask for a reset link.")
+    form = ChangePasswordForm(request.POST or None, user)
+    if form.is_valid():
+        try:
+            if passwords.check_password(request, user.username, form.cleaned_data["current_password"]):
+                passwords.change_password(user, form.cleaned_data["password"])
+                update_session_auth_hash(request, user)
+                messages.success(request, "Your password is changed, and every other device is signed out.")
+                return redirect("account")
+            form.add_error("current_password", "This is not your current password.")
+        except ThrottledError as error:
+            form.add_error(None, str(error))
+    return render(request, "accounts/password.html", {"form": form})
+
+
+@require_POST
+@transaction.atomic
+def token(request: HttpRequest) -> HttpResponse:
+    # Locked, as a double tap would otherwise make two tokens for a user who can have one.
+    user = User.objects.select_for_update().get(pk=owner(request).pk)
+    Token.objects.filter(user=user).delete()
+    if "revoke" not in request.POST:
+        return _page(request, new_key=Token.objects.create(user=user).key)
+    messages.success(request, "The token is revoked.")
+    return redirect("account")
+
+
+@require_POST
+def invite_instructor(request: HttpRequest) -> HttpResponse:
+    user = owner(request)
+    if not user.can_create_courses:
+        raise PermissionDenied("Only an instructor can invite another.")
+    if "withdraw" in request.POST:
+        links.colleague_invitations(user).delete()
+        messages.success(request, "Those links no longer work.")
+        return redirect("account")
+    _, path = links.invite(user, links.OWN_COURSES, makes_instructor=True)
+    return show_link(request, Purpose.INVITATION, "your colleague", path, back=reverse("account"))

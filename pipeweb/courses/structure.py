@@ -1,0 +1,104 @@
+"""Making, moving and deleting a course's sections and groups."""
+
+from collections.abc import Iterable
+from itertools import count, islice
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import ProtectedError
+
+from pipeweb.accounts.models import Link, User
+from pipeweb.courses.models import Course, Group, Role, Section, Staff, new_join_code
+from pipeweb.courses.signals import course_copied
+
+MAX_SECTIONS = 100
+MAX_GROUPS = 2000
+
+
+def check_size(sections: int, groups: int) -> None:
+    for noun, number, limit in (("sections", sections, MAX_SECTIONS), ("groups", groups, MAX_GROUPS)):
+        if number > limit:
+            raise ValidationError(f"That would make {number:,} {noun}, and a course can have {limit:,}.")
+
+
+def check_room(course: Course, sections: int, groups: int) -> None:
+    check_size(course.sections.count() + sections, Group.objects.filter(section__course=course).count() + groups)
+
+
+def unused_names(noun: str, taken: Iterable[str], number: int) -> list[str]:
+    """
+    >>> unused_names("Group", ["Group 1", "group 3"], 2)
+    ['Group 2', 'Group 4']
+    """
+    folded = {name.casefold() for name in taken}
+    return list(islice((name for n in count(1) if (name := f"{noun} {n}").casefold() not in folded), number))
+
+
+@transaction.atomic
+def add_groups(section: Section, number: int) -> None:
+    # One by one: saving a group is what gives it its sheets.
+    for name in unused_names("Group", section.groups.values_list("name", flat=True), number):
+        section.groups.create(name=name)
+
+
+@transaction.atomic
+def add_sections(course: Course, names: Iterable[str], groups_in_each: int) -> None:
+    for name in names:
+        add_groups(course.sections.create(name=name), groups_in_each)
+
+
+@transaction.atomic
+def create_course(instructor: User, name: str, term: str, sections: Iterable[str], groups_in_each: int) -> Course:
+    course = Course.objects.create(name=name, term=term)
+    Staff.objects.create(course=course, user=instructor, role=Role.INSTRUCTOR)
+    add_sections(course, sections, groups_in_each)
+    return course
+
+
+@transaction.atomic
+def copy_course(old: Course, instructor: User, name: str, term: str, *, with_staff: bool) -> Course:
+    """The next term: as many groups in the same sections, with new codes. Names that groups chose stay behind."""
+    new = Course.objects.create(name=name, term=term, earlier_term=old, simulated=old.simulated)
+    copies = {}
+    for section in old.sections.all():
+        copies[section.pk] = new.sections.create(name=section.name)
+        add_groups(copies[section.pk], section.groups.count())
+    for post in old.staff.all() if with_staff else old.staff.filter(user=instructor):
+        copy = new.staff.create(user=post.user, role=post.role)
+        copy.sections.set(copies[section.pk] for section in post.sections.all())
+    course_copied.send(Course, old=old, new=new)
+    return new
+
+
+@transaction.atomic
+def save_group(group: Group) -> None:
+    """A group that moves to another section takes its students along."""
+    group.save(update_fields=["name", "section"])
+    group.students.update(section=group.section)
+
+
+def replace_code(group: Group) -> None:
+    group.code = new_join_code()
+    group.save(update_fields=["code"])
+
+
+def delete_unless_it_holds_work(thing: Course | Section | Group) -> None:
+    try:
+        with transaction.atomic():
+            if isinstance(thing, Course):
+                Link.objects.filter(pk__in=thing.invitations.values("link")).delete()
+                Course.objects.filter(earlier_term=thing).update(earlier_term=thing.earlier_term)
+            thing.delete()
+    except ProtectedError as error:
+        raise ValidationError(_why_kept(thing, error)) from error
+
+
+def _why_kept(thing: Course | Section | Group, error: ProtectedError) -> str:
+    sheets = len({getattr(row, "sheet_id", None) for row in error.protected_objects})
+    holders = "1 of its sheets holds" if sheets == 1 else f"{sheets} of its sheets hold"
+    instead = {
+        Course: "Archive the course to put it away.",
+        Section: "Move those groups to another section first.",
+        Group: "To shut it, replace its code.",
+    }[type(thing)]
+    return f"{thing} was not deleted: {holders} readings or submissions. {instead}"
