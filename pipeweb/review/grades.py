@@ -1,6 +1,7 @@
 """The one place that says what grade a sheet, and a student, has. Every page and export asks here."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -9,11 +10,12 @@ from django.db.models import Q, QuerySet
 
 from pipeweb.courses.access import is_instructor, sections_of
 from pipeweb.courses.actors import Actor
-from pipeweb.courses.models import Student
+from pipeweb.courses.models import Section, Student
 from pipeweb.labs.models import Lab
 from pipeweb.review.due_dates import due_dates
 from pipeweb.review.guards import instructor_user, limited
 from pipeweb.review.models import FROZEN_BULK, MAX_REASON_LENGTH, Adjustment, Grade, Release, State, Submission
+from pipeweb.review.rubric import Criterion, decode_criteria
 from pipeweb.sheets.access import sheets_of
 from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.service import RefusedError
@@ -34,6 +36,16 @@ def visible_grade(actor: Actor, sheet: Sheet) -> Grade | None:
     return sheet_grades(Sheet.objects.filter(pk=sheet.pk)).get(sheet.pk)
 
 
+def breakdown(grade: Grade) -> list[tuple[Criterion, str]]:
+    """Each criterion of the rubric that the grade was given on, with its score."""
+    return [(criterion, grade.scores[criterion.key]) for criterion in decode_criteria(grade.criteria)]
+
+
+def is_on_earlier_rubric(grade: Grade, criteria: Sequence[Criterion]) -> bool:
+    """New wording or order does not count; other criteria, or other points for one, do."""
+    return {c.key: c.points for c in decode_criteria(grade.criteria)} != {c.key: c.points for c in criteria}
+
+
 @dataclass(frozen=True)
 class StudentGrade:
     """`claims` are the submissions that name the student. With more than one, staff must say which is right."""
@@ -47,6 +59,10 @@ class StudentGrade:
     @property
     def submission(self) -> Submission | None:
         return self.claims[0] if len(self.claims) == 1 else None
+
+    @property
+    def section(self) -> Section | None:
+        return self.submission.sheet.group.section if self.submission else self.student.section
 
     @property
     def points(self) -> Decimal | None:

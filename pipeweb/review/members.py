@@ -27,6 +27,12 @@ def members_of(sheet: Sheet) -> list[Student]:
     return list(draft.members.all() if draft.members_chosen else Student.objects.filter(group=sheet.group_id))
 
 
+def has_roster(sheet: Sheet) -> bool:
+    """Whether the course has any student that staff, and not a group, put there."""
+    typed = Draft.typed.through.objects.values("student")
+    return Student.objects.filter(course=sheet.lab.course_id).exclude(pk__in=typed).exists()
+
+
 def offered(actor: Actor, sheet: Sheet) -> list[Student]:
     """Students who can be picked from a list. A group gets its own, and its section's if that is not everybody."""
     section = sheet.group.section
@@ -88,6 +94,14 @@ def add_member(actor: Actor, sheet_id: int, student: Student) -> None:
     if len(students) > MAX_MEMBERS:
         raise RefusedError(f"A group has at most {MAX_MEMBERS} members.")
     _store(actor, sheet, list(students))
+
+
+def pick_member(actor: Actor, sheet: Sheet, student_id: int, name: str = "") -> None:
+    """Adds a student who was on offer, or was suggested for `name`. Any other id tells nothing about the roster."""
+    for student in look_up(sheet, name)[1] if name else offered(actor, sheet):
+        if student.pk == student_id:
+            return add_member(actor, sheet.pk, student)
+    raise RefusedError("That student is no longer on the list. Type the name instead.")
 
 
 @transaction.atomic

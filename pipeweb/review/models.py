@@ -52,6 +52,10 @@ class Words(models.Model):
     class Meta:
         abstract = True
 
+    @property
+    def words(self) -> list[tuple[str, str]]:
+        return [(label, getattr(self, part)) for part, label in PARTS.items()]
+
 
 PARTS = {"summary": "Summary", "results_text": "Results", "discussion": "Discussion"}
 

@@ -9,7 +9,7 @@ from django.utils import timezone
 from pipeweb.courses.actors import Actor
 from pipeweb.review import targets
 from pipeweb.review.guards import ConflictError, limited, locked_sheet, staff_user
-from pipeweb.review.models import Comment, Grade, State, Submission
+from pipeweb.review.models import FROZEN_BULK, Comment, Grade, State, Submission
 from pipeweb.review.points import parse_points, points_text
 from pipeweb.review.rubric import Criterion, criteria_of, encode_criteria, total_points
 from pipeweb.sheets import service
@@ -32,7 +32,23 @@ def comment(actor: Actor, submission: Submission, text: str, target: str = "") -
     place = targets.places(submission.rig, submission.texts).get(target)
     if place is None:
         raise RefusedError("This submission has no such run or reading.")
-    return submission.comments.create(author=user, target=target, place=place, text=text)
+    # A form that is sent twice says it once.
+    return submission.comments.get_or_create(author=user, target=target, place=place, text=text)[0]
+
+
+def delete_comment(actor: Actor, sheet_id: int, comment_id: int) -> None:
+    """Only its author takes a comment back."""
+    Comment.objects.filter(pk=comment_id, submission__sheet=sheet_id, author=staff_user(actor)).delete()
+
+
+def versions_with_comments(actor: Actor, sheet: Sheet) -> list[tuple[Submission, list[Comment]]]:
+    """Newest first. A group reads a version's comments once staff have decided on it, or on a later one."""
+    versions = sheet.submissions.defer(*FROZEN_BULK).select_related("reviewed_by", "amended_by", "submitted_by")
+    found, readable = [], actor.is_staff
+    for version in versions.order_by("-number").prefetch_related("comments__author", "attachments__deleted_by"):
+        readable = readable or version.state != State.SUBMITTED
+        found.append((version, list(version.comments.all()) if readable else []))
+    return found
 
 
 def _take(actor: Actor, submission: Submission, seen: int | None) -> Submission:

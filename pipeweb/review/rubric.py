@@ -89,3 +89,8 @@ def save_rubric(actor: Actor, lab: Lab, criteria: Sequence[Criterion], seen: str
     if len({criterion.key for criterion in criteria}) < len(criteria):
         raise RefusedError("A criterion is listed twice.")
     Rubric.objects.update_or_create(lab=lab, defaults={"criteria": encode_criteria(criteria)})
+
+
+def on_lab_copied(old: Lab, new: Lab, **_: object) -> None:
+    if rubric := Rubric.objects.filter(lab=old).first():
+        Rubric.objects.update_or_create(lab=new, defaults={"criteria": rubric.criteria})

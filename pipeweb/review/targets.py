@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from string import digits
 
 from analysis.cells import Cell, Texts, run_cells, run_slots, shared_cells
 from analysis.rig import Rig
@@ -40,3 +41,15 @@ def places(rig: Rig, texts: Texts) -> dict[str, str]:
         cells = run_cells(rig, slot)
         named |= {slot.key: cells["removed"].place} | {cell.key: cell.title for cell in cells.values()}
     return named
+
+
+def left_out(rig: Rig, texts: Texts) -> list[tuple[str, str]]:
+    """The runs and trials that the group kept out of its results, each with what was done and why."""
+    found = []
+    for slot in run_slots(rig, texts):
+        for name, cell in run_cells(rig, slot).items():
+            kind = name.rstrip(digits)
+            if kind in ("left_out", "removed") and texts.get(cell.key):
+                place = cell.place if kind == name else f"{cell.place}, trial {name.removeprefix(kind)}"
+                found.append((place, "Deleted." if kind == "removed" else f"Left out: {texts[cell.key]}"))
+    return found

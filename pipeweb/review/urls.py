@@ -1,3 +1,22 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from pipeweb.review.views import board, files, grades, queue, review, rubric, submit
+
+urlpatterns = [
+    path("labs/<int:pk>/board/", board.board, name="lab-board"),
+    path("labs/<int:pk>/submissions/", queue.submissions, name="lab-queue"),
+    path("labs/<int:pk>/submissions/due/", queue.edit_due_dates, name="lab-due-dates"),
+    path("labs/<int:pk>/rubric/", rubric.edit_rubric, name="lab-rubric"),
+    path("labs/<int:pk>/grades/", grades.grade_list, name="lab-grades"),
+    path("labs/<int:pk>/grades/release/", grades.release, name="lab-grades-release"),
+    path("labs/<int:pk>/grades/students/<int:student_id>/", grades.adjust, name="lab-grade-adjust"),
+    path("sheets/<int:pk>/sign-off/", board.sign, name="sheet-sign-off"),
+    path("sheets/<int:pk>/submit/", submit.submit_page, name="sheet-submit"),
+    path("sheets/<int:pk>/submit/draft/", submit.draft_text, name="sheet-draft"),
+    path("sheets/<int:pk>/review/", review.review_page, name="sheet-review"),
+    path("sheets/<int:pk>/review/edits/", review.decide_edits, name="sheet-held-edits"),
+    path("sheets/<int:pk>/review/members/", review.correct_members, name="sheet-members"),
+    path("sheets/<int:pk>/review/delete-comment/", review.delete_comment, name="sheet-comment-delete"),
+    path("attachments/<int:pk>/", files.download, name="attachment"),
+    path("attachments/<int:pk>/delete/", files.delete, name="attachment-delete"),
+]

@@ -1,0 +1,13 @@
+from django.apps import AppConfig
+
+
+class ReviewConfig(AppConfig):
+    name = "pipeweb.review"
+
+    def ready(self) -> None:
+        from pipeweb.courses.signals import student_erased
+        from pipeweb.labs.signals import lab_copied
+        from pipeweb.review import erasing, rubric
+
+        student_erased.connect(erasing.on_student_erased)
+        lab_copied.connect(rubric.on_lab_copied)

@@ -1,0 +1,145 @@
+"""Who needs a visit, and why. Ranking reads only a sheet's columns; results are decoded for the rows on show."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from statistics import median
+
+from django.db.models import Count, QuerySet, Sum
+from django.template.defaultfilters import pluralize
+
+from analysis.results import SheetResult
+from pipeweb.review.due_dates import due_dates
+from pipeweb.review.findings import PlacedFinding, placed_findings
+from pipeweb.review.models import FROZEN_BULK, SignOff, Submission
+from pipeweb.review.sign_off import cells_changed_since_sign_off
+from pipeweb.sheets.models import Edit, Sheet, Status
+
+# A section is in the lab while any of its groups has saved something this recently.
+IN_SESSION = timedelta(minutes=30)
+# Long enough for a slow fill of the tank and a change of supply level.
+STALLED = timedelta(minutes=10)
+FAR_BEHIND = 0.3
+UNDER_WAY = 0.1
+
+
+@dataclass
+class Row:
+    sheet: Sheet
+    submission: Submission | None = None
+    late: bool = False
+    signed: SignOff | None = None
+    changed: int = 0
+    held: int = 0
+    conflicts: int = 0
+    in_session: bool = False
+    idle: timedelta | None = None
+    # (weight, words), the weightiest first.
+    needs: list[tuple[int, str]] = field(default_factory=list)
+    findings: list[PlacedFinding] = field(default_factory=list)
+
+    @property
+    def percent(self) -> int:
+        """Rounded down, so that 100 means finished."""
+        return int(self.sheet.progress * 100 + 1e-9)
+
+    @property
+    def reasons(self) -> list[str]:
+        return [words for _, words in self.needs]
+
+    @property
+    def activity(self) -> str:
+        if self.idle is None:
+            return "No readings yet"
+        minutes = int(self.idle.total_seconds() // 60)
+        if minutes < 1:
+            return "Active just now"
+        for size, unit in ((24 * 60, "day"), (60, "hour")):
+            if minutes >= size:
+                return f"Last active {minutes // size} {unit}{pluralize(minutes // size)} ago"
+        return f"Last active {minutes} min ago"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{pluralize(number)}"
+
+
+def _needs(row: Row, typical_progress: float) -> list[tuple[int, str]]:
+    """Weights put a reading that can still be taken again ahead of a slow group, and that ahead of paperwork."""
+    sheet, needs = row.sheet, []
+    if row.held:
+        needs.append((10, f"{_count(row.held, 'edit')} held since the sheet was locked"))
+    if sheet.locked:
+        return needs
+    if sheet.open_findings:
+        needs.append((100 + 5 * min(sheet.open_findings, 10), _count(sheet.open_findings, "open finding")))
+    if row.conflicts:
+        needs.append((40, f"{_count(row.conflicts, 'edit')} in conflict between tablets"))
+    if row.percent == 100:
+        if not row.signed and not sheet.open_findings and not row.submission:
+            needs.append((30, "Finished, and waiting for sign-off"))
+    elif row.in_session and not row.signed and not row.submission:
+        if row.idle is None:
+            needs += [(70, "Not started, while the others are under way")] if typical_progress >= UNDER_WAY else []
+        elif row.idle >= STALLED:
+            needs.append((60, "Unfinished, and no longer entering readings"))
+        elif typical_progress - sheet.progress >= FAR_BEHIND:
+            needs.append((35, f"Well behind the section, which is at {typical_progress:.0%}"))
+    if row.changed and not row.submission:
+        needs.append((20, "Readings changed after sign-off"))
+    return sorted(needs, reverse=True)
+
+
+def _rows(lab_id: int, sheets: QuerySet[Sheet]) -> dict[int, Row]:
+    rows = {sheet.pk: Row(sheet) for sheet in sheets.select_related("group__section").defer("results_json")}
+    # A group that was added between two of these queries has no row yet.
+    due = due_dates(lab_id)
+    for submission in Submission.objects.filter(sheet__in=sheets, is_current=True).defer(*FROZEN_BULK):
+        if row := rows.get(submission.sheet_id):
+            row.submission, row.late = submission, submission.is_late(due.get(row.sheet.group.section_id))
+    for signed in SignOff.objects.filter(sheet__in=sheets).select_related("user"):
+        if row := rows.get(signed.sheet_id):
+            row.signed = signed
+    pending = Edit.objects.filter(sheet__in=sheets, pending=True).order_by().values_list("sheet", "status")
+    for sheet_id, status, count in pending.annotate(count=Count("id")):
+        if row := rows.get(sheet_id):
+            setattr(row, "held" if status == Status.HELD else "conflicts", count)
+    touched = [pk for pk, r in rows.items() if r.signed and r.sheet.last_edit_at and r.sheet.last_edit_at > r.signed.at]
+    for sheet_id, count in cells_changed_since_sign_off(touched).items():
+        rows[sheet_id].changed = count
+    return rows
+
+
+def ranked_rows(lab_id: int, sheets: QuerySet[Sheet], now: datetime) -> list[Row]:
+    """Groups with a need come first, those now in the lab before the rest; submitted work comes last."""
+    rows = list(_rows(lab_id, sheets).values())
+    sections = defaultdict(list)
+    for row in rows:
+        row.idle = now - row.sheet.last_edit_at if row.sheet.last_edit_at else None
+        sections[row.sheet.group.section_id].append(row)
+    for section in sections.values():
+        at_work = [row.idle for row in section if row.idle is not None and not row.submission]
+        in_session = bool(at_work) and min(at_work) < IN_SESSION
+        typical_progress = median(row.sheet.progress for row in section)
+        for row in section:
+            row.in_session = in_session and not row.sheet.locked
+            row.needs = _needs(row, typical_progress)
+    return sorted(rows, key=_rank)
+
+
+def _rank(row: Row) -> tuple[bool, bool, int, bool, int, int]:
+    group, weight = row.sheet.group, sum(weight for weight, _ in row.needs)
+    return not row.needs, not row.in_session, -weight, row.sheet.locked, group.section_id, group.pk
+
+
+def add_findings(rows: Sequence[Row]) -> None:
+    wanted = {row.sheet.pk: row for row in rows if row.sheet.open_findings and not row.sheet.locked}
+    for pk, results_json in Sheet.objects.filter(pk__in=wanted).values_list("pk", "results_json"):
+        wanted[pk].findings = [f for f in placed_findings(SheetResult.decode(results_json)) if f.finding.is_open]
+
+
+def board_stamp(sheets: QuerySet[Sheet], now: datetime) -> str:
+    """Changes with anything that the board shows: every such change raises a revision, or takes a minute."""
+    totals = sheets.aggregate(sheets=Count("id"), revisions=Sum("revision"))
+    return f"{totals['sheets']}.{totals['revisions']}.{int(now.timestamp() // 60)}"

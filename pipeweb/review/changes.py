@@ -1,0 +1,108 @@
+"""What differs between two versions of a submission."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+
+from analysis import display
+from analysis.cells import STANDS_PREFIX
+from analysis.results import PipeResult, RunResult, SheetResult
+from analysis.rig import UnitSystem
+from pipeweb.review import targets
+from pipeweb.review.findings import run_name
+from pipeweb.review.models import PARTS, State, Submission
+
+PIPE_FIELDS = {"relative_roughness": "e/D", "k": "K", "le_over_d": "Le/D", "viscosity": "viscosity", "exponent": "n"}
+RUN_FIELDS = {"flow": "Q", "reynolds": "Re", "friction_factor": "f", "k": "K"}
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    what: str
+    old: str
+    new: str
+
+
+@dataclass(frozen=True, slots=True)
+class Changes:
+    """`passages` holds, by part of the memo, pieces of text marked "same", "old" or "new"."""
+
+    since: Submission
+    readings: list[Change]
+    results: list[Change]
+    passages: dict[str, list[tuple[str, str]]]
+    others: list[str]
+
+    @property
+    def any(self) -> bool:
+        return bool(self.readings or self.results or self.passages or self.others)
+
+
+def _readings(old: Submission, new: Submission) -> Iterator[Change]:
+    for key, place in (targets.places(old.rig, old.texts) | targets.places(new.rig, new.texts)).items():
+        if old.texts.get(key) != new.texts.get(key):
+            yield Change(place, old.texts.get(key, ""), new.texts.get(key, ""))
+
+
+def _shown(results: SheetResult, units: UnitSystem) -> dict[str, str]:
+    holders: list[tuple[str, PipeResult | RunResult, dict[str, str]]] = [
+        *((pipe.pipe, pipe, PIPE_FIELDS) for pipe in results.pipes),
+        *((run_name(results, run), run, RUN_FIELDS) for run in results.runs),
+    ]
+    return {
+        f"{name}: {label}": display.show(field, getattr(holder, field), system=units)
+        for name, holder, fields in holders
+        for field, label in fields.items()
+        if getattr(holder, field) is not None
+    }
+
+
+def _results(old: Submission, new: Submission, units: UnitSystem) -> Iterator[Change]:
+    """Only what differs in the digits that are printed."""
+    before, after = _shown(old.results, units), _shown(new.results, units)
+    for what in before | after:
+        if before.get(what) != after.get(what):
+            yield Change(what, before.get(what, ""), after.get(what, ""))
+
+
+def marked_words(old: str, new: str) -> list[tuple[str, str]]:
+    before, after = re.findall(r"\S+\s*", old), re.findall(r"\S+\s*", new)
+    matcher = SequenceMatcher(None, [word.strip() for word in before], [word.strip() for word in after])
+    pieces = []
+    for kind, old_from, old_to, new_from, new_to in matcher.get_opcodes():
+        if kind != "equal":
+            pieces.append(("old", "".join(before[old_from:old_to])))
+        pieces.append(("same" if kind == "equal" else "new", "".join(after[new_from:new_to])))
+    return [(mark, text) for mark, text in pieces if text]
+
+
+def _others(old: Submission, new: Submission) -> Iterator[str]:
+    before, after = ({a.name: a.digest for a in version.attachments.filter(deleted_at=None)} for version in (old, new))
+    for name in before | after:
+        if before.get(name) != after.get(name):
+            yield f"File {'added' if name not in before else 'replaced' if name in after else 'removed'}: {name}"
+    were, are = list(old.members.all()), list(new.members.all())
+    yield from (f"Member added: {student}" for student in are if student not in were)
+    yield from (f"Member removed: {student}" for student in were if student not in are)
+    if answered := sum(key.startswith(STANDS_PREFIX) and key not in old.texts for key in new.texts):
+        yield f"Findings newly answered with “it stands”: {answered}"
+    if old.results.method != new.results.method:
+        yield "The lab's method changed between the two versions."
+    if old.rig != new.rig:
+        yield "The lab's rig changed between the two versions."
+
+
+def changes(old: Submission, new: Submission, units: UnitSystem = UnitSystem.SI) -> Changes:
+    passages = {
+        label: marked_words(getattr(old, part), getattr(new, part))
+        for part, label in PARTS.items()
+        if getattr(old, part).split() != getattr(new, part).split()
+    }
+    return Changes(old, list(_readings(old, new)), list(_results(old, new, units)), passages, list(_others(old, new)))
+
+
+def baseline(submission: Submission) -> Submission | None:
+    """The last earlier version that staff decided on, since that is what they remember; else the one before."""
+    earlier = Submission.objects.filter(sheet=submission.sheet_id, number__lt=submission.number)
+    return earlier.exclude(state=State.SUBMITTED).last() or earlier.last()

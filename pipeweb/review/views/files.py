@@ -1,0 +1,40 @@
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_POST, require_safe
+
+from pipeweb.courses.actors import actor_of
+from pipeweb.courses.middleware import open_to_groups
+from pipeweb.review import attachments
+from pipeweb.review.models import Attachment, AttachmentContent
+from pipeweb.sheets.access import sheets_of
+
+
+def as_download(name: str, data: bytes, content_type: str = "application/octet-stream") -> HttpResponse:
+    """The browser saves it and never shows it, so an HTML or SVG file cannot run as a page of this site."""
+    headers = {
+        "Content-Disposition": content_disposition_header(True, attachments.safe_name(name)),
+        "Content-Security-Policy": "sandbox; default-src 'none'",
+    }
+    return HttpResponse(data, content_type=content_type, headers=headers)
+
+
+def _reachable(request: HttpRequest) -> QuerySet[Attachment]:
+    return Attachment.objects.filter(sheet__in=sheets_of(actor_of(request)))
+
+
+@open_to_groups
+@require_safe
+def download(request: HttpRequest, pk: int) -> HttpResponse:
+    attachment = get_object_or_404(_reachable(request), pk=pk)
+    return as_download(attachment.name, bytes(get_object_or_404(AttachmentContent, attachment=attachment).data))
+
+
+@require_POST
+def delete(request: HttpRequest, pk: int) -> HttpResponse:
+    attachment = get_object_or_404(_reachable(request), pk=pk)
+    attachments.destroy(actor_of(request), attachment)
+    messages.success(request, "The file is deleted from every version.")
+    return redirect("sheet-review", attachment.sheet_id)

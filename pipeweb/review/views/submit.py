@@ -1,0 +1,161 @@
+"""The group's page. It is one form, so whichever button is pressed, what was typed is saved first."""
+
+from dataclasses import dataclass, field
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+
+from pipeweb.courses.actors import actor_of
+from pipeweb.courses.middleware import open_to_groups
+from pipeweb.courses.models import Student
+from pipeweb.review import attachments, drafts, members
+from pipeweb.review.due_dates import due_dates
+from pipeweb.review.findings import placed_findings
+from pipeweb.review.grades import breakdown, visible_grade
+from pipeweb.review.guards import ConflictError, storable
+from pipeweb.review.models import PARTS
+from pipeweb.review.reviewing import versions_with_comments
+from pipeweb.review.rubric import criteria_of
+from pipeweb.review.submitting import current_submission, submit
+from pipeweb.review.views.scope import whole_number
+from pipeweb.sheets.access import get_sheet, visible_results
+from pipeweb.sheets.models import Sheet
+from pipeweb.sheets.service import RefusedError
+
+HINTS = {
+    "summary": "A few sentences: why you did the experiment, what you found, and what you conclude.",
+    "results_text": "Introduce each figure and table of the memo by its number.",
+    "discussion": "What the numbers mean, and how they compare with the textbook's.",
+}
+
+
+@dataclass
+class Posted:
+    """Carries out a POST step by step. A step that fails leaves the others done, and its own input here."""
+
+    request: HttpRequest
+    sheet: Sheet
+    errors: list[str] = field(default_factory=list)
+    unsaved: dict[str, str] = field(default_factory=dict)
+    name: str = ""
+    suggestions: list[Student] | None = None
+
+    def __post_init__(self) -> None:
+        self.actor, self.data = actor_of(self.request), self.request.POST
+
+    @property
+    def went_through(self) -> bool:
+        return not self.errors and self.suggestions is None
+
+    def run(self) -> None:
+        for part in PARTS:
+            if part in self.data:
+                self._save_text(part)
+        for upload in self.request.FILES.getlist("files"):
+            try:
+                attachments.attach(self.actor, self.sheet.pk, upload.name or "", upload.read())
+            except RefusedError as error:
+                self.errors.append(str(error))
+        try:
+            self._change_lists()
+            if "submit" in self.data and self.went_through:
+                submit(self.actor, self.sheet.pk)
+                messages.success(self.request, "Your work is submitted.")
+        except RefusedError as error:
+            self.errors.append(str(error))
+
+    def _save_text(self, part: str) -> None:
+        try:
+            drafts.save_text(self.actor, self.sheet.pk, part, self.data[part], self.data.get(f"{part}-seen", ""))
+        except RefusedError as error:
+            self.errors.append(str(error))
+            self.unsaved[part] = storable(self.data[part])
+
+    def _change_lists(self) -> None:
+        self.name = storable(self.data.get("name", "")).strip()
+        for attachment in self.sheet.attachments.filter(pk=whole_number(self.data.get("detach"))):
+            attachments.detach(self.actor, attachment)
+        if "remove" in self.data:
+            members.remove_member(self.actor, self.sheet.pk, whole_number(self.data["remove"]))
+        if self.data.get("pick"):
+            members.pick_member(self.actor, self.sheet, whole_number(self.data["pick"]))
+        if "suggested" in self.data:
+            members.pick_member(self.actor, self.sheet, whole_number(self.data["suggested"]), self.name)
+        elif self.name:
+            known, suggestions = members.look_up(self.sheet, self.name)
+            if not known and "as_typed" not in self.data and (suggestions or members.has_roster(self.sheet)):
+                self.suggestions = suggestions
+                return
+            members.add_typed_member(self.actor, self.sheet.pk, self.name)
+        self.name = ""
+
+
+def _parts(sheet: Sheet, posted: Posted) -> list[dict[str, object]]:
+    draft, parts = drafts.draft_of(sheet), []
+    for part, label in PARTS.items():
+        stored, unsaved = getattr(draft, part), part in posted.unsaved
+        text = posted.unsaved.get(part, stored)
+        seen = posted.data.get(f"{part}-seen", "") if unsaved else drafts.stamp(stored)
+        parts.append(
+            {"name": part, "label": label, "hint": HINTS[part], "text": text, "seen": seen, "unsaved": unsaved}
+        )
+    return parts
+
+
+def _page(request: HttpRequest, sheet: Sheet, posted: Posted) -> HttpResponse:
+    actor, chosen = actor_of(request), members.members_of(sheet)
+    grade, due = visible_grade(actor, sheet), due_dates(sheet.lab_id).get(sheet.group.section_id)
+    submission = current_submission(sheet)
+    context = {
+        "sheet": sheet,
+        "posted": posted,
+        "submission": submission,
+        "versions": versions_with_comments(actor, sheet),
+        "grade": grade,
+        "breakdown": breakdown(grade) if grade else [],
+        "criteria": criteria_of(sheet.lab),
+        "parts": _parts(sheet, posted),
+        "members": chosen,
+        "offered": [student for student in members.offered(actor, sheet) if student not in chosen],
+        "files": sheet.attachments.filter(in_draft=True),
+        "limits": {"files": attachments.MAX_FILES, "each": attachments.MAX_FILE_MB, "all": attachments.MAX_TOTAL_MB},
+        "findings": [each for each in placed_findings(visible_results(actor, sheet)) if each.finding.is_open],
+        "pending": sheet.edits.filter(pending=True).count(),
+        "percent": int(sheet.progress * 100 + 1e-9),
+        "overdue": submission is None and due is not None and due < timezone.now().replace(second=0, microsecond=0),
+    }
+    template = "review/submitted.html" if sheet.locked else "review/submit.html"
+    return render(request, template, context, status=400 if posted.errors else 200)
+
+
+@open_to_groups
+def submit_page(request: HttpRequest, pk: int) -> HttpResponse:
+    posted = Posted(request, get_sheet(request, pk))
+    if request.method != "POST":
+        return _page(request, posted.sheet, posted)
+    posted.run()
+    if not posted.went_through:
+        return _page(request, get_sheet(request, pk), posted)
+    place = "" if "submit" in request.POST else "#files" if request.FILES or "detach" in request.POST else "#members"
+    return redirect(reverse("sheet-submit", args=[pk]) + place)
+
+
+@open_to_groups
+def draft_text(request: HttpRequest, pk: int) -> HttpResponse:
+    """Every part's text and stamp. A POST first saves one part, and answers 409 if another device changed it."""
+    sheet, status, detail = get_sheet(request, pk), 200, ""
+    if request.method == "POST":
+        part, text, seen = (request.POST.get(name, "") for name in ("part", "text", "seen"))
+        try:
+            if part not in PARTS:
+                raise RefusedError("The memo has no such part.")
+            saved = drafts.save_text(actor_of(request), sheet.pk, part, text, seen)
+            return JsonResponse({"parts": {part: {"text": saved, "seen": drafts.stamp(saved)}}})
+        except RefusedError as error:
+            status, detail = 409 if isinstance(error, ConflictError) else 400, str(error)
+    draft = drafts.draft_of(sheet)
+    parts = {part: {"text": getattr(draft, part), "seen": drafts.stamp(getattr(draft, part))} for part in PARTS}
+    return JsonResponse({"parts": parts, "detail": detail}, status=status)

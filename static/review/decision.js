@@ -1,0 +1,70 @@
+// The review form: its running total, comments aimed by a tap, and a warning before typing is left behind.
+
+import { keep, recall } from "./kept.js";
+import { pointsIn, showTotal } from "./total.js";
+
+const form = document.getElementById("decision");
+const scores = [...form.querySelectorAll(".score input")];
+const comment = document.getElementById("comment");
+let sending = false;
+
+function check() {
+  showTotal(scores);
+  for (const input of scores) {
+    const fits = pointsIn(input) >= 0 && pointsIn(input) <= Number(input.dataset.most);
+    input.setAttribute("aria-invalid", Boolean(input.value.trim()) && !fits);
+  }
+}
+
+// Typing outlives an ended sign-in or a lost connection. So do the marks of what it was based on, so that the server
+// still notices another reviewer.
+const KEY = `decision.${form.dataset.key}`;
+const BASIS = ["submission", "seen", "rubric", "target"];
+const typedIn = () => [...scores, comment].filter((box) => box.value !== box.defaultValue);
+const valuesOf = (boxes) => Object.fromEntries(boxes.map((box) => [box.name, box.value]));
+
+function remember() {
+  const typed = "unsaved" in form.dataset ? [...scores, comment] : typedIn();
+  const kept = { typed: valuesOf(typed), basis: valuesOf(BASIS.map((name) => form.elements[name])) };
+  keep(KEY, typed.length ? kept : null, "sessionStorage");
+}
+
+function isSaved(box, text) {
+  if (box !== comment) return Object.is(pointsIn(box), pointsIn({ value: text }));
+  return !text.trim() || [...document.querySelectorAll(".comment .prose")].some((p) => p.textContent === text.trim());
+}
+
+function restore({ typed, basis }) {
+  const lost = [...scores, comment].filter((box) => box.name in typed && !isSaved(box, typed[box.name]));
+  for (const box of lost) box.value = typed[box.name];
+  if (lost.length) for (const name of BASIS) form.elements[name].value = basis[name];
+  document.getElementById("restored").hidden = !lost.length;
+}
+
+const kept = recall(KEY, "sessionStorage");
+if (kept && !("unsaved" in form.dataset)) restore(kept);
+for (const update of [check, remember]) {
+  form.addEventListener("input", update);
+  update();
+}
+
+scores.forEach((input, index) => {
+  input.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter") return;
+    event.preventDefault();
+    (scores[index + 1] ?? comment).select();
+  });
+});
+
+document.getElementById("readings").addEventListener("click", ({ target }) => {
+  const button = target.closest("[data-target]");
+  if (!button) return;
+  document.getElementById("target").value = button.dataset.target;
+  comment.focus();
+});
+
+addEventListener("submit", (event) => (sending = event.target === form && !event.defaultPrevented));
+addEventListener("beforeunload", (event) => {
+  const typed = "unsaved" in form.dataset || typedIn().length;
+  if (typed && !sending) event.preventDefault();
+});

@@ -1,0 +1,151 @@
+// Saves each part of the memo as it is typed. Until the server has it, the text is also kept in this browser.
+
+import { keep, recall } from "./kept.js";
+
+const PAUSE_MS = 600;
+const CHECK_MS = 5000;
+const TIMEOUT_MS = 15000;
+
+const form = document.getElementById("hand-in");
+
+// The token changes when the group signs in again in another tab.
+const csrfToken = () => document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? form.csrfmiddlewaretoken.value;
+
+async function ask(fields) {
+  const post = fields && { method: "POST", body: new URLSearchParams(fields), headers: { "X-CSRFToken": csrfToken() } };
+  const response = await fetch(form.dataset.draftUrl, { ...post, redirect: "manual", signal: AbortSignal.timeout(TIMEOUT_MS) });
+  if (response.type === "opaqueredirect" || [403, 404].includes(response.status)) {
+    return { detail: "Your sign-in has ended. Join again with your group's code, in another tab." };
+  }
+  return { status: response.status, ...(await response.json()) };
+}
+
+class Part {
+  constructor(element) {
+    this.name = element.dataset.part;
+    this.key = `draft.${form.dataset.draftKey}.${this.name}`;
+    this.box = element.querySelector("textarea");
+    this.seen = element.querySelector("input");
+    this.state = element.querySelector(".save-state");
+    this.conflict = element.querySelector("[data-conflict]");
+    this.unsaved = "unsaved" in element.dataset;
+    // Texts whose answer never came: finding one of them on the server is no conflict.
+    this.unanswered = [];
+    this.edits = 0;
+    this.restore();
+    this.box.addEventListener("input", () => this.typed());
+    this.conflict.addEventListener("click", ({ target }) => target.dataset.keep && this.settle(target.dataset.keep));
+  }
+
+  restore() {
+    const kept = recall(this.key);
+    if (kept && !this.unsaved && kept.text !== this.box.value) {
+      this.box.value = kept.text;
+      this.seen.value = kept.seen;
+      this.unanswered = kept.unanswered;
+      this.unsaved = true;
+    }
+    this.remember();
+    this.save();
+  }
+
+  remember() {
+    const { box, seen, unanswered } = this;
+    this.isKept = keep(this.key, this.unsaved ? { text: box.value, seen: seen.value, unanswered } : null);
+  }
+
+  say(text, trouble = false) {
+    if (this.state.textContent !== text) this.state.textContent = text;
+    this.state.classList.toggle("trouble", trouble);
+  }
+
+  typed() {
+    this.unsaved = true;
+    this.edits += 1;
+    this.remember();
+    if (!this.state.matches(".trouble")) this.say("Saving…");
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.save(), PAUSE_MS);
+  }
+
+  // One request at a time, so that each starts from the stamp that the last one brought.
+  save() {
+    this.saving = Promise.resolve(this.saving).then(() => this.unsaved && this.conflict.hidden && this.send());
+    return this.saving;
+  }
+
+  async send() {
+    const text = this.box.value;
+    const earlier = this.unanswered;
+    this.unanswered = [...new Set([...earlier, text])].filter((_, index, all) => index < 2 || index >= all.length - 8);
+    this.remember();
+    const answer = await ask({ part: this.name, text, seen: this.seen.value }).catch(() => ({}));
+    const stored = answer.parts?.[this.name];
+    if (stored) this.unanswered = [];
+    if (answer.status === 200) {
+      this.seen.value = stored.seen;
+      this.unsaved = this.box.value !== text;
+      if (!this.unsaved) this.show(stored);
+      this.say(this.unsaved ? "Saving…" : "Saved");
+    } else if (answer.status === 409 && earlier.includes(stored.text)) {
+      this.seen.value = stored.seen;
+      return this.send();
+    } else if (answer.status === 409) {
+      this.theirs = stored;
+      this.conflict.querySelector("[data-theirs]").textContent = stored.text || "(nothing)";
+      this.conflict.hidden = false;
+      this.say("Not saved", true);
+    } else {
+      const where = this.isKept ? "Your text is kept on this device." : "Keep this page open.";
+      this.say(`Not saved. ${answer.detail ?? "The server is not answering; trying again."} ${where}`, true);
+    }
+    this.remember();
+  }
+
+  show({ text, seen }) {
+    if (this.box.value !== text) this.box.value = text;
+    this.seen.value = seen;
+  }
+
+  settle(choice) {
+    const [mine, theirs] = [this.box.value, this.theirs.text];
+    this.show({ text: { mine, theirs, both: `${theirs}\n\n${mine}` }[choice], seen: this.theirs.seen });
+    this.conflict.hidden = true;
+    this.say("");
+    this.box.focus();
+    this.typed();
+  }
+}
+
+const parts = [...form.querySelectorAll("[data-part]")].map((element) => new Part(element));
+
+// Retries what is unsaved, and shows what other devices wrote in the parts that are not being typed in.
+async function catchUp() {
+  await Promise.all(parts.map((part) => part.save()));
+  const edits = parts.map((part) => part.edits);
+  const answer = document.hidden ? {} : await ask().catch(() => ({}));
+  parts.forEach((part, index) => {
+    const stored = answer.parts?.[part.name];
+    if (!stored || part.unsaved || part.edits !== edits[index] || stored.seen === part.seen.value) return;
+    part.show(stored);
+    part.say("Updated from another device");
+  });
+  setTimeout(catchUp, CHECK_MS);
+}
+setTimeout(catchUp, CHECK_MS);
+
+// The form carries the text too. It waits for a save under way, which it would otherwise be in conflict with.
+let leaving = false;
+document.addEventListener("submit", async (event) => {
+  if (event.target !== form || leaving || !parts.some((part) => part.unsaved)) return;
+  event.preventDefault();
+  event.stopPropagation();
+  await Promise.all(parts.map((part) => part.save()));
+  // A form ignores a request to submit made while it is still announcing the last one.
+  await new Promise((resolve) => setTimeout(resolve));
+  leaving = true;
+  form.requestSubmit(event.submitter);
+  leaving = false;
+}, { capture: true });
+
+addEventListener("beforeunload", (event) => parts.some((part) => part.unsaved) && event.preventDefault());

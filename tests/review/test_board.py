@@ -1,0 +1,110 @@
+from datetime import timedelta
+
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
+
+from analysis.results import SheetResult
+from pipeweb.courses.actors import Actor
+from pipeweb.review.board import ranked_rows
+from pipeweb.review.sign_off import sign_off
+from pipeweb.review.views import board
+from pipeweb.sheets import service
+from tests.cast import client_for
+from tests.known import three_pipe_texts
+from tests.review.steps import hand_in
+
+WHOLE = three_pipe_texts()
+HALF = {cell: text for cell, text in WHOLE.items() if not cell.startswith("p3")}
+SLIP = {"p1s1r1.h4": "12..5"}
+
+
+def add_group(cast, name, texts, section=None, idle=None):
+    sheet = cast.fill(texts, (section or cast.section).groups.create(name=name).sheets.get())
+    if idle:
+        cast.lab.sheets.filter(pk=sheet.pk).update(last_edit_at=timezone.now() - idle)
+    return sheet
+
+
+def test_groups_are_ranked_by_need_and_each_says_why(cast):
+    hand_in(cast)
+    add_group(cast, "steady", HALF)
+    add_group(cast, "finished", WHOLE)
+    add_group(cast, "stalled", HALF, idle=timedelta(minutes=15))
+    add_group(cast, "unstarted", {})
+    add_group(cast, "slipped", HALF | SLIP)
+    add_group(cast, "last week", HALF | SLIP, cast.other_section, idle=timedelta(days=7))
+    clashing = add_group(cast, "clashing", HALF)
+    service.save_edits(Actor(group=clashing.group), clashing.pk, [service.NewEdit("temperature", "9", base_version=0)])
+    rows = ranked_rows(cast.lab.pk, cast.lab.sheets.all(), timezone.now())
+    assert [(row.sheet.group.name, *row.reasons) for row in rows] == [
+        ("slipped", "1 open finding"),
+        ("unstarted", "Not started, while the others are under way"),
+        ("stalled", "Unfinished, and no longer entering readings"),
+        ("clashing", "1 edit in conflict between tablets"),
+        ("finished", "Finished, and waiting for sign-off"),
+        ("last week", "1 open finding"),
+        ("steady",),
+        ("Group 2",),
+        ("Group 1",),
+    ]
+
+
+def test_a_sign_off_says_who_and_whether_readings_changed_since(cast):
+    ta, url = client_for(cast.ta), f"/labs/{cast.lab.pk}/board/"
+    sign = f"/sheets/{cast.sheet.pk}/sign-off/"
+    assert "no readings to sign off" in ta.post(sign, follow=True).text
+    cast.fill(WHOLE)
+    assert ta.post(sign, {"next": "//elsewhere.example/"})["Location"] == url
+    cast.fill({"stands.0123456789ab": "yes"})
+    assert "by ta" in ta.get(url).text
+    assert "changed since" not in ta.get(url).text
+    cast.fill({"temperature": "21"})
+    cast.fill({"temperature": "22"})
+    assert "1 cell changed since" in ta.get(url).text
+    ta.post(sign)
+    assert "changed since" not in ta.get(url).text
+    ta.post(sign, {"withdraw": 1})
+    assert "1 cell changed since" in ta.get(url).text
+
+
+def test_a_ta_sees_their_own_sections_whatever_they_ask_for(cast):
+    for section in (cast.other_section.pk, "9" * 30, "x"):
+        page = client_for(cast.ta).get(f"/labs/{cast.lab.pk}/board/?section={section}").text
+        assert "Group 1" in page
+        assert "Group 2" not in page
+
+
+def test_a_poll_is_empty_until_something_changes(cast, monkeypatch):
+    now = timezone.now()
+    monkeypatch.setattr(timezone, "now", lambda: now)
+    ta, url = client_for(cast.ta), f"/labs/{cast.lab.pk}/board/"
+    for change in (
+        lambda: cast.fill(WHOLE),
+        lambda: sign_off(Actor(user=cast.ta), cast.sheet.pk),
+        lambda: hand_in(cast),
+    ):
+        stamp = {"Board-Stamp": ta.get(url).context["stamp"]}
+        assert ta.get(url, headers=stamp).status_code == 204
+        change()
+        assert ta.get(url, headers=stamp).text.startswith('<div id="board"')
+
+
+def test_more_groups_cost_no_more_queries_and_only_those_on_show_are_decoded(cast, monkeypatch):
+    instructor = client_for(cast.instructor)
+
+    def queries_after_adding(count):
+        for number in range(count):
+            sign_off(Actor(user=cast.ta), add_group(cast, f"S{number}", SLIP).pk)
+            hand_in(cast, add_group(cast, f"H{number}", {}), [f"Student {count} {number}"], HALF)
+        with CaptureQueriesContext(connection) as queries:
+            for page in ("board", "submissions", "grades"):
+                assert instructor.get(f"/labs/{cast.lab.pk}/{page}/").status_code == 200
+        return len(queries)
+
+    assert queries_after_adding(1) == queries_after_adding(4)
+    decoded, decode = [], SheetResult.decode
+    monkeypatch.setattr(SheetResult, "decode", lambda text: decoded.append(text) or decode(text))
+    monkeypatch.setattr(board, "GROUPS_ON_A_PAGE", 2)
+    assert "12..5" in instructor.get(f"/labs/{cast.lab.pk}/board/").text
+    assert len(decoded) == 2

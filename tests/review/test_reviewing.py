@@ -1,0 +1,195 @@
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from decimal import Decimal
+
+import pytest
+from django.core.exceptions import PermissionDenied
+
+from analysis.presets import SMALL_BORE
+from pipeweb.courses.actors import Actor
+from pipeweb.review import attachments, drafts, reviewing, submitting
+from pipeweb.review.changes import changes
+from pipeweb.review.due_dates import due_dates
+from pipeweb.review.grades import visible_grade
+from pipeweb.review.rubric import criteria_of, fingerprint, save_rubric
+from pipeweb.sheets import service
+from tests.cast import client_for
+from tests.known import assert_gives, small_bore_texts, three_pipe_texts
+from tests.review.steps import grade, hand_in, scores, send_back
+
+
+def form_for(submission, action, lost=0, **more):
+    lab = submission.sheet.lab
+    fields = {f"score-{key}": points for key, points in scores(lab, lost).items()}
+    basis = {"submission": submission.pk, "seen": submission.revision, "rubric": fingerprint(criteria_of(lab))}
+    return fields | basis | {"action": action} | more
+
+
+def send(user, sheet, form):
+    return client_for(user).post(f"/sheets/{sheet.pk}/review/", form)
+
+
+def points_of(cast):
+    given = visible_grade(Actor(user=cast.instructor), cast.sheet)
+    return given and given.points
+
+
+def held_edit(cast, cell, text):
+    edit = service.NewEdit(cell, text, base_version=1)
+    return service.save_edits(Actor(group=cast.group), cast.sheet.pk, [edit]).edits[0].uuid
+
+
+def test_a_submission_outlives_a_change_of_method_and_of_readings(cast):
+    submission = hand_in(cast)
+    assert cast.sheet.locked
+    cast.lab.k_method = "2-3-gross"
+    cast.lab.save()
+    send_back(cast, submission)
+    cast.fill({"p1s1r1.h4": "1"})
+    submission.refresh_from_db()
+    assert_gives(submission.results.to_json(), "three-pipe")
+    assert submission.texts == three_pipe_texts()
+
+
+def test_a_failure_while_freezing_leaves_the_sheet_open(cast, monkeypatch):
+    monkeypatch.setattr(submitting, "_freeze", lambda *_, **__: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        hand_in(cast)
+    cast.sheet.refresh_from_db()
+    assert not cast.sheet.locked
+
+
+def test_services_refuse_the_wrong_actor(cast):
+    submission = hand_in(cast)
+    for actor in (Actor(group=cast.group), Actor(user=cast.other_ta)):
+        with pytest.raises(PermissionDenied):
+            reviewing.approve(actor, submission, scores(cast.lab))
+
+
+def test_the_second_of_two_reviewers_is_stopped_and_keeps_their_typing(cast):
+    submission = hand_in(cast)
+    first, second = form_for(submission, "approve", 1), form_for(submission, "approve", 4, comment="My long note")
+    assert send(cast.ta, cast.sheet, first).status_code == 302
+    refused = send(cast.instructor, cast.sheet, second)
+    assert refused.status_code == 409
+    for words in ("ta approved this submission", "My long note", 'value="6"', "Saved: 9"):
+        assert words in refused.text
+    assert (points_of(cast), submission.comments.count()) == (99, 0)
+    send(cast.instructor, cast.sheet, second | {"seen": refused.context["form"]["seen"]})
+    assert (points_of(cast), submission.comments.count()) == (96, 1)
+
+
+def test_a_form_from_before_a_new_version_or_a_new_rubric_is_stopped(cast):
+    submission = hand_in(cast)
+    stale = form_for(submission, "approve")
+    send_back(cast, submission)
+    second = hand_in(cast)
+    assert "A newer version" in send(cast.ta, cast.sheet, stale).text
+    stale = form_for(second, "approve")
+    save_rubric(Actor(user=cast.instructor), cast.lab, [replace(c, points=c.points * 2) for c in criteria_of(cast.lab)])
+    assert "The rubric was changed" in send(cast.ta, cast.sheet, stale).text
+    assert points_of(cast) is None
+
+
+@pytest.mark.parametrize(
+    ("score", "said"),
+    [("", "No score for: Summary"), ("11", "from 0 to 10"), ("-1", "from 0 to 10"), ("NaN", "not a number")],
+)
+def test_a_missing_or_impossible_score_gives_no_grade(cast, score, said):
+    form = form_for(hand_in(cast), "approve", comment="Keep this") | {"score-summary": score}
+    response = send(cast.ta, cast.sheet, form)
+    assert said in response.text
+    assert "Keep this" in response.text
+    assert cast.sheet.submissions.get().state == "submitted"
+
+
+def test_only_approval_with_scores_makes_a_grade_and_returning_ends_it(cast):
+    submission, ta = hand_in(cast), Actor(user=cast.ta)
+    reviewing.save_scores(ta, submission, scores(cast.lab))
+    assert points_of(cast) is None
+    reviewing.approve(ta, submission, {})
+    assert points_of(cast) is None
+    reviewing.approve(ta, submission, scores(cast.lab) | {"summary": "7,25"})
+    assert points_of(cast) == Decimal("97.25")
+    with pytest.raises(service.RefusedError, match="Write a comment first"):
+        reviewing.return_to_group(ta, submission)
+    send_back(cast, submission)
+    assert points_of(cast) is None
+
+
+def test_adding_a_comment_keeps_scores_that_are_not_saved_yet(cast):
+    form = form_for(hand_in(cast), "comment", 3, comment="Air in the tube?", target="p2s1r1.h4")
+    page = send(cast.ta, cast.sheet, form).text
+    assert 'value="7"' in page
+    send(cast.ta, cast.sheet, form)
+    assert cast.sheet.submissions.get().comments.get().place.endswith("H1: Tap 4")
+    assert "no such run or reading" in send(cast.ta, cast.sheet, form | {"target": "p9s1r1"}).text
+
+
+def test_accepting_held_edits_makes_a_version_with_the_first_time(cast):
+    first = hand_in(cast, at=datetime(2026, 3, 2, 12, tzinfo=UTC))
+    grade(cast, first)
+    wanted, unwanted = held_edit(cast, "temperature", "25"), held_edit(cast, "p1s1r1.h4", "3")
+    ta, url = client_for(cast.ta), f"/sheets/{cast.sheet.pk}/review/edits/"
+    assert "To review (1)" in ta.get(f"/labs/{cast.lab.pk}/submissions/").text
+    ta.post(url, {"edit": unwanted, "decline": 1})
+    assert (cast.sheet.submissions.count(), points_of(cast)) == (1, 100)
+    ta.post(url, {"edit": wanted, "accept": 1})
+    assert "already decided" in ta.post(url, {"edit": wanted, "accept": 1}, follow=True).text
+    old, new = cast.sheet.submissions.all()
+    assert (old.texts, old.results_json) == (three_pipe_texts(), first.results_json)
+    assert new.texts == three_pipe_texts() | {"temperature": "25"}
+    assert new.results.runs[0].reynolds > old.results.runs[0].reynolds
+    assert (new.submitted_at, new.amended_by, new.summary) == (first.submitted_at, cast.ta, first.summary)
+    assert (new.state, new.scores, points_of(cast)) == ("submitted", old.scores, None)
+
+
+def test_a_resubmission_lists_what_changed_and_nothing_else(cast):
+    group = Actor(group=cast.group)
+    attachments.attach(group, cast.sheet.pk, "memo.pdf", b"one")
+    first = hand_in(cast)
+    send_back(cast, first)
+    cast.fill({"p1s1r1.flow": "99"})
+    drafts.save_text(group, cast.sheet.pk, "summary", "We measured pipe friction.")
+    attachments.attach(group, cast.sheet.pk, "memo.pdf", b"two")
+    found = changes(first, submitting.submit(group, cast.sheet.pk))
+    pipe = cast.lab.rig.pipes[0].name
+    assert [(c.what, c.old, c.new) for c in found.readings] == [(f"{pipe}, H1: Flow", first.texts["p1s1r1.flow"], "99")]
+    assert f"{pipe}, H1: Re" in [change.what for change in found.results]
+    assert all(change.what.startswith(pipe) for change in found.results)
+    assert found.passages == {"Summary": [("same", "We measured "), ("new", "pipe "), ("same", "friction.")]}
+    assert found.others == ["File replaced: memo.pdf"]
+
+
+def test_lateness_goes_by_the_first_submission_and_the_sections_date(cast):
+    instructor = client_for(cast.instructor)
+    instructor.cookies["time_zone"] = "America/Denver"
+    dates = {cast.section.pk: "2026-03-02T23:59", cast.other_section.pk: "2026-03-01T23:59"}
+    instructor.post(f"/labs/{cast.lab.pk}/submissions/due/", dates)
+    due = due_dates(cast.lab.pk)[cast.section.pk]
+    assert due == datetime(2026, 3, 3, 6, 59, tzinfo=UTC)
+    send_back(cast, hand_in(cast, at=due + timedelta(seconds=40)))
+    hand_in(cast, at=due + timedelta(days=3))
+    hand_in(cast, cast.other_sheet, ["Bo Li"], at=due)
+    assert [row["late"] for row in instructor.get(f"/labs/{cast.lab.pk}/submissions/").context["rows"]] == [False, True]
+
+
+def test_next_stays_within_the_reviewers_sections_and_list(cast):
+    third = cast.section.groups.create(name="Group 3").sheets.get()
+    for sheet, name in ((cast.sheet, "A a"), (third, "B b"), (cast.other_sheet, "C c")):
+        hand_in(cast, sheet, [name])
+
+    def following(user, sheet, query=""):
+        return client_for(user).get(f"/sheets/{sheet.pk}/review/{query}").context["line"]["next"]
+
+    assert (following(cast.ta, third), following(cast.instructor, third)) == (None, cast.other_sheet.pk)
+    grade(cast, third.submissions.get())
+    assert following(cast.instructor, cast.sheet, "?show=waiting") == cast.other_sheet.pk
+
+
+def test_another_rig_is_reviewed_with_what_was_left_out(cast):
+    sheet = cast.add_lab(SMALL_BORE).sheets.get(group=cast.group)
+    hand_in(cast, sheet, texts=small_bore_texts() | {"p1s1r2.left_out": "Bumped the <valve>"})
+    page = client_for(cast.ta).get(f"/sheets/{sheet.pk}/review/").text
+    assert "Left out: Bumped the &lt;valve&gt;" in page
+    assert "viscosity and exponent" in page
