@@ -10,11 +10,14 @@ INK = "#17222b"
 MUTED = "#55626d"
 GRID = "#e9edf0"
 FAINT = "#c3cbd2"
+BAND = {"fillcolor": "rgba(85,98,109,0.1)", "line": {"width": 0}, "layer": "below"}
 
 # Colours that stay apart for colour-blind readers; symbols and dashes carry the same meaning in black and white.
 _COLOURS = ("#0b5cad", "#c8500a", "#00795c", "#9c3f8f", "#7a6400", "#3d4b57")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "star", "triangle-down")
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
+# Samples long enough to show their dashes on either side of a marker.
+_LEGEND_LOOK = {"font": {"size": 13}, "itemwidth": 40}
 
 
 def colour(index: int) -> str:
@@ -51,7 +54,7 @@ def layout(xaxis: dict[str, Any], yaxis: dict[str, Any], **settings: Any) -> dic
         "font": {"family": "system-ui, -apple-system, Segoe UI, Roboto, Arial, sans-serif", "size": 14, "color": INK},
         "margin": {"l": 64, "r": 16, "t": 12, "b": 56},
         # Above the frame, where it can cover neither the data nor an axis title.
-        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "maxheight": 0.5},
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "maxheight": 0.5, **_LEGEND_LOOK},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
         "hovermode": "closest",

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from analysis.display import power_of_ten
-from analysis.figures.base import FAINT, MUTED, Figure, Trace, axis, layout
+from analysis.figures.base import BAND, FAINT, MUTED, Figure, Trace, axis, layout
 from analysis.friction import LAMINAR_BELOW, TURBULENT_FROM, colebrook, laminar
 
 Range = tuple[float, float]
@@ -16,7 +17,7 @@ Range = tuple[float, float]
 _ROUGHNESSES = (0.0, 1e-5, 1e-4, 5e-4, 1e-3, 2e-3, 5e-3, 0.01, 0.02, 0.03, 0.05)
 _WHOLE_REYNOLDS = (math.log10(600), 8.0)
 _WHOLE_FRICTION = (math.log10(0.007), math.log10(0.11))
-_TICK_STEPS = ((1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8), (1, 1.5, 2, 3, 4, 5, 7), (1, 2, 5), (1,))
+_TICK_STEPS = ((1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8), (1, 1.5, 2, 3, 4, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,))
 
 
 def colebrook_line(relative_roughness: float, start: float = TURBULENT_FROM, end: float = 1e8) -> Trace:
@@ -37,13 +38,15 @@ def _backdrop(laminar_below: float) -> Trace:
     return {"type": "scatter", "mode": "lines", "name": "Moody chart", "x": x, "y": y, **style}
 
 
-def _ticks(span: Range, most: int) -> list[float]:
+def _ticks(span: Range, least_gap: float) -> list[float]:
+    """The finest round values that stay `least_gap` apart, as a fraction of the axis."""
     decades = range(math.floor(span[0]), math.ceil(span[1]) + 1)
+    gap = least_gap * (span[1] - span[0])
     for steps in _TICK_STEPS:
         ticks = [float(f"{step}e{d}") for d in decades for step in steps if span[0] <= d + math.log10(step) <= span[1]]
-        if len(ticks) <= most:
+        if all(math.log10(higher / lower) >= gap for lower, higher in pairwise(ticks)):
             return ticks
-    return ticks[:: math.ceil(len(ticks) / most)]
+    return ticks[:: math.ceil(gap)]
 
 
 def _line_labels(reynolds: Range, friction: Range) -> list[dict[str, Any]]:
@@ -63,7 +66,7 @@ def _line_labels(reynolds: Range, friction: Range) -> list[dict[str, Any]]:
 
 def _view(reynolds: Range, friction: Range) -> dict[str, Any]:
     # Plotly would label a log tick at 0.03 as "3", so the ticks are spelled out.
-    x_ticks, y_ticks = _ticks(reynolds, 8), _ticks(friction, 12)
+    x_ticks, y_ticks = _ticks(reynolds, 0.13), _ticks(friction, 0.055)
     return {
         "xaxis": axis(
             "Reynolds number, Re",
@@ -77,7 +80,7 @@ def _view(reynolds: Range, friction: Range) -> dict[str, Any]:
             type="log",
             range=list(friction),
             tickvals=y_ticks,
-            ticktext=[f"{tick:g}" for tick in y_ticks],
+            ticktext=[f"{tick:g}" if 1e-4 <= tick < 1e4 else power_of_ten(tick) for tick in y_ticks],
         ),
         "annotations": _line_labels(reynolds, friction),
     }
@@ -104,7 +107,6 @@ def moody_figure(
     )
     data = _view(reynolds, friction)
     transition = {"type": "rect", "x0": laminar_below, "x1": turbulent_from, "yref": "paper", "y0": 0, "y1": 1}
-    transition |= {"fillcolor": "rgba(85,98,109,0.07)", "line": {"width": 0}, "layer": "below"}
-    settings = layout(**data, shapes=[transition], meta={"views": {"data": data, "whole": whole}})
+    settings = layout(**data, shapes=[transition | BAND], meta={"views": {"data": data, "whole": whole}})
     settings["margin"] |= {"r": 60, "t": 24}
     return {"data": [_backdrop(laminar_below), *traces], "layout": settings}

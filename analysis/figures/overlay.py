@@ -1,6 +1,6 @@
 """One sheet's runs on the Moody chart."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from analysis.display import show, significant
 from analysis.figures.base import INK, MUTED, Figure, Trace, as_text, colour, dash, symbol
@@ -12,37 +12,36 @@ from analysis.rig import Rig
 
 def overlay_figure(results: SheetResult, rig: Rig) -> Figure | None:
     """Each pipe's points with their intervals, and its Colebrook line; None if no run has both Re and f."""
-    points = [(run.reynolds, run.friction_factor) for run in results.runs if run.reynolds and run.friction_factor]
-    if not points:
-        return None
     plotted = [run for run in results.runs if run.reynolds and run.friction_factor]
+    if not plotted:
+        return None
     traces = []
     for index, pipe in enumerate(results.pipes):
-        group = {"legendgroup": str(index)} if len(results.pipes) > 1 else {}
         if runs := [run for run in plotted if run.pipe == pipe.pipe and not run.left_out]:
-            traces.append(_points(runs, as_text(pipe.pipe), colour(index), symbol(index)) | group)
+            traces.append(_points(runs, _pipe_name(pipe), colour(index), symbol(index)))
         if pipe.relative_roughness is not None:
             style = {"line": {"color": colour(index), "dash": dash(index), "width": 2}, "hoverinfo": "skip"}
             line = colebrook_line(pipe.relative_roughness, max(rig.turbulent_from, 1000.0))
-            traces.append(line | style | group | {"name": _line_name(pipe)})
+            traces.append(line | style | {"name": f"Colebrook, e/D = {significant(pipe.relative_roughness, 2)}"})
     if left_out := [run for run in plotted if run.left_out]:
         traces.append(_points(left_out, "Left out", MUTED, "x-thin-open"))
     if any(run.regime is not Regime.TURBULENT for run in plotted):
-        traces.append(_laminar_line(min(reynolds for reynolds, _ in points), rig))
-    # The view takes in the error bars, unless a wild one would dwarf the data.
-    ends = [
-        (run.reynolds, min(max(end, run.friction_factor / 1.5), run.friction_factor * 1.5))
-        for run in plotted
-        for end in run.intervals.get("friction_factor", ())
-        if run.reynolds and run.friction_factor
-    ]
-    return moody_figure(traces, points + ends, rig.laminar_below, rig.turbulent_from)
+        traces.append(_laminar_line(min(run.reynolds or 0.0 for run in plotted), rig))
+    in_view = _extent([run for run in plotted if not run.left_out] or plotted)
+    return moody_figure(traces, list(in_view), rig.laminar_below, rig.turbulent_from)
 
 
-def _line_name(pipe: PipeResult) -> str:
+def _extent(runs: Sequence[RunResult]) -> Iterator[tuple[float, float]]:
+    """The points and their error bars, short of a bar so long that it would dwarf the data."""
+    for run in runs:
+        if run.reynolds and (f := run.friction_factor):
+            low, high = run.intervals.get("friction_factor", (f, f))
+            yield from ((run.reynolds, max(low, f / 1.5)), (run.reynolds, min(high, f * 1.5)))
+
+
+def _pipe_name(pipe: PipeResult) -> str:
     low, high = pipe.intervals.get("relative_roughness", (1.0, 1.0))
-    value = significant(pipe.relative_roughness, 2) if pipe.relative_roughness else "0, smooth"
-    return f"Colebrook, e/D = {value}" + (f" (≤ {significant(high, 2)})" if low <= 0 < high else "")
+    return as_text(pipe.pipe) + (f", e/D ≤ {significant(high, 2)}" if low <= 0 < high else "")
 
 
 def _laminar_line(slowest: float, rig: Rig) -> Trace:

@@ -1,7 +1,7 @@
 """Static pressure along the pipes of one sheet."""
 
 from analysis.display import display_unit, significant
-from analysis.figures.base import FAINT, Figure, Trace, as_text, axis, colour, dash, layout, symbol
+from analysis.figures.base import Figure, Trace, as_text, axis, colour, dash, layout, symbol
 from analysis.results import RunResult, SheetResult
 from analysis.rig import UnitSystem
 from analysis.units import GRAVITY, Unit
@@ -17,10 +17,10 @@ def pressure_figure(results: SheetResult, system: UnitSystem = UnitSystem.SI) ->
             if trace := _run_line(run, unit):
                 # Marker and dash together name the run in black and white.
                 look = pipe_index if several else run_index
-                tone = FAINT if run.left_out else colour(look)
+                tone = colour(look)
                 trace["line"] = {"color": tone, "dash": dash(run_index), "width": 2}
                 trace["marker"] = {"color": tone, "symbol": symbol(look), "size": 9}
-                traces.append(trace | ({"legendgroup": str(pipe_index)} if several else {}))
+                traces.append(trace)
     if not traces:
         return None
     x = axis("Position along the pipe, L/D", type="linear", rangemode="tozero")
@@ -45,6 +45,8 @@ def _run_line(run: RunResult, unit: Unit) -> Trace | None:
         "name": f"{as_text(run.pipe)}, {label}{' (left out)' if run.left_out else ''}",
         "x": [x for _, x, _ in taps],
         "y": [y for _, _, y in taps],
+        # A run is often left out for being wild, and would then flatten the others. A tap on the legend shows it.
+        "visible": "legendonly" if run.left_out else True,
         "hoverinfo": "text",
         "hovertext": [
             f"{as_text(run.pipe)}, {as_text(run.run)}, tap {tap}<br>"

@@ -4,7 +4,7 @@ const WIDTH = 780;
 const HEIGHT = 600;
 const WIDTH_IN_INCHES = 6.5;
 const DOTS_PER_INCH = 300;
-const PNG_HEADER_LENGTH = 33;
+const PNG_SIGNATURE_LENGTH = 8;
 
 export async function downloadPlot(element, format) {
   const scale = format === "png" ? (WIDTH_IN_INCHES * DOTS_PER_INCH) / WIDTH : 1;
@@ -17,7 +17,7 @@ export async function downloadPlot(element, format) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
-// A canvas writes no resolution, and a word processor would then place the picture at 96 dpi.
+// A canvas writes no resolution, or the screen's, and a word processor would then place the picture at 96 dpi.
 function withResolution(base64) {
   const png = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
   const chunk = new Uint8Array(21);
@@ -29,7 +29,17 @@ function withResolution(base64) {
   fields.setUint32(12, dotsPerMetre);
   fields.setUint8(16, 1);
   fields.setUint32(17, crc32(chunk.subarray(4, 17)));
-  return [png.subarray(0, PNG_HEADER_LENGTH), chunk, png.subarray(PNG_HEADER_LENGTH)];
+  const [header, ...rest] = chunksOf(png).filter((other) => new TextDecoder().decode(other.subarray(4, 8)) !== "pHYs");
+  return [png.subarray(0, PNG_SIGNATURE_LENGTH), header, chunk, ...rest];
+}
+
+// Each is a length, a type, the data and a checksum.
+function chunksOf(png) {
+  const chunks = [];
+  for (let start = PNG_SIGNATURE_LENGTH; start < png.length; start += chunks.at(-1).length) {
+    chunks.push(png.subarray(start, start + 12 + new DataView(png.buffer).getUint32(start)));
+  }
+  return chunks;
 }
 
 function crc32(bytes) {

@@ -1,12 +1,14 @@
 """The figures of one sheet, with their captions."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from analysis.figures.base import Figure
+from analysis.figures.gradient import gradient_figure, log_gradient_figure
 from analysis.figures.overlay import overlay_figure
 from analysis.figures.pressure import pressure_figure
-from analysis.results import SheetResult
-from analysis.rig import Rig, UnitSystem
+from analysis.friction import Regime
+from pipeweb.reports.group.subject import Subject, any_has
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,11 +19,43 @@ class Plot:
     figure: Figure
 
 
-def sheet_plots(results: SheetResult, rig: Rig, units: UnitSystem) -> list[Plot]:
+def plots_of(subject: Subject) -> Iterator[Plot]:
     """Those that suit the rig and have something to show, in the memo's order."""
-    plots = []
-    if any(pipe.taps > 2 for pipe in rig.pipes) and (figure := pressure_figure(results, units)):
-        plots.append(Plot("pressure", "Pressure along the pipe", "Static pressure against L/D for each run.", figure))
+    results, rig, units = subject.results, subject.rig, subject.units
+    if subject.has_profile and (figure := pressure_figure(results, units)):
+        yield Plot("pressure", "Pressure along the pipe", _pressure_caption(subject), figure)
+    if subject.studies_gradient:
+        if figure := gradient_figure(results, rig, units):
+            line = ", with the line through the laminar runs" if any_has(results.pipes, "viscosity") else ""
+            band = " The grey band brackets the transition." if figure["layout"]["shapes"] else ""
+            caption = f"Hydraulic gradient against velocity{line}.{band}{_marker_key(subject)}"
+            yield Plot("gradient", "Gradient against velocity", caption, figure)
+        if figure := log_gradient_figure(results, units):
+            line = ", with the line fitted to the turbulent runs" if any_has(results.pipes, "exponent") else ""
+            caption = f"Logarithm of the hydraulic gradient against that of the velocity{line}.{_marker_key(subject)}"
+            yield Plot("log-gradient", "log i against log u", caption, figure)
     if figure := overlay_figure(results, rig):
-        plots.append(Plot("moody", "Moody chart", "Darcy friction factor against Reynolds number.", figure))
-    return plots
+        yield Plot("moody", "Moody chart", _moody_caption(subject), figure)
+
+
+def _pressure_caption(subject: Subject) -> str:
+    caption = "Static pressure against position along the pipe, in diameters, for each run."
+    if any(series.instrument.reads_drops for series in subject.rig.series):
+        caption += " Where drops were read, pressures are measured above the last tap's."
+    return caption
+
+
+def _marker_key(subject: Subject) -> str:
+    hollow = any(run.velocity and run.hydraulic_gradient and not run.fit for run in subject.counted_runs)
+    return " Hollow markers are in neither fit." if hollow else ""
+
+
+def _moody_caption(subject: Subject) -> str:
+    lines = []
+    if any_has(subject.results.pipes, "relative_roughness"):
+        lines.append(f"the Colebrook line for {'each' if len(subject.rig.pipes) > 1 else 'the'} pipe's fitted e/D")
+    if any(run.friction_factor and run.regime in (Regime.LAMINAR, Regime.TRANSITIONAL) for run in subject.runs):
+        lines.append("the laminar line")
+    drawn = f", with {' and '.join(lines)}" if lines else ""
+    band = " The grey band is the transitional range." if "the laminar line" in lines else ""
+    return f"Darcy friction factor against Reynolds number on the Moody chart{drawn}. Bars are 95% intervals.{band}"

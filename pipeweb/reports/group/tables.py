@@ -1,22 +1,140 @@
 """The tables of one sheet."""
 
-from analysis.results import SheetResult
-from analysis.rig import Rig, UnitSystem
-from pipeweb.reports.group.table import Column, Table, result_column, tabulate
+from collections.abc import Iterator
+from typing import Any
+
+from analysis.display import NOTHING, display_unit, show, significant
+from analysis.results import PipeResult, RunResult
+from analysis.rig import UnitSystem
+from pipeweb.reports.group import explanations
+from pipeweb.reports.group.gradient_tables import fits_table, gradient_table
+from pipeweb.reports.group.subject import Subject, any_has
+from pipeweb.reports.group.table import PIPE, REGIME, RUN, Column, Table, flow_column, result_column, shown, tabulate
+
+_INTERVALS = "Intervals are 95%."
 
 
-def sheet_tables(results: SheetResult, rig: Rig, units: UnitSystem) -> list[Table]:
-    if not any(run.flow for run in results.runs):
-        return []
-    fields = {"e/D": "relative_roughness"}
-    if any(pipe.fitting_after for pipe in rig.pipes):
-        fields |= {"K": "k", "Le/D": "le_over_d"}
-    by_pipe = [result_column(heading, name, units) for heading, name in fields.items()]
-    flow = {"Q": "flow", "V": "velocity", "Re": "reynolds", "f": "friction_factor"}
-    by_run = [result_column(heading, name, units) for heading, name in flow.items()]
-    pipe = Column("Pipe", lambda item: item.pipe, numeric=False)
-    run = Column("Run", lambda item: f"{item.pipe}, {item.run}", numeric=False)
-    return [
-        tabulate("pipes", "Pipes", "Results of each pipe.", results.pipes, [pipe, *by_pipe]),
-        tabulate("runs", "Runs", "Results of each run.", results.runs, [run, *by_run, *by_pipe]),
+def tables_of(subject: Subject) -> Iterator[Table]:
+    """Those that suit the rig and have something to show, in the memo's order."""
+    if not subject.runs:
+        return
+    pipes = subject.results.pipes
+    if subject.studies_gradient:
+        yield gradient_table(subject)
+        yield fits_table(subject)
+    if any_has(pipes, "relative_roughness") or any_has(pipes, "k"):
+        if subject.has_fitting:
+            yield _pipes(subject)
+        yield _textbook(subject)
+    if any_has(subject.runs, "major_share"):
+        yield _shares(subject)
+    if any_has(subject.counted_runs, "power"):
+        yield _power(subject)
+    yield _runs(subject)
+
+
+def _loss_columns(subject: Subject) -> list[Column[Any]]:
+    fields = {"e/D": "relative_roughness"} | ({"K": "k", "Le/D": "le_over_d"} if subject.has_fitting else {})
+    return [result_column(heading, name, subject.units) for heading, name in fields.items()]
+
+
+def _pipes(subject: Subject) -> Table:
+    pipes = subject.results.pipes
+    return Table(
+        "pipes",
+        "Roughness and loss coefficients",
+        f"Relative roughness of each pipe, and its fitting's loss coefficient and equivalent length. {_INTERVALS}",
+        *tabulate(pipes, [PIPE, *_loss_columns(subject)]),
+        notes=[*explanations.upper_bound(pipes), *explanations.negative_k(pipes), *explanations.no_roughness(subject)],
+        warning=explanations.k_warning(subject),
+    )
+
+
+def _textbook(subject: Subject) -> Table:
+    units, pipes, design = subject.units, subject.results.pipes, subject.design
+
+    def with_material(pipe: PipeResult) -> str:
+        material = design(pipe).material
+        return pipe.pipe if material.casefold() in pipe.pipe.casefold() else f"{pipe.pipe} ({material})"
+
+    def textbook_roughness(pipe: PipeResult) -> str:
+        roughness = design(pipe).textbook_roughness
+        return show("roughness", roughness, None, units, with_unit=False)
+
+    columns: list[Column[Any]] = [Column("Pipe", with_material, numeric=False)]
+    if not subject.has_fitting:
+        columns += _loss_columns(subject)
+    columns.append(result_column("e", "roughness", units))
+    if has_roughness := any(design(pipe).textbook_roughness is not None for pipe in pipes):
+        columns.append(Column("Textbook e", textbook_roughness, display_unit("roughness", units).symbol))
+    if has_k := any(design(pipe).fitting_after and design(pipe).textbook_k is not None for pipe in pipes):
+        columns.append(result_column("K", "k", units))
+        columns.append(Column("Textbook K", lambda p: NOTHING if (k := design(p).textbook_k) is None else f"{k:g}"))
+    compared = ", beside the textbook's" if has_roughness or has_k else ""
+    return Table(
+        "textbook" if subject.has_fitting else "pipes",
+        "Beside the textbook" if compared else "Roughness",
+        f"Measured roughness{' and loss coefficient' if has_k else ''}{compared}. {_INTERVALS}",
+        *tabulate(pipes, columns),
+        notes=[]
+        if subject.has_fitting
+        else [*explanations.upper_bound(pipes), *explanations.below_smooth(subject.runs)],
+    )
+
+
+def _runs(subject: Subject) -> Table:
+    units, runs = subject.units, subject.runs
+    speed = "u" if subject.studies_gradient else "V"
+    columns: list[Column[Any]] = [
+        RUN,
+        flow_column(subject.flow_unit),
+        result_column(speed, "velocity", units),
+        result_column("Re", "reynolds", units),
+        REGIME,
+        result_column("Darcy f", "friction_factor", units),
+        *_loss_columns(subject),
     ]
+    notes = [*explanations.below_smooth(runs), *explanations.negative_k_runs(subject), *explanations.left_out(subject)]
+    return Table(
+        "runs",
+        "Each run, with its intervals" if subject.studies_gradient else "Each run",
+        f"Results of each run. {_INTERVALS}",
+        *tabulate(runs, columns, lambda run: run.pipe),
+        notes=notes if subject.has_fitting else [],
+        aside=not subject.has_fitting,
+    )
+
+
+def _shares(subject: Subject) -> Table:
+    def share(heading: str, name: str) -> Column[RunResult]:
+        return Column(heading, lambda run: f"{100 * getattr(run, name):z.0f}".replace("-", "−"), "%")
+
+    runs = [run for run in subject.runs if run.major_share is not None]
+    reynolds: Column[RunResult] = Column("Re", lambda run: significant(run.reynolds))
+    columns = [RUN, reynolds, share("Major", "major_share"), share("Minor", "minor_share")]
+    return Table(
+        "shares",
+        "Major and minor losses",
+        "Shares of pipe friction (major) and of the fitting (minor) in the loss from the first tap to the last.",
+        *tabulate(runs, columns, lambda run: run.pipe),
+        notes=list(explanations.odd_share(runs)),
+    )
+
+
+def _power(subject: Subject) -> Table:
+    units = subject.units
+    by_flow = sorted((run for run in subject.counted_runs if run.flow), key=lambda run: run.flow or 0.0)
+    fastest = {run.pipe: run for run in by_flow}
+    runs = [fastest[pipe.pipe] for pipe in subject.results.pipes if pipe.pipe in fastest]
+    columns: list[Column[Any]] = [
+        Column("Run", subject.name_of, numeric=False),
+        flow_column(subject.flow_unit),
+        result_column("Power", "power", units),
+    ]
+    if units is UnitSystem.US:
+        columns.append(Column("Power", lambda run: shown(run, "power", UnitSystem.SI), "W"))
+    caption = "Power to drive each pipe's highest flow from the first tap to the last."
+    if any_has(runs, "system_power"):
+        columns.append(result_column("Whole system", "system_power", units))
+        caption += " The whole system's is from tank to tank, and so includes the inlet, the valves and the exit."
+    return Table("power", "Power at the highest flow", caption, *tabulate(runs, columns), aside=not subject.has_fitting)

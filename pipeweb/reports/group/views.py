@@ -1,16 +1,111 @@
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST, require_safe
 
+from analysis.assemble import assemble
+from analysis.uncertainty import budget
+from analysis.working import show_working
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.middleware import open_to_groups
-from pipeweb.sheets.access import get_sheet, visible_results
+from pipeweb.reports.group.calculator_link import calculator_url
+from pipeweb.reports.group.fits import FitsForm
+from pipeweb.reports.group.limits import pipe_limits, run_limits
+from pipeweb.reports.group.methods import methods_table
+from pipeweb.reports.group.plots import plots_of
+from pipeweb.reports.group.remarks import omissions, remarks_on
+from pipeweb.reports.group.subject import Subject
+from pipeweb.reports.group.tables import tables_of
+from pipeweb.review.memo_text import memo_text
+from pipeweb.sheets import service
+from pipeweb.sheets.access import get_sheet, results_held_back, visible_results
 from pipeweb.site.unit_choice import chosen_units
 
 
+class _Page:
+    """What every page here starts from. Nothing may be worked out from `readings` while results are `held_back`."""
+
+    def __init__(self, request: HttpRequest, pk: int) -> None:
+        self.request, self.sheet = request, get_sheet(request, pk)
+        actor, rig = actor_of(request), self.sheet.lab.rig
+        self.subject = Subject(visible_results(actor, self.sheet), rig, chosen_units(request, rig.display))
+        self.held_back = results_held_back(actor, self.sheet)
+        self.readings = assemble(rig, self.sheet.texts())
+
+    def render(self, template: str, context: dict[str, object]) -> HttpResponse:
+        shared = {"sheet": self.sheet, "subject": self.subject, "units": self.subject.units}
+        return render(self.request, template, shared | {"held_back": self.held_back} | context)
+
+
 @open_to_groups
+@require_safe
 def results(request: HttpRequest, pk: int) -> HttpResponse:
-    sheet = get_sheet(request, pk)
-    rig = sheet.lab.rig
-    shown = visible_results(actor_of(request), sheet)
-    context = {"sheet": sheet, "rig": rig, "results": shown, "units": chosen_units(request, rig.display)}
-    return render(request, "group/results.html", context)
+    page = _Page(request, pk)
+    subject, readings = page.subject, page.readings
+    context: dict[str, object] = {
+        "remarks": remarks_on(subject, subject.results.runs),
+        "omissions": omissions(readings),
+        "unfinished": [run for run in subject.results.runs if not (run.friction_factor or run.left_out)],
+    }
+    if not page.held_back:
+        context |= {
+            "runs": [(run, subject.name_of(run), calculator_url(subject, run)) for run in subject.runs],
+            "methods": methods_table(subject, readings),
+            "limits": pipe_limits(subject, budget(readings, subject.results.method)),
+            "fits": FitsForm(subject) if subject.studies_gradient else None,
+        }
+    return page.render("group/results.html", context)
+
+
+@open_to_groups
+@require_safe
+def working(request: HttpRequest, pk: int, key: str) -> HttpResponse:
+    page = _Page(request, pk)
+    subject, method = page.subject, page.subject.results.method
+    run = next((run for run in subject.results.runs if run.key == key), None)
+    if run is None or all(key != typed.key for typed in page.readings.runs):
+        raise Http404("This sheet has no such run.")
+    context: dict[str, object] = {"run": run, "name": subject.name_of(run), "remarks": remarks_on(subject, [run])}
+    if not page.held_back:
+        context |= {
+            "steps": show_working(page.readings, key, method, subject.units),
+            "limits": run_limits(subject, budget(page.readings, method), run),
+            "calculator": calculator_url(subject, run),
+            "runs": [(other.key, subject.name_of(other)) for other in subject.runs],
+        }
+    return page.render("group/working.html", context)
+
+
+@open_to_groups
+@require_POST
+def choose_fits(request: HttpRequest, pk: int) -> HttpResponse:
+    page = _Page(request, pk)
+    form = FitsForm(page.subject, request.POST)
+    if page.held_back:
+        messages.error(request, "The fits are held back with the other results, so nothing was changed.")
+    elif not form.is_valid():
+        messages.error(
+            request, "Each run goes into the laminar fit, the turbulent fit or neither. Nothing was changed."
+        )
+    else:
+        try:
+            service.write_cells(actor_of(request), pk, form.texts())
+            messages.success(request, "The fits now use the runs that you chose.")
+        except service.RefusedError as refusal:
+            messages.error(request, str(refusal))
+    return redirect(reverse("sheet-results", args=[pk]))
+
+
+@open_to_groups
+@require_safe
+def memo(request: HttpRequest, pk: int) -> HttpResponse:
+    page = _Page(request, pk)
+    context = {
+        "words": memo_text(page.sheet),
+        "plots": list(plots_of(page.subject)),
+        "tables": list(tables_of(page.subject)),
+        "omissions": omissions(page.readings),
+        "remarks": remarks_on(page.subject, page.subject.results.runs),
+    }
+    return page.render("group/memo.html", context)

@@ -1,0 +1,27 @@
+"""A run as the calculator's inputs."""
+
+from django.utils.http import urlencode
+
+from analysis.display import display_unit
+from analysis.results import RunResult
+from pipeweb.reports.group.subject import Subject
+
+
+def calculator_url(subject: Subject, run: RunResult) -> str:
+    """The pipe from its first tap to its last, with its fitted roughness or else the textbook's; "" if too early."""
+    positions = [position for position in run.positions if position is not None]
+    if not (run.flow and run.diameter and run.temperature and len(positions) >= 2):
+        return ""
+    fitted = next(pipe.roughness for pipe in subject.results.pipes if pipe.pipe == run.pipe)
+    values = {
+        "flow": run.flow,
+        "diameter": run.diameter,
+        "length": positions[-1] - positions[0],
+        "roughness": (subject.design(run).textbook_roughness or 0.0) if fitted is None else fitted,
+        "temperature": run.temperature,
+    }
+    query = {}
+    for name, value in values.items():
+        unit = display_unit(name, subject.units)
+        query[name] = f"{unit.from_si(value):.5g} {unit.symbol}"
+    return f"/calculator/?{urlencode(query)}"

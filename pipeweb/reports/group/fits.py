@@ -1,0 +1,42 @@
+"""The group's choice of runs for the laminar and the turbulent fit."""
+
+from typing import Any
+
+from django import forms
+
+from analysis.display import significant
+from analysis.friction import Regime
+from analysis.results import RunResult
+from analysis.sheet import FitChoice
+from pipeweb.reports.group.subject import Subject
+
+_CHOICES = [(FitChoice.LAMINAR, "Laminar"), (FitChoice.TURBULENT, "Turbulent"), (FitChoice.NEITHER, "Neither")]
+
+
+class FitsForm(forms.Form):
+    """It carries what it showed, so that a page left open does not undo another tablet's choice."""
+
+    def __init__(self, subject: Subject, *args: Any) -> None:
+        super().__init__(*args)
+        self.runs = {run.key: run for run in subject.counted_runs if run.velocity and run.hydraulic_gradient}
+        for key, run in self.runs.items():
+            self.fields[key] = forms.ChoiceField(
+                label=subject.name_of(run),
+                help_text=f"Re {significant(run.reynolds)}",
+                choices=_CHOICES,
+                initial=run.fit or FitChoice.NEITHER,
+                widget=forms.RadioSelect,
+                required=False,
+                show_hidden_initial=True,
+            )
+
+    def texts(self) -> dict[str, str]:
+        """The cells to write. A choice that the regime would make anyway is left to it, and so follows a correction."""
+        if "reset" in self.data:
+            return {f"{key}.fit": FitChoice.BY_REGIME for key in self.runs}
+        chosen = {key: self.cleaned_data[key] for key in self.changed_data if self.cleaned_data[key]}
+        return {f"{key}.fit": "" if fit == _by_regime(self.runs[key]) else fit for key, fit in chosen.items()}
+
+
+def _by_regime(run: RunResult) -> str:
+    return FitChoice.NEITHER if run.regime in (None, Regime.TRANSITIONAL) else str(run.regime)

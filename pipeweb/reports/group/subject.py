@@ -1,0 +1,78 @@
+"""What a sheet is about, judged from its rig and its data."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from analysis.display import display_unit, power_of_ten
+from analysis.friction import Regime
+from analysis.results import PipeResult, RunResult, SheetResult
+from analysis.rig import Pipe, Rig, UnitSystem
+from analysis.units import Unit, unit_named
+
+
+@dataclass(frozen=True, slots=True)
+class Subject:
+    """Results, the rig that they came from, and the units to show them in."""
+
+    results: SheetResult
+    rig: Rig
+    units: UnitSystem
+
+    @property
+    def runs(self) -> list[RunResult]:
+        """Those that have a result to show."""
+        return [run for run in self.results.runs if run.flow or run.hydraulic_gradient]
+
+    @property
+    def counted_runs(self) -> list[RunResult]:
+        return [run for run in self.runs if not run.left_out]
+
+    @property
+    def has_fitting(self) -> bool:
+        return any(pipe.fitting_after for pipe in self.rig.pipes)
+
+    @property
+    def has_profile(self) -> bool:
+        """Two taps always make a straight line, so the pressure along a pipe is worth a plot only from three."""
+        return any(pipe.taps > 2 for pipe in self.rig.pipes)
+
+    @property
+    def studies_gradient(self) -> bool:
+        """Whether the lab is about how friction varies with speed: it has no fitting, or it reaches laminar flow."""
+        laminar = [run for run in self.runs if run.regime is Regime.LAMINAR]
+        return not self.has_fitting or len(laminar) >= 2
+
+    @property
+    def flow_unit(self) -> Unit:
+        """One that suits the size of the flows. Beside heads and velocities in feet, flows are in cubic feet too."""
+        largest = max((run.flow or 0.0 for run in self.runs), default=0.0)
+        if self.units is UnitSystem.SI and largest < 1e-4:
+            return unit_named("mL/s")
+        if self.units is UnitSystem.SI or not self.studies_gradient:
+            return display_unit("flow", self.units)
+        unit = unit_named("ft³/s")
+        if not 0 < unit.from_si(largest) < 0.01:
+            return unit
+        factor = 10.0 ** math.floor(math.log10(unit.from_si(largest)))
+        return replace(unit, symbol=f"{power_of_ten(factor)} {unit.symbol}", scale=unit.scale * factor)
+
+    @property
+    def method_in_words(self) -> str:
+        by_method: dict[str, list[str]] = {}
+        for pipe in self.rig.pipes:
+            by_method.setdefault(self.results.method.describe(pipe.taps, pipe.fitting_after), []).append(pipe.name)
+        if len(by_method) == 1:
+            return f"{next(iter(by_method))}."
+        return " ".join(f"{', '.join(names)}: {words}." for words, names in by_method.items())
+
+    def design(self, result: PipeResult | RunResult) -> Pipe:
+        """The rig's description of a result's pipe. Frozen results may name a pipe that has been renamed since."""
+        return next((pipe for pipe in self.rig.pipes if pipe.name == result.pipe), Pipe(result.pipe))
+
+    def name_of(self, run: RunResult) -> str:
+        return f"{run.pipe}, {run.run}" if len(self.rig.pipes) > 1 else run.run
+
+
+def any_has(items: Iterable[RunResult | PipeResult], name: str) -> bool:
+    return any(getattr(item, name) is not None for item in items)
