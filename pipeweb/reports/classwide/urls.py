@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from pipeweb.reports.classwide import api, views
+
+urlpatterns = [
+    path("labs/<int:pk>/class/", views.class_page, name="lab-class"),
+    path("labs/<int:pk>/class/leave-out/", views.leave_out, name="lab-leave-out"),
+    path("api/v1/labs/<int:id>/comparison/", api.Comparison.as_view(), name="api-lab-comparison"),
+]

@@ -1,0 +1,122 @@
+"""Every run of the class as a point: on the Moody chart, and as gradient against velocity."""
+
+import math
+from collections.abc import Mapping, Sequence
+from statistics import median
+
+from analysis.classwide.pooling import Pooled
+from analysis.classwide.sheets import ClassRun
+from analysis.display import display_unit, show, significant
+from analysis.figures.base import INK, Figure, Trace, as_text, axis, colour, dash, layout
+from analysis.figures.classwide.crowd import RING, Plotted, add_picked, run_traces, usual_range
+from analysis.figures.moody import colebrook_line, moody_figure
+from analysis.friction import Regime, laminar
+from analysis.results import Interval
+from analysis.rig import Rig, UnitSystem
+from analysis.units import GRAVITY
+
+# By result field, for each of the rig's pipes.
+Estimates = Sequence[Mapping[str, Pooled]]
+
+
+def _line(name: str, x: Sequence[float], y: Sequence[float], tone: str, pattern: str) -> Trace:
+    style = {"line": {"color": tone, "dash": pattern, "width": 2}, "hoverinfo": "skip"}
+    return {"type": "scatter", "mode": "lines", "name": name, "x": list(x), "y": list(y), **style}
+
+
+def _log_range(traces: Sequence[Trace], name: str, reach: float) -> Interval:
+    """Each pipe is judged by itself, for a rough pipe's points are no outliers among those of two smooth ones."""
+    counted = [trace for trace in traces if trace["marker"].get("opacity")] or traces
+    ends = [end for trace in counted for end in usual_range([math.log10(value) for value in trace[name]], reach)]
+    return min(ends), max(ends)
+
+
+def class_moody_figure(
+    groups: Sequence[Plotted], rig: Rig, estimates: Estimates, picked: Plotted | None = None
+) -> Figure | None:
+    """With a Colebrook line for each pipe's pooled e/D. None if no run has both Re and f."""
+    names = [pipe.name for pipe in rig.pipes]
+    hover = "Re %{x:.3~r}<br>f %{y:.3~r}"
+    traces = list(run_traces(groups, names, lambda run: (run.reynolds, run.friction_factor), hover))
+    if not traces:
+        return None
+    reynolds, friction = _log_range(traces, "x", 3.0), _log_range(traces, "y", 3.0)
+    slowest = min(trace["x"][0] for trace in traces)
+    for index, pooled in enumerate(estimates):
+        if roughness := pooled.get("relative_roughness"):
+            line = colebrook_line(roughness.value, max(rig.turbulent_from, 1000.0))
+            value = significant(roughness.value, 2) if roughness.value else "0, smooth"
+            name = f"{as_text(names[index])}, pooled e/D = {value}"
+            traces.append(_line(name, line["x"], line["y"], colour(index), dash(index)))
+    if 10 ** reynolds[0] < rig.turbulent_from:
+        ends = (min(slowest, 1000.0) / 10, rig.laminar_below)
+        traces.append(_line("Laminar, f = 64/Re", ends, [laminar(end) for end in ends], INK, "dashdot"))
+    corners = [(10**x, 10**y) for x, y in zip(reynolds, friction, strict=True)]
+    return add_picked(moody_figure(traces, corners, rig.laminar_below, rig.turbulent_from), picked, RING)
+
+
+def class_gradient_figure(
+    groups: Sequence[Plotted],
+    rig: Rig,
+    estimates: Estimates,
+    picked: Plotted | None = None,
+    system: UnitSystem = UnitSystem.SI,
+    *,
+    logarithmic: bool = False,
+) -> Figure | None:
+    """i against u with the pooled viscosity's laminar line, or their logarithms with the pooled exponent's line."""
+    unit = display_unit("velocity", system)
+    speed = unit.from_si(1.0)
+
+    def place(run: ClassRun) -> tuple[float | None, float | None]:
+        return run.velocity and run.velocity * speed, run.hydraulic_gradient
+
+    hover = f"u %{{x:.3~r}} {unit.symbol}<br>i %{{y:.3~r}}"
+    traces = list(run_traces(groups, [pipe.name for pipe in rig.pipes], place, hover))
+    if not traces:
+        return None
+    titles = (f"Mean velocity, u ({unit.symbol})", "Hydraulic gradient, i")
+    spans = (_log_range(traces, "x", 0.5), _log_range(traces, "y", 0.5))
+    for index, pooled in enumerate(estimates):
+        runs = [run for group in groups if not group.left_out for run in group.sheet.runs[index]]
+        prefix = f"{as_text(rig.pipes[index].name)}: " if len(rig.pipes) > 1 else ""
+        if (viscosity := pooled.get("viscosity")) and (ends := _laminar_ends(runs, viscosity.value)):
+            name = f"{prefix}Laminar, pooled μ = {show('viscosity', viscosity.value, system=system)}"
+            low = ends[0] / 20 if logarithmic else 0.0
+            x = (low, ends[0])
+            traces.append(_line(name, [u * speed for u in x], [u * ends[1] for u in x], INK, "dashdot"))
+        if logarithmic and (exponent := pooled.get("exponent")) and (line := _power_line(runs, exponent.value)):
+            name = f"{prefix}Turbulent, pooled n = {significant(exponent.value)}"
+            traces.append(_line(name, [u * speed for u, _ in line], [i for _, i in line], INK, dash(index)))
+    axes = [
+        axis(title, type="log", range=[low - 0.08, high + 0.08], dtick="D2", tickformat="~g", minorloglabels="complete")
+        if logarithmic
+        else axis(title, type="linear", range=[0, 1.06 * 10**high])
+        for title, (low, high) in zip(titles, spans, strict=True)
+    ]
+    return add_picked({"data": traces, "layout": layout(*axes, showlegend=True)}, picked, RING)
+
+
+def _laminar_ends(runs: Sequence[ClassRun], viscosity: float) -> tuple[float, float] | None:
+    """(the velocity to draw the line up to, its slope)."""
+    known = [
+        (run.velocity, run.density * run.diameter**2)
+        for run in runs
+        if run.fit is Regime.LAMINAR and run.velocity and run.density and run.diameter
+    ]
+    if not known:
+        return None
+    return 2.5 * median(u for u, _ in known), 32 * viscosity / (GRAVITY * median(size for _, size in known))
+
+
+def _power_line(runs: Sequence[ClassRun], exponent: float) -> list[tuple[float, float]]:
+    logs = [
+        (math.log(run.velocity), math.log(run.hydraulic_gradient))
+        for run in runs
+        if run.fit is Regime.TURBULENT and run.velocity and run.hydraulic_gradient
+    ]
+    if not logs or abs(exponent) > 10:
+        return []
+    intercept = median(y - exponent * x for x, y in logs)
+    low, high = usual_range([x for x, _ in logs], 1.0)
+    return [(math.exp(x), math.exp(intercept + exponent * x)) for x in (low - 0.2, high + 0.1)]

@@ -1,0 +1,92 @@
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework.exceptions import PermissionDenied
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from analysis.classwide.pooling import Mask, PipePool
+from analysis.classwide.scales import FIELDS
+from pipeweb.courses.actors import actor_of
+from pipeweb.courses.api_access import StaffOrGroup
+from pipeweb.labs.access import labs_of
+from pipeweb.reports.classwide.access import closed_because
+from pipeweb.reports.classwide.loading import Class, load_classes
+from pipeweb.reports.classwide.serializers import ComparisonSerializer
+from pipeweb.reports.classwide.tables import outlier_mark
+from pipeweb.reports.classwide.terms import earlier_labs
+
+
+class Comparison(APIView):
+    permission_classes = [StaffOrGroup]
+
+    @extend_schema(responses=ComparisonSerializer)
+    def get(self, request: Request, id: int) -> Response:
+        """The groups that the caller may see, unpaged, and each pipe's results pooled over the whole class.
+
+        A group gets itself and the pool, once the lab lets it see the class; until then, 403.
+        """
+        actor = actor_of(request)
+        lab = get_object_or_404(labs_of(actor).select_related("course"), pk=id)
+        if actor.group and (reason := closed_because(actor, lab, get_object_or_404(lab.sheets, group=actor.group))):
+            raise PermissionDenied(reason)
+        whole, *earlier = load_classes(actor, lab, earlier_labs(lab) if actor.is_staff else ())
+        known = [place for place, member in enumerate(whole.members) if member.known]
+        body = {
+            "lab": lab.pk,
+            "method": lab.method,
+            "groups": [_group(whole, place, for_staff=actor.is_staff) for place in known],
+            "pipes": _pipes(whole),
+        }
+        return Response(body | _for_staff(whole, earlier) if actor.is_staff else body)
+
+
+def _for_staff(whole: Class, earlier: list[Class]) -> dict[str, object]:
+    return {
+        "sections": [
+            {"id": pk, "name": name, "pipes": _pipes(whole, whole.in_section(pk))}
+            for pk, name in whole.sections.items()
+        ],
+        "terms": [{"lab": term.lab.pk, "name": str(term.lab.course), "pipes": _pipes(term)} for term in earlier],
+    }
+
+
+def _group(whole: Class, place: int, *, for_staff: bool) -> dict[str, object]:
+    member, sheet = whole.members[place], whole.sheets[place]
+    group = {
+        "id": member.id,
+        "sheet": member.id,
+        "name": member.name,
+        "section": member.section,
+        "section_id": member.section_id,
+        "progress": member.progress,
+        "restated": sheet.restated,
+        "pipes": sheet.pipes,
+    }
+    if for_staff:
+        group["left_out"] = member.left_out
+        group["outliers"] = [
+            {"pipe": pool.pipe.name, "result": field, "side": side}
+            for pool in whole.pools
+            for field in pool.fields
+            if (side := outlier_mark(pool.columns[field].misses[place]))
+        ]
+    return group
+
+
+def _pipes(whole: Class, among: Mask | None = None) -> list[dict[str, object]]:
+    return [_pipe(pool, among) for pool in whole.pools]
+
+
+def _pipe(pool: PipePool, among: Mask | None) -> dict[str, object]:
+    known = {field: pooled for field in FIELDS if (pooled := pool.pooled(field, among))}
+    return {
+        "pipe": pool.pipe.name,
+        **{field: known[field].value if field in known else None for field in FIELDS},
+        "temperature": pool.temperature,
+        "intervals": {field: pooled.interval for field, pooled in known.items()},
+        "apparent_intervals": {field: pooled.apparent for field, pooled in known.items()},
+        "quartiles": {field: pooled.quartiles for field, pooled in known.items()},
+        "textbook": {field: pooled.textbook for field, pooled in known.items() if pooled.textbook},
+        "counts": {field: pooled.groups for field, pooled in known.items()},
+    }

@@ -1,0 +1,75 @@
+"""The comparison's shape, for the OpenAPI schema."""
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+Serializer = serializers.Serializer[object]
+
+
+@extend_schema_field({"$ref": "#/components/schemas/PipeResult"})
+class _PipeResultField(serializers.JSONField):
+    pass
+
+
+@extend_schema_field({"$ref": "#/components/schemas/Method"})
+class _MethodField(serializers.JSONField):
+    pass
+
+
+def _numbers_by_result(help_text: str) -> serializers.DictField:
+    return serializers.DictField(child=serializers.ListField(child=serializers.FloatField()), help_text=help_text)
+
+
+class PooledPipeSerializer(Serializer):
+    pipe = serializers.CharField()
+    relative_roughness = serializers.FloatField(allow_null=True)
+    k = serializers.FloatField(allow_null=True)
+    le_over_d = serializers.FloatField(allow_null=True)
+    viscosity = serializers.FloatField(allow_null=True)
+    exponent = serializers.FloatField(allow_null=True)
+    temperature = serializers.FloatField(allow_null=True, help_text="Kelvin: that at which `viscosity` is given")
+    intervals = _numbers_by_result("95%, of the true value: with the errors that are common to all groups")
+    apparent_intervals = _numbers_by_result("95%, of the value that this rig shows")
+    quartiles = _numbers_by_result("Over the groups, outliers included")
+    textbook = _numbers_by_result("[low, high], which are equal where the textbook gives one value")
+    counts = serializers.DictField(child=serializers.IntegerField(), help_text="The groups that each result rests on")
+
+
+class OutlierSerializer(Serializer):
+    pipe = serializers.CharField()
+    result = serializers.CharField()
+    side = serializers.CharField(help_text="high or low")
+
+
+class ComparedGroupSerializer(Serializer):
+    id = serializers.IntegerField(help_text="The sheet's id")
+    sheet = serializers.IntegerField(help_text="The same")
+    name = serializers.CharField()
+    section = serializers.CharField()
+    section_id = serializers.IntegerField()
+    progress = serializers.FloatField()
+    restated = serializers.BooleanField(help_text="Submitted under another method, and worked out again by the lab's")
+    pipes = serializers.ListField(child=_PipeResultField())
+    left_out = serializers.CharField(required=False, allow_blank=True, help_text="Why it is not pooled. Staff only.")
+    outliers = OutlierSerializer(many=True, required=False, help_text="Staff only")
+
+
+class PooledSectionSerializer(Serializer):
+    id = serializers.IntegerField()
+    name = serializers.CharField()
+    pipes = PooledPipeSerializer(many=True)
+
+
+class PooledTermSerializer(Serializer):
+    lab = serializers.IntegerField()
+    name = serializers.CharField()
+    pipes = PooledPipeSerializer(many=True)
+
+
+class ComparisonSerializer(Serializer):
+    lab = serializers.IntegerField()
+    method = _MethodField()
+    groups = ComparedGroupSerializer(many=True)
+    pipes = PooledPipeSerializer(many=True)
+    sections = PooledSectionSerializer(many=True, required=False, help_text="Staff only")
+    terms = PooledTermSerializer(many=True, required=False, help_text="Staff only")

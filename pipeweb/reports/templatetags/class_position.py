@@ -1,0 +1,17 @@
+from django import template
+from django.template.context import Context
+
+from analysis.results import SheetResult
+from pipeweb.courses.actors import actor_of
+from pipeweb.reports.classwide.position import position_context
+from pipeweb.sheets.models import Sheet
+
+register = template.Library()
+
+
+@register.inclusion_tag("classwide/position.html", takes_context=True)
+def class_position(context: Context, sheet: Sheet, results: SheetResult) -> dict[str, object]:
+    """Where `results`, a version of the sheet's, lie in the class. A group is shown nothing."""
+    actor = actor_of(context["request"])
+    units = context.get("units") or sheet.lab.rig.display
+    return position_context(actor, sheet, results, units) if actor.is_staff else {}

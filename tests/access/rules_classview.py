@@ -1,0 +1,14 @@
+from pipeweb.labs.models import ClassVisibility, Lab
+from tests.access.rules import INSTRUCTOR, WHOLE_COURSE, Rule, of_lab
+
+
+def of_a_lab_that_shows_its_class(cast):
+    Lab.objects.filter(pk=cast.lab.pk).update(class_visibility=ClassVisibility.ALWAYS)
+    return of_lab(cast)
+
+
+RULES = {
+    "lab-class": Rule(WHOLE_COURSE, of_lab),
+    "lab-leave-out": Rule(INSTRUCTOR, of_lab, "post"),
+    "api-lab-comparison": Rule(WHOLE_COURSE, of_a_lab_that_shows_its_class),
+}
