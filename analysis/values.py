@@ -98,7 +98,7 @@ def _tidy(text: str) -> str:
 def _number_and_unit(text: str, quantity: Quantity, decimal_mark: DecimalMark) -> tuple[float, str]:
     if Dimension.TIME in quantity.dimensions and (clock := _CLOCK.fullmatch(text)):
         return 60 * int(clock[1]) + float(clock[2].replace(",", ".")), "s"
-    if compound := _FEET_AND_INCHES.fullmatch(text):
+    if Dimension.LENGTH in quantity.dimensions and (compound := _FEET_AND_INCHES.fullmatch(text)):
         inches, rest = _leading_number(compound[2], decimal_mark)
         if find_unit(rest or "in") == find_unit("in") and inches < 12:
             return 12 * float(compound[1]) + inches, "in"

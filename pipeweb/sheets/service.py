@@ -9,12 +9,11 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from analysis.cells import Cell, find_cell
+from analysis.rig_design.checks import MAX_CELLS
 from analysis.values import MAX_TEXT_LENGTH
 from pipeweb.courses.actors import Actor
 from pipeweb.sheets.computing import computed_columns
 from pipeweb.sheets.models import Edit, Reading, Sheet, Source, Status
-
-MAX_CELLS = 5000
 
 
 class RefusedError(Exception):

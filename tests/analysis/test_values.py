@@ -46,6 +46,8 @@ def test_a_height_is_read_as_it_is_written(text):
         ("1 gpm", FLOW, 6.30902e-5),
         ("6 l/min", FLOW, 1e-4),
         ("3.6 m³/h", FLOW, 1e-3),
+        ("1 ft2", AREA, 0.09290304),
+        ("2 ft3/s", FLOW, 0.05663369),
         ("1 in^2", AREA, 6.4516e-4),
     ],
 )

@@ -79,6 +79,7 @@ class SheetSerializer(OutcomeSerializer):
     id = serializers.IntegerField()
     lab = serializers.IntegerField()
     group = serializers.IntegerField()
+    rig_digest = serializers.IntegerField(help_text="Changes when the lab's rig does")
     cells = serializers.DictField(child=CellSerializer())
     pending = PendingEditSerializer(many=True)
 

@@ -1,5 +1,6 @@
 """A sheet as the API and the entry page give it out."""
 
+import zlib
 from typing import Any
 
 import msgspec
@@ -42,6 +43,7 @@ def sheet_state(actor: Actor, sheet: Sheet) -> dict[str, Any]:
         "id": sheet.pk,
         "lab": sheet.lab_id,
         "group": sheet.group_id,
+        "rig_digest": zlib.crc32(sheet.lab.rig_json.encode()),
         "cells": {key: cell_state(cell, *stored.get(key, ("", 0))) for key, cell in cells.items()},
         "pending": pending,
         **outcome(actor, sheet),
