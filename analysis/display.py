@@ -40,11 +40,11 @@ def _magnitude(number: float) -> int:
     return math.floor(math.log10(abs(number))) if number else 0
 
 
-def _at_place(number: float, place: int) -> str:
+def _at_place(number: float, place: int, *, plain: bool = False) -> str:
     """Rounded to a multiple of 10**place."""
     rounded = round(number, -place) + 0.0
     magnitude = _magnitude(rounded)
-    if rounded and not -5 < magnitude < 7:
+    if rounded and not -5 < magnitude < 7 and not plain:
         mantissa = f"{rounded / 10**magnitude:.{max(magnitude - place, 0)}f}"
         text = f"{mantissa}×10{str(magnitude).translate(_SUPERSCRIPTS)}"
     else:
@@ -87,10 +87,14 @@ def with_interval(number: float | None, interval: Interval | None) -> str:
         return significant(number)
     low, high = interval
     half_width = (high - low) / 2
+    magnitude = _magnitude(max(abs(number), half_width))
+    if magnitude < -4:
+        scale = 10.0**magnitude
+        return f"({with_interval(number / scale, (low / scale, high / scale))})×{power_of_ten(scale)}"
     place = _place_for(half_width)
-    if abs((low + high) / 2 - number) <= 0.15 * half_width:
-        return f"{_at_place(number, place)} ± {_at_place(half_width, place)}"
-    return f"{_at_place(number, place)} ({_at_place(low, place)} to {_at_place(high, place)})"
+    value, margin, start, end = (_at_place(x, place, plain=magnitude < 7) for x in (number, half_width, low, high))
+    is_even = abs((low + high) / 2 - number) <= 0.15 * half_width
+    return f"{value} ± {margin}" if is_even else f"{value} ({start} to {end})"
 
 
 def _roughness(number: float, interval: Interval | None, suffix: str) -> str:

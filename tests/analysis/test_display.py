@@ -13,6 +13,8 @@ from analysis.rig import UnitSystem
         ("relative_roughness", -0.003, None, "below the smooth-pipe line"),
         ("roughness", 0.0, (0, 3e-5), "hydraulically smooth (at most 0.030 mm)"),
         ("major_share", 0.9686, None, "96.9 %"),
+        ("k", 2.04e-5, (1.64e-5, 2.44e-5), "(2.0 ± 0.4)×10⁻⁵"),
+        ("k", 2.04e-4, (1.64e-4, 2.44e-4), "0.00020 ± 0.00004"),
         ("power", None, None, "–"),
     ],
 )

@@ -22,7 +22,8 @@ def tab(context: Context, label: str, name: str, *args: object) -> str:
         url = reverse(name, args=args)
     except NoReverseMatch:
         return ""
-    path = context["request"].path
+    # Error pages are rendered with no request.
+    path = getattr(context.get("request"), "path", "")
     current = path == url or (path.startswith(url) and not url.rstrip("/")[-1:].isdigit())
     return format_html('<a href="{}" aria-current="{}">{}</a>', url, "page" if current else "false", label)
 
