@@ -32,7 +32,7 @@ def evaluate(sheet: Sheet, method: Method) -> tuple[SheetResult, Examination, Es
     measured = [measure(run) for run in sheet.runs]
     noises = [stated_noise(*pair, sheet.rig.uncertainties) for pair in zip(sheet.runs, measured, strict=True)]
     reduced = reduce_sheet(sheet, method, measured)
-    found = examine(sheet, measured, reduced)
+    found = examine(sheet, measured, noises, reduced)
     return reduced, found, estimate(sheet, measured, noises, reduced, found.doubted_heads, found.doubted_trials)
 
 

@@ -98,3 +98,9 @@ def no_drop(run: Run, measured: Measured, method: Method) -> Finding | None:
         )
     message = f"Water flows, but the head does not fall from tap {first + 1} to tap {last + 1}. {advice}"
     return finding("no-drop", Severity.ERROR, (head for head in run.heads[first : last + 1] if head.filled), message)
+
+
+def is_level(run: Run, measured: Measured, method: Method) -> bool:
+    """Whether the head is exactly the same at both ends of the pipe, or of the taps that f is taken from."""
+    whole = drop_between(measured, (0, len(run.heads) - 1))
+    return whole == 0 or straight_pipe_gradient(measured, run.pipe.fitting_after, method) == 0

@@ -1,7 +1,7 @@
 """One group at the rig: its readings, with their errors, typed as the instruments show them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from numpy.random import Generator
@@ -40,6 +40,13 @@ class SimulatedSheet:
     @property
     def pipes(self) -> tuple[TruePipe, ...]:
         return self.true_rig.pipes
+
+    def first_runs(self, count: int | None) -> "SimulatedSheet":
+        """The sheet as it stood when so many runs were done; None is all of them."""
+        runs = dict(list(self.runs.items())[:count])
+        to_come = self.runs.keys() - runs.keys()
+        texts = {key: text for key, text in self.texts.items() if key.partition(".")[0] not in to_come}
+        return replace(self, texts=texts, runs=runs)
 
 
 def simulate_sheet(

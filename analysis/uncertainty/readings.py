@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -36,13 +36,17 @@ class Noise:
     trials: list[TrialNoise]
 
 
-def stated_noise(run: Run, measured: Measured, stated: Uncertainties) -> Noise:
+def instrument_variances(run: Run, readings: Iterable[float | None], stated: Uncertainties) -> list[float]:
+    """In m², tap by tap. Only a gauge's depend on its `readings`, which are in metres of water."""
     if run.instrument is Instrument.PIEZOMETER:
-        floors = [stated.height**2] * len(run.heads)
-    elif run.instrument is Instrument.MERCURY:
-        floors = [0.0] + [(stated.height * _MERCURY_COLUMN) ** 2] * (len(run.heads) - 1)
-    else:
-        floors = [(stated.gauge_relative * (head_of(head, run, measured.density) or 0.0)) ** 2 for head in run.heads]
+        return [stated.height**2] * len(run.heads)
+    if run.instrument is Instrument.MERCURY:
+        return [0.0] + [(stated.height * _MERCURY_COLUMN) ** 2] * (len(run.heads) - 1)
+    return [(stated.gauge_relative * (reading or 0.0)) ** 2 for reading in readings]
+
+
+def stated_noise(run: Run, measured: Measured, stated: Uncertainties) -> Noise:
+    floors = instrument_variances(run, (head_of(head, run, measured.density) for head in run.heads), stated)
     line = fit_line(measured.positions, measured.heads, run.pipe.fitting_after)
     return Noise(line, floors, sum(floors) / len(floors), _trial_noise(run, measured, stated))
 
@@ -72,7 +76,7 @@ def excess(chi_square: float, freedom: int) -> float:
     >>> excess(3.0, 2), excess(20.0, 2)
     (1.0, 10.0)
     """
-    if freedom < 1 or chi_square < freedom + 2 * math.sqrt(2 * freedom):
+    if freedom < 1 or chi_square < freedom + 4 * math.sqrt(2 * freedom):
         return 1.0
     return chi_square / freedom
 

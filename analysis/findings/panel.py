@@ -1,0 +1,199 @@
+"""What the trusted runs of a sheet, with theory, lead one to expect of a run. With no runs, theory alone speaks."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import pairwise
+from statistics import median
+
+from analysis.findings.observation import ROUGHNESSES, Observation
+from analysis.friction import Regime
+from analysis.line import Line
+from analysis.rig import Uncertainties
+from analysis.uncertainty.readings import LEAST_DROP
+
+# Before a sheet shows its own: the heights' scatter as a fraction of the drop, and the degrees of freedom it is worth.
+_USUAL_SCATTER, _USUAL_SCATTER_FREEDOM = 0.025, 8.0
+_LEAST_SCATTER = 0.01
+# Real scatter varies from run to run, so its tails stay heavy however many runs there are.
+_MOST_FREEDOM = 25.0
+# The same for the wander of ln f from run to run, beyond the readings' errors: an unsteady supply, a leak, a splash.
+_USUAL_WANDER, _USUAL_WANDER_RUNS, _LEAST_WANDER = 0.04, 5.0, 0.03
+# How far a whole pipe's ln f may sit from theory for reasons that no reading's uncertainty covers.
+_THEORY_ALLOWANCE = 0.07
+_ANY_MATERIAL = (1.0, 1.0, 1.0, 0.8, 0.6, 0.4, 0.15, 0.04)
+
+
+@dataclass(slots=True)
+class Level:
+    """Where a pipe's ln f lies: for each likely roughness, (its index, log probability, offset from theory)."""
+
+    choices: list[tuple[int, float, float]]
+    variance: float
+    runs: int
+
+
+@dataclass(slots=True)
+class _Sums:
+    """Weighted sums over runs. One run's are kept too, so that it can be judged by all the others in a subtraction."""
+
+    count: int = 0
+    weight: float = 0.0
+    values: list[float] = field(default_factory=list)
+
+    def add(self, other: "_Sums") -> None:
+        self.count += other.count
+        self.weight += other.weight
+        self.values = [a + b for a, b in zip(self.values, other.values, strict=False)] or other.values
+
+    def without(self, other: "_Sums | None") -> "_Sums":
+        if other is None:
+            return self
+        values = [a - b for a, b in zip(self.values, other.values, strict=False)]
+        return _Sums(self.count - other.count, max(self.weight - other.weight, 1e-12), values)
+
+
+@dataclass(slots=True)
+class Expectation:
+    """For one run. `scatter` and the other variances are of head ÷ drop, but `wander`, which is of ln f.
+
+    `bias` is each tap's usual residual. `step` is the fitting's usual share of the drop, its variance, and the
+    `log_slowness` that it was seen at.
+    """
+
+    panel: "Panel"
+    scatter: float
+    freedom: float
+    bias: list[float]
+    bias_variance: float
+    step: tuple[float, float, float] | None
+    levels: dict[Regime, Level] = field(default_factory=dict)
+
+    def level(self, seen: Observation, regime: Regime) -> Level:
+        if regime not in self.levels:
+            self.levels[regime] = self.panel.level(seen, regime)
+        return self.levels[regime]
+
+
+def step_leverage(line: Line) -> float:
+    """The variance of the line's step, in units of one head's."""
+    (upstream, x_up, _), (downstream, x_down, _) = line.centres
+    return 1 / upstream + 1 / downstream + (x_down - x_up) ** 2 / line.spread
+
+
+def log_slowness(seen: Observation) -> float:
+    """A smooth stand-in for ln f, by which the fitting's share of the drop changes with the flow; 0 if unknown."""
+    reynolds = seen.theory.reynolds if seen.theory else 0.0
+    return math.log(max(64 / reynolds, 0.2 * reynolds**-0.2)) if reynolds else 0.0
+
+
+class Panel:
+    def __init__(self, trusted: Sequence[Observation], stated: Uncertainties) -> None:
+        self.trusted = trusted
+        # Less than the rig states, lest a rig whose taps repeat less well set off false alarms.
+        self.tap_share = min(max(0.8 * stated.tap_share, 0.01), 0.9)
+        self._totals: defaultdict[tuple[str, str], _Sums] = defaultdict(_Sums)
+        self._parts: dict[tuple[str, int], _Sums] = {}
+        usable = [(s, s.line) for s in trusted if s.line and s.line.drop > LEAST_DROP and s.line.gradient > 0]
+        self._squares = {seen.index: _scatter_evidence(seen, line) for seen, line in usable}
+        self._all_squares = [sum(part[column] for part in self._squares.values()) for column in (0, 1)]
+        self.scatter, _ = self._scatter_without(-1)
+        sized = []
+        for seen, line in usable:
+            own = (1 - self.tap_share) * self.scatter + seen.floor / line.drop**2
+            self._add_shape(seen, line, own)
+            if seen.theory and seen.theory.regime is not Regime.TRANSITIONAL:
+                variance = own * (line.drop / line.gradient) ** 2 / line.spread + seen.flow_part()
+                log_f = seen.log_f(line.gradient)
+                misses = [log_f - expected for expected in seen.theory.log_f]
+                sized.append((seen.pipe, seen.theory.regime, seen.theory.reynolds, variance, misses, seen.index))
+        self.wander = _wander(sized)
+        for pipe, regime, _, variance, misses, index in sized:
+            weight = 1 / (variance + self.wander)
+            sums = [weight * miss for miss in misses] + [weight * miss * miss for miss in misses]
+            self._add(regime, pipe, index, weight, sums)
+
+    def _add(self, kind: str, pipe: str, index: int, weight: float, weighted: list[float]) -> None:
+        self._parts[kind, index] = part = _Sums(1, weight, weighted)
+        self._totals[kind, pipe].add(part)
+
+    def _add_shape(self, seen: Observation, line: Line, own: float) -> None:
+        if line.freedom and None not in line.residuals:
+            scale = 1 / (own * line.drop)
+            self._add("bias", seen.pipe, seen.index, 1 / own, [(r or 0.0) * scale for r in line.residuals])
+        if line.step is not None and seen.theory:
+            weight = 1 / (own * step_leverage(line))
+            sums = [weight * line.step / line.drop, weight * log_slowness(seen)]
+            self._add("step", seen.pipe, seen.index, weight, sums)
+
+    def _others(self, kind: str, seen: Observation) -> _Sums | None:
+        total = self._totals.get((kind, seen.pipe))
+        others = total.without(self._parts.get((kind, seen.index))) if total else None
+        return others if others and others.count else None
+
+    def _scatter_without(self, index: int) -> tuple[float, float]:
+        own_squares, own_freedom = self._squares.get(index, (0.0, 0.0))
+        squares = self._all_squares[0] - own_squares + _USUAL_SCATTER_FREEDOM * _USUAL_SCATTER**2
+        freedom = self._all_squares[1] - own_freedom + _USUAL_SCATTER_FREEDOM
+        return max(squares / freedom, _LEAST_SCATTER**2), min(freedom, _MOST_FREEDOM)
+
+    def expect(self, seen: Observation) -> Expectation:
+        """What every trusted run but this one says of it."""
+        scatter, freedom = self._scatter_without(seen.index)
+        bias, bias_variance, step = [], self.tap_share * scatter, None
+        if (others := self._others("bias", seen)) and len(others.values) == len(seen.heads):
+            bias_variance = 1 / (others.weight + 1 / bias_variance)
+            bias = [value * bias_variance for value in others.values]
+        if others := self._others("step", seen):
+            step = (others.values[0] / others.weight, 1 / others.weight, others.values[1] / others.weight)
+        return Expectation(self, scatter, freedom, bias, bias_variance, step)
+
+    def level(self, seen: Observation, regime: Regime) -> Level:
+        stated, textbook = seen.rig.uncertainties, seen.run.pipe.textbook_roughness
+        prior = _roughness_prior(textbook / seen.diameter if textbook is not None and seen.diameter else None)
+        if regime is Regime.LAMINAR:
+            prior = (0.0,)
+        variance = (5 * stated.diameter_relative) ** 2 + (2 * stated.tank_area_relative) ** 2 + _THEORY_ALLOWANCE**2
+        others = self._others(regime, seen)
+        if others is None:
+            return Level([(choice, log_p, 0.0) for choice, log_p in enumerate(prior)], variance, 0)
+        variance = 1 / (others.weight + 1 / variance)
+        sums, squares = others.values, others.values[len(ROUGHNESSES) :]
+        fits = [log_p - (squares[i] - sums[i] * sums[i] * variance) / 2 for i, log_p in enumerate(prior)]
+        best = max(fits)
+        likely = [i for i, fit in enumerate(fits) if fit > best - 8]
+        total = best + math.log(sum([math.exp(fits[i] - best) for i in likely]))
+        return Level([(i, fits[i] - total, sums[i] * variance) for i in likely], variance, others.count)
+
+
+def _scatter_evidence(seen: Observation, line: Line) -> tuple[float, float]:
+    """(sum of squares, degrees of freedom), less where the instrument's error swamps the scatter."""
+    floor = seen.floor / line.drop**2
+    # The taps' own errors repeat from run to run, so a run's residuals are worth about 0.7 of their number.
+    worth = 0.7 / (1 + floor / _USUAL_SCATTER**2) ** 2
+    return worth * (line.squares / line.drop**2 - line.freedom * floor), worth * line.freedom
+
+
+def _wander(sized: Sequence[tuple[str, Regime, float, float, list[float], int]]) -> float:
+    """From the differences between runs that are neighbours in Re, capped so that one slip cannot hide itself."""
+    pairs = [
+        (min([(x - y) ** 2 for x, y in zip(a[4][::3], b[4][::3], strict=True)]) / 2, (a[3] + b[3]) / 2)
+        for a, b in pairwise(sorted(sized))
+        if a[:2] == b[:2]
+    ]
+    cap = max(0.12**2, 9 * median(square for square, _ in pairs)) if len(pairs) >= 5 else 0.12**2
+    unexplained = sum(min(square - stated, cap) for square, stated in pairs if stated < cap)
+    variance = (_USUAL_WANDER_RUNS * _USUAL_WANDER**2 + unexplained) / (_USUAL_WANDER_RUNS + len(pairs))
+    return max(variance, _LEAST_WANDER**2)
+
+
+@lru_cache(maxsize=256)
+def _roughness_prior(textbook: float | None) -> tuple[float, ...]:
+    """Log probabilities of ROUGHNESSES: within a factor of about three of the textbook's e/D, or else anything."""
+    weights = list(_ANY_MATERIAL)
+    if textbook is not None:
+        distances = (math.log((roughness + 0.001) / (max(textbook, 0.0) + 0.001)) for roughness in ROUGHNESSES)
+        weights = [math.exp(-(d**2) / 2) + 0.03 * weight for d, weight in zip(distances, weights, strict=True)]
+    return tuple(math.log(weight / sum(weights)) for weight in weights)
