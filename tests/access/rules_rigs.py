@@ -1,4 +1,4 @@
-from tests.access.rules import INSTRUCTOR, Rule, of_course, of_lab
+from tests.access.rules import EVERYONE, INSTRUCTOR, Rule, of_course, of_lab
 
 RULES = {
     "lab-new": Rule(INSTRUCTOR, of_course),
@@ -8,4 +8,8 @@ RULES = {
     "lab-settings": Rule(INSTRUCTOR, of_lab),
     "lab-release-results": Rule(INSTRUCTOR, of_lab, "post"),
     "lab-delete": Rule(INSTRUCTOR, of_lab, "post"),
+    "calculator": Rule(EVERYONE),
+    "api-headloss": Rule(EVERYONE),
+    "api-calculator-fittings": Rule(EVERYONE),
+    "api-calculator-materials": Rule(EVERYONE),
 }

@@ -1,0 +1,181 @@
+"""A calculation from named texts with units, as a link or the API gives them."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from analysis import values, water
+from analysis.calculator.fittings import FITTINGS, Fitting, Formula, Installed
+from analysis.calculator.from_head import LEAST_REYNOLDS, MOST_REYNOLDS, flow_from_head
+from analysis.calculator.materials import MATERIALS
+from analysis.calculator.notes import range_notes
+from analysis.calculator.pipe_flow import Case, Note, PipeFlow, flow_at
+from analysis.units import GRAVITY, ZERO_CELSIUS, Dimension
+from analysis.values import Quantity, UnreadableError, Value, parse_value
+
+Query = Mapping[str, str]
+
+MOST_OF_A_FITTING = 999
+_ROOM_TEMPERATURE = ZERO_CELSIUS + 20
+
+
+@dataclass(frozen=True, slots=True)
+class Input:
+    """`bare` is the unit of a number that comes without one."""
+
+    quantity: Quantity
+    bare: str = ""
+
+
+def _positive(name: str, bare: str, *dimensions: Dimension) -> Input:
+    return Input(Quantity(name, dimensions, positive=True), bare)
+
+
+GIVENS = {
+    "flow": Input(values.FLOW, "m³/s"),
+    "velocity": _positive("velocity", "m/s", Dimension.VELOCITY),
+    "reynolds": _positive("Reynolds number", "", Dimension.NUMBER),
+    "head_loss": _positive("head loss", "m", Dimension.LENGTH),
+    "pressure_drop": _positive("pressure drop", "Pa", Dimension.PRESSURE),
+}
+INPUTS = {
+    **GIVENS,
+    "diameter": Input(values.DIAMETER, "m"),
+    "length": Input(values.LENGTH, "m"),
+    "roughness": Input(Quantity("roughness", (Dimension.LENGTH,)), "m"),
+    "temperature": Input(values.TEMPERATURE, "°C"),
+    "density": _positive("density", "kg/m³", Dimension.DENSITY),
+    "viscosity": _positive("viscosity", "Pa·s", Dimension.VISCOSITY, Dimension.KINEMATIC_VISCOSITY),
+    "friction_factor": _positive("friction factor", "", Dimension.NUMBER),
+    "other_k": Input(Quantity("loss coefficient", (Dimension.NUMBER,))),
+}
+_RATIO = Input(Quantity("ratio", (Dimension.NUMBER,)))
+
+
+def fitting_parameters(fitting: Fitting) -> tuple[str, ...]:
+    """Its count and, at a change of section, its d/D and which side the pipe is on."""
+    return (fitting.key, f"{fitting.key}_ratio", f"{fitting.key}_pipe") if fitting.ratios else (fitting.key,)
+
+
+PARAMETERS = (*INPUTS, "material", *(name for each in FITTINGS.values() for name in fitting_parameters(each)))
+
+
+class QueryError(ValueError):
+    def __init__(self, problems: dict[str, str]) -> None:
+        super().__init__("; ".join(f"{name}: {message}" for name, message in problems.items()))
+        self.problems = problems
+
+
+def calculate(query: Query) -> tuple[Case, PipeFlow]:
+    """Names outside PARAMETERS are ignored. Raises QueryError, with a message for each name at fault."""
+    reader = _Reader(query)
+    given, case = reader.given(), reader.case()
+    if case is None or given is None:
+        raise QueryError(reader.problems)
+    name, value = given
+    flow = _solve(case, name, value)
+    if flow is None:
+        span = f"outside {LEAST_REYNOLDS:g} to {MOST_REYNOLDS:g}"
+        raise QueryError({name: f"This gives a Reynolds number {span}. Check the values and their units."})
+    return case, replace(flow, notes=(*flow.notes, *range_notes(flow), *reader.assumed))
+
+
+def _solve(case: Case, name: str, value: Value) -> PipeFlow | None:
+    amount = value.si / case.density if value.unit.dimension is Dimension.MASS_FLOW else value.si
+    if name in ("head_loss", "pressure_drop"):
+        return flow_from_head(case, amount if name == "head_loss" else amount / (case.density * GRAVITY))
+    reynolds = amount if name == "reynolds" else case.reynolds_at(amount if name == "velocity" else amount / case.area)
+    return flow_at(case, reynolds) if LEAST_REYNOLDS <= reynolds <= MOST_REYNOLDS else None
+
+
+class _Reader:
+    def __init__(self, query: Query) -> None:
+        self.texts = {name: text for name in PARAMETERS if (text := query.get(name, "").strip())}
+        self.problems: dict[str, str] = {}
+        self.assumed: list[Note] = []
+
+    def value(self, name: str, *, needed: str = "") -> Value | None:
+        """`needed` is the message if it is absent."""
+        wanted = INPUTS.get(name, _RATIO)
+        try:
+            if name in self.texts:
+                return parse_value(self.texts[name], wanted.quantity, wanted.bare)
+            if needed:
+                self.problems[name] = needed
+        except UnreadableError as error:
+            self.problems[name] = str(error)
+        return None
+
+    def number(self, name: str, *, needed: str = "") -> float | None:
+        value = self.value(name, needed=needed)
+        if value and value.si < 0:
+            self.problems[name] = "This cannot be negative."
+        return value.si if value else None
+
+    def given(self) -> tuple[str, Value] | None:
+        first, *others = [name for name in GIVENS if name in self.texts] or ["flow"]
+        for name in others:
+            self.problems[name] = f"This follows from {first}. Give only one of the two."
+        value = self.value(first, needed="Give the flow, or else the velocity, Re, head loss or pressure drop.")
+        return (first, value) if value else None
+
+    def case(self) -> Case | None:
+        diameter = self.number("diameter", needed="Give the pipe's inside diameter.")
+        length = self.number("length", needed="Give the pipe's length.")
+        roughness, fluid = self._roughness(diameter), self._fluid()
+        f, fittings = self.number("friction_factor"), tuple(self._fittings())
+        if self.problems or not (diameter and length and fluid):
+            return None
+        return Case(diameter, length, roughness, *fluid, f, fittings)
+
+    def _roughness(self, diameter: float | None) -> float:
+        name, roughness = "roughness", self.number("roughness")
+        material = MATERIALS.get(self.texts.get("material", "").casefold())
+        if "material" in self.texts and material is None:
+            self.problems["material"] = f"This is not one of {', '.join(MATERIALS)}."
+        elif roughness is None and material:
+            name, roughness = "material", material.roughness
+        elif roughness is None and "friction_factor" not in self.texts:
+            self.assumed.append(Note("assumed-smooth", "No roughness is given, so the pipe is taken as smooth."))
+        if roughness and diameter and roughness >= diameter / 2:
+            self.problems[name] = "This roughness would fill the pipe. Check its unit, and the diameter's."
+        return roughness or 0.0
+
+    def _fluid(self) -> tuple[float, float, float | None] | None:
+        """Density, dynamic viscosity and, for water, temperature."""
+        if "density" in self.texts or "viscosity" in self.texts:
+            both = "A fluid other than water needs both its density and its viscosity."
+            density, viscosity = self.number("density", needed=both), self.value("viscosity", needed=both)
+            if not density or not viscosity:
+                return None
+            is_kinematic = viscosity.unit.dimension is Dimension.KINEMATIC_VISCOSITY
+            return density, viscosity.si * (density if is_kinematic else 1), None
+        if "temperature" not in self.texts:
+            self.assumed.append(Note("assumed-water", "No temperature is given, so this is water at 20 °C (68 °F)."))
+        temperature = self.number("temperature") or _ROOM_TEMPERATURE
+        return water.density(temperature), water.viscosity(temperature), temperature
+
+    def _fittings(self) -> Iterator[Installed]:
+        for fitting in FITTINGS.values():
+            count = self.texts.get(fitting.key, "0")
+            if not re.fullmatch("[0-9]{1,9}", count) or int(count) > MOST_OF_A_FITTING:
+                self.problems[fitting.key] = f"Give how many there are: a whole number up to {MOST_OF_A_FITTING}."
+            elif int(count):
+                yield Installed(fitting, int(count), *self._section(fitting))
+        if k := self.number("other_k"):
+            yield Installed(Fitting("other_k", "Other losses", k))
+
+    def _section(self, fitting: Fitting) -> tuple[float, bool]:
+        """d/D, and whether the pipe is the larger one."""
+        if fitting.ratios is None:
+            return 1.0, False
+        _, ratio_name, side_name = fitting_parameters(fitting)
+        side = self.texts.get(side_name, "smaller")
+        if side not in ("smaller", "larger"):
+            self.problems[side_name] = "Say whether the pipe is the smaller or the larger one."
+        least, most = fitting.ratios
+        message = f"Give d/D, the smaller diameter over the larger, from {least:g} to {most:g}."
+        ratio = self.number(ratio_name, needed=message if isinstance(fitting.k, Formula) or side == "larger" else "")
+        if ratio is not None and not least <= ratio <= most:
+            self.problems[ratio_name] = message
+        return ratio or 1.0, side == "larger"

@@ -1,0 +1,76 @@
+"""The calculator's point on the Moody chart, and its velocity profiles."""
+
+import numpy as np
+
+from analysis.calculator import profiles
+from analysis.calculator.pipe_flow import PipeFlow
+from analysis.display import display_unit, significant
+from analysis.figures.base import INK, Figure, Trace, axis, colour, dash, layout, symbol
+from analysis.figures.moody import colebrook_line, moody_figure
+from analysis.friction import LAMINAR_BELOW, TURBULENT_FROM, Regime, colebrook, laminar
+from analysis.rig import UnitSystem
+
+_HOVER = "Re %{x:,.3r}<br>f %{y:.3r}<extra>%{fullData.name}</extra>"
+
+
+def _point(name: str, reynolds: float, f: float, index: int) -> Trace:
+    marker = {"size": 15, "color": colour(index), "symbol": symbol(index), "line": {"color": INK, "width": 1}}
+    return {"type": "scatter", "mode": "markers", "name": name, "x": [reynolds], "y": [f], "marker": marker}
+
+
+def point_on_moody(flow: PipeFlow, measured_f: float | None = None) -> Figure:
+    """The whole chart, so that any place on it can be tapped."""
+    laminar_reynolds = np.geomspace(min(600.0, flow.reynolds), LAMINAR_BELOW, 20).tolist()
+    traces = [
+        {"type": "scatter", "mode": "lines", "x": laminar_reynolds, "y": list(map(laminar, laminar_reynolds))}
+        | {"name": "64/Re", "line": {"color": colour(0), "dash": "dash"}},
+        colebrook_line(flow.relative_roughness, LAMINAR_BELOW, max(1e8, flow.reynolds))
+        | {"name": f"Colebrook, e/D = {significant(flow.relative_roughness)}", "line": {"color": colour(0)}},
+        _point("This flow", flow.reynolds, flow.friction_factor, 1),
+    ]
+    points = [(flow.reynolds, flow.friction_factor)]
+    if measured_f:
+        traces.append(_point("Measured", flow.reynolds, measured_f, 2))
+        points.append((flow.reynolds, measured_f))
+    figure = moody_figure([trace | {"hovertemplate": _HOVER} for trace in traces], points)
+    settings = figure["layout"]
+    settings |= settings["meta"].pop("views")["whole"]
+    return figure
+
+
+def velocity_profiles(flow: PipeFlow, units: UnitSystem) -> Figure:
+    """All three at this flow's mean velocity. Those of its own regime are drawn heavier."""
+    is_laminar = flow.regime is Regime.LAMINAR
+    f = colebrook(TURBULENT_FROM, flow.relative_roughness) if is_laminar else flow.friction_factor
+    # The turbulent laws mean nothing for an f from outside the chart.
+    f = min(max(f, 0.005), 0.1)
+    exponent = profiles.power_law_exponent(f)
+    # Dense at the wall, where the turbulent profiles turn.
+    radius = np.sin(np.linspace(-np.pi / 2, np.pi / 2, 121))
+    curves = (
+        ("Laminar: parabola", profiles.parabola(radius), is_laminar),
+        (f"Turbulent: power law, n = {exponent:.1f}", profiles.power_law(radius, exponent), not is_laminar),
+        ("Turbulent: log law", profiles.log_law(radius, f), not is_laminar),
+    )
+    unit = display_unit("velocity", units)
+    mean = unit.from_si(flow.velocity)
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": name,
+            "x": [float(f"{speed:.5g}") for speed in mean * shape],
+            "y": radius.round(5).tolist(),
+            "line": {"color": colour(index), "dash": dash(index), "width": 3.5 if applies else 1.5},
+            "hovertemplate": f"%{{x:.3r}} {unit.symbol} at r/R %{{y:.2f}}<extra></extra>",
+        }
+        for index, (name, shape, applies) in enumerate(curves)
+    ]
+    mean_line = {"type": "scatter", "mode": "lines", "x": [mean, mean], "y": [-1, 1], "hoverinfo": "skip"}
+    traces.append(mean_line | {"name": "Mean velocity", "line": {"color": INK, "width": 1, "dash": "dashdot"}})
+    return {
+        "data": traces,
+        "layout": layout(
+            axis(f"Velocity, u ({unit.symbol})", range=[0, 2.1 * mean]), axis("Radial position, r/R", range=[-1, 1])
+        ),
+    }

@@ -1,0 +1,136 @@
+"""The calculator's routes. They need no sign-in and no database."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Any
+
+import msgspec
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework.exceptions import ValidationError
+from rest_framework.permissions import AllowAny
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from analysis.calculator.fittings import FITTING_GROUPS, FITTINGS, Formula
+from analysis.calculator.materials import MATERIALS, Material
+from analysis.calculator.pipe_flow import PipeFlow
+from analysis.calculator.query import GIVENS, INPUTS, PARAMETERS, QueryError, calculate, fitting_parameters
+
+# A link to the page may carry these too, and DRF reads "format".
+_HARMLESS = ("units", "measured_f", "format")
+_REMARKS = {
+    **dict.fromkeys(GIVENS, f"Give exactly one of {', '.join(GIVENS)}."),
+    "roughness": "Without this or a material, the pipe is smooth.",
+    "temperature": "20 °C if absent.",
+    "density": "With viscosity, it replaces water.",
+    "viscosity": "Dynamic, or kinematic if its unit says so.",
+    "friction_factor": "Darcy's. It replaces 64/Re and Colebrook.",
+    "other_k": "Added to the fittings'.",
+}
+
+
+@dataclass(frozen=True)
+class FittingRow:
+    """`key` is its parameter for headloss. It has a `k` or a `formula`; `ratios` bound d/D at a change of section."""
+
+    key: str
+    name: str
+    group: str
+    k: float | None
+    formula: str | None
+    ratios: tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class FittingList:
+    count: int
+    next: None
+    results: Sequence[FittingRow]
+
+
+@dataclass(frozen=True)
+class MaterialList:
+    count: int
+    next: None
+    results: Sequence[Material]
+
+
+def _schema(shape: type) -> dict[str, Any]:
+    """A dataclass's JSON Schema with its references written out, so that it can stand inside an operation."""
+    whole = msgspec.json.schema(shape)
+    definitions = whole.pop("$defs")
+
+    def written_out(node: Any) -> Any:
+        if isinstance(node, list):
+            return [written_out(item) for item in node]
+        if not isinstance(node, dict):
+            return node
+        if "$ref" in node:
+            return written_out(definitions[node["$ref"].rpartition("/")[2]])
+        return {key: written_out(value) for key, value in node.items()}
+
+    return dict(written_out(whole))
+
+
+def _parameters() -> Iterator[OpenApiParameter]:
+    for name, wanted in INPUTS.items():
+        unit = f", with its unit; a bare number is in {wanted.bare}" if wanted.bare else ""
+        description = f"The {wanted.quantity.name}{unit}. {_REMARKS.get(name, '')}".strip()
+        yield OpenApiParameter(name, str, required=name in ("diameter", "length"), description=description)
+    yield OpenApiParameter("material", str, enum=list(MATERIALS), description="Gives the roughness, if that is absent.")
+    for fitting in FITTINGS.values():
+        count, *section = fitting_parameters(fitting)
+        yield OpenApiParameter(count, int, description=f"How many. {fitting.name}: K = {fitting.k_in_words}.")
+        if section:
+            ratio, side = section
+            yield OpenApiParameter(ratio, str, description="d/D, the smaller diameter over the larger.")
+            yield OpenApiParameter(side, str, enum=["smaller", "larger"], description="Which of the two the pipe is.")
+
+
+def _check_names(request: Request) -> None:
+    """A mistyped or repeated name would otherwise give a plausible answer to another question."""
+    for name, texts in request.query_params.lists():
+        if name not in PARAMETERS and name not in _HARMLESS:
+            advice = "".join(f" Did you mean {near}?" for near in get_close_matches(name[:40], PARAMETERS, n=1))
+            raise ValidationError({name[:40]: f"There is no such parameter.{advice}"})
+        if len(set(texts)) > 1:
+            raise ValidationError({name: "This is given more than once."})
+
+
+class _Open(APIView):
+    authentication_classes = []
+    permission_classes = [AllowAny]
+
+
+class HeadLoss(_Open):
+    @extend_schema(parameters=list(_parameters()), responses={200: _schema(PipeFlow)})
+    def get(self, request: Request) -> Response:
+        """The losses of one pipe and its fittings, in SI. Values carry units; a bare one is SI, or °C."""
+        _check_names(request)
+        try:
+            return Response(calculate(request.query_params.dict())[1])
+        except QueryError as error:
+            raise ValidationError(error.problems) from error
+
+
+class Fittings(_Open):
+    @extend_schema(responses={200: _schema(FittingList)})
+    def get(self, request: Request) -> Response:
+        """The table of loss coefficients."""
+        rows = [
+            FittingRow(each.key, each.name, group, None, each.k.words, each.ratios)
+            if isinstance(each.k, Formula)
+            else FittingRow(each.key, each.name, group, each.k, None, each.ratios)
+            for group, fittings in FITTING_GROUPS.items()
+            for each in fittings
+        ]
+        return Response(FittingList(len(rows), None, rows))
+
+
+class Materials(_Open):
+    @extend_schema(responses={200: _schema(MaterialList)})
+    def get(self, request: Request) -> Response:
+        """Materials, with the roughness of new pipe in metres."""
+        return Response(MaterialList(len(MATERIALS), None, list(MATERIALS.values())))
