@@ -46,7 +46,7 @@ FITTING_GROUPS = {
         Fitting("inlet_sharp", "Inlet, sharp-edged", 0.5),
         Fitting("inlet_slightly_rounded", "Inlet, slightly rounded (r/D = 0.1)", 0.12),
         Fitting("inlet_well_rounded", "Inlet, well rounded (r/D > 0.2)", 0.03),
-        Fitting("exit", "Exit: reentrant, sharp or rounded", _EXIT),
+        Fitting("exit", "Exit, of any shape", _EXIT),
     ),
     "Expansions and contractions": (
         Fitting("sudden_expansion", "Sudden expansion", _EXPANSION, _ANY_RATIO),

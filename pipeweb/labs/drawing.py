@@ -43,7 +43,7 @@ def _tap_xs(pipe: Pipe) -> list[int]:
 
 
 def _caption(pipe: Pipe, written: dict[str, str]) -> str:
-    measured = [noun for noun, fixed in (("D", pipe.diameter), ("the tap positions", pipe.positions)) if not fixed]
+    measured = [noun for noun, fixed in (("D", pipe.diameter), ("positions", pipe.positions)) if not fixed]
     parts = (
         f"D = {written['diameter']}" if pipe.diameter else "",
         f"taps at {', '.join(written['positions'])}" if pipe.positions else "",

@@ -16,6 +16,8 @@ function takeControls(page, overwriteAll) {
     // A hidden box follows the result, ready to be chosen. What is in sight is the user's.
     const isHiddenBox = control.offsetParent === null && control.closest("[data-when]");
     if (overwriteAll || (isHiddenBox && page.getElementById(control.id.replace(/_unit$/, "")).value)) {
+      // A unit that was typed may be one that the list lacked.
+      control.innerHTML = fresh.innerHTML;
       control.value = fresh.value;
     }
   }

@@ -2,19 +2,29 @@
 
 const PAUSE_MS = 400;
 const form = document.getElementById("rig-form");
+const pane = document.querySelector(".drawing-pane");
 let timer;
 let request;
 
 function markFields() {
-  const faulty = new Set([...document.querySelectorAll("#rig-problems [data-field]")].map((link) => link.dataset.field));
+  const links = [...document.querySelectorAll("#rig-problems [data-field]")];
+  const problems = new Map(links.map((link) => [link.dataset.field, link.textContent]));
   for (const control of form.querySelectorAll(".field :is(input, select)")) {
     const field = control.closest(".field");
-    const isFaulty = faulty.has(control.id);
-    field.classList.toggle("has-error", isFaulty);
-    control.setAttribute("aria-invalid", isFaulty);
-    if (isFaulty) control.closest("details")?.setAttribute("open", "");
-    else field.querySelector(".errorlist")?.remove();
+    const problem = problems.get(control.id);
+    field.classList.toggle("has-error", Boolean(problem));
+    control.setAttribute("aria-invalid", Boolean(problem));
+    if (problem) control.closest("details")?.setAttribute("open", "");
+    const earlier = field.querySelector(".errorlist");
+    if (earlier && !problem?.endsWith(earlier.textContent.trim())) earlier.remove();
   }
+}
+
+// On a tablet the pane has room for one thing: the problems, or else the pipe in hand.
+function followFocus() {
+  const pipe = [...form.querySelectorAll(".pipe")].indexOf(document.activeElement.closest(".pipe"));
+  const shown = pane.querySelector(".notice") ?? pane.querySelectorAll("figure")[pipe];
+  if (shown) pane.scrollTop = shown.offsetTop - 10;
 }
 
 async function refresh() {
@@ -31,7 +41,10 @@ async function refresh() {
   for (const [part, html] of Object.entries(parts)) document.getElementById(`rig-${part}`).innerHTML = html;
   document.querySelector(".rig-editor").classList.toggle("stale", !parts.drawing);
   markFields();
+  followFocus();
 }
+
+form.addEventListener("focusin", followFocus);
 
 form.addEventListener("input", () => {
   clearTimeout(timer);

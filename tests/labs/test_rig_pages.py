@@ -5,7 +5,6 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from analysis.presets import SMALL_BORE, THREE_PIPE
-from analysis.rig_design import checks
 from pipeweb.courses.models import Course
 from pipeweb.courses.signals import course_copied
 from pipeweb.labs.models import Lab

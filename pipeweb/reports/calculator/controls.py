@@ -15,17 +15,17 @@ from analysis.units import find_unit, unit_named
 # By parameter: its label, then the units on offer. The first is the default in SI, and the second in US units.
 _BOXES = {
     "flow": ("Flow, Q", "L/s gpm L/min mL/s m³/s m³/h in³/s ft³/s kg/s"),
-    "velocity": ("Mean velocity, V", "m/s ft/s"),
-    "reynolds": ("Reynolds number, Re", ""),
+    "velocity": ("Velocity, V", "m/s ft/s"),
+    "reynolds": ("Reynolds number", ""),
     "head_loss": ("Head loss", "m ft mm cm in"),
     "pressure_drop": ("Pressure drop", "kPa psi Pa bar lbf/ft²"),
-    "diameter": ("Inside diameter, D", "mm in cm m ft"),
+    "diameter": ("Diameter, D", "mm in cm m ft"),
     "length": ("Length, L", "m ft cm in km"),
     "roughness": ("Roughness, e", "mm in µm cm m ft"),
     "temperature": ("Temperature", "°C °F K"),
     "density": ("Density, ρ", "kg/m³ slug/ft³ lb/ft³ g/cm³"),
     "viscosity": ("Viscosity, μ or ν", "mPa·s lbf·s/ft² Pa·s cSt m²/s ft²/s"),
-    "friction_factor": ("Darcy friction factor, f", ""),
+    "friction_factor": ("Darcy f", ""),
     "other_k": ("Other losses, K", ""),
 }
 _NUMBER = r"[-+]?[0-9.,/ ]*[0-9.](?:[eE][-+]?[0-9]+|\s*[x×*]\s*10\^[-+]?[0-9]+)?"

@@ -57,13 +57,14 @@ def _moved(query: dict[str, str], to: Query, units: UnitSystem) -> dict[str, str
 
 
 def _answer(flow: PipeFlow, measured_f: float | None, units: UnitSystem) -> dict[str, object]:
-    flow_unit = unit_named(usual_unit("flow", units))
     others = (("Haaland", flow.haaland), ("Swamee–Jain", flow.swamee_jain))
     compared = [(name, each.friction_factor, each.error) for name, each in others if each]
     if flow.colebrook and flow.colebrook != flow.friction_factor:
         compared.insert(0, ("Colebrook", flow.colebrook, 0.0))
     return {
-        "flow_shown": f"{significant(flow_unit.from_si(flow.flow))} {flow_unit.symbol}",
+        "flow_shown": _shown(flow, "flow", units, 3),
+        "density_shown": _shown(flow, "density", units, 4),
+        "viscosity_shown": _shown(flow, "viscosity", units, 4),
         "minor_share": 1 - flow.major_share,
         "entrance_diameters": flow.entrance_length / flow.diameter,
         "compared": [(name, f, _percent(error) if error else "") for name, f, error in compared],
@@ -71,6 +72,11 @@ def _answer(flow: PipeFlow, measured_f: float | None, units: UnitSystem) -> dict
         "moody": point_on_moody(flow, measured_f),
         "profiles": velocity_profiles(flow, units),
     }
+
+
+def _shown(flow: PipeFlow, name: str, units: UnitSystem, digits: int) -> str:
+    unit = unit_named(usual_unit(name, units))
+    return f"{significant(unit.from_si(getattr(flow, name)), digits)} {unit.symbol}"
 
 
 def _percent(fraction: float) -> str:
