@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from analysis.classwide.robust import Floats, biweight, deviation, median
 from analysis.classwide.scales import GroupPipe, Scale, ViscosityScale, scales_for
 from analysis.classwide.sheets import ClassRun, ClassSheet
+from analysis.classwide.taps import spare_taps
 from analysis.results import Interval, PipeResult
 from analysis.rig import Rig
 from analysis.uncertainty.propagate import student_t
@@ -161,9 +162,9 @@ class PipePool:
 
 def _common_freedom(rig: Rig) -> float:
     """The taps' errors are sized from the heights' scatter, of which their share is one draw for the whole class."""
-    spare_taps = sum(max(pipe.taps - (3 if pipe.fitting_after else 2), 0) for pipe in rig.pipes)
+    spare = sum(map(spare_taps, rig.pipes))
     share = rig.uncertainties.tap_share
-    return spare_taps / share**2 if spare_taps and share else math.inf
+    return spare / share**2 if spare and share else math.inf
 
 
 def pool_class(rig: Rig, sheets: Sequence[ClassSheet], counted: Sequence[bool] | None = None) -> list[PipePool]:

@@ -1,0 +1,99 @@
+"""Finds the few sheets that are worth comparing with each, in time that grows with the class and not with its pairs."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import combinations
+
+from analysis.classwide.matching.readings import HEAD_KINDS, SheetReadings, family_of, kind_of, series_index
+from analysis.rig import Instrument, Rig
+from analysis.units import INCH
+
+Pair = tuple[int, int]
+RunPair = tuple[str, str]
+
+_TIME_STEP = 0.01
+# Wide enough that a value which was converted and rounded to three digits mostly keeps its bin.
+_RELATIVE_STEP = 0.008
+_NEIGHBOURS = 3
+_PARTNERS = 3
+
+
+@lru_cache(maxsize=256)
+def _combinations(fields: tuple[str, ...]) -> list[tuple[int, ...]]:
+    """Which of a run's readings go into each key. Changing one or two of them leaves some key whole."""
+    count = len(fields)
+    if count <= 4:
+        return list(combinations(range(count), 2))
+    times = [place for place, field in enumerate(fields) if kind_of(field) == "time"]
+    triples = [tuple((start + step) % count for step in range(3)) for start in range(count)]
+    # Heights alone can be many groups' by chance where the drop is small; times are rarely so.
+    return triples + ([(times[0], times[-1])] if len(times) > 1 else [])
+
+
+class Index:
+    """Readings are put into bins as fine as the instruments, which a copy in other units falls into again."""
+
+    def __init__(self, rig: Rig, sheets: Sequence[SheetReadings]) -> None:
+        on_a_scale = (Instrument.PIEZOMETER, Instrument.MERCURY)
+        self._head_steps = [_head_step(series.head_unit) * (series.instrument in on_a_scale) for series in rig.series]
+        self._sheets = len(sheets)
+        self._holders: dict[int, list[tuple[int, str]]] = {}
+        self._bins: dict[str, list[tuple[str, int]]] = {}
+        self._runs: Counter[str] = Counter()
+        for number, sheet in enumerate(sheets):
+            for run, readings in sheet.items():
+                fields, family = tuple(sorted(readings)), family_of(run)
+                bins = [(field, self.bin(run, field, readings[field][0])) for field in fields]
+                self._runs[run] += 1
+                self._bins.setdefault(run, []).extend(bins)
+                holder = (number, run)
+                for places in _combinations(fields):
+                    self._holders.setdefault(hash((family, *[bins[at] for at in places])), []).append(holder)
+        self._counts = {run: Counter(bins) for run, bins in self._bins.items()}
+
+    def bin(self, run: str, field: str, value: float) -> int:
+        kind = kind_of(field)
+        if kind == "time":
+            return round(value / _TIME_STEP)
+        if kind in HEAD_KINDS and (step := self._head_steps[series_index(run)]):
+            return round(value / step)
+        return round(math.log(abs(value)) / _RELATIVE_STEP) if value else 0
+
+    def share_of_others(self, run: str, field: str, value: float) -> float:
+        """Of the groups that have this run, two aside, the share that read this value too."""
+        others = self._counts[run][field, self.bin(run, field, value)] - 2
+        # Three sheets that agree are no class yet: it takes several to show that a value is simply the usual one.
+        return max(others, 0) / (self._runs[run] + 2)
+
+    def candidates(self, current: int) -> dict[Pair, set[RunPair]]:
+        """For each likely pair of sheets, the runs that share a key."""
+        votes: dict[Pair, float] = {}
+        runs: dict[Pair, set[RunPair]] = {}
+        for holders in self._holders.values():
+            if len(holders) < 2:
+                continue
+            weight = 1 / (len(holders) - 1)
+            # Each holder meets only the next few, or a common key would bring back all the pairs.
+            reach = _NEIGHBOURS if len(holders) <= 2 * _NEIGHBOURS else 1
+            for at, (first, first_run) in enumerate(holders):
+                if first >= current:
+                    break
+                for second, second_run in holders[at + 1 : at + 1 + reach]:
+                    if second != first:
+                        votes[first, second] = votes.get((first, second), 0.0) + weight
+                        runs.setdefault((first, second), set()).add((first_run, second_run))
+        partners = [0] * self._sheets
+        chosen = {}
+        for first, second in sorted(votes, key=votes.__getitem__, reverse=True):
+            if min(partners[first], partners[second]) < _PARTNERS:
+                partners[first] += 1
+                partners[second] += 1
+                chosen[first, second] = runs[first, second]
+        return chosen
+
+
+def _head_step(unit: str) -> float:
+    """The scale's usual mark."""
+    return INCH / 16 if unit in ("in", "ft") else 1e-3

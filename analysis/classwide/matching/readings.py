@@ -1,0 +1,56 @@
+"""The readings that a group takes for itself in each run. Dimensions, temperature and levels are the rig's."""
+
+import re
+from collections.abc import Container, Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+_RUN_READING = re.compile(r"((p\d+s\d+)r\d+)\.((h|drop|time|rise|volume|mass|meter|flow)\d*)")
+HEAD_KINDS = ("h", "drop")
+
+
+class Place(NamedTuple):
+    """Runs of one `family`, a pipe's series, can stand in for one another. "time2" is a field of the kind "time"."""
+
+    run: str
+    family: str
+    field: str
+    kind: str
+
+
+# By field: the SI value, and the symbol of the unit that it was typed in.
+RunReadings = dict[str, tuple[float, str]]
+# By run key.
+SheetReadings = dict[str, RunReadings]
+
+
+@lru_cache(maxsize=16384)
+def cell_place(key: str) -> Place | None:
+    """
+    >>> cell_place("p1s2r1.h4"), cell_place("p1.L4")
+    (Place(run='p1s2r1', family='p1s2', field='h4', kind='h'), None)
+    """
+    match = _RUN_READING.fullmatch(key)
+    return Place(*match.groups()) if match else None
+
+
+@lru_cache(maxsize=256)
+def kind_of(field: str) -> str:
+    return field.rstrip("0123456789")
+
+
+def family_of(run: str) -> str:
+    return run.partition("r")[0]
+
+
+def series_index(run: str) -> int:
+    return int(family_of(run).partition("s")[2]) - 1
+
+
+def sheet_readings(cells: Iterable[tuple[str, float, str]], runs: Container[str] | None = None) -> SheetReadings:
+    """From (cell key, SI value, unit), for the `runs` that the sheet still has."""
+    readings: SheetReadings = {}
+    for key, value, unit in cells:
+        if (place := cell_place(key)) and (runs is None or place.run in runs):
+            readings.setdefault(place.run, {})[place.field] = (value, unit)
+    return readings
