@@ -1,6 +1,6 @@
 from django.urls import path
 
-from pipeweb.accounts.views import account, one_time, signing_in
+from pipeweb.accounts.views import account, campus, one_time, signing_in
 
 urlpatterns = [
     path("sign-in/", signing_in.sign_in, name="sign-in"),
@@ -11,4 +11,7 @@ urlpatterns = [
     path("account/password/", account.change_password, name="account-password"),
     path("account/token/", account.token, name="account-token"),
     path("account/invite/", account.invite_instructor, name="account-invite"),
+    path("campus/sign-in/", campus.sign_in, name="campus-sign-in"),
+    path("campus/connect/", campus.connect, name="campus-connect"),
+    path("campus/callback/", campus.callback, name="campus-callback"),
 ]

@@ -1,0 +1,1 @@
+"""Signing staff in through the campus's OpenID Connect provider."""

@@ -1,0 +1,55 @@
+from typing import Any
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.core import checks
+
+from pipeweb.site.addresses import LOOPBACK_HOSTS
+
+_REQUIRED = ("ISSUER", "CLIENT_ID", "CLIENT_SECRET")
+_OPTIONAL = ("NAME",)
+
+
+def is_on() -> bool:
+    return all(name in settings.CAMPUS_SIGN_IN for name in _REQUIRED)
+
+
+def account_name() -> str:
+    """What the button calls the account; empty if there is no button."""
+    return settings.CAMPUS_SIGN_IN.get("NAME", "your campus account") if is_on() else ""
+
+
+def is_protected(url: str) -> bool:
+    """Whether what is sent there is safe from the network."""
+    try:
+        parts = urlsplit(url)
+    except ValueError:
+        return False
+    return bool(parts.hostname) and parts.scheme in (
+        ("https", "http") if parts.hostname in LOOPBACK_HOSTS else ("https",)
+    )
+
+
+def check_settings(**_: Any) -> list[checks.CheckMessage]:
+    given = settings.CAMPUS_SIGN_IN
+    if not given:
+        return []
+    known = ", ".join(f"PIPEWEB_OIDC_{name}" for name in _REQUIRED + _OPTIONAL)
+    found: list[checks.CheckMessage] = [
+        checks.Error(f"PIPEWEB_OIDC_{name} is not a setting.", f"The settings are {known}.", id="accounts.E001")
+        for name in given
+        if name not in _REQUIRED + _OPTIONAL
+    ]
+    hint = "Set it, or unset every PIPEWEB_OIDC_ variable to sign in by password alone."
+    found += [
+        checks.Error(f"Campus sign-in needs PIPEWEB_OIDC_{name}.", hint, id="accounts.E002")
+        for name in _REQUIRED
+        if name not in given
+    ]
+    if "ISSUER" in given and (not is_protected(given["ISSUER"]) or "/.well-known/" in given["ISSUER"]):
+        hint = "Give the issuer itself, such as https://login.example.edu, without /.well-known/openid-configuration."
+        found.append(checks.Error("PIPEWEB_OIDC_ISSUER is not an issuer's https address.", hint, id="accounts.E003"))
+    if not is_protected(settings.SITE_URL):
+        hint = "Providers send staff back to one registered https address: PIPEWEB_URL followed by /campus/callback/."
+        found.append(checks.Warning("Campus sign-in is on, but PIPEWEB_URL is not https.", hint, id="accounts.W001"))
+    return found

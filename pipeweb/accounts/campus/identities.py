@@ -1,0 +1,76 @@
+"""Which account a campus identity opens. One is tied on by an invitation or by its owner, never by an email address."""
+
+import re
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+from django.db import transaction
+
+from pipeweb.accounts import links
+from pipeweb.accounts.models import CampusIdentity, User
+from pipeweb.accounts.passwords import find_user
+
+
+class CampusError(Exception):
+    """Says why a campus sign-in opened nothing."""
+
+
+@dataclass(frozen=True)
+class Claims:
+    issuer: str
+    subject: str
+    name: str
+    login: str
+
+    @classmethod
+    def of(cls, payload: dict[str, Any]) -> "Claims":
+        issuer, subject = payload["iss"], payload["sub"]
+        if not all(0 < len(text) <= 255 and text.isprintable() for text in (issuer, subject)):
+            raise ValueError("The issuer or the subject is not 1 to 255 printable characters.")
+        name = "".join(filter(str.isprintable, str(payload.get("name") or "")))
+        login = re.sub(r"[^\w.@+-]", "", str(payload.get("preferred_username") or payload.get("email") or ""))
+        return cls(issuer, subject, name[:100], login[:140] or "staff")
+
+
+def _user_of(claims: Claims) -> User | None:
+    user = User.objects.filter(campus_identity__issuer=claims.issuer, campus_identity__subject=claims.subject).first()
+    if user and not user.is_active:
+        raise CampusError("This account has been switched off.")
+    return user
+
+
+def known_user(claims: Claims) -> User:
+    if user := _user_of(claims):
+        return user
+    raise CampusError(
+        "This campus account is not connected to Pipeweb. Open your invitation link, "
+        "or sign in with your password and connect it on your account's page."
+    )
+
+
+def connect(user: User, claims: Claims) -> None:
+    if _user_of(claims) not in (None, user):
+        raise CampusError("This campus account is connected to another account here.")
+    CampusIdentity.objects.update_or_create(user=user, defaults={"issuer": claims.issuer, "subject": claims.subject})
+
+
+def _new_user(claims: Claims) -> User:
+    usernames = (claims.login if n == 1 else f"{claims.login}-{n}" for n in count(1))
+    user = User(username=next(username for username in usernames if not find_user(username)))
+    user.set_name(claims.name)
+    user.set_unusable_password()
+    return user
+
+
+@transaction.atomic
+def accept_invitation(secret: str, claims: Claims) -> User:
+    link, user = links.find_invitation(secret), _user_of(claims) or _new_user(claims)
+    try:
+        if link is None:
+            raise links.LinkUsedError
+        links.accept_invitation(link, user)
+    except links.LinkUsedError:
+        raise CampusError("The invitation link no longer works. Ask for a new one.") from None
+    connect(user, claims)
+    return user
