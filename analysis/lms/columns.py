@@ -53,6 +53,7 @@ _NOT_GRADES = re.compile(
 _BLACKBOARD_COLUMN = re.compile(r"(.*?) ?(?:\[Total Pts: (?:up to )?([\d.,]+)[^\]]*\])? ?\|\d+")
 _TITLE_SUFFIX = re.compile(r" \((?:\d+|Real)\)$")
 _SECTION_LIKE = re.compile(r"\d|\b(?:mon|tues|wednes|thurs|fri|satur|sun)day\b|^(?:lab|section)\b", re.IGNORECASE)
+_AROUND_A_NAME = re.compile(r"^\d+[.)] | \S+@\S+| \(?[A-Za-z]{0,3}\d{4,}\)?(?!\S)")
 GROUP_LIKE = re.compile(r"(?:lab )?(?:group|team|bench|gruppe|groupe|grupo|equipo)(?![^\W\d])", re.IGNORECASE)
 
 Columns = dict[Field, int]
@@ -78,9 +79,9 @@ def count_known(headers: list[str]) -> int:
     return len({fold(header[:40]) for header in headers} & _KNOWN.keys())
 
 
-def kind_of(headers: list[str]) -> str:
+def kind_of(headers: list[str], *, has_points_row: bool) -> str:
     folded = {fold(header) for header in headers}
-    if folded & {"sisloginid", "sisuserid", "canvasuserid"} or {"student", "id", "section"} <= folded:
+    if folded & {"sisloginid", "sisuserid", "canvasuserid"} or (has_points_row and "id" in folded):
         return "Canvas"
     if folded & {"lastaccess", "availability"} or any(map(_BLACKBOARD_COLUMN.fullmatch, headers)):
         return "Blackboard"
@@ -128,7 +129,7 @@ def by_content(rows: Sequence[list[str]], known: Columns, *, surname_first: bool
             columns[field] = free[0]
 
     def is_name(text: str) -> bool:
-        return not _is_email(text) and not _SECTION_LIKE.search(re.sub(r"^\d+[.)] |\S+@\S+", "", text))
+        return not _is_email(text) and not _SECTION_LIKE.search(_AROUND_A_NAME.sub("", text))
 
     take(Field.EMAIL, _is_email)
     take(Field.STUDENT_ID, _is_id)

@@ -37,10 +37,6 @@ class LmsFile:
         return self.table.encoding == LEGACY_ENCODING
 
     @cached_property
-    def _points_row(self) -> list[str] | None:
-        return next((row for row in self.rows[: 2 * _HEADER_SEARCH_ROWS] if _is_points_row(row)), None)
-
-    @cached_property
     def people(self) -> list[Person]:
         start = 0 if self.header_row is None else self.header_row + 1
         people = (
@@ -52,7 +48,7 @@ class LmsFile:
 
     @cached_property
     def grade_columns(self) -> list[GradeColumn]:
-        return headings.grade_columns(self.headers, self.columns, self._points_row)
+        return headings.grade_columns(self.headers, self.columns, _find_points_row(self.rows))
 
     @cached_property
     def decimal_mark(self) -> str:
@@ -74,6 +70,10 @@ class LmsFile:
 
 def _is_points_row(row: list[str]) -> bool:
     return fold(next(filter(None, row), "")) == "pointspossible"
+
+
+def _find_points_row(rows: list[list[str]]) -> list[str] | None:
+    return next(filter(_is_points_row, rows[: 2 * _HEADER_SEARCH_ROWS]), None)
 
 
 def _is_stand_in(person: Person) -> bool:
@@ -110,10 +110,7 @@ def read_lms_file(data: bytes, columns: Mapping[Field, int] | None = None, has_h
     rows = _rows(table)
     header_row = _find_header_row(rows, has_headers)
     headers = [] if header_row is None else rows[header_row]
-    kind = headings.kind_of(headers)
-    if kind == "Canvas" and headings.count_known(headers) == 3 and not any(map(_is_points_row, rows[:40])):
-        # "Student, ID, Section" alone is anybody's list, and its ID the campus's.
-        kind = "Canvas" if any(fold(header).startswith(("sis", "canvas")) for header in headers) else ""
+    kind = headings.kind_of(headers, has_points_row=_find_points_row(rows) is not None)
     if columns is not None:
         if not all(0 <= index < len(rows[0]) for index in columns.values()):
             raise LmsError(f"The file has {len(rows[0])} columns, and one beyond them was chosen.")

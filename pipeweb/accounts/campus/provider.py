@@ -127,10 +127,10 @@ def send_to_provider(request: HttpRequest) -> HttpResponse:
 def claims_from_provider(request: HttpRequest) -> Claims:
     """Who the provider says has just signed in. Raises CampusError."""
     attempt = request.session.pop("oidc_states", {}).get(request.GET.get("state"))
-    if attempt is None or time.time() - attempt["added_on"] > 15 * 60:
-        raise CampusError("This campus sign-in was not started here, or took too long. Try again.")
     if not request.GET.get("code"):
         raise CampusError("The campus sign-in was cancelled or refused.")
+    if attempt is None or time.time() - attempt["added_on"] > 15 * 60:
+        raise CampusError("This campus sign-in was not started here, or took too long. Try again.")
     with _provider_faults():
         payload = _Exchange().authenticate(request, nonce=attempt["nonce"], code_verifier=attempt["code_verifier"])
         if payload.get("auth_time", attempt["added_on"]) < attempt["added_on"] - 2 * _CLOCK_SKEW_SECONDS:
