@@ -24,7 +24,7 @@ def home(request: HttpRequest) -> HttpResponse:
         return _code_page(request)
     sheets = list(actor.group.sheets.select_related("lab"))
     if len(sheets) == 1:
-        return redirect(f"/sheets/{sheets[0].pk}/")
+        return redirect("sheet-entry", sheets[0].pk)
     return render(request, "courses/group_home.html", {"group": actor.group, "sheets": sheets})
 
 
