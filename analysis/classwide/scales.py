@@ -10,7 +10,7 @@ from analysis.classwide.sheets import ClassRun
 from analysis.friction import Regime
 from analysis.results import Interval, PipeResult
 from analysis.rig import Pipe
-from analysis.uncertainty.estimates import _non_negative_interval as non_negative_interval
+from analysis.uncertainty.estimates import non_negative_interval as non_negative_interval
 
 FIELDS = ("relative_roughness", "k", "le_over_d", "viscosity", "exponent")
 LABELS = dict(zip(FIELDS, ("e/D", "K", "Le/D", "Viscosity", "Exponent n"), strict=True))

@@ -45,7 +45,7 @@ def advise(verdict: Verdict, runs: Sequence[Observation]) -> Finding:
     rivals = [rival for rival in verdict.rivals if rival.target not in (Target.FLOW, Target.RAGGED)]
     rivals = [rival for rival in rivals if not set(rival.readings(seen)) & set(readings)][:2]
     if rivals:
-        message += f" If that is right, check {listed([*dict.fromkeys(_subject(r, seen) for r in rivals)], 'and')}."
+        message += f" Failing that, check {listed([*dict.fromkeys(_subject(r, seen) for r in rivals)], 'and')}."
         readings += [reading for rival in rivals if _code(rival) == _code(slip) for reading in rival.readings(seen)]
     return finding(_code(slip), Severity.CHECK, readings, message)
 
@@ -88,9 +88,10 @@ def confusion_advice(subject: str, readings: Sequence[Reading], confusion: Confu
     first = readings[0]
     number = f"{first.unit.from_si(first.value or 0.0):.5g}"
     if confusion.unit:
+        meant, assumed = ("inches" if symbol == "in" else symbol for symbol in (confusion.unit, first.unit.symbol))
         return (
-            f"{sentence(subject)} would fit in {confusion.unit}, but not in {first.unit.symbol}. Check the scale that "
-            f"was read; if it was {confusion.unit}, type the unit after the number, as in “{number} {confusion.unit}”."
+            f"{sentence(subject)} would fit in {meant}, but not in {assumed}. Check the scale that was read; "
+            f"if it was {meant}, type the unit after the number, as in “{number} {confusion.unit}”."
         )
     size = f"{max(confusion.factor, 1 / confusion.factor):.0f} times too {'small' if confusion.factor > 1 else 'large'}"
     return (

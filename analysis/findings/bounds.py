@@ -134,7 +134,7 @@ def _off_theory(worst: Observation, off: Sequence[Observation], too_low: bool) -
     also = ""
     if len(off) > 1:
         others = "another run" if len(off) == 2 else f"{len(off) - 1} other runs"
-        also = f" So it is in {others}{f' ({listed(pipes)})' * (len(pipes) > 1)}, so look for one cause."
+        also = f" The same holds in {others}{f' ({listed(pipes)})' * (len(pipes) > 1)}, so look for one cause."
     tank = [] if run.flow.filled else list(run.tank)
     suspects = ["how the flow was measured", *["the tank's size"] * bool(tank), f"the unit of the {heads_noun(run)}"]
     suspects += [*["the zero"] * run.zero.filled, "the tap positions", "the inside diameter"]

@@ -56,6 +56,7 @@ class Checks:
         self._check_temperature()
         self._check_shared_slips()
         panel = self._check_single_runs()
+        self._check_taps_of_each_pipe(panel)
         self._check_trials(sortings, panel)
         self._check_bounds(panel)
 
@@ -104,12 +105,12 @@ class Checks:
     def _undo_shared(self, verdict: Verdict, odd: list[Observation], scope: list[Observation]) -> None:
         slip = verdict.slip
         if slip is WRONG_FLOW:
-            if len({seen.pipe for seen in scope}) == 1:
-                # No slip is named, so these runs go on without their flows, and meet theory at the end.
-                self._off_theory.update((seen.index, seen) for seen in odd)
-                mended = [without_flow(seen) for seen in odd]
-            else:
+            # The runs of one series on several pipes are better judged one by one, each by its own pipe.
+            if len({seen.pipe for seen in scope}) > 1 and len(scope) < len(self._judged()):
                 return
+            # No slip is named, so these runs go on without their flows, and meet theory at the end.
+            self._off_theory.update((seen.index, seen) for seen in odd)
+            mended = [without_flow(seen) for seen in odd]
         else:
             in_own_cells = slip.target not in _IN_A_DIMENSION
             spoilt = (
@@ -189,6 +190,15 @@ class Checks:
         """Whether other runs of its pipe show what its f should be. If not, it is only off theory."""
         peers = (other.theory for other in panel.trusted if other.pipe == seen.pipe and other is not seen)
         return any(theory and theory.regime is not Regime.TRANSITIONAL for theory in peers)
+
+    def _check_taps_of_each_pipe(self, panel: Panel) -> None:
+        """A tap that is off in every run may look mild beside the usual scatter, and gross beside this sheet's."""
+        for pipe in panel.ragged_pipes():
+            runs = [seen for seen in panel.trusted if seen.pipe == pipe and seen.index in self._runs]
+            others = [seen for seen in panel.trusted if seen.pipe != pipe]
+            verdict = diagnose(runs, others, Panel(others, self._sheet.rig.uncertainties)) if len(runs) > 1 else None
+            if verdict and verdict.odds > self._convincing and verdict.slip.target in _IN_THE_SHAPE:
+                self._undo_shared(verdict, runs, runs)
 
     def _check_trials(self, sortings: dict[int, Sorting], panel: Panel) -> None:
         for index, sorting in sortings.items():

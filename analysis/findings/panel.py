@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
@@ -99,7 +99,7 @@ class Panel:
         usable = [(s, s.line) for s in trusted if s.line and s.line.drop > LEAST_DROP and s.line.gradient > 0]
         self._squares = {seen.index: _scatter_evidence(seen, line) for seen, line in usable}
         self._all_squares = [sum(part[column] for part in self._squares.values()) for column in (0, 1)]
-        self.scatter, _ = self._scatter_without(-1)
+        self.scatter, _ = self._scatter_without(0.0, 0.0)
         sized = []
         for seen, line in usable:
             own = (1 - self.tap_share) * self.scatter + seen.floor / line.drop**2
@@ -133,15 +133,24 @@ class Panel:
         others = total.without(self._parts.get((kind, seen.index))) if total else None
         return others if others and others.count else None
 
-    def _scatter_without(self, index: int) -> tuple[float, float]:
-        own_squares, own_freedom = self._squares.get(index, (0.0, 0.0))
+    def _scatter_without(self, own_squares: float, own_freedom: float) -> tuple[float, float]:
         squares = self._all_squares[0] - own_squares + _USUAL_SCATTER_FREEDOM * _USUAL_SCATTER**2
         freedom = self._all_squares[1] - own_freedom + _USUAL_SCATTER_FREEDOM
         return max(squares / freedom, _LEAST_SCATTER**2), min(freedom, _MOST_FREEDOM)
 
+    def ragged_pipes(self) -> Iterator[str]:
+        """Those whose heights scatter more than twice as much as the other pipes' do."""
+        by_pipe: defaultdict[str, list[tuple[float, float]]] = defaultdict(list)
+        for seen in self.trusted:
+            by_pipe[seen.pipe].append(self._squares.get(seen.index, (0.0, 0.0)))
+        for pipe, parts in by_pipe.items():
+            squares, freedom = sum([part[0] for part in parts]), sum([part[1] for part in parts])
+            if squares > 4 * freedom * self._scatter_without(squares, freedom)[0]:
+                yield pipe
+
     def expect(self, seen: Observation) -> Expectation:
         """What every trusted run but this one says of it."""
-        scatter, freedom = self._scatter_without(seen.index)
+        scatter, freedom = self._scatter_without(*self._squares.get(seen.index, (0.0, 0.0)))
         bias, bias_variance, step = [], self.tap_share * scatter, None
         if (others := self._others("bias", seen)) and len(others.values) == len(seen.heads):
             bias_variance = 1 / (others.weight + 1 / bias_variance)

@@ -14,6 +14,7 @@ from statistics import median
 from analysis.findings.confusions import DECIMAL_SLIPS, Confusion, other_units
 from analysis.findings.observation import Observation
 from analysis.findings.wording import flow_readings
+from analysis.rig import MAX_TAPS
 from analysis.sheet import Reading
 
 # What a stopwatch usually shows for a fill, in seconds, until other runs say otherwise.
@@ -172,30 +173,26 @@ def flow_slips(runs: Sequence[Observation], others: Sequence[Observation]) -> It
         usual = median(elsewhere) if elsewhere else _USUAL_TIME if target is Target.TIME else None
         for confusion in _confusions(readings):
             log_prior = confusion.log_prior + _towards(usual, readings[0].value, confusion.factor)
-            # The same decimal slip is seldom made over and over.
-            log_prior -= 2.0 if len(readings) > 1 and not confusion.unit else 0.0
+            # The same slip, above all a decimal one, is seldom made over and over.
+            log_prior -= 0.0 if len(readings) == 1 else 1.0 if confusion.unit else 2.0
             yield Slip(target, log_prior, partial(_flow_scaled, confusion.factor**power), (), confusion)
     yield WRONG_FLOW
 
 
 def dimension_slips(runs: Sequence[Observation], others: Sequence[Observation]) -> Iterator[Slip]:
     """Slips in what the `runs` share. A measurement that one of the `others` uses too is vouched for by it."""
-    seen, same_pipe = runs[0], [other for other in others if other.pipe == runs[0].pipe]
-
-    def theirs_alone(value_of: Callable[[Observation], object], outsiders: Sequence[Observation]) -> bool:
-        value = value_of(seen)
-        return all(value_of(run) == value for run in runs) and all(value_of(run) != value for run in outsiders)
-
-    if _tank(seen) and theirs_alone(_tank, [other for other in others if other.theory]):
+    seen, tank = runs[0], _tank(runs[0])
+    if tank and all(_tank(run) == tank for run in runs) and not any(_tank(other) == tank for other in others):
         yield from _tank_slips(seen.run.tank)
-    if any(run.pipe != seen.pipe for run in runs):
-        return
-    if seen.run.diameter.cell and theirs_alone(lambda run: run.diameter, same_pipe):
-        for confusion in _confusions([seen.run.diameter]):
+    diameters, positions = {(r.pipe, r.diameter) for r in runs}, {(r.pipe, r.positions) for r in runs}
+    if all(r.run.diameter.cell for r in runs) and not any((o.pipe, o.diameter) in diameters for o in others):
+        for confusion in _confusions([run.run.diameter for run in runs], decimal=len(diameters) == 1):
             undo = partial(_diameter_scaled, confusion.factor)
             yield Slip(Target.DIAMETER, confusion.log_prior - 1, undo, (), confusion)
-    if seen.run.positions[-1].cell and theirs_alone(lambda run: run.positions, same_pipe):
-        yield from _position_slips(seen, len(runs))
+    if all(r.run.positions[-1].cell for r in runs) and not any((o.pipe, o.positions) in positions for o in others):
+        yield from _position_units(runs, others)
+        if len(positions) == 1:
+            yield from _position_slips(seen)
 
 
 def is_tank_timed(seen: Observation) -> bool:
@@ -220,7 +217,7 @@ def _tank_slips(tank: Sequence[Reading]) -> Iterator[Slip]:
         )
 
 
-def _position_slips(seen: Observation, runs: int) -> Iterator[Slip]:
+def _position_slips(seen: Observation) -> Iterator[Slip]:
     known = [(tap, x) for tap, x in enumerate(seen.positions) if x is not None]
     for place, (tap, x) in enumerate(known):
         before = known[place - 1][1] if place else -math.inf
@@ -229,7 +226,13 @@ def _position_slips(seen: Observation, runs: int) -> Iterator[Slip]:
             if x and before + 1e-9 < x * confusion.factor < after - 1e-9:
                 undo = partial(_positions_scaled, (tap,), confusion.factor)
                 yield Slip(Target.POSITION, confusion.log_prior - 0.5, undo, (tap,), confusion)
-    for confusion in _confusions([position for position in seen.run.positions if position.filled], decimal=False):
-        # In one run, positions in the wrong unit look just like a wrong flow, which is far more common.
-        undo = partial(_positions_scaled, range(len(seen.positions)), confusion.factor)
-        yield Slip(Target.ALL_POSITIONS, confusion.log_prior - (2.5 if runs == 1 else 0.5), undo, (), confusion)
+
+
+def _position_units(runs: Sequence[Observation], others: Sequence[Observation]) -> Iterator[Slip]:
+    """Positions in cm for inches look just like a wrong flow, which is far more common. Other pipes' lengths help."""
+    lengths = [other.line.length for other in others if other.line]
+    usual, own = median(lengths) if lengths else None, runs[0].line.length if runs[0].line else None
+    for confusion in _confusions([x for seen in runs for x in seen.run.positions if x.filled], decimal=False):
+        log_prior = confusion.log_prior - 2.5 + min(3 * _towards(usual, own, confusion.factor), 2.5)
+        undo = partial(_positions_scaled, range(MAX_TAPS), confusion.factor)
+        yield Slip(Target.ALL_POSITIONS, log_prior, undo, (), confusion)

@@ -115,20 +115,20 @@ def _roughness(reynolds: float, f: float, variances: Variances, freedom: float, 
     uncertainty, factor = coverage(variances, freedom, runs)
     smooth = friction.colebrook(reynolds, 0.0)
     reach = max(factor * uncertainty * max(f, smooth), 1e-12 * smooth)
-    ends = _non_negative_interval((f - smooth) / reach)
+    ends = non_negative_interval((f - smooth) / reach)
     low, high = (max(friction.relative_roughness(reynolds, smooth + end * reach), 0.0) if end else 0.0 for end in ends)
     on_line = max(f, smooth)
     roughness = max(friction.relative_roughness(reynolds, on_line), 0.0)
     return Estimate((low, high), variances, 1 / friction.roughness_sensitivity(reynolds, roughness, on_line))
 
 
-def _non_negative_interval(measured: float) -> Interval:
+def non_negative_interval(measured: float) -> Interval:
     """An interval after Feldman and Cousins for what cannot be negative, in units of the usual half-width.
 
     Cutting the usual interval off at 0 could leave nothing of it. This one is never empty, and still covers 95% of
     the time, for it turns one-sided near 0.
 
-    >>> [tuple(round(end, 2) for end in _non_negative_interval(x)) for x in (-1.0, 0.0, 1.0, 3.0)]
+    >>> [tuple(round(end, 2) for end in non_negative_interval(x)) for x in (-1.0, 0.0, 1.0, 3.0)]
     [(0.0, 0.31), (0.0, 1.0), (0.16, 2.0), (2.0, 4.0)]
     """
     one_sided = 1.645 / 1.96
