@@ -94,9 +94,11 @@ function followLink() {
   else byId(key.split(".")[0])?.scrollIntoView();
 }
 
-// The instructor has changed the rig, so this page's cells and units may be wrong. Stored edits outlast the reload.
-sheet.addEventListener("received", () => {
-  if (sheet.state.rig_digest !== data.state.rig_digest && !sheet.queue.unstored.length) location.reload();
+// The instructor has changed the rig, so this page's cells and units may be wrong.
+sheet.addEventListener("change", function reloadForNewRig() {
+  if (sheet.state.rig_digest === data.state.rig_digest || sheet.queue.edits.length || typing.unconfirmed) return;
+  sheet.removeEventListener("change", reloadForNewRig);
+  location.reload();
 });
 addEventListener("hashchange", followLink);
 addEventListener("resize", reserveRoom);

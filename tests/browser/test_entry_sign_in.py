@@ -1,0 +1,129 @@
+"""The queue, and the page that is kept for offline use, belong to whoever typed them."""
+
+from django.contrib.sessions.models import Session
+from playwright.sync_api import expect
+
+from tests.browser.tablet import Tablet
+from tests.cast import client_for
+from tests.server import ServerProcess
+
+SOME = {"temperature": "15.75", "tank.length": "12"}
+
+
+def join(page, group):
+    page.goto("/join/")
+    page.get_by_label("Group code").fill(group.printed_code)
+    page.keyboard.press("Enter")
+    expect(page.locator(".masthead")).to_contain_text(group.name)
+
+
+def csrf_cookie(page):
+    return next(cookie["value"] for cookie in page.context.cookies() if cookie["name"] == "csrftoken")
+
+
+def test_an_expired_sign_in_is_renewed_in_place_with_a_new_csrf_token(cast, open_page):
+    tablet = Tablet.open(open_page, cast.sheet)
+    page, token = tablet.page, csrf_cookie(tablet.page)
+    Session.objects.all().delete()
+    tablet.enter(SOME)
+    tablet.expect_trouble("sign-in has ended")
+    tablet.expect_waiting(2)
+    tablet.button("Sign in again").tap()
+    code = page.get_by_label("Code on your group’s card")
+    code.fill("2222-2222")
+    code.press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text("not known")
+    code.fill(cast.group.printed_code)
+    code.press("Enter")
+    tablet.expect_stored(SOME)
+    assert csrf_cookie(page) != token
+
+    join(page.context.new_page(), cast.group)
+    tablet.enter({"tank.width": "10"})
+    tablet.expect_stored(SOME | {"tank.width": "10"})
+    tablet.button("Sign out").tap()
+    expect(page.get_by_label("Group code")).to_be_visible()
+
+
+def test_the_next_group_neither_sees_nor_sends_an_unsent_queue(cast, open_page):
+    first = Tablet.open(open_page, cast.sheet)
+    page = first.page
+    first.cut_off()
+    first.enter(SOME)
+    left_open = first.new_tab()
+    page.get_by_role("link", name="Results").click()
+    first.button("Leave anyway").tap()
+    expect(page.locator("main")).to_contain_text("2 readings on this device not sent yet")
+    first.button("Sign out").tap()
+    expect(page.get_by_role("dialog")).to_contain_text("2 readings not sent yet")
+    first.button("Sign out anyway").tap()
+    expect(page.get_by_label("Group code")).to_be_visible()
+    expect(left_open.cell("temperature")).to_be_hidden()
+
+    join(page, cast.other_group)
+    first.reconnect()
+    left_open.hurry()
+    second = Tablet(page, cast.other_sheet).load()
+    expect(second.cell("temperature")).to_have_value("")
+    expect(page.locator("main")).not_to_contain_text("not sent yet")
+    second.enter({"tank.width": "9"})
+    second.expect_stored({"tank.width": "9"})
+    expect(left_open.cell("temperature")).to_be_hidden()
+    assert not cast.sheet.edits.exists()
+
+    join(page, cast.group)
+    first.load().expect_stored(SOME)
+    expect(left_open.cell("temperature")).to_be_visible()
+
+
+def test_a_tab_left_open_sends_nothing_under_a_tas_sign_in(cast, open_page):
+    tablet = Tablet.open(open_page, cast.sheet)
+    tablet.cut_off()
+    tablet.enter(SOME)
+    # Only the session changes: the old CSRF token still holds, and no other tab gives warning.
+    session = client_for(cast.ta).cookies["sessionid"].value
+    tablet.page.context.add_cookies(
+        [{"name": "sessionid", "value": session, "url": tablet.page.url.split("/sheets")[0]}]
+    )
+    tablet.reconnect()
+    tablet.hurry()
+    expect(tablet.page.locator("#not-yours")).to_be_visible()
+    ta = tablet.new_tab()
+    ta.enter({"tank.width": "10"})
+    ta.expect_stored({"tank.width": "10"})
+    assert cast.sheet.edits.get().user == cast.ta
+
+
+def test_a_sign_out_that_did_not_reach_the_server_is_finished_later(cast, open_page):
+    tablet = Tablet.open(open_page, cast.sheet)
+    page = tablet.page
+    page.route("**/sign-out/", lambda route: route.fulfill(status=502, body="Bad gateway"), times=1)
+    tablet.button("Sign out").tap()
+    expect(page.locator("body")).to_have_text("Bad gateway")
+    page.goto(tablet.path, wait_until="commit")
+    expect(page.get_by_label("Group code")).to_be_visible()
+
+
+def test_in_a_secure_context_the_page_opens_with_no_server_but_not_for_the_next_group(cast, open_page):
+    with ServerProcess() as server:
+        tablet = Tablet.open(open_page, cast.sheet, script="", base_url=server.url)
+        page = tablet.page
+        page.wait_for_selector("body[data-opens-offline]")
+        manifest = page.context.new_cdp_session(page).send("Page.getAppManifest")
+        assert manifest["errors"] == []
+        assert [page.request.get(icon["url"]).ok for icon in manifest["manifest"]["icons"]] == [True, True]
+        tablet.enter(SOME)
+        tablet.expect_saved()
+        server.kill()
+        page.goto("/")
+        expect(tablet.under("temperature")).to_have_text("15.75 °Csaved")
+        tablet.enter({"tank.width": "10"})
+        tablet.load().expect_waiting(1)
+        server.start()
+        tablet.expect_stored(SOME | {"tank.width": "10"})
+
+        join(page, cast.other_group)
+        Tablet(page, cast.other_sheet).load().page.wait_for_selector("body[data-opens-offline]")
+    page.goto(tablet.path)
+    expect(page.get_by_role("heading")).to_have_text("No connection")
+    assert "15.75" not in page.evaluate("JSON.stringify(localStorage)")
