@@ -1,6 +1,6 @@
 // Draws the plan. Inputs are made once and then only updated, so typing is never disturbed.
 
-import { arrange, button, byId, element, redraw, setText } from "./dom.js";
+import { arrange, button, byId, element, outdated, redraw, setText } from "./dom.js";
 import { understanding } from "./remarks.js";
 import { drawBeside } from "./sketch.js";
 
@@ -8,7 +8,21 @@ export const inputOf = (key) => byId(`cell-${key}`);
 
 const remarksId = (card, index) => `remarks-${card.id}-${index}`;
 
+function paint(cell, { state, tone, word, echo, describedBy, hint, unused, active, editable, keyboard }) {
+  const [, input, under] = cell.children;
+  Object.assign(cell.dataset, { state, tone });
+  cell.classList.toggle("unused", unused);
+  cell.classList.toggle("active", active);
+  Object.assign(input, { readOnly: !editable, inputMode: keyboard ? "text" : "none", placeholder: hint });
+  input.setAttribute("aria-invalid", tone === "error");
+  input.setAttribute("aria-describedby", describedBy);
+  setText(under.firstChild, echo);
+  setText(under.lastChild, word);
+}
+
 export class Cards {
+  #marks;
+  #inHand;
   #parts = new Map();
 
   /** `page` has sheet, plan, typing, flowUnit, connected and leaveOut. */
@@ -24,8 +38,18 @@ export class Cards {
       ...card.rows.flatMap((row, index) => row.cells.map((cell) => [cell.key, remarksId(card, index)])),
     ]));
     for (const remark of remarks) remark.home = [...remark.cells, remark.card].map((key) => homes.get(key)).find(Boolean) ?? "strays";
+    // Where two remarks mark one cell, the first prevails.
+    this.#marks = new Map(remarks.filter(({ mark }) => mark).flatMap((remark) => remark.cells.map((key) => [key, remark])).reverse());
+    this.#inHand = this.page.typing.key;
     arrange(byId("cards"), plan.cards.map((card) => this.#card(card)));
     this.#drawRemarks(byId("strays"));
+  }
+
+  /** All that a keystroke or a move to another cell can change. */
+  drawCellInHand() {
+    const { plan, typing } = this.page;
+    for (const key of [this.#inHand, typing.key]) if (plan.byKey.has(key)) this.#cell(plan.byKey.get(key));
+    this.#inHand = typing.key;
   }
 
   #part(name, make) {
@@ -51,8 +75,7 @@ export class Cards {
     ]);
     arrange(readings, card.rows.map((row, index) => this.#row(card, row, index)));
     beside.hidden = !live;
-    const marked = new Set(this.remarks.filter((remark) => remark.open).flatMap((remark) => remark.cells));
-    if (live) drawBeside(beside, this.page, card.run, marked);
+    if (live) drawBeside(beside, this.page, card.run, this.#marks);
     this.#drawRemarks(remarks);
     redraw(tools, sheet.editable ? card.tools : [], (offered) => offered.map(({ label, reveals }) => (
       button(label, () => this.#reveal(reveals), card.title ? "quiet" : "")
@@ -96,24 +119,23 @@ export class Cards {
       }),
       element("p", { id: `state-${key}` }, element("span", { class: "echo" }), element("span", { class: "state" })),
     ));
-    const [, input, { children: [echo, state] }] = made.children;
+    const input = made.children[1];
     if (!typing.holds(key) && input.value !== sheet.text(key)) typing.replaceText(input, sheet.text(key));
-    input.readOnly = !sheet.editable;
-    input.inputMode = typing.usesKeyboard ? "text" : "none";
-    input.placeholder = cell.hint ?? "";
-
-    const remark = this.remarks.find((each) => each.mark && each.cells.includes(key));
-    const progress = this.#progressOf(key);
-    const unconfirmed = progress === "typing";
-    Object.assign(made.dataset, { state: progress, tone: (!unconfirmed && remark?.tone) || "" });
-    made.classList.toggle("unused", Boolean(cell.unused));
-    made.classList.toggle("active", typing.key === key && sheet.editable);
-    input.setAttribute("aria-invalid", made.dataset.tone === "error");
-    input.setAttribute("aria-describedby", `state-${key} ${remark?.home ?? ""}`.trim());
-    const understood = understanding(sheet, cell, input.value).echo ?? "";
-    setText(echo, understood);
-    const words = { typing: "typing", waiting: "waiting", saved: cell.unused ? "not used" : "saved", empty: "" };
-    setText(state, remark && !unconfirmed ? remark.mark : words[progress]);
+    const state = this.#progressOf(key);
+    const remark = state === "typing" ? undefined : this.#marks.get(key);
+    const look = {
+      state,
+      tone: remark?.tone ?? "",
+      word: remark?.mark ?? (state === "saved" && cell.unused ? "not used" : state.replace("empty", "")),
+      echo: understanding(sheet, cell, input.value).echo ?? "",
+      describedBy: `state-${key} ${remark?.home ?? ""}`.trim(),
+      hint: cell.hint ?? "",
+      unused: Boolean(cell.unused),
+      active: typing.key === key && sheet.editable,
+      editable: sheet.editable,
+      keyboard: typing.usesKeyboard,
+    };
+    if (outdated(made, look)) paint(made, look);
     return made;
   }
 

@@ -33,10 +33,14 @@ export function arrange(parent, children) {
 
 const drawnFrom = new WeakMap();
 
+/** Whether `target` was last drawn from other data than this. */
+export function outdated(target, data) {
+  const [before, now] = [drawnFrom.get(target), JSON.stringify(data)];
+  drawnFrom.set(target, now);
+  return before !== now;
+}
+
 /** Rebuilds only when `data` has changed, so that no button is swapped under a finger. */
 export function redraw(parent, data, build) {
-  const signature = JSON.stringify(data);
-  if (drawnFrom.get(parent) === signature) return;
-  drawnFrom.set(parent, signature);
-  parent.replaceChildren(...build(data).filter(Boolean));
+  if (outdated(parent, data)) parent.replaceChildren(...build(data).filter(Boolean));
 }

@@ -50,18 +50,21 @@ function draw() {
   const inHand = inputOf(typing.key);
   const top = inHand?.getBoundingClientRect().top;
   plan.update();
-  const remarks = remarksOn(page);
-  cards.draw(remarks);
-  statusBar.draw(remarks);
-  keypad.draw();
-  stopwatch.draw();
-  typing.noteShown();
+  cards.draw(remarksOn(page));
   byId("locked").hidden = sheet.editable;
   byId("import").hidden = !sheet.editable;
   byId("finished").hidden = !sheet.editable || Boolean(typing.firstOpen);
-  reserveRoom();
+  drawControls();
   // A remark that appears further up must not move the cell in hand.
   if (inHand?.isConnected && top > 0 && top < innerHeight) scrollBy(0, inHand.getBoundingClientRect().top - top);
+}
+
+function drawControls() {
+  statusBar.draw(cards.remarks);
+  keypad.draw();
+  stopwatch.draw();
+  typing.noteShown();
+  reserveRoom();
 }
 
 /** Tells the style sheet how much of the screen the status bar and the keypad cover. */
@@ -83,6 +86,11 @@ sheet.addEventListener("change", () => {
   } finally {
     drawing = false;
   }
+});
+
+sheet.addEventListener("hand", () => {
+  cards.drawCellInHand();
+  drawControls();
 });
 
 /** Other pages link to a cell by its key: /sheets/1/#p1s2r1.h4. */

@@ -47,7 +47,7 @@ export class Queue {
     this.#latest = new Map(this.edits.map((edit) => [edit.cell, edit]));
   }
 
-  /** `change` has cell, title, text, and base_version or after; perhaps settles and source. */
+  /** `change` has cell, title, text, and base_version or after; perhaps id, settles and source. */
   add(change) {
     const edit = this.#stamped(change);
     this.#put(edit);
@@ -95,7 +95,7 @@ export class Queue {
   // `at` also orders the queue, so it never runs backwards, whatever the clock does.
   #stamped(change) {
     const at = Math.max(Date.now(), (this.edits.at(-1)?.at ?? 0) + 1);
-    return { ...change, id: newId(), at, mark: signInMark, page: this.pageUrl };
+    return { id: newId(), ...change, at, mark: signInMark, page: this.pageUrl };
   }
 
   #key(id) {

@@ -17,6 +17,7 @@ export class Sheet extends EventTarget {
     });
   }
 
+  /** "queued", "received", "change" (anything may look different) or "hand" (only the cell in hand does). */
   announce(what) {
     this.dispatchEvent(new Event(what));
   }
@@ -57,10 +58,9 @@ export class Sheet extends EventTarget {
   }
 
   write({ key, title }, text, base = this.baseOf(key)) {
-    const edit = this.queue.add({ cell: key, title, text, ...base });
+    this.queue.add({ cell: key, title, text, ...base });
     this.announce("queued");
     this.announce("change");
-    return edit;
   }
 
   restore(cell, text) {

@@ -2,7 +2,7 @@
 
 import { inputOf } from "./cards.js";
 import { byId } from "./dom.js";
-import { keep, load } from "./storage.js";
+import { keep, load, newId } from "./storage.js";
 import { readValue } from "./values.js";
 
 const IDLE_MS = 5000;
@@ -12,7 +12,7 @@ const UNSEEN_MS = 1000;
 export class Typing {
   key = null;
   usesKeyboard = load("keyboard") ?? false;
-  // From the first keystroke until the cell is left: {cell, base, confirmed, text}.
+  // From the first keystroke until the cell is left: {cell, base, confirmed, text, id}.
   #draft = null;
   #shown = {};
   #correcting = false;
@@ -79,28 +79,35 @@ export class Typing {
     const base = (this.#justChanged && this.#shown.base) || sheet.baseOf(key);
     this.#draft ??= { cell, base, confirmed: sheet.text(key) };
     const text = (this.#draft.text = input.value);
-    if (this.unconfirmed) sheet.queue.keepDraft({ cell: key, title: cell.title, text, ...this.#draft.base });
+    // The stored draft and the edit that it becomes share an id, so that they count once if both are sent.
+    const id = (this.#draft.id = newId());
+    if (this.unconfirmed) sheet.queue.keepDraft({ id, cell: key, title: cell.title, text, ...this.#draft.base });
     else sheet.queue.dropDraft();
     clearTimeout(this.#idle);
     if (readValue(text, cell.kind).echo) this.#idle = setTimeout(() => this.confirm(), IDLE_MS);
-    sheet.announce("change");
+    sheet.announce("hand");
   }
 
   /** Queues what has been typed. Typing may go on, as a correction to it. */
   confirm() {
-    if (!this.unconfirmed) return;
-    const draft = this.#draft;
+    if (this.unconfirmed) this.#queue(this.#draft);
+  }
+
+  #queue(draft) {
     draft.confirmed = draft.text;
-    draft.base = { after: this.sheet.write(draft.cell, draft.text, draft.base).id };
+    this.sheet.write(draft.cell, draft.text, { id: draft.id, ...draft.base });
+    draft.base = { after: draft.id };
     this.sheet.queue.dropDraft();
   }
 
   finish() {
     clearTimeout(this.#idle);
     if (!this.#draft) return;
-    this.confirm();
+    const draft = this.#draft;
+    const { unconfirmed } = this;
     this.#draft = null;
-    this.sheet.announce("change");
+    if (unconfirmed) this.#queue(draft);
+    else this.sheet.announce("change");
     this.#shown = {};
   }
 
@@ -161,7 +168,7 @@ export class Typing {
       if (!select) return;
       input.select();
     }
-    this.sheet.announce("change");
+    this.sheet.announce("hand");
     input.parentNode.scrollIntoView({ block: "nearest" });
   }
 

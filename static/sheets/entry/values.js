@@ -36,6 +36,6 @@ export function readValue(text, kind) {
   const number = tidy.startsWith("-") ? -size : size;
   const [low, high] = kind.ranges[unit];
   if (number < low || number > high) return { problem: `“${tidy}” is not a possible ${kind.name}. Check the number and its unit.` };
-  if (size > 0 && size < 1e-4) return {};
+  if (size >= 1e9 || (size > 0 && size < 1e-4)) return {};
   return { number, unit, echo: `${Number(number.toPrecision(10))} ${unit}` };
 }
