@@ -32,6 +32,10 @@ class Actor:
         return self.user is not None or self.group is not None
 
     @property
+    def key(self) -> str:
+        return f"user-{self.user.pk}" if self.user else f"group-{self.group.pk}" if self.group else ""
+
+    @property
     def name(self) -> str:
         return str(self.user or self.group or "")
 

@@ -27,6 +27,9 @@ class BrowserAuthentication(SessionAuthentication):
         actor = actor_of(request)
         if not actor.is_signed_in:
             return None
+        # A tab that was left open names the sign-in that it was opened under.
+        if request.META.get("HTTP_X_SIGNED_IN_AS", actor.key) != actor.key:
+            raise PermissionDenied("Somebody else has signed in on this device.", code="other_sign_in")
         try:
             self.enforce_csrf(request)
         except PermissionDenied as error:

@@ -85,6 +85,7 @@ def test_pages_take_no_more_queries_for_a_larger_course(cast):
 def test_cards_warn_when_no_tablet_could_follow_them(cast, monkeypatch):
     browser, url = client_for(cast.instructor, headers={"Host": "localhost"}), f"/courses/{cast.course.pk}/cards/"
     assert "Only this computer" in browser.get(url).text
+    assert browser.get(url).context["address"] == "http://localhost"
     monkeypatch.setenv("PIPEWEB_NETWORK_URL", "http://192.0.2.7:8000")
     text = browser.get(url).text
     assert ("Only this computer" in text, "http://192.0.2.7:8000" in text) == (False, True)

@@ -35,6 +35,12 @@ def test_next_leads_back_to_the_groups_own_sheet_but_not_to_the_last_groups(cast
     assert join(new_browser(), cast.other_group.code, next=path).url == "/"
 
 
+def test_a_tab_left_open_is_not_served_under_the_next_groups_sign_in(cast):
+    opened_as = {"X-Signed-In-As": f"group-{cast.group.pk}"}
+    assert client_for(cast.group).get("/api/v1/sheets/", headers=opened_as).status_code == 200
+    assert client_for(cast.other_group).get("/api/v1/sheets/", headers=opened_as).json()["code"] == "other_sign_in"
+
+
 def test_one_browser_guessing_codes_is_stopped_and_the_class_behind_its_address_is_not(cast, monkeypatch):
     guesser = new_browser()
     assert [join(guesser, code).status_code for code in wrong_codes(120)] == [200] * 10 + [429] * 110

@@ -42,8 +42,14 @@ def test_a_chosen_section_is_found_again_and_a_group_is_kept(cast):
     cast.section.students.update(group=cast.group)
     assert bring_in(cast.course, CANVAS).counts == {"same": 2}
     assert places(cast.course) == [("Zoë Müller-Peña", "Monday", "Group 1"), ("Al D'Example", "Tuesday", "")]
-    bring_in(cast.course, "Name,Section\nZoë Müller-Peña,Tuesday")
+    assert bring_in(cast.course, "Name,Section\nZoë Müller-Peña,Tuesday").leaving_groups == 1
     assert places(cast.course)[0] == ("Zoë Müller-Peña", "Tuesday", "")
+
+
+@pytest.mark.parametrize("section", ["FLUIDS 301-001 Spring", "Lab A"])
+def test_a_file_with_everybody_in_one_section_breaks_up_no_groups(cast, section):
+    bring_in(cast.course, "Name,Section,Group\nA Ash,Monday,1\nB Beech,Tuesday,2")
+    assert bring_in(cast.course, f"Name,Section\nA Ash,{section}\nB Beech,{section}").counts == {"same": 2}
 
 
 def test_groups_come_from_the_file_and_get_their_sheets(cast):

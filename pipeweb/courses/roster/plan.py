@@ -29,6 +29,7 @@ class Step:
     student: Student | None = None
     is_new: bool = False
     changes: list[str] = field(default_factory=list)
+    leaves_group: bool = False
     problem: str = ""
 
 
@@ -112,6 +113,7 @@ class Plan:
         self._take_texts(step, student)
         before = (student.section, student.group)
         self._place(step, student, self._section(match))
+        step.leaves_group = before[1] is not None and before[1] != student.group
         for noun, old, new in zip(("section", "group"), before, (student.section, student.group), strict=True):
             if old != new:
                 step.changes.append(f"was in {old}" if old else f"{noun} added")
@@ -171,6 +173,10 @@ class Plan:
             "left_out" if not step.student else "new" if step.is_new else "changed" if step.changes else "same"
             for step in self.steps
         )
+
+    @property
+    def leaving_groups(self) -> int:
+        return sum(step.leaves_group for step in self.steps)
 
     @property
     def new_sections(self) -> list[Section]:

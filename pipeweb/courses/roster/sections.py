@@ -10,6 +10,7 @@ from pipeweb.courses.matching import Match
 from pipeweb.courses.models import Section
 
 NEW, IGNORE = "new", "ignore"
+_LAB = re.compile(r"\blab|^section\b|day\b", re.IGNORECASE)
 _LECTURE = re.compile(r"\blec(?:ture)?(?![a-z])", re.IGNORECASE)
 
 
@@ -41,14 +42,26 @@ def _suggest(matches: Sequence[Match], sizes: Mapping[str, int], sections: Seque
     found = {name: by_name[name.casefold()] for name in sizes if name.casefold() in by_name}
     unplaced = [match for match in matches if not found.keys() & set(match.person.sections)]
     labs = dict.fromkeys(_narrowest(match.person.sections, sizes) for match in unplaced if match.person.sections)
-    shared_lectures = {name for match in matches if len(match.person.sections) > 1 for name in match.person.sections}
-    wanted = [name for name in labs if not (name in shared_lectures and _LECTURE.search(name))]
+    wanted = [name for name in labs if not _is_whole_class(name, sizes, sections)]
     for clue in (_alike, _where_its_students_are, _same_number):
         for name in (name for name in wanted if name not in found):
             free = [section for section in sections if section.pk not in found.values()]
             if len(fitting := clue(name, free, matches)) == 1:
                 found[name] = fitting[0].pk
-    return {name: str(found.get(name) or (NEW if name in wanted else IGNORE)) for name in sizes}
+    new = [name for name in wanted if not _would_break_up_groups(name, matches)]
+    return {name: str(found.get(name) or (NEW if name in new else IGNORE)) for name in sizes}
+
+
+def _is_whole_class(name: str, sizes: Mapping[str, int], sections: Sequence[Section]) -> bool:
+    """An LMS often has the lecture as a section, or the course itself as its only one."""
+    if len(sizes) == 1 and not _LAB.search(name):
+        return len(sections) > 1
+    return bool(_LECTURE.search(name))
+
+
+def _would_break_up_groups(name: str, matches: Sequence[Match]) -> bool:
+    grouped = [bool(match.student and match.student.group_id) for match in matches if name in match.person.sections]
+    return 2 * sum(grouped) > len(grouped)
 
 
 def _alike(name: str, sections: Sequence[Section], _: Sequence[Match]) -> list[Section]:

@@ -29,7 +29,7 @@ def _cards(request: HttpRequest, course: Course, groups: QuerySet[Group]) -> Htt
         "course": course,
         "batch": batch,
         "sheets": [cards[start : start + CARDS_ON_A_SHEET] for start in range(0, len(cards), CARDS_ON_A_SHEET)],
-        "address": public_url(request, ""),
+        "address": public_url(request, "/").removesuffix("/"),
         "unreachable": only_this_machine_can_connect(request),
     }
     return render(request, "courses/cards.html", context)
