@@ -34,7 +34,7 @@ def pipe_limits(subject: Subject, budget: Budget) -> Table | None:
     limits = [
         limit
         for pipe in subject.results.pipes
-        for limit in _limits(subject, pipe, budget.pipes.get(pipe.pipe, {}))
+        for limit in _limits(subject, pipe, budget.pipes.get(subject.design(pipe).name, {}))
         if subject.studies_gradient or limit.label != _LABELS["exponent"]
     ]
     return _table(limits)

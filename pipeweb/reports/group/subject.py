@@ -67,7 +67,11 @@ class Subject:
         return " ".join(f"{', '.join(names)}: {words}." for words, names in by_method.items())
 
     def design(self, result: PipeResult | RunResult) -> Pipe:
-        """The rig's description of a result's pipe. Frozen results may name a pipe that has been renamed since."""
+        """The rig's description of a result's pipe. Frozen results may use a former name, so the run's key decides."""
+        key = next((run.key for run in self.results.runs if run.pipe == result.pipe), "")
+        for number, pipe in enumerate(self.rig.pipes, 1):
+            if key.startswith(f"p{number}s"):
+                return pipe
         return next((pipe for pipe in self.rig.pipes if pipe.name == result.pipe), Pipe(result.pipe))
 
     def name_of(self, run: RunResult) -> str:

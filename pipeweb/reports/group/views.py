@@ -20,6 +20,7 @@ from pipeweb.reports.group.tables import tables_of
 from pipeweb.review.memo_text import memo_text
 from pipeweb.sheets import service
 from pipeweb.sheets.access import get_sheet, results_held_back, visible_results
+from pipeweb.sheets.computing import analysis_digest
 from pipeweb.site.unit_choice import chosen_units
 
 
@@ -34,8 +35,10 @@ class _Page:
         self.readings = assemble(rig, self.sheet.texts())
 
     def render(self, template: str, context: dict[str, object]) -> HttpResponse:
-        shared = {"sheet": self.sheet, "subject": self.subject, "units": self.subject.units}
-        return render(self.request, template, shared | {"held_back": self.held_back} | context)
+        sheet, subject = self.sheet, self.subject
+        outdated = sheet.locked and sheet.analysed_with != analysis_digest(sheet.lab.rig_json, subject.results.method)
+        shared = {"sheet": sheet, "subject": subject, "units": subject.units}
+        return render(self.request, template, shared | {"held_back": self.held_back, "outdated": outdated} | context)
 
 
 @open_to_groups

@@ -1,0 +1,84 @@
+import re
+import struct
+import zlib
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import pytest
+from playwright.sync_api import expect
+
+from analysis.presets import SMALL_BORE, THREE_PIPE
+from tests.browser.pages import drawn_traces, overflows_sideways, serious_violations
+from tests.known import small_bore_texts, three_pipe_texts
+from tests.reports.result_pages import sheet_on
+
+MARKUP = "<b>A</b> %{x}"
+
+
+def download(page, plot, kind):
+    with page.expect_download() as started:
+        page.locator(f'[data-plot-download="{plot}"][data-format="{kind}"]').click()
+    assert started.value.suggested_filename == f"{plot}.{kind}"
+    return started.value.path().read_bytes()
+
+
+def png_chunks(png):
+    assert png[:8] == b"\x89PNG\r\n\x1a\n"
+    start = 8
+    while start < len(png):
+        end = start + 8 + int.from_bytes(png[start : start + 4])
+        assert zlib.crc32(png[start + 4 : end]) == int.from_bytes(png[end : end + 4])
+        yield png[start + 4 : start + 8], png[start + 8 : end]
+        start = end + 4
+
+
+def test_a_group_explores_and_downloads_its_plots_and_prints_its_memo(cast, open_page):
+    rig = replace(THREE_PIPE, pipes=(replace(THREE_PIPE.pipes[0], name=MARKUP), *THREE_PIPE.pipes[1:]))
+    sheet = sheet_on(cast, rig, three_pipe_texts() | {"p3s1r1.h4": "12..5"})
+    page = open_page(cast.group, f"/sheets/{sheet.pk}/results/")
+    assert len(drawn_traces(page, "pressure")) == 9
+    drawn_traces(page, "moody")
+    expect(page.locator("#moody .scatterlayer .point")).to_have_count(9)
+    expect(page.locator("#pressure .legendtext").first).to_contain_text(MARKUP)
+    page.locator("#moody .scatterlayer .point").first.hover(force=True)
+    expect(page.locator("#moody .hovertext")).to_contain_text(f"{MARKUP}, H1")
+
+    ticks = page.locator("#moody .xtick")
+    page.get_by_role("button", name="Whole chart").click()
+    expect(ticks.filter(has_text="10⁷")).to_have_count(1)
+    page.get_by_role("button", name="Whole chart").click()
+    expect(ticks.filter(has_text="10⁷")).to_have_count(0)
+
+    svg = ElementTree.fromstring(download(page, "pressure", "svg"))
+    assert svg.tag == "{http://www.w3.org/2000/svg}svg"
+    assert f"{MARKUP}, Re 12" in "".join(svg.itertext())
+    chunks = list(png_chunks(download(page, "moody", "png")))
+    assert struct.unpack(">II", chunks[0][1][:8]) == (6.5 * 300, 5 * 300)
+    [resolution] = [struct.unpack(">IIB", data) for kind, data in chunks if kind == b"pHYs"]
+    assert resolution == pytest.approx((300 / 0.0254, 300 / 0.0254, 1), abs=0.5)
+
+    page.evaluate("document.querySelectorAll('details').forEach((details) => (details.open = true))")
+    assert not overflows_sideways(page)
+    assert serious_violations(page) == []
+
+    page.get_by_role("link", name="US", exact=True).click()
+    expect(page.locator("#pressure .ytitle")).to_contain_text("psi")
+    page.get_by_role("link", name="Memo").click()
+    drawn_traces(page, "moody")
+    assert serious_violations(page) == []
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) in (4, 5)
+
+
+def test_a_group_chooses_the_runs_of_a_fit_and_follows_the_working(cast, open_page):
+    page = open_page(cast.group, f"/sheets/{sheet_on(cast, SMALL_BORE, small_bore_texts()).pk}/results/")
+    assert drawn_traces(page, "log-gradient")[-1]["name"] == "Fitted slope, n = 2.32"
+    page.get_by_text("Choose the runs for each fit").click()
+    assert serious_violations(page) == []
+    page.get_by_role("radiogroup", name="High flow 5").get_by_label("Neither").check()
+    page.get_by_role("button", name="Fit these runs").click()
+    expect(page.locator("#table-fits")).not_to_contain_text("4, 5")
+    assert drawn_traces(page, "log-gradient")[-1]["name"] == "Fitted slope, n = 1.80"
+
+    page.get_by_role("link", name="Show the working of Low flow 1").click()
+    expect(page.locator(".working")).to_contain_text("0.068542")
+    assert serious_violations(page) == []
