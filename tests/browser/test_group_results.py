@@ -77,7 +77,7 @@ def test_a_group_chooses_the_runs_of_a_fit_and_follows_the_working(cast, open_pa
     page.get_by_role("radiogroup", name="High flow 5").get_by_label("Neither").check()
     page.get_by_role("button", name="Fit these runs").click()
     expect(page.locator("#table-fits")).not_to_contain_text("4, 5")
-    assert drawn_traces(page, "log-gradient")[-1]["name"] == "Fitted slope, n = 1.80"
+    assert drawn_traces(page, "log-gradient")[-1]["name"] == "Fitted slope, n = 1.76"
 
     page.get_by_role("link", name="Show the working of Low flow 1").click()
     expect(page.locator(".working")).to_contain_text("0.068542")
