@@ -48,10 +48,10 @@ def test_the_other_methods_are_worked_from_the_same_readings(cast):
 
 
 def test_a_wide_k_that_excludes_the_textbook_is_not_called_inconclusive(cast):
-    lossy = {key: str(float(text) + 20) for key, text in three_pipe_texts().items() if re.match(r"p2.*h[12]", key)}
-    rig = replace(THREE_PIPE, pipes=tuple(replace(pipe, textbook_k=0.01) for pipe in THREE_PIPE.pipes))
-    text = words(page_of(cast.group, sheet_on(cast, rig, three_pipe_texts() | lossy)))
-    assert "lies outside the interval for Small PVC" in text
+    rng = np.random.default_rng(1)
+    texts = simulate_sheet(simulate_rig(THREE_PIPE, rng, scatter=0.02, k=3.0), rng).texts
+    text = words(page_of(cast.group, cast.fill(texts)))
+    assert "lies outside the interval for Large PVC, Small PVC and Small steel" in text
     assert "neither confirm nor refute" not in text
 
 
