@@ -39,7 +39,9 @@ def heads_taps(rows: list[Row], index: int) -> bool:
     fields = fields_in(rows[index])[1:]
     if any(field in FLOWS or field in NAMES for field in fields):
         return False
-    return sum(field not in (Field.POSITION, Field.LENGTH, *UNUSED) for field in fields) + len(rest) - len(fields) >= 2
+    others = sum(field not in HEADS for field in fields)
+    # One header may span the columns of several runs.
+    return max(len(rest), sum(map(is_value, rows[index + 1].values())) - 1) - others >= 2
 
 
 def _tap_number(text: str) -> str:
@@ -50,6 +52,7 @@ def _tap_number(text: str) -> str:
 def extent(rows: list[Row], start: int) -> int:
     """Where the table that has its first readings at `start` ends."""
     side, seen = _first(rows[start]).column, set()
+    fields: set[Field] = set()
     for index in range(start, len(rows)):
         row = rows[index]
         name = row[side].text if side in row else ""
@@ -63,6 +66,10 @@ def extent(rows: list[Row], start: int) -> int:
             if (name and name in seen) or (apart and label and label.field in NAMES):
                 return index
         seen.add(name)
+        fields |= {label.field} if label and has_values else set()
+        # Columns are either taps or timings, and one run's block may have both.
+        if Field.TAP in fields and fields & FLOWS:
+            return index
     return len(rows)
 
 

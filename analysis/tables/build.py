@@ -23,6 +23,7 @@ from analysis.tables.vocabulary import HEADS, Field
 
 # Within the rounding of a dimension that was converted to other units, and closer than another maker's pipe.
 _SAME_DIMENSION = 5e-4
+_MOST_COMPARED = 50
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +35,7 @@ class FoundRun:
     of_rig: Pipe | None
     series: Series | None
     number: int | None
+    is_as_typed: bool
 
 
 def build_runs(
@@ -59,7 +61,7 @@ def build_runs(
                 name = series_name if is_single else f"{series_name} {name or counts[series_name]}".strip()
             run = _run(record, pipe, series, rig, interpreter, mentions_mercury)
             found[id(record)] = FoundRun(
-                replace(run, name=name, series=series_name), record, pipe.of_rig, series, number
+                replace(run, name=name, series=series_name), record, pipe.of_rig, series, number, interpreter.as_typed
             )
     in_order = [found[id(record)] for record in records if id(record) in found]
     keyed = [replace(each, run=replace(each.run, key=f"run{index}")) for index, each in enumerate(in_order, 1)]
@@ -115,7 +117,7 @@ def _run(
         has_sides = any(side.filled for side in sides) and not record.get(Field.TANK_AREA)
         if record.has_column([Field.RISE, Field.TANK_AREA, Field.TANK_LENGTH]):
             tank = (area,) if area.filled and not has_sides else sides
-    instrument = instrument_of(record, series, mercury, interpreter.dialogue)
+    instrument = instrument_of(record, series, mercury, interpreter)
     return Run(
         key="",
         name="",
@@ -153,14 +155,16 @@ def _without_reworked_tables(runs: list[FoundRun], dialogue: Dialogue) -> list[F
     tables: dict[float, list[FoundRun]] = {}
     for found in runs:
         tables.setdefault(found.record.table, []).append(found)
+    if not 1 < len(tables) <= _MOST_COMPARED:
+        return runs
     kept: list[FoundRun] = []
     shapes: set[frozenset[object]] = set()
     known: list[tuple[float, float]] = []
-    for table in tables.values() if 1 < len(tables) <= 50 else [runs]:
+    for table in tables.values():
         shape = frozenset((key, entry.label.unit) for key, entry in table[0].record.entries.items())
-        points = [point for found in table if len(tables) > 1 and (point := _flow_and_drop(found.run))]
-        repeated = sum(any(_agree(point, other) for other in known) for point in points[:50])
-        if shape not in shapes and len(points) > 1 and repeated >= 0.6 * len(points[:50]):
+        points = [point for found in table if (point := _flow_and_drop(found.run))]
+        repeated = sum(any(_agree(point, other) for other in known) for point in points[:_MOST_COMPARED])
+        if shape not in shapes and len(points) > 1 and repeated >= 0.6 * len(points[:_MOST_COMPARED]):
             dialogue.note_among(OWN_RESULTS, f"the table at {table[0].record.spot.address}, which repeats earlier runs")
         else:
             kept += table

@@ -7,7 +7,7 @@ from difflib import SequenceMatcher
 
 from analysis.tables.dialogue import IGNORE, Dialogue, quoted
 from analysis.tables.grid import Spot, is_value, says_no_value, unit_in
-from analysis.tables.labels import Key, Label, spelled_unit
+from analysis.tables.labels import Key, Label, amount_field, spelled_unit
 from analysis.tables.names import is_like_a_level, is_like_a_pipe
 from analysis.tables.records import Column, Entry, Record, Table
 from analysis.tables.vocabulary import AMOUNTS, FLOWS, HEADS, NAMES, NUMBERED, QUANTITIES, UNUSED, Field
@@ -31,10 +31,19 @@ def records_of(table: Table, number: float, dialogue: Dialogue, *, as_typed: boo
                 entry = Entry(cell.saying("") if is_empty else cell, column.label, column.spot)
                 if column.label.key not in record.entries:
                     record.put(entry)
+                    _put_amount(record, entry)
                 elif entry.text:
                     dialogue.note_among("Ignored, as an earlier column gives the same reading", column.name)
         records.append(record)
     return records
+
+
+def _put_amount(record: Record, time: Entry) -> None:
+    if field := amount_field(time.label.amount):
+        label = Label(Key(field, time.label.key.number), time.label.text)
+        (record.entries if time.text else record.blanks).setdefault(
+            label.key, Entry(time.header.saying(time.label.amount if time.text else ""), label, time.header)
+        )
 
 
 def unknown_columns(table: Table) -> list[Column]:

@@ -85,8 +85,8 @@ def _text_grid(text: str) -> Grid:
         delimiter, text = declared[1], text[declared.end() :]
     else:
         sample = text.lstrip()[:20_000]
-        delimiter = max(("\t", ";", ",", "|"), key=lambda mark: _sense(sample, mark))
-        if delimiter not in sample or _sense(sample, _SPACES) > 3 * _sense(sample, delimiter):
+        delimiter = max("\t;,|", key=lambda mark: (_sense(sample, mark), sample.count(mark)))
+        if _sense(sample, _SPACES) > 3 * _sense(sample, delimiter):
             delimiter = max((delimiter, _WIDE_GAPS, _SPACES), key=lambda mark: _sense(sample, mark))
     try:
         return _fill(text, delimiter, quotes=True)
@@ -109,6 +109,9 @@ def _sense(sample: str, delimiter: str) -> int:
 
 
 def _split(text: str, delimiter: str, *, quotes: bool, strict: bool = True) -> Iterator[list[str]]:
+    if delimiter == "\t":
+        # A cell that is one ditto mark opens no quotation.
+        text = re.sub(r'(?<=\t)"(?=[\t\r\n])', "〃", text)
     lines = io.StringIO(text, newline=None)
     if delimiter == _WIDE_GAPS:
         return (re.split(r"\s{2,}", line.strip()) for line in lines)

@@ -30,7 +30,8 @@ def flow_of(record: Record, diameter: Reading, interpreter: Interpreter, usual: 
         is_timed = False
     direct = record.get(Field.FLOW) or record.get(Field.FLOW, None, "mean")
     if interpreter.as_typed and direct:
-        return Flow(_timed(record, amount, interpreter), interpreter.reading(direct))
+        trials = _timed(record, amount, interpreter) or (_untimed(record, amount, interpreter),)
+        return Flow(trials, interpreter.reading(direct))
     if is_timed:
         _say_ignored(record, interpreter, Field.FLOW, Field.VELOCITY, *(set(AMOUNTS) - {amount}))
         return Flow(_timed(record, amount, interpreter))

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
+from analysis.rig import MAX_TRIALS
 from analysis.tables.dialogue import Dialogue, TableError, quoted
 from analysis.tables.grid import is_value, split_number
 from analysis.tables.labels import Key
@@ -32,9 +33,10 @@ def gather(table: Table, records: list[Record], dialogue: Dialogue, *, as_typed:
         return records
     for record in records:
         _split_names(record)
-    records = [record for record in records if record.has(QUANTITIES) or record.has(OF_A_PIPE)]
+    # A form's unused rows have names alone. They still tell which pipes there are.
+    records = [record for record in records if record.has([*QUANTITIES, *OF_A_PIPE, Field.RUN])]
     if any(record.get(Field.POSITION) or record.get(Field.TAP) for record in records):
-        return _taps_together(records)
+        return _taps_together([record for record in records if record.has(QUANTITIES)])
     _settle_trial_column(records)
     return [_merged(group, dialogue) for group in _groups(records)]
 
@@ -57,6 +59,10 @@ def _without_summaries(records: list[Record], dialogue: Dialogue) -> list[Record
 def _fill_down(records: list[Record]) -> None:
     """What is written once, or in a merged cell, holds for the rows under it."""
     filled = Counter(key for record in records for key in record.entries)
+    levels = {_level(record): entry for record in records if (entry := record.get(Field.SUPPLY))}
+    for record in records:
+        if any(_level(record)) and (entry := levels.get(_level(record))):
+            record.entries.setdefault(entry.label.key, entry)
     for above, record in pairwise(records):
         names_a_pipe = record.has(PIPE_NAMES)
         for key in list(record.blanks):
@@ -73,6 +79,10 @@ def _fill_down(records: list[Record]) -> None:
             )
             if holds and key in above.entries:
                 record.entries.setdefault(key, above.entries[key])
+
+
+def _level(record: Record) -> tuple[str, str]:
+    return record.text(Field.SERIES), record.text(Field.RUN)
 
 
 def _split_names(record: Record) -> None:
@@ -147,7 +157,7 @@ def _stem(record: Record) -> str:
 
 
 def _groups(records: list[Record]) -> list[list[Record]]:
-    headless = sum(not record.has(HEADS) for record in records)
+    headless = sum(record.has(FLOWS) and not record.has(HEADS) for record in records)
     groups: list[list[Record]] = []
     for record in records:
         if groups and _repeats(record, groups[-1], is_usual=headless >= len(records) / 3):
@@ -177,13 +187,14 @@ def _repeats(record: Record, group: list[Record], *, is_usual: bool) -> bool:
     if first.get(Field.RUN) or first.get(Field.SERIES):
         return first.get(Field.RUN) is not None or is_usual
     if not record.has_column(HEADS):
-        return not record.has_column([*AMOUNTS, Field.FLOW]) and len(group) < 10 and _are_close(first, record)
+        is_all_times = all(key.field in (Field.TIME, *PIPE_NAMES) for key in record.entries)
+        return is_all_times and len(group) < MAX_TRIALS and _are_close(first, record)
     return earlier is not None and (is_usual or not record.has([*AMOUNTS, Field.FLOW]))
 
 
 def _are_close(first: Record, second: Record) -> bool:
     one, other = (plain_number(record.get(Field.TIME)) for record in (first, second))
-    return bool(one and other and 0.8 < one / other < 1.25)
+    return bool(one and other and 0.55 < one / other < 1.8)
 
 
 def plain_number(entry: Entry | None) -> float | None:

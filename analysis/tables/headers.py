@@ -18,9 +18,17 @@ def fields_in(row: Row) -> list[Field]:
 
 def is_header(row: Row) -> bool:
     fields = fields_in(row)
+    if fields and len(row) > 1 and all(map(_has_a_unit, row.values())):
+        return True
     if len(fields) < 2 or 3 * sum(map(is_value, row.values())) > len(fields) - 1:
         return False
     return any(field in QUANTITIES for field in fields) or len(fields) > len(row) / 2 >= 1.5
+
+
+def _has_a_unit(spot: Spot) -> bool:
+    """As a header does, whatever its words: "Verlust (mm)"."""
+    bracket = re.fullmatch(r"\D.*[(\[](.+)[)\]]", spot.text)
+    return bool(bracket and spelled_unit(bracket[1]))
 
 
 def header_rows(rows: list[Row], start: int) -> list[Row]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from analysis.rig import MAX_TAPS, Instrument, Pipe, Series
 from analysis.sheet import ABSENT, Reading
-from analysis.tables.columns import OWN_RESULTS
+from analysis.tables.columns import NOT_NEEDED, OWN_RESULTS
 from analysis.tables.dialogue import Dialogue, TableError, quoted
 from analysis.tables.grid import unit_in
 from analysis.tables.labels import MERCURY_UNITS, Key
@@ -61,6 +61,8 @@ def positions_of(record: Record, taps: list[int], pipe: Pipe, interpreter: Inter
     span = record.get(Field.SPACING) or (record.get(Field.LENGTH) if len(taps) == 2 else None)
     numbered = [_entry(record, Key(Field.POSITION, tap)) for tap in taps]
     if span and sum(bool(entry and entry.text) for entry in numbered) < 2:
+        if (length := record.get(Field.LENGTH)) and length is not span:
+            interpreter.dialogue.note_among(NOT_NEEDED, quoted(length.label.text))
         step = interpreter.shared_reading(span, pipe.name)
         further = (worked_out(step, step.value * n, step.unit) if step.value else step for n in range(2, len(taps)))
         return (Reading(value=0.0), step, *further)
@@ -74,13 +76,16 @@ def positions_of(record: Record, taps: list[int], pipe: Pipe, interpreter: Inter
     )
 
 
-def instrument_of(record: Record, series: Series | None, mentions_mercury: bool, dialogue: Dialogue) -> Instrument:
+def instrument_of(record: Record, series: Series | None, mentioned: bool, interpreter: Interpreter) -> Instrument:
+    """`mentioned` is whether the file speaks of mercury somewhere other than in a header."""
     entries = record.of(*HEADS)
     if not entries:
         only_drops = record.has_column([Field.DROP]) and not record.has_column([Field.HEAD])
         return series.instrument if series else Instrument.DIFFERENTIAL if only_drops else Instrument.PIEZOMETER
     first = entries[0]
-    if _is_mercury(first, record, series, mentions_mercury, dialogue):
+    if first.label.mercury or (
+        not interpreter.as_typed and _is_mercury(first, record, series, mentioned, interpreter.dialogue)
+    ):
         return Instrument.MERCURY
     if first.label.field is Field.DROP:
         return Instrument.DIFFERENTIAL
@@ -93,8 +98,6 @@ def instrument_of(record: Record, series: Series | None, mentions_mercury: bool,
 def _is_mercury(entry: Entry, record: Record, series: Series | None, mentioned: bool, dialogue: Dialogue) -> bool:
     unit = unit_in(entry.text) or find_unit(entry.label.unit)
     in_mercury = unit is not None and unit.symbol in MERCURY_UNITS
-    if entry.label.mercury:
-        return True
     if re.search(r"h2o|water", f"{entry.label.text} {entry.text}", re.IGNORECASE):
         return False
     if unit and unit.dimension is Dimension.PRESSURE and (not in_mercury or entry.label.pressure):

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from analysis.tables.dialogue import IGNORE
+from analysis.tables.grid import unit_in
 from analysis.tables.vocabulary import (
     AMOUNTS,
     FILLER,
@@ -27,6 +28,9 @@ MERCURY_UNITS = ("mmHg", "cmHg", "inHg")
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _POWER_OF_TEN = re.compile(r"[x×*]?\s*(?:(?<![\d.])10\s*(?:\^\s*\(?([-+]?\d{1,2})\)?|(-\d{1,2}))|\b1?e([-+]\d{1,2}))")
 _SUPERSCRIPT_RUN = re.compile("⁻?[⁰¹²³⁴-⁹]+")
+_TIME_FOR = re.compile(
+    r"(t.*?) (?:for|to \w+) (\d[\d.]* ?[a-z]+[3³]?)\b(?: rise)?(?: (?:of|in) water)?(.*)", re.IGNORECASE
+)
 _ORDINALS = {"first": "1", "second": "2", "third": "3", "fourth": "4", "fifth": "5"}
 _ENDS = {
     **dict.fromkeys(("upstream", "inlet", "in", "up", "left", "entry"), 1),
@@ -58,6 +62,8 @@ class Label:
     power: int = 0
     mercury: bool = False
     pressure: bool = False
+    # What a time is for, if its header says: "Time for 500 mL".
+    amount: str = ""
 
     @property
     def field(self) -> Field:
@@ -84,7 +90,9 @@ def spelled_unit(text: str) -> str:
 
 def _plain(text: str) -> str:
     text = _SUPERSCRIPT_RUN.sub(lambda run: "^" + run[0], text.replace("º", "°").replace("˚", "°"))
-    text = re.sub(r"\\(?:text|mathrm)|[$\\]|(?<=[_^])\{|(?<=\w)\}|\*\*", "", text)
+    # Published tables come with LaTeX and Markdown.
+    text = re.sub(r"(?<=[_^])\{([^{}]*)\}", r"\1", text.replace("\\times", "×"))
+    text = re.sub(r"\\(?:text|mathrm)\{([^{}]*)\}|[$\\]|\*\*", r"\1", text)
     return unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
 
 
@@ -100,6 +108,9 @@ def parse_label(text: str, hint: Dimension | None = None) -> Label | None:
         return None
     if text.casefold() == IGNORE:
         return Label(Key(Field.OTHER), text)
+    if (timed := _TIME_FOR.fullmatch(text)) and amount_field(timed[2]):
+        label = parse_label(f"{timed[1]} {timed[3]}", hint)
+        return replace(label, text=text, amount=timed[2]) if label and label.field is Field.TIME else None
     plain, power, bracketed = _without_power(_plain(text))
     splits = _names_and_units(plain)
     # A unit of the wrong kind may be the quantity's symbol, as in "Length (L)", so every other reading is tried first.
@@ -109,6 +120,11 @@ def parse_label(text: str, hint: Dimension | None = None) -> Label | None:
             if key := _key(name, found.dimension if found else hint, strict=strict):
                 return _label(key, text, name, unit, power, bracketed)
     return None
+
+
+def amount_field(text: str) -> Field | None:
+    unit = unit_in(text)
+    return next((field for field in AMOUNTS if unit and unit.dimension in QUANTITIES[field].dimensions), None)
 
 
 def _label(key: Key, text: str, name: str, unit: str, power: int, bracketed: bool) -> Label:

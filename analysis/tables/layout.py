@@ -122,8 +122,7 @@ class _Scanner:
             return 1
         found, rest = named_values(row)
         first = next(iter(row.values()))
-        is_run = self.fields.get(first.column) in NAMES and across.is_bare(first.text) and not self._after_gap(index)
-        if found and not is_run and not any(map(is_value, rest.values())) and not self._is_full(row, found):
+        if found and not any(map(is_value, rest.values())) and not self._is_a_run(row, found, index):
             self._close()
             self._title(rest)
             self._keep(found)
@@ -135,8 +134,11 @@ class _Scanner:
             self._title(row)
         return 1
 
-    def _is_full(self, row: Row, found: list[Entry]) -> bool:
-        """A row of readings with a remark such as "T = 20 C" in it is still a row of readings."""
+    def _is_a_run(self, row: Row, found: list[Entry], index: int) -> bool:
+        """Run H1 with its first reading looks like a named value, and so does a remark such as "T = 20 C"."""
+        name = found[0].header
+        if self.fields.get(name.column) in NAMES and across.is_bare(name.text):
+            return name.column > min(row) or not self._after_gap(index)
         return self._is_data(row) and all(entry.spot.column == entry.header.column for entry in found)
 
     def _without_margin(self, row: Row) -> Row:
@@ -180,7 +182,7 @@ class _Scanner:
 
 
 def _is_plain_header(row: Row) -> bool:
-    return len(fields_in(row)) == len(row) > 1 or (is_header(row) and len(row) > 2 and ":" not in row[min(row)].text)
+    return len(fields_in(row)) == len(row) > 1 or (is_header(row) and ":" not in row[min(row)].text)
 
 
 def _cell(row: Row, column: Column) -> Spot:

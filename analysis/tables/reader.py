@@ -16,13 +16,10 @@ from analysis.tables.gather import gather
 from analysis.tables.grid import MAX_COLUMNS, Grid, Spot, column_letters, tidy
 from analysis.tables.layout import find_tables
 from analysis.tables.named_values import label_for
+from analysis.tables.own_format import READINGS, RESULTS, format_of, own_table
 from analysis.tables.readings import Interpreter
 from analysis.tables.records import Entry, Record, Table
 from analysis.tables.vocabulary import AMOUNTS, FLOWS, HEADS, QUANTITIES, Field
-
-# The first cell of what Pipeweb writes. Readings are then taken as typed, with no tidying; results are passed over.
-READINGS_MARK = "Pipeweb readings"
-RESULTS_MARK = "Pipeweb results"
 
 _COLUMNS = {column_letters(column): column for column in range(1, MAX_COLUMNS + 1)}
 _EXPECTED = "Headers such as “flow (L/s)”, or “volume (mL)” and “time (s)”, with “h1 (mm)” and “h2 (mm)” are expected."
@@ -47,8 +44,13 @@ def read_sheet(data: bytes, rig: Rig | None = None, answers: Mapping[str, str] |
 def read_runs(data: bytes, rig: Rig | None, dialogue: Dialogue, *, for_a_lab: bool) -> list[FoundRun]:
     """For a lab, every pipe must be one of the rig's, and a file may leave out anything, to be typed later."""
     grids = _readable(decode(data), dialogue)
-    as_typed = _first_text(grids[0]) == READINGS_MARK
-    tables = [table for grid in grids for table in find_tables(grid, dialogue)]
+    as_typed = format_of(grids[0]) == READINGS
+    if as_typed:
+        tables = [own_table(grids[0])]
+        for grid in grids[1:]:
+            dialogue.note_among("Not read, as the first sheet holds the readings", quoted(grid.title))
+    else:
+        tables = [table for grid in grids for table in find_tables(grid, dialogue)]
     records = _records(tables, rig, dialogue, as_typed)
     if not records or not for_a_lab:
         _require_columns(records, tables, dialogue)
@@ -69,18 +71,14 @@ def read_runs(data: bytes, rig: Rig | None, dialogue: Dialogue, *, for_a_lab: bo
 def _is_planned(found: FoundRun, as_typed: bool) -> bool:
     if found.series:
         return not found.series.open_ended
-    return not (as_typed and re.search(r" \d+$", found.run.name))
-
-
-def _first_text(grid: Grid) -> str:
-    return next((spot.text for row in grid.rows.values() for spot in row.values()), "")
+    return as_typed and not re.search(r" \d+$", found.run.name)
 
 
 def _readable(grids: list[Grid], dialogue: Dialogue) -> list[Grid]:
     grids = [grid for grid in grids if grid.rows]
     if not grids:
         raise TableError("The file is empty.")
-    grids = [grid for grid in grids if _first_text(grid) != RESULTS_MARK]
+    grids = [grid for grid in grids if format_of(grid) != RESULTS]
     if not grids:
         raise TableError("This file holds results. Use the file of readings.")
     for grid in grids:

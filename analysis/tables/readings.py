@@ -88,7 +88,7 @@ class Interpreter:
             return Reading(cell)
         if doubt := entry.spot.doubt:
             message = f"{entry.place}: {quoted(entry.text)} {doubt.cause}. What is the reading?"
-            if not self.as_typed or entry.spot.exact or entry.text.startswith("=") or doubt.guesses:
+            if not self.as_typed or entry.text.startswith("="):
                 self.dialogue.ask(entry.spot.address, message, {guess: guess for guess in doubt.guesses}, "23 1/4")
                 return Reading(cell)
         quantity = replace(quantity, positive=False) if signed else quantity
@@ -119,10 +119,6 @@ class Interpreter:
         number, rest = parts
         if grouped := _GROUPED.fullmatch(number):
             number = f"{grouped[1]}{'.' if self._is_decimal(entry, grouped) else ''}{grouped[3]}"
-            if self.as_typed and grouped[2] == "," and not self.dialogue.answer("comma"):
-                return entry.text
-        elif self.as_typed:
-            return entry.text
         elif _SPACED.fullmatch(number):
             number = number.replace(" ", "").replace(",", ".")
         elif not re.search("±|\\+/-", entry.text) and (not rest or find_unit(rest) or not spelled_unit(rest)):
@@ -131,7 +127,7 @@ class Interpreter:
 
     def _is_decimal(self, entry: Entry, grouped: re.Match[str]) -> bool:
         before, mark, after = grouped.groups()
-        if self.as_typed or self.marks == {mark} or (mark == "." and self.marks != {","}):
+        if self.marks == {mark} or (mark == "." and self.marks != {","}):
             return True
         name = "comma" if mark == "," else "point"
         message = (

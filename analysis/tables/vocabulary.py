@@ -111,9 +111,10 @@ _PATTERNS = {
     f"(?:taken|elapsed|required|interval)?(?:fill|collect|collection|rise|collected)?(?:{_TANK}|volume)?"
     "|stopwatch|timing|zeit",
     F.TEMPERATURE: "(?:fluid|water|wasser)?(?:temperature|temperatur|temp|t|tw|θ)(?:fluid|water)?",
-    F.SPACING: f"(?:{_TAP})?spacing(?:between)?(?:{_TAP})?",
+    F.SPACING: f"(?:{_TAP})?spacing(?:between)?(?:{_TAP})?"
+    f"|(?:pipe|test)*(?:length|distance|l)(?:pipe)?between(?:two)?{_TAP}|{_TAP}separation|taptap(?:length|distance)",
     F.LENGTH: "(?:test|pipe|tube|section|straight|effective)*(?:length|len|l|dx|dl)(?:test|pipe|tube|section)*|länge"
-    f"|(?:pipe|test)*(?:length|distance|l)between(?:two)?{_TAP}|{_TAP}(?:separation|length)|taptap(?:length|distance)",
+    f"|{_TAP}length",
     F.POSITION: f"(?:{_TAP})?(?:axial)?(?:position|location|distance|dist|pos|x|l)s?(?:{_TAP})?"
     "(?:(?:along|supply|pipe|tank|wall|inlet|entrance)*)",
     F.TANK_AREA: f"{_TANK}(?:plan|cross|section|sectional|base)*(?:area|a)|(?:plan|cross|sectional)*area{_TANK}"

@@ -1,0 +1,1 @@
+"""Readings, results and blank sheets as files."""

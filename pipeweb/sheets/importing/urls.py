@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from pipeweb.sheets.importing import api, views
+
+urlpatterns = [
+    path("sheets/<int:pk>/import/", views.import_readings, name="sheet-import"),
+    path("api/v1/sheets/<int:id>/import/", api.SheetImport.as_view(), name="api-sheet-import"),
+]

@@ -1,0 +1,113 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.exceptions import APIException, ValidationError
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from analysis.tables.dialogue import OpenQuestionsError, TableError
+from analysis.tables.grid import MAX_BYTES
+from pipeweb.courses.actors import actor_of
+from pipeweb.courses.api_access import StaffOrGroup
+from pipeweb.sheets.access import get_sheet
+from pipeweb.sheets.importing.plan import MAX_ANSWER_LENGTH, Plan, carry_out, plan_import
+from pipeweb.sheets.service import RefusedError
+from pipeweb.site.json import JSONParser
+
+
+class ImportRequestSerializer(serializers.Serializer[Any]):
+    file = serializers.FileField(required=False, help_text="XLSX, CSV or TSV, sent as multipart/form-data")
+    text = serializers.CharField(required=False, trim_whitespace=False, help_text="In place of file: the table itself")
+    answers = serializers.DictField(
+        child=serializers.CharField(max_length=MAX_ANSWER_LENGTH),
+        required=False,
+        help_text="By each question's key. In a form, one field each: answers.KEY",
+    )
+    preview = serializers.BooleanField(default=False, help_text="Change nothing, and give the questions too")
+    fingerprint = serializers.CharField(
+        required=False, max_length=64, help_text="A preview's; gives 409 if the import would now do something else"
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if ("file" in attrs) == ("text" in attrs):
+            raise serializers.ValidationError("Give file or text, and not both.")
+        return attrs
+
+
+class ImportOptionSerializer(serializers.Serializer[Any]):
+    value = serializers.CharField()
+    label = serializers.CharField()  # type: ignore[assignment]
+
+
+class ImportQuestionSerializer(serializers.Serializer[Any]):
+    key = serializers.CharField()
+    message = serializers.CharField()
+    options = ImportOptionSerializer(many=True)
+    example = serializers.CharField(allow_blank=True, help_text="If there is one, any text of its kind is an answer")
+
+
+class ImportChangeSerializer(serializers.Serializer[Any]):
+    cell = serializers.CharField()
+    old = serializers.CharField(allow_blank=True)
+    new = serializers.CharField(allow_blank=True)
+
+
+class ImportReplySerializer(serializers.Serializer[Any]):
+    imported = serializers.BooleanField()
+    questions = ImportQuestionSerializer(many=True)
+    cells = serializers.DictField(child=serializers.CharField(), help_text="All that was understood, by cell key")
+    changes = ImportChangeSerializer(many=True)
+    warnings = serializers.ListField(child=serializers.CharField(), help_text="Where the file contradicts the rig")
+    notes = serializers.ListField(child=serializers.CharField(), help_text="What was left out or assumed")
+    fingerprint = serializers.CharField(allow_blank=True)
+
+
+class Conflict(APIException):
+    status_code = 409
+    default_code = "conflict"
+
+
+def _reply(plan: Plan | None, **fields: object) -> Response:
+    changes = plan.changes if plan else []
+    return Response(
+        {
+            "imported": False,
+            "questions": [],
+            "cells": plan.read.texts if plan else {},
+            "changes": [{"cell": change.cell.key, "old": change.old, "new": change.new} for change in changes],
+            "warnings": plan.read.warnings if plan else [],
+            "notes": plan.read.notes if plan else [],
+            "fingerprint": plan.fingerprint if plan else "",
+            **fields,
+        }
+    )
+
+
+class SheetImport(APIView):
+    permission_classes = [StaffOrGroup]
+    parser_classes = [JSONParser, MultiPartParser]
+
+    @extend_schema(request=ImportRequestSerializer, responses=ImportReplySerializer)
+    def post(self, request: Request, id: int) -> Response:
+        """Import a table of readings, all or nothing. Open questions give 400; a locked or changed sheet gives 409."""
+        sheet = get_sheet(request._request, id)
+        sent = ImportRequestSerializer(data=request.data)
+        sent.is_valid(raise_exception=True)
+        given = sent.validated_data
+        data = given["file"].read(MAX_BYTES + 1) if "file" in given else given["text"].encode()
+        try:
+            plan = plan_import(sheet, data, given.get("answers", {}))
+            if not given["preview"]:
+                carry_out(actor_of(request), sheet, plan, given.get("fingerprint"))
+        except OpenQuestionsError as error:
+            if given["preview"]:
+                return _reply(None, questions=error.questions)
+            raise ValidationError({f"answers.{each.key}": each.message for each in error.questions}) from error
+        except TableError as error:
+            raise ValidationError({"file" if "file" in given else "text": str(error)}) from error
+        except RefusedError as error:
+            raise Conflict(str(error)) from error
+        return _reply(plan, imported=not given["preview"])

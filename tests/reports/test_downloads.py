@@ -1,0 +1,81 @@
+import csv
+import io
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from openpyxl import load_workbook
+
+from analysis.presets import THREE_PIPE
+from analysis.tables.placing import read_cells
+from pipeweb.labs.models import ResultsPolicy
+from pipeweb.reports.downloads.files import FILES
+from pipeweb.sheets import service
+from tests.cast import client_for
+from tests.known import three_pipe_texts
+
+
+def rows(response):
+    return list(csv.DictReader(response.content.decode("utf-8-sig").splitlines()))
+
+
+@pytest.mark.parametrize("texts", [{}, three_pipe_texts()], ids=["empty", "full"])
+def test_every_file_is_an_attachment_with_a_plain_name(cast, texts):
+    cast.fill(texts)
+    cast.group.name = 'Grüppe "1"\r\n/..'
+    cast.group.save()
+    client = client_for(cast.ta)
+    for name, file in FILES.items():
+        disposition = client.get(f"/sheets/{cast.sheet.pk}/files/{name}")["Content-Disposition"]
+        stem = (
+            "analysis_three_pipe_lab_monday_gruppe_1.m"
+            if name == "analysis.m"
+            else f"three-pipe-lab-monday-gruppe-1-{name}"
+        )
+        assert disposition == f'attachment; filename="{stem}"'
+        assert client.get(f"/labs/{cast.lab.pk}/files/{name}").status_code == (200 if file.for_a_class else 404)
+
+
+@pytest.mark.parametrize("name", ["readings.csv", "readings.xlsx", "results.xlsx"])
+def test_a_groups_export_imports_again_with_no_change(cast, name):
+    cast.fill(three_pipe_texts("three-pipe-timed") | {"p1s1r1.h1": '9 3/16"', "p1s1r1.h2": "12..5"})
+    client = client_for(cast.group)
+    file = SimpleUploadedFile(name, client.get(f"/sheets/{cast.sheet.pk}/files/{name}").content)
+    reply = client.post(f"/api/v1/sheets/{cast.sheet.pk}/import/", {"file": file}).json()
+    assert (reply["imported"], reply["changes"], reply["notes"], len(reply["cells"])) == (True, [], [], 99)
+
+
+def test_results_that_are_held_back_are_in_no_file_of_the_groups(cast):
+    sheet = cast.add_lab(THREE_PIPE, results_policy=ResultsPolicy.AFTER_RELEASE).sheets.get(group=cast.group)
+    cast.fill(three_pipe_texts(), sheet)
+    client, url = client_for(cast.group), f"/sheets/{sheet.pk}/files/"
+    offered = {name for name in FILES if f"{url}{name}" in client.get(url).text}
+    served = {name for name in FILES if client.get(url + name).status_code == 200}
+    assert offered == served == {"readings.csv", "readings.xlsx", "readings.mat"}
+    assert load_workbook(io.BytesIO(client.get(url + "readings.xlsx").content)).sheetnames == ["Readings"]
+    assert client_for(cast.ta).get(url + "results.csv").status_code == 200
+    assert client.get(f"/sheets/{cast.sheet.pk}/files/analysis.m").status_code == 403
+
+
+def test_a_class_file_has_the_staff_members_sections_and_each_sheets_method(cast, django_assert_max_num_queries):
+    cast.other_group.name = "=1+1"
+    cast.other_group.save()
+    cast.fill(three_pipe_texts())
+    cast.fill(three_pipe_texts("three-pipe-timed"), cast.other_sheet)
+    service.set_locked(cast.sheet.pk, True)
+    cast.lab.k_method = "2-3"
+    cast.lab.save()
+    client, url = client_for(cast.instructor), f"/labs/{cast.lab.pk}/files/"
+    with django_assert_max_num_queries(12):
+        pipes = rows(client.get(url + "pipes.csv"))
+    assert [(row["group"], row["method"][17:32]) for row in pipes[::3]] == [
+        ("Group 1", "K from taps 2–5"),
+        ("'=1+1", "K from taps 2–3"),
+    ]
+    assert float(pipes[0]["K"]) == pytest.approx(-0.042387, rel=5e-4)
+    assert {row["section"] for row in rows(client_for(cast.ta).get(url + "readings.csv"))} == {"Monday"}
+    assert {row["section"] for row in rows(client.get(f"{url}results.csv?section={cast.other_section.pk}"))} == {
+        "Tuesday"
+    }
+    assert client_for(cast.ta).get(f"{url}results.csv?section={cast.other_section.pk}").status_code == 404
+    one_group = read_cells(client.get(url + "results.xlsx").content, THREE_PIPE, {"group": "Tuesday, =1+1"})
+    assert one_group.texts["temperature"] == "22.3"

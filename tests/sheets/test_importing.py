@@ -1,0 +1,96 @@
+import html
+import re
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from analysis.presets import SMALL_BORE
+from pipeweb.sheets import service
+from tests.cast import client_for
+from tests.known import CASES, assert_gives
+
+THREE_PIPE = (CASES / "three-pipe.csv").read_bytes()
+
+
+def upload(data=THREE_PIPE):
+    return SimpleUploadedFile("readings.csv", data)
+
+
+def carried(response):
+    """The hidden fields of the page's form."""
+    fields = re.findall(r'<input type="hidden" name="([^"]+)" value="([^"]*)"', response.text)
+    return {html.unescape(name): html.unescape(value) for name, value in fields}
+
+
+def test_a_preview_saves_nothing_and_the_import_is_in_the_history(cast):
+    cast.fill({"p1s1r1.h1": "99", "receiving_level": "4"})
+    client, url = client_for(cast.ta), f"/sheets/{cast.sheet.pk}/import/"
+    preview = client.post(url, {"file": upload()})
+    assert [(change.old, change.new) for change in preview.context["plan"].replaced] == [("99", "10.25")]
+    assert cast.sheet.edits.count() == 2
+    assert client.post(url, carried(preview)).url == f"/sheets/{cast.sheet.pk}/"
+    cast.sheet.refresh_from_db()
+    assert_gives(cast.sheet.results.to_json(), "three-pipe")
+    edit = cast.sheet.edits.filter(cell="p1s1r1.h1").last()
+    assert (edit.source, edit.user, edit.old_text) == ("imported", cast.ta, "99")
+    assert cast.sheet.texts()["receiving_level"] == "4"
+
+
+def test_a_reading_typed_after_the_preview_is_not_replaced_unseen(cast):
+    client, url = client_for(cast.group), f"/sheets/{cast.sheet.pk}/import/"
+    preview = client.post(url, {"file": upload()})
+    cast.fill({"p2s1r1.h3": "7.5"})
+    again = client.post(url, carried(preview))
+    assert "changed since the preview" in again.text
+    assert cast.sheet.texts() == {"p2s1r1.h3": "7.5"}
+    cast.fill({"receiving_level": "4"})
+    assert client.post(url, carried(again)).status_code == 302
+
+
+def test_pasted_cells_go_through_their_questions(cast):
+    sheet = cast.add_lab(SMALL_BORE).sheets.get(group=cast.group)
+    client, url = client_for(cast.group), f"/sheets/{sheet.pk}/import/"
+    asked = client.post(url, {"text": "\tvolume (mL)\ttime (s)\tdh\r\n1\t230\t10.4\t232\r\n"})
+    assert "Row 2, column D" in asked.text
+    preview = client.post(url, carried(asked) | {"answer:unit:D1": ["cm", ""]})
+    client.post(url, carried(preview))
+    assert sheet.texts() == {"p1s2r1.volume": "230", "p1s2r1.time1": "10.4", "p1s2r1.drop2": "232 cm"}
+
+
+@pytest.mark.parametrize(
+    ("sent", "cause"),
+    [
+        ({}, "Choose a file"),
+        ({"text": "no table <b>here</b>"}, "no table &lt;b&gt;"),
+        ({"text": "a\0b"}, "Null characters"),
+        ({"held": "é!"}, "damaged"),
+        ({"file": b""}, "empty"),
+        ({"file": b"x" * 6_000_000}, "5 MB"),
+    ],
+)
+def test_a_refusal_names_its_cause_and_keeps_what_was_pasted(cast, sent, cause):
+    sent = {name: upload(value) if name == "file" else value for name, value in sent.items()}
+    assert cause in client_for(cast.group).post(f"/sheets/{cast.sheet.pk}/import/", sent).text
+
+
+def test_the_api_previews_asks_and_imports(cast):
+    client, url = client_for(cast.group), f"/api/v1/sheets/{cast.sheet.pk}/import/"
+    table = THREE_PIPE.decode().replace("h3 (in)", "h3")
+
+    def post(**body):
+        return client.post(url, {"text": table, **body}, content_type="application/json")
+
+    (question,) = post(preview=True).json()["questions"]
+    assert (post().status_code, list(post().json()["fields"])) == (400, [f"answers.{question['key']}"])
+    answers = {question["key"]: "in"}
+    preview = post(preview=True, answers=answers).json()
+    assert (preview["imported"], len(preview["changes"]), cast.sheet.texts()) == (False, 70, {})
+    assert post(answers=answers, fingerprint="stale").status_code == 409
+    done = client.post(url, {"file": upload(table.encode()), f"answers.{question['key']}": "in"})
+    assert (done.json()["imported"], cast.sheet.texts()) == (True, preview["cells"])
+
+
+def test_a_locked_sheet_takes_no_import(cast):
+    service.set_locked(cast.sheet.pk, True)
+    refused = client_for(cast.instructor).post(f"/api/v1/sheets/{cast.sheet.pk}/import/", {"file": upload()})
+    assert (refused.status_code, cast.sheet.edits.count()) == (409, 0)
