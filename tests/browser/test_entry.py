@@ -60,8 +60,7 @@ def test_the_small_bore_lab_with_a_run_added_offline_gives_its_known_numbers(cas
     tablet.reconnect()
     tablet.hurry()
     tablet.expect_stored(texts | added)
-    results = sheet.results.to_json()
-    assert_gives(results, "small-bore")
+    assert_gives(sheet.results.to_json(), "small-bore")
 
 
 def test_every_kind_of_rig_offers_every_cell_that_it_needs(cast, open_page):
@@ -165,6 +164,8 @@ def test_trials_can_be_added_left_out_deleted_and_replaced_by_a_direct_flow(cast
     assert tablet.in_hand == "p1s1r1.h1"
     expect_flow([17])
     expect(tablet.under("p1s1r1.time1")).to_contain_text("not used")
+    tablet.enter({"p1s1r1.h5": "5"})
+    assert tablet.in_hand == "p2s1r1.flow"
 
 
 def test_a_finding_marks_its_cell_and_can_be_answered_with_results_held_back(cast, open_page):

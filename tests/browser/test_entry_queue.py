@@ -136,6 +136,7 @@ def test_two_tabs_share_a_queue_and_unconfirmed_text_outlives_its_tab(cast, open
     first.enter({"temperature": "51"})
     expect(second.cell("temperature")).to_have_value("51")
     second.enter(SOME)
+    second.expect_trouble("No connection")
     second.cell("p1.L1").fill(MORE["p1.L1"])
     second.page.close()
     # A tab that crashes gets no event in which to tidy up: only what is stored at that moment is left.

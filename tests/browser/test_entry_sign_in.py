@@ -50,6 +50,7 @@ def test_the_next_group_neither_sees_nor_sends_an_unsent_queue(cast, open_page):
     page = first.page
     first.cut_off()
     first.enter(SOME)
+    first.expect_trouble("No connection")
     left_open = first.new_tab()
     page.get_by_role("link", name="Results").click()
     first.button("Leave anyway").tap()

@@ -8,9 +8,10 @@ export const inputOf = (key) => byId(`cell-${key}`);
 
 const remarksId = (card, index) => `remarks-${card.id}-${index}`;
 
-function paint(cell, { state, tone, word, echo, describedBy, hint, unused, active, editable, keyboard }) {
+function paint(cell, { state, tone, word, echo, describedBy, hint, long, unused, active, editable, keyboard }) {
   const [, input, under] = cell.children;
   Object.assign(cell.dataset, { state, tone });
+  cell.classList.toggle("long", long);
   cell.classList.toggle("unused", unused);
   cell.classList.toggle("active", active);
   Object.assign(input, { readOnly: !editable, inputMode: keyboard ? "text" : "none", placeholder: hint });
@@ -130,6 +131,7 @@ export class Cards {
       echo: understanding(sheet, cell, input.value).echo ?? "",
       describedBy: `state-${key} ${remark?.home ?? ""}`.trim(),
       hint: cell.hint ?? "",
+      long: input.value.length > 7,
       unused: Boolean(cell.unused),
       active: typing.key === key && sheet.editable,
       editable: sheet.editable,
@@ -156,7 +158,7 @@ export class Cards {
       "div",
       { class: `notice ${tone}` },
       element("p", {}, text),
-      ...actions.map((action) => button(action.label, () => this.#act(action))),
+      actions.length && element("div", { class: "row" }, ...actions.map((action) => button(action.label, () => this.#act(action)))),
     )));
   }
 

@@ -6,15 +6,14 @@ import { forget } from "./storage.js";
 const clock = (at) => new Date(at).toLocaleString([], { day: "numeric", month: "short", hour: "2-digit", minute: "2-digit", second: "2-digit" });
 
 function historyTable(rows, current, restore) {
-  const cells = (tag, texts) => texts.map((text) => element(tag, {}, text));
   const body = rows.map(({ at, author, old, text, remark }) => element(
     "tr",
     {},
     element("td", {}, clock(at), element("div", { class: "muted small" }, [author, remark].filter(Boolean).join(". "))),
-    ...cells("td", [old || "–", text || "–"]),
-    element("td", { class: "number" }, restore && text && text !== current && button(`Restore ${text.slice(0, 16)}`, () => restore(text))),
+    ...[old, text].map((value) => element("td", { class: value.length < 16 ? "nowrap" : "" }, value || "–")),
+    element("td", { class: "nowrap" }, restore && text && text !== current && button(`Restore ${text.slice(0, 16)}`, () => restore(text))),
   ));
-  const head = element("tr", {}, ...cells("th", ["When and who", "Old", "New"]), element("td"));
+  const head = element("tr", {}, ...["When and who", "Old", "New", "Restore"].map((title) => element("th", {}, title)));
   return element("table", {}, element("thead", {}, head), element("tbody", {}, ...body));
 }
 

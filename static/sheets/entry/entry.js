@@ -47,6 +47,7 @@ function draw() {
   byId("workspace").hidden = closed;
   if (closed) for (const dialog of document.querySelectorAll("dialog[open]:not(#sign-in-dialog)")) dialog.close();
 
+  if (!sheet.editable) typing.finish();
   const inHand = inputOf(typing.key);
   const top = inHand?.getBoundingClientRect().top;
   plan.update();

@@ -3,6 +3,9 @@
 
 const RUN_CELL = /^(p(\d+)s(\d+)r(\d+))\.([a-z_]+)(\d*)$/;
 
+const OFF_PATH = { onPath: false, needed: false };
+const UNUSED = { ...OFF_PATH, unused: true };
+
 const upTo = (count) => Array.from({ length: count }, (_, index) => index + 1);
 
 export class Plan {
@@ -10,6 +13,8 @@ export class Plan {
   #shown = new Set();
   #runs = new Map();
   #trials = new Map();
+  // A group that entered one run's flow directly is led to the flow in the next run too.
+  #lastWasDirect = false;
 
   constructor(layout, sheet) {
     Object.assign(this, { layout, sheet });
@@ -18,8 +23,9 @@ export class Plan {
 
   update() {
     for (const key of [...this.sheet.filledKeys(), ...this.sheet.undecided.map((edit) => edit.cell)]) this.#makeRoom(key);
-    this.cards = [this.#setUp(), ...this.layout.series.flatMap((series, index) => this.#series(series, index + 1))];
-    this.cards = this.cards.filter((card) => card.run || card.rows.length || card.tools.length);
+    this.#lastWasDirect = false;
+    const runs = this.layout.series.flatMap((series, index) => this.#series(series, index + 1));
+    this.cards = [this.#setUp(runs), ...runs].filter((card) => card.run || card.rows.length || card.tools.length);
     for (const card of this.cards) card.cells = card.rows.flatMap((row) => row.cells);
     this.cells = this.cards.flatMap((card) => card.cells);
     this.byKey = new Map(this.cells.map((cell) => [cell.key, cell]));
@@ -51,11 +57,13 @@ export class Plan {
     return { ...described, kind, onPath: true, needed: described.required, ...changes };
   }
 
-  #setUp() {
+  #setUp(runs) {
     const byArea = this.sheet.filled("tank.area");
+    const needsTank = runs.some((card) => card.rows.some((row) => row.cells.some((cell) => cell.timed && cell.needed)));
     const general = this.layout.cells.map((cell) => {
       if (cell.key === "tank.area") return this.#cell(cell, { onPath: false });
-      return this.#cell(cell, byArea && cell.key.startsWith("tank.") ? { onPath: false, needed: false, unused: true } : {});
+      if (!cell.key.startsWith("tank.")) return this.#cell(cell);
+      return this.#cell(cell, byArea ? UNUSED : { needed: needsTank });
     });
     const areaHidden = general.some((cell) => cell.key === "tank.area") && !this.#inUse("tank.area");
     const rows = [
@@ -75,7 +83,8 @@ export class Plan {
 
   #series(series, number) {
     const cells = series.cells.map((cell) => this.#cell(cell));
-    const opening = { id: `s${number}`, title: series.name, rows: cells.length ? [{ title: "", cells }] : [], tools: [] };
+    const title = this.layout.series.length > 1 ? series.name : "Before the runs";
+    const opening = { id: `s${number}`, title, rows: cells.length ? [{ title: "", cells }] : [], tools: [] };
     const runs = this.layout.pipes.flatMap((pipe, index) => {
       const place = `p${index + 1}s${number}`;
       const count = Math.min(Math.max(series.runs, this.#runs.get(place) ?? 0), series.mostRuns);
@@ -107,7 +116,10 @@ export class Plan {
       return { ...made, needed: made.needed && !optional, onPath: made.onPath && !leftOut, unused: made.unused || leftOut };
     };
     const flow = this.#flowRow(run, cell, card.tools);
-    if (fields.temperature) flow.cells.unshift(cell("temperature"));
+    if (fields.temperature) {
+      flow.cells.unshift(cell("temperature"));
+      flow.title = `Temperature and ${flow.title.toLowerCase()}`;
+    }
     run.heads = Object.keys(fields).filter((field) => /^(h|drop)\d+$/.test(field)).map((field) => cell(field));
     const fitting = pipe.fittingAfter ? `, ${pipe.fitting} after tap ${pipe.fittingAfter}` : "";
     card.rows = [flow, { title: series.headsTitle + fitting, cells: run.heads }];
@@ -119,11 +131,14 @@ export class Plan {
     const { amount, mostTrials } = this.layout;
     const timed = "time1" in fields;
     const direct = timed && sheet.filled(`${key}.flow`);
-    const unused = { onPath: false, needed: false, unused: true };
+    const untimed = timed && ![amount, ...trials.map((trial) => `time${trial}`)].some((field) => sheet.filled(`${key}.${field}`));
+    const leadsToFlow = direct || (untimed && this.#lastWasDirect);
+    this.#lastWasDirect = leadsToFlow;
+    const asTrial = direct ? UNUSED : leadsToFlow ? OFF_PATH : {};
     const kept = trials.filter((trial) => !sheet.filled(`${key}.removed${trial}`));
     const ownAmounts = timed && kept.some((trial) => this.#inUse(`${key}.${amount}${trial}`));
     const cells = kept.flatMap((trial) => {
-      const changes = direct || sheet.filled(`${key}.left_out${trial}`) ? unused : {};
+      const changes = sheet.filled(`${key}.left_out${trial}`) ? UNUSED : asTrial;
       if (!timed) return [cell(`${amount}${trial}`, changes)];
       const own = ownAmounts ? [cell(`${amount}${trial}`, { hint: sheet.text(`${key}.${amount}`), ...changes })] : [];
       return [...own, cell(`time${trial}`, { ...changes, timed: true })];
@@ -134,16 +149,15 @@ export class Plan {
     if (!timed) return { title: "Flow", cells };
 
     const allOwn = ownAmounts && kept.every((trial) => sheet.filled(`${key}.${amount}${trial}`));
-    cells.unshift(cell(amount, direct || allOwn ? unused : {}));
+    cells.unshift(cell(amount, allOwn ? UNUSED : asTrial));
     if (!ownAmounts && !direct && kept.length > 1) {
       tools.push({ label: `${fields[amount].label} for each trial`, reveals: kept.map((trial) => `${key}.${amount}${trial}`) });
     }
     let note = ownAmounts ? `A trial with no ${amount} of its own takes the run’s.` : "";
-    if (this.#inUse(`${key}.flow`)) {
-      cells.push(cell("flow", { onPath: direct, needed: direct }));
-      note = "A flow entered directly replaces the timed trials. Clear it to use them.";
+    if (this.#inUse(`${key}.flow`) || leadsToFlow) {
+      cells.push(cell("flow", { onPath: leadsToFlow, needed: leadsToFlow }));
+      note = "A flow entered directly replaces the timed trials. Leave it empty to use them.";
     } else tools.push({ label: "Enter the flow directly", reveals: [`${key}.flow`] });
-    const shown = direct ? cells.filter((each) => !each.unused || this.#inUse(each.key)) : cells;
-    return { title: direct ? "Flow" : "Timed fills", cells: shown, note };
+    return { title: leadsToFlow ? "Flow" : "Timed fills", cells, note };
   }
 }

@@ -99,7 +99,7 @@ export class Sync {
         method: body ? "POST" : "GET",
         body,
         // Lets a reading go out though the tab is closing. Browsers allow that for small bodies only.
-        keepalive: body?.length < SMALL_BODY,
+        keepalive: this.link === "ok" && body?.length < SMALL_BODY,
         headers: { "Content-Type": "application/json", "X-CSRFToken": this.csrfToken, "X-Signed-In-As": this.owner.key },
         redirect: "error",
         signal: controller.signal,
