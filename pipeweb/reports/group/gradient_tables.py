@@ -48,8 +48,9 @@ def gradient_table(subject: Subject) -> Table:
     return Table(
         "gradient",
         "Results table",
-        f"Flow, velocity, loss of head from the first tap to the last, hydraulic gradient and friction factor of each run. Logarithms are to base 10, "
-        f"with u in {speed.symbol}; i has no unit. Darcy's f is 2gDi/u², and Fanning's is a quarter of it.",
+        "Flow, velocity, loss of head from the first tap to the last, hydraulic gradient and friction factor of each "
+        f"run. Logarithms are to base 10, with u in {speed.symbol}; i has no unit. "
+        "Darcy's f is 2gDi/u², and Fanning's is a quarter of it.",
         *tabulate(runs, columns, lambda run: run.pipe),
         notes=list(explanations.left_out(subject)),
     )
