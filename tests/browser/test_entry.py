@@ -42,6 +42,9 @@ def test_following_next_through_the_timed_lab_ends_on_the_known_numbers_and_plot
 
     page.locator("#finished").get_by_role("link", name="Results").click()
     assert sum("lines" in trace["mode"] for trace in drawn_traces(page, "pressure")) == 9
+    moody = drawn_traces(page, "moody")
+    assert sum(trace.get("name", "").startswith("Colebrook") for trace in moody) == 3
+    expect(page.locator("#moody .scatterlayer .point")).to_have_count(9)
     assert serious_violations(page) == []
 
 

@@ -192,3 +192,27 @@ def test_two_tablets_see_each_others_readings_and_pick_between_two_for_one_cell(
         tablet.expect_saved()
     assert cast.sheet.texts() == SOME | MORE | {"p1s1r1.h1": "23 1/4"}
     assert not cast.sheet.edits.filter(pending=True).exists()
+
+
+def test_a_hidden_page_does_not_poll_and_a_value_that_has_only_just_appeared_is_not_typed_over(cast, open_page):
+    tablet = Tablet.open(open_page, cast.sheet)
+    page = tablet.page
+    page.clock.install(time=0)
+    page.clock.pause_at(60)
+    page.evaluate("""() => {
+        Object.defineProperty(document, "hidden", {value: true, writable: true});
+        const send = fetch;
+        window.requests = 0;
+        window.fetch = (...request) => (requests++, send(...request));
+    }""")
+    tablet.hurry()
+    page.clock.run_for(20_000)
+    assert page.evaluate("requests") == 0
+
+    cast.fill({"temperature": "15"})
+    page.evaluate("document.hidden = false; document.dispatchEvent(new Event('visibilitychange'))")
+    expect(tablet.cell("temperature")).to_have_value("15")
+    tablet.press("1", "6", "Next")
+    page.clock.resume()
+    expect(tablet.button("Keep “16”")).to_be_visible()
+    assert cast.sheet.texts() == {"temperature": "15"}

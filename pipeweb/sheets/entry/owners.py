@@ -6,15 +6,11 @@ from pipeweb.courses.actors import Actor
 from pipeweb.sheets.models import Sheet
 
 
-def actor_key(actor: Actor) -> str:
-    return f"user-{actor.user.pk}" if actor.user else f"group-{actor.group.pk}" if actor.group else ""
-
-
 def queue_name(actor: Actor, sheet: Sheet) -> str:
     """The lab's age tells this site's sheet 1 from a demo's at the same address, and outlasts a restore."""
-    return f"{int(sheet.lab.created_at.timestamp())}-{sheet.pk}-{actor_key(actor)}"
+    return f"{int(sheet.lab.created_at.timestamp())}-{sheet.pk}-{actor.key}"
 
 
 def sign_in_mark(actor: Actor) -> str:
     """Who is signed in to this site, for pages that know of no sheet. It takes no query."""
-    return salted_hmac(__name__, actor_key(actor), algorithm="sha256").hexdigest()[:16] if actor.is_signed_in else ""
+    return salted_hmac(__name__, actor.key, algorithm="sha256").hexdigest()[:16] if actor.is_signed_in else ""

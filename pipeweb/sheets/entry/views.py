@@ -10,12 +10,12 @@ from django.views.decorators.http import require_safe
 
 from analysis.display import display_unit
 from pipeweb.courses.actors import actor_of
-from pipeweb.courses.middleware import JOIN_URL, open_to_groups
+from pipeweb.courses.middleware import open_to_groups
 from pipeweb.sheets.access import get_sheet, sheets_of
 from pipeweb.sheets.api.state import sheet_state
 from pipeweb.sheets.entry.layout import layout_of
 from pipeweb.sheets.entry.offline import module_urls
-from pipeweb.sheets.entry.owners import actor_key, queue_name
+from pipeweb.sheets.entry.owners import queue_name
 from pipeweb.site.json import encode
 from pipeweb.site.middleware import CONTENT_SECURITY_POLICY
 from pipeweb.site.unit_choice import chosen_units
@@ -30,7 +30,7 @@ def entry_page(request: HttpRequest, pk: int) -> HttpResponse:
         "layout": layout_of(sheet.lab.rig),
         "state": msgspec.json.decode(encode(sheet_state(actor, sheet))),
         "flowUnit": {"symbol": flow_unit.symbol, "scale": flow_unit.scale},
-        "owner": {"key": actor_key(actor), "queue": queue_name(actor, sheet), "isStaff": actor.is_staff},
+        "owner": {"key": actor.key, "queue": queue_name(actor, sheet), "isStaff": actor.is_staff},
         "csrfToken": get_token(request),
         "contentPolicy": CONTENT_SECURITY_POLICY,
         "urls": {
@@ -40,7 +40,7 @@ def entry_page(request: HttpRequest, pk: int) -> HttpResponse:
             "signIn": reverse("sheet-sign-in-state", args=[pk]),
             "history": reverse("sheet-cell-history", args=[pk]),
             "worker": reverse("service-worker"),
-            "join": JOIN_URL,
+            "join": reverse("join"),
         },
     }
     return render(request, "sheets/entry.html", {"sheet": sheet, "page": page, "modules": module_urls()})
@@ -53,4 +53,4 @@ def sign_in_state(request: HttpRequest, pk: int) -> HttpResponse:
     actor = actor_of(request)
     sheet = sheets_of(actor).select_related("lab").filter(pk=pk).first() if actor.is_signed_in else None
     queue = queue_name(actor, sheet) if sheet else ""
-    return JsonResponse({"key": actor_key(actor), "queue": queue, "csrfToken": get_token(request)})
+    return JsonResponse({"key": actor.key, "queue": queue, "csrfToken": get_token(request)})

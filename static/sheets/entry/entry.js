@@ -47,10 +47,11 @@ function draw() {
   byId("workspace").hidden = closed;
   if (closed) for (const dialog of document.querySelectorAll("dialog[open]:not(#sign-in-dialog)")) dialog.close();
 
-  if (!sheet.editable) typing.finish();
   const inHand = inputOf(typing.key);
   const top = inHand?.getBoundingClientRect().top;
   plan.update();
+  // The sheet was locked, or the run deleted, under the typist's hands. What they had typed is kept all the same.
+  if (!sheet.editable || !typing.cell) typing.finish();
   cards.draw(remarksOn(page));
   byId("locked").hidden = sheet.editable;
   byId("import").hidden = !sheet.editable;
