@@ -16,7 +16,7 @@ from analysis.uncertainty.readings import stated_noise
 def analyze(sheet: Sheet, method: Method = DEFAULT_METHOD) -> SheetResult:
     reduced, examination, estimates = evaluate(sheet, method)
     runs = tuple(
-        replace(run, intervals={name: one.interval for name, one in of_run.items()}, findings=tuple(findings))
+        replace(run, intervals=of_run.intervals, findings=tuple(findings))
         for run, of_run, findings in zip(reduced.runs, estimates.runs, examination.findings, strict=True)
     )
     a_run = {run.pipe.name: run for run in sheet.runs}

@@ -35,12 +35,15 @@ def diagnose(runs: Sequence[Observation], others: Sequence[Observation], panel: 
     ordered = sorted(runs, key=lambda seen: -len(seen.taps_read))
     sample = ordered[:: max(1, (len(ordered) - 1) // (_MOST_RUNS_TRIED - 1))][:_MOST_RUNS_TRIED]
     cases = [(seen, expected := panel.expect(seen), score(seen, expected)) for seen in sample]
-    # A wrong factor on the flow or on every head leaves a run's shape as it was, and so cannot mend a bad one.
-    bad_shape = all(as_read.shape_z > _UNEXPLAINED + 1 for _, _, as_read in cases)
-    slips = chain(head_slips(ordered), dimension_slips(ordered, others), () if bad_shape else flow_slips(runs, others))
+    # Most slips can be ruled out without a trial: one of size cannot mend a bad shape, nor one of shape a good one.
+    scores = [as_read for _, _, as_read in cases]
+    of_size = any(as_read.size_z > 1.5 and as_read.shape_z < _UNEXPLAINED + 1 for as_read in scores)
+    of_shape = any(as_read.shape_z > 1 or as_read.dimensions < 3 for as_read in scores)
+    miss = median(as_read.miss for as_read in scores)
+    slips = chain(head_slips(ordered), dimension_slips(ordered, others), flow_slips(runs, others) if of_size else ())
     verdicts = []
     for slip in chain(slips, [RAGGED] * (len(runs) == 1)):
-        if bad_shape and slip.target in (Target.ALL_HEADS, Target.ALL_POSITIONS, Target.TANK, Target.DIAMETER):
+        if not (of_size and slip.could_cancel(miss) if slip.is_of_size else of_shape):
             continue
         trials: list[tuple[float, float]] = []
         failures = 0
@@ -53,7 +56,7 @@ def diagnose(runs: Sequence[Observation], others: Sequence[Observation], panel: 
             odds = median([gain for gain, _ in trials] + [-math.inf] * failures) + slip.log_prior
             if slip.target is Target.ALL_HEADS and len(runs) == 1:
                 odds += _by_the_same_supply(slip, runs[0], others)
-            verdicts.append(Verdict(odds, slip, trials[0][1], cases[0][2].miss))
+            verdicts.append(Verdict(odds, slip, trials[0][1], miss))
     if not verdicts:
         return None
     best, *rest = sorted(verdicts, key=lambda verdict: -verdict.odds)

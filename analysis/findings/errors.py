@@ -23,8 +23,16 @@ def reading_errors(sheet: Sheet, measured: Sequence[Measured]) -> Iterator[tuple
                 yield index, finding("invalid", Severity.ERROR, [reading], reading.problem)
         if None in values.positions:
             yield from ((index, error) for error in _disorder(run, reported))
+        if _is_whole(run, values):
+            continue
         if missing := _missing(run, sheet.rig.trials, reported) if run.started else _untouched(run, sheet.rig.trials):
             yield index, missing
+
+
+def _is_whole(run: Run, measured: Measured) -> bool:
+    """A quick way past the search for empty cells."""
+    needed = (measured.flow, measured.diameter, measured.density, *measured.positions, *measured.heads)
+    return None not in needed and (run.flow.filled or None not in measured.trial_flows)
 
 
 def _readings_in_use(run: Run) -> list[Reading]:

@@ -22,9 +22,13 @@ _SURELY_LAMINAR, _MAYBE_TURBULENT = 0.85, 1.15
 
 @dataclass(slots=True)
 class Theory:
-    """What ln f should be at a run's flow: within `leeway` of `log_f`, which follows ROUGHNESSES."""
+    """What ln f should be at a run's flow: within `leeway` of `log_f`, which follows ROUGHNESSES.
+
+    `log_slowness` is a smooth stand-in for ln f, by which a fitting's share of the drop changes with the flow.
+    """
 
     reynolds: float
+    log_slowness: float
     regime: Regime
     velocity_head: float
     log_f: list[float]
@@ -35,17 +39,18 @@ def theory_at(flow: float, diameter: float, kinematic_viscosity: float, rig: Rig
     velocity = flow / (math.pi * diameter * diameter / 4)
     reynolds = velocity * diameter / kinematic_viscosity
     velocity_head, laminar = velocity * velocity / (2 * GRAVITY), math.log(friction.laminar(reynolds))
+    slowness = max(laminar, math.log(0.2) - 0.2 * math.log(reynolds))
     ratio = reynolds / rig.laminar_below
     if ratio < _SURELY_LAMINAR:
-        return Theory(reynolds, Regime.LAMINAR, velocity_head, [laminar] * len(ROUGHNESSES), None)
+        return Theory(reynolds, slowness, Regime.LAMINAR, velocity_head, [laminar] * len(ROUGHNESSES), None)
     # Haaland's formula is within 2% of Colebrook's, and several times as quick.
     smooth = 6.9 / max(reynolds, 1000.0)
     turbulent = [-2 * math.log(-1.8 * math.log10(smooth + term)) for term in _HAALAND_TERMS]
     if reynolds >= rig.turbulent_from:
-        return Theory(reynolds, Regime.TURBULENT, velocity_head, turbulent, None)
+        return Theory(reynolds, slowness, Regime.TURBULENT, velocity_head, turbulent, None)
     onset = min((ratio - _SURELY_LAMINAR) / (_MAYBE_TURBULENT - _SURELY_LAMINAR), 1.0)
     leeway = [onset * max(log_f - laminar, 0.0) / 2 for log_f in turbulent]
-    return Theory(reynolds, Regime.TRANSITIONAL, velocity_head, [laminar + half for half in leeway], leeway)
+    return Theory(reynolds, slowness, Regime.TRANSITIONAL, velocity_head, [laminar + half for half in leeway], leeway)
 
 
 @dataclass(slots=True)
@@ -67,13 +72,14 @@ class Observation:
     diameter: float | None
     kinematic_viscosity: float | None
     system_head: float | None
+    pipe: str = field(init=False)
     floor: float = field(init=False)
     heads: list[float | None] = field(init=False)
     line: Line | None = field(init=False)
     theory: Theory | None = field(init=False)
 
     def __post_init__(self) -> None:
-        self.heads = self.readings
+        self.pipe, self.heads = self.run.pipe.name, self.readings
         if self.run.instrument.reads_drops:
             self.heads = [None if drop is None else self.zero - drop for drop in self.readings]
         self.floor = sum(instrument_variances(self.run, self.readings, self.rig.uncertainties)) / len(self.readings)
@@ -81,10 +87,6 @@ class Observation:
         self.theory = None
         if self.flow and self.diameter and self.kinematic_viscosity:
             self.theory = theory_at(self.flow, self.diameter, self.kinematic_viscosity, self.rig)
-
-    @property
-    def pipe(self) -> str:
-        return self.run.pipe.name
 
     @property
     def taps_read(self) -> list[int]:

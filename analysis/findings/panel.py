@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
+from operator import mul, sub
 from statistics import median
 
 from analysis.findings.observation import ROUGHNESSES, Observation
@@ -28,31 +29,14 @@ _ANY_MATERIAL = (1.0, 1.0, 1.0, 0.8, 0.6, 0.4, 0.15, 0.04)
 
 @dataclass(slots=True)
 class Level:
-    """Where a pipe's ln f lies: for each likely roughness, (its index, log probability, offset from theory)."""
+    """Where a pipe's ln f lies: for each likely roughness, (its index, odds against the likeliest, offset from theory).
+
+    `total` is the sum of the odds.
+    """
 
     choices: list[tuple[int, float, float]]
+    total: float
     variance: float
-    runs: int
-
-
-@dataclass(slots=True)
-class _Sums:
-    """Weighted sums over runs. One run's are kept too, so that it can be judged by all the others in a subtraction."""
-
-    count: int = 0
-    weight: float = 0.0
-    values: list[float] = field(default_factory=list)
-
-    def add(self, other: "_Sums") -> None:
-        self.count += other.count
-        self.weight += other.weight
-        self.values = [a + b for a, b in zip(self.values, other.values, strict=False)] or other.values
-
-    def without(self, other: "_Sums | None") -> "_Sums":
-        if other is None:
-            return self
-        values = [a - b for a, b in zip(self.values, other.values, strict=False)]
-        return _Sums(self.count - other.count, max(self.weight - other.weight, 1e-12), values)
 
 
 @dataclass(slots=True)
@@ -83,19 +67,13 @@ def step_leverage(line: Line) -> float:
     return 1 / upstream + 1 / downstream + (x_down - x_up) ** 2 / line.spread
 
 
-def log_slowness(seen: Observation) -> float:
-    """A smooth stand-in for ln f, by which the fitting's share of the drop changes with the flow; 0 if unknown."""
-    reynolds = seen.theory.reynolds if seen.theory else 0.0
-    return math.log(max(64 / reynolds, 0.2 * reynolds**-0.2)) if reynolds else 0.0
-
-
 class Panel:
     def __init__(self, trusted: Sequence[Observation], stated: Uncertainties) -> None:
         self.trusted = trusted
         # Less than the rig states, lest a rig whose taps repeat less well set off false alarms.
         self.tap_share = min(max(0.8 * stated.tap_share, 0.01), 0.9)
-        self._totals: defaultdict[tuple[str, str], _Sums] = defaultdict(_Sums)
-        self._parts: dict[tuple[str, int], _Sums] = {}
+        # Each run's [weight, weighted values] by kind and pipe. With their totals, a run is left out by a subtraction.
+        self._parts: defaultdict[tuple[str, str], dict[int, list[float]]] = defaultdict(dict)
         usable = [(s, s.line) for s in trusted if s.line and s.line.drop > LEAST_DROP and s.line.gradient > 0]
         self._squares = {seen.index: _scatter_evidence(seen, line) for seen, line in usable}
         self._all_squares = [sum(part[column] for part in self._squares.values()) for column in (0, 1)]
@@ -112,26 +90,25 @@ class Panel:
         self.wander = _wander(sized)
         for pipe, regime, _, variance, misses, index in sized:
             weight = 1 / (variance + self.wander)
-            sums = [weight * miss for miss in misses] + [weight * miss * miss for miss in misses]
-            self._add(regime, pipe, index, weight, sums)
-
-    def _add(self, kind: str, pipe: str, index: int, weight: float, weighted: list[float]) -> None:
-        self._parts[kind, index] = part = _Sums(1, weight, weighted)
-        self._totals[kind, pipe].add(part)
+            weighted = [weight * miss for miss in misses]
+            self._parts[regime, pipe][index] = [weight, *weighted, *map(mul, weighted, misses)]
+        self._totals = {key: list(map(sum, zip(*parts.values(), strict=False))) for key, parts in self._parts.items()}
 
     def _add_shape(self, seen: Observation, line: Line, own: float) -> None:
         if line.freedom and None not in line.residuals:
             scale = 1 / (own * line.drop)
-            self._add("bias", seen.pipe, seen.index, 1 / own, [(r or 0.0) * scale for r in line.residuals])
+            self._parts["bias", seen.pipe][seen.index] = [1 / own, *[(r or 0.0) * scale for r in line.residuals]]
         if line.step is not None and seen.theory:
             weight = 1 / (own * step_leverage(line))
-            sums = [weight * line.step / line.drop, weight * log_slowness(seen)]
-            self._add("step", seen.pipe, seen.index, weight, sums)
+            share = line.step / line.drop
+            self._parts["step", seen.pipe][seen.index] = [weight, weight * share, weight * seen.theory.log_slowness]
 
-    def _others(self, kind: str, seen: Observation) -> _Sums | None:
+    def _others(self, kind: str, seen: Observation) -> list[float] | None:
         total = self._totals.get((kind, seen.pipe))
-        others = total.without(self._parts.get((kind, seen.index))) if total else None
-        return others if others and others.count else None
+        if total is None or (own := self._parts[kind, seen.pipe].get(seen.index)) is None:
+            return total
+        # What is left of a sum that this run swamps is only rounding.
+        return list(map(sub, total, own)) if total[0] - own[0] > 1e-9 * total[0] else None
 
     def _scatter_without(self, own_squares: float, own_freedom: float) -> tuple[float, float]:
         squares = self._all_squares[0] - own_squares + _USUAL_SCATTER_FREEDOM * _USUAL_SCATTER**2
@@ -152,29 +129,27 @@ class Panel:
         """What every trusted run but this one says of it."""
         scatter, freedom = self._scatter_without(*self._squares.get(seen.index, (0.0, 0.0)))
         bias, bias_variance, step = [], self.tap_share * scatter, None
-        if (others := self._others("bias", seen)) and len(others.values) == len(seen.heads):
-            bias_variance = 1 / (others.weight + 1 / bias_variance)
-            bias = [value * bias_variance for value in others.values]
+        if (others := self._others("bias", seen)) and len(others) == len(seen.heads) + 1:
+            bias_variance = 1 / (others[0] + 1 / bias_variance)
+            bias = [value * bias_variance for value in others[1:]]
         if others := self._others("step", seen):
-            step = (others.values[0] / others.weight, 1 / others.weight, others.values[1] / others.weight)
+            step = (others[1] / others[0], 1 / others[0], others[2] / others[0])
         return Expectation(self, scatter, freedom, bias, bias_variance, step)
 
     def level(self, seen: Observation, regime: Regime) -> Level:
         stated, textbook = seen.rig.uncertainties, seen.run.pipe.textbook_roughness
-        prior = _roughness_prior(textbook / seen.diameter if textbook is not None and seen.diameter else None)
-        if regime is Regime.LAMINAR:
-            prior = (0.0,)
+        textbook = textbook / seen.diameter if textbook is not None and seen.diameter else None
         variance = (5 * stated.diameter_relative) ** 2 + (2 * stated.tank_area_relative) ** 2 + _THEORY_ALLOWANCE**2
-        others = self._others(regime, seen)
-        if others is None:
-            return Level([(choice, log_p, 0.0) for choice, log_p in enumerate(prior)], variance, 0)
-        variance = 1 / (others.weight + 1 / variance)
-        sums, squares = others.values, others.values[len(ROUGHNESSES) :]
-        fits = [log_p - (squares[i] - sums[i] * sums[i] * variance) / 2 for i, log_p in enumerate(prior)]
-        best = max(fits)
-        likely = [i for i, fit in enumerate(fits) if fit > best - 8]
-        total = best + math.log(sum([math.exp(fits[i] - best) for i in likely]))
-        return Level([(i, fits[i] - total, sums[i] * variance) for i in likely], variance, others.count)
+        prior = _prior_level(textbook, regime is Regime.LAMINAR, variance)
+        if (others := self._others(regime, seen)) is None:
+            return prior
+        variance, count = 1 / (others[0] + 1 / variance), len(ROUGHNESSES)
+        misfits = [others[i + 1 + count] - others[i + 1] ** 2 * variance for i, _, _ in prior.choices]
+        least = min(misfits)
+        odds = [before * math.exp((least - misfits[i]) / 2) for i, before, _ in prior.choices]
+        best = max(odds)
+        choices = [(i, its / best, others[i + 1] * variance) for i, its in enumerate(odds) if its > 3e-4 * best]
+        return Level(choices, sum(odds) / best, variance)
 
 
 def _scatter_evidence(seen: Observation, line: Line) -> tuple[float, float]:
@@ -199,10 +174,11 @@ def _wander(sized: Sequence[tuple[str, Regime, float, float, list[float], int]])
 
 
 @lru_cache(maxsize=256)
-def _roughness_prior(textbook: float | None) -> tuple[float, ...]:
-    """Log probabilities of ROUGHNESSES: within a factor of about three of the textbook's e/D, or else anything."""
-    weights = list(_ANY_MATERIAL)
-    if textbook is not None:
+def _prior_level(textbook: float | None, laminar: bool, variance: float) -> Level:
+    """e/D is within a factor of about three of the textbook's, or else anything. Laminar flow does not feel it."""
+    weights = [1.0] if laminar else list(_ANY_MATERIAL)
+    if textbook is not None and not laminar:
         distances = (math.log((roughness + 0.001) / (max(textbook, 0.0) + 0.001)) for roughness in ROUGHNESSES)
         weights = [math.exp(-(d**2) / 2) + 0.03 * weight for d, weight in zip(distances, weights, strict=True)]
-    return tuple(math.log(weight / sum(weights)) for weight in weights)
+    best = max(weights)
+    return Level([(choice, weight / best, 0.0) for choice, weight in enumerate(weights)], sum(weights) / best, variance)

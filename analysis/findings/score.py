@@ -9,12 +9,13 @@ import math
 from typing import NamedTuple
 
 from analysis.findings.observation import Observation, Theory
-from analysis.findings.panel import Expectation, log_slowness, step_leverage
+from analysis.findings.panel import Expectation, step_leverage
 from analysis.line import Line, fit_line
 from analysis.uncertainty.readings import LEAST_DROP
 
 _SIZE_FREEDOM = 12.0
-_SIZE_CONSTANT = math.lgamma(6.5) - math.lgamma(6.0) - math.log(_SIZE_FREEDOM * math.pi) / 2
+_SIZE_POWER = -(_SIZE_FREEDOM + 1) / 2
+_SIZE_CONSTANT = math.lgamma(-_SIZE_POWER) - math.lgamma(_SIZE_FREEDOM / 2) - math.log(_SIZE_FREEDOM * math.pi) / 2
 # The log density of ln f where there is no flow to judge it by.
 UNKNOWN_SIZE = math.log(0.25)
 # K changes with the flow by about this much of itself.
@@ -118,7 +119,7 @@ def _expected_steps(seen: Observation, line: Line, expected: Expectation, own: f
     if expected.step:
         share, variance, slowness = expected.step
         if seen.theory and 0 < share < 1:
-            odds = share / (1 - share) * math.exp(slowness - log_slowness(seen))
+            odds = share / (1 - share) * math.exp(slowness - seen.theory.log_slowness)
             share = odds / (1 + odds)
         wander = (_STEP_WANDER if seen.theory else 2 * _STEP_WANDER) * min(abs(share * (1 - share)), 1.0)
         return (_Step(0.0, share, variance + own * leverage + wander * wander, own),)
@@ -138,20 +139,18 @@ def _size(
     level = expected.level(seen, theory.regime)
     variance += level.variance + expected.panel.wander + seen.flow_part()
     log_f, spread = seen.log_f(gradient), math.sqrt(variance)
-    density, best, best_miss, likeliest = 0.0, -math.inf, 0.0, -math.inf
-    for choice, log_probability, offset in level.choices:
+    density = best = best_miss = 0.0
+    per_square, leeways = 1 / (variance * _SIZE_FREEDOM), theory.leeway
+    for choice, probability, offset in level.choices:
         miss, width = log_f - theory.log_f[choice] - offset, 1.0
-        if theory.leeway:
-            leeway = theory.leeway[choice]
-            miss, width = math.copysign(max(abs(miss) - leeway, 0.0), miss), 1 + 0.8 * leeway / spread
-        term = log_probability - (_SIZE_FREEDOM + 1) / 2 * math.log1p(miss * miss / (variance * _SIZE_FREEDOM))
-        density += math.exp(term) / width
+        if leeways:
+            miss, width = math.copysign(max(abs(miss) - leeways[choice], 0.0), miss), 1 + 0.8 * leeways[choice] / spread
+        term = probability * (1 + miss * miss * per_square) ** _SIZE_POWER
+        density += term / width
         if term > best:
             best, best_miss = term, miss
-        if log_probability > likeliest:
-            likeliest = log_probability
-    deviate = math.sqrt(1.8 * max(likeliest - best, 0.0))
-    return math.log(density / spread + 1e-300) + _SIZE_CONSTANT, deviate, best_miss
+    deviate = math.sqrt(-1.8 * math.log(best)) if 0 < best < 1 else 0.0
+    return math.log(density / (spread * level.total) + 1e-300) + _SIZE_CONSTANT, deviate, best_miss
 
 
 def _deviate(chi_square: float, dimensions: int, freedom: float) -> float:

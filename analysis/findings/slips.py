@@ -38,6 +38,17 @@ class Target(Enum):
     RAGGED = auto()
 
 
+# The least and the most power of each reading in f ÷ theory's f, over the regimes. These leave a run's shape alone.
+_POWERS = {
+    Target.ALL_HEADS: (1.0, 1.0),
+    Target.ALL_POSITIONS: (-1.0, -1.0),
+    Target.AMOUNT: (-0.9, -2.5),
+    Target.TIME: (0.9, 2.5),
+    Target.TANK: (-0.9, -5.0),
+    Target.DIAMETER: (3.5, 5.5),
+}
+
+
 @dataclass(slots=True)
 class Slip:
     """`places` are the taps or the tank's sides, from 0. `undo` gives the run as it would be without the slip."""
@@ -47,6 +58,18 @@ class Slip:
     undo: Callable[[Observation], Observation]
     places: tuple[int, ...] = ()
     confusion: Confusion | None = None
+
+    @property
+    def is_of_size(self) -> bool:
+        """Whether it scales a whole run, and so shows in f and not in the run's shape."""
+        return self.target in _POWERS or self.target is Target.FLOW
+
+    def could_cancel(self, miss: float) -> bool:
+        """A quick test of whether undoing a slip of size could bring ln f near to what is expected."""
+        if self.confusion is None:
+            return True
+        ends = [miss + power * math.log(self.confusion.factor) for power in _POWERS[self.target]]
+        return min(ends) < 0.9 and max(ends) > -0.9 and miss * (ends[0] - miss) < 0
 
     def readings(self, seen: Observation) -> list[Reading]:
         run, target = seen.run, self.target

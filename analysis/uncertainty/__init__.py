@@ -66,7 +66,7 @@ def budget(sheet: Sheet, method: Method = DEFAULT_METHOD) -> Budget:
 
     reduced, _, estimates = evaluate(sheet, method)
     a_run = {run.pipe.name: run for run in sorted(sheet.runs, key=lambda run: run.started)}
-    runs = {run.key: _budgets(of_run, run) for run, of_run in zip(sheet.runs, estimates.runs, strict=True)}
+    runs = {run.key: _budgets(of_run.in_full(), run) for run, of_run in zip(sheet.runs, estimates.runs, strict=True)}
     pipes = {
         pipe.pipe: _budgets(of_pipe, a_run[pipe.pipe])
         for pipe, of_pipe in zip(reduced.pipes, estimates.pipes, strict=True)

@@ -11,7 +11,7 @@ from analysis.measure import Measured
 from analysis.reduce import power_law
 from analysis.results import Interval, PipeResult, RunResult, SheetResult
 from analysis.sheet import Run, Sheet
-from analysis.uncertainty.propagate import RunErrors, Slopes, Variances, combine, coverage
+from analysis.uncertainty.propagate import RunErrors, Slopes, Variances, combine, half_width
 from analysis.uncertainty.readings import Noise, estimate_scatter, excess
 from analysis.uncertainty.slopes import RELATIVE, VELOCITY, run_slopes
 
@@ -27,20 +27,34 @@ class Estimate(NamedTuple):
     scale: float
 
 
-@dataclass(frozen=True, slots=True)
-class Estimates:
-    """By result field, following the result's runs and pipes."""
+class RunEstimates(NamedTuple):
+    """By result field: its interval, and the variance that no other run shares."""
 
-    runs: list[dict[str, Estimate]]
-    pipes: list[dict[str, Estimate]]
-    scatter: float | None
-
-
-class _Run(NamedTuple):
     result: RunResult
     errors: RunErrors
     slopes: dict[str, Slopes]
-    estimates: dict[str, Estimate]
+    intervals: dict[str, Interval]
+    unshared: dict[str, float]
+
+    def in_full(self) -> dict[str, Estimate]:
+        """With the variances by source, which a save has no use for."""
+        result, estimates = self.result, {}
+        for name, interval in self.intervals.items():
+            slopes = self.slopes["friction_factor" if name == "fanning_factor" else name]
+            scale = getattr(result, name) if name in RELATIVE else 1.0
+            if name == "relative_roughness" and result.reynolds and result.relative_roughness is not None:
+                scale = _roughness_per_log_f(result.reynolds, max(result.relative_roughness, 0.0))
+            estimates[name] = Estimate(interval, combine([(1.0, self.errors, slopes)]), scale)
+        return estimates
+
+
+@dataclass(frozen=True, slots=True)
+class Estimates:
+    """Following the result's runs and pipes; a pipe's are by result field."""
+
+    runs: list[RunEstimates]
+    pipes: list[dict[str, Estimate]]
+    scatter: float | None
 
 
 def estimate(
@@ -59,14 +73,14 @@ def estimate(
             run, values, noise, sheet.rig.uncertainties, scatter.run_heights[index], scatter.run_trials[index]
         )
         slopes = run_slopes(run, values, noise.line, result, reduced.method)
-        runs.append(_Run(result, errors, slopes, _run_estimates(result, errors, slopes, scatter.freedom)))
+        runs.append(_run_estimates(result, errors, slopes, scatter.freedom))
     pipes = [
         _pipe_estimates(
             pipe, [r for r in runs if r.result.pipe == pipe.pipe and not r.result.left_out], scatter.freedom
         )
         for pipe in reduced.pipes
     ]
-    return Estimates([run.estimates for run in runs], pipes, math.sqrt(scatter.heights) if scatter.freedom else None)
+    return Estimates(runs, pipes, math.sqrt(scatter.heights) if scatter.freedom else None)
 
 
 def common_variance(variances: Variances, run: Run) -> float:
@@ -79,47 +93,46 @@ def common_variance(variances: Variances, run: Run) -> float:
     )
 
 
-def _plain(value: float, variances: Variances, freedom: float, runs: int = 1) -> Estimate:
-    uncertainty, factor = coverage(variances, freedom, runs)
-    return Estimate((value - factor * uncertainty, value + factor * uncertainty), variances, 1.0)
+def _about_positive(value: float, relative_reach: float) -> Interval:
+    return value * max(1 - relative_reach, _LEAST_FRACTION), value * (1 + relative_reach)
 
 
-def _relative(value: float, variances: Variances, freedom: float, runs: int = 1) -> Estimate:
-    uncertainty, factor = coverage(variances, freedom, runs)
-    reach = factor * uncertainty
-    return Estimate((value * max(1 - reach, _LEAST_FRACTION), value * (1 + reach)), variances, value)
+def _plain(value: float, variances: Variances, freedom: float, freedom_between_runs: int) -> Estimate:
+    reach = half_width(variances.spread(freedom_between_runs), freedom)
+    return Estimate((value - reach, value + reach), variances, 1.0)
 
 
-def _scaled(estimate: Estimate, factor: float) -> Estimate:
-    low, high = estimate.interval
-    return Estimate((low * factor, high * factor), estimate.variances, estimate.scale * factor)
-
-
-def _run_estimates(
-    result: RunResult, errors: RunErrors, slopes: dict[str, Slopes], freedom: float
-) -> dict[str, Estimate]:
-    estimates = {}
+def _run_estimates(result: RunResult, errors: RunErrors, slopes: dict[str, Slopes], freedom: float) -> RunEstimates:
+    intervals, unshared = {}, {}
     for name, of_result in slopes.items():
-        variances = errors.variances(of_result)
-        if name != "relative_roughness":
-            estimates[name] = (_relative if name in RELATIVE else _plain)(getattr(result, name), variances, freedom)
+        spread = errors.spread(of_result)
+        value, reach, unshared[name] = getattr(result, name), half_width(spread, freedom), spread[1]
+        if name in RELATIVE:
+            intervals[name] = _about_positive(value, reach)
+        elif name != "relative_roughness":
+            intervals[name] = (value - reach, value + reach)
         elif result.reynolds and result.friction_factor:
-            estimates[name] = _roughness(result.reynolds, result.friction_factor, variances, freedom)
-    if "friction_factor" in estimates:
-        estimates["fanning_factor"] = _scaled(estimates["friction_factor"], 1 / 4)
-    return estimates
+            intervals[name] = _roughness_interval(result.reynolds, result.friction_factor, reach)
+    if darcy := intervals.get("friction_factor"):
+        intervals["fanning_factor"] = (darcy[0] / 4, darcy[1] / 4)
+    return RunEstimates(result, errors, slopes, intervals, unshared)
 
 
-def _roughness(reynolds: float, f: float, variances: Variances, freedom: float, runs: int = 1) -> Estimate:
+def _roughness_interval(reynolds: float, f: float, relative_reach: float) -> Interval:
     """The interval of f, kept on or above the smooth-pipe line, and carried through Colebrook's equation."""
-    uncertainty, factor = coverage(variances, freedom, runs)
     smooth = friction.colebrook(reynolds, 0.0)
-    reach = max(factor * uncertainty * max(f, smooth), 1e-12 * smooth)
-    ends = non_negative_interval((f - smooth) / reach)
-    low, high = (max(friction.relative_roughness(reynolds, smooth + end * reach), 0.0) if end else 0.0 for end in ends)
-    on_line = max(f, smooth)
-    roughness = max(friction.relative_roughness(reynolds, on_line), 0.0)
-    return Estimate((low, high), variances, 1 / friction.roughness_sensitivity(reynolds, roughness, on_line))
+    # Part of the error scales with the true f and part does not, so below the line neither f alone sets its size.
+    reach = max(relative_reach * (f if f > smooth else math.sqrt(f * smooth)), 1e-12 * smooth)
+    low, high = non_negative_interval((f - smooth) / reach)
+    return (
+        max(friction.relative_roughness(reynolds, smooth + low * reach), 0.0) if low else 0.0,
+        max(friction.relative_roughness(reynolds, smooth + high * reach), 0.0),
+    )
+
+
+def _roughness_per_log_f(reynolds: float, roughness: float) -> float:
+    roughness = min(roughness, 1.0)
+    return 1 / friction.roughness_sensitivity(reynolds, roughness, friction.colebrook(reynolds, roughness))
 
 
 def non_negative_interval(measured: float) -> Interval:
@@ -153,16 +166,17 @@ def _about_their_mean(values: Sequence[tuple[float, float]]) -> list[tuple[float
     return [(value - mean, variance) for value, variance in values]
 
 
-def _pipe_estimates(pipe: PipeResult, runs: Sequence[_Run], freedom: float) -> dict[str, Estimate]:
+def _pipe_estimates(pipe: PipeResult, runs: Sequence[RunEstimates], freedom: float) -> dict[str, Estimate]:
     estimates = {}
     for name, value in (("k", pipe.k), ("le_over_d", pipe.le_over_d)):
         if value is not None and (used := [run for run in runs if name in run.slopes]):
             variances = combine((1 / len(used), run.errors, run.slopes[name]) for run in used)
-            misses = _about_their_mean([(getattr(r.result, name), r.estimates[name].variances.unshared) for r in used])
-            estimates[name] = _plain(value, _widened(variances, misses), freedom, len(used))
+            misses = _about_their_mean([(getattr(r.result, name), r.unshared[name]) for r in used])
+            estimates[name] = _plain(value, _widened(variances, misses), freedom, len(used) - 1)
     if pipe.relative_roughness is not None and pipe.diameter:
-        estimates["relative_roughness"] = _fitted_roughness(pipe.relative_roughness, runs, freedom)
-        estimates["roughness"] = _scaled(estimates["relative_roughness"], pipe.diameter)
+        estimates["relative_roughness"] = fitted = _fitted_roughness(pipe.relative_roughness, runs, freedom)
+        low, high = (end * pipe.diameter for end in fitted.interval)
+        estimates["roughness"] = Estimate((low, high), fitted.variances, fitted.scale * pipe.diameter)
     if pipe.viscosity:
         estimates["viscosity"] = _viscosity(pipe.viscosity, runs, freedom)
     if pipe.exponent is not None and (line := power_law(run.result for run in runs)):
@@ -170,7 +184,7 @@ def _pipe_estimates(pipe: PipeResult, runs: Sequence[_Run], freedom: float) -> d
     return estimates
 
 
-def _fitted_roughness(roughness: float, runs: Sequence[_Run], freedom: float) -> Estimate:
+def _fitted_roughness(roughness: float, runs: Sequence[RunEstimates], freedom: float) -> Estimate:
     """The fit is in effect a weighted mean of the runs' ln f, so it is treated as one point at their mean Re."""
     points = []
     for run in runs:
@@ -183,12 +197,13 @@ def _fitted_roughness(roughness: float, runs: Sequence[_Run], freedom: float) ->
     reynolds = math.exp(sum(weight * log_reynolds for _, weight, log_reynolds, _ in points) / total)
     f = friction.colebrook(reynolds, roughness) * math.exp(sum(weight * miss for _, weight, _, miss in points) / total)
     variances = combine((weight / total, run.errors, run.slopes["relative_roughness"]) for run, weight, _, _ in points)
-    misses = [(miss, run.estimates["relative_roughness"].variances.unshared) for run, _, _, miss in points]
-    fitted = _roughness(reynolds, f, _widened(variances, _about_their_mean(misses)), freedom, len(points))
-    return fitted._replace(interval=(min(fitted.interval[0], roughness), max(fitted.interval[1], roughness)))
+    misses = [(miss, run.unshared["relative_roughness"]) for run, _, _, miss in points]
+    variances = _widened(variances, _about_their_mean(misses))
+    low, high = _roughness_interval(reynolds, f, half_width(variances.spread(len(points) - 1), freedom))
+    return Estimate((min(low, roughness), max(high, roughness)), variances, _roughness_per_log_f(reynolds, roughness))
 
 
-def _in_fit(runs: Sequence[_Run], fit: Regime) -> list[tuple[_Run, float, float]]:
+def _in_fit(runs: Sequence[RunEstimates], fit: Regime) -> list[tuple[RunEstimates, float, float]]:
     """(run, V, i)."""
     return [
         (run, run.result.velocity, run.result.hydraulic_gradient)
@@ -197,19 +212,19 @@ def _in_fit(runs: Sequence[_Run], fit: Regime) -> list[tuple[_Run, float, float]
     ]
 
 
-def _of_gradient_and_velocity(run: _Run, gradient: float, velocity: float) -> tuple[float, RunErrors, Slopes]:
+def _of_gradient_and_velocity(run: RunEstimates, gradient: float, velocity: float) -> tuple[float, RunErrors, Slopes]:
     """The term gradient × ln i + velocity × ln V."""
     of_gradient = run.slopes["hydraulic_gradient"]
     heads = [gradient * slope for slope in of_gradient.heads]
     return 1.0, run.errors, Slopes(velocity, velocity * VELOCITY.diameter, 0.0, heads, of_gradient.by_position)
 
 
-def _misfit_variance(run: _Run, exponent: float) -> float:
+def _misfit_variance(run: RunEstimates, exponent: float) -> float:
     """Of ln i − exponent × ln V, from the run's own errors."""
-    return run.estimates["hydraulic_gradient"].variances.unshared + exponent**2 * (run.errors.amount + run.errors.time)
+    return run.unshared["hydraulic_gradient"] + exponent**2 * (run.errors.amount + run.errors.time)
 
 
-def _viscosity(viscosity: float, runs: Sequence[_Run], freedom: float) -> Estimate:
+def _viscosity(viscosity: float, runs: Sequence[RunEstimates], freedom: float) -> Estimate:
     points = _in_fit(runs, Regime.LAMINAR)
     products, squares = sum(v * i for _, v, i in points), sum(v * v for _, v, _ in points)
     terms = [
@@ -218,10 +233,12 @@ def _viscosity(viscosity: float, runs: Sequence[_Run], freedom: float) -> Estima
     # μ = s ρ g D² / 32 takes the diameter once more.
     variances = combine([*terms, (1.0, points[0][0].errors, Slopes(diameter=2.0))])
     misses = _about_their_mean([(math.log(i / v), _misfit_variance(run, 1.0)) for run, v, i in points])
-    return _relative(viscosity, _widened(variances, misses), freedom, len(points))
+    variances = _widened(variances, misses)
+    reach = half_width(variances.spread(len(points) - 1), freedom)
+    return Estimate(_about_positive(viscosity, reach), variances, viscosity)
 
 
-def _exponent(exponent: float, intercept: float, runs: Sequence[_Run], freedom: float) -> Estimate:
+def _exponent(exponent: float, intercept: float, runs: Sequence[RunEstimates], freedom: float) -> Estimate:
     points = [
         (run, math.log(v), math.log(i) - intercept - exponent * math.log(v))
         for run, v, i in _in_fit(runs, Regime.TURBULENT)
@@ -233,4 +250,4 @@ def _exponent(exponent: float, intercept: float, runs: Sequence[_Run], freedom: 
         for run, x, miss in points
     )
     misses = [(miss, _misfit_variance(run, exponent)) for run, _, miss in points]
-    return _plain(exponent, _widened(variances, misses, fitted=2), freedom, len(points) - 1)
+    return _plain(exponent, _widened(variances, misses, fitted=2), freedom, len(points) - 2)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import zip_longest
 from typing import NamedTuple
 
 from analysis import water
@@ -10,6 +9,8 @@ from analysis.measure import Measured
 from analysis.rig import Instrument, Uncertainties
 from analysis.sheet import Run
 from analysis.uncertainty.readings import Noise
+
+_NORMAL = 1.959964
 
 
 class Slopes(NamedTuple):
@@ -24,6 +25,11 @@ class Slopes(NamedTuple):
     viscosity: float = 0.0
     heads: Sequence[float] = ()
     by_position: float = 0.0
+
+
+# A result's variance: all of it, the part that no other run shares, the part that rests on the sheet's scatter, and
+# the part that rests on the runs' disagreement, divided by the root of its degrees of freedom.
+Spread = tuple[float, float, float, float]
 
 
 class Variances(NamedTuple):
@@ -48,6 +54,10 @@ class Variances(NamedTuple):
     @property
     def unshared(self) -> float:
         return self.amount + self.time + self.heights
+
+    def spread(self, freedom_between_runs: int) -> Spread:
+        from_runs = self.between_runs and (self.between_runs + self.unshared) / max(freedom_between_runs, 1) ** 0.5
+        return self.total, self.unshared, self.estimated, from_runs
 
 
 class RunErrors:
@@ -78,26 +88,19 @@ class RunErrors:
         # A U-tube's zero enters every drop alike, as an error of the first tap's head would.
         self.zero = math.sqrt(noise.floors[-1]) if run.instrument is Instrument.MERCURY and run.zero.filled else 0.0
 
-    def variances(self, slopes: Slopes) -> Variances:
-        """`combine` for a single run, without its bookkeeping."""
-        squares = heights = 0.0
-        for slope, variance in zip(slopes.heads, self.heights, strict=False):
+    def spread(self, slopes: Slopes) -> Spread:
+        """The sums of what `combine` gives for this run alone. Every save needs some eighty of these."""
+        flow, diameter, viscosity, heads, by_position = slopes
+        unshared = flow * flow * (self.amount + self.time)
+        shared = math.hypot(flow * self.tank_area, diameter * self.diameter, viscosity * self.viscosity) ** 2
+        if not heads:
+            return shared + unshared, unshared, 0.0, 0.0
+        squares = 0.0
+        for tap, slope in enumerate(heads):
             squares += slope * slope
-            heights += slope * slope * variance
-        flow = slopes.flow**2
-        return Variances(
-            (slopes.diameter * self.diameter) ** 2,
-            flow * self.tank_area**2,
-            (slopes.viscosity * self.viscosity) ** 2,
-            squares * (slopes.by_position * self.position) ** 2,
-            squares * self.tap**2,
-            (slopes.heads[0] * self.zero) ** 2 if slopes.heads else 0.0,
-            flow * self.amount,
-            flow * self.time,
-            heights,
-            0.0,
-            squares * self.scatter,
-        )
+            unshared += slope * slope * self.heights[tap]
+        shared += squares * (self.tap**2 + (by_position * self.position) ** 2) + (heads[0] * self.zero) ** 2
+        return shared + unshared, unshared, squares * self.scatter, 0.0
 
 
 def combine(terms: Iterable[tuple[float, RunErrors, Slopes]]) -> Variances:
@@ -114,7 +117,8 @@ def combine(terms: Iterable[tuple[float, RunErrors, Slopes]]) -> Variances:
         amount += flow * flow * errors.amount
         time += flow * flow * errors.time
         if len(taps) < len(slopes.heads):
-            taps, positions = _padded(taps, slopes.heads), _padded(positions, slopes.heads)
+            more = [0.0] * (len(slopes.heads) - len(taps))
+            taps, positions = taps + more, positions + more
         per_position = slopes.by_position * errors.position
         for tap, slope in enumerate(slopes.heads):
             if slope:
@@ -141,26 +145,18 @@ def combine(terms: Iterable[tuple[float, RunErrors, Slopes]]) -> Variances:
     )
 
 
-def _padded(sums: list[float], like: Sequence[float]) -> list[float]:
-    return [total for total, _ in zip_longest(sums, like, fillvalue=0.0)]
-
-
 def student_t(freedom: float) -> float:
     """The 97.5% point of Student's t, within 0.1% from one degree of freedom up; scipy.stats is too slow to load.
 
     >>> [round(student_t(freedom), 2) for freedom in (1, 2, 12, math.inf)]
     [12.71, 4.3, 2.18, 1.96]
     """
-    x = 1 / max(freedom, 1.0)
-    return 1.959964 + x * (2.37227 + x * (2.8225 + x * (2.55585 + x * (1.58953 + x * (0.623 + x * 0.783)))))
+    x = 1 / freedom if freedom > 1 else 1.0
+    return _NORMAL + x * (2.37227 + x * (2.8225 + x * (2.55585 + x * (1.58953 + x * (0.623 + x * 0.783)))))
 
 
-def coverage(variances: Variances, freedom: float, runs: int = 1) -> tuple[float, float]:
-    """(standard uncertainty, its factor for 95%), with Welch and Satterthwaite's degrees of freedom."""
-    total = variances.total
-    if not total:
-        return 0.0, student_t(math.inf)
-    doubt = (variances.estimated / total) ** 2 / max(freedom, 1.0)
-    if variances.between_runs:
-        doubt += ((variances.between_runs + variances.unshared) / total) ** 2 / max(runs - 1, 1)
-    return math.sqrt(total), student_t(1 / doubt if doubt > 1e-9 else math.inf)
+def half_width(spread: Spread, freedom: float) -> float:
+    """Of the 95% interval, with Welch and Satterthwaite's degrees of freedom. `freedom` is the sheet's scatter's."""
+    total, _, estimated, from_runs = spread
+    doubt = total and (estimated / total) ** 2 / (freedom if freedom > 1 else 1.0) + (from_runs / total) ** 2
+    return math.sqrt(total) * (student_t(1 / doubt) if doubt > 1e-9 else _NORMAL)

@@ -15,7 +15,9 @@ _FLOW = Slopes(flow=1.0)
 _REYNOLDS = Slopes(flow=1.0, diameter=-1.0, viscosity=-1.0)
 
 # Slopes of these are of the result's logarithm. That of "relative_roughness" is of ln f less Colebrook's ln f.
-RELATIVE = frozenset({"flow", "velocity", "reynolds", "hydraulic_gradient", "friction_factor", "power"})
+RELATIVE = frozenset(
+    {"flow", "velocity", "reynolds", "hydraulic_gradient", "friction_factor", "fanning_factor", "power"}
+)
 
 
 def run_slopes(run: Run, measured: Measured, line: Line | None, result: RunResult, method: Method) -> dict[str, Slopes]:
