@@ -83,8 +83,8 @@ class RunErrors:
         drop = noise.line.drop if noise.line else (measured.heads[0] or 0.0) - (measured.heads[-1] or 0.0)
         self.scatter = scatter * drop * drop
         self.tap = math.sqrt(self.scatter * stated.tap_share)
-        self.heights = [max(self.scatter, floor) - self.scatter * stated.tap_share for floor in noise.floors]
         self.wander = self.scatter * (1 - stated.tap_share)
+        self.heights = [self.wander + floor for floor in noise.floors]
         # A U-tube's zero enters every drop alike, as an error of the first tap's head would.
         self.zero = math.sqrt(noise.floors[-1]) if run.instrument is Instrument.MERCURY and run.zero.filled else 0.0
 

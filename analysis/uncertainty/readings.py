@@ -114,7 +114,7 @@ def estimate_scatter(
     freedom = sum(lines[i].freedom / (1 + (runs_of_pipe[sheet.runs[i].pipe.name] - 1) * repeated) for i in pool)
     run_heights = [heights] * len(noises)
     for index in own_heights.keys() - pool:
-        run_heights[index] = max(heights, own_heights[index])
+        run_heights[index] = max(heights, own_heights[index] - noises[index].mean_floor / lines[index].drop ** 2)
 
     repeats = {i: (_trial_chi_square(n.trials), len(n.trials) - 1) for i, n in enumerate(noises) if len(n.trials) > 1}
     pool = [index for index in repeats if index not in doubted_trials and not sheet.runs[index].left_out]
@@ -126,16 +126,18 @@ def estimate_scatter(
 
 
 def _pooled(runs: Sequence[tuple[float, int, float]]) -> float:
-    """The mean of (variance, degrees of freedom, instrument's variance) by run, all relative to the drop.
+    """The scatter beyond the instrument's, from (variance, degrees of freedom, instrument's variance) ÷ drop² by run.
 
-    A run whose drop is so small that the instrument's error swamps the scatter says little of it, and counts for less.
+    This is the maximum-likelihood weighting: a run whose drop is so small that the instrument's error swamps the
+    scatter says little of it, and counts for less.
     """
-    if not runs:
-        return 0.0
-    pooled = sum(variance * freedom for variance, freedom, _ in runs) / sum(freedom for _, freedom, _ in runs)
-    for _ in range(3):
-        if pooled < 1e-18 or all(floor <= pooled for _, _, floor in runs):
-            break
-        weights = [freedom / max(pooled, floor) ** 2 for _, freedom, floor in runs]
-        pooled = sum(weight * run[0] for weight, run in zip(weights, runs, strict=True)) / sum(weights)
+    pooled = sum(variance for variance, _, _ in runs) / len(runs) if runs else 0.0
+    for _ in range(3 * bool(runs)):
+        weighted = total = 0.0
+        for variance, freedom, floor in runs:
+            weight = freedom / (pooled + floor + 1e-18) ** 2
+            weighted += weight * (variance - floor)
+            total += weight
+        # A scatter too small to see is not known to be nil, so it is taken as at least half its standard error.
+        pooled = max(weighted / total, math.sqrt(2 / total) / 2)
     return pooled
