@@ -34,4 +34,15 @@ def add_shared_components(result: dict[str, Any], **_: object) -> dict[str, Any]
     for operations in result["paths"].values():
         for operation in operations.values():
             operation["responses"].setdefault("4XX", {"description": "Refused, with the cause", "content": content})
+    _write_pairs_as_arrays(result)
     return result
+
+
+def _write_pairs_as_arrays(node: object) -> None:
+    """Many OpenAPI tools choke on prefixItems. For a pair of numbers, an array of fixed length says the same."""
+    if isinstance(node, dict):
+        if (parts := node.get("prefixItems")) and all(part == parts[0] for part in parts):
+            node["items"] = node.pop("prefixItems")[0]
+        node = list(node.values())
+    for child in node if isinstance(node, list) else ():
+        _write_pairs_as_arrays(child)
