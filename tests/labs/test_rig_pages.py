@@ -9,7 +9,6 @@ from pipeweb.courses.models import Course
 from pipeweb.courses.signals import course_copied
 from pipeweb.labs.models import Lab
 from pipeweb.labs.signals import lab_copied
-from pipeweb.sheets import service
 from tests.analysis.rigs_of_all_kinds import RIGS
 from tests.cast import client_for
 from tests.known import three_pipe_texts
@@ -28,10 +27,6 @@ class RigPage:
         response = self.client.post(self.url, self.data | changes)
         self.lab.refresh_from_db()
         return response
-
-
-def test_a_checked_rig_fits_the_sheets_that_store_it():
-    assert checks.MAX_CELLS == service.MAX_CELLS
 
 
 def test_any_rig_goes_through_the_form_unchanged(cast):

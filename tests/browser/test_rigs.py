@@ -1,0 +1,123 @@
+"""Rigs that nobody foresaw, made and used through the pages. The readings are worked backwards with `fluids`."""
+
+import math
+
+import fluids
+import pytest
+from chemicals.iapws import iapws95_rho
+from chemicals.viscosity import mu_IAPWS
+from playwright.sync_api import expect
+
+from analysis.presets import THREE_PIPE
+from tests.browser.pages import drawn_traces, overflows_sideways, serious_violations
+from tests.browser.tablet import Tablet
+
+
+def true_run(flow, diameter, roughness, celsius):
+    """Density, velocity, Re and f."""
+    density = iapws95_rho(celsius + 273.15, 101325)
+    velocity = flow / (math.pi * diameter**2 / 4)
+    reynolds = fluids.Reynolds(velocity, diameter, density, mu_IAPWS(celsius + 273.15, density))
+    return density, velocity, reynolds, fluids.Colebrook(reynolds, roughness / diameter)
+
+
+def fill_in(page, group, settings):
+    scope = page.get_by_role("group", name=group, exact=True) if group else page
+    for label, value in settings.items():
+        control = scope.get_by_label(label, exact=True)
+        if isinstance(value, bool):
+            control.set_checked(value)
+        elif control.evaluate("control => control.tagName") == "SELECT":
+            control.select_option(label=value)
+        else:
+            control.fill(value)
+
+
+def start_describing(open_page, cast):
+    page = open_page(cast.instructor, f"/courses/{cast.course.pk}/labs/new/")
+    page.get_by_role("link", name="Describe your rig").click()
+    return page
+
+
+def make_and_use(page, open_page, cast, readings, points):
+    """Make the lab and type the readings. Returns the results page and the class page, once both plot `points`."""
+    page.get_by_role("button", name="Make the lab").click()
+    expect(page.get_by_text("is ready: every group has a sheet")).to_be_visible()
+    lab = cast.course.labs.last()
+    tablet = Tablet.open(open_page, lab.sheets.get(group=cast.group))
+    tablet.enter(readings)
+    tablet.expect_saved()
+    tablet.page.get_by_role("navigation", name="Sheet").get_by_role("link", name="Results").click()
+    page.goto(f"/labs/{lab.pk}/class/")
+    for shown, plot in ((tablet.page, "moody"), (page, "moody")):
+        markers = [trace for trace in drawn_traces(shown, plot) if trace["mode"] == "markers"]
+        plotted = [point for trace in markers for point in zip(trace["x"], trace["y"], strict=True)]
+        assert plotted == [pytest.approx(point, rel=1e-3) for point in points]
+    expect(tablet.page.locator("#findings")).to_have_count(0)
+    (pipe,) = page.request.get(f"/api/v1/sheets/{tablet.sheet.pk}/").json()["results"]["pipes"]
+    return tablet.page, pipe
+
+
+def test_a_four_tap_rig_with_no_fitting_is_made_and_used(open_page, cast):
+    page = start_describing(open_page, cast)
+    fill_in(page, "", {"Name of the rig": "Bench", "Flow is measured by": "Timed mass"})
+    fill_in(page, "Pipe 1", {"Name": "Brass", "Inside diameter": "5/8 in", "Tap positions": "2, 4, 7, 10 ft"})
+    expect(page.locator("#rig-problems")).to_contain_text("The pipe has 2 taps, so give 2 positions, not 4.")
+    expect(page.locator('[name="pipes.1.positions"]')).to_have_attribute("aria-invalid", "true")
+    fill_in(page, "Pipe 1", {"Pressure taps": "4"})
+    fill_in(page, "Series 1", {"Runs on each pipe": "3", "Its scale": "cm", "Groups may add runs": False})
+    expect(page.locator("#rig-drawing [data-tap]")).to_have_count(4)
+    columns = ["Run", "Mass (kg)", "Time 1 (s)", *(f"Tap {tap} (cm)" for tap in range(1, 5))]
+    expect(page.locator("#rig-sheet thead th")).to_have_text(columns)
+    assert (serious_violations(page), overflows_sideways(page)) == ([], False)
+
+    diameter, readings, points = 0.625 * 0.0254, {"temperature": "18"}, []
+    for run, flow in enumerate((1.5e-4, 2.5e-4, 4e-4), 1):
+        density, velocity, reynolds, f = true_run(flow, diameter, 0.05e-3, 18)
+        readings |= {f"p1s1r{run}.mass": "10", f"p1s1r{run}.time1": f"{10 / density / flow:.3f}"}
+        for tap, feet in enumerate((2, 4, 7, 10), 1):
+            head = fluids.head_from_K(fluids.K_from_f(f, (11 - feet) * 0.3048, diameter), velocity)
+            readings[f"p1s1r{run}.h{tap}"] = f"{100 * head:.3f}"
+        points.append((reynolds, f))
+    results, pipe = make_and_use(page, open_page, cast, readings, points)
+    assert (pipe["roughness"], pipe["k"]) == (pytest.approx(0.05e-3, rel=2e-3), None)
+    expect(results.locator("#method")).to_contain_text("f from a line fitted through all taps")
+
+
+def test_a_rig_with_kpa_gauges_is_made_and_used(open_page, cast):
+    page = start_describing(open_page, cast)
+    fill_in(page, "", {"Flow is measured by": "Flow meter", "Read the temperature in every run, not once a sheet": True})
+    fill_in(page, "Pipe 1", {"Name": "Steel", "Pressure taps": "3", "Fitting after tap": "2"})
+    fill_in(page, "Pipe 1", {"Kind of fitting": "valve"})
+    fill_in(page, "Series 1", {"Runs on each pipe": "3", "Its scale": "kPa", "Subtract a reading at no flow": True})
+    page.get_by_role("button", name="Make the lab").click()
+    expect(page.locator(".has-error .errorlist")).to_have_text("A piezometer shows a height. For kPa, choose a gauge.")
+    fill_in(page, "Series 1", {"Head is read on": "Pressure gauges"})
+    expect(page.locator("#rig-drawing")).to_contain_text("valve after tap 2")
+    expect(page.locator(".errorlist")).to_have_count(0)
+
+    readings, points = {"p1.diameter": "16", "p1.L1": "0.5", "p1.L2": "3.5", "p1.L3": "4", "s1.zero": "1.5"}, []
+    for run, (litres, celsius) in enumerate(((20, 15), (30, 20), (45, 28)), 1):
+        density, velocity, reynolds, f = true_run(litres / 60e3, 0.016, 0.15e-3, celsius)
+        readings |= {f"p1s1r{run}.temperature": str(celsius), f"p1s1r{run}.meter1": str(litres)}
+        for tap, (length, k) in enumerate(((3.5, 2.1), (0.5, 2.1), (0, 0)), 1):
+            drop = fluids.dP_from_K(fluids.K_from_f(f, length, 0.016) + k, density, velocity)
+            readings[f"p1s1r{run}.h{tap}"] = f"{21.5 + drop / 1000:.3f}"
+        points.append((reynolds, f))
+    results, pipe = make_and_use(page, open_page, cast, readings, points)
+    assert (pipe["roughness"], pipe["k"]) == pytest.approx((0.15e-3, 2.1), rel=2e-3)
+    for shown in (results.locator(".result-tables"), page.locator("#table-groups")):
+        expect(shown).to_contain_text("2.1")
+
+
+def test_a_preset_is_the_same_rig_after_a_pipe_is_added_and_removed(open_page, cast):
+    page = open_page(cast.instructor, f"/labs/{cast.lab.pk}/settings/")
+    page.get_by_role("link", name="Change the rig").click()
+    page.get_by_role("button", name="Add a pipe").click()
+    expect(page.locator("#rig-drawing svg")).to_have_count(4)
+    page.get_by_role("button", name="Remove pipe 4").click()
+    expect(page.locator("#rig-drawing svg")).to_have_count(3)
+    page.get_by_role("button", name="Save the rig").click()
+    expect(page.get_by_text("The rig is saved.")).to_be_visible()
+    cast.lab.refresh_from_db()
+    assert cast.lab.rig == THREE_PIPE
