@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 
@@ -64,18 +65,19 @@ def _decode(content: bytes) -> str:
     if len(content) > MAX_FILE_BYTES:
         raise _refusal(f"This file is over {MAX_FILE_BYTES // 1000} kB, far more than a rig takes.")
     is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ("utf-16",) if is_utf16 else ("utf-8-sig", "cp1252"):
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text
-    raise _refusal("This is not a text file. Choose a .toml file from a lab's settings, saved as UTF-8.")
+    if b"\0" in content and not is_utf16:
+        raise _refusal("This is not a text file. Choose a .toml file from a lab's settings.")
+    try:
+        return content.decode("utf-16" if is_utf16 else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        # Nothing in a rig file tells one legacy code page from another, and a wrong guess garbles its names.
+        line = content[: error.start].count(b"\n") + 1
+        raise _refusal(f"Line {line} has a character in an old encoding. Save the file again as UTF-8.") from error
 
 
 def _parse(text: str) -> dict[str, object]:
-    lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    # Mail programs turn spaces into no-break ones.
+    lines = re.split("\r\n?|\n", text.replace("\u00a0", " "))
     if not text.strip():
         raise _refusal("This file is empty.")
     for number, line in enumerate(lines, 1):

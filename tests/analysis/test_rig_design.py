@@ -135,10 +135,15 @@ def test_an_impossible_rig_is_refused_at_the_field_last_changed(changes, words):
     assert words in problem.message
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n"])
 def test_a_short_file_takes_the_defaults_however_it_was_saved(encoding, newline):
-    assert read_rig_file(SHORT_FILE.replace("\n", newline).encode(encoding)) == SHORT_RIG
+    assert read_rig_file(SHORT_FILE.replace("\n", newline).replace("= ", "=\u00a0").encode(encoding)) == SHORT_RIG
+
+
+def test_a_legacy_code_page_is_not_guessed():
+    with pytest.raises(RigError, match=r"Line 2 .* as UTF-8"):
+        read_rig_file(SHORT_FILE.encode("cp1252"))
 
 
 @pytest.mark.parametrize(
