@@ -1,5 +1,6 @@
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -244,3 +245,9 @@ def test_corrections_and_additions_harm_no_reading():
     pipes = [*describe(THREE_PIPE)["pipes"], {"name": "New", "taps": 2}]
     corrections = {"pipes": pipes, "pipes.1.name": "Wide", "pipes.1.diameter": "1.049 in", "pipes.2.fitting_after": 3}
     assert harm(THREE_PIPE, corrections | {"uncertainties.time": "0.1 s", "trials": 2, "units.mass": "g"}) == []
+
+
+def test_the_manuals_example_is_a_rig():
+    manual = (Path(__file__).parents[2] / "docs" / "rigs.md").read_text(encoding="utf-8")
+    rig = read_rig_file(re.search("```toml\n(.*?)```", manual, re.DOTALL)[1].encode())
+    assert (rig.pipes[0].positions, rig.uncertainties.flow_relative) == ((0.5, 2, 2.5, 4), 0.01)

@@ -86,7 +86,9 @@ def test_a_four_tap_rig_with_no_fitting_is_made_and_used(open_page, cast):
 
 def test_a_rig_with_kpa_gauges_is_made_and_used(open_page, cast):
     page = start_describing(open_page, cast)
-    fill_in(page, "", {"Flow is measured by": "Flow meter", "Read the temperature in every run, not once a sheet": True})
+    fill_in(
+        page, "", {"Flow is measured by": "Flow meter", "Read the temperature in every run, not once a sheet": True}
+    )
     fill_in(page, "Pipe 1", {"Name": "Steel", "Pressure taps": "3", "Fitting after tap": "2"})
     fill_in(page, "Pipe 1", {"Kind of fitting": "valve"})
     fill_in(page, "Series 1", {"Runs on each pipe": "3", "Its scale": "kPa", "Subtract a reading at no flow": True})
