@@ -95,7 +95,7 @@ class RigForm:
             part.add_error(key, problem.message)
             table, _, number = path.partition(".")
             place = f"{_NOUNS.get(table, table.capitalize())} {number}".strip()
-            label = ", ".join(filter(None, (place, part[key].label)))
+            label = ", ".join(filter(None, (place, str(part[key].label))))
             self.problems.append((part[key].auto_id, f"{label}: {problem.message}"))
 
 
