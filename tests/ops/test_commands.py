@@ -1,6 +1,8 @@
 import json
 import re
 import socket
+import sqlite3
+from contextlib import closing
 from urllib.parse import urlsplit
 from urllib.request import Request
 
@@ -76,3 +78,13 @@ def test_a_new_site_prints_a_link_that_opens(tmp_path):
 def test_a_reset_link_opens_a_password_form(cast, client, capsys):
     call_command("link", "TA")
     assert 'type="password"' in client.get(urlsplit(capsys.readouterr().out.strip()).path, follow=True).text
+
+
+def test_an_sqlite_file_is_copied_before_it_is_migrated(tmp_path):
+    assert pipeweb("migrate", "sheets", "0001", site=tmp_path).returncode == 0
+    with ServerProcess(DATABASE_URL="", PIPEWEB_DATA_DIR=str(tmp_path)):
+        (copy,) = tmp_path.glob("before-upgrade-*.sqlite3")
+    with closing(sqlite3.connect(copy)) as old:
+        migrated = {app for (app,) in old.execute("SELECT app FROM django_migrations")}
+    assert ("sheets" in migrated, "review" in migrated) == (True, False)
+    assert pipeweb("restore", copy, site=tmp_path / "elsewhere").returncode == 0
