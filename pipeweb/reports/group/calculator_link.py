@@ -1,6 +1,6 @@
 """A run as the calculator's inputs."""
 
-from django.utils.http import urlencode
+from django.urls import reverse
 
 from analysis.display import display_unit
 from analysis.results import RunResult
@@ -27,4 +27,4 @@ def calculator_url(subject: Subject, run: RunResult) -> str:
     for name, number in (("measured_f", run.friction_factor), ("other_k", pipe.k)):
         if number is not None and number > 0:
             query[name] = f"{number:.4g}"
-    return f"/calculator/?{urlencode(query)}"
+    return reverse("calculator", query=query)

@@ -1,7 +1,6 @@
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from analysis.assemble import assemble
@@ -97,7 +96,7 @@ def choose_fits(request: HttpRequest, pk: int) -> HttpResponse:
             messages.success(request, "The fits now use the runs that you chose.")
         except service.RefusedError as refusal:
             messages.error(request, str(refusal))
-    return redirect(reverse("sheet-results", args=[pk]))
+    return redirect("sheet-results", pk)
 
 
 @open_to_groups
