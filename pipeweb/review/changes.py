@@ -45,14 +45,15 @@ def _readings(old: Submission, new: Submission) -> Iterator[Change]:
             yield Change(place, old.texts.get(key, ""), new.texts.get(key, ""))
 
 
-def _shown(results: SheetResult, units: UnitSystem) -> dict[str, str]:
-    holders: list[tuple[str, PipeResult | RunResult, dict[str, str]]] = [
-        *((pipe.pipe, pipe, PIPE_FIELDS) for pipe in results.pipes),
-        *((run_name(results, run), run, RUN_FIELDS) for run in results.runs),
+def _shown(results: SheetResult, units: UnitSystem) -> dict[tuple[str, str], tuple[str, str]]:
+    """(name, value) of each result, by position on the rig: a pipe may be renamed between two versions."""
+    holders: list[tuple[str, str, PipeResult | RunResult, dict[str, str]]] = [
+        *((str(index), pipe.pipe, pipe, PIPE_FIELDS) for index, pipe in enumerate(results.pipes)),
+        *((run.key, run_name(results, run), run, RUN_FIELDS) for run in results.runs),
     ]
     return {
-        f"{name}: {label}": display.show(field, getattr(holder, field), system=units)
-        for name, holder, fields in holders
+        (key, field): (f"{name}: {label}", display.show(field, getattr(holder, field), system=units))
+        for key, name, holder, fields in holders
         for field, label in fields.items()
         if getattr(holder, field) is not None
     }
@@ -61,9 +62,10 @@ def _shown(results: SheetResult, units: UnitSystem) -> dict[str, str]:
 def _results(old: Submission, new: Submission, units: UnitSystem) -> Iterator[Change]:
     """Only what differs in the digits that are printed."""
     before, after = _shown(old.results, units), _shown(new.results, units)
-    for what in before | after:
-        if before.get(what) != after.get(what):
-            yield Change(what, before.get(what, ""), after.get(what, ""))
+    for key, (what, _) in (before | after).items():
+        was, now = (side.get(key, ("", ""))[1] for side in (before, after))
+        if was != now:
+            yield Change(what, was, now)
 
 
 def marked_words(old: str, new: str) -> list[tuple[str, str]]:

@@ -15,19 +15,21 @@ from pipeweb.sheets.models import Sheet
 ERASED = "[erased]"
 # A shorter id could be a reading or a score.
 SHORTEST_ID = 5
+# Where a name can start or end. This finds it in "memo_nunez2.pdf" and "NunezMemo.pdf", and in scripts without spaces.
+_EDGE = "(?:(?<![A-Za-z])|(?![A-Za-z])|(?<=[a-z])(?=[A-Z]))"
 
 Strike = Callable[[str], str]
 
 
 def _unaccented(text: str) -> str:
     """One character for each, so that a match here is the same span of `text`."""
-    return "".join(unicodedata.normalize("NFD", character)[0] for character in text)
+    parts = (unicodedata.normalize("NFD", character) for character in text)
+    return "".join(p[0] if unicodedata.combining(p[-1]) else whole for p, whole in zip(parts, text, strict=True))
 
 
 def _striker(patterns: Iterable[str]) -> Strike:
-    # Only letters bound a name, so that it is found in "memo_Nunez2.pdf".
     either = "|".join(sorted(patterns, key=len, reverse=True)) or "(?!)"
-    pattern = re.compile(rf"(?<![^\W\d_])(?:{either})(?![^\W\d_])")
+    pattern = re.compile(f"{_EDGE}(?:{either}){_EDGE}")
 
     def strike(text: str) -> str:
         struck = unicodedata.normalize("NFC", text)
@@ -46,7 +48,7 @@ def _words(name: str) -> list[str]:
 def _unmistakable(student: Student) -> list[str]:
     first, last = _words(student.first_name), _words(student.last_name)
     names = [r"[\W_]*".join(words) for words in (first + last, last + first) if first and last]
-    ids = (student.email, student.username, student.student_id, student.lms_id)
+    ids = (student.email, student.username, student.student_id)
     bounded = [rf"(?<!\d)(?<!\d\.){re.escape(_unaccented(text))}(?!\d)" for text in ids if len(text) >= SHORTEST_ID]
     return [f"(?i:{pattern})" for pattern in names + bounded]
 

@@ -1,14 +1,13 @@
 """Who is named on a group's work. A group sees names only, and never the whole course's."""
 
-import re
-import unicodedata
-from collections.abc import Sequence
 from difflib import SequenceMatcher
 
 from django.db import transaction
 from django.db.models import Q
 
+from analysis.lms.people import Person, split_name
 from pipeweb.courses.actors import Actor
+from pipeweb.courses.matching import name_words
 from pipeweb.courses.models import Student
 from pipeweb.review.drafts import draft_of
 from pipeweb.review.guards import limited, locked_sheet, require_open
@@ -46,14 +45,14 @@ def offered(actor: Actor, sheet: Sheet) -> list[Student]:
     return list(roster.filter(pickable | Q(group=sheet.group_id)))
 
 
-def _words(name: str) -> list[str]:
-    plain = "".join(c for c in unicodedata.normalize("NFKD", name.casefold()) if not unicodedata.combining(c))
-    return sorted(re.findall(r"\w+", plain))
+def _words(name: str) -> tuple[str, ...]:
+    return name_words(Person(0, last_name=name))
 
 
-def _resembles(typed: list[str], known: list[str]) -> bool:
-    """Nearly the whole name must be given, or the roster could be read by trying letters."""
-    if len(set(typed) & set(known)) >= 2 and (set(typed) <= set(known) or set(known) <= set(typed)):
+def _resembles(typed: tuple[str, ...], known: tuple[str, ...]) -> bool:
+    """Nearly the whole name must be given, or the roster could be read by trying letters or common names."""
+    shared = set(typed) & set(known)
+    if len(shared) >= 2 and len(typed) - len(shared) <= 1:
         return True
     return len(typed) >= 2 and SequenceMatcher(None, " ".join(typed), " ".join(known)).ratio() >= CLOSE_SPELLING
 
@@ -61,7 +60,7 @@ def _resembles(typed: list[str], known: list[str]) -> bool:
 def look_up(sheet: Sheet, name: str) -> tuple[Student | None, list[Student]]:
     """The one student who has this name, whatever its case, accents and order; else the few who may be meant."""
     typed = _words(name[:MAX_NAME_LENGTH])
-    roster = [(s, _words(str(s))) for s in Student.objects.filter(course=sheet.lab.course_id).select_related("section")]
+    roster = [(s, name_words(s)) for s in Student.objects.filter(course=sheet.lab.course_id).select_related("section")]
     same = [student for student, words in roster if typed and words == typed]
     in_group = [student for student in same if student.group_id == sheet.group_id]
     in_section = [student for student in same if student.section_id == sheet.group.section_id]
@@ -72,28 +71,34 @@ def look_up(sheet: Sheet, name: str) -> tuple[Student | None, list[Student]]:
     return None, (same or [student for student, words in roster if _resembles(typed, words)])[:MAX_SUGGESTIONS]
 
 
-def _store(actor: Actor, sheet: Sheet, students: Sequence[Student]) -> Draft:
+def _editable_draft(actor: Actor, sheet: Sheet) -> Draft:
     if not actor.is_staff:
         require_open(sheet)
-    if any(student.course_id != sheet.lab.course_id for student in students):
-        raise RefusedError("That student is not in this course.")
     draft = draft_of(sheet)
-    draft.members_chosen = True
-    draft.save()
-    draft.members.set(students)
-    if sheet.locked and (current := sheet.submissions.filter(is_current=True).first()):
-        current.members.set(students)
+    if not draft.members_chosen:
+        from_roster = members_of(sheet)
+        draft.members_chosen = True
+        draft.save()
+        draft.members.set(from_roster)
     return draft
+
+
+def _version_to_correct(actor: Actor, sheet: Sheet) -> Submission | None:
+    """The members are who gets the grade, so a change by staff reaches the submitted version too."""
+    return sheet.submissions.filter(is_current=True).first() if actor.is_staff else None
 
 
 @transaction.atomic
 def add_member(actor: Actor, sheet_id: int, student: Student) -> None:
-    """Staff may also do this after submission, since the members are who gets the grade."""
     sheet = locked_sheet(actor, sheet_id)
-    students = {*members_of(sheet), student}
-    if len(students) > MAX_MEMBERS:
+    if student.course_id != sheet.lab.course_id:
+        raise RefusedError("That student is not in this course.")
+    draft = _editable_draft(actor, sheet)
+    if draft.members.exclude(pk=student.pk).count() >= MAX_MEMBERS:
         raise RefusedError(f"A group has at most {MAX_MEMBERS} members.")
-    _store(actor, sheet, list(students))
+    draft.members.add(student)
+    if version := _version_to_correct(actor, sheet):
+        version.members.add(student)
 
 
 def pick_member(actor: Actor, sheet: Sheet, student_id: int, name: str = "") -> None:
@@ -114,15 +119,13 @@ def add_typed_member(actor: Actor, sheet_id: int, name: str) -> Student:
     if known := look_up(sheet, name)[0]:
         add_member(actor, sheet_id, known)
         return known
-    last, comma, first = name.partition(",")
-    if not comma:
-        first, _, last = name.rpartition(" ")
+    first, last = split_name(name)
     student = Student.objects.create(
         course_id=sheet.lab.course_id,
         section_id=sheet.group.section_id,
         group_id=sheet.group_id,
-        first_name=first.strip(),
-        last_name=last.strip(),
+        first_name=first,
+        last_name=last,
     )
     add_member(actor, sheet_id, student)
     draft_of(sheet).typed.add(student)
@@ -132,7 +135,10 @@ def add_typed_member(actor: Actor, sheet_id: int, name: str) -> Student:
 @transaction.atomic
 def remove_member(actor: Actor, sheet_id: int, student_id: int) -> None:
     sheet = locked_sheet(actor, sheet_id)
-    draft = _store(actor, sheet, [student for student in members_of(sheet) if student.pk != student_id])
+    draft = _editable_draft(actor, sheet)
+    draft.members.remove(student_id)
+    if version := _version_to_correct(actor, sheet):
+        version.members.remove(student_id)
     in_use = (
         Draft.objects.filter(members=student_id).exists()
         or Submission.objects.filter(members=student_id).exists()

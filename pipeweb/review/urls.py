@@ -1,6 +1,6 @@
 from django.urls import path
 
-from pipeweb.review.views import board, files, grades, queue, review, rubric, submit
+from pipeweb.review.views import board, export, files, grades, queue, review, rubric, submit
 
 urlpatterns = [
     path("labs/<int:pk>/board/", board.board, name="lab-board"),
@@ -9,6 +9,8 @@ urlpatterns = [
     path("labs/<int:pk>/rubric/", rubric.edit_rubric, name="lab-rubric"),
     path("labs/<int:pk>/grades/", grades.grade_list, name="lab-grades"),
     path("labs/<int:pk>/grades/release/", grades.release, name="lab-grades-release"),
+    path("labs/<int:pk>/grades/csv/", export.grades_csv, name="lab-grades-csv"),
+    path("labs/<int:pk>/grades/gradebook/", export.gradebook, name="lab-gradebook"),
     path("labs/<int:pk>/grades/students/<int:student_id>/", grades.adjust, name="lab-grade-adjust"),
     path("sheets/<int:pk>/sign-off/", board.sign, name="sheet-sign-off"),
     path("sheets/<int:pk>/submit/", submit.submit_page, name="sheet-submit"),

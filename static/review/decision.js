@@ -6,7 +6,6 @@ import { pointsIn, showTotal } from "./total.js";
 const form = document.getElementById("decision");
 const scores = [...form.querySelectorAll(".score input")];
 const comment = document.getElementById("comment");
-let sending = false;
 
 function check() {
   showTotal(scores);
@@ -63,8 +62,17 @@ document.getElementById("readings").addEventListener("click", ({ target }) => {
   comment.focus();
 });
 
-addEventListener("submit", (event) => (sending = event.target === form && !event.defaultPrevented));
+// A double tap would be refused as a second reviewer.
+const DOUBLE_TAP_MS = 2000;
+let sentAt = -Infinity;
+const isSending = () => performance.now() - sentAt < DOUBLE_TAP_MS;
+
+addEventListener("submit", (event) => {
+  if (event.target !== form || event.defaultPrevented) return;
+  if (isSending()) event.preventDefault();
+  else sentAt = performance.now();
+});
+
 addEventListener("beforeunload", (event) => {
-  const typed = "unsaved" in form.dataset || typedIn().length;
-  if (typed && !sending) event.preventDefault();
+  if (("unsaved" in form.dataset || typedIn().length) && !isSending()) event.preventDefault();
 });

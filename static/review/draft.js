@@ -83,9 +83,10 @@ class Part {
     const stored = answer.parts?.[this.name];
     if (stored) this.unanswered = [];
     if (answer.status === 200) {
-      this.seen.value = stored.seen;
       this.unsaved = this.box.value !== text;
+      // An edit that was undone again is answered with whatever another device wrote, which newer typing has not seen.
       if (!this.unsaved) this.show(stored);
+      else if (stored.text === text.replaceAll("\0", "")) this.seen.value = stored.seen;
       this.say(this.unsaved ? "Saving…" : "Saved");
     } else if (answer.status === 409 && earlier.includes(stored.text)) {
       this.seen.value = stored.seen;
@@ -136,6 +137,7 @@ setTimeout(catchUp, CHECK_MS);
 
 // The form carries the text too. It waits for a save under way, which it would otherwise be in conflict with.
 let leaving = false;
+let isPosting = false;
 document.addEventListener("submit", async (event) => {
   if (event.target !== form || leaving || !parts.some((part) => part.unsaved)) return;
   event.preventDefault();
@@ -148,4 +150,7 @@ document.addEventListener("submit", async (event) => {
   leaving = false;
 }, { capture: true });
 
-addEventListener("beforeunload", (event) => parts.some((part) => part.unsaved) && event.preventDefault());
+addEventListener("submit", (event) => (isPosting = event.target === form && !event.defaultPrevented));
+addEventListener("beforeunload", (event) => {
+  if (parts.some((part) => part.unsaved && !(part.isKept && isPosting))) event.preventDefault();
+});

@@ -23,6 +23,8 @@ RULES = {
     "lab-rubric": Rule(INSTRUCTOR, of_lab),
     "lab-grades": Rule(COURSE_STAFF, of_lab),
     "lab-grades-release": Rule(INSTRUCTOR, of_lab, "post"),
+    "lab-grades-csv": Rule(COURSE_STAFF, of_lab),
+    "lab-gradebook": Rule(INSTRUCTOR, of_lab),
     "lab-grade-adjust": Rule(INSTRUCTOR, of_student),
     "sheet-sign-off": Rule(SECTION_STAFF, of_sheet, "post"),
     "sheet-submit": Rule(GROUP_AND_STAFF, of_sheet),

@@ -7,7 +7,7 @@ from django.core.exceptions import PermissionDenied
 
 from analysis.presets import SMALL_BORE
 from pipeweb.courses.actors import Actor
-from pipeweb.review import attachments, drafts, reviewing, submitting
+from pipeweb.review import attachments, drafts, members, reviewing, submitting
 from pipeweb.review.changes import changes
 from pipeweb.review.due_dates import due_dates
 from pipeweb.review.grades import visible_grade
@@ -193,3 +193,12 @@ def test_another_rig_is_reviewed_with_what_was_left_out(cast):
     page = client_for(cast.ta).get(f"/sheets/{sheet.pk}/review/").text
     assert "Left out: Bumped the &lt;valve&gt;" in page
     assert "viscosity and exponent" in page
+
+
+def test_staff_correct_the_members_of_a_returned_version_and_a_group_only_its_draft(cast):
+    submission = hand_in(cast)
+    send_back(cast, submission)
+    members.add_typed_member(Actor(group=cast.group), cast.sheet.pk, "Bo Li")
+    client_for(cast.ta).post(f"/sheets/{cast.sheet.pk}/review/members/", {"name": "Roe, Cy"})
+    assert list(map(str, submission.members.all())) == ["Ana Núñez", "Cy Roe"]
+    assert list(map(str, members.members_of(cast.sheet))) == ["Bo Li", "Ana Núñez", "Cy Roe"]

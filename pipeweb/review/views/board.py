@@ -4,9 +4,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST, require_safe
 
+from pipeweb.accounts.sessions import next_path
 from pipeweb.courses.actors import actor_of
 from pipeweb.labs.access import get_lab
 from pipeweb.review.board import add_findings, board_stamp, ranked_rows
@@ -50,6 +50,4 @@ def sign(request: HttpRequest, pk: int) -> HttpResponse:
             messages.success(request, f"{sheet.group} is signed off.")
     except RefusedError as error:
         messages.error(request, str(error))
-    back = request.POST.get("next", "")
-    is_ours = back.startswith("/") and back.isprintable() and url_has_allowed_host_and_scheme(back, None)
-    return redirect(back if is_ours else reverse("lab-board", args=[sheet.lab_id]))
+    return redirect(next_path(request) or reverse("lab-board", args=[sheet.lab_id]))

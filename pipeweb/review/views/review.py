@@ -108,12 +108,13 @@ def _page(request: HttpRequest, sheet: Sheet, kept: dict[str, object], status: i
     submission = asked_for or current_submission(sheet)
     named = list(submission.members.all()) if submission else members.members_of(sheet)
     texts, pending = sheet.texts(), sheet.edits.filter(pending=True).select_related("user")
-    context = {
+    context: dict[str, object] = {
         "sheet": sheet,
         "submission": submission,
         "versions": reviewing.versions_with_comments(actor, sheet),
         "line": queue.neighbours(sheet, scope_of(request, sheet.lab).sheets, request.GET.get("show", "")),
         "members": named,
+        "unnamed": [student for student in sheet.group.students.all() if student not in named],
         "offered": [student for student in members.offered(actor, sheet) if student not in named],
         "pending": [(edit, find_cell(rig, edit.cell), texts.get(edit.cell, "")) for edit in pending],
         "signed": sheet.sign_offs.last(),

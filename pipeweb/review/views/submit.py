@@ -61,7 +61,8 @@ class Posted:
                 self.errors.append(str(error))
         try:
             self._change_lists()
-            if "submit" in self.data and self.went_through:
+            # A double tap on Submit finds the sheet locked, which is what it asked for.
+            if "submit" in self.data and self.went_through and not self.sheet.locked:
                 submit(self.actor, self.sheet.pk)
                 messages.success(self.request, "Your work is submitted.")
         except RefusedError as error:

@@ -1,0 +1,118 @@
+"""Grades as a table of our own, and filled into a gradebook that the instructor exported."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import ROUND_HALF_UP, Decimal
+
+from django.utils import timezone
+
+from analysis.lms import LmsFile, Person
+from analysis.tables.writing import Rows, Value
+from pipeweb.courses.matching import match_people
+from pipeweb.review.grades import StudentGrade
+from pipeweb.review.points import points_text
+
+HEADERS = (
+    *("Last name", "First name", "Student ID", "Username", "Email", "Section", "Group", "Status", "Grade", "Out of"),
+    *("Group grade", "Adjustment", "Reason", "Graded by", "Graded at", "First submitted", "Late"),
+)
+# Canvas's mark for a student who is excused from an assignment, and Blackboard's.
+EXCUSED = ("ex", "excused", "exempt")
+
+
+def _table_row(row: StudentGrade) -> list[Value]:
+    student, grade, adjustment, submission = row.student, row.grade, row.adjustment, row.submission
+    given = (grade.out_of, grade.points) if grade else (None, None)
+    points = (row.points, *given, adjustment.points if adjustment else None)
+    times = (grade.at if grade else None, submission.first_submitted_at if submission else None)
+    return [
+        *(student.last_name, student.first_name, student.student_id, student.username, student.email),
+        row.section.name if row.section else "",
+        submission.sheet.group.name if submission else "",
+        row.status,
+        *(None if each is None else float(each) for each in points),
+        adjustment.reason if adjustment else "",
+        str(grade.grader) if grade else "",
+        *(timezone.localtime(at).isoformat(" ", "minutes") if at else "" for at in times),
+        "" if submission is None else "yes" if row.late else "no",
+    ]
+
+
+def grade_table(rows: Sequence[StudentGrade]) -> Rows:
+    return [list(HEADERS), *map(_table_row, rows)]
+
+
+@dataclass(frozen=True)
+class Line:
+    """One person of the gradebook. With no `score` their cell stays as it is, and `note` says why."""
+
+    person: Person
+    found: StudentGrade | None
+    old: str
+    score: Decimal | None = None
+    note: str = ""
+
+    @property
+    def replaces_a_score(self) -> bool:
+        old = self.old.replace(",", ".")
+        is_score = old.replace(".", "", 1).isdecimal()
+        return self.score is not None and is_score and Decimal(old) != self.score
+
+
+@dataclass(frozen=True)
+class Filling:
+    """`missing` are graded students whom the file does not list."""
+
+    lines: list[Line]
+    missing: list[StudentGrade]
+
+    @property
+    def written(self) -> list[Line]:
+        return [line for line in self.lines if line.score is not None]
+
+    @property
+    def unmatched(self) -> list[Line]:
+        return [line for line in self.lines if line.found is None]
+
+    @property
+    def replacing(self) -> int:
+        return sum(line.replaces_a_score for line in self.lines)
+
+    @property
+    def totals(self) -> list[Decimal]:
+        """What the written grades were given out of: more than one if the rubric changed along the way."""
+        return sorted({line.found.grade.out_of for line in self.written if line.found and line.found.grade})
+
+
+def _line(person: Person, found: StudentGrade, old: str, scale_to: Decimal | None) -> Line:
+    if found.grade is None or found.points is None:
+        return Line(person, found, old, note=f"Ungraded: {found.status.lower()}.")
+    if old.casefold() in EXCUSED:
+        return Line(person, found, old, note="Excused in the gradebook.")
+    score = found.points * scale_to / found.grade.out_of if scale_to else found.points
+    return Line(person, found, old, Decimal(points_text(score.quantize(Decimal("0.01"), ROUND_HALF_UP))))
+
+
+def plan_filling(file: LmsFile, column: int, rows: Sequence[StudentGrade], scale_to: Decimal | None = None) -> Filling:
+    """`column` may be the one past the file's last."""
+    by_student, lines = {row.student: row for row in rows}, []
+    for match in match_people(file.people, by_student):
+        cells = file.rows[match.person.row]
+        old = cells[column] if column < len(cells) else ""
+        if match.student:
+            lines.append(_line(match.person, by_student.pop(match.student), old, scale_to))
+        else:
+            lines.append(Line(match.person, None, old, note=match.problem or "Not a student of this course."))
+    return Filling(lines, [row for row in by_student.values() if row.grade])
+
+
+def filled(file: LmsFile, column: int, filling: Filling, new_header: str) -> bytes:
+    """Every other byte stays as it was. A column past the last is added to each row, under `new_header`."""
+    changes: dict[tuple[int, int], Decimal | str] = {}
+    if column == len(file.headers):
+        changes = {(index, column): "" for index, row in enumerate(file.rows) if any(row)}
+        if file.header_row is not None:
+            changes[file.header_row, column] = new_header
+    return file.write(
+        changes | {(line.person.row, column): line.score for line in filling.lines if line.score is not None}
+    )

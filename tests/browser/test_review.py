@@ -1,0 +1,173 @@
+import csv
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from pipeweb.review.memo_text import memo_text
+from pipeweb.review.rubric import criteria_of
+from tests.browser.pages import DESKTOP, drawn_traces, overflows_sideways, serious_violations
+from tests.known import three_pipe_texts
+from tests.review.steps import hand_in
+
+GRADEBOOK = 'Student,ID,SIS User ID,Section,Pipes (47)\n  Points Possible,,,,20.00\n"Núñez, Ana",11,0042,Monday,{}\n'
+
+
+@pytest.fixture
+def visit(open_page):
+    """open_page, on a device whose user says yes to every question."""
+
+    def opener(*args, **options):
+        page = open_page(*args, **options)
+        page.on("dialog", lambda dialog: dialog.accept())
+        return page
+
+    return opener
+
+
+def press(page, name):
+    with page.expect_navigation():
+        page.get_by_role("button", name=name, exact=True).click()
+
+
+def downloaded(page, name):
+    with page.expect_download() as download:
+        page.get_by_text(name).first.click()
+    return Path(download.value.path()).read_text(encoding="utf-8-sig")
+
+
+def test_submit_return_correct_resubmit_grade_regrade_release_export(cast, visit):
+    cast.group.name, cast.other_group.name = "<b>A</b>", "=1+1"
+    cast.group.save()
+    cast.other_group.save()
+    right = three_pipe_texts()
+    cast.fill(right | {"p1s1r1.h4": "12..5"})
+    hand_in(cast, cast.other_sheet, ["Bo Li"])
+
+    group = visit(cast.group, f"/sheets/{cast.sheet.pk}/submit/")
+    expect(group.locator("#open-findings")).to_contain_text("1 open finding")
+    group.fill("#summary", "The flow was laminar.")
+    group.fill("#name", "Ana Núñez")
+    press(group, "Add member")
+    with group.expect_navigation():
+        group.set_input_files("#upload", {"name": "memo.pdf", "mimeType": "application/pdf", "buffer": b"%PDF-1"})
+    assert serious_violations(group) == []
+    press(group, "Submit")
+    expect(group.locator("main")).to_contain_text("Your work is with the TA")
+
+    ta = visit(cast.ta, f"/labs/{cast.lab.pk}/submissions/", DESKTOP)
+    expect(ta.locator("#queue")).to_contain_text("<b>A</b>")
+    with ta.expect_navigation():
+        ta.get_by_text("Start reviewing").click()
+    assert downloaded(ta, "memo.pdf") == "%PDF-1"
+    ta.click("[data-target='p1s1r1.h4']")
+    ta.keyboard.type("Just a slip of the key?")
+    press(ta, "Return to group")
+
+    group.reload()
+    expect(group.locator(".comment")).to_contain_text("Just a slip of the key?")
+    group.locator(".comment a").click()
+    cell = group.locator("input:focus")
+    expect(cell).to_have_value("12..5")
+    with group.expect_response(lambda response: response.url.endswith("/edits/")):
+        cell.fill(right["p1s1r1.h4"])
+        group.keyboard.press("Enter")
+    with group.expect_navigation():
+        group.get_by_role("link", name="Submit", exact=True).click()
+    group.fill("#summary", "The flow was turbulent.")
+    press(group, "Submit again")
+
+    ta.reload()
+    expect(ta.locator("#changes tbody tr").first).to_contain_text(f"Tap 412..5{right['p1s1r1.h4']}")
+    expect(ta.locator("#changes p ins")).to_have_text("turbulent.")
+    expect(ta.locator(".version", has_text="Version 1")).to_contain_text("Just a slip of the key?")
+    assert drawn_traces(ta, "moody")
+    ta.keyboard.press("g")
+    for criterion in criteria_of(cast.lab):
+        ta.keyboard.type(f"{criterion.points - 2}\n")
+    expect(ta.locator("#total")).to_have_text("88")
+    press(ta, "Approve")
+    ta.fill("#score-summary", "9,5")
+    press(ta, "Regrade")
+    expect(ta.locator("#standing")).to_contain_text("Grade 89.5 / 100, by ta")
+    assert serious_violations(ta) == []
+
+    group.reload()
+    expect(group.locator("#grade")).to_have_count(0)
+    instructor = visit(cast.instructor, f"/labs/{cast.lab.pk}/grades/")
+    press(instructor, "Release grades")
+    assert not overflows_sideways(instructor)
+    group.reload()
+    expect(group.locator("#grade h2")).to_have_text("Grade: 89.5 / 100")
+
+    table = csv.DictReader(downloaded(instructor, "Download CSV").splitlines())
+    assert [(row["Group"], row["Grade"], row["Graded by"]) for row in table] == [
+        ("'=1+1", "", ""),
+        ("<b>A</b>", "89.5", "ta"),
+    ]
+    with instructor.expect_navigation():
+        instructor.get_by_text("Fill in a Canvas").click()
+    export = {"name": "grades.csv", "mimeType": "text/csv", "buffer": GRADEBOOK.format("").encode()}
+    instructor.set_input_files("#file", export)
+    press(instructor, "Preview")
+    with instructor.expect_navigation():
+        instructor.get_by_label("Scale grades").click()
+    assert downloaded(instructor, "Download the filled file") == GRADEBOOK.format("17.9")
+
+
+def test_a_draft_survives_a_second_laptop_a_lost_reply_and_a_lost_network(cast, visit):
+    one, two = (visit(cast.group, f"/sheets/{cast.sheet.pk}/submit/", DESKTOP) for _ in range(2))
+    state = "[data-part=summary] .save-state"
+    two.route("**/draft/", lambda route: route.abort())
+    two.fill("#summary", "From the second laptop.")
+    expect(two.locator(state)).to_contain_text("kept on this device")
+
+    one.route("**/draft/", lambda route: (route.fetch(), route.abort()), times=1)
+    one.fill("#summary", "From the first")
+    expect(one.locator(state)).to_contain_text("Not saved")
+    one.fill("#summary", "From the first laptop.")
+    expect(one.locator(state)).to_have_text("Saved")
+
+    two.unroute("**/draft/")
+    two.reload()
+    expect(two.locator("#summary")).to_have_value("From the second laptop.")
+    expect(two.locator("[data-part=summary] [data-theirs]")).to_have_text("From the first laptop.")
+    two.get_by_role("button", name="Keep both").click()
+    expect(two.locator(state)).to_have_text("Saved")
+    both = "From the first laptop.\n\nFrom the second laptop."
+    assert memo_text(cast.sheet).summary == both
+    expect(one.locator("#summary")).to_have_value(both)
+
+
+def test_staff_work_from_the_board_the_keyboard_and_the_rubric_editor(cast, visit):
+    page = visit(cast.instructor, f"/labs/{cast.lab.pk}/board/")
+    cast.fill(three_pipe_texts() | {"p1s1r1.h4": "12..5"}, cast.other_sheet)
+    first = page.locator(".board > li").first
+    expect(first).to_contain_text("Visit first")
+    expect(first).to_contain_text("12..5")
+    press(page, "Sign off Group 2")
+    expect(first).to_contain_text("by instructor")
+    assert serious_violations(page) == []
+
+    page.goto(f"/labs/{cast.lab.pk}/rubric/")
+    page.get_by_role("button", name="Remove").first.click()
+    page.get_by_role("button", name="Add a criterion").click()
+    page.keyboard.type("Safety")
+    page.keyboard.press("Tab")
+    page.keyboard.type("5")
+    page.get_by_role("button", name="Move up").last.click()
+    expect(page.locator("#total")).to_have_text("95")
+    press(page, "Save rubric")
+    assert [criterion.title for criterion in criteria_of(cast.lab)][-3:] == ["Table", "Safety", "Analysis code"]
+
+    hand_in(cast)
+    hand_in(cast, cast.other_sheet, ["Bo Li"])
+    page.goto(f"/sheets/{cast.sheet.pk}/review/")
+    page.click("#comment")
+    page.keyboard.type("jk, unsaved")
+    page.keyboard.press("Escape")
+    with page.expect_navigation():
+        page.keyboard.press("j")
+    expect(page.locator("h1")).to_contain_text("Group 2")
+    page.keyboard.press("ArrowLeft")
+    expect(page.locator("#comment")).to_have_value("jk, unsaved")

@@ -1,0 +1,178 @@
+import csv
+import io
+from decimal import Decimal
+
+import pytest
+from django.core import serializers
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from analysis.presets import SMALL_BORE, THREE_PIPE
+from pipeweb.courses.actors import Actor
+from pipeweb.courses.signals import student_erased
+from pipeweb.labs.signals import lab_copied
+from pipeweb.review import attachments, drafts, grades, members, models, reviewing
+from pipeweb.review.memo_text import memo_text
+from pipeweb.review.rubric import Criterion, criteria_of, default_criteria, fingerprint, save_rubric, total_points
+from tests.cast import client_for
+from tests.known import three_pipe_texts
+from tests.review.steps import grade, hand_in
+
+# Each gradebook has {} for the cell of the graded student. Bo is ungraded, and Cy is in no course of ours.
+CANVAS = (
+    "Student,ID,SIS User ID,SIS Login ID,Section,Quiz (1),Pipes (47),Current Score\r\n"
+    "    Points Possible,,,,,5.00,20.00,(read only)\r\n"
+    '"Núñez, Ana",11,0042,an1,Monday,4.50,{},90.00\r\n"Li, Bo",12,0043,bl2,Monday,3.00,17.00,60.00\r\n'
+    '"Roe, Cy",13,0044,cr3,Monday,,8.00,\r\n"Student, Test",99,,4c96,Monday,,,\r\n'
+)
+CANVAS_COMMAS = (
+    "Student;ID;SIS User ID;SIS Login ID;Section;Pipes (47)\n    Points Possible;;;;;20,00\n"
+    "Núñez, Ana;11;0042;an1;Monday;{}\nLi, Bo;12;0043;bl2;Monday;17,00\nRoe, Cy;13;0044;cr3;Monday;\n"
+)
+MOODLE = (
+    '"First name",Surname,"ID number","Email address","Assignment: Pipes (Real)","Last downloaded from this course"\n'
+    "Ana,Núñez,0042,an@example.edu,{},1770000000\nBo,Li,0043,bo@example.edu,-,1770000000\n"
+    "Cy,Roe,0044,cy@example.edu,3.00,1770000000\n"
+)
+BLACKBOARD = (
+    '"Last Name"\t"First Name"\t"Username"\t"Student ID"\t"Pipes [Total Pts: 20 Score] |6617"\r\n'
+    '"Núñez"\t"Ana"\t"an1"\t"0042"\t"{}"\r\n"Li"\t"Bo"\t"bl2"\t"0043"\t"Needs Grading"\r\n'
+    '"Roe"\t"Cy"\t"cr3"\t"0044"\t"9"\r\n'
+)
+
+
+@pytest.fixture
+def graded(cast):
+    """Ana has 92.5 of 100. Bo has submitted, and is ungraded."""
+    cast.course.students.create(first_name="Ana", last_name="Núñez", student_id="0042")
+    grade(cast, hand_in(cast), lost=Decimal("7.5"), by=cast.ta)
+    hand_in(cast, cast.other_sheet, ["Bo Li"])
+    return cast
+
+
+def table_for(user, lab):
+    text = client_for(user).get(f"/labs/{lab.pk}/grades/csv/").content.decode("utf-8-sig")
+    return {row["First name"]: row for row in csv.DictReader(io.StringIO(text))}
+
+
+def fill_in(cast, content, **choices):
+    upload = SimpleUploadedFile("grades.csv", content)
+    return client_for(cast.instructor).post(f"/labs/{cast.lab.pk}/grades/gradebook/", {"file": upload, **choices})
+
+
+def test_the_table_names_the_grader_and_leaves_ungraded_empty(graded):
+    graded.group.name = "=1+1"
+    graded.group.save()
+    for student in graded.course.students.all():
+        url = f"/labs/{graded.lab.pk}/grades/students/{student.pk}/"
+        assert "Give the reason" in client_for(graded.instructor).post(url, {"points": "-2"}).text
+        client_for(graded.instructor).post(url, {"points": "−2", "reason": "@left early"})
+    ana, bo = (table_for(graded.instructor, graded.lab)[name] for name in ("Ana", "Bo"))
+    columns = ("Student ID", "Group", "Grade", "Group grade", "Adjustment", "Reason", "Graded by")
+    assert [ana[name] for name in columns] == ["0042", "'=1+1", "90.5", "92.5", "-2", "'@left early", "ta"]
+    assert (bo["Grade"], bo["Status"]) == ("", "Awaiting review")
+    assert list(table_for(graded.ta, graded.lab)) == ["Ana"]
+
+
+def test_a_grade_of_zero_is_written_and_an_adjustment_stops_there(graded):
+    grades.adjust(Actor(user=graded.instructor), graded.lab, graded.course.students.last(), Decimal(-200), "Absent")
+    assert table_for(graded.instructor, graded.lab)["Ana"]["Grade"] == "0"
+    assert fill_in(graded, MOODLE.format("-").encode(), download=1).content == MOODLE.format("0").encode()
+
+
+def test_a_student_named_by_two_groups_is_ungraded_until_that_is_settled(graded):
+    staff, ana = Actor(user=graded.instructor), graded.course.students.get(first_name="Ana")
+    members.add_member(staff, graded.other_sheet.pk, ana)
+    row = table_for(graded.instructor, graded.lab)["Ana"]
+    assert (row["Grade"], row["Status"]) == ("", "Named by more than one group")
+    client_for(graded.other_ta).post(f"/sheets/{graded.other_sheet.pk}/review/members/", {"remove": ana.pk})
+    assert table_for(graded.instructor, graded.lab)["Ana"]["Grade"] == "92.5"
+
+
+@pytest.mark.parametrize(
+    ("layout", "encoding", "choices", "score"),
+    [
+        (CANVAS, "utf-8-sig", {"column": 6}, "92.5"),
+        (CANVAS, "utf-8", {"column": 6, "scale": "on"}, "18.5"),
+        (CANVAS_COMMAS, "utf-8-sig", {"scale": "on"}, "18,5"),
+        (MOODLE, "cp1252", {"scale-to": "7"}, "6.48"),
+        (BLACKBOARD, "utf-16", {}, "92.5"),
+    ],
+    ids=["canvas", "canvas scaled", "canvas with decimal commas", "moodle", "blackboard"],
+)
+def test_a_gradebook_comes_back_with_one_cell_changed(graded, layout, encoding, choices, score):
+    answer = fill_in(graded, layout.format("").encode(encoding), download=1, **choices)
+    assert answer.content == layout.format(score).encode(encoding)
+
+
+def test_the_preview_says_who_did_not_match_and_what_would_be_replaced(graded):
+    members.add_typed_member(Actor(user=graded.ta), graded.sheet.pk, "Di Typo")
+    content = CANVAS.format("12.00").encode()
+    assert "Choose a column" in fill_in(graded, content, download=1).text
+    assert "Choose a column" in fill_in(graded, content, download=1, column=1).text
+    preview = fill_in(graded, content, column=6)
+    filling = preview.context["filling"]
+    assert [str(row.student) for row in filling.missing] == ["Di Typo"]
+    assert ([line.person.name for line in filling.unmatched], filling.replacing) == (["Cy Roe"], 1)
+    assert "out of 100, and the column is out of 20" in preview.text
+    assert fill_in(graded, CANVAS.format("EX").encode(), column=6).context["filling"].written == []
+
+
+def test_unknown_headers_can_be_mapped_and_a_column_added(graded):
+    content = b"Etunimi;Numero\nAna;0042\nCy;0044\n"
+    answer = fill_in(graded, content, download=1, **{"holds-student_id": 1, "column": 2})
+    assert answer.text == f"Etunimi;Numero;{graded.lab}\nAna;0042;92,5\nCy;0044;\n"
+    assert "The file is empty" in fill_in(graded, b"\n").text
+
+
+def test_editing_the_rubric_leaves_grades_as_they_were_given(graded):
+    instructor, url = client_for(graded.instructor), f"/labs/{graded.lab.pk}/rubric/"
+    form = {"form-TOTAL_FORMS": 2, "form-INITIAL_FORMS": 0, "seen": fingerprint(criteria_of(graded.lab))}
+    form |= {"form-0-title": "Safety", "form-0-points": "2,5"}
+    form |= {"form-1-key": "summary", "form-1-title": "Abstract", "form-1-points": "0"}
+    assert "worth more than 0" in instructor.post(url, form).text
+    form["form-1-points"] = "5"
+    instructor.post(url, form)
+    assert [(c.title, c.points) for c in criteria_of(graded.lab)] == [("Safety", 2.5), ("Abstract", 5)]
+    assert "Somebody else changed the rubric" in instructor.post(url, form).text
+    row = table_for(graded.instructor, graded.lab)["Ana"]
+    assert (row["Grade"], row["Out of"]) == ("92.5", "100")
+    assert "Earlier rubric" in instructor.get(f"/labs/{graded.lab.pk}/grades/").text
+    kept = grades.breakdown(grades.visible_grade(Actor(user=graded.ta), graded.sheet))
+    assert (kept[0][0].title, kept[0][1]) == ("Summary", "2.5")
+
+
+def test_the_default_rubric_suits_the_rig_and_an_edited_one_follows_a_copy(cast):
+    with_fitting, without = (" ".join(c.guide for c in default_criteria(rig)) for rig in (THREE_PIPE, SMALL_BORE))
+    assert ("Le/D" in with_fitting, "Le/D" in without) == (True, False)
+    assert total_points(default_criteria(SMALL_BORE)) == 100
+    own, copy = [Criterion("all", "Everything", Decimal(20))], cast.add_lab(THREE_PIPE)
+    save_rubric(Actor(user=cast.instructor), cast.lab, own)
+    lab_copied.send(type(copy), old=cast.lab, new=copy)
+    assert criteria_of(copy) == own
+
+
+def test_erasing_a_student_leaves_no_name_and_keeps_the_rest(cast):
+    group, staff = Actor(group=cast.group), Actor(user=cast.instructor)
+    will = cast.course.students.create(first_name="Will", last_name="Núñez", student_id="0012345")
+    drafts.save_text(
+        group, cast.sheet.pk, "discussion", "WILL NUNEZ (0012345) timed it. Will says f will be 0.0012345."
+    )
+    drafts.save_text(
+        Actor(group=cast.other_group), cast.other_sheet.pk, "summary", "Thanks, Núñez, Will. Will it rain?"
+    )
+    attachments.attach(group, cast.sheet.pk, "memo_NunezFinal2.pdf", b"%PDF")
+    texts = three_pipe_texts() | {"p1s1r1.left_out": 'Núñez "bumped" it'}
+    submission = hand_in(cast, names=["Will Núñez", "Bo Li"], texts=texts)
+    reviewing.comment(staff, submission, "Ask Mr Núñez.")
+    grade(cast, submission)
+    for student in submission.members.all():
+        grades.adjust(staff, cast.lab, student, Decimal(1), "Covered for Núñez")
+    student_erased.send(type(will), student=will)
+    will.delete()
+    tables = (models.Draft, models.Submission, models.Comment, models.Attachment, models.Adjustment)
+    stored = serializers.serialize("json", [row for table in tables for row in table.objects.all()]).casefold()
+    assert not any(trace in stored for trace in ("núñez", "nunez", "(0012345)"))
+    assert memo_text(cast.sheet).discussion == "[erased] ([erased]) timed it. [erased] says f will be 0.0012345."
+    assert memo_text(cast.other_sheet).summary == "Thanks, [erased]. Will it rain?"
+    assert cast.sheet.submissions.get().results.runs[0].left_out == '[erased] "bumped" it'
+    assert table_for(cast.instructor, cast.lab)["Bo"]["Grade"] == "101"
