@@ -80,6 +80,12 @@ class Column:
         return [self.scale.value(places[group]) if math.isfinite(places[group]) else None for group in groups]
 
     @property
+    def usual_miss(self) -> float:
+        """About one standard deviation over the groups, in the result's own unit."""
+        centre = max(self.centre, 0.0) if self.scale.field == "relative_roughness" else self.centre
+        return self.scale.value(centre + self.spread) - self.scale.value(centre)
+
+    @property
     def is_outlier(self) -> Mask:
         return np.abs(self.misses) > OUTLIER_BEYOND
 

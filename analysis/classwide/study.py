@@ -41,7 +41,9 @@ def pooling_trial(rng: Generator) -> Outcomes:
             yield f"K, true value covered; wild {name}", _holds(k.interval, pipe.k)
             yield f"K, value on this rig covered; wild {name}", _holds(k.apparent, apparent[pool.index])
             yield "e/D, true value covered", _holds(roughness.interval, pipe.relative_roughness)
-            yield from (("Good group marked as an outlier of a pipe", not sound) for sound in pool.is_sound[: len(good)])
+            yield from (
+                ("Good group marked as an outlier of a pipe", not sound) for sound in pool.is_sound[: len(good)]
+            )
     yield "Sound rig given a faulty tap", bool(survey_taps(rig, sheets).faults)
 
 

@@ -70,12 +70,14 @@ class _PipeTaps:
 
     def __init__(self, index: int, pipe: Pipe, sheets: Sequence[ClassSheet]) -> None:
         self.index, self.pipe = index, pipe
-        whole = [
-            (group, run)
+        # Readings that were passed on from one group to another count once.
+        distinct = {
+            (run.key, run.heads): (group, run)
             for group, sheet in enumerate(sheets)
             for run in sheet.runs[index]
             if None not in run.heads and None not in run.positions
-        ]
+        }
+        whole = list(distinct.values())
         positions = np.array([run.positions for _, run in whole], float).reshape(-1, pipe.taps)
         heads = np.array([run.heads for _, run in whole], float).reshape(-1, pipe.taps)
         past = np.arange(pipe.taps) >= (pipe.fitting_after or 0)

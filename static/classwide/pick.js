@@ -3,7 +3,7 @@
 import { whenDrawn } from "../site/plot.js";
 
 const choice = document.getElementById("pick");
-const bar = document.getElementById("picked");
+const opener = document.getElementById("open-picked");
 const plots = [...document.querySelectorAll(".plot")];
 
 // Plotly reads tags in a trace's name.
@@ -37,9 +37,8 @@ async function pick(id) {
   choice.value = id;
   const name = id ? choice.selectedOptions[0].textContent : "";
   const row = markRow(id);
-  bar.hidden = !row;
-  bar.querySelector("strong").textContent = name;
-  if (row) bar.querySelector("a").href = row.querySelector("a").href;
+  opener.hidden = !row;
+  if (row) opener.href = row.querySelector("a").href;
   remember(id);
   for (const plot of plots) {
     await whenDrawn(plot);
@@ -62,7 +61,6 @@ function remember(id) {
 }
 
 choice.addEventListener("change", () => pick(choice.value));
-bar.querySelector("button").addEventListener("click", () => pick(""));
 markRow(choice.value);
 for (const plot of plots) {
   whenDrawn(plot).then(() =>

@@ -1,5 +1,5 @@
 from pipeweb.labs.models import ClassVisibility, Lab
-from tests.access.rules import INSTRUCTOR, WHOLE_COURSE, Rule, of_lab
+from tests.access.rules import COURSE_STAFF, INSTRUCTOR, WHOLE_COURSE, Rule, of_lab
 
 
 def of_a_lab_that_shows_its_class(cast):
@@ -10,5 +10,6 @@ def of_a_lab_that_shows_its_class(cast):
 RULES = {
     "lab-class": Rule(WHOLE_COURSE, of_lab),
     "lab-leave-out": Rule(INSTRUCTOR, of_lab, "post"),
+    "lab-match": Rule(COURSE_STAFF, lambda cast: [cast.lab.pk, cast.sheet.pk, cast.other_sheet.pk]),
     "api-lab-comparison": Rule(WHOLE_COURSE, of_a_lab_that_shows_its_class),
 }

@@ -15,11 +15,26 @@ from analysis.classwide.matching.readings import HEAD_KINDS, SheetReadings, kind
 from analysis.rig import Instrument, Rig
 from analysis.units import NO_UNIT, find_unit
 
-# Steps that people read and round to, in the unit typed, coarsest first.
-_STEPS = (10, 5, 1, 0.5, 0.25, 0.125, 0.1, 0.0625, 0.05, 0.03125, 0.01, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9)
+# Steps that people read and round to, in the unit typed.
+_STEPS = (
+    *(10.0**power for power in range(3, -10, -1)),
+    500,
+    50,
+    5,
+    2,
+    0.5,
+    0.2,
+    0.05,
+    *(1 / n for n in (4, 8, 16, 32)),
+)
 _ON_THE_STEP = 0.75
-# Ways to copy: the share of runs taken over, and the share of their values left as they were.
-_WAYS = ((0.1, 0.9), (0.4, 0.9), (0.9, 0.95), (0.9, 0.6))
+# Ways to copy: the share of runs taken over, then the shares of their heights and of their flow readings that are
+# left as they were.
+_WAYS = (
+    *((taken, 0.9, 0.9) for taken in (0.1, 0.4, 0.95)),
+    (0.95, 0.6, 0.6),
+    *((taken, *kept) for taken in (0.35, 0.95) for kept in ((0.9, 0.0), (0.0, 0.9))),
+)
 # No instrument is trusted to part two honest readings more often than this.
 _LEAST_CHANCE = 0.01
 
@@ -44,7 +59,7 @@ def _steps_of(value: float, symbol: str) -> tuple[float, ...]:
     """In SI, every step that this value lies on."""
     unit = find_unit(symbol) or NO_UNIT
     number = unit.from_si(value)
-    return tuple(step * unit.scale for step in _STEPS if abs(number / step - round(number / step)) < 1e-4)
+    return tuple(step * unit.scale for step in _STEPS if abs(number / step - round(number / step)) < 1e-5)
 
 
 class Scales:
@@ -56,14 +71,17 @@ class Scales:
         """None unless the evidence is `enough`. Runs are compared in their own places, and as the index paired them."""
         one, other = self.sheets[first], self.sheets[second]
         pairs = sorted({(run, run) for run in one if run in other}.union(indexed))
+        chances = {pair: self._chances(first, pair[0], second, pair[1]) for pair in pairs}
+        # Most pairs fall short even if only their agreements are counted.
+        if -sum(math.log10(chance) for of_run in chances.values() for chance in of_run.values() if chance) < enough:
+            return None
         best: dict[str, tuple[list[float], str, frozenset[str], int]] = {}
-        for run, counterpart in pairs:
-            chances = self._chances(first, run, second, counterpart)
+        for (run, counterpart), of_run in chances.items():
             # A run in another place was one of many that might have matched.
             doubt = 1 if run == counterpart else 2 * len(other)
-            odds = [_odds(chances, *way, doubt) for way in _WAYS]
-            if run not in best or odds[0] > best[run][0][0]:
-                best[run] = (odds, counterpart, frozenset(f for f, chance in chances.items() if chance), len(chances))
+            odds = [_odds(of_run, *way, doubt) for way in _WAYS]
+            if run not in best or max(odds) > max(best[run][0]):
+                best[run] = (odds, counterpart, frozenset(f for f, chance in of_run.items() if chance), len(of_run))
         totals = [sum(way) for way in zip(*(odds for odds, *_ in best.values()), strict=True)]
         evidence = max(totals) - math.log10(len(_WAYS))
         if evidence < enough:
@@ -120,13 +138,10 @@ class Scales:
         return max(stated.height, self.wander * (heads[-1] - heads[0]))
 
 
-def _odds(chances: dict[str, float], taken: float, kept: float, doubt: int) -> float:
-    """log10 of the odds for one run. Its heights and its flow may each have been taken over without the other."""
-    heads = flow = 1.0
+def _odds(chances: dict[str, float], taken: float, heads_kept: float, flow_kept: float, doubt: int) -> float:
+    """log10 of the odds that one run gives to one way of copying."""
+    odds = 1.0
     for field, chance in chances.items():
-        ratio = 1 - kept + (kept / chance if chance else 0.0)
-        if kind_of(field) in HEAD_KINDS:
-            heads *= ratio
-        else:
-            flow *= ratio
-    return math.log10(1 - taken + taken * (0.6 * heads * flow + 0.2 * heads + 0.2 * flow) / doubt)
+        kept = heads_kept if kind_of(field) in HEAD_KINDS else flow_kept
+        odds *= 1 - kept + (kept / chance if chance else 0.0)
+    return math.log10(1 - taken + taken * odds / doubt)

@@ -1,12 +1,20 @@
 """Finds the few sheets that are worth comparing with each, in time that grows with the class and not with its pairs."""
 
 import math
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import combinations
+from operator import itemgetter
 
-from analysis.classwide.matching.readings import HEAD_KINDS, SheetReadings, family_of, kind_of, series_index
+from analysis.classwide.matching.readings import (
+    HEAD_KINDS,
+    RunReadings,
+    SheetReadings,
+    family_of,
+    kind_of,
+    series_index,
+)
 from analysis.rig import Instrument, Rig
 from analysis.units import INCH
 
@@ -21,11 +29,16 @@ _PARTNERS = 3
 
 
 @lru_cache(maxsize=256)
+def _keys_of(fields: tuple[str, ...]) -> list[Callable[[Sequence[object]], object]]:
+    return [itemgetter(*places) for places in _combinations(fields)]
+
+
 def _combinations(fields: tuple[str, ...]) -> list[tuple[int, ...]]:
     """Which of a run's readings go into each key. Changing one or two of them leaves some key whole."""
     count = len(fields)
     if count <= 4:
-        return list(combinations(range(count), 2))
+        # A lone drop is all that a two-tap gauge gives, so it is a key by itself.
+        return [*combinations(range(count), 2), *((at,) for at, field in enumerate(fields) if kind_of(field) == "drop")]
     times = [place for place, field in enumerate(fields) if kind_of(field) == "time"]
     triples = [tuple((start + step) % count for step in range(3)) for start in range(count)]
     # Heights alone can be many groups' by chance where the drop is small; times are rarely so.
@@ -40,18 +53,24 @@ class Index:
         self._head_steps = [_head_step(series.head_unit) * (series.instrument in on_a_scale) for series in rig.series]
         self._sheets = len(sheets)
         self._holders: dict[int, list[tuple[int, str]]] = {}
-        self._bins: dict[str, list[tuple[str, int]]] = {}
+        self._counts: dict[str, Counter[tuple[str, int]]] = defaultdict(Counter)
         self._runs: Counter[str] = Counter()
+        seen = set()
         for number, sheet in enumerate(sheets):
-            for run, readings in sheet.items():
-                fields, family = tuple(sorted(readings)), family_of(run)
-                bins = [(field, self.bin(run, field, readings[field][0])) for field in fields]
-                self._runs[run] += 1
-                self._bins.setdefault(run, []).extend(bins)
-                holder = (number, run)
-                for places in _combinations(fields):
-                    self._holders.setdefault(hash((family, *[bins[at] for at in places])), []).append(holder)
-        self._counts = {run: Counter(bins) for run, bins in self._bins.items()}
+            binned = {run: self._bins(run, readings) for run, readings in sorted(sheet.items())}
+            for run, bins in binned.items():
+                holder, family = (number, run), family_of(run)
+                for pick in _keys_of(tuple(field for field, _ in bins)):
+                    self._holders.setdefault(hash((family, pick(bins))), []).append(holder)
+            # One sheet that half the class handed in must not make its values the usual ones.
+            if (whole := hash(tuple(binned.items()))) not in seen:
+                seen.add(whole)
+                self._runs.update(binned.keys())
+                for run, bins in binned.items():
+                    self._counts[run].update(bins)
+
+    def _bins(self, run: str, readings: RunReadings) -> tuple[tuple[str, int], ...]:
+        return tuple([(field, self.bin(run, field, readings[field][0])) for field in sorted(readings)])
 
     def bin(self, run: str, field: str, value: float) -> int:
         kind = kind_of(field)

@@ -39,10 +39,12 @@ def kind_of(field: str) -> str:
     return field.rstrip("0123456789")
 
 
+@lru_cache(maxsize=4096)
 def family_of(run: str) -> str:
     return run.partition("r")[0]
 
 
+@lru_cache(maxsize=4096)
 def series_index(run: str) -> int:
     return int(family_of(run).partition("s")[2]) - 1
 

@@ -22,8 +22,9 @@ from analysis.units import Unit
 
 _GOLDEN_RATIO = 0.6180339887
 _POOLED_AT = -0.45
-_HEIGHT = [-0.8, 1.25]
-_STRIP_SHARE = 0.6
+_HEIGHT = [-0.8, 1.35]
+_STRIP_SHARE = 0.64
+_SYMBOLS = {"viscosity": "μ", "exponent": "n"}
 
 
 def spread_figure(
@@ -54,9 +55,15 @@ def spread_figure(
             traces.append(trace | shared | {"xaxis": f"x{number}", "yaxis": f"y{number}"})
         top = 1 - row / (len(estimates) - 1 + _STRIP_SHARE)
         domain = [max(top - _STRIP_SHARE / (len(estimates) - 1 + _STRIP_SHARE), 0.0), top]
-        title = LABELS[field] + (f"<br>({unit.symbol})" if unit.symbol else "")
+        title = _SYMBOLS.get(field, LABELS[field])
         span = _span([value for value, _ in known], pooled, unit)
         settings[f"xaxis{number}"] = axis("", type="linear", range=span, anchor=f"y{number}", exponentformat="power")
+        settings[f"xaxis{number}"] |= {
+            "nticks": 6,
+            "ticksuffix": f" {unit.symbol}",
+            "showticksuffix": "last",
+            "tickangle": 0,
+        }
         settings[f"yaxis{number}"] = axis(
             title, range=_HEIGHT, domain=domain, anchor=f"x{number}", showticklabels=False, ticks="", showgrid=False
         )

@@ -11,7 +11,9 @@ from pipeweb.courses.actors import actor_of
 from pipeweb.courses.api_access import StaffOrGroup
 from pipeweb.labs.access import labs_of
 from pipeweb.reports.classwide.access import closed_because
+from pipeweb.reports.classwide.faults import rig_faults
 from pipeweb.reports.classwide.loading import Class, load_classes
+from pipeweb.reports.classwide.matches import matches_of
 from pipeweb.reports.classwide.serializers import ComparisonSerializer
 from pipeweb.reports.classwide.tables import outlier_mark
 from pipeweb.reports.classwide.terms import earlier_labs
@@ -48,6 +50,16 @@ def _for_staff(whole: Class, earlier: list[Class]) -> dict[str, object]:
             for pk, name in whole.sections.items()
         ],
         "terms": [{"lab": term.lab.pk, "name": str(term.lab.course), "pipes": _pipes(term)} for term in earlier],
+        "rig_faults": [{"pipe": one.pipe, "taps": one.taps, "message": one.message} for one in rig_faults(whole)],
+        "matches": [
+            {
+                "sheets": [side.member.id if side.member.known else None for side in (one.first, one.second)],
+                "names": [one.first.title, one.second.title],
+                "agreeing": one.match.agreeing,
+                "compared": one.match.compared,
+            }
+            for one in matches_of(whole, earlier)
+        ],
     }
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from analysis.classwide.pooling import Mask, PipePool, pool_class
 from analysis.classwide.sheets import ClassSheet, by_one_method, class_sheet
+from analysis.classwide.taps import TapSurvey, survey_taps
 from analysis.figures.classwide.crowd import Plotted
 from pipeweb.courses.access import sections_of
 from pipeweb.courses.actors import Actor
@@ -23,7 +24,6 @@ class Member:
     """One group of a class. If it is not `known` to the viewer, nothing but its points may reach the page."""
 
     id: int
-    group_id: int
     name: str
     section_id: int
     section: str
@@ -47,6 +47,10 @@ class Class:
     @cached_property
     def pools(self) -> list[PipePool]:
         return pool_class(self.rig, self.sheets, [not member.left_out for member in self.members])
+
+    @cached_property
+    def taps(self) -> TapSurvey:
+        return survey_taps(self.rig, [s for s, one in zip(self.sheets, self.members, strict=True) if not one.left_out])
 
     @cached_property
     def sections(self) -> dict[int, str]:
@@ -84,5 +88,5 @@ def load_classes(actor: Actor, lab: Lab, others: Sequence[Lab] = ()) -> list[Cla
         lab_id, pk, group_id, name, section_id, section, progress, reason, results = row
         known = section_id in sections or group_id == own_group
         sheet = class_sheet(results, rig)
-        members[lab_id].append(Member(pk, group_id, name, section_id, section, progress, reason or "", known, sheet))
+        members[lab_id].append(Member(pk, name, section_id, section, progress, reason or "", known, sheet))
     return [Class(one, members[one.pk], lab) for one in labs]

@@ -66,10 +66,27 @@ class PooledTermSerializer(Serializer):
     pipes = PooledPipeSerializer(many=True)
 
 
+class RigFaultSerializer(Serializer):
+    pipe = serializers.CharField()
+    taps = serializers.ListField(child=serializers.IntegerField(), help_text="Several if the data cannot part them")
+    message = serializers.CharField()
+
+
+class MatchSerializer(Serializer):
+    sheets = serializers.ListField(
+        child=serializers.IntegerField(allow_null=True), help_text="null for a sheet that the caller may not open"
+    )
+    names = serializers.ListField(child=serializers.CharField())
+    agreeing = serializers.IntegerField()
+    compared = serializers.IntegerField()
+
+
 class ComparisonSerializer(Serializer):
     lab = serializers.IntegerField()
     method = _MethodField()
     groups = ComparedGroupSerializer(many=True)
     pipes = PooledPipeSerializer(many=True)
     sections = PooledSectionSerializer(many=True, required=False, help_text="Staff only")
+    rig_faults = RigFaultSerializer(many=True, required=False, help_text="Staff only")
+    matches = MatchSerializer(many=True, required=False, help_text="Staff only")
     terms = PooledTermSerializer(many=True, required=False, help_text="Staff only")

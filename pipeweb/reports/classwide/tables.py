@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from analysis.classwide.pooling import OUTLIER_BEYOND, Mask, PipePool, Pooled
 from analysis.rig import UnitSystem
+from pipeweb.reports.classwide.faults import own_faults
 from pipeweb.reports.classwide.loading import Class, Member
-from pipeweb.reports.classwide.wording import apparent, label, number
+from pipeweb.reports.classwide.wording import apparent, column_format, label
 
 
 class Cell(NamedTuple):
@@ -21,7 +22,7 @@ class GroupRow(NamedTuple):
     member: Member
     cells: list[Cell]
     is_outlier: bool
-    restated: bool
+    own_faults: int
 
 
 class PoolRow(NamedTuple):
@@ -45,15 +46,18 @@ def outlier_mark(miss: float) -> str:
 
 
 def group_rows(whole: Class, places: Sequence[int], units: UnitSystem) -> list[GroupRow]:
-    columns = [(pool.index, field, pool.columns[field].misses.tolist()) for pool, field in _columns(whole)]
+    columns = [
+        (pool.index, field, column.misses.tolist(), column_format(field, column.usual_miss, units))
+        for pool, field in _columns(whole)
+        for column in [pool.columns[field]]
+    ]
     rows = []
     for place in places:
         sheet, cells = whole.sheets[place], []
-        for index, field, misses in columns:
+        for index, field, misses, text in columns:
             value = getattr(sheet.pipes[index], field)
-            order = "" if value is None else f"{value:.4g}"
-            cells.append(Cell(number(field, value, units), outlier_mark(misses[place]), order))
-        rows.append(GroupRow(whole.members[place], cells, any(cell.mark for cell in cells), sheet.restated))
+            cells.append(Cell(text(value), outlier_mark(misses[place]), "" if value is None else f"{value:.4g}"))
+        rows.append(GroupRow(whole.members[place], cells, any(cell.mark for cell in cells), own_faults(whole, sheet)))
     return rows
 
 

@@ -1,12 +1,16 @@
 """The labs of other terms that ran on the same rig."""
 
-from django.db.models import Q
+from itertools import accumulate
+
+from django.db.models import Count, Q
 
 from analysis.rig import Rig
 from pipeweb.courses.models import Course, Role, Staff
 from pipeweb.labs.models import Lab
 
+# Both bound the memory that one view takes.
 MOST_TERMS = 12
+MOST_EARLIER_SHEETS = 2000
 # A bore that was measured again is still the same pipe.
 _SAME_DIAMETER = 0.03
 
@@ -43,7 +47,9 @@ def earlier_labs(lab: Lab) -> list[Lab]:
         .filter(course__simulated=course.simulated)
         .exclude(course=course)
         .select_related("course")
+        .annotate(size=Count("sheets"))
         .order_by("-course_id", "pk")
     )
     alike = [one for one in labs if same_rig(lab.rig, one.rig) and course.pk not in _ancestors(one.course_id, earlier)]
-    return alike[:MOST_TERMS]
+    before = accumulate((one.size for one in alike), initial=0)
+    return [one for one, sheets in zip(alike[:MOST_TERMS], before, strict=False) if sheets < MOST_EARLIER_SHEETS]

@@ -1,13 +1,18 @@
 """Pooled results in words."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from analysis.classwide.pooling import Pooled
 from analysis.classwide.scales import LABELS
+from analysis.classwide.taps import spare_taps
 from analysis.display import NOTHING, display_unit, show, significant
 from analysis.results import Interval
 from analysis.rig import FlowMethod, Rig, UnitSystem
+
+_MOST_DECIMALS = 6
+_IN_A_SENTENCE = {"viscosity": "the viscosity", "exponent": "the exponent"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,12 +37,34 @@ def number(field: str, value: float | None, units: UnitSystem) -> str:
     return NOTHING if value is None else significant(display_unit(field, units).from_si(value), digits)
 
 
+def column_format(field: str, spread: float, units: UnitSystem) -> Callable[[float | None], str]:
+    """One number of decimals for a column of groups, from their usual `spread`, so that the eye can run down it."""
+    unit = display_unit(field, units)
+    decimals = max(-math.floor(math.log10(unit.from_si(spread) / 5)), 0) if spread > 0 else _MOST_DECIMALS + 1
+
+    def text(value: float | None) -> str:
+        if field == "relative_roughness" and value == 0:
+            return "smooth"
+        if value is None or decimals > _MOST_DECIMALS or abs(unit.from_si(value)) >= 1e4:
+            return number(field, value, units)
+        return f"{unit.from_si(value):z.{decimals}f}".replace("-", "−")
+
+    return text
+
+
 def between(field: str, ends: Interval | None, units: UnitSystem) -> str:
     return " to ".join(dict.fromkeys(number(field, end, units) for end in ends)) if ends else NOTHING
 
 
 def apparent(field: str, pooled: Pooled | None, units: UnitSystem) -> str:
-    return show(field, pooled.value, pooled.apparent, units, with_unit=False) if pooled else NOTHING
+    return _with_interval(field, pooled.value, pooled.apparent, units) if pooled else NOTHING
+
+
+def _with_interval(field: str, value: float, interval: Interval, units: UnitSystem) -> str:
+    # One sheet's wording of an e/D near 0 is too long for a table of many.
+    if field == "relative_roughness" and interval[0] <= 0:
+        return f"{significant(value, 2) if value else 'smooth'} (at most {significant(interval[1], 2)})"
+    return show(field, value, interval, units, with_unit=False)
 
 
 def pooled_rows(estimates: Mapping[str, Pooled], units: UnitSystem) -> list[PooledRow]:
@@ -45,7 +72,7 @@ def pooled_rows(estimates: Mapping[str, Pooled], units: UnitSystem) -> list[Pool
         PooledRow(
             label(field, units),
             apparent(field, pooled, units),
-            show(field, pooled.value, pooled.interval, units, with_unit=False),
+            _with_interval(field, pooled.value, pooled.interval, units),
             between(field, pooled.textbook, units),
             between(field, (pooled.quartiles[0], pooled.quartiles[2]), units),
             pooled.groups,
@@ -58,15 +85,12 @@ def pooled_rows(estimates: Mapping[str, Pooled], units: UnitSystem) -> list[Pool
 def common_errors(rig: Rig) -> str:
     """What is the same error for every group on this rig."""
     sources = {
-        "the taps' own errors": True,
+        "the taps' own errors": any(map(spare_taps, rig.pipes)),
         "the stated diameter": any(pipe.diameter for pipe in rig.pipes),
         "the stated tap positions": any(pipe.positions for pipe in rig.pipes),
         "the stated tank area": rig.flow_method is FlowMethod.TANK and rig.tank_area,
     }
-    if not any(pipe.taps > (3 if pipe.fitting_after else 2) for pipe in rig.pipes):
-        named = [source for source, applies in list(sources.items())[1:] if applies] or ["none that is known"]
-        return f"{listed(named)} (this rig has no spare tap to show the taps' own errors, so they are not included)"
-    return listed([source for source, applies in sources.items() if applies])
+    return listed([source for source, applies in sources.items() if applies]) or "none is stated for this rig"
 
 
 def _overlap(one: Interval, other: Interval) -> bool:
@@ -86,13 +110,15 @@ def what_pooling_leaves(estimates: Mapping[str, Pooled]) -> str:
         else:
             side = "above" if pooled.value > pooled.textbook[1] else "below"
             verdict = f"lies {side} the textbook's, even allowing for the rig's own errors"
-        verdicts.setdefault(verdict, []).append(LABELS[field])
+        verdicts.setdefault(verdict, []).append(_IN_A_SENTENCE.get(field, LABELS[field]))
     return " ".join(_sentence(names, verdict) for verdict, names in verdicts.items())
 
 
 def _sentence(names: list[str], verdict: str) -> str:
     verb, _, rest = verdict.partition(" ")
-    return f"{listed(names)} {verb if len(names) == 1 else verb.removesuffix('s')} {rest}."
+    subject = listed(names)
+    subject = "T" + subject[1:] if subject.startswith("the") else subject
+    return f"{subject} {verb if len(names) == 1 else verb.removesuffix('s')} {rest}."
 
 
 def listed(names: list[str], word: str = "and") -> str:

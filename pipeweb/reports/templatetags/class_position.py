@@ -1,5 +1,8 @@
+import re
+
 from django import template
 from django.template.context import Context
+from django.utils.html import format_html
 
 from analysis.results import SheetResult
 from pipeweb.courses.actors import actor_of
@@ -7,6 +10,12 @@ from pipeweb.reports.classwide.position import position_context
 from pipeweb.sheets.models import Sheet
 
 register = template.Library()
+
+
+@register.filter
+def stacked(estimate: str) -> str:
+    """A value with its interval beneath it, which keeps a table of many narrow."""
+    return format_html("{} <small>{}</small>", *re.split(r" (?=[±(])|$", estimate, maxsplit=1))
 
 
 @register.inclusion_tag("classwide/position.html", takes_context=True)

@@ -1,0 +1,64 @@
+"""Sheets whose readings match, as far as the viewer may know of them."""
+
+import math
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
+
+from analysis.classwide.matching import Match, SheetReadings, find_matches, sheet_readings
+from analysis.classwide.matching.readings import series_index
+from analysis.display import power_of_ten
+from pipeweb.labs.models import Lab
+from pipeweb.reports.classwide.loading import Class, Member
+from pipeweb.sheets.models import Reading
+
+# The model of chance is not to be trusted much further out than this.
+_MOST_EVIDENCE_SHOWN = 12
+
+
+@dataclass(frozen=True, slots=True)
+class Side:
+    member: Member
+    lab: Lab
+    is_earlier: bool
+
+    @property
+    def title(self) -> str:
+        if not self.member.known:
+            return f"a group of {self.lab.course}" if self.is_earlier else "a group of another section"
+        return f"{self.member.title} ({self.lab.course})" if self.is_earlier else self.member.title
+
+
+@dataclass(frozen=True, slots=True)
+class Found:
+    match: Match
+    first: Side
+    second: Side
+
+    @property
+    def chance(self) -> str:
+        pairs = 10.0 ** min(math.floor(self.match.evidence), _MOST_EVIDENCE_SHOWN)
+        return f"less than once in {power_of_ten(pairs)} pairs"
+
+
+def matches_of(whole: Class, earlier: Sequence[Class]) -> list[Found]:
+    """Those that concern a group of this class that the viewer teaches. The search itself takes in every sheet."""
+    sides = [Side(member, one.lab, one is not whole) for one in (whole, *earlier) for member in one.members]
+    readings = dict(_readings(whole, sides))
+    sheets = [readings.get(side.member.id, {}) for side in sides]
+    matches = find_matches(whole.rig, sheets, len(whole.members), whole.taps.wander)
+    found = (Found(match, sides[match.first], sides[match.second]) for match in matches)
+    return [one for one in found if any(side.member.known and not side.is_earlier for side in (one.first, one.second))]
+
+
+def _readings(whole: Class, sides: Sequence[Side]) -> Iterator[tuple[int, SheetReadings]]:
+    members = {side.member.id: side.member for side in sides}
+    stored = Reading.objects.filter(sheet__lab__in={whole.lab, *(side.lab for side in sides)}, value__isnull=False)
+    rows = stored.order_by("sheet_id").values_list("sheet_id", "cell", "value", "unit").iterator(chunk_size=5000)
+    for pk, cells in groupby(rows, itemgetter(0)):
+        if pk in members:
+            keys = (run.key for runs in members[pk].sheet.runs for run in runs)
+            runs = {key for key in keys if series_index(key) < len(whole.rig.series)}
+            yield pk, sheet_readings(((cell, value, sys.intern(unit)) for _, cell, value, unit in cells), runs)

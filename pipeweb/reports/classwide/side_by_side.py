@@ -1,0 +1,74 @@
+"""Two matching sheets' readings as they were typed, run against run."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+from django.db.models import Max, Min
+
+from analysis.cells import RunSlot, run_cells
+from analysis.classwide.matching.readings import cell_place, family_of, series_index
+from analysis.rig import MAX_TRIALS, Rig
+from pipeweb.reports.classwide.matches import Found, Side
+from pipeweb.sheets.models import Edit, Reading
+
+
+@dataclass(frozen=True, slots=True)
+class RunRows:
+    """Each side has its run's name, and for each column (text, whether it agrees)."""
+
+    sides: list[tuple[str, list[tuple[str, bool]]]]
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    """One series of one pipe."""
+
+    title: str
+    labels: list[str]
+    runs: list[RunRows]
+
+
+def _slot(key: str) -> RunSlot:
+    return RunSlot(int(key[1:].partition("s")[0]), series_index(key) + 1, int(key.partition("r")[2]), MAX_TRIALS)
+
+
+def _typed(side: Side) -> dict[str, str]:
+    rows = Reading.objects.filter(sheet=side.member.id, value__isnull=False).values_list("cell", "text", "unit")
+    return {cell: f"{text} {unit}" if text.strip()[-1:].isnumeric() else text for cell, text, unit in rows}
+
+
+def blocks(found: Found, rig: Rig) -> list[Block]:
+    """Of a sheet that the viewer may not open, only the readings that agree are given."""
+    typed = [_typed(side) for side in (found.first, found.second)]
+
+    def row(index: int, run: str, fields: list[str], agreeing: frozenset[str]) -> tuple[str, list[tuple[str, bool]]]:
+        is_open = (found.first, found.second)[index].member.known
+        texts = [typed[index].get(f"{run}.{f}", "") if is_open or f in agreeing else "" for f in fields]
+        return _slot(run).name(rig), [(text, field in agreeing) for text, field in zip(texts, fields, strict=True)]
+
+    made: list[Block] = []
+    ordered = sorted(found.match.runs, key=lambda run: (_slot(run).pipe_number, series_index(run), _slot(run).number))
+    for _, keys in groupby(ordered, family_of):
+        runs = {run: found.match.runs[run] for run in keys}
+        slot = _slot(next(iter(runs)))
+        labels = {
+            field: cell.label
+            for field, cell in run_cells(rig, slot).items()
+            if cell_place(cell.key)
+            and any(f"{run}.{field}" in typed[0] or f"{other}.{field}" in typed[1] for run, (other, _) in runs.items())
+        }
+        rows = [
+            RunRows([row(0, run, list(labels), agreeing), row(1, other, list(labels), agreeing)])
+            for run, (other, agreeing) in runs.items()
+        ]
+        # Series that have the same columns share a table.
+        if made and (made[-1].title, made[-1].labels) == (slot.pipe(rig).name, list(labels.values())):
+            made[-1].runs.extend(rows)
+        else:
+            made.append(Block(slot.pipe(rig).name, list(labels.values()), rows))
+    return made
+
+
+def entry_times(side: Side) -> dict[str, object]:
+    edits = Edit.objects.filter(sheet=side.member.id)
+    return edits.aggregate(first=Min("created_at"), last=Max("created_at")) if side.member.known else {}

@@ -1,0 +1,67 @@
+from playwright.sync_api import expect
+
+from pipeweb.labs.models import ClassVisibility
+from tests.browser.pages import DESKTOP, drawn_traces, overflows_sideways, serious_violations
+from tests.classwide.classes import Bench
+
+MARKUP, FORMULA = "<b>A</b>", "=1+1"
+
+# Where on the screen the point of this sheet lies that is furthest up the plot.
+TOP_POINT = """([id, sheet]) => {
+  const plot = document.getElementById(id);
+  plot.scrollIntoView({ block: "center" });
+  const points = plot.data.flatMap((t) => (t.customdata ?? []).map((owner, at) => [owner, t.x[at], t.y[at]]));
+  const [, x, y] = points.filter(([owner]) => owner === sheet).sort((a, b) => b[2] - a[2])[0];
+  const { xaxis, yaxis } = plot._fullLayout, box = plot.getBoundingClientRect();
+  return [box.x + xaxis._offset + xaxis.d2p(x), box.y + yaxis._offset + yaxis.d2p(y)];
+}"""
+
+
+def point_at(page, plot, sheet):
+    page.mouse.move(*(place := page.evaluate(TOP_POINT, [plot, sheet.pk])))
+    expect(page.locator(f"#{plot} .hovertext")).to_contain_text(f"{sheet.group}, Monday")
+    return place
+
+
+def test_an_instructor_picks_sorts_leaves_out_and_compares(cast, open_page):
+    bench = Bench(scatter=0.01)
+    cast.fill(bench.texts())
+    cast.fill(cast.sheet.texts(), cast.other_sheet)
+    wild = bench.add_group(cast, MARKUP, texts=bench.texts() | {"tank.width": "8.5"})
+    high = bench.add_group(cast, FORMULA, texts=bench.texts() | {"p1s3r1.h1": "56"})
+    for name in ("Group 9", "Group 10"):
+        bench.add_group(cast, name)
+    page = open_page(cast.instructor, f"/labs/{cast.lab.pk}/class/", DESKTOP)
+    assert sum(trace["name"].count(", Re ") for trace in drawn_traces(page, "pressure")) == 9
+    assert sum("pooled e/D" in trace["name"] for trace in drawn_traces(page, "moody")) == 3
+
+    page.mouse.click(*point_at(page, "pressure", high))
+    expect(page.locator("#moody .legend")).to_contain_text(FORMULA)
+    page.mouse.click(*point_at(page, "moody", wild))
+    for plot in ("pressure", "moody", "spread-3"):
+        expect(page.locator(f"#{plot} .legend")).to_contain_text(MARKUP)
+    assert len(drawn_traces(page, "moody")[-1]["x"]) == 9
+    expect(page.locator("#open-picked")).to_have_attribute("href", f"/sheets/{wild.pk}/results/")
+    assert page.locator("main b").count() == 0
+
+    names = page.locator("#table-groups tbody th a")
+    page.get_by_role("button", name="Group", exact=True).click()
+    assert names.all_inner_texts()[2:] == ["Group 1", "Group 2", "Group 9", "Group 10"]
+    page.get_by_role("button", name="Small steel e/D").dblclick()
+    expect(names.first).to_have_text(MARKUP)
+    expect(page.locator("#table-groups tbody tr").first).to_contain_text("Outlier")
+
+    page.get_by_label("Group to leave out").select_option(str(wild.pk))
+    page.get_by_label("Reason").fill("Tank width misread")
+    page.get_by_role("button", name="Leave out").click()
+    expect(page.locator("#groups")).to_contain_text(f"{MARKUP}, Monday: Tank width misread")
+    drawn_traces(page, "spread-3")
+    assert serious_violations(page) == []
+    page.get_by_role("link", name="Side by side").click()
+    expect(page.locator("main")).to_contain_text("81 of 81 readings agree")
+
+    cast.lab.class_visibility = ClassVisibility.ALWAYS
+    cast.lab.save()
+    page = open_page(cast.group, f"/labs/{cast.lab.pk}/class/")
+    expect(page.locator("#moody .legend")).to_contain_text("Your group")
+    assert not overflows_sideways(page)
