@@ -51,7 +51,7 @@ _NOT_GRADES = re.compile(
     re.IGNORECASE,
 )
 _BLACKBOARD_COLUMN = re.compile(r"(.*?) ?(?:\[Total Pts: (?:up to )?([\d.,]+)[^\]]*\])? ?\|\d+")
-_TITLE_SUFFIX = re.compile(r" \((?:\d+|Real)\)$")
+_TITLE_SUFFIX = re.compile(r" ?[(（](?:\d+|Real)[)）]$")
 _SECTION_LIKE = re.compile(r"\d|\b(?:mon|tues|wednes|thurs|fri|satur|sun)day\b|^(?:lab|section)\b", re.IGNORECASE)
 _AROUND_A_NAME = re.compile(r"^\d+[.)] | \S+@\S+| \(?[A-Za-z]{0,3}\d{4,}\)?(?!\S)")
 GROUP_LIKE = re.compile(r"(?:lab )?(?:group|team|bench|gruppe|groupe|grupo|equipo)(?![^\W\d])", re.IGNORECASE)

@@ -52,6 +52,15 @@ def split_name(name: str) -> tuple[str, str]:
     return " ".join(words[:start]), " ".join(words[start:])
 
 
+def _whole(text: str) -> str:
+    """An id that a spreadsheet took for a number. In E notation its digits are lost, and it names nobody.
+
+    >>> _whole("0071"), _whole("71.0"), _whole("1.23457E+11")
+    ('0071', '71', '')
+    """
+    return "" if re.fullmatch(r"\d[.,]\d+[eE]\+\d+", text) else re.sub(r"^(\d+)[.,]00?$", r"\1", text)
+
+
 def _take_out(pattern: re.Pattern[str], name: str) -> tuple[str, str]:
     found = pattern.search(name)
     return (found[1], " ".join(pattern.sub("", name, 1).split())) if found else ("", name)
@@ -77,10 +86,10 @@ def read_person(index: int, row: list[str], columns: Columns, *, is_canvas: bool
         index,
         first,
         last,
-        student_id=cells[Field.STUDENT_ID] or number,
-        lms_id=cells[Field.LMS_ID],
+        student_id=_whole(cells[Field.STUDENT_ID]) or number,
+        lms_id=_whole(cells[Field.LMS_ID]),
         username=cells[Field.USERNAME],
         email=cells[Field.EMAIL] or address,
         sections=tuple(dict.fromkeys(name for name in sections + memberships if name and name != group)),
-        group=group,
+        group=_whole(group),
     )

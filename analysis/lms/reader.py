@@ -69,7 +69,7 @@ class LmsFile:
 
 
 def _is_points_row(row: list[str]) -> bool:
-    return fold(next(filter(None, row), "")) == "pointspossible"
+    return any(text.casefold() == "points possible" for text in row)
 
 
 def _find_points_row(rows: list[list[str]]) -> list[str] | None:

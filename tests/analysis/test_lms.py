@@ -77,6 +77,11 @@ def test_sections_and_groups_are_told_apart():
     assert people("Ana Ruiz\tMonday\tGroup 2", "sections", "group") == [(("Monday",), "Group 2")]
 
 
+def test_canvas_rows_that_are_not_students_are_skipped_in_any_order_of_columns():
+    text = "Pipe lab (52),ID,Student\n25.00,,Points Possible\n,71.0,Ana Ruiz\n,99,Test Student"
+    assert people(text, "name", "lms_id") == [("Ana Ruiz", "71")]
+
+
 def test_columns_can_be_mapped_by_hand():
     data = "姓,名\n山田,花子".encode()
     file = read_lms_file(data, {Field.LAST_NAME: 0, Field.FIRST_NAME: 1}, has_headers=True)
