@@ -23,6 +23,8 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import BinaryField, Model
 
+from pipeweb.site.sql import insert_rows
+
 _SCRATCH = "scratch"
 _SQLITE_MAGIC = b"SQLite format 3\0"
 _FIRST_MIGRATION = ("sheets", "0001_initial")
@@ -62,22 +64,18 @@ def _tables(registry: Apps) -> list[type[Model]]:
 
 
 def _copy_rows(registry: Apps, source: str, target: str) -> None:
-    """Replaces the target's rows. Plain INSERTs, since saving a model would touch its timestamps and send signals."""
+    """Replaces the target's rows."""
     database, models = connections[target], _tables(registry)
-    quote = database.ops.quote_name
     with transaction.atomic(target), database.cursor() as cursor:
         for statement in database.ops.sql_flush(no_style(), [model._meta.db_table for model in models]):
             cursor.execute(statement)
         for model in models:
             fields = model._meta.local_concrete_fields
-            columns = ", ".join(quote(str(field.column)) for field in fields)
-            insert = f"INSERT INTO {quote(model._meta.db_table)} ({columns}) VALUES ({', '.join(['%s'] * len(fields))})"
             batch_size = 4 if any(isinstance(field, BinaryField) for field in fields) else 500
             rows = model._base_manager.using(source).order_by("pk").values_list(*(field.attname for field in fields))
             stream = rows.iterator(chunk_size=batch_size)
             while batch := list(islice(stream, batch_size)):
-                values = [[f.get_db_prep_save(v, database) for f, v in zip(fields, row, strict=True)] for row in batch]
-                cursor.executemany(insert, values)
+                insert_rows(database, model, fields, batch)
         for statement in database.ops.sequence_reset_sql(no_style(), models):
             cursor.execute(statement)
 

@@ -1,20 +1,44 @@
 """Who may reach a sheet, and how much of its results they may see."""
 
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 
 from analysis.results import PipeResult, RunResult, Severity, SheetResult
+from pipeweb.accounts.models import User
 from pipeweb.courses.access import sections_of
 from pipeweb.courses.actors import Actor, actor_of
+from pipeweb.courses.models import Group
 from pipeweb.labs.models import ResultsPolicy
 from pipeweb.sheets.models import Sheet
+from pipeweb.site.sql import Prepared
 
 
 def sheets_of(actor: Actor) -> QuerySet[Sheet]:
     if actor.group:
         return Sheet.objects.filter(group=actor.group)
     return Sheet.objects.filter(group__section__in=sections_of(actor))
+
+
+@Prepared
+def _revision_for_group(group: int, pk: int) -> QuerySet[Sheet, tuple[int]]:
+    return sheets_of(Actor(group=Group(pk=group))).filter(pk=pk).values_list("revision")
+
+
+@Prepared
+def _revision_for_staff(user: int, pk: int) -> QuerySet[Sheet, tuple[int]]:
+    return sheets_of(Actor(user=User(pk=user))).filter(pk=pk).values_list("revision")
+
+
+def revision_or_404(actor: Actor, pk: int) -> int:
+    """The cheapest way to learn that the actor may reach a sheet, and whether it has changed."""
+    if actor.group:
+        rows = _revision_for_group.rows(actor.group.pk, pk)
+    else:
+        rows = _revision_for_staff.rows(actor.user.pk, pk) if actor.user else []
+    if not rows:
+        raise Http404
+    return int(rows[0][0])
 
 
 def get_sheet(request: HttpRequest, pk: int) -> Sheet:

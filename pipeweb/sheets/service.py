@@ -6,14 +6,18 @@ from uuid import UUID, uuid4
 
 from django.db import transaction
 from django.db.models import F, QuerySet
+from django.http import Http404
 from django.utils import timezone
 
 from analysis.cells import Cell, find_cell
 from analysis.rig_design.checks import MAX_CELLS
 from analysis.values import MAX_TEXT_LENGTH
 from pipeweb.courses.actors import Actor
+from pipeweb.labs.models import Lab
 from pipeweb.sheets.computing import computed_columns
 from pipeweb.sheets.models import Edit, Reading, Sheet, Source, Status
+from pipeweb.site import sql
+from pipeweb.site.sql import Prepared
 
 
 class RefusedError(Exception):
@@ -46,10 +50,44 @@ class Saved:
     cells: list[tuple[Cell, str, int]]
 
 
+# No join to the lab: after a wait, PostgreSQL rereads the locked row but not the rows joined to it.
+@Prepared
+def _sheet_for_update(pk: int) -> QuerySet[Sheet]:
+    return Sheet.objects.select_for_update().filter(pk=pk)
+
+
+@Prepared
+def _lab(pk: int) -> QuerySet[Lab]:
+    return Lab.objects.filter(pk=pk)
+
+
+@Prepared
+def _cells(sheet: int) -> QuerySet[Reading, tuple[str, str, int]]:
+    return Reading.objects.filter(sheet=sheet).values_list("cell", "text", "version")
+
+
+@Prepared
+def _edit(sheet: int, uuid: UUID) -> QuerySet[Edit]:
+    return Edit.objects.filter(sheet=sheet, uuid=uuid).order_by()
+
+
+def _known_edits(sheet: int, ids: set[UUID]) -> dict[UUID, Edit]:
+    found = _edit.objects(sheet, *ids) if len(ids) == 1 else Edit.objects.filter(sheet=sheet, uuid__in=ids)
+    return {edit.uuid: edit for edit in found}
+
+
+def stored_cells(sheet_id: int) -> dict[str, tuple[str, int]]:
+    """{cell: (text, version)}"""
+    return {cell: (text, version) for cell, text, version in _cells.rows(sheet_id)}
+
+
 def lock(pk: int) -> Sheet:
     """The sheet, fresh, with other writers kept waiting until the caller's transaction ends."""
-    # No select_related: after a wait, PostgreSQL rereads the locked row but not the rows joined to it.
-    return Sheet.objects.select_for_update().get(pk=pk)
+    sheet = _sheet_for_update.first(pk)
+    if sheet is None:
+        raise Http404
+    (sheet.lab,) = _lab.objects(sheet.lab_id)
+    return sheet
 
 
 class _Change:
@@ -58,8 +96,7 @@ class _Change:
     def __init__(self, actor: Actor, sheet: Sheet, device: str = "") -> None:
         self.actor, self.sheet, self.device = actor, sheet, device
         self.now = timezone.now()
-        rows = Reading.objects.filter(sheet=sheet.pk).values_list("cell", "text", "version")
-        self.cells = {cell: (text, version) for cell, text, version in rows}
+        self.cells = stored_cells(sheet.pk)
         self.readings: dict[str, Reading] = {}
         self.edits: list[Edit] = []
         self.settled: set[UUID] = set()
@@ -123,17 +160,12 @@ class _Change:
         if not self.edits:
             return
         sheet = self.sheet
-        Edit.objects.bulk_create(self.edits)
+        sql.insert(self.edits)
         if self.settled:
             sheet.edits.filter(uuid__in=self.settled).update(pending=False)
         columns: dict[str, object] = {"last_edit_at": self.now}
         if self.readings:
-            Reading.objects.bulk_create(
-                self.readings.values(),
-                update_conflicts=True,
-                unique_fields=["sheet", "cell"],
-                update_fields=["text", "unit", "value", "version"],
-            )
+            sql.insert(list(self.readings.values()), replacing=("sheet", "cell"))
             texts = {cell: text for cell, (text, _) in self.cells.items()}
             # A locked sheet keeps the method that it was submitted under.
             columns |= computed_columns(sheet.lab, texts, sheet.results.method if sheet.locked else None)
@@ -141,10 +173,7 @@ class _Change:
 
 
 def _store(sheet: Sheet, **columns: object) -> None:
-    columns["revision"] = sheet.revision + 1
-    Sheet.objects.filter(pk=sheet.pk).update(**columns)
-    for name, value in columns.items():
-        setattr(sheet, name, value)
+    sql.update(sheet, columns | {"revision": sheet.revision + 1})
 
 
 def _check(sheet: Sheet, edits: Sequence[NewEdit]) -> None:
@@ -167,7 +196,7 @@ def save_edits(actor: Actor, sheet_id: int, edits: Sequence[NewEdit], device: st
     sheet = lock(sheet_id)
     _check(sheet, edits)
     named = {edit.id for edit in edits} | {edit.after for edit in edits if edit.after}
-    known = {edit.uuid: edit for edit in Edit.objects.filter(sheet=sheet_id, uuid__in=named)}
+    known = _known_edits(sheet_id, named)
     change = _Change(actor, sheet, device)
     for new in edits:
         if new.id in known:

@@ -9,6 +9,7 @@ from analysis.cells import Cell, find_cell, reading_cells
 from pipeweb.courses.actors import Actor
 from pipeweb.sheets.access import readings_only, results_held_back
 from pipeweb.sheets.models import Sheet
+from pipeweb.sheets.service import stored_cells
 
 
 def cell_state(cell: Cell, text: str, version: int) -> dict[str, Any]:
@@ -32,7 +33,7 @@ def outcome(actor: Actor, sheet: Sheet) -> dict[str, Any]:
 def sheet_state(actor: Actor, sheet: Sheet) -> dict[str, Any]:
     """The readings are read after `sheet` was, so they are never older than its revision."""
     rig = sheet.lab.rig
-    stored = {cell: (text, version) for cell, text, version in sheet.readings.values_list("cell", "text", "version")}
+    stored = stored_cells(sheet.pk)
     cells = {cell.key: cell for cell in reading_cells(rig, {key: text for key, (text, _) in stored.items()})}
     cells |= {key: cell for key in stored if key not in cells and (cell := find_cell(rig, key))}
     pending = [

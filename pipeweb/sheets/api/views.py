@@ -1,5 +1,4 @@
 from django.db.models import QuerySet
-from django.http import Http404
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.exceptions import ValidationError
@@ -11,7 +10,7 @@ from rest_framework.views import APIView
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.api_access import StaffOrGroup
 from pipeweb.sheets import service
-from pipeweb.sheets.access import sheets_of
+from pipeweb.sheets.access import revision_or_404, sheets_of
 from pipeweb.sheets.api import serializers
 from pipeweb.sheets.api.state import cell_state, outcome, sheet_state
 from pipeweb.sheets.models import Sheet
@@ -39,10 +38,9 @@ class SheetDetail(APIView):
     def get(self, request: Request, id: int) -> Response:
         """A sheet's cells, empty ones too, and its results."""
         actor = actor_of(request)
-        since = request.query_params.get("since")
-        if since and since == str(get_object_or_404(sheets_of(actor).values_list("revision", flat=True), pk=id)):
+        if str(revision_or_404(actor, id)) == request.query_params.get("since"):
             return Response(status=204)
-        return Response(sheet_state(actor, get_object_or_404(sheets_of(actor).select_related("lab"), pk=id)))
+        return Response(sheet_state(actor, get_object_or_404(Sheet.objects.select_related("lab"), pk=id)))
 
 
 class SheetEdits(APIView):
@@ -52,8 +50,7 @@ class SheetEdits(APIView):
     def post(self, request: Request, id: int) -> Response:
         """Save readings. Each edit is `saved`, a `conflict` (its base is stale) or `held` (the sheet is locked)."""
         actor = actor_of(request)
-        if not sheets_of(actor).filter(pk=id).exists():
-            raise Http404
+        revision_or_404(actor, id)
         batch = serializers.EditBatchSerializer(data=request.data)
         batch.is_valid(raise_exception=True)
         edits = [service.NewEdit(**edit) for edit in batch.validated_data["edits"]]
