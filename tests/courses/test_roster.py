@@ -142,6 +142,13 @@ def test_a_student_is_added_and_moved_by_hand_but_cannot_take_anothers_id(cast):
     assert places(cast.course) == [("Ana Ruiz", "Tuesday", "")]
 
 
+def test_erasing_a_large_class_says_how_many_remain(cast, monkeypatch):
+    monkeypatch.setattr("pipeweb.courses.roster.erasing.SECONDS_AT_A_TIME", 0)
+    bring_in(cast.course, "A Ash\nB Beech\nC Cedar")
+    url = f"/courses/{cast.course.pk}/students/erase/"
+    assert "2 to go" in client_for(cast.instructor).post(url, follow=True).text
+
+
 def test_erasing_a_student_tells_other_apps_and_keeps_the_readings(cast):
     ana, _ = (cast.course.students.create(last_name=name, group=cast.group) for name in ("Ruiz", "Berg"))
     cast.fill({"temperature": "20"})
