@@ -7,7 +7,7 @@ from typing import NamedTuple
 from analysis.units import Dimension, Unit, unit_named
 
 # Log prior odds, on the scale of those in `slips`.
-_LIKELY, _POSSIBLE, _RARE = -0.7, -2.0, -4.0
+_LIKELY, _POSSIBLE, _RARE = -0.7, -2.0, -5.5
 
 
 class Confusion(NamedTuple):

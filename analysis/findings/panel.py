@@ -92,7 +92,9 @@ class Panel:
             weight = 1 / (variance + self.wander)
             weighted = [weight * miss for miss in misses]
             self._parts[regime, pipe][index] = [weight, *weighted, *map(mul, weighted, misses)]
-        self._totals = {key: list(map(sum, zip(*parts.values(), strict=False))) for key, parts in self._parts.items()}
+        self._totals: dict[tuple[str, str], list[float]] = {
+            key: list(map(sum, zip(*parts.values(), strict=False))) for key, parts in self._parts.items()
+        }
 
     def _add_shape(self, seen: Observation, line: Line, own: float) -> None:
         if line.freedom and None not in line.residuals:

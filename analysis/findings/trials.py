@@ -51,7 +51,8 @@ def _squares(values: Sequence[float]) -> float:
 
 
 def _sorted(trials: list[TrialNoise], variance: float) -> Sorting:
-    believed, odd = list(trials), []
+    believed = list(trials)
+    odd: list[TrialNoise] = []
     while len(believed) > 1:
         middle = median(math.log(trial.flow) for trial in believed)
         furthest = max(believed, key=lambda trial: abs(math.log(trial.flow) - middle))

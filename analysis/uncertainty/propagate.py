@@ -80,8 +80,7 @@ class RunErrors:
         if total:
             self.amount *= trial_excess / total**2
             self.time *= trial_excess / total**2
-        drop = noise.line.drop if noise.line else (measured.heads[0] or 0.0) - (measured.heads[-1] or 0.0)
-        self.scatter = scatter * drop * drop
+        self.scatter = scatter
         self.tap = math.sqrt(self.scatter * stated.tap_share)
         self.wander = self.scatter * (1 - stated.tap_share)
         self.heights = [self.wander + floor for floor in noise.floors]

@@ -31,6 +31,7 @@ class Noise:
     """A run's readings with their stated errors. `floors` are the instrument's variances, in m², tap by tap."""
 
     line: Line | None
+    drop: float
     floors: list[float]
     mean_floor: float
     trials: list[TrialNoise]
@@ -48,7 +49,8 @@ def instrument_variances(run: Run, readings: Iterable[float | None], stated: Unc
 def stated_noise(run: Run, measured: Measured, stated: Uncertainties) -> Noise:
     floors = instrument_variances(run, (head_of(head, run, measured.density) for head in run.heads), stated)
     line = fit_line(measured.positions, measured.heads, run.pipe.fitting_after)
-    return Noise(line, floors, sum(floors) / len(floors), _trial_noise(run, measured, stated))
+    drop = line.drop if line else (measured.heads[0] or 0.0) - (measured.heads[-1] or 0.0)
+    return Noise(line, drop, floors, sum(floors) / len(floors), _trial_noise(run, measured, stated))
 
 
 def _trial_noise(run: Run, measured: Measured, stated: Uncertainties) -> list[TrialNoise]:
@@ -91,7 +93,7 @@ def _trial_chi_square(trials: Sequence[TrialNoise]) -> float:
 class Scatter:
     """The sheet's own evidence. `heights` is a variance of head ÷ drop, with `freedom` 0 if nothing shows it.
 
-    `run_heights` and `run_trials` follow the runs: each one's variance of head ÷ drop, and its factor on the trials'
+    `run_heights` and `run_trials` follow the runs: each one's variance of a head, in m², and its factor on the trials'
     stated variances. A run in doubt is kept out of the pool, and takes its own scatter where that is larger.
     """
 
@@ -112,9 +114,10 @@ def estimate_scatter(
     repeated = sheet.rig.uncertainties.tap_share**2
     # The taps' own errors come back in each run of a pipe, so its m runs are worth m / (1 + (m − 1) share²).
     freedom = sum(lines[i].freedom / (1 + (runs_of_pipe[sheet.runs[i].pipe.name] - 1) * repeated) for i in pool)
-    run_heights = [heights] * len(noises)
-    for index in own_heights.keys() - pool:
-        run_heights[index] = max(heights, own_heights[index] - noises[index].mean_floor / lines[index].drop ** 2)
+    run_heights = [heights * noise.drop**2 for noise in noises]
+    for index, noise in enumerate(noises):
+        if noise.line and noise.line.freedom and index not in pool:
+            run_heights[index] = max(run_heights[index], noise.line.squares / noise.line.freedom - noise.mean_floor)
 
     repeats = {i: (_trial_chi_square(n.trials), len(n.trials) - 1) for i, n in enumerate(noises) if len(n.trials) > 1}
     pool = [index for index in repeats if index not in doubted_trials and not sheet.runs[index].left_out]

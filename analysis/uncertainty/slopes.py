@@ -1,5 +1,7 @@
 """The derivatives of a run's results by its readings, for each of the methods in `analysis.reduce`."""
 
+import math
+
 from analysis import friction
 from analysis.line import Line
 from analysis.measure import Measured
@@ -75,4 +77,4 @@ def _colebrook_fall(reynolds: float, relative_roughness: float) -> float:
     """−∂(ln f)/∂(ln Re) along a Colebrook line: about 1/4 if smooth, and 0 if fully rough."""
     roughness = min(relative_roughness, 1.0)
     f = friction.colebrook(reynolds, roughness)
-    return friction.roughness_sensitivity(reynolds, roughness, f) * 3.7 * 2.51 / (reynolds * f**0.5)
+    return friction.roughness_sensitivity(reynolds, roughness, f) * 3.7 * 2.51 / (reynolds * math.sqrt(f))

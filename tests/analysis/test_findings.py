@@ -1,0 +1,191 @@
+import re
+from dataclasses import replace
+
+import pytest
+from fluids.friction import oregon_fd_smooth, oregon_Res
+
+from analysis import water
+from analysis.analyze import analyze
+from analysis.assemble import assemble
+from analysis.presets import SMALL_BORE, THREE_PIPE
+from analysis.reduce import reduce_sheet
+from analysis.tables.reader import read_sheet
+from tests.known import CASES, small_bore_texts, three_pipe_texts
+
+MEASURED, TIMED, NARROW = three_pipe_texts(), three_pipe_texts("three-pipe-timed"), small_bore_texts()
+LOW_FLOWS = {key: text for key, text in NARROW.items() if not key.startswith("p1s2")}
+
+
+def analysed(texts):
+    return analyze(assemble(SMALL_BORE if any(key.endswith(".volume") for key in texts) else THREE_PIPE, texts))
+
+
+def open_findings(texts):
+    return [(run.key, finding) for run in analysed(texts).runs for finding in run.findings if finding.is_open]
+
+
+def scaled(texts, pattern, factor):
+    return texts | {key: f"{float(text) * factor:.5g}" for key, text in texts.items() if re.search(pattern, key)}
+
+
+def swapped(texts, first, second, *runs):
+    pairs = ((first, second), (second, first))
+    return texts | {f"{run}.{a}": texts[f"{run}.{b}"] for run in runs for a, b in pairs}
+
+
+@pytest.mark.parametrize("texts", [MEASURED, TIMED], ids=["measured", "timed"])
+def test_good_readings_get_no_check_at_any_stage_of_typing(texts):
+    typed = list(texts.items())
+    assert not any(open_findings(dict(typed[:count])) for count in range(len(typed) + 1))
+
+
+def test_the_measured_sheet_gets_its_notes():
+    found = {(run.key, finding.code) for run in analysed(MEASURED).runs for finding in run.findings}
+    assert found == {("p1s1r1", "negative-k"), ("p1s1r1", "entrance-region"), ("p2s2r1", "below-smooth")}
+
+
+def test_the_small_bore_runs_under_the_smooth_line_get_one_check_between_them():
+    assert [(key, finding.code) for key, finding in open_findings(NARROW)] == [("p1s2r5", "off-theory")]
+    assert [finding.code for finding in analysed(NARROW).runs[3].findings] == ["transitional"]
+
+
+def test_published_smooth_pipe_data_get_no_check_from_creeping_flow_to_a_million():
+    viscosity = water.viscosity(293.15) / water.density(293.15)
+    rows = ["diameter (m),length (m),temperature (C),flow (m3/s),dh (m)"]
+    for reynolds, f in zip(oregon_Res, oregon_fd_smooth, strict=True):
+        velocity = reynolds * viscosity / 0.01
+        rows.append(f"0.01,2,20,{velocity * 7.854e-5:.5e},{f * 200 * velocity**2 / 19.613:.5e}")
+    result = analyze(read_sheet("\n".join(rows).encode()).sheet)
+    assert len(result.runs) == len(oregon_Res)
+    assert not [finding for finding in result.findings if finding.is_open]
+
+
+SLIPS = {
+    "swap": (swapped(MEASURED, "h3", "h4", "p2s2r1"), "p2s2r1", "taps-swapped", "p2s2r1.h3 p2s2r1.h4"),
+    "swap that leaves no f": (swapped(MEASURED, "h3", "h5", "p2s2r1"), "p2s2r1", "taps-swapped", "p2s2r1.h3 p2s2r1.h5"),
+    "two taps swapped": (swapped(LOW_FLOWS, "h1", "h2", "p1s1r2"), "p1s1r2", "taps-swapped", "p1s1r2.h1 p1s1r2.h2"),
+    "last height ×10": (scaled(MEASURED, "p1s1r1.h5", 10), "p1s1r1", "decimal-slip", "p1s1r1.h5"),
+    "one of two heights ÷10": (scaled(LOW_FLOWS, "r2.h2", 0.1), "p1s1r2", "decimal-slip", "p1s1r2.h2"),
+    "time ×10": (scaled(TIMED, "p1s2r1.time2", 10), "p1s2r1", "decimal-slip", "p1s2r1.time2"),
+    "only time ×10": (scaled(LOW_FLOWS, "r2.time1", 10), "p1s1r2", "decimal-slip", "p1s1r2.time1"),
+    "rise ×10": (scaled(TIMED, "p1s2r1.rise", 10), "p1s2r1", "decimal-slip", "p1s2r1.rise"),
+    "tank ×10": (scaled(TIMED, "tank.length", 10), "p1s1r1", "decimal-slip", "tank.length"),
+    "position ×10": (scaled(MEASURED, "p2.L5", 10), "p2s1r1", "decimal-slip", "p2.L5"),
+    "temperature ÷10": (MEASURED | {"temperature": "1.5"}, "p1s1r1", "decimal-slip", "temperature"),
+    "°F": (MEASURED | {"temperature": "59"}, "p1s1r1", "wrong-unit", "temperature"),
+    "°F, before any run": ({"temperature": "68"}, "p1s1r1", "wrong-unit", "temperature"),
+    "flow in mL/s": (scaled(MEASURED, "p1s2r1.flow", 16.39), "p1s2r1", "wrong-unit", "p1s2r1.flow"),
+    "tank in cm": (scaled(TIMED, "tank", 2.54), "p1s1r1", "wrong-unit", "tank.length tank.width"),
+    "positions in cm": (scaled(MEASURED, "p2.L", 2.54), "p2s1r1", "wrong-unit", "p2.L1 p2.L2 p2.L3 p2.L4 p2.L5"),
+    "cm for mm": (scaled(LOW_FLOWS, "r2.h", 0.1), "p1s1r2", "wrong-unit", "p1s1r2.h1 p1s1r2.h2"),
+    "bubble": (MEASURED | {"p1s2r1.h4": "18.8"}, "p1s2r1", "tap-off-line", "p1s2r1.h4"),
+    "position misread": (MEASURED | {"p2.L4": "162"}, "p2s1r1", "tap-off-line", "p2s1r1.h4 p2s2r1.h4 p2s3r1.h4 p2.L4"),
+    "timing": (scaled(TIMED, "p1s2r1.time2", 1.5), "p1s2r1", "trial-outlier", "p1s2r1.time2"),
+    "one of two timings": (
+        scaled(TIMED, "p1s2r1.time1", 0.6) | {"p1s2r1.time3": ""},
+        "p1s2r1",
+        "trial-outlier",
+        "p1s2r1.time1",
+    ),
+    "flow": (scaled(MEASURED, "p3s2r1.flow", 5 / 3), "p3s2r1", "flow-mismatch", "p3s2r1.flow"),
+    "two bad taps": (MEASURED | {"p1s2r1.h2": "5", "p1s2r1.h4": "28.8"}, "p1s2r1", "head-rises", "p1s2r1.h2 p1s2r1.h3"),
+    "over the tanks": (
+        MEASURED | {"receiving_level": "5", "s1.supply_level": "12", "s2.supply_level": "15"},
+        "p1s2r1",
+        "head-rises",
+        "s2.supply_level receiving_level",
+    ),
+    "equal heads": (LOW_FLOWS | {"p1s1r2.h1": "252"}, "p1s1r2", "no-drop", "p1s1r2.h1 p1s1r2.h2"),
+    "unreadable": (TIMED | {"p2s2r1.time1": "0"}, "p2s2r1", "invalid", "p2s2r1.time1"),
+    "unreadable, shared": ({"p2.L3": "12..5"}, "p2s1r1", "invalid", "p2.L3"),
+    "out of order": (scaled(MEASURED, "p2.L3", 10), "p2s1r1", "invalid", "p2.L3"),
+}
+
+
+@pytest.mark.parametrize("name", SLIPS)
+def test_one_slip_gives_one_finding_with_its_code_and_cells(name):
+    texts, run, code, cells = SLIPS[name]
+    assert [(key, f.code, " ".join(f.cells)) for key, f in open_findings(texts)] == [(run, code, cells)]
+
+
+@pytest.mark.parametrize(
+    ("texts", "code"),
+    [
+        (scaled(MEASURED, r"\.h", 2.54), "wrong-unit"),
+        (scaled(MEASURED, "flow", 1 / 3.85), "wrong-unit"),
+        (swapped(MEASURED, "h3", "h4", "p2s1r1", "p2s2r1", "p2s3r1"), "taps-swapped"),
+        (scaled(TIMED, "time", 0.6), "off-theory"),
+        (scaled(LOW_FLOWS, r"\.h", 2), "off-theory"),
+        (swapped(swapped(MEASURED, "h1", "h5", "p1s2r1"), "h2", "h4", "p1s2r1"), "no-drop"),
+    ],
+)
+def test_a_slip_that_spoils_many_readings_is_still_one_finding(texts, code):
+    assert [finding.code for _, finding in open_findings(texts)] == [code]
+
+
+def test_several_slips_do_not_hide_each_other():
+    texts = swapped(MEASURED, "h3", "h4", "p1s3r1") | {"p1s2r1.h4": "18.8", "p2s1r1.h1": "103.8", "p3s3r1.flow": "47"}
+    assert {key: finding.code for key, finding in open_findings(texts)} == {
+        "p1s2r1": "tap-off-line",
+        "p1s3r1": "taps-swapped",
+        "p2s1r1": "decimal-slip",
+        "p3s3r1": "flow-mismatch",
+    }
+
+
+def test_a_bubble_is_described_in_the_unit_typed():
+    [(_, finding)] = open_findings(MEASURED | {"p1s2r1.h4": "47.8 cm"})
+    assert finding.message.startswith("Tap 4 is about 12 cm above the line through the other taps.")
+
+
+def test_hot_water_that_fits_the_runs_is_not_taken_for_fahrenheit():
+    hot, cool = (water.viscosity(kelvin) / water.density(kelvin) for kelvin in (333.15, 291.15))
+    # The same Reynolds numbers in thinner water: the flow goes as ν, and the drop as ν².
+    texts = scaled(scaled(LOW_FLOWS, "time", cool / hot), r"\.h", (hot / cool) ** 2) | {"temperature": "60"}
+    assert not open_findings(texts)
+
+
+def test_a_finding_changes_no_number():
+    sheet = assemble(THREE_PIPE, scaled(MEASURED, "p1s1r1.h1", 10))
+    assert [replace(run, intervals={}, findings=()) for run in analyze(sheet).runs] == list(reduce_sheet(sheet).runs)
+
+
+def test_a_finding_that_stands_stays_listed_until_its_reading_changes():
+    texts = MEASURED | {"p1s2r1.h4": "18.8"}
+    [(_, finding)] = open_findings(texts)
+    answered = texts | {f"stands.{finding.id}": "yes", "p3s1r1.h1": "10.8"}
+    assert not open_findings(answered)
+    assert [one.id for one in analysed(answered).findings if one.stands] == [finding.id]
+    assert open_findings(answered | {"p1s2r1.h4": "18.9"})
+
+
+def test_what_is_left_out_gets_no_finding():
+    assert not open_findings(MEASURED | {"p1s2r1.h4": "188", "p1s2r1.h1": "?", "p1s2r1.left_out": "air"})
+    texts = TIMED | {"p1s2r1.time2": "3", "p1s2r1.left_out2": "late start"}
+    assert [finding.code for finding in analysed(texts).runs[1].findings] == ["few-trials"]
+
+
+def test_an_empty_shared_cell_is_missing_once_and_each_run_has_at_most_one_missing():
+    texts = {key: text for key, text in MEASURED.items() if not re.match("temperature|p1s2r1.h[45]|p3s3", key)}
+    missing = {run.key: [f.cells for f in run.findings if f.code == "missing"] for run in analysed(texts).runs}
+    assert missing.pop("p1s1r1") == [("temperature",)]
+    assert missing.pop("p1s2r1") == [("p1s2r1.h4", "p1s2r1.h5")]
+    [untouched] = missing.pop("p3s3r1")
+    assert len(untouched) == 9
+    assert not any(missing.values())
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "code", "cells"),
+    [
+        (",15,", ",59,", "wrong-unit", 9),
+        (",271,", ",2710,", "decimal-slip", 3),
+        ("271,31.08", "2710,31.08", "decimal-slip", 1),
+    ],
+)
+def test_a_value_repeated_in_the_rows_of_a_file_is_one_measurement(right, wrong, code, cells):
+    text = (CASES / "three-pipe.csv").read_text(encoding="utf-8").replace(right, wrong)
+    [finding] = [finding for finding in analyze(read_sheet(text.encode()).sheet).findings if finding.is_open]
+    assert finding.code == code
+    assert len(finding.cells) <= cells
+    assert all(cell.endswith(("temperature", "L5")) for cell in finding.cells)
