@@ -14,7 +14,7 @@ from analysis.rig import Pipe, Rig
 
 FEWEST_GROUPS = 3
 # The chance that a rig with only ordinary taps is reported. Every tap is a little off: a large class shows them all.
-_FALSE_ALARMS = 0.03
+_FALSE_ALARMS = 0.025
 _LEAST_OFFSET = 0.01
 _MOST_GROUPS = 0.65
 _MOST_TAP_SHARE = 0.8
@@ -159,6 +159,25 @@ def _on_every_pipe(pipes: Sequence[_PipeTaps], usual: float, limit: float) -> li
     return faults if len(faults) == len(pipes) else []
 
 
+def _at_most(pipes: Sequence[_PipeTaps]) -> float:
+    """An upper bound on the size of ordinary taps' errors, from all but the worst tap. It tells on a well-made rig."""
+    scores = [np.abs(taps.scores(1.0)) for taps in pipes]
+    worst = max(range(len(pipes)), key=lambda index: scores[index].max())
+    tap, bounds = int(scores[worst].argmax()), [math.inf]
+    for doubted in ([pipes[worst]], [taps for taps in pipes if tap < taps.pipe.taps]):
+        projections = [taps.projection([tap] if taps in doubted else []) for taps in pipes]
+        freedom = round(sum(float(np.trace(projection)) for projection in projections))
+        if freedom > 2:
+            rest = [
+                projection @ np.median(taps.by_group, axis=0)
+                for projection, taps in zip(projections, pipes, strict=True)
+            ]
+            # The 3% point of chi-square, by Wilson and Hilferty's cube.
+            least = freedom * (1 - 2 / (9 * freedom) - 1.88 * math.sqrt(2 / (9 * freedom))) ** 3
+            bounds.append(math.sqrt(sum(float(residuals @ residuals) for residuals in rest) / least))
+    return min(bounds)
+
+
 def survey_taps(rig: Rig, sheets: Sequence[ClassSheet]) -> TapSurvey:
     """A fault is a tap further off than the ordinary ones, whose size follows from the class's scatter and the rig."""
     pipes = [_PipeTaps(index, pipe, sheets) for index, pipe in enumerate(rig.pipes) if spare_taps(pipe)]
@@ -167,7 +186,7 @@ def survey_taps(rig: Rig, sheets: Sequence[ClassSheet]) -> TapSurvey:
     if not wanders.size:
         return TapSurvey((), {}, 0.0)
     wander, share = deviation(wanders), min(rig.uncertainties.tap_share, _MOST_TAP_SHARE)
-    usual = wander * math.sqrt(share / (1 - share))
+    usual = min(wander * math.sqrt(share / (1 - share)), _at_most(pipes))
     limit = NormalDist().inv_cdf(1 - _FALSE_ALARMS / 2 / sum(spare_taps(taps.pipe) + 1 for taps in pipes))
     # Few readings leave the scatter itself in doubt; this is Student's t to first order.
     limit *= 1 + (limit**2 + 1) / (0.6 * wanders.size + 4)

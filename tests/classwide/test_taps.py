@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from analysis.classwide.simulated import analysed
@@ -34,7 +36,14 @@ def test_the_two_taps_before_the_coupler_are_named_together(tap):
 
 
 def test_a_small_offset_on_every_pipe_is_found_from_all_of_them():
-    assert named(faults(*((pipe, 4, 0.025) for pipe in (1, 2, 3)), groups=20)) == [(1, [4]), (2, [4]), (3, [4])]
+    assert named(faults(*((pipe, 4, 0.03) for pipe in (1, 2, 3)), groups=20)) == [(1, [4]), (2, [4]), (3, [4])]
+
+
+def test_a_tap_stands_out_sooner_where_the_others_are_well_made():
+    bench = Bench(scatter=0.03)
+    flawless = tuple(replace(pipe, tap_bias=(0.0,) * len(pipe.positions)) for pipe in bench.true.pipes)
+    bench.true = replace(bench.true, pipes=flawless).with_tap_bias(3, 4, 0.05)
+    assert named(survey_taps(THREE_PIPE, bench.sheets(40, intervals=False)).faults) == [(3, [4])]
 
 
 def test_two_faulty_taps_of_a_long_pipe_are_both_named():
