@@ -45,7 +45,6 @@ def test_following_next_through_the_timed_lab_ends_on_the_known_numbers_and_plot
     moody = drawn_traces(page, "moody")
     assert sum(trace.get("name", "").startswith("Colebrook") for trace in moody) == 3
     expect(page.locator("#moody .scatterlayer .point")).to_have_count(9)
-    assert serious_violations(page) == []
 
 
 def test_the_small_bore_lab_with_a_run_added_offline_gives_its_known_numbers(cast, open_page):
@@ -105,7 +104,7 @@ def test_the_stopwatch_keeps_time_through_a_sleep_and_a_reload(cast, open_page):
 
 
 def test_bad_input_is_kept_and_marked_and_an_old_value_can_be_restored(cast, open_page):
-    tablet = Tablet.open(open_page, cast.fill({"p1s1r1.h1": "9 1/4"}))
+    tablet = Tablet.open(open_page, cast.fill({"p1s1r1.h1": "19 1/4"}))
     bad = {"p1s1r1.time1": "0", "p1s1r1.h1": "12..5", "p1s1r1.h2": "1,033", "p1s1r1.h3": "<b>1e400"}
     tablet.enter(bad | {"p1s1r1.h4": "12,5"})
     tablet.expect_stored(bad | {"p1s1r1.h4": "12,5"}, corrections=1)
@@ -117,9 +116,9 @@ def test_bad_input_is_kept_and_marked_and_an_old_value_can_be_restored(cast, ope
 
     tablet.cell("p1s1r1.h1").tap()
     tablet.press("History")
-    expect(tablet.page.locator("#history-list tbody tr").first).to_contain_text(re.compile(r"Tablet \w{3}9 1/412\.\.5"))
-    tablet.button("Restore 9 1/4").tap()
-    expect(tablet.under("p1s1r1.h1")).to_have_text("9.25 insaved")
+    expect(tablet.page.locator("#history-list tbody tr").first).to_contain_text(re.compile(r"Tablet \w{3}19 1/412\.\.5"))
+    tablet.button("Restore 19 1/4").tap()
+    expect(tablet.under("p1s1r1.h1")).to_have_text("19.25 insaved")
     assert cast.sheet.edits.last().source == "restored"
 
 

@@ -59,7 +59,7 @@ export class Typing {
   replaceText(input, text) {
     input.value = text;
     if (input.dataset.cell !== this.key) return;
-    this.#shown.changedAt = performance.now();
+    if (!this.sheet.queue.latest(this.key)) this.#shown.changedAt = performance.now();
     if (input === document.activeElement) input.select();
   }
 
