@@ -15,7 +15,8 @@ _HOVER = "Re %{x:,.3r}<br>f %{y:.3r}<extra>%{fullData.name}</extra>"
 
 def _point(name: str, reynolds: float, f: float, index: int) -> Trace:
     marker = {"size": 15, "color": colour(index), "symbol": symbol(index), "line": {"color": INK, "width": 1}}
-    return {"type": "scatter", "mode": "markers", "name": name, "x": [reynolds], "y": [f], "marker": marker}
+    place = {"x": [reynolds], "y": [f], "hovertemplate": _HOVER}
+    return {"type": "scatter", "mode": "markers", "name": name, "marker": marker, **place}
 
 
 def point_on_moody(flow: PipeFlow, measured_f: float | None = None) -> Figure:
@@ -23,16 +24,17 @@ def point_on_moody(flow: PipeFlow, measured_f: float | None = None) -> Figure:
     laminar_reynolds = np.geomspace(min(600.0, flow.reynolds), LAMINAR_BELOW, 20).tolist()
     traces = [
         {"type": "scatter", "mode": "lines", "x": laminar_reynolds, "y": list(map(laminar, laminar_reynolds))}
-        | {"name": "64/Re", "line": {"color": colour(0), "dash": "dash"}},
+        | {"name": "64/Re", "hoverinfo": "skip", "line": {"color": colour(0), "dash": "dash"}},
         colebrook_line(flow.relative_roughness, LAMINAR_BELOW, max(1e8, flow.reynolds))
-        | {"name": f"Colebrook, e/D = {significant(flow.relative_roughness)}", "line": {"color": colour(0)}},
+        | {"name": f"Colebrook, e/D = {significant(flow.relative_roughness)}", "line": {"color": colour(0)}}
+        | {"hoverinfo": "skip"},
         _point("This flow", flow.reynolds, flow.friction_factor, 1),
     ]
     points = [(flow.reynolds, flow.friction_factor)]
     if measured_f:
         traces.append(_point("Measured", flow.reynolds, measured_f, 2))
         points.append((flow.reynolds, measured_f))
-    figure = moody_figure([trace | {"hovertemplate": _HOVER} for trace in traces], points)
+    figure = moody_figure(traces, points)
     settings = figure["layout"]
     settings |= settings["meta"].pop("views")["whole"]
     return figure

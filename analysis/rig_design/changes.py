@@ -47,7 +47,9 @@ def harm_to_readings(old: Rig, new: Rig, keys: Iterable[str]) -> list[Problem]:
     for key in sorted(keys):
         if (cell := find_cell(old, key)) and (harm := _harm(old, new, cell)):
             path, consequence = harm
-            found.setdefault(path, f"Groups have readings, such as “{cell.title}”, that {consequence}.")
+            found.setdefault(
+                path, f"This cannot change now. Groups have readings, such as “{cell.title}”, that {consequence}."
+            )
     return [Problem(path, message) for path, message in found.items()]
 
 

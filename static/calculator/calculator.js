@@ -25,9 +25,13 @@ function takeControls(page, overwriteAll) {
 
 function takePlots(page) {
   const plots = document.getElementById("plots");
+  const wereHidden = plots.hidden;
   plots.hidden = page.getElementById("plots").hidden;
   for (const plot of plots.hidden ? [] : plots.querySelectorAll(".plot")) {
-    draw(plot, JSON.parse(page.getElementById(plot.dataset.figure).textContent));
+    // A plot that was first drawn while hidden does not know its width.
+    draw(plot, JSON.parse(page.getElementById(plot.dataset.figure).textContent)).then(() => {
+      if (wereHidden && !plots.hidden) Plotly.Plots.resize(plot);
+    });
   }
 }
 

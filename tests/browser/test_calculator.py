@@ -16,9 +16,11 @@ def tap_chart(page, reynolds, f):
 
 
 def test_the_calculator_follows_typing_and_taps_and_its_address_reproduces_it(open_page):
-    page = open_page(None, "/calculator/")
+    page = open_page(None, "/calculator/?flow=ten&diameter=5cm&length=100m&roughness=0.05mm&temperature=10")
+    page.get_by_label("Flow, Q", exact=True).fill("10")
     headline = page.locator(".headline dd")
     expect(headline).to_have_text(["55.7 m", "546 kPa", "10.0 L/s"])
+    page.wait_for_function("() => moody.querySelector('svg').clientWidth === moody.clientWidth")
     assert len(drawn_traces(page, "profiles")) == 4
     assert (serious_violations(page), overflows_sideways(page)) == ([], False)
 
@@ -36,7 +38,7 @@ def test_the_calculator_follows_typing_and_taps_and_its_address_reproduces_it(op
 
     tap_chart(page, 2e4, 0.04)
     expect(page.get_by_label("Start from")).to_have_value("reynolds")
-    page.wait_for_function("moody.data.at(-1).x[0] < 3e4")
+    page.wait_for_function("() => moody.data.at(-1).x[0] < 3e4")
     point = drawn_traces(page, "moody")[-1]
     assert (*point["x"], *point["y"]) == pytest.approx((2e4, 0.04), rel=0.03)
 

@@ -65,7 +65,7 @@ def test_a_four_tap_rig_with_no_fitting_is_made_and_used(open_page, cast):
     expect(page.locator("#rig-problems")).to_contain_text("The pipe has 2 taps, so give 2 positions, not 4.")
     expect(page.locator('[name="pipes.1.positions"]')).to_have_attribute("aria-invalid", "true")
     fill_in(page, "Pipe 1", {"Pressure taps": "4"})
-    fill_in(page, "Series 1", {"Runs on each pipe": "3", "Its scale": "cm", "Groups may add runs": False})
+    fill_in(page, "Series 1", {"Runs on each pipe": "3", "Unit of head": "cm", "Groups may add runs": False})
     expect(page.locator("#rig-drawing [data-tap]")).to_have_count(4)
     columns = ["Run", "Mass (kg)", "Time 1 (s)", *(f"Tap {tap} (cm)" for tap in range(1, 5))]
     expect(page.locator("#rig-sheet thead th")).to_have_text(columns)
@@ -91,7 +91,7 @@ def test_a_rig_with_kpa_gauges_is_made_and_used(open_page, cast):
     )
     fill_in(page, "Pipe 1", {"Name": "Steel", "Pressure taps": "3", "Fitting after tap": "2"})
     fill_in(page, "Pipe 1", {"Kind of fitting": "valve"})
-    fill_in(page, "Series 1", {"Runs on each pipe": "3", "Its scale": "kPa", "Subtract a reading at no flow": True})
+    fill_in(page, "Series 1", {"Runs on each pipe": "3", "Unit of head": "kPa", "Subtract a reading at no flow": True})
     page.get_by_role("button", name="Make the lab").click()
     expect(page.locator(".has-error .errorlist")).to_have_text("A piezometer shows a height. For kPa, choose a gauge.")
     fill_in(page, "Series 1", {"Head is read on": "Pressure gauges"})

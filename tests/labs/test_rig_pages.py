@@ -48,6 +48,7 @@ def test_a_change_of_unit_under_readings_is_refused_with_the_reason_and_what_was
     response = RigPage(cast, cast.lab).send({"series.1.head_unit": "cm", "name": "Typed", "save": ""})
     assert cast.lab.rig == THREE_PIPE
     assert response.context["form"].series[0].errors["head_unit"] == [
+        "This cannot change now. "
         "Groups have readings, such as “Small PVC, H1: Tap 1”, that would change their unit from “in” to “cm”."
     ]
     assert 'value="Typed"' in response.text
