@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
-from rest_framework.authtoken.models import Token
 from rest_framework.request import Request
 
 from pipeweb.accounts.models import User
 from pipeweb.accounts.sessions import note_activity
 from pipeweb.courses.models import Group
+from pipeweb.site.sql import Prepared
 
 # The session holds the code itself, so replacing a group's code ends its sign-ins.
 GROUP_CODE_KEY = "group_code"
@@ -48,14 +49,22 @@ def actor_of(request: HttpRequest | Request) -> Actor:
     return actor
 
 
+@Prepared
+def _user_with_token(key: str) -> QuerySet[User]:
+    return User.objects.filter(auth_token__key=key, is_active=True)
+
+
+@Prepared
+def _group_with_code(code: str) -> QuerySet[Group]:
+    return Group.objects.filter(code=code)
+
+
 def _identify(request: HttpRequest) -> Actor:
     scheme, _, key = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")
     if scheme.lower() == "token":
-        tokens = Token.objects.filter(key=key.strip(), user__is_active=True).select_related("user")
-        token = tokens.first() if key.strip().isalnum() else None
-        return Actor(user=token.user if token else None, by_token=True)
+        return Actor(user=_user_with_token.first(key.strip()) if key.strip().isalnum() else None, by_token=True)
     if code := request.session.get(GROUP_CODE_KEY):
-        return Actor(group=Group.objects.filter(code=code).first())
+        return Actor(group=_group_with_code.first(code))
     if not isinstance(request.user, User):
         return Actor()
     note_activity(request)

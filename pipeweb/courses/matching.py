@@ -128,7 +128,7 @@ def match_people(people: Sequence[Person], students: Iterable[Student]) -> list[
     _mark_repeats(matches)
     for field in ID_FIELDS:
         _match_by_id(matches, free, field, everyone)
-    namesakes = defaultdict(list)
+    namesakes: dict[Hashable, list[Match]] = defaultdict(list)
     for match in _open(matches):
         namesakes[name_words(match.person)].append(match)
     for name, candidates in _index(free.values(), name_words).items():

@@ -20,6 +20,10 @@ def open_to_groups(view: View) -> View:
     return view
 
 
+def admits_groups(view: Callable[..., Any]) -> bool:
+    return getattr(view, "open_to_groups", False) or not getattr(view, "login_required", True)
+
+
 class ClosedByDefaultMiddleware(Middleware):
     def process_view(self, request: HttpRequest, view: Callable[..., Any], *_: object) -> HttpResponse | None:
         # DRF's views opt out here, and are closed by their default permission.
@@ -29,7 +33,7 @@ class ClosedByDefaultMiddleware(Middleware):
             actor = actor_of(request)
         except DATABASE_FAILURES as error:
             return database_failure(request, error)
-        for_groups = getattr(view, "open_to_groups", False)
+        for_groups = admits_groups(view)
         if not actor.is_signed_in:
             return redirect_to_login(request.get_full_path(), JOIN_URL if for_groups else None)
         if not actor.is_staff and not for_groups:

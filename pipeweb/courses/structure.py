@@ -13,6 +13,12 @@ from pipeweb.courses.signals import course_copied
 
 MAX_SECTIONS = 100
 MAX_GROUPS = 2000
+# The way to each from a group, and what to do in place of deleting it.
+_DELETABLE = {
+    Course: ("section__course", "Archive the course to put it away."),
+    Section: ("section", "Move the groups that have any to another section first."),
+    Group: ("pk", "To shut it, replace its code."),
+}
 
 
 def check_size(sections: int, groups: int) -> None:
@@ -83,6 +89,11 @@ def replace_code(group: Group) -> None:
 
 
 def delete_unless_it_holds_work(thing: Course | Section | Group) -> None:
+    path, instead = _DELETABLE[type(thing)]
+    refusal = ValidationError(f"{thing} was not deleted: it holds readings or submissions. {instead}")
+    # Asked first, since delete() loads every reading of a class before it refuses.
+    if Group.objects.filter(**{path: thing.pk}, sheets__readings__isnull=False).exists():
+        raise refusal
     try:
         with transaction.atomic():
             if isinstance(thing, Course):
@@ -90,15 +101,4 @@ def delete_unless_it_holds_work(thing: Course | Section | Group) -> None:
                 Course.objects.filter(earlier_term=thing).update(earlier_term=thing.earlier_term)
             thing.delete()
     except ProtectedError as error:
-        raise ValidationError(_why_kept(thing, error)) from error
-
-
-def _why_kept(thing: Course | Section | Group, error: ProtectedError) -> str:
-    sheets = len({getattr(row, "sheet_id", None) for row in error.protected_objects})
-    holders = "1 of its sheets holds" if sheets == 1 else f"{sheets} of its sheets hold"
-    instead = {
-        Course: "Archive the course to put it away.",
-        Section: "Move those groups to another section first.",
-        Group: "To shut it, replace its code.",
-    }[type(thing)]
-    return f"{thing} was not deleted: {holders} readings or submissions. {instead}"
+        raise refusal from error

@@ -104,7 +104,7 @@ def test_what_holds_readings_is_not_deleted_and_what_holds_none_is(cast):
     cast.fill({"temperature": "20"})
     browser = client_for(cast.instructor)
     for url in (f"groups/{cast.group.pk}", f"sections/{cast.section.pk}", f"courses/{cast.course.pk}/settings"):
-        assert "not deleted: 1 of its sheets holds readings" in browser.post(f"/{url}/delete/", follow=True).text
+        assert "not deleted: it holds readings" in browser.post(f"/{url}/delete/", follow=True).text
     browser.post(f"/sections/{cast.other_section.pk}/delete/")
     assert (layout(cast.course), cast.sheet.texts()) == ({"Monday": ["Group 1"]}, {"temperature": "20"})
     client_for(cast.outsider).post(f"/courses/{cast.outside_group.section.course_id}/settings/delete/")

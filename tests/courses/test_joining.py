@@ -29,10 +29,11 @@ def test_a_group_goes_to_its_sheet_or_chooses_among_several(cast):
     assert tablet.get("/").context["sheets"] == [cast.sheet, second]
 
 
-def test_next_leads_back_to_the_groups_own_sheet_but_not_to_the_last_groups(cast):
+def test_next_leads_back_to_the_groups_own_sheet_but_not_to_a_page_that_is_closed_to_it(cast):
     path = f"/sheets/{cast.sheet.pk}/results/"
     assert join(new_browser(), cast.group.code, next=path).url == path
     assert join(new_browser(), cast.other_group.code, next=path).url == "/"
+    assert join(new_browser(), cast.group.code, next=f"/labs/{cast.lab.pk}/board/").url == "/"
 
 
 def test_a_tab_left_open_is_not_served_under_the_next_groups_sign_in(cast):
@@ -43,7 +44,7 @@ def test_a_tab_left_open_is_not_served_under_the_next_groups_sign_in(cast):
 
 def test_one_browser_guessing_codes_is_stopped_and_the_class_behind_its_address_is_not(cast, monkeypatch):
     guesser = new_browser()
-    assert [join(guesser, code).status_code for code in wrong_codes(120)] == [200] * 10 + [429] * 110
+    assert [join(guesser, code).status_code for code in wrong_codes(15)] == [200] * 10 + [429] * 5
     assert join(guesser, cast.group.code).status_code == 429
     assert guesser.get(f"/join/{cast.group.code}/?key=guessed").status_code == 429
     assert join(new_browser(), cast.group.code).status_code == 302

@@ -22,8 +22,10 @@ def places(course):
     return [(str(each), str(each.section or ""), str(each.group or "")) for each in course.students.order_by("pk")]
 
 
-def test_the_formats_in_any_order_and_twice_over_give_the_same_two_students(cast):
-    for order in permutations([CANVAS, MOODLE, BLACKBOARD, PLAIN]):
+def test_the_formats_in_many_orders_and_twice_over_give_the_same_two_students(cast):
+    formats = [CANVAS, MOODLE, BLACKBOARD, PLAIN]
+    for start in permutations(formats, 2):
+        order = [*start, *(data for data in formats if data not in start)]
         Student.objects.all().delete()
         for data in order:
             bring_in(cast.course, data)

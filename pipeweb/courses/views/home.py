@@ -1,17 +1,20 @@
 """The start page, and joining a group."""
 
 import re
+from urllib.parse import urlsplit
 
 from django.contrib.auth.decorators import login_not_required
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect, render
+from django.urls import Resolver404, resolve
 
 from pipeweb.accounts.models import User
 from pipeweb.accounts.sessions import next_path
 from pipeweb.accounts.throttle import ThrottledError, mark_browser
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.joining import CodeError, find_group, sign_in_group
+from pipeweb.courses.middleware import admits_groups
 from pipeweb.courses.models import Group
 
 
@@ -46,11 +49,15 @@ def _code_page(request: HttpRequest, typed: str = "", error: str = "") -> HttpRe
 
 
 def _destination(request: HttpRequest, group: Group) -> str:
-    """A shared tablet may still point at the last group's sheet, which this group cannot open."""
+    """A shared tablet may still point at a TA's page or the last group's sheet, which this group cannot open."""
     path = next_path(request)
+    try:
+        view = resolve(urlsplit(path).path).func
+    except Resolver404:
+        return "/"
     sheet = re.match(r"/sheets/(\d+)/", path)
     is_anothers = sheet and int(sheet[1]) not in group.sheets.values_list("pk", flat=True)
-    return path if path and not is_anothers else "/"
+    return path if admits_groups(view) and not is_anothers else "/"
 
 
 def _try_code(request: HttpRequest, typed: str, link_key: str = "") -> HttpResponse:
