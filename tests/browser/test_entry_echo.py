@@ -66,3 +66,4 @@ def test_the_pages_echo_and_rounding_never_disagree_with_the_servers(cast, open_
         interval = (number - half_width, number + half_width)
         shown = display.with_interval(number, interval).partition(" ±")[0]
         assert run_in(page, "numbers.js", "rounded", [number], interval) == [shown]
+    assert run_in(page, "numbers.js", "rounded", [0.0312], (0, 0.9)) == ["0.031"]

@@ -158,7 +158,7 @@ def test_without_storage_the_page_says_so_and_still_sends(cast, open_page, stora
     tablet.page.get_by_role("link", name="Results").click()
     expect(tablet.page.get_by_role("dialog")).to_contain_text("they are lost")
     with tablet.page.expect_download() as download:
-        tablet.button("Download them").tap()
+        tablet.button("Download a copy").tap()
     saved = Path(download.value.path()).read_text(encoding="utf-8-sig")
     assert '"Tank width","10"' in saved
     assert '"Large PVC: L1","\'=1+1"' in saved

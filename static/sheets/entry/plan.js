@@ -156,7 +156,7 @@ export class Plan {
     let note = ownAmounts ? `A trial with no ${amount} of its own takes the run’s.` : "";
     if (this.#inUse(`${key}.flow`) || leadsToFlow) {
       cells.push(cell("flow", { onPath: leadsToFlow, needed: leadsToFlow }));
-      note = "A flow entered directly replaces the timed trials. Leave it empty to use them.";
+      note = "A flow entered here replaces the timed trials.";
     } else tools.push({ label: "Enter the flow directly", reveals: [`${key}.flow`] });
     return { title: leadsToFlow ? "Flow" : "Timed fills", cells, note };
   }

@@ -20,8 +20,8 @@ export function downloadReadings(edits) {
 /** Resolves to whether the user still wants to leave. */
 export function askBeforeLeaving(edits, leaveLabel, atRisk) {
   const fate = atRisk
-    ? "This device cannot store them: if you leave without downloading them, they are lost."
-    : "They stay on this device, and are sent when you next open the sheet here with a connection. Nobody else’s sign-in shows or sends them.";
+    ? "This device cannot store readings: if you leave without the download, they are lost."
+    : "Unsent readings stay on this device, and go out when you next open the sheet here with a connection. Nobody else’s sign-in shows or sends them.";
   const dialog = element(
     "dialog",
     { "aria-labelledby": "unsent-title" },
@@ -31,7 +31,7 @@ export function askBeforeLeaving(edits, leaveLabel, atRisk) {
       "div",
       { class: "actions" },
       button("Stay", () => dialog.close(), "primary"),
-      button("Download them", () => downloadReadings(edits)),
+      button("Download a copy", () => downloadReadings(edits)),
       button(leaveLabel, () => dialog.close("leave"), "danger"),
     ),
   );
