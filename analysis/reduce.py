@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from statistics import fmean
 
 from analysis import friction
 from analysis.friction import Regime
+from analysis.line import fit_line
 from analysis.measure import Measured, measure
 from analysis.method import DEFAULT_METHOD, Method, Span
 from analysis.results import PipeResult, RunResult, SheetResult
@@ -16,37 +16,6 @@ from analysis.units import GRAVITY
 
 # Metres. Heads that differ by less are equal but for rounding, as 12 in and 1 ft are.
 _SAME_HEAD = 1e-12
-
-
-@dataclass(frozen=True, slots=True)
-class HeadLine:
-    """head = intercept − gradient × position, less `step` past the fitting. A step needs a tap on each side."""
-
-    intercept: float
-    gradient: float
-    step: float | None
-
-
-def fit_head_line(
-    positions: Sequence[float | None], heads: Sequence[float | None], fitting_after: int | None
-) -> HeadLine | None:
-    """One least-squares slope through the taps that are read, with a step at the fitting."""
-    sides: tuple[list[tuple[float, float]], ...] = ([], [])
-    for tap, (position, head) in enumerate(zip(positions, heads, strict=True)):
-        if position is not None and head is not None:
-            sides[fitting_after is not None and tap >= fitting_after].append((position, head))
-    spread = fall = 0.0
-    centres = []
-    for side in filter(None, sides):
-        x_mean, h_mean = sum(x for x, _ in side) / len(side), sum(h for _, h in side) / len(side)
-        spread += sum((x - x_mean) ** 2 for x, _ in side)
-        fall -= sum((x - x_mean) * (h - h_mean) for x, h in side)
-        centres.append((x_mean, h_mean))
-    if not spread:
-        return None
-    gradient = fall / spread if abs(fall) > _SAME_HEAD * math.sqrt(spread) else 0.0
-    intercepts = [head + gradient * position for position, head in centres]
-    return HeadLine(intercepts[0], gradient, intercepts[0] - intercepts[1] if len(intercepts) == 2 else None)
 
 
 def drop_between(measured: Measured, span: Span) -> float | None:
@@ -65,8 +34,10 @@ def straight_pipe_gradient(measured: Measured, fitting_after: int | None, method
     """The fall of head per length of straight pipe, by the lab's method. 0 or less if it does not fall."""
     spans = method.friction_spans(len(measured.heads), fitting_after)
     if spans is None:
-        line = fit_head_line(measured.positions, measured.heads, fitting_after)
-        return line.gradient if line else None
+        line = fit_line(measured.positions, measured.heads, fitting_after)
+        if line is None:
+            return None
+        return line.gradient if abs(line.gradient) * line.length > _SAME_HEAD else 0.0
     gradients = []
     for span in spans:
         drop, length = drop_between(measured, span), length_between(measured, span)
