@@ -70,12 +70,12 @@ def _needs(row: Row, typical_progress: float) -> list[tuple[int, str]]:
     sheet, needs = row.sheet, []
     if row.held:
         needs.append((10, f"{_count(row.held, 'edit')} held since the sheet was locked"))
+    if row.conflicts:
+        needs.append((40, f"{_count(row.conflicts, 'edit')} in conflict between tablets"))
     if sheet.locked:
         return needs
     if sheet.open_findings:
         needs.append((100 + 5 * min(sheet.open_findings, 10), _count(sheet.open_findings, "open finding")))
-    if row.conflicts:
-        needs.append((40, f"{_count(row.conflicts, 'edit')} in conflict between tablets"))
     if row.percent == 100:
         if not row.signed and not sheet.open_findings and not row.submission:
             needs.append((30, "Finished, and waiting for sign-off"))

@@ -21,10 +21,14 @@ _EDGE = "(?:(?<![A-Za-z])|(?![A-Za-z])|(?<=[a-z])(?=[A-Z]))"
 Strike = Callable[[str], str]
 
 
+def _base_letter(match: re.Match[str]) -> str:
+    parts = unicodedata.normalize("NFD", match[0])
+    return parts[0] if unicodedata.combining(parts[-1]) else match[0]
+
+
 def _unaccented(text: str) -> str:
     """One character for each, so that a match here is the same span of `text`."""
-    parts = (unicodedata.normalize("NFD", character) for character in text)
-    return "".join(p[0] if unicodedata.combining(p[-1]) else whole for p, whole in zip(parts, text, strict=True))
+    return text if text.isascii() else re.sub(r"[^\x00-\x7f]", _base_letter, text)
 
 
 def _striker(patterns: Iterable[str]) -> Strike:

@@ -3,7 +3,7 @@
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from pipeweb.review.models import State, Submission
-from pipeweb.sheets.models import Edit, Sheet, Status
+from pipeweb.sheets.models import Edit, Sheet
 
 VIEWS = {"all": "All", "waiting": "To review", "returned": "Returned", "approved": "Approved", "none": "Not submitted"}
 ORDER = ("group__section_id", "group_id")
@@ -14,7 +14,7 @@ def _in_state(*states: State) -> Q:
 
 
 def condition(view: str) -> Q:
-    held = Q(Exists(Edit.objects.filter(sheet=OuterRef("pk"), pending=True, status=Status.HELD)), locked=True)
+    held = Q(Exists(Edit.objects.filter(sheet=OuterRef("pk"), pending=True)), locked=True)
     return {
         "waiting": _in_state(State.SUBMITTED) | held,
         "returned": _in_state(State.RETURNED),

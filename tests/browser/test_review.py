@@ -69,11 +69,15 @@ def test_submit_return_correct_resubmit_grade_regrade_release_export(cast, visit
     group.locator(".comment a").click()
     cell = group.locator("input:focus")
     expect(cell).to_have_value("12..5")
-    with group.expect_response(lambda response: response.url.endswith("/edits/")):
-        cell.fill(right["p1s1r1.h4"])
-        group.keyboard.press("Enter")
-    with group.expect_navigation():
-        group.get_by_role("link", name="Submit", exact=True).click()
+    group.route("**/edits/", lambda route: route.abort())
+    cell.fill(right["p1s1r1.h4"])
+    group.keyboard.press("Enter")
+    group.goto(f"/sheets/{cast.sheet.pk}/submit/")
+    expect(group.locator("#waiting")).to_contain_text("1 reading on this device has not been sent")
+    group.unroute("**/edits/")
+    with group.expect_response("**/edits/"):
+        group.locator("#waiting a").click()
+    group.goto(f"/sheets/{cast.sheet.pk}/submit/")
     group.fill("#summary", "The flow was turbulent.")
     press(group, "Submit again")
 

@@ -202,3 +202,12 @@ def test_staff_correct_the_members_of_a_returned_version_and_a_group_only_its_dr
     client_for(cast.ta).post(f"/sheets/{cast.sheet.pk}/review/members/", {"name": "Roe, Cy"})
     assert list(map(str, submission.members.all())) == ["Ana Núñez", "Cy Roe"]
     assert list(map(str, members.members_of(cast.sheet))) == ["Bo Li", "Ana Núñez", "Cy Roe"]
+
+
+def test_a_conflict_left_open_at_submission_reaches_the_ta(cast):
+    cast.fill({"temperature": "20"})
+    service.save_edits(Actor(group=cast.group), cast.sheet.pk, [service.NewEdit("temperature", "9", base_version=0)])
+    grade(cast, hand_in(cast))
+    ta = client_for(cast.ta)
+    assert "1 edit in conflict" in ta.get(f"/labs/{cast.lab.pk}/board/").text
+    assert "Edits to decide" in ta.get(f"/labs/{cast.lab.pk}/submissions/?show=waiting").text

@@ -17,7 +17,7 @@ from pipeweb.review.due_dates import due_dates, set_due_dates
 from pipeweb.review.grades import sheet_grades
 from pipeweb.review.models import FROZEN_BULK, Submission
 from pipeweb.review.views.scope import scope_of
-from pipeweb.sheets.models import Edit, Sheet, Status
+from pipeweb.sheets.models import Edit, Sheet
 
 GROUPS_ON_A_PAGE = 100
 YEARS = range(2000, 2200)
@@ -27,7 +27,7 @@ def _rows(lab: Lab, sheets: list[Sheet], due: dict[int, datetime]) -> list[dict[
     current = Submission.objects.filter(sheet__in=sheets, is_current=True).defer(*FROZEN_BULK)
     submissions = {each.sheet_id: each for each in current.select_related("reviewed_by").prefetch_related("members")}
     grades = sheet_grades(lab.sheets.filter(pk__in=list(submissions)))
-    held = set(Edit.objects.filter(sheet__in=sheets, pending=True, status=Status.HELD).values_list("sheet", flat=True))
+    held = set(Edit.objects.filter(sheet__in=sheets, sheet__locked=True, pending=True).values_list("sheet", flat=True))
     rows: list[dict[str, object]] = []
     for sheet in sheets:
         submission, at = submissions.get(sheet.pk), due.get(sheet.group.section_id)
