@@ -26,6 +26,8 @@ _TIME_STEP = 0.01
 _RELATIVE_STEP = 0.008
 _NEIGHBOURS = 3
 _PARTNERS = 3
+# In a large class every sheet shares a key or two with some other by chance.
+_FEWEST_KEYS = 3
 
 
 @lru_cache(maxsize=256)
@@ -89,7 +91,7 @@ class Index:
     def candidates(self, current: int) -> dict[Pair, set[RunPair]]:
         """For each likely pair of sheets, the runs that share a key."""
         votes: dict[Pair, float] = {}
-        runs: dict[Pair, set[RunPair]] = {}
+        runs: dict[Pair, list[RunPair]] = {}
         for holders in self._holders.values():
             if len(holders) < 2:
                 continue
@@ -102,14 +104,15 @@ class Index:
                 for second, second_run in holders[at + 1 : at + 1 + reach]:
                     if second != first:
                         votes[first, second] = votes.get((first, second), 0.0) + weight
-                        runs.setdefault((first, second), set()).add((first_run, second_run))
+                        runs.setdefault((first, second), []).append((first_run, second_run))
         partners = [0] * self._sheets
         chosen = {}
-        for first, second in sorted(votes, key=votes.__getitem__, reverse=True):
+        likely = (pair for pair, shared in runs.items() if len(shared) >= _FEWEST_KEYS)
+        for first, second in sorted(likely, key=votes.__getitem__, reverse=True):
             if min(partners[first], partners[second]) < _PARTNERS:
                 partners[first] += 1
                 partners[second] += 1
-                chosen[first, second] = runs[first, second]
+                chosen[first, second] = set(runs[first, second])
         return chosen
 
 

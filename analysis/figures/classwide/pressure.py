@@ -6,7 +6,7 @@ from statistics import median
 from analysis.classwide.sheets import ClassRun
 from analysis.display import display_unit
 from analysis.figures.base import INK, Figure, Trace, colour
-from analysis.figures.classwide.crowd import Plotted, add_picked, owners, rounded, usual_range
+from analysis.figures.classwide.crowd import Plotted, add_picked, owners, usual_range
 from analysis.figures.pressure import pressure_figure
 from analysis.results import PipeResult, RunResult, SheetResult
 from analysis.rig import Rig, UnitSystem
@@ -82,7 +82,7 @@ def _faint_lines(groups: Sequence[Plotted], index: int, unit: Unit) -> Trace | N
             if run.diameter and run.density:
                 per_head = unit.from_si(run.density * GRAVITY)
                 taps = [
-                    (rounded(head * per_head), round(position / run.diameter, 1))
+                    (round(head * per_head, 3), round(position / run.diameter, 1))
                     for position, head in zip(run.positions, run.heads, strict=True)
                     if position is not None and head is not None
                 ]
