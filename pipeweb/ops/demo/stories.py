@@ -31,7 +31,7 @@ class Story:
 # The first six are the TA's section. Larger classes go through the list again, with no more copies.
 THIS_TERM = (
     Story(filled=0.72),
-    Story(filled=0.52, slip=SlipKind.BUBBLE),
+    Story(filled=0.6, slip=SlipKind.BUBBLE),
     Story(Stage.SUBMITTED, own_numbers=True),
     Story(Stage.RESUBMITTED, slip=SlipKind.DECIMAL),
     Story(Stage.GRADED),
