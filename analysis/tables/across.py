@@ -2,12 +2,15 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
-from analysis.tables.grid import Row, Spot, is_value, says_no_value
+from analysis.tables.grid import Row, Spot, is_value, plain_number, says_no_value
 from analysis.tables.headers import dimension_of, fields_in, is_header
 from analysis.tables.labels import Key, Label, parse_label, spelled_unit
 from analysis.tables.records import Column, Table
 from analysis.tables.vocabulary import FLOWS, HEADS, NAMES, QUANTITIES, UNUSED, Field
+
+_UNSAID = "tap"
 
 
 def _first(row: Row) -> Spot:
@@ -26,7 +29,8 @@ def heads_a_row(row: Row) -> bool:
     values = [spot for spot in rest if is_value(spot)]
     if label is None or len(values) < 2 or label.field not in (*QUANTITIES, Field.TAP, Field.FITTING):
         return False
-    return not any(parse_label(spot.text) for spot in rest if spot.column > values[0].column and not is_value(spot))
+    later = (spot for spot in rest if spot.column > values[0].column and not is_value(spot))
+    return not any(parse_label(spot.text) for spot in later if not says_no_value(spot.text))
 
 
 def heads_taps(rows: list[Row], index: int) -> bool:
@@ -81,42 +85,70 @@ def read_across(name_rows: list[Row], rows: list[Row], titles: tuple[str, ...]) 
     if not places:
         return []
     over_taps = next((row for index, row in enumerate(rows) if heads_taps(rows, index)), {})
-    spans = _spread(over_taps, places)
+    spans = _spread(over_taps, side, places)
     names = [_name_column(row, side, places) for row in name_rows]
     if any(_run_name(spot.text) for spot in spans.values()):
         own = {place: spot.saying(_run_name(spot.text)) for place, spot in spans.items()}
         names.append((Column(over_taps[side].saying(""), None), own))
-    tables: dict[Label | None, Table] = {}
+    tables: list[Table] = []
+    latest: dict[bool, tuple[Label | None, Table]] = {}
     for place in places:
         label = _tap_label(spans[place].text, over_taps[side].text, titles) if place in spans else None
+        if label and label.text == _UNSAID and _all_rise(body, places):
+            label = label.as_key(Field.POSITION)
         is_run = label is None or label.field is Field.HEAD
-        if label not in tables:
-            columns = [_row_column(row, side, places[0], label, spans.get(place)) for row in body]
-            tables[label] = Table([*(column for column, _ in names if is_run), *columns])
-        cells = [spread.get(place) or _blank(column.spot, place) for column, spread in names if is_run]
+        if is_run not in latest or latest[is_run][0] != label:
+            columns = _with_repeats([_row_column(row, side, places[0], label, spans.get(place)) for row in body])
+            tables.append(Table([*(column for column, _ in names), *columns]))
+            latest[is_run] = label, tables[-1]
+        # A table that starts under a span must be told its name.
+        is_first = not latest[is_run][1].lines
+        cells = [_name_at(column, own, place, spanned=is_first) for column, own in names]
         cells += [row.get(place) or _blank(_first(row), place) for row in body]
-        tables[label].lines.append((cells, titles))
-    return list(tables.values())
+        latest[is_run][1].lines.append((cells, titles))
+    return tables
+
+
+def _all_rise(body: list[Row], places: list[int]) -> bool:
+    """Heads fall along a pipe, so figures that rise from tap to tap in every column are positions."""
+    columns = ([plain_number(row[place].text) if place in row else None for row in body] for place in places)
+    return all(a is not None and b is not None and a < b for column in columns for a, b in pairwise(column))
+
+
+def _with_repeats(columns: list[Column]) -> list[Column]:
+    """Rows with no name under "Time" are more times."""
+    for index in range(1, len(columns)):
+        above, column = columns[index - 1 : index + 1]
+        if not column.spot.text and not column.label and above.label and above.label.field in FLOWS:
+            columns[index] = replace(column, label=above.label)
+    return columns
+
+
+def _name_at(column: Column, names: dict[int, Spot], place: int, *, spanned: bool) -> Spot:
+    at = max((other for other in names if other <= place), default=place) if spanned else place
+    return names.get(at) or _blank(column.spot, place)
 
 
 def _blank(in_row: Spot, column: int) -> Spot:
     return Spot("", in_row.row, column, in_row.sheet)
 
 
-def _spread(row: Row, places: list[int]) -> dict[int, Spot]:
+def _spread(row: Row, side: int, places: list[int]) -> dict[int, Spot]:
     """A merged cell is saved in its first column alone, and holds until the next."""
     spread, current = {}, None
-    for place in places:
-        if current := row.get(place, current):
-            spread[place] = current
-    return spread
+    for column in range(side + 1, places[-1] + 1):
+        if current := row.get(column, current):
+            spread[column] = current
+    return {place: spread[place] for place in places if place in spread}
 
 
 def _name_column(row: Row, side: int, places: list[int]) -> tuple[Column, dict[int, Spot]]:
     spot = row.get(side) or _blank(_first(row), side)
     label = parse_label(spot.text)
     is_name = label is not None and label.field in NAMES
-    cells = {place: row[place] for place in places if place in row}
+    # A name over a column with no readings may be the start of a span.
+    spread, previous = _spread(row, side, places), dict(zip(places, [side, *places], strict=False))
+    cells = {place: spot for place, spot in spread.items() if spot.column > previous[place]}
     return Column(spot if is_name else spot.saying(""), label if is_name else None), cells
 
 
@@ -140,7 +172,7 @@ def _tap_label(text: str, corner: str, titles: tuple[str, ...]) -> Label:
     brackets = re.findall(r"[(\[](.*?)[)\]]", " ".join((text, corner, *titles[:1])))
     unit = next(filter(None, map(spelled_unit, brackets)), "")
     over = parse_label(titles[0]) if titles else None
-    return Label(Key(Field.POSITION if over and over.field is Field.POSITION else Field.HEAD), "tap", unit)
+    return Label(Key(Field.POSITION if over and over.field is Field.POSITION else Field.HEAD), _UNSAID, unit)
 
 
 def _row_column(row: Row, side: int, first_place: int, of_taps: Label | None, span: Spot | None) -> Column:

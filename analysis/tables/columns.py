@@ -154,10 +154,14 @@ def _unknown(column: Column, cells: list[Spot], columns: list[Column], table: Ta
 
 
 def _resembles_a_reading(column: Column, numbers: list[Spot], columns: list[Column]) -> bool:
-    """Whether it could be one more tap or trial, which would change the results without being missed."""
+    """Whether it could be the heads or the flow that its table lacks, or one more tap or trial."""
     text = column.spot.text
     name, _, bracket = text.replace("[", "(").partition("(")
     unit = unit_in(numbers[0].text) or find_unit(spelled_unit(bracket))
+    fields = {other.label.field for other in columns if other.label}
+    for lacking in (kind for kind in (HEADS, FLOWS) if not fields & kind and fields & (HEADS | FLOWS)):
+        if unit and any(unit.dimension in QUANTITIES[field].dimensions for field in lacking):
+            return True
     for other in columns:
         if other.label and other.label.field in (*HEADS, *FLOWS, *AMOUNTS, Field.POSITION):
             same_kind = unit is not None and unit.dimension in QUANTITIES[other.label.field].dimensions

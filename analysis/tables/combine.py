@@ -7,7 +7,7 @@ from collections.abc import Callable
 from analysis.rig import Rig
 from analysis.tables.columns import NOT_NEEDED, OWN_RESULTS
 from analysis.tables.dialogue import Dialogue, TableError, quoted
-from analysis.tables.gather import plain_number
+from analysis.tables.grid import plain_number
 from analysis.tables.labels import Key
 from analysis.tables.names import match_pipe, match_series, pipe_description, words
 from analysis.tables.records import Entry, Record
@@ -75,10 +75,12 @@ def _joined(runs: list[Record], identities: _Identities, dialogue: Dialogue) -> 
     flows = [run for run in runs if not run.has_column(HEADS)]
     heads = [run for run in runs if not run.has_column(FLOWS)]
     if not heads:
-        if len(flows) < len(runs):
-            for run in flows:
+        # Timings are readings, and their runs lack heads; flows alone were worked out from another table.
+        kept = [run for run in runs if run.has_column([*HEADS, Field.TIME])] or runs
+        for run in flows if len(kept) < len(runs) else ():
+            if not run.has_column([Field.TIME]):
                 dialogue.note_among(OWN_RESULTS, f"the table of flows with no heads at {_start(run, flows)}")
-        return [run for run in runs if run.has_column(HEADS)] or runs
+        return kept
     by_name = defaultdict(list)
     for flow in flows:
         by_name[identities.pipe(flow), identities.run(flow)].append(flow)
@@ -194,11 +196,13 @@ def without_zero_checks(runs: list[Record], dialogue: Dialogue) -> list[Record]:
     """A row with no flow and level heads, or one called "0" or "zero", checks the instrument and is no run."""
     kept = []
     for run in runs:
-        heads = [plain_number(entry) for entry in run.of(Field.HEAD)]
-        drops = [plain_number(entry) for entry in run.of(Field.DROP)]
+        heads = [plain_number(entry.text) for entry in run.of(Field.HEAD)]
+        drops = [plain_number(entry.text) for entry in run.of(Field.DROP)]
         is_level = (len(heads) > 1 and len(set(heads)) == 1 and None not in heads) or (not heads and set(drops) == {0})
         own = [entry for entry in run.of(*FLOWS) if entry.spot.row == run.spot.row or entry.label.field is Field.TIME]
-        stands_still = not run.has([Field.TIME, Field.FLOW, Field.VELOCITY]) or any(plain_number(e) == 0 for e in own)
+        stands_still = not run.has([Field.TIME, Field.FLOW, Field.VELOCITY]) or any(
+            plain_number(e.text) == 0 for e in own
+        )
         if stands_still and (heads or drops) and (is_level or _ZERO_CHECK.fullmatch(run_name(run))):
             offset = "" if is_level else " Its readings show an offset, which is not taken off the runs."
             dialogue.note(f"{run.spot.place}: taken as a check at no flow, and not as a run.{offset}")

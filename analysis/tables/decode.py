@@ -35,10 +35,11 @@ _OTHER_FORMATS = {
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Bytes that are not UTF-8 are Windows-1252, be they the whole file or one letter pasted into it.
+_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _WIDE_GAPS, _SPACES = "  ", " "
 _MONTHS = ("jan", "feb", "m[aä]r|mrz", "apr", "ma[yi]", "jun", "jul", "aug", "sep", "o[ck]t", "nov", "de[cz]")
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(?:19|20)\d\d(?: [\d:]+)?|(\d{1,2})/(\d{1,2})/\d\d")
@@ -65,11 +66,9 @@ def _text(data: bytes) -> str:
     if not encoding and data[:400].count(0) > len(data[:400]) // 3:
         encoding = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(encoding) if encoding else data.decode("utf-8-sig", "surrogateescape").translate(_CP1252)
     except UnicodeDecodeError:
-        if encoding:
-            raise TableError(f"The file starts as {encoding.upper()} text, but is cut short or damaged.") from None
-        text = data.decode("cp1252", errors="replace")
+        raise TableError(f"The file starts as {encoding.upper()} text, but is cut short or damaged.") from None
     text = text.rstrip("\x00\x1a")
     if "\x00" in text:
         line = text.count("\n", 0, text.index("\x00")) + 1

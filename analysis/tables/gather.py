@@ -7,17 +7,17 @@ from itertools import pairwise
 
 from analysis.rig import MAX_TRIALS
 from analysis.tables.dialogue import Dialogue, TableError, quoted
-from analysis.tables.grid import is_value, split_number
+from analysis.tables.grid import is_value, plain_number
 from analysis.tables.labels import Key
 from analysis.tables.names import pipe_and_level, pipe_description
-from analysis.tables.records import Entry, Record, Table
+from analysis.tables.records import Record, Table
 from analysis.tables.vocabulary import AMOUNTS, FLOWS, HEADS, OF_A_PIPE, PIPE_NAMES, QUANTITIES, Field
 
 _SUMMARY = re.compile(
     r"(?:mean|average|avg|ave|median|total|sum|st(?:andar)?d\.? ?dev\w*|std|sd|mittelwert|uncertainty|error|±)\b.*|±",
     re.IGNORECASE,
 )
-_REPEAT = re.compile(r"(.*\d)[ .-]?\(?[a-j]\)?", re.IGNORECASE)
+_REPEAT = re.compile(r"(.*\d)(?:[ .-]?\(?[a-j]\)?|[.-]\d)", re.IGNORECASE)
 _OF_A_SHEET = (Field.TEMPERATURE, Field.TANK_AREA, Field.TANK_LENGTH, Field.TANK_WIDTH, Field.RECEIVING, Field.ZERO)
 _OF_A_TRIAL = (Field.TIME, Field.FLOW, *AMOUNTS)
 
@@ -179,7 +179,10 @@ def _repeats(record: Record, group: list[Record], *, is_usual: bool) -> bool:
     if earlier and any(entry.label.key not in earlier.entries for entry in record.of(*HEADS)):
         return False
     if record.get(Field.RUN):
-        return _stem(record) == _stem(first)
+        # 1.2 may as well be the second run on the first pipe.
+        name = record.text(Field.RUN)
+        is_dotted = name != first.text(Field.RUN) and re.search(r"[.-]\d$", name)
+        return _stem(record) == _stem(first) and (is_usual or not is_dotted)
     if record.get(Field.TRIAL):
         return record.text(Field.TRIAL) not in (row.text(Field.TRIAL) for row in group)
     if record.has(HEADS):
@@ -193,16 +196,8 @@ def _repeats(record: Record, group: list[Record], *, is_usual: bool) -> bool:
 
 
 def _are_close(first: Record, second: Record) -> bool:
-    one, other = (plain_number(record.get(Field.TIME)) for record in (first, second))
+    one, other = (plain_number(record.text(Field.TIME)) for record in (first, second))
     return bool(one and other and 0.55 < one / other < 1.8)
-
-
-def plain_number(entry: Entry | None) -> float | None:
-    parts = split_number(entry.text) if entry else None
-    try:
-        return float(parts[0].replace(",", ".")) if parts else None
-    except ValueError:
-        return None
 
 
 def _merged(group: list[Record], dialogue: Dialogue) -> Record:

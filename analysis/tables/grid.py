@@ -21,6 +21,7 @@ _NUMBER = re.compile(
 )
 _FEET_AND_INCHES = re.compile(r"\d+\s?(?:['′’]|ft\.?)[ -]?\d[\d./ ]*(?:[\"″”]|in\.?)?")
 _NO_VALUE = re.compile(r"[-–—_./?]+|n/?a|n\.a\.|#n/a|none|nil|null|not (?:measured|read|taken|recorded)", re.IGNORECASE)
+_FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789.,-/()"}
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u200b-\u200f\u2060\ufeff\ud800-\udfff\ufffe\uffff]")
 
 
@@ -109,7 +110,7 @@ def column_letters(column: int) -> str:
 
 
 def tidy(text: str) -> str:
-    return " ".join(_CONTROLS.sub(" ", text).split())
+    return " ".join(_CONTROLS.sub(" ", text if text.isascii() else text.translate(_FULL_WIDTH)).split())
 
 
 @lru_cache(maxsize=8192)
@@ -121,6 +122,15 @@ def split_number(text: str) -> tuple[str, str] | None:
     """
     match = _NUMBER.fullmatch(text) if len(text) <= 80 else None
     return (match[1], match[2]) if match else None
+
+
+def plain_number(text: str) -> float | None:
+    """Good enough to compare one cell with the next; readings go through `parse_value`."""
+    parts = split_number(text)
+    try:
+        return float(parts[0].replace(",", ".")) if parts else None
+    except ValueError:
+        return None
 
 
 def unit_in(text: str) -> Unit | None:

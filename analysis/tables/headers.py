@@ -118,7 +118,12 @@ def columns_of(stack: list[Row], body: list[Row]) -> list[Column]:
 
 
 def dimension_of(cells: list[Spot]) -> Dimension | None:
-    return next((unit.dimension for spot in cells[:20] if (unit := unit_in(spot.text))), None)
+    """Of the units written in the cells. Trial 1c is not in Celsius, so a lone letter run on to an integer counts
+    only if all cells have it."""
+    texts = [spot.text for spot in cells[:20]]
+    if len({text[-1] for text in texts}) > 1:
+        texts = [text for text in texts if not re.fullmatch(r"\d+[a-k]", text, re.IGNORECASE)]
+    return next((unit.dimension for text in texts if (unit := unit_in(text))), None)
 
 
 def _column(spot: Spot, own: list[str], inherited: list[str], hint: Dimension | None) -> Column:

@@ -80,6 +80,7 @@ def spelled_unit(text: str) -> str:
     ('m3/s', 'L/min', 'mm', '')
     """
     text = re.sub(r"^in (?=\S)(?!h2[o0]|hg|of|w)", "", _plain(text).strip(" ()[]{}/,:"), flags=re.IGNORECASE)
+    text = re.sub(r"^lit\b", "L", text, flags=re.IGNORECASE)
     inverse = re.sub(r"[ ._·*]*(s|min|hr?)\^?-1$", r"/\1", text)
     per = re.sub(r"[_ ](?:per_)?(s|sec|min|hr?)$", r"/\1", text)
     for spelling in (text, inverse, per):
@@ -111,7 +112,8 @@ def parse_label(text: str, hint: Dimension | None = None) -> Label | None:
     if (timed := _TIME_FOR.fullmatch(text)) and amount_field(timed[2]):
         label = parse_label(f"{timed[1]} {timed[3]}", hint)
         return replace(label, text=text, amount=timed[2]) if label and label.field is Field.TIME else None
-    plain, power, bracketed = _without_power(_plain(text))
+    # How a column was worked out says nothing of what it is: "Q = V/t (mL/s)".
+    plain, power, bracketed = _without_power(re.sub(r"=\s*[^\W\d][^(\[]*", " ", _plain(text)))
     splits = _names_and_units(plain)
     # A unit of the wrong kind may be the quantity's symbol, as in "Length (L)", so every other reading is tried first.
     for strict in (True, False):
@@ -119,7 +121,7 @@ def parse_label(text: str, hint: Dimension | None = None) -> Label | None:
             found = find_unit(unit) if unit else None
             if key := _key(name, found.dimension if found else hint, strict=strict):
                 return _label(key, text, name, unit, power, bracketed)
-    return None
+    return parse_label(text) if hint else None
 
 
 def amount_field(text: str) -> Field | None:
@@ -171,6 +173,8 @@ def _names_and_units(text: str) -> list[tuple[str, str]]:
 def _only_if_telling(bracket: re.Match[str]) -> str:
     """An aside in brackets can be dropped, unless it has a number or changes what the column is."""
     inside = bracket[1].casefold()
+    if re.fullmatch(r"[hp]_?\d+ ?- ?[hp]_?\d+", inside):
+        return re.sub("[hp]", "", inside)
     return bracket[0] if re.search(r"\d|mercury|hg|air|room", inside) or RESULT_WORDS.search(inside) else " "
 
 
@@ -188,6 +192,8 @@ def _key(name: str, dimension: Dimension | None, *, strict: bool) -> Key | None:
         return Key(Field.OTHER)
     numbers = list(dict.fromkeys(int(word) for word in words if word.isdigit()))
     words = [word for word in words if not word.isdigit()]
+    if dimension is Dimension.PRESSURE and words in (["p", "in"], ["pressure", "in"]):
+        words[1] = "inlet"
     if not words:
         if re.search(r"mercury|\bhg\b", name, re.IGNORECASE):
             words = ["h"]
@@ -204,7 +210,16 @@ def _readings_of(words: list[str]) -> list[tuple[str, int, str]]:
     """(the name run together, a tap number that its words imply, its part), ever more freely."""
     part = next((_PARTS[word] for word in words if word in _PARTS), "")
     core = [word for word in words if not FILLER.fullmatch(word) and word not in _PARTS]
-    if not core and words not in ([], ["no"], ["nr"], ["number"], ["reading"], ["reading", "no"], ["measurement"]):
+    if not core and words not in (
+        [],
+        ["no"],
+        ["nr"],
+        ["number"],
+        ["reading"],
+        ["reading", "no"],
+        ["exp", "no"],
+        ["measurement"],
+    ):
         return [("a", 0, "")] if words == ["a"] else []
     ways = [(core, 0), ([word for word in core if word not in _REPEAT_WORDS] or core, 0)]
     ways += [([w for w in core if w != word] or ["h"], _ENDS[word]) for word in core if word in _ENDS]
@@ -226,6 +241,9 @@ def _fields(name: str, dimension: Dimension | None, *, strict: bool) -> list[Fie
     if dimension is None:
         return fields
     fitting = [field for field in fields if field in QUANTITIES and dimension in QUANTITIES[field].dimensions]
+    if Field.TRIAL in fields and dimension is not Dimension.LENGTH:
+        # "Trial 2 (s)" is a time.
+        fitting += [field for field in (Field.TIME, Field.FLOW, *AMOUNTS) if dimension in QUANTITIES[field].dimensions]
     if dimension is Dimension.LENGTH and Field.SERIES in fields and name != "level":
         fitting.append(Field.SUPPLY)
     fitting += [field for field in fields if field in UNUSED or field is Field.SIZE]

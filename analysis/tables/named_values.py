@@ -4,18 +4,24 @@ import re
 from dataclasses import replace
 
 from analysis.tables.grid import Row, Spot, is_value, split_number, unit_in
-from analysis.tables.labels import Label, parse_label, spelled_unit
+from analysis.tables.labels import Key, Label, parse_label, spelled_unit
 from analysis.tables.records import Entry
 from analysis.tables.vocabulary import NAMES, QUANTITIES, UNUSED, Field
 
 _WORDED = frozenset({*NAMES, Field.FLUID, Field.OTHER, Field.FITTING})
 _CLAUSE_END = re.compile(r";|,(?!\d)|\.\s(?=[A-Z])|\band\b")
+_TANK_SIDES = re.compile(
+    r"(?i)[a-z -]{0,20}tank(?: size| dimensions| area)?(?: \((?P<unit>\w+)\))?[ :=]+"
+    r"(?P<length>\d[^x×]{0,12}?) ?(?:[x×]|by) ?(?!10\^)(?P<width>\d.{0,12})"
+)
 _STATEMENT = re.compile(r"(.+?)(\s*[:=]\s*|\s(?:is|was|of)\s|\s)([-+]?[\d.¼-¾][^:=]*)")
 
 
 def named_values(row: Row) -> tuple[list[Entry], Row]:
     """The row's named values, and what is left of it."""
     spots = [spot for spot in row.values() if spot.text not in ("=", ":")]
+    if sides := _tank_sides(spots):
+        return sides, {}
     found, rest = [], {}
     while spots:
         entry, length = _pair(spots)
@@ -28,6 +34,16 @@ def named_values(row: Row) -> tuple[list[Entry], Row]:
                 rest[spots[0].column] = spots[0].saying(left)
         del spots[:length]
     return found, rest
+
+
+def _tank_sides(spots: list[Spot]) -> list[Entry]:
+    match = _TANK_SIDES.fullmatch(" ".join(spot.text for spot in spots)) if len(spots) <= 3 else None
+    if match is None:
+        return []
+    sides = {Field.TANK_LENGTH: match["length"], Field.TANK_WIDTH: match["width"]}
+    unit = unit_in(match["width"])
+    symbol = unit.symbol if unit else match["unit"] or ""
+    return [Entry(spots[-1].saying(text), Label(Key(f), f.value, symbol), spots[0]) for f, text in sides.items()]
 
 
 def label_for(name: str, value: Spot) -> Label | None:

@@ -12,7 +12,7 @@ from analysis.sheet import Reading, Run
 from analysis.tables.build import FoundRun
 from analysis.tables.dialogue import IGNORE, Dialogue, TableError, quoted
 from analysis.tables.reader import contradictions, read_runs
-from analysis.tables.readings import worked_out
+from analysis.tables.readings import address_of, worked_out
 from analysis.units import Dimension, unit_named
 from analysis.values import MAX_TEXT_LENGTH
 
@@ -51,7 +51,7 @@ def read_cells(data: bytes, rig: Rig, answers: Mapping[str, str] | None = None) 
     if not readings:
         raise TableError("The file has no readings for this lab’s sheet.")
     warnings = (
-        f"{given.cell}: the file’s {name} is not the rig’s {fixed}. The rig’s value stands."
+        f"Cell {address_of(given)}: the file’s {name} is not the rig’s {fixed}. The rig’s value stands."
         for _, each in placed
         for name, given, fixed in contradictions(each, rig)
     )
@@ -214,7 +214,8 @@ def _one_text(cell: Cell, given: list[Reading], dialogue: Dialogue) -> str:
         mean = f"{first.unit.from_si(sum(values) / len(values)):.6g} {first.unit.symbol}"
         options[mean] = f"Their mean, {mean}"
     other = next(reading for reading in given if not is_same_value(reading, first))
-    message = f"{first.cell} and {other.cell} differ, and the sheet has one {quoted(cell.title)}. Which is it to be?"
+    cells = f"Cells {address_of(first)} and {address_of(other)}"
+    message = f"{cells} differ, and the sheet has one {quoted(cell.title)}. Which is it to be?"
     return dialogue.choose(f"value:{cell.key}", message, options)
 
 

@@ -17,7 +17,7 @@ from analysis.tables.grid import MAX_COLUMNS, Grid, Spot, column_letters, tidy
 from analysis.tables.layout import find_tables
 from analysis.tables.named_values import label_for
 from analysis.tables.own_format import READINGS, RESULTS, format_of, own_table
-from analysis.tables.readings import Interpreter
+from analysis.tables.readings import Interpreter, address_of
 from analysis.tables.records import Entry, Record, Table
 from analysis.tables.vocabulary import AMOUNTS, FLOWS, HEADS, QUANTITIES, Field
 
@@ -37,7 +37,7 @@ def read_sheet(data: bytes, rig: Rig | None = None, answers: Mapping[str, str] |
     found = read_runs(data, rig, dialogue, for_a_lab=False)
     for each in found:
         for name, given, fixed in contradictions(each, rig):
-            dialogue.note(f"{given.cell}: the file’s {name} is used, though the rig’s is {fixed}.")
+            dialogue.note(f"Cell {address_of(given)}: the file’s {name} is used, though the rig’s is {fixed}.")
     return FileSheet(sheet_of([each.run for each in found], rig, dialogue), dialogue.notes)
 
 
@@ -60,15 +60,19 @@ def read_runs(data: bytes, rig: Rig | None, dialogue: Dialogue, *, for_a_lab: bo
         "mercury" in spot.text.casefold() for grid in grids for row in grid.rows.values() for spot in row.values()
     )
     found = build_runs(records, rig, interpreter, must_match=for_a_lab, mentions_mercury=mercury)
+    dialogue.stop_if_asking()
     if not for_a_lab:
         # Rows of a form that were never used are not runs.
         found = [each for each in found if each.run.started or _is_planned(each, as_typed)] or found
         _require_dimensions(found, tables, rig, dialogue)
-    dialogue.stop_if_asking()
+        dialogue.stop_if_asking()
     return found
 
 
 def _is_planned(found: FoundRun, as_typed: bool) -> bool:
+    record = found.record
+    if not as_typed and record.get(Field.RUN) and any(e.spot.row == record.spot.row for e in record.of(*QUANTITIES)):
+        return True
     if found.series:
         return not found.series.open_ended
     return as_typed and not re.search(r" \d+$", found.run.name)

@@ -39,6 +39,10 @@ def cell_name(entry: Entry) -> str:
     return f"{entry.spot.address}.{name}" if entry.spot.row else name
 
 
+def address_of(reading: Reading) -> str:
+    return reading.cell.rpartition(".")[0] or reading.cell
+
+
 def _is_pressure(entry: Entry) -> bool:
     unit = unit_in(entry.text) or find_unit(entry.label.unit)
     return (unit is not None and unit.dimension is Dimension.PRESSURE) or entry.label.text[:1] in "pP"

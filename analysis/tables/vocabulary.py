@@ -101,7 +101,8 @@ _PATTERNS = {
     "|versuch|messung|",
     F.TRIAL: "trial|repeat|rep|replicate|repetition|attempt|timing|fill",
     F.TAP: f"{_TAP}(?:id|name)?",
-    F.FITTING: f"{_FITTING}(?:is)?(?:after|follows|between|downstream)(?:taps?)?(?:and)?|tapbefore{_FITTING}",
+    F.FITTING: f"{_FITTING}(?:is)?(?:after|follows|between|downstream)(?:taps?)?(?:and)?|tapbefore{_FITTING}"
+    f"|{_FITTING}(?:location|tap)",
     F.FLUID: "(?:working|test)?(?:fluid|liquid)",
     F.LEFT_OUT: "leftout(?:because|reason)?",
     F.FIT: "fit",
@@ -115,29 +116,31 @@ _PATTERNS = {
     f"|(?:pipe|test)*(?:length|distance|l)(?:pipe)?between(?:two)?{_TAP}|{_TAP}separation|taptap(?:length|distance)",
     F.LENGTH: "(?:test|pipe|tube|section|straight|effective)*(?:length|len|l|dx|dl)(?:test|pipe|tube|section)*|länge"
     f"|{_TAP}length",
-    F.POSITION: f"(?:{_TAP})?(?:axial)?(?:position|location|distance|dist|pos|x|l)s?(?:{_TAP})?"
+    F.POSITION: f"(?:{_TAP})?(?:axial)?(?:position|location|distance|dist|pos|length|x|l)s?(?:{_TAP})?"
     "(?:(?:along|supply|pipe|tank|wall|inlet|entrance)*)",
     F.TANK_AREA: f"{_TANK}(?:plan|cross|section|sectional|base)*(?:area|a)|(?:plan|cross|sectional)*area{_TANK}"
     f"|{_TANK}crosssection|atank|area",
     F.TANK_LENGTH: f"{_TANK}(?:length|l)|(?:length|l){_TANK}",
     F.TANK_WIDTH: f"{_TANK}(?:width|breadth|w|b)|(?:width|breadth|w){_TANK}|width",
-    F.SUPPLY: "(?:supply|header)(?:tank)?(?:level|height|head)?|(?:level|height)(?:in)?supply(?:tank)?",
+    F.SUPPLY: "(?:supply|header|reservoir)(?:tank)?(?:level|height|head)?|(?:level|height)(?:in)?supply(?:tank)?",
     F.RECEIVING: "(?:receiving|receiver)(?:tank)?(?:level|height|head)?|(?:level|height)(?:in)?receiving(?:tank)?",
     F.ZERO: f"{_METER}(?:zero|zerooffset|offset)",
     F.FLOW: "(?:volume|volumetric|vol|mass|water)?(?:flow|flows|discharge)(?:rate|rates|meter)?|rateflow|q|qv|qm|qact"
     "|vdot|mdot|ṁ|rotameter|meter|durchfluss|volumenstrom",
-    F.VOLUME: "(?:collected|water|fill)?(?:volume|vol|v|quantity|qty|amount)(?:collected)?|collected|volumen",
+    F.VOLUME: "(?:collected|water|fill|beaker|bucket|cylinder|container|measuringcylinder)?"
+    "(?:volume|vol|v|quantity|qty|amount)(?:collected)?|collected|volumen",
     F.VELOCITY: "(?:flow|bulk)?(?:velocity|vel|speed|v|u)",
     F.MASS: "(?:collected|net|water)?(?:mass|weight|m|w|amount)(?:collected)?|collected|masse",
     F.RISE: f"(?:{_TANK})?(?:level|height)?rise(?:height|in)*(?:level)?(?:in)?(?:{_TANK})?|fill(?:height|depth)"
     f"|{_TANK}(?:d?h|dz|levelchange)|(?:height|depth)collected|dz",
     F.DROP: f"{_METER}(?:d[hp]f?|h[fl]|hloss|(?:friction|frictional|total)?(?:head|pressure|height|level|h|p)?"
     f"(?:loss|drop|difference|diff|differential|deflection)(?:in)?(?:head|pressure|height|level|friction|h|p)?"
-    f"|d(?:head|pressure|height)|(?:differential|diff)(?:head|pressure)){_METER}|druckverlust|differenzdruck",
+    f"|d(?:head|pressure|height)|(?:differential|diff)(?:head|pressure)){_METER}|druckverlust|differenzdruck"
+    "|(?:hand|held|digital|pressure)*meter",
     F.HEAD: f"(?:piezometric|water)?(?:{_TAP})*{_HEIGHT}*(?:in)?(?:{_TAP})*(?:leg|limb)?"
     "|utube(?:manometer)?|höhe|druck",
-    F.RESULT: "re|red|nre|reynolds?|f|ff|fd|λ|lambda|cf|(?:darcy|fanning|moody|weisbach|s)*(?:friction)?"
-    "(?:factor|coefficient|coeff)?|k|kl|(?:minor)?losscoefficient|led?|ld|[eεk]s?d|[eε]|(?:relative)?roughness|i"
+    F.RESULT: "re|red|nre|reynolds?|f|ff|fd|λ|lambda|cf|(?:weisbach)?friction(?:factor|coefficient|coeff)?"
+    "|k|kl|(?:minor)?losscoefficient|led?|ld|[eεk]s?d|[eε]|(?:relative)?roughness|i"
     "|(?:hydraulic|pressure)?(?:gradient|slope)|d[hp]d?[lx]|hfl|(?:flow)?regime|flowtype|typeflow|power|velocityhead"
     "|[vu]g|(?:wall)?shear(?:stress)?|τ|equivalentlength|(?:major|minor)(?:share|loss)|(?:pipe|flow|cross).*area"
     "|crosssection|a",

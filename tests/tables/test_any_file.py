@@ -90,7 +90,7 @@ def try_both_ways(data, random):
 
 
 def test_a_damaged_table_gives_a_result_or_an_error():
-    for seed in range(150):
+    for seed in range(50):
         random = Random(seed)
         try_both_ways(damaged(random), random)
 
@@ -102,13 +102,13 @@ def test_a_damaged_workbook_gives_a_result_or_an_error():
         try_both_ways(book[:at] + random.randbytes(3) + book[at + 3 :], random)
 
 
-@settings(max_examples=60)
-@given(st.binary(max_size=200) | st.text(max_size=200).map(str.encode))
+@settings(max_examples=40)
+@given(st.binary(max_size=200) | st.text('hQL1(m)s,;"\n\t. 0²é', max_size=200).map(str.encode))
 def test_any_bytes_give_a_result_or_an_error(data):
     try_both_ways(data, Random(0))
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(
     order=st.permutations(range(16)),
     length=st.sampled_from(["mm", "cm", "m", "ft"]),

@@ -31,7 +31,7 @@ GIVEN_ROWS = [line.split(",") for line in GIVEN.splitlines()]
         ("Q (L/s),dh (mmHg)\n0.1,10", ["Row 4, column B", "mercury"], "u-tube", 0.1257),
         ("Q (L/s),dh (mmHg)\n0.1,10", ["mercury"], "gauge", 0.1362),
         ("Q (L/s),dh (mm)\n0.1,10\nThe U-tube holds mercury.", ["mercury"], "u-tube", 0.1257),
-        ("Q (L/s),Verlust (mm)\n0.1,30", ["Row 4, column B", "“Verlust (mm)”", "no heads"], "dh (mm)", 0.03),
+        ("Q (L/s),Verlust (mm)\n0.1,30", ["Row 4, column B", "“Verlust (mm)”", "not a known header"], "dh (mm)", 0.03),
         ("Q (L/s),h1 (mm),h1 (mm)\n0.1,30,20", ["Row 4, column C", "same as"], "h2 (mm)", 0.01),
         ("Q (L/s),dh (mm)\n0.1,30,5", ["column C", "no header", "row 5", "decimal comma"], "ignore", 0.03),
         ("Group,Q (L/s),dh (mm)\nA,0.1,30\nB,0.1,40", ["2 groups"], "B", 0.04),
@@ -56,6 +56,12 @@ def test_a_misspelt_timing_is_asked_about_and_other_columns_are_named():
     notes = " ".join(read(table, answers={question.key: "ignore"}).notes)
     assert "“Bench” (E4)" in notes
     assert "works these out from the readings: “Re”" in notes
+
+
+def test_a_table_is_not_dropped_for_one_header_that_is_not_known():
+    table = (GIVEN + "Q (L/s),dh (mm)\n0.1,30\n\nQ (L/s),Δh (m)\n0.2,0.1").encode("cp1253")
+    (question,) = questions(table)
+    assert len(read(table, answers={question.key: "dh (m)"}).sheet.runs) == 2
 
 
 def test_a_workbooks_dates_times_and_unsaved_formulas_are_asked_about():

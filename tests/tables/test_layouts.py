@@ -97,6 +97,14 @@ def test_encodings_separators_and_decimal_commas_change_nothing(encoding, delimi
     assert_gives(results(text.encode(encoding)).to_json(), "three-pipe")
 
 
+def test_a_run_left_empty_does_not_move_the_runs_beside_it_to_another_pipe():
+    table = layouts("four_taps")["runs across under merged names, and pipes across too"]
+    dimensions, runs = table.split(",Copper,,Steel,\n")
+    rows = [[*row[:3], "n/a" if row[0][0] == "Q" else "", row[4]] for row in csv.reader(runs.splitlines())]
+    result = results(f"{dimensions},Copper,,Steel,\n{text_of(rows)}")
+    assert [(run.pipe, run.run) for run in result.runs] == [("Copper", "H1"), ("Copper", "H2"), ("Steel", "H2")]
+
+
 def test_pipes_in_one_table_may_differ_in_taps_and_fitting():
     sheet = read(
         "pipe,D (mm),T (C),coupler after tap,Q (L/s),L1 (m),L2 (m),L3 (m),h1 (mm),h2 (mm),h3 (mm)\n"

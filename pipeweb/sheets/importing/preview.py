@@ -1,5 +1,6 @@
 """A plan laid out for the eye: the values that hold for many runs, then a row a run."""
 
+import re
 from dataclasses import dataclass
 
 from analysis.cells import Cell, run_cells, run_slots, shared_cells
@@ -20,7 +21,8 @@ class Grid:
 
 
 def _header(cell: Cell) -> str:
-    return f"{cell.label} ({cell.unit})" if cell.unit else cell.label
+    label = re.sub(r" (?=\d)", "\N{NO-BREAK SPACE}", cell.label)
+    return f"{label} ({cell.unit})" if cell.unit else label
 
 
 def _grid(rows: list[tuple[str, str, list[Cell]]], texts: dict[str, str]) -> Grid:
