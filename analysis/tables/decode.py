@@ -12,6 +12,7 @@ from analysis.tables.grid import (
     FORMULA_STARTS,
     MAX_BYTES,
     MAX_COLUMNS,
+    MAX_ROWS,
     Doubt,
     Grid,
     Spot,
@@ -40,6 +41,8 @@ _BYTE_ORDER_MARKS = (
 )
 # Bytes that are not UTF-8 are Windows-1252, be they the whole file or one letter pasted into it.
 _CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+# Empty rows do not count, up to as many as a spreadsheet has.
+_MOST_LINES = 2**20
 _WIDE_GAPS, _SPACES = "  ", " "
 _MONTHS = ("jan", "feb", "m[aä]r|mrz", "apr", "ma[yi]", "jun", "jul", "aug", "sep", "o[ck]t", "nov", "de[cz]")
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(?:19|20)\d\d(?: [\d:]+)?|(\d{1,2})/(\d{1,2})/\d\d")
@@ -55,13 +58,14 @@ def decode(data: bytes) -> list[Grid]:
         from analysis.tables.workbook import read_workbook
 
         return read_workbook(data)
+    return [_text_grid(decode_text(data))]
+
+
+def decode_text(data: bytes) -> str:
+    """By the byte-order mark, else as UTF-8, else as Windows-1252. What is not plain text is refused by name."""
     for start, kind in _OTHER_FORMATS.items():
         if data.startswith(start):
             raise TableError(f"This is {kind}. {_SAVE_AS}")
-    return [_text_grid(_text(data))]
-
-
-def _text(data: bytes) -> str:
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), "")
     if not encoding and data[:400].count(0) > len(data[:400]) // 3:
         encoding = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
@@ -130,6 +134,8 @@ def _split(text: str, delimiter: str, *, quotes: bool, strict: bool = True) -> I
 def _fill(text: str, delimiter: str, *, quotes: bool) -> Grid:
     grid, tally = Grid(delimiter=delimiter), Tally()
     for number, cells in enumerate(_split(text.rstrip(), delimiter, quotes=quotes), 1):
+        if number > _MOST_LINES:
+            raise TableError(f"The file has more than {MAX_ROWS:,} rows, which is the limit.")
         if any(cells):
             filled = ((column, text) for column, cell in enumerate(cells, 1) if cell and (text := _cell_text(cell)))
             spots = [Spot(text, number, column, doubt=_date(text)) for column, text in islice(filled, MAX_COLUMNS + 1)]

@@ -12,6 +12,8 @@ MAX_ROWS = 2000
 MAX_COLUMNS = 256
 MAX_CELLS = 120_000
 MAX_CELL_LENGTH = 2000
+# Each different text may be a header, and trying it as one is the slow part of reading.
+MAX_TEXTS = 6000
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
@@ -79,6 +81,7 @@ class Tally:
 
     def __init__(self) -> None:
         self.rows = self.cells = 0
+        self.texts: set[str] = set()
 
     def add(self, grid: Grid, spots: list[Spot]) -> None:
         if not spots:
@@ -91,6 +94,9 @@ class Tally:
             raise TableError(f"{spots[-1].place}: the limit is {MAX_COLUMNS} columns.")
         if self.cells > MAX_CELLS:
             raise TableError(f"The file has more than {MAX_CELLS:,} filled cells, which is the limit.")
+        self.texts.update(spot.text for spot in spots if not is_value(spot))
+        if len(self.texts) > MAX_TEXTS:
+            raise TableError(f"The file has more than {MAX_TEXTS:,} different texts that are not numbers: the limit.")
         for spot in spots:
             if len(spot.text) > MAX_CELL_LENGTH:
                 raise TableError(f"{spot.place}: the limit for one cell is {MAX_CELL_LENGTH:,} characters.")

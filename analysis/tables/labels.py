@@ -97,7 +97,7 @@ def _plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=8192)
 def parse_label(text: str, hint: Dimension | None = None) -> Label | None:
     """None if the header is not known. `hint` is the dimension of the units in the cells under it.
 
