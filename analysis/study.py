@@ -113,7 +113,7 @@ def _positive(text: str) -> int:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m analysis.study", description=__doc__)
     parser.add_argument("--rig", choices=PRESETS, default="three-pipe")
-    parser.add_argument("--sheets", type=_positive, default=1000)
+    parser.add_argument("--sheets", type=_positive, default=500)
     parser.add_argument("--seed", type=_positive, default=1)
     parser.add_argument("--runs", type=_positive, help="fill in only the first so many runs of each sheet")
     options = parser.parse_args()

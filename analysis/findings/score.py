@@ -25,7 +25,7 @@ _OVER_THE_TANKS = -4.0
 
 
 class Score(NamedTuple):
-    """`shape_z` and `size_z` say how surprising each is, as normal deviates. `miss` is ln f less the expected."""
+    """`shape_z` and `size_z` say how surprising each is, as normal deviates. `miss` is ln f less the likeliest."""
 
     shape: float
     size: float
@@ -139,7 +139,7 @@ def _size(
     level = expected.level(seen, theory.regime)
     variance += level.variance + expected.panel.wander + seen.flow_part()
     log_f, spread = seen.log_f(gradient), math.sqrt(variance)
-    density = best = best_miss = 0.0
+    density = best = likeliest_miss = 0.0
     per_square, leeways = 1 / (variance * _SIZE_FREEDOM), theory.leeway
     for choice, probability, offset in level.choices:
         miss, width = log_f - theory.log_f[choice] - offset, 1.0
@@ -148,9 +148,11 @@ def _size(
         term = probability * (1 + miss * miss * per_square) ** _SIZE_POWER
         density += term / width
         if term > best:
-            best, best_miss = term, miss
+            best = term
+        if probability == 1:
+            likeliest_miss = miss
     deviate = math.sqrt(-1.8 * math.log(best)) if 0 < best < 1 else 0.0
-    return math.log(density / (spread * level.total) + 1e-300) + _SIZE_CONSTANT, deviate, best_miss
+    return math.log(density / (spread * level.total) + 1e-300) + _SIZE_CONSTANT, deviate, likeliest_miss
 
 
 def _deviate(chi_square: float, dimensions: int, freedom: float) -> float:

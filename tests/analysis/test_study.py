@@ -8,6 +8,7 @@ import pytest
 from analysis.analyze import analyze
 from analysis.assemble import assemble
 from analysis.presets import THREE_PIPE
+from analysis.simulator import SlipKind
 from analysis.study import report, run_study
 from tests.analysis import second_generator
 from tests.analysis.rigs_of_all_kinds import RIGS
@@ -27,6 +28,8 @@ def test_intervals_cover_the_truth_and_slips_are_caught_and_named():
 def test_the_checks_work_from_the_first_run():
     study = run_study(THREE_PIPE, 30, seed=2, runs=1)
     assert study.share("caught") >= 0.95
+    # With no other run to judge it by, a wrong flow can only be called off theory.
+    assert all(study.share("right code", kind) >= 0.85 for kind in SlipKind if kind is not SlipKind.SHORT_RISE)
     assert not any(study.false_alarms)
 
 
