@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 
-from analysis.tables.decode import TOO_LARGE, decode
-from analysis.tables.decode import decode_text
+from analysis.tables.decode import TOO_LARGE, decode, decode_text
 from analysis.tables.dialogue import TableError
 from analysis.tables.grid import MAX_BYTES, Grid, tidy
 

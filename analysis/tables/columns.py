@@ -10,7 +10,7 @@ from analysis.tables.grid import Spot, is_value, says_no_value, unit_in
 from analysis.tables.labels import Key, Label, amount_field, spelled_unit
 from analysis.tables.names import is_like_a_level, is_like_a_pipe
 from analysis.tables.records import Column, Entry, Record, Table
-from analysis.tables.vocabulary import AMOUNTS, FLOWS, HEADS, NAMES, NUMBERED, QUANTITIES, UNUSED, Field
+from analysis.tables.vocabulary import FLOWS, HEADS, NAMES, NUMBERED, QUANTITIES, UNUSED, Field
 from analysis.units import find_unit
 
 OWN_RESULTS = "Ignored, as Pipeweb works these out from the readings"
@@ -163,7 +163,7 @@ def _resembles_a_reading(column: Column, numbers: list[Spot], columns: list[Colu
         if unit and any(unit.dimension in QUANTITIES[field].dimensions for field in lacking):
             return True
     for other in columns:
-        if other.label and other.label.field in (*HEADS, *FLOWS, *AMOUNTS, Field.POSITION):
+        if other.label and other.label.field in (*HEADS, *FLOWS, Field.POSITION):
             same_kind = unit is not None and unit.dimension in QUANTITIES[other.label.field].dimensions
             other_name = other.label.text.replace("[", "(").partition("(")[0]
             is_alike = SequenceMatcher(None, name.casefold(), other_name.casefold()).ratio() > 0.75

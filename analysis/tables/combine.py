@@ -138,13 +138,13 @@ def _apply(facts: list[Record], runs: list[Record], identities: _Identities, dia
             whose = (key, run.table, identities.pipe(run), identities.run(run) if is_by_run else ())
             if whose not in chosen:
                 chosen[whose] = _nearest(_holding(candidates, key, run, identities), key, run, follow, dialogue)
-            if (fact := chosen[whose]) is None:
+            if (source := chosen[whose]) is None:
                 continue
-            if key not in fact.entries:
-                run.blanks.setdefault(key, fact.blanks[key])
+            if key not in source.entries:
+                run.blanks.setdefault(key, source.blanks[key])
             elif key not in run.entries and not (key.field in HEADS and run.has_column(HEADS)):
-                run.entries[key] = fact.entries[key]
-                used.add(fact.entries[key].spot)
+                run.entries[key] = source.entries[key]
+                used.add(source.entries[key].spot)
     for fact in facts:
         for key, entry in fact.entries.items():
             if key.field not in NAMES and entry.spot not in used and runs:

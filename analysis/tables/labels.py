@@ -25,6 +25,7 @@ from analysis.units import Dimension, find_unit
 
 MERCURY_UNITS = ("mmHg", "cmHg", "inHg")
 
+_MOST_WORDS = 12
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _POWER_OF_TEN = re.compile(r"[x×*]?\s*(?:(?<![\d.])10\s*(?:\^\s*\(?([-+]?\d{1,2})\)?|(-\d{1,2}))|\b1?e([-+]\d{1,2}))")
 _SUPERSCRIPT_RUN = re.compile("⁻?[⁰¹²³⁴-⁹]+")
@@ -105,7 +106,7 @@ def parse_label(text: str, hint: Dimension | None = None) -> Label | None:
     >>> label.field.value, label.key.number, label.unit
     ('time', 2, 'sec')
     """
-    if len(text) > 100:
+    if len(text) > 100 or text.count(" ") > _MOST_WORDS:
         return None
     if text.casefold() == IGNORE:
         return Label(Key(Field.OTHER), text)

@@ -25,7 +25,8 @@ class _Scanner:
     def __init__(self, grid: Grid, dialogue: Dialogue) -> None:
         self.rows, self.dialogue, self.delimiter = list(grid.rows.values()), dialogue, grid.delimiter
         self.tables: list[Table] = []
-        self.titles = (grid.title,) if grid.title and not re.fullmatch(r"(Sheet|Tabelle) ?\d*", grid.title) else ()
+        is_untitled = re.fullmatch(r"(?:(?:Sheet|Tabelle) ?\d*)?", grid.title)
+        self.titles: tuple[str, ...] = () if is_untitled else (grid.title,)
         self.names: dict[Field, Entry] = {}
         self.header: list[Row] = []
         self.fields: dict[int, Field | None] = {}

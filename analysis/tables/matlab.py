@@ -28,7 +28,7 @@ def mat_file(sheet: Sheet, method: Method, title: str) -> bytes:
     runs, flow_method = sheet.runs, sheet.rig.flow_method
     measured = [measure(run) for run in runs]
     trials = [run.trials for run in runs]
-    variables = {
+    variables: dict[str, tuple[str, Sequence[Sequence[float | None]]]] = {
         "diameter": ("m", [[run.diameter.value] for run in runs]),
         "temperature": ("degrees Celsius", [[_celsius(run.temperature)] for run in runs]),
         "fitting_after_tap": ("the tap before the fitting", [[run.pipe.fitting_after] for run in runs]),

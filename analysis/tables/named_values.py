@@ -100,6 +100,8 @@ def _statement(clause: str, spot: Spot) -> tuple[Entry | None, str]:
     label = parse_label(name) if colon and words else None
     if label and label.field in _WORDED and "=" not in words:
         return Entry(spot.saying(words), label, spot), ""
+    if not re.search(r"[\d¼-¾]", clause):
+        return None, clause
     for start in (match.start() for match in re.finditer(r"(?<![^\s(])[^\s(]", clause)):
         match = _STATEMENT.fullmatch(clause, start)
         parts = split_number(match[3].rstrip(" .)")) if match else None

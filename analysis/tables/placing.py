@@ -35,7 +35,7 @@ def read_cells(data: bytes, rig: Rig, answers: Mapping[str, str] | None = None) 
     found = [each for each in read_runs(data, rig, dialogue, for_a_lab=True) if any(_typed(each.run))]
     placed = [pair for number in range(1, len(rig.pipes) + 1) for pair in _slots(found, number, rig, dialogue)]
     readings: dict[str, list[Reading]] = defaultdict(list)
-    texts = {}
+    texts: dict[str, str] = {}
     for slot, each in placed:
         _check_taps(each, slot, rig)
         for key, reading in _readings(each, slot, rig, dialogue):
