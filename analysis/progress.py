@@ -17,6 +17,11 @@ def needed_readings(run: Run, planned_trials: int) -> list[Reading]:
     return [reading for reading in needed if reading.cell]
 
 
+def percent(share: float) -> int:
+    """Rounded down, so that only a whole sheet reads 100."""
+    return int(share * 100 + 1e-9)
+
+
 def progress(sheet: Sheet) -> float:
     """From 0 to 1: the readable share of the cells needed. An open-ended series is whole at two thirds of its plan."""
     rig = sheet.rig

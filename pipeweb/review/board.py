@@ -9,6 +9,7 @@ from statistics import median
 from django.db.models import Count, QuerySet, Sum
 from django.template.defaultfilters import pluralize
 
+from analysis.progress import percent
 from analysis.results import SheetResult
 from pipeweb.review.due_dates import due_dates
 from pipeweb.review.findings import PlacedFinding, placed_findings
@@ -42,7 +43,7 @@ class Row:
     @property
     def percent(self) -> int:
         """Rounded down, so that 100 means finished."""
-        return int(self.sheet.progress * 100 + 1e-9)
+        return percent(self.sheet.progress)
 
     @property
     def reasons(self) -> list[str]:

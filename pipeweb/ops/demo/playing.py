@@ -24,6 +24,8 @@ from pipeweb.sheets.own_numbers import tries
 _WORDS = {
     "summary": "Simulated text. We measured the head lost along each pipe at several flows, and set the friction "
     "factors on the Moody chart.",
+    "results_text": "Simulated text. The figures show the heads along each pipe and the friction factors, and the "
+    "tables give each pipe's results.",
     "discussion": "Simulated text. Wall friction caused most of the loss. The heads scatter more than the scale's "
     "marks suggest, and that limits what one group can say about the smaller effects.",
 }
@@ -89,6 +91,10 @@ class Player:
             group = Actor(group=sheet.group)
             service.write_cells(group, sheet.pk, clean.texts, device="Simulated laptop")
             submitting.submit(group, sheet.pk)
+        if story.edits_after_lock:
+            warmer = f"{float(clean.texts['temperature']) + 0.5:.1f}"
+            late = service.NewEdit("temperature", warmer, base_version=1)
+            service.save_edits(Actor(group=sheet.group), sheet.pk, [late], "Simulated tablet")
         if story.stage is Stage.GRADED:
             scores = {c.key: str(round(float(c.points) * self.rng.uniform(0.7, 1))) for c in criteria_of(sheet.lab)}
             reviewing.approve(reviewer, submission, scores)

@@ -26,6 +26,7 @@ class Story:
     copies: bool = False
     late: bool = False
     own_numbers: bool = False
+    edits_after_lock: bool = False
 
 
 # The first six are the TA's section. Larger classes go through the list again, with no more copies.
@@ -37,7 +38,7 @@ THIS_TERM = (
     Story(Stage.GRADED),
     Story(filled=0.0),
     Story(Stage.GRADED),
-    Story(Stage.SUBMITTED, late=True),
+    Story(Stage.SUBMITTED, late=True, edits_after_lock=True),
     Story(Stage.RETURNED, slip=SlipKind.SWAPPED_TAPS),
     Story(Stage.SIGNED_OFF),
     Story(Stage.SIGNED_OFF, wild=True),

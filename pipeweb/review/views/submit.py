@@ -8,6 +8,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
+from analysis.progress import percent
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.middleware import open_to_groups
 from pipeweb.courses.models import Student
@@ -125,7 +126,7 @@ def _page(request: HttpRequest, sheet: Sheet, posted: Posted) -> HttpResponse:
         "limits": {"files": attachments.MAX_FILES, "each": attachments.MAX_FILE_MB, "all": attachments.MAX_TOTAL_MB},
         "findings": [each for each in placed_findings(visible_results(actor, sheet)) if each.finding.is_open],
         "pending": sheet.edits.filter(pending=True).count(),
-        "percent": int(sheet.progress * 100 + 1e-9),
+        "percent": percent(sheet.progress),
         "overdue": submission is None and due is not None and due < timezone.now().replace(second=0, microsecond=0),
     }
     template = "review/submitted.html" if sheet.locked else "review/submit.html"

@@ -9,10 +9,12 @@ from django.utils.html import format_html
 
 from analysis import display
 from analysis.figures.base import Figure
+from analysis.progress import percent
 from analysis.rig import UnitSystem
 
 register = template.Library()
 register.filter("significant", display.significant)
+register.filter("percent", percent)
 
 
 @register.simple_tag(takes_context=True)
