@@ -18,9 +18,10 @@ def colebrook_speed() -> None:
     rng = np.random.default_rng(1)
     reynolds = 10 ** rng.uniform(np.log10(4000), 8, 100_000)
     roughness = 10 ** rng.uniform(-6, np.log10(0.05), 100_000)
+    clamond = fluids.vectorized.Clamond  # type: ignore[attr-defined]
     ours = min(repeat(lambda: colebrook(reynolds, roughness), number=1, repeat=30))
-    theirs = min(repeat(lambda: fluids.vectorized.Clamond(reynolds, roughness), number=1, repeat=5))
-    difference = np.abs(colebrook(reynolds, roughness) / fluids.vectorized.Clamond(reynolds, roughness) - 1).max()
+    theirs = min(repeat(lambda: clamond(reynolds, roughness), number=1, repeat=5))
+    difference = np.abs(colebrook(reynolds, roughness) / clamond(reynolds, roughness) - 1).max()
     print(f"  Colebrook, 100,000 points: {1000 * ours:.2f} ms; fluids: {1000 * theirs:.0f} ms")
     print(f"  {theirs / ours:.0f} times as fast (at least 30); largest relative difference {difference:.1e} (1e-14)")
 

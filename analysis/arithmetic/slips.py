@@ -68,7 +68,7 @@ def _viscosity_slips() -> Iterator[Slip]:
 
 def _unit_slips() -> Iterator[Slip]:
     mix_ups = {12: "inches and feet", 2.54: "inches and centimetres", 1000: "mm and m, L and m³, or kPa and Pa"}
-    places = {field: (field,) for field in (*RUN_FIELDS, *PIPE_FIELDS)}
+    places: dict[str, tuple[str, ...]] = {field: (field,) for field in (*RUN_FIELDS, *PIPE_FIELDS)}
     places |= {"flow": (*RUN_FIELDS, "power"), "loss_term": ("k",), "friction_term": ("k",)}
     for factor, mix_up in mix_ups.items():
         code, name = f"unit-{factor}", f"a unit off by {factor}"
