@@ -1,8 +1,8 @@
 """`pipeweb analyze`: results from files of readings, with no database."""
 
 import argparse
-import io
 import json
+import os
 import sys
 import textwrap
 from collections.abc import Sequence
@@ -106,7 +106,11 @@ def _contents(name: str) -> bytes:
 
 def _write(text: str, *, error: bool = False) -> None:
     stream = sys.stderr if error else sys.stdout
-    print(_printable(text, stream.encoding if isinstance(stream, io.TextIOWrapper) else "utf-8"), file=stream)
+    try:
+        print(_printable(text, getattr(stream, "encoding", None) or "utf-8"), file=stream, flush=True)
+    except BrokenPipeError:
+        # The reader has had enough, as `head` does. Without this, the flush at exit would fail too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _printable(text: str, encoding: str) -> str:

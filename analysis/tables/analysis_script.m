@@ -134,7 +134,7 @@ end
 
 %% Static pressure against L/D
 markers = 'osd^v><ph';
-styles = {'-', '--', ':', '-.'};
+styles = {'-', '--', '-.', ':'};
 colours = lines(m);
 marker = @(k) markers(mod(k - 1, numel(markers)) + 1);
 try
@@ -154,7 +154,7 @@ for j = 1:n
     taps = ~isnan(x + pressure);
     if sum(taps) >= 2
         style = styles{mod(sum(pipe_of(1:j) == k) - 1, numel(styles)) + 1};
-        plot(x(taps), pressure(taps), [style, marker(k)], 'Color', colours(k, :));
+        plot(x(taps), pressure(taps), [style, marker(k)], 'Color', colours(k, :), 'LineWidth', 1.5);
         labels{end+1} = sprintf('%s, Re = %.0f', pipes{k}.name, Re(j));
     end
 end
@@ -162,7 +162,7 @@ xlabel('L/D');
 ylabel('Static pressure (kPa)');
 box on;
 if ~isempty(labels)
-    set(legend(labels, 'Location', 'eastoutside'), 'Interpreter', 'none');
+    set(legend(labels, 'Location', 'northeast'), 'Interpreter', 'none', 'FontSize', 7);
 end
 
 %% The Moody overlay
@@ -172,12 +172,13 @@ labels = {};
 for k = 1:m
     shown = pipe_of == k & ~isnan(Re + f);
     if any(shown)
-        plot(Re(shown), f(shown), marker(k), 'Color', colours(k, :), 'MarkerSize', 8);
+        plot(Re(shown), f(shown), marker(k), 'Color', colours(k, :), 'MarkerSize', 8, 'LineWidth', 1.5);
         labels{end+1} = pipes{k}.name;
     end
     if ~isnan(pipe_eD(k))
         along = logspace(log10(turbulent_from), log10(2 * max(Re)), 30);
-        plot(along, colebrook(along, pipe_eD(k)), styles{mod(k - 1, numel(styles)) + 1}, 'Color', colours(k, :));
+        plot(along, colebrook(along, pipe_eD(k)), styles{mod(k - 1, numel(styles)) + 1}, ...
+            'Color', colours(k, :), 'LineWidth', 1.5);
         labels{end+1} = sprintf('Colebrook, e/D = %.3g', pipe_eD(k));
     end
 end
@@ -192,5 +193,5 @@ ylabel('Darcy friction factor, f');
 grid on;
 box on;
 if ~isempty(labels)
-    set(legend(labels, 'Location', 'eastoutside'), 'Interpreter', 'none');
+    set(legend(labels, 'Location', 'northeast'), 'Interpreter', 'none', 'FontSize', 7);
 end

@@ -26,6 +26,7 @@ from analysis.units import Dimension, find_unit
 MERCURY_UNITS = ("mmHg", "cmHg", "inHg")
 
 _MOST_WORDS = 12
+_LONGEST_UNIT = 28
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _POWER_OF_TEN = re.compile(r"[x×*]?\s*(?:(?<![\d.])10\s*(?:\^\s*\(?([-+]?\d{1,2})\)?|(-\d{1,2}))|\b1?e([-+]\d{1,2}))")
 _SUPERSCRIPT_RUN = re.compile("⁻?[⁰¹²³⁴-⁹]+")
@@ -74,12 +75,15 @@ class Label:
         return replace(self, key=Key(field, number, part))
 
 
+@lru_cache(maxsize=8192)
 def spelled_unit(text: str) -> str:
     """`text` in a spelling that `find_unit` knows, or "" if it is no unit.
 
     >>> spelled_unit("m3 s-1"), spelled_unit("L_min"), spelled_unit("[mm]"), spelled_unit("Q")
     ('m3/s', 'L/min', 'mm', '')
     """
+    if len(text) > _LONGEST_UNIT:
+        return ""
     text = re.sub(r"^in (?=\S)(?!h2[o0]|hg|of|w)", "", _plain(text).strip(" ()[]{}/,:"), flags=re.IGNORECASE)
     text = re.sub(r"^lit\b", "L", text, flags=re.IGNORECASE)
     inverse = re.sub(r"[ ._·*]*(s|min|hr?)\^?-1$", r"/\1", text)

@@ -2,6 +2,7 @@
 
 import io
 import math
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from importlib.resources import files
 
@@ -52,13 +53,19 @@ def mat_file(sheet: Sheet, method: Method, title: str) -> bytes:
         variables["receiving_level"] = ("m", [[run.receiving_level.value] for run in runs])
     contents: dict[str, object] = {name: _matrix(rows) for name, (_, rows) in variables.items()}
     # Not "pipe" and "run": those are the names of functions.
-    contents["pipe_name"] = np.array([run.pipe.name for run in runs], dtype=object).reshape(-1, 1)
-    contents["run_name"] = np.array([run.name for run in runs], dtype=object).reshape(-1, 1)
+    contents["pipe_name"] = np.array([_ascii(run.pipe.name) for run in runs], dtype=object).reshape(-1, 1)
+    contents["run_name"] = np.array([_ascii(run.name) for run in runs], dtype=object).reshape(-1, 1)
     contents["units"] = {name: unit for name, (unit, _) in variables.items()}
-    contents["about"] = f"{tidy(title)}. Method: {_methods(sheet, method)}"
+    contents["about"] = _ascii(f"{title}. Method: {_methods(sheet, method)}")
     file = io.BytesIO()
     savemat(file, contents, do_compression=True)
     return file.getvalue()
+
+
+def _ascii(text: str) -> str:
+    """Octave cuts a .mat file's text short by a character for each that is not ASCII."""
+    letters = unicodedata.normalize("NFKD", tidy(text)).replace("⁄", "/")
+    return "".join(sign for sign in letters if not unicodedata.combining(sign)).encode("ascii", "replace").decode()
 
 
 def _celsius(temperature: Reading) -> float | None:
