@@ -38,7 +38,7 @@ async function pick(id) {
   const name = id ? choice.selectedOptions[0].textContent : "";
   const row = markRow(id);
   opener.hidden = !row;
-  if (row) opener.href = row.querySelector("a").href;
+  if (row) opener.href = row.querySelector("a").getAttribute("href");
   remember(id);
   for (const plot of plots) {
     await whenDrawn(plot);

@@ -111,6 +111,15 @@ def test_a_group_sees_the_class_without_names_ids_or_order(cast, bench):
     assert figures_in(page(cast.group, cast.lab)) == before
 
 
+def test_a_wild_group_finds_its_own_points_but_does_not_squeeze_the_others_plots(cast, bench):
+    set_lab(cast.lab, class_visibility=ClassVisibility.ALWAYS)
+    highest = max(run.friction_factor for run in cast.fill({"tank.width": "2"}).results.runs)
+    own, others = (
+        figures_in(page(who, cast.lab))["moody"]["layout"]["yaxis"] for who in (cast.group, cast.other_group)
+    )
+    assert 10 ** others["range"][1] < highest / 5 < highest < 10 ** own["range"][1]
+
+
 def test_the_lab_decides_when_a_group_sees_the_class(cast, bench):
     def sees():
         drawn = bool(figures_in(page(cast.group, cast.lab)))

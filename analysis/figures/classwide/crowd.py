@@ -79,6 +79,14 @@ def run_traces(
         yield dots_trace(left_out, "Left out of the pool", LEFT_OUT_MARKER, hover)
 
 
+def picked_values(traces: Iterable[Trace], name: str, picked: Plotted | None) -> list[float]:
+    """Its x or y. A figure opens wide enough for these, however wild: a group must find its own points."""
+    if picked is None:
+        return []
+    owned = (pair for trace in traces for pair in zip(trace[name], trace.get("customdata", ()), strict=False))
+    return [value for value, owner in owned if owner == picked.id and value is not None]
+
+
 def add_picked(figure: Figure, picked: Plotted | None, style: Trace) -> Figure:
     """Adds, on each pair of axes, a trace that repeats one group's points. The page refills it by its `meta.picks`."""
     sources: dict[tuple[str, str], list[int]] = {}
@@ -112,9 +120,9 @@ def add_picked(figure: Figure, picked: Plotted | None, style: Trace) -> Figure:
     return figure
 
 
-def usual_range(values: Sequence[float], reach: float = 3.0) -> Interval:
-    """From the least to the greatest value, but for those that would squeeze all the rest into a corner."""
+def usual_range(values: Sequence[float], reach: float) -> Interval:
+    """The least and the greatest value within `reach` interquartile ranges: a wild one would squeeze all the rest."""
     numbers = np.array(values, float)
-    low, high = np.quantile(numbers, [0.15, 0.85], method="nearest")
+    low, high = np.quantile(numbers, [0.25, 0.75], method="nearest")
     near = numbers[(numbers >= low - reach * (high - low)) & (numbers <= high + reach * (high - low))]
     return float(near.min()), float(near.max())

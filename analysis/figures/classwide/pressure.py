@@ -6,7 +6,7 @@ from statistics import median
 from analysis.classwide.sheets import ClassRun
 from analysis.display import display_unit
 from analysis.figures.base import INK, Figure, Trace, colour
-from analysis.figures.classwide.crowd import Plotted, add_picked, owners, usual_range
+from analysis.figures.classwide.crowd import Plotted, add_picked, owners, picked_values, usual_range
 from analysis.figures.pressure import pressure_figure
 from analysis.results import PipeResult, RunResult, SheetResult
 from analysis.rig import Rig, UnitSystem
@@ -35,7 +35,8 @@ def class_pressure_figure(
     behind = [trace for index in range(len(rig.pipes)) if (trace := _faint_lines(groups, index, unit))]
     for name in "xy":
         front = [value for trace in figure["data"] for value in trace[name] if value is not None]
-        low, high = usual_range([value for trace in behind for value in trace[name] if value is not None], 1.0)
+        front += picked_values(behind, name, picked)
+        low, high = usual_range([value for trace in behind for value in trace[name] if value is not None], 2.5)
         low, high = min(low, *front, 0.0), max(high, *front)
         figure["layout"][f"{name}axis"]["range"] = [low, high + 0.04 * (high - low)]
     figure["data"] = [*behind, *figure["data"]]

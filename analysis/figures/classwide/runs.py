@@ -8,7 +8,7 @@ from analysis.classwide.pooling import Pooled
 from analysis.classwide.sheets import ClassRun
 from analysis.display import display_unit, show, significant
 from analysis.figures.base import INK, Figure, Trace, as_text, axis, colour, dash, layout
-from analysis.figures.classwide.crowd import RING, Plotted, add_picked, run_traces, usual_range
+from analysis.figures.classwide.crowd import RING, Plotted, add_picked, picked_values, run_traces, usual_range
 from analysis.figures.moody import colebrook_line, moody_figure
 from analysis.friction import Regime, laminar
 from analysis.results import Interval
@@ -24,10 +24,11 @@ def _line(name: str, x: Sequence[float], y: Sequence[float], tone: str, pattern:
     return {"type": "scatter", "mode": "lines", "name": name, "x": list(x), "y": list(y), **style}
 
 
-def _log_range(traces: Sequence[Trace], name: str, reach: float) -> Interval:
+def _log_range(traces: Sequence[Trace], name: str, reach: float, picked: Plotted | None) -> Interval:
     """Each pipe is judged by itself, for a rough pipe's points are no outliers among those of two smooth ones."""
     counted = [trace for trace in traces if trace["marker"].get("opacity")] or traces
     ends = [end for trace in counted for end in usual_range([math.log10(value) for value in trace[name]], reach)]
+    ends += map(math.log10, picked_values(traces, name, picked))
     return min(ends), max(ends)
 
 
@@ -40,7 +41,7 @@ def class_moody_figure(
     traces = list(run_traces(groups, names, lambda run: (run.reynolds, run.friction_factor), hover))
     if not traces:
         return None
-    reynolds, friction = _log_range(traces, "x", 3.0), _log_range(traces, "y", 3.0)
+    reynolds, friction = _log_range(traces, "x", 3.0, picked), _log_range(traces, "y", 4.0, picked)
     slowest = min(trace["x"][0] for trace in traces)
     for index, pooled in enumerate(estimates):
         if roughness := pooled.get("relative_roughness"):
@@ -76,7 +77,8 @@ def class_gradient_figure(
     if not traces:
         return None
     titles = (f"Mean velocity, u ({unit.symbol})", "Hydraulic gradient, i")
-    spans = (_log_range(traces, "x", 0.5), _log_range(traces, "y", 0.5))
+    reach = 2.0 if logarithmic else 0.8
+    spans = (_log_range(traces, "x", reach, picked), _log_range(traces, "y", reach, picked))
     for index, pooled in enumerate(estimates):
         runs = [run for group in groups if not group.left_out for run in group.sheet.runs[index]]
         prefix = f"{as_text(rig.pipes[index].name)}: " if len(rig.pipes) > 1 else ""
@@ -118,5 +120,5 @@ def _power_line(runs: Sequence[ClassRun], exponent: float) -> list[tuple[float, 
     if not logs or abs(exponent) > 10:
         return []
     intercept = median(y - exponent * x for x, y in logs)
-    low, high = usual_range([x for x, _ in logs], 1.0)
+    low, high = usual_range([x for x, _ in logs], 1.5)
     return [(math.exp(x), math.exp(intercept + exponent * x)) for x in (low - 0.2, high + 0.1)]

@@ -14,6 +14,7 @@ from analysis.figures.classwide.crowd import (
     add_picked,
     dot_marker,
     dots_trace,
+    picked_values,
     usual_range,
 )
 from analysis.results import Interval
@@ -56,7 +57,7 @@ def spread_figure(
         top = 1 - row / (len(estimates) - 1 + _STRIP_SHARE)
         domain = [max(top - _STRIP_SHARE / (len(estimates) - 1 + _STRIP_SHARE), 0.0), top]
         title = _SYMBOLS.get(field, LABELS[field])
-        span = _span([value for value, _ in known], pooled, unit)
+        span = _span([value for value, _ in known], picked_values(strip, "x", picked), pooled, unit)
         settings[f"xaxis{number}"] = axis("", type="linear", range=span, anchor=f"y{number}", exponentformat="power")
         settings[f"xaxis{number}"] |= {
             "nticks": 6,
@@ -71,8 +72,8 @@ def spread_figure(
     return add_picked({"data": traces, "layout": settings}, picked, RING)
 
 
-def _span(values: Sequence[float], pooled: Pooled, unit: Unit) -> list[float]:
-    ends = [*usual_range(values, 8.0), *map(unit.from_si, (*pooled.interval, *(pooled.textbook or ())))]
+def _span(values: Sequence[float], picked: Sequence[float], pooled: Pooled, unit: Unit) -> list[float]:
+    ends = [*usual_range(values, 10.0), *picked, *map(unit.from_si, (*pooled.interval, *(pooled.textbook or ())))]
     margin = 0.05 * (max(ends) - min(ends)) or 1e-6
     return [min(ends) - margin, max(ends) + margin]
 

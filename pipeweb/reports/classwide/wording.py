@@ -62,8 +62,10 @@ def apparent(field: str, pooled: Pooled | None, units: UnitSystem) -> str:
 
 def _with_interval(field: str, value: float, interval: Interval, units: UnitSystem) -> str:
     # One sheet's wording of an e/D near 0 is too long for a table of many.
-    if field == "relative_roughness" and interval[0] <= 0:
-        return f"{significant(value, 2) if value else 'smooth'} (at most {significant(interval[1], 2)})"
+    low, high = interval
+    if field == "relative_roughness" and (low <= 0 or high - low > 2 * value):
+        bounds = f"{significant(low, 1)} to" if low > 0 else "at most"
+        return f"{significant(value, 2) if value else 'smooth'} ({bounds} {significant(high, 2)})"
     return show(field, value, interval, units, with_unit=False)
 
 
