@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import msgspec
+from msgspec.structs import replace
 
 from analysis.analyze import analyze
 from analysis.friction import Regime
@@ -92,7 +93,12 @@ def by_one_method(sheets: Sequence[ClassSheet], rig: Rig, method: Method) -> lis
         if sheet.method != method and sheet.has_results:
             work = analyze if done < _RESTATED_WITH_INTERVALS else reduce_sheet
             again = class_sheet(work(_as_readings(sheet, rig), method), rig)
-            sheet, done = ClassSheet(method, again.pipes, again.runs, restated=True), done + 1
+            # The findings, and the group's answers to them, rest on the readings as they were typed.
+            runs = tuple(
+                tuple(replace(new, findings=old.findings) for old, new in zip(*pair, strict=True))
+                for pair in zip(sheet.runs, again.runs, strict=True)
+            )
+            sheet, done = ClassSheet(method, again.pipes, runs, restated=True), done + 1
         alike.append(sheet)
     return alike
 

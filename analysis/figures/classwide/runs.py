@@ -53,6 +53,9 @@ def class_moody_figure(
         ends = (min(slowest, 1000.0) / 10, rig.laminar_below)
         traces.append(_line("Laminar, f = 64/Re", ends, [laminar(end) for end in ends], INK, "dashdot"))
     corners = [(10**x, 10**y) for x, y in zip(reynolds, friction, strict=True)]
+    if corners[0][0] < rig.laminar_below:
+        # The slowest runs' f is far above the rest, and rightly so.
+        corners.append((corners[0][0], laminar(corners[0][0])))
     return add_picked(moody_figure(traces, corners, rig.laminar_below, rig.turbulent_from), picked, RING)
 
 

@@ -61,4 +61,5 @@ def _readings(whole: Class, sides: Sequence[Side]) -> Iterator[tuple[int, SheetR
         if pk in members:
             keys = (run.key for runs in members[pk].sheet.runs for run in runs)
             runs = {key for key in keys if series_index(key) < len(whole.rig.series)}
-            yield pk, sheet_readings(((cell, value, sys.intern(unit)) for _, cell, value, unit in cells), runs)
+            typed = ((cell, value or 0.0, sys.intern(unit)) for _, cell, value, unit in cells)
+            yield pk, sheet_readings(typed, runs)

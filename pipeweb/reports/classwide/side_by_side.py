@@ -5,7 +5,7 @@ from itertools import groupby
 
 from django.db.models import Max, Min
 
-from analysis.cells import RunSlot, run_cells
+from analysis.cells import RunSlot, find_cell, run_cells
 from analysis.classwide.matching.readings import cell_place, family_of, series_index
 from analysis.rig import MAX_TRIALS, Rig
 from pipeweb.reports.classwide.matches import Found, Side
@@ -32,14 +32,19 @@ def _slot(key: str) -> RunSlot:
     return RunSlot(int(key[1:].partition("s")[0]), series_index(key) + 1, int(key.partition("r")[2]), MAX_TRIALS)
 
 
-def _typed(side: Side) -> dict[str, str]:
+def _typed(side: Side, rig: Rig) -> dict[str, str]:
+    """A bare number gets its unit if that is not the column's, as in a term that used other units."""
     rows = Reading.objects.filter(sheet=side.member.id, value__isnull=False).values_list("cell", "text", "unit")
-    return {cell: f"{text} {unit}" if text.strip()[-1:].isnumeric() else text for cell, text, unit in rows}
+    typed = {}
+    for key, text, unit in rows:
+        if cell := find_cell(rig, key):
+            typed[key] = text if cell.read(text).unit.symbol == unit else f"{text} {unit}"
+    return typed
 
 
 def blocks(found: Found, rig: Rig) -> list[Block]:
     """Of a sheet that the viewer may not open, only the readings that agree are given."""
-    typed = [_typed(side) for side in (found.first, found.second)]
+    typed = [_typed(side, rig) for side in (found.first, found.second)]
 
     def row(index: int, run: str, fields: list[str], agreeing: frozenset[str]) -> tuple[str, list[tuple[str, bool]]]:
         is_open = (found.first, found.second)[index].member.known
@@ -52,7 +57,7 @@ def blocks(found: Found, rig: Rig) -> list[Block]:
         runs = {run: found.match.runs[run] for run in keys}
         slot = _slot(next(iter(runs)))
         labels = {
-            field: cell.label
+            field: f"{cell.label} ({cell.unit})"
             for field, cell in run_cells(rig, slot).items()
             if cell_place(cell.key)
             and any(f"{run}.{field}" in typed[0] or f"{other}.{field}" in typed[1] for run, (other, _) in runs.items())
