@@ -10,20 +10,18 @@ const plots = [...document.querySelectorAll(".plot")];
 const asText = (text) => text.replace(/[&<>%]/g, (character) => `&#${character.charCodeAt(0)};`);
 
 function redraw(plot, id, name) {
-  const update = { x: [], y: [], name: [], showlegend: [] };
-  const indexes = [];
-  plot.data.forEach((trace, index) => {
-    if (!trace.meta?.picks) return;
-    const sources = trace.meta.picks.map((source) => plot.data[source]);
-    const own = (axis) => sources.flatMap((source) => source[axis].filter((_, at) => source.customdata[at] === id));
-    const x = own("x");
-    update.showlegend.push(x.length > 0 && !update.showlegend.includes(true));
-    update.x.push(x);
-    update.y.push(own("y"));
-    update.name.push(asText(name));
-    indexes.push(index);
-  });
-  return Plotly.restyle(plot, update, indexes);
+  const sources = plot.data.filter((trace) => trace.customdata);
+  const own = (axis) => sources.flatMap((source) => source[axis].filter((_, at) => source.customdata[at] === id));
+  const [x, y] = [own("x"), own("y")];
+  return Plotly.restyle(plot, { x: [x], y: [y], name: asText(name), showlegend: x.length > 0 }, plot.data.length - 1);
+}
+
+function markDots(id) {
+  for (const dot of document.querySelectorAll(".strips .picked")) dot.classList.remove("picked");
+  for (const dot of document.querySelectorAll(`.strips [data-sheet="${id}"]`)) {
+    dot.classList.add("picked");
+    dot.parentNode.append(dot);
+  }
 }
 
 function markRow(id) {
@@ -39,6 +37,7 @@ async function pick(id) {
   const row = markRow(id);
   opener.hidden = !row;
   if (row) opener.href = row.querySelector("a").getAttribute("href");
+  markDots(id);
   remember(id);
   for (const plot of plots) {
     await whenDrawn(plot);
@@ -61,6 +60,9 @@ function remember(id) {
 }
 
 choice.addEventListener("change", () => pick(choice.value));
+document.getElementById("pooled").addEventListener("click", ({ target }) => {
+  if (target.dataset.sheet) pick(target.dataset.sheet);
+});
 markRow(choice.value);
 for (const plot of plots) {
   whenDrawn(plot).then(() =>

@@ -38,10 +38,11 @@ def test_an_instructor_picks_sorts_leaves_out_and_compares(cast, open_page):
     page.mouse.click(*point_at(page, "pressure", high))
     expect(page.locator("#moody .legend")).to_contain_text(FORMULA)
     page.mouse.click(*point_at(page, "moody", wild))
-    for plot in ("pressure", "moody", "spread-3"):
+    for plot in ("pressure", "moody"):
         expect(page.locator(f"#{plot} .legend")).to_contain_text(MARKUP)
     assert len(drawn_traces(page, "moody")[-1]["x"]) == 9
     expect(page.locator("#open-picked")).to_have_attribute("href", f"/sheets/{wild.pk}/results/")
+    expect(page.locator(".strips .picked title")).to_contain_text([MARKUP] * 9)
     assert page.locator("main b").count() == 0
 
     names = page.locator("#table-groups tbody th a")
@@ -55,7 +56,7 @@ def test_an_instructor_picks_sorts_leaves_out_and_compares(cast, open_page):
     page.get_by_label("Reason").fill("Tank width misread")
     page.get_by_role("button", name="Leave out").click()
     expect(page.locator("#groups")).to_contain_text(f"{MARKUP}, Monday: Tank width misread")
-    drawn_traces(page, "spread-3")
+    drawn_traces(page, "moody")
     assert serious_violations(page) == []
     page.get_by_role("link", name="Side by side").click()
     expect(page.locator("main")).to_contain_text("81 of 81 readings agree")

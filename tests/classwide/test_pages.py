@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -41,7 +42,12 @@ def comparison(who, lab):
 
 def owners(response):
     traces = (trace for figure in figures_in(response).values() for trace in figure["data"])
-    return {owner for trace in traces for owner in trace.get("customdata", ())}
+    in_plots = {owner for trace in traces for owner in trace.get("customdata", ())}
+    return in_plots | set(map(int, re.findall(r'data-sheet="(\d+)"', response.text)))
+
+
+def strips_in(response):
+    return re.findall(r'<svg class="strip" width="100%".*?</svg>', response.text)
 
 
 def set_lab(lab, **settings):
@@ -108,7 +114,9 @@ def test_a_group_sees_the_class_without_names_ids_or_order(cast, bench):
     alder, birch = bench.alder.texts(), bench.birch.texts()
     cast.fill(birch, bench.alder)
     cast.fill(alder, bench.birch)
-    assert figures_in(page(cast.group, cast.lab)) == before
+    swapped = page(cast.group, cast.lab)
+    assert figures_in(swapped) == before
+    assert strips_in(swapped) == strips_in(response) != []
 
 
 def test_a_wild_group_finds_its_own_points_but_does_not_squeeze_the_others_plots(cast, bench):
@@ -229,7 +237,7 @@ def test_any_rig_shows_with_empty_half_filled_and_absurd_sheets(cast, name):
         bench.add_group(cast, f"Team {number}", texts={key: str(text) for key, text in one.items()}, lab=lab)
     for who in (cast.instructor, cast.group):
         plots = figures_in(page(who, lab))
-        assert {"moody", "spread-1", "gradient" if name == "small-bore" else "pressure"} <= plots.keys()
+        assert {"moody", "gradient" if name == "small-bore" else "pressure"} <= plots.keys()
     assert comparison(cast.instructor, lab).json()["pipes"][0]["relative_roughness"] is not None
 
 

@@ -88,35 +88,18 @@ def picked_values(traces: Iterable[Trace], name: str, picked: Plotted | None) ->
 
 
 def add_picked(figure: Figure, picked: Plotted | None, style: Trace) -> Figure:
-    """Adds, on each pair of axes, a trace that repeats one group's points. The page refills it by its `meta.picks`."""
-    sources: dict[tuple[str, str], list[int]] = {}
-    for index, trace in enumerate(figure["data"]):
-        if "customdata" in trace:
-            sources.setdefault((trace.get("xaxis", "x"), trace.get("yaxis", "y")), []).append(index)
-    is_named = False
-    for (xaxis, yaxis), indexes in sources.items():
-        points = [
-            (x, y)
-            for trace in (figure["data"][index] for index in indexes if picked)
-            for x, y, owner in zip(trace["x"], trace["y"], trace["customdata"], strict=True)
-            if picked and owner == picked.id
-        ]
-        figure["data"].append(
-            {
-                "type": "scatter",
-                "name": as_text(picked.name) if picked else "",
-                "x": [x for x, _ in points],
-                "y": [y for _, y in points],
-                "xaxis": xaxis,
-                "yaxis": yaxis,
-                "hoverinfo": "skip",
-                "legendgroup": "picked",
-                "showlegend": bool(points) and not is_named,
-                "meta": {"picks": indexes},
-                **style,
-            }
-        )
-        is_named = is_named or bool(points)
+    """Adds a last trace that repeats one group's points, and which the page refills when another is picked."""
+    points = [
+        (x, y)
+        for trace in figure["data"]
+        for x, y, owner in zip(trace["x"], trace["y"], trace.get("customdata", ()), strict=False)
+        if picked and owner == picked.id
+    ]
+    name = as_text(picked.name) if picked else ""
+    place = {"x": [x for x, _ in points], "y": [y for _, y in points]}
+    figure["data"].append(
+        {"type": "scatter", "name": name, **place, "hoverinfo": "skip", "showlegend": bool(points), **style}
+    )
     return figure
 
 

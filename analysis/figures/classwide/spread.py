@@ -1,93 +1,74 @@
-"""One pipe's results over the groups, beside the pooled estimate and the textbook's."""
+"""One result over the groups, beside the pooled intervals and the textbook's value.
 
-from collections.abc import Mapping, Sequence
+These strips are plain SVG: a page has many, and each Plotly figure costs a fixed time to draw.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from html import escape
 
 from analysis.classwide.pooling import Pooled
-from analysis.classwide.scales import LABELS
-from analysis.display import display_unit
-from analysis.figures.base import INK, MUTED, Figure, Trace, axis, layout
-from analysis.figures.classwide.crowd import (
-    LEFT_OUT_MARKER,
-    RING,
-    Dot,
-    Plotted,
-    add_picked,
-    dot_marker,
-    dots_trace,
-    picked_values,
-    usual_range,
-)
+from analysis.display import significant
+from analysis.figures.base import colour
+from analysis.figures.classwide.crowd import Plotted, usual_range
 from analysis.results import Interval
-from analysis.rig import UnitSystem
 from analysis.units import Unit
 
 _GOLDEN_RATIO = 0.6180339887
-_POOLED_AT = -0.45
-_HEIGHT = [-0.8, 1.35]
-_STRIP_SHARE = 0.64
-_SYMBOLS = {"viscosity": "μ", "exponent": "n"}
+# Pixels from the top.
+_DOTS_FROM, _DOTS_TO, _POOLED_AT, _AXIS_AT, _LABELS_AT, _HEIGHT = 9, 41, 55, 66, 83, 88
+# Percent of the width. Values off the scale stand in the margins, as arrows.
+_MARGIN = 5
+_MOST_TICKS = 6
 
 
-def spread_figure(
-    groups: Sequence[Plotted],
-    index: int,
-    values: Mapping[str, Sequence[float | None]],
-    estimates: Mapping[str, Pooled],
-    picked: Plotted | None = None,
-    system: UnitSystem = UnitSystem.SI,
-) -> Figure:
-    """A strip for each result of pipe `index`. `values[field]` follows `groups`."""
-    settings = layout({}, {}, showlegend=True)
-    traces: list[Trace] = []
-    for row, (field, pooled) in enumerate(estimates.items()):
-        unit, number = display_unit(field, system), str(row + 1) if row else ""
-        known = [(unit.from_si(v), group) for v, group in zip(values[field], groups, strict=True) if v is not None]
-        known.sort(key=lambda pair: pair[0])
-        # Neighbours in value are set well apart in height, which so tells nothing of whose they are.
-        dots = [Dot(value, round(rank * _GOLDEN_RATIO % 1, 2), group) for rank, (value, group) in enumerate(known)]
-        hover = f"{LABELS[field]} %{{x:.3~g}} {unit.symbol}"
-        strip = [dots_trace((d for d in dots if not d.group.left_out), "Groups", dot_marker(index, len(groups)), hover)]
-        if left_out := [dot for dot in dots if dot.group.left_out]:
-            strip.append(dots_trace(left_out, "Left out", LEFT_OUT_MARKER, hover))
-        strip += _references(pooled, unit)
-        named = {trace["name"] for trace in traces}
-        for trace in strip:
-            shared = {"legendgroup": trace["name"], "showlegend": trace["name"] not in named}
-            traces.append(trace | shared | {"xaxis": f"x{number}", "yaxis": f"y{number}"})
-        top = 1 - row / (len(estimates) - 1 + _STRIP_SHARE)
-        domain = [max(top - _STRIP_SHARE / (len(estimates) - 1 + _STRIP_SHARE), 0.0), top]
-        title = _SYMBOLS.get(field, LABELS[field])
-        span = _span([value for value, _ in known], picked_values(strip, "x", picked), pooled, unit)
-        settings[f"xaxis{number}"] = axis("", type="linear", range=span, anchor=f"y{number}", exponentformat="power")
-        settings[f"xaxis{number}"] |= {
-            "nticks": 6,
-            "ticksuffix": f" {unit.symbol}",
-            "showticksuffix": "last",
-            "tickangle": 0,
-        }
-        settings[f"yaxis{number}"] = axis(
-            title, range=_HEIGHT, domain=domain, anchor=f"x{number}", showticklabels=False, ticks="", showgrid=False
-        )
-    settings["margin"] |= {"l": 44, "b": 32}
-    return add_picked({"data": traces, "layout": settings}, picked, RING)
+def spread_strip(
+    values: Sequence[tuple[float, Plotted]], pooled: Pooled, unit: Unit, pipe_index: int, picked: Plotted | None = None
+) -> str:
+    """SVG as wide as its container, to be styled by its classes. Every name in it is escaped."""
+    ends = [*usual_range([value for value, _ in values] or [pooled.value], 6.0), *pooled.interval]
+    ends += pooled.textbook or ()
+    low, high = (min(ends), max(ends)) if max(ends) > min(ends) else (min(ends) - 1e-6, max(ends) + 1e-6)
+
+    def at(value: float) -> str:
+        return f"{_MARGIN + (100 - 2 * _MARGIN) * (value - low) / (high - low):.1f}%"
+
+    def line(kind: str, x: Interval, y: tuple[int, int]) -> str:
+        return f'<line class="{kind}" x1="{at(x[0])}" x2="{at(x[1])}" y1="{y[0]}" y2="{y[1]}"/>'
+
+    parts = [f'<line class="axis" x1="0" x2="100%" y1="{_AXIS_AT}" y2="{_AXIS_AT}"/>']
+    for tick, text in _ticks(unit.from_si(low), unit.from_si(high)):
+        x = unit.to_si(tick)
+        parts += [line("gridline", (x, x), (0, _AXIS_AT)), f'<text x="{at(x)}" y="{_LABELS_AT}">{text}</text>']
+    parts += [line("textbook", (end, end), (0, _AXIS_AT)) for end in dict.fromkeys(pooled.textbook or ())]
+    parts += [line("true", pooled.interval, (_POOLED_AT,) * 2), line("apparent", pooled.apparent, (_POOLED_AT,) * 2)]
+    radius = 5 if len(values) <= 30 else 4 if len(values) <= 150 else 2.5
+    dots = []
+    # In order of value, so that neither a dot's height nor its place in the text says whose it is.
+    for rank, (value, group) in enumerate(sorted(values, key=lambda pair: pair[0])):
+        y = round(_DOTS_FROM + (_DOTS_TO - _DOTS_FROM) * (rank * _GOLDEN_RATIO % 1))
+        is_picked = picked is not None and group.id == picked.id
+        kinds = " ".join(["picked"] * is_picked + ["left-out"] * group.left_out)
+        marks = (f' class="{kinds}"' if kinds else "") + (f' data-sheet="{group.id}"' if group.id else "")
+        title = f"<title>{escape(group.name or 'Another group')}: {significant(unit.from_si(value))}</title>"
+        if low <= value <= high:
+            dot = f'<circle cx="{at(value)}" cy="{y}" r="{radius}"{marks}>{title}</circle>'
+        else:
+            side, arrow = ("1.5%", "◂") if value < low else ("98.5%", "▸")
+            dot = f'<text x="{side}" y="{y + 6}"{marks}>{title}{arrow}</text>'
+        dots.append((is_picked, dot))
+    on_top = "".join(dot for _, dot in sorted(dots, key=lambda pair: pair[0]))
+    groups = f'<g class="dots" color="{colour(pipe_index)}">{on_top}</g>'
+    return f'<svg class="strip" width="100%" height="{_HEIGHT}">{"".join(parts)}{groups}</svg>'
 
 
-def _span(values: Sequence[float], picked: Sequence[float], pooled: Pooled, unit: Unit) -> list[float]:
-    ends = [*usual_range(values, 10.0), *picked, *map(unit.from_si, (*pooled.interval, *(pooled.textbook or ())))]
-    margin = 0.05 * (max(ends) - min(ends)) or 1e-6
-    return [min(ends) - margin, max(ends) + margin]
-
-
-def _references(pooled: Pooled, unit: Unit) -> list[Trace]:
-    def bar(name: str, ends: Interval, width: float) -> Trace:
-        return {"name": name, "x": [*map(unit.from_si, ends)], "y": [_POOLED_AT] * 2, "line": {"width": width}}
-
-    traces = [bar("True value, 95%", pooled.interval, 2), bar("On this rig, 95%", pooled.apparent, 10)]
-    for trace in traces:
-        trace["line"]["color"] = INK
-    if pooled.textbook:
-        low, high = map(unit.from_si, pooled.textbook)
-        style = {"color": MUTED, "dash": "dash", "width": 2}
-        x, y = [low, low, None, high, high], [*_HEIGHT, None, *_HEIGHT]
-        traces.append({"name": "Textbook", "x": x, "y": y, "line": style})
-    return [trace | {"type": "scatter", "mode": "lines", "hoverinfo": "skip"} for trace in traces]
+def _ticks(low: float, high: float) -> Iterator[tuple[float, str]]:
+    """
+    >>> [text for _, text in _ticks(-0.13, 0.62)]
+    ['0', '0.2', '0.4', '0.6']
+    """
+    power = math.floor(math.log10((high - low) / _MOST_TICKS))
+    step = next(size for size in (n * 10.0**power for n in (1, 2, 5, 10)) if (high - low) / size <= _MOST_TICKS + 1e-9)
+    for count in range(math.ceil(low / step), math.floor(high / step) + 1):
+        tick = count * step
+        yield tick, significant(tick, len(f"{tick:.5e}".partition("e")[0].replace(".", "").strip("-0")) or 1)

@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from django.utils.safestring import mark_safe
+
 from analysis.classwide.pooling import PipePool, Pooled
-from analysis.figures.base import Figure
+from analysis.display import display_unit
 from analysis.figures.classwide.crowd import Plotted
 from analysis.figures.classwide.pressure import class_pressure_figure
 from analysis.figures.classwide.runs import Estimates, class_gradient_figure, class_moody_figure
-from analysis.figures.classwide.spread import spread_figure
+from analysis.figures.classwide.spread import spread_strip
 from analysis.rig import Rig, UnitSystem
 from pipeweb.reports.classwide.loading import Class
-from pipeweb.reports.classwide.wording import PooledRow, pooled_rows, what_pooling_leaves
+from pipeweb.reports.classwide.wording import PooledRow, label, pooled_rows, what_pooling_leaves
 from pipeweb.reports.group.plots import Plot
 
 
@@ -20,8 +22,7 @@ class PipeCard:
     pool: PipePool
     rows: list[PooledRow]
     verdict: str
-    plot_id: str
-    figure: Figure | None
+    strips: list[tuple[str, str]]
 
 
 def class_plots(
@@ -55,12 +56,16 @@ def figures_context(
     among = None if section_id is None else whole.in_section(section_id)
     estimates = [pool.estimates(among) for pool in whole.pools]
 
-    def card(pool: PipePool, pooled: dict[str, Pooled]) -> PipeCard:
-        values = {field: pool.columns[field].values(shown) for field in pooled}
-        figure = spread_figure(groups, pool.index, values, pooled, picked, units) if pooled else None
-        return PipeCard(
-            pool, pooled_rows(pooled, units), what_pooling_leaves(pooled), f"spread-{pool.index + 1}", figure
+    def strip(pool: PipePool, field: str, pooled: Pooled) -> tuple[str, str]:
+        values = zip(pool.columns[field].values(shown), groups, strict=True)
+        known = [(value, group) for value, group in values if value is not None]
+        return label(field, units), mark_safe(
+            spread_strip(known, pooled, display_unit(field, units), pool.index, picked)
         )
+
+    def card(pool: PipePool, pooled: dict[str, Pooled]) -> PipeCard:
+        strips = [strip(pool, *result) for result in pooled.items()]
+        return PipeCard(pool, pooled_rows(pooled, units), what_pooling_leaves(pooled), strips)
 
     return {
         "plots": class_plots(groups, whole.rig, estimates, picked, units),
