@@ -4,5 +4,5 @@ from django.dispatch import Signal
 
 # With `old` and `new`, once the new course has its sections, groups and staff.
 course_copied = Signal()
-# With `student`, just before the row is deleted and while it still holds the name.
-student_erased = Signal()
+# With `course` and a list of `students`, just before their rows are deleted.
+students_erased = Signal()

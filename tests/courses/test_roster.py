@@ -6,7 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from analysis.lms import read_lms_file
 from pipeweb.courses.models import Student
 from pipeweb.courses.roster.plan import Plan
-from pipeweb.courses.signals import student_erased
+from pipeweb.courses.signals import students_erased
 from tests.cast import client_for
 from tests.courses.exports import BLACKBOARD, CANVAS, MOODLE, PLAIN
 
@@ -144,24 +144,17 @@ def test_a_student_is_added_and_moved_by_hand_but_cannot_take_anothers_id(cast):
     assert places(cast.course) == [("Ana Ruiz", "Tuesday", "")]
 
 
-def test_erasing_a_large_class_says_how_many_remain(cast, monkeypatch):
-    monkeypatch.setattr("pipeweb.courses.roster.erasing.SECONDS_AT_A_TIME", 0)
-    bring_in(cast.course, "A Ash\nB Beech\nC Cedar")
-    url = f"/courses/{cast.course.pk}/students/erase/"
-    assert "2 to go" in client_for(cast.instructor).post(url, follow=True).text
-
-
 def test_erasing_a_student_tells_other_apps_and_keeps_the_readings(cast):
     ana, _ = (cast.course.students.create(last_name=name, group=cast.group) for name in ("Ruiz", "Berg"))
     cast.fill({"temperature": "20"})
     heard, browser = [], client_for(cast.instructor)
 
-    def listen(student, **_):
-        heard.append(str(student))
+    def listen(students, **_):
+        heard.extend(map(str, students))
 
-    student_erased.connect(listen)
+    students_erased.connect(listen)
     browser.post(f"/courses/{cast.course.pk}/students/{ana.pk}/erase/")
     assert [place[0] for place in places(cast.course)] == ["Berg"]
     browser.post(f"/courses/{cast.course.pk}/students/erase/")
-    student_erased.disconnect(listen)
+    students_erased.disconnect(listen)
     assert (heard, places(cast.course), cast.sheet.texts()) == (["Ruiz", "Berg"], [], {"temperature": "20"})

@@ -11,7 +11,7 @@ from analysis.lms.columns import fold
 from pipeweb.courses.access import get_course, get_section, is_instructor, sections_of
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.models import Section, Student
-from pipeweb.courses.roster.erasing import erase, erase_all
+from pipeweb.courses.roster.erasing import erase
 from pipeweb.courses.roster.forms import StudentForm
 
 STUDENTS_ON_A_PAGE = 500
@@ -51,16 +51,16 @@ def student_page(request: HttpRequest, pk: int, student_pk: int | None = None) -
 
 @require_POST
 def erase_student(request: HttpRequest, pk: int, student_pk: int) -> HttpResponse:
-    erase(get_object_or_404(get_course(request, pk, instructor=True).students, pk=student_pk))
+    course = get_course(request, pk, instructor=True)
+    erase(course, course.students.filter(pk=get_object_or_404(course.students, pk=student_pk).pk))
     messages.success(request, "The student's personal data is erased. The group's readings stay.")
     return redirect("roster", pk)
 
 
 @require_POST
 def erase_roster(request: HttpRequest, pk: int) -> HttpResponse:
-    if remaining := erase_all(get_course(request, pk, instructor=True)):
-        messages.warning(request, f"A large class takes several rounds: {remaining} to go. Press Erase again.")
-        return redirect("course-settings", pk)
+    course = get_course(request, pk, instructor=True)
+    erase(course, course.students.all())
     messages.success(request, "Every student's personal data is erased. The groups' readings stay.")
     return redirect("roster", pk)
 
