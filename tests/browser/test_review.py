@@ -114,8 +114,7 @@ def test_submit_return_correct_resubmit_grade_regrade_release_export(cast, visit
     export = {"name": "grades.csv", "mimeType": "text/csv", "buffer": GRADEBOOK.format("").encode()}
     instructor.set_input_files("#file", export)
     press(instructor, "Preview")
-    with instructor.expect_navigation():
-        instructor.get_by_label("Scale grades").click()
+    expect(instructor.get_by_label("Scale grades")).to_be_checked()
     assert downloaded(instructor, "Download the filled file") == GRADEBOOK.format("17.9")
 
 

@@ -8,7 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from analysis.presets import SMALL_BORE, THREE_PIPE
 from pipeweb.courses.actors import Actor
-from pipeweb.courses.signals import student_erased
+from pipeweb.courses.roster.erasing import erase
 from pipeweb.labs.signals import lab_copied
 from pipeweb.review import attachments, drafts, grades, members, models, reviewing
 from pipeweb.review.memo_text import memo_text
@@ -91,13 +91,13 @@ def test_a_student_named_by_two_groups_is_ungraded_until_that_is_settled(graded)
 @pytest.mark.parametrize(
     ("layout", "encoding", "choices", "score"),
     [
-        (CANVAS, "utf-8-sig", {"column": 6}, "92.5"),
-        (CANVAS, "utf-8", {"column": 6, "scale": "on"}, "18.5"),
+        (CANVAS, "utf-8-sig", {"column": 6, "scale": "off"}, "92.5"),
+        (CANVAS, "utf-8", {"column": 6}, "18.5"),
         (CANVAS_COMMAS, "utf-8-sig", {"scale": "on"}, "18,5"),
         (MOODLE, "cp1252", {"scale-to": "7"}, "6.48"),
-        (BLACKBOARD, "utf-16", {}, "92.5"),
+        (BLACKBOARD, "utf-16", {}, "18.5"),
     ],
-    ids=["canvas", "canvas scaled", "canvas with decimal commas", "moodle", "blackboard"],
+    ids=["canvas unscaled", "canvas", "canvas with decimal commas", "moodle", "blackboard"],
 )
 def test_a_gradebook_comes_back_with_one_cell_changed(graded, layout, encoding, choices, score):
     answer = fill_in(graded, layout.format("").encode(encoding), download=1, **choices)
@@ -109,7 +109,7 @@ def test_the_preview_says_who_did_not_match_and_what_would_be_replaced(graded):
     content = CANVAS.format("12.00").encode()
     assert "Choose a column" in fill_in(graded, content, download=1).text
     assert "Choose a column" in fill_in(graded, content, download=1, column=1).text
-    preview = fill_in(graded, content, column=6)
+    preview = fill_in(graded, content, column=6, scale="off")
     filling = preview.context["filling"]
     assert [str(row.student) for row in filling.missing] == ["Di Typo"]
     assert ([line.person.name for line in filling.unmatched], filling.replacing) == (["Cy Roe"], 1)
@@ -167,8 +167,7 @@ def test_erasing_a_student_leaves_no_name_and_keeps_the_rest(cast):
     grade(cast, submission)
     for student in submission.members.all():
         grades.adjust(staff, cast.lab, student, Decimal(1), "Covered for Núñez")
-    student_erased.send(type(will), student=will)
-    will.delete()
+    erase(cast.course, cast.course.students.filter(pk=will.pk))
     tables = (models.Draft, models.Submission, models.Comment, models.Attachment, models.Adjustment)
     stored = serializers.serialize("json", [row for table in tables for row in table.objects.all()]).casefold()
     assert not any(trace in stored for trace in ("núñez", "nunez", "(0012345)"))

@@ -67,7 +67,8 @@ def _column(lab: Lab, file: LmsFile, data: QueryDict) -> GradeColumn | None:
 
 def _scale(column: GradeColumn, data: QueryDict) -> Decimal | None:
     if column.points:
-        return column.points if "scale" in data else None
+        # Unless told otherwise: 90 out of 100, written into a column of 20 points, would be 450%.
+        return column.points if data.get("scale", "on") == "on" else None
     if not data.get("scale-to", "").strip():
         return None
     points = parse_points(data.get("scale-to", ""), "Scale to")
