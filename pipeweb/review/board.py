@@ -1,4 +1,4 @@
-"""Who needs a visit, and why. Ranking reads only a sheet's columns; results are decoded for the rows on show."""
+"""Who needs a visit, and why. Results are decoded only for the open sheets that have findings."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from django.db.models import Count, QuerySet, Sum
 from django.template.defaultfilters import pluralize
 
 from analysis.progress import percent
-from analysis.results import SheetResult
+from analysis.results import Severity, SheetResult
 from pipeweb.review.due_dates import due_dates
 from pipeweb.review.findings import PlacedFinding, placed_findings
 from pipeweb.review.models import FROZEN_BULK, SignOff, Submission
@@ -75,8 +75,13 @@ def _needs(row: Row, typical_progress: float) -> list[tuple[int, str]]:
         needs.append((40, f"{_count(row.conflicts, 'edit')} in conflict between tablets"))
     if sheet.locked:
         return needs
-    if sheet.open_findings:
-        needs.append((100 + 5 * min(sheet.open_findings, 10), _count(sheet.open_findings, "open finding")))
+    errors = sum(placed.finding.severity is Severity.ERROR for placed in row.findings)
+    checks = len(row.findings) - errors
+    # An error leaves a run with no result, so one outweighs any number of checks.
+    if errors:
+        needs.append((160 + 5 * min(errors, 10), f"{_count(errors, 'error')} to correct"))
+    if checks:
+        needs.append(((0 if errors else 100) + 5 * min(checks, 10), f"{_count(checks, 'reading')} to check"))
     if row.percent == 100:
         if not row.signed and not sheet.open_findings and not row.submission:
             needs.append((30, "Finished, and waiting for sign-off"))
@@ -115,6 +120,7 @@ def _rows(lab_id: int, sheets: QuerySet[Sheet]) -> dict[int, Row]:
 def ranked_rows(lab_id: int, sheets: QuerySet[Sheet], now: datetime) -> list[Row]:
     """Groups with a need come first, those now in the lab before the rest; submitted work comes last."""
     rows = list(_rows(lab_id, sheets).values())
+    _add_findings(rows)
     sections = defaultdict(list)
     for row in rows:
         row.idle = now - row.sheet.last_edit_at if row.sheet.last_edit_at else None
@@ -134,7 +140,7 @@ def _rank(row: Row) -> tuple[bool, bool, int, bool, int, int]:
     return not row.needs, not row.in_session, -weight, row.sheet.locked, group.section_id, group.pk
 
 
-def add_findings(rows: Sequence[Row]) -> None:
+def _add_findings(rows: Sequence[Row]) -> None:
     wanted = {row.sheet.pk: row for row in rows if row.sheet.open_findings and not row.sheet.locked}
     for pk, results_json in Sheet.objects.filter(pk__in=wanted).values_list("pk", "results_json"):
         wanted[pk].findings = [f for f in placed_findings(SheetResult.decode(results_json)) if f.finding.is_open]

@@ -38,15 +38,25 @@ def test_groups_are_ranked_by_need_and_each_says_why(cast):
     service.save_edits(Actor(group=clashing.group), clashing.pk, [service.NewEdit("temperature", "9", base_version=0)])
     rows = ranked_rows(cast.lab.pk, cast.lab.sheets.all(), timezone.now())
     assert [(row.sheet.group.name, *row.reasons) for row in rows] == [
-        ("slipped", "1 open finding"),
+        ("slipped", "1 error to correct"),
         ("unstarted", "Not started, while the others are under way"),
         ("stalled", "Unfinished, and no longer entering readings"),
         ("clashing", "1 edit in conflict between tablets"),
         ("finished", "Finished, and waiting for sign-off"),
-        ("last week", "1 open finding"),
+        ("last week", "1 error to correct"),
         ("steady",),
         ("Group 2",),
         ("Group 1",),
+    ]
+
+
+def test_an_error_comes_before_checks_and_a_shared_reading_counts_once(cast):
+    add_group(cast, "doubtful", WHOLE | {f"p1s{series}r1.h4": "200" for series in (1, 2)})
+    add_group(cast, "unreadable", WHOLE | {"temperature": "2o"})
+    rows = ranked_rows(cast.lab.pk, cast.lab.sheets.all(), timezone.now())
+    assert [(row.sheet.group.name, *row.reasons) for row in rows[:2]] == [
+        ("unreadable", "1 error to correct"),
+        ("doubtful", "2 readings to check"),
     ]
 
 
@@ -90,7 +100,7 @@ def test_a_poll_is_empty_until_something_changes(cast, monkeypatch):
         assert ta.get(url, headers=stamp).text.startswith('<div id="board"')
 
 
-def test_more_groups_cost_no_more_queries_and_only_those_on_show_are_decoded(cast, monkeypatch):
+def test_more_groups_cost_no_more_queries_and_only_those_with_findings_are_decoded(cast, monkeypatch):
     instructor = client_for(cast.instructor)
 
     def queries_after_adding(count):
@@ -107,4 +117,4 @@ def test_more_groups_cost_no_more_queries_and_only_those_on_show_are_decoded(cas
     monkeypatch.setattr(SheetResult, "decode", lambda text: decoded.append(text) or decode(text))
     monkeypatch.setattr(board, "GROUPS_ON_A_PAGE", 2)
     assert "12..5" in instructor.get(f"/labs/{cast.lab.pk}/board/").text
-    assert len(decoded) == 2
+    assert len(decoded) == 1 + 4

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST, require_safe
 from pipeweb.accounts.sessions import next_path
 from pipeweb.courses.actors import actor_of
 from pipeweb.labs.access import get_lab
-from pipeweb.review.board import add_findings, board_stamp, ranked_rows
+from pipeweb.review.board import board_stamp, ranked_rows
 from pipeweb.review.sign_off import sign_off, withdraw_sign_off
 from pipeweb.review.views.scope import scope_of
 from pipeweb.sheets.access import get_sheet
@@ -28,7 +28,6 @@ def board(request: HttpRequest, pk: int) -> HttpResponse:
         return HttpResponse(status=204)
     rows = ranked_rows(lab.pk, scope.sheets, now)
     page = Paginator(rows, GROUPS_ON_A_PAGE).get_page(request.GET.get("page"))
-    add_findings(list(page))
     counts = {
         "needy": sum(bool(row.needs) for row in rows),
         "signed": sum(row.signed is not None for row in rows),
