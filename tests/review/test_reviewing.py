@@ -1,9 +1,12 @@
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
+from threading import Barrier
 
 import pytest
 from django.core.exceptions import PermissionDenied
+from django.db import connection
 
 from analysis.presets import SMALL_BORE
 from pipeweb.courses.actors import Actor
@@ -11,6 +14,7 @@ from pipeweb.review import attachments, drafts, members, reviewing, submitting
 from pipeweb.review.changes import changes
 from pipeweb.review.due_dates import due_dates
 from pipeweb.review.grades import visible_grade
+from pipeweb.review.guards import ConflictError
 from pipeweb.review.rubric import criteria_of, fingerprint, save_rubric
 from pipeweb.sheets import service
 from tests.cast import client_for
@@ -211,3 +215,25 @@ def test_a_conflict_left_open_at_submission_reaches_the_ta(cast):
     ta = client_for(cast.ta)
     assert "1 edit in conflict" in ta.get(f"/labs/{cast.lab.pk}/board/").text
     assert "Edits to decide" in ta.get(f"/labs/{cast.lab.pk}/submissions/?show=waiting").text
+
+
+def test_of_two_reviewers_who_approve_at_once_one_is_told_of_the_other(transactional_db, cast):
+    submission, together = hand_in(cast), Barrier(2)
+
+    def approve(user, lost):
+        try:
+            marks = scores(cast.lab, lost)
+            together.wait(30)
+            reviewing.approve(Actor(user=user), submission, marks, seen=submission.revision)
+            return None
+        except ConflictError as error:
+            return str(error)
+        finally:
+            connection.close()
+
+    reviewers = (cast.ta, cast.instructor)
+    with ThreadPoolExecutor(2) as pool:
+        refusals = list(pool.map(approve, reviewers, (0, 1)))
+    first, given = refusals.index(None), submission.grades.get()
+    assert (given.grader, given.points) == (reviewers[first], 100 - first)
+    assert f"{reviewers[first]} approved" in refusals[1 - first]
