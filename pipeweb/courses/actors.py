@@ -56,7 +56,7 @@ def _user_with_token(key: str) -> QuerySet[User]:
 
 @Prepared
 def _group_with_code(code: str) -> QuerySet[Group]:
-    return Group.objects.filter(code=code)
+    return Group.objects.filter(code=code, section__course__archived=False)
 
 
 def _identify(request: HttpRequest) -> Actor:

@@ -1,3 +1,6 @@
+from functools import partial
+from uuid import uuid4
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -118,6 +121,22 @@ def test_an_archived_courses_codes_open_nothing_until_it_is_reopened(cast):
     assert "which has ended" in join(new_browser(), cast.group.code).text
     browser.post(url, {"reopen": ""})
     assert join(new_browser(), cast.group.code).status_code == 302
+
+
+def test_archiving_shuts_out_a_tablet_that_is_signed_in(cast):
+    tablet, url = client_for(cast.group), f"/courses/{cast.course.pk}/settings/archive/"
+    edits = {"edits": [{"id": str(uuid4()), "cell": "temperature", "text": "20", "base_version": 0}]}
+    send = partial(tablet.post, f"/api/v1/sheets/{cast.sheet.pk}/edits/", edits, content_type="application/json")
+    client_for(cast.instructor).post(url)
+    assert (send().status_code, cast.sheet.texts()) == (401, {})
+    client_for(cast.instructor).post(url, {"reopen": ""})
+    assert (send().status_code, cast.sheet.texts()) == (200, {"temperature": "20"})
+
+
+def test_the_newest_course_is_listed_first(cast):
+    browser = client_for(cast.instructor)
+    browser.post(f"/courses/{cast.course.pk}/settings/copy/", {"name": "Fluids", "term": "Next"})
+    assert [post.course.term for post in browser.get("/").context["posts"]] == ["Next", cast.course.term]
 
 
 @pytest.mark.parametrize(("option", "staff"), [({}, 1), ({"with_staff": "on"}, 3)])

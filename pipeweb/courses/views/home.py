@@ -34,7 +34,7 @@ def home(request: HttpRequest) -> HttpResponse:
 def _courses(request: HttpRequest, user: User) -> HttpResponse:
     if user.can_create_courses and not user.posts.exists():
         return redirect("course-new")
-    posts = user.posts.select_related("course").prefetch_related("course__labs", "sections").order_by("-course")
+    posts = user.posts.select_related("course").prefetch_related("course__labs", "sections").order_by("-course_id")
     posts = posts.annotate(group_count=Count("course__sections__groups"))
     context = {
         "posts": [post for post in posts if not post.course.archived],
