@@ -119,7 +119,7 @@ class PostForm(forms.Form):
     role = forms.ChoiceField(
         choices=[
             (Role.TA, "TA: works with the sections ticked below"),
-            (Role.INSTRUCTOR, "Instructor: runs the whole course, and can make others"),
+            (Role.INSTRUCTOR, "Instructor: runs the whole course, and can start new courses"),
         ],
         initial=Role.TA,
         widget=forms.RadioSelect,
