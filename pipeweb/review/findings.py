@@ -19,11 +19,14 @@ def run_name(results: SheetResult, run: RunResult) -> str:
 
 def placed_findings(results: SheetResult) -> list[PlacedFinding]:
     """Errors first, then checks, then notes. Empty cells are left to the count of progress."""
-    placed: dict[tuple[tuple[str, ...], str, str], PlacedFinding] = {}
+    found: dict[tuple[object, ...], tuple[Finding, dict[str, None]]] = {}
     for run in results.runs:
         for finding in run.findings:
             if finding.code != "missing":
                 own = not finding.cells or any(cell.startswith(f"{run.key}.") for cell in finding.cells)
                 place = run_name(results, run) if own else ""
-                placed.setdefault((finding.cells, place, finding.message), PlacedFinding(place, finding))
-    return sorted(placed.values(), key=lambda each: list(Severity).index(each.finding.severity))
+                # A note is said once, for all the runs that have it.
+                about = () if finding.severity is Severity.NOTE else (finding.cells, place)
+                found.setdefault((finding.message, *about), (finding, {}))[1][place] = None
+    placed = (PlacedFinding("; ".join(filter(None, places)), finding) for finding, places in found.values())
+    return sorted(placed, key=lambda each: list(Severity).index(each.finding.severity))

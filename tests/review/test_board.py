@@ -50,7 +50,7 @@ def test_groups_are_ranked_by_need_and_each_says_why(cast):
     ]
 
 
-def test_an_error_comes_before_checks_and_a_shared_reading_counts_once(cast):
+def test_one_error_comes_before_several_checks(cast):
     add_group(cast, "doubtful", WHOLE | {f"p1s{series}r1.h4": "200" for series in (1, 2)})
     add_group(cast, "unreadable", WHOLE | {"temperature": "2o"})
     rows = ranked_rows(cast.lab.pk, cast.lab.sheets.all(), timezone.now())

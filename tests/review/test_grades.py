@@ -104,6 +104,11 @@ def test_a_gradebook_comes_back_with_one_cell_changed(graded, layout, encoding, 
     assert answer.content == layout.format(score).encode(encoding)
 
 
+def test_a_file_that_is_no_gradebook_is_called_so(graded):
+    assert "does not look like a gradebook" in fill_in(graded, b"pipe,run,h1 (in)\nLarge PVC,H1,23\n").text
+    assert "does not look like a gradebook" not in fill_in(graded, CANVAS.format("").encode()).text
+
+
 def test_the_preview_says_who_did_not_match_and_what_would_be_replaced(graded):
     members.add_typed_member(Actor(user=graded.ta), graded.sheet.pk, "Di Typo")
     content = CANVAS.format("12.00").encode()

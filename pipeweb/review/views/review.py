@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST
 
 from analysis.cells import find_cell
 from pipeweb.courses.actors import actor_of
+from pipeweb.labs.models import ResultsPolicy
 from pipeweb.review import members, queue, reviewing, targets
 from pipeweb.review.changes import baseline, changes
 from pipeweb.review.due_dates import due_dates
@@ -98,6 +99,7 @@ def _frozen(request: HttpRequest, sheet: Sheet, submission: Submission) -> dict[
         "grade": grade,
         "earlier_rubric": grade is not None and is_on_earlier_rubric(grade, criteria_of(sheet.lab)),
         "grade_history": Grade.objects.filter(submission__sheet=sheet).select_related("grader", "submission"),
+        "expects_own_numbers": sheet.lab.results_policy != ResultsPolicy.AT_ONCE,
         "released": Release.objects.filter(lab=sheet.lab_id).exists(),
     }
 
