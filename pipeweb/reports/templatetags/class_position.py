@@ -14,7 +14,9 @@ register = template.Library()
 
 @register.filter
 def stacked(estimate: str) -> str:
-    """A value with its interval beneath it, which keeps a table of many narrow."""
+    """A value with its interval beneath it, which keeps a table of many narrow. Two in one bracket stay together."""
+    if estimate.startswith("("):
+        return estimate
     return format_html("{} <small>{}</small>", *re.split(r" (?=[±(])|$", estimate, maxsplit=1))
 
 
