@@ -4,6 +4,7 @@ RULES = {
     "sheet-entry": Rule(GROUP_AND_STAFF, of_sheet),
     "sheet-history": Rule(GROUP_AND_STAFF, of_sheet),
     "sheet-cell-history": Rule(GROUP_AND_STAFF, of_sheet),
+    "sheet-put-back": Rule(GROUP_AND_STAFF, of_sheet),
     "sheet-sign-in-state": Rule(EVERYONE, of_sheet),
     "service-worker": Rule(EVERYONE),
     "manifest": Rule(EVERYONE),

@@ -5,7 +5,9 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from pipeweb.courses.actors import Actor
 from pipeweb.sheets import service
+from pipeweb.sheets.entry.unsent import put_back
 from tests.browser.tablet import API, EDITS, PLAIN_HTTP, Tablet
 from tests.known import assert_gives, three_pipe_texts
 from tests.server import ServerProcess
@@ -162,6 +164,7 @@ def test_without_storage_the_page_says_so_and_still_sends(cast, open_page, stora
     saved = Path(download.value.path()).read_text(encoding="utf-8-sig")
     assert '"Tank width","10"' in saved
     assert '"Large PVC: L1","\'=1+1"' in saved
+    assert put_back(Actor(user=cast.ta), cast.sheet, saved.encode()) == "4 readings put back."
     tablet.button("Stay").tap()
     tablet.reconnect()
     tablet.hurry()

@@ -6,9 +6,13 @@ from pipeweb.courses.actors import Actor
 from pipeweb.sheets.models import Sheet
 
 
-def queue_name(actor: Actor, sheet: Sheet) -> str:
+def sheet_name(sheet: Sheet) -> str:
     """The lab's age tells this site's sheet 1 from a demo's at the same address, and outlasts a restore."""
-    return f"{int(sheet.lab.created_at.timestamp())}-{sheet.pk}-{actor.key}"
+    return f"{int(sheet.lab.created_at.timestamp())}-{sheet.pk}"
+
+
+def queue_name(actor: Actor, sheet: Sheet) -> str:
+    return f"{sheet_name(sheet)}-{actor.key}"
 
 
 def sign_in_mark(actor: Actor) -> str:

@@ -95,7 +95,7 @@ export class Queue {
   // `at` also orders the queue, so it never runs backwards, whatever the clock does.
   #stamped(change) {
     const at = Math.max(Date.now(), (this.edits.at(-1)?.at ?? 0) + 1);
-    return { id: newId(), ...change, at, mark: signInMark, page: this.pageUrl };
+    return { id: newId(), ...change, at, mark: signInMark, page: this.pageUrl, queue: this.name };
   }
 
   #key(id) {

@@ -10,9 +10,14 @@ function field(text) {
   return `"${safe.replaceAll('"', '""')}"`;
 }
 
+/** The whole edit, for pipeweb/sheets/entry/unsent.py to put back. A spreadsheet may turn “3/4” into a date, but not this. */
+function packed({ queue, id, cell, text, base_version, after, settles }) {
+  return `pipeweb-edit:${encodeURIComponent(JSON.stringify({ queue, id, cell, text, base_version, after, settles }))}`;
+}
+
 export function downloadReadings(edits) {
-  const rows = [...edits].sort((a, b) => a.at - b.at).map((edit) => [edit.title, edit.text, new Date(edit.at).toISOString(), edit.cell]);
-  const lines = [["Reading", "As typed", "Typed at", "Cell"], ...rows].map((row) => `${row.map(field).join(",")}\r\n`);
+  const rows = [...edits].sort((a, b) => a.at - b.at).map((edit) => [edit.title, edit.text, new Date(edit.at).toISOString(), packed(edit)]);
+  const lines = [["Reading", "As typed", "Typed at", "For “Put back unsent readings”, at the foot of the sheet"], ...rows].map((row) => `${row.map(field).join(",")}\r\n`);
   const href = URL.createObjectURL(new Blob(["\ufeff", ...lines], { type: "text/csv" }));
   element("a", { href, download: "unsent-readings.csv" }).click();
 }
@@ -27,6 +32,7 @@ export function askBeforeLeaving(edits, leaveLabel, atRisk) {
     { "aria-labelledby": "unsent-title" },
     element("h2", { id: "unsent-title" }, `${counted(readingCount(edits), "reading")} not sent yet`),
     element("p", {}, fate),
+    element("p", { class: "help" }, "A copy can go in from any device: use “Put back unsent readings”, at the foot of the sheet."),
     element(
       "div",
       { class: "actions" },
