@@ -82,7 +82,7 @@ def _unit_slips() -> Iterator[Slip]:
 def _slips() -> Iterator[Slip]:
     after_f = ("friction_factor", "relative_roughness", "k", "le_over_d")
     advice = "The Darcy factor, which the Moody chart and Colebrook use, is four times the Fanning factor."
-    yield Slip("fanning", "the Fanning factor for Darcy's", advice, after_f, {"friction_factor": 0.25})
+    yield Slip("fanning", "the Fanning factor in place of Darcy's", advice, after_f, {"friction_factor": 0.25})
     advice = "Colebrook's equation takes the base-10 logarithm. In MATLAB and Python, log is ln: use log10."
     yield Slip("natural-log", "ln for log10", advice, ("relative_roughness",), {"natural_log": True})
     advice = "The dynamic pressure is ρV²/2, and the velocity head V²/2g."

@@ -98,6 +98,8 @@ class _Checker:
         field = self.question.field
         if fit := self._fit(Habits()):
             return Outcome.FOLLOWS, _follows(fit[1]), ()
+        if self._is_right_to_one_digit():
+            return Outcome.FOLLOWS, "To the one digit given.", ()
         inputs = self._wrong_before(_RESTS_ON.get(field, ()))
         inherited = self._wrong_before((*_RESTS_ON.get(field, ()), *_MAY_SHARE_A_SLIP_WITH.get(field, ())))
         known = [slip for slip in SLIPS if any(slip in verdict.slips for verdict in inherited)]
@@ -113,9 +115,15 @@ class _Checker:
         if (len(likeliest) > 1 and self._fit(all_known)) or self._shares_a_wrong_velocity():
             return Outcome.CARRIED, "Worked correctly, but it carries an earlier error.", ()
         if slips := self._new_slips(all_known):
-            others = "".join(f" It would also fit {name}." for name in _other_names(slips))
-            return Outcome.SLIP, f"This fits {slips[0].name}. {slips[0].advice}{others}", slips
+            others = "".join(f" Another possible cause: {name}." for name in _other_names(slips))
+            return Outcome.SLIP, f"Likely cause: {slips[0].name}. {slips[0].advice}{others}", slips
         return Outcome.UNEXPLAINED, "This does not follow from your readings, and no usual slip explains it.", ()
+
+    def _is_right_to_one_digit(self) -> bool:
+        """e/D, K and Le/D often deserve no more. Only the lab's method counts, or nearly any digit would pass."""
+        question = self.question
+        right = next(iter(candidates(question.field, question.runs, self.method, Habits(), {}, None)), None)
+        return question.field in _RESTS_ON and right is not None and float(f"{right.value:.1g}") == self.value
 
     def _shares_a_wrong_velocity(self) -> bool:
         question = self.question
@@ -139,7 +147,7 @@ class _Checker:
 
 
 def _follows(candidate: Candidate) -> str:
-    return f"Follows from your readings ({candidate.method})." if candidate.method else "Follows from your readings."
+    return f"With {candidate.method}." if candidate.method else ""
 
 
 def _other_names(slips: Sequence[Slip]) -> list[str]:

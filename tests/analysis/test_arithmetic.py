@@ -134,3 +134,15 @@ def test_no_answer_gives_an_error(texts):
     asked = questions(assemble(SMALL_BORE, small_bore_texts()), DEFAULT_METHOD)
     keys = ["p1s2r1.reynolds", "p1s2r1.friction_factor", "p1.relative_roughness", "p1.power"]
     assert all(verdict.message for verdict in checked(dict(zip(keys, texts, strict=True)), asked).values())
+
+
+@pytest.mark.parametrize("field", ["k", "le_over_d"])
+def test_a_pipes_result_rounded_to_one_digit_follows(field):
+    for number, pipe in enumerate(KNOWN["pipes"], 1):
+        key = f"p{number}.{field}"
+        assert checked({key: f"{pipe[field]:.1g}"})[key].outcome is Outcome.FOLLOWS
+
+
+def test_one_digit_is_too_few_for_a_friction_factor():
+    right = KNOWN["runs"][1]["friction_factor"]
+    assert checked({"p1s2r1.friction_factor": f"{right:.1g}"})["p1s2r1.friction_factor"].outcome is not Outcome.FOLLOWS
