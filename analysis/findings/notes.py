@@ -13,7 +13,7 @@ from analysis.sheet import Run, Sheet
 _ENTRANCE_LENGTHS = {Regime.LAMINAR: 100, Regime.TURBULENT: 20}
 
 _BELOW_SMOOTH = (
-    "This run lies below the smooth-pipe line, so it gives no roughness of its own. "
+    "A run below the smooth-pipe line gives no roughness of its own. "
     "No pipe is smoother than smooth, but the errors of reading often put a nearly smooth one there."
 )
 _NEGATIVE_K = (
@@ -21,8 +21,7 @@ _NEGATIVE_K = (
     "and here it is less than the scatter of the readings."
 )
 _TRANSITIONAL = (
-    "This run is between laminar and turbulent flow. Its readings may wander, "
-    "and neither 64/Re nor the Colebrook equation applies to it."
+    "Between laminar and turbulent flow the readings may wander, and neither 64/Re nor the Colebrook equation applies."
 )
 
 

@@ -70,5 +70,5 @@ def _table(limits: Sequence[_Limit]) -> Table | None:
         "What limits each result",
         "Each measurement's share of the result's variance. Improving any but the largest changes little.",
         *tabulate(limits, columns, lambda limit: limit.pipe),
-        advice=list(dict.fromkeys(f"{limit.shares[0].label} — {limit.shares[0].advice}" for limit in limits)),
+        advice=list(dict.fromkeys(f"{limit.shares[0].label}. {limit.shares[0].advice}" for limit in limits)),
     )
