@@ -30,7 +30,7 @@ def test_following_next_through_the_timed_lab_ends_on_the_known_numbers_and_plot
     assert runs == [f"p{pipe}s{level}" for level in (1, 2, 3) for pipe in (1, 2, 3)]
     tablet.expect_stored(TIMED)
     assert_gives(cast.sheet.results.to_json(), "three-pipe-timed")
-    expect(tablet.card("p1s1r1").locator("dl")).to_have_text(re.compile(r"Q0\.283 L/sRe14\s500Darcy f0\.027"))
+    expect(tablet.card("p1s1r1").locator("dl")).to_have_text(re.compile(r"Q0\.283 L/sRe14\s500turbulentDarcy f0\.027"))
     expect(tablet.card("p1s1r1").locator("circle")).to_have_count(5)
     expect(page.locator("#to-check")).to_be_hidden()
     assert not overflows_sideways(page)
@@ -98,6 +98,10 @@ def test_the_stopwatch_keeps_time_through_a_sleep_and_a_reload(cast, open_page):
     tablet.page.clock.set_fixed_time(start)
     tablet.cell("p1s1r1.time1").tap()
     tablet.page.locator("#stopwatch").tap()
+    tablet.button("Cancel timing").tap()
+    tablet.page.locator("#stopwatch").dblclick()
+    tablet.cell("p2s1r1.time1").tap()
+    expect(tablet.page.locator("#stopwatch")).to_contain_text("fill in Large PVC, H1: Time 1")
     tablet.page.clock.set_fixed_time(start + timedelta(seconds=94.25))
     tablet.load().button("Stop at 94.3 s").tap()
     tablet.expect_stored({"p1s1r1.time1": "94.25"})
@@ -116,7 +120,9 @@ def test_bad_input_is_kept_and_marked_and_an_old_value_can_be_restored(cast, ope
 
     tablet.cell("p1s1r1.h1").tap()
     tablet.press("History")
-    expect(tablet.page.locator("#history-list tbody tr").first).to_contain_text(re.compile(r"Tablet \w{3}19 1/412\.\.5"))
+    expect(tablet.page.locator("#history-list tbody tr").first).to_contain_text(
+        re.compile(r"Tablet \w{3}19 1/412\.\.5")
+    )
     tablet.button("Restore 19 1/4").tap()
     expect(tablet.under("p1s1r1.h1")).to_have_text("19.25 insaved")
     assert cast.sheet.edits.last().source == "restored"

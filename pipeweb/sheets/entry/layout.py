@@ -59,7 +59,7 @@ class _Describer:
 
     def shared(self, place: str, prefix: str = "") -> list[dict[str, Any]]:
         return [
-            {"key": key, "title": cell.title, **self.cell(cell)}
+            {"key": key, "title": cell.title, "hint": "" if cell.required else "optional", **self.cell(cell)}
             for key, cell in shared_cells(self.rig).items()
             if cell.place == place and key.startswith(prefix)
         ]

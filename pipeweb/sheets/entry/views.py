@@ -9,6 +9,8 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from analysis.display import display_unit
+from analysis.rig import FlowMethod, Rig
+from analysis.units import Dimension, Unit, unit_named
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.middleware import open_to_groups
 from pipeweb.sheets.access import get_sheet, sheets_of
@@ -21,11 +23,19 @@ from pipeweb.site.middleware import CONTENT_SECURITY_POLICY
 from pipeweb.site.unit_choice import chosen_units
 
 
+def _flow_unit(request: HttpRequest, rig: Rig) -> Unit:
+    """Beside millilitres or a meter's readings, Q is in the rig's own unit, which the group can check by eye."""
+    own = unit_named(rig.units.flow)
+    if rig.flow_method in (FlowMethod.VOLUME, FlowMethod.METER) and own.dimension is Dimension.FLOW:
+        return own
+    return display_unit("flow", chosen_units(request, rig.display))
+
+
 @open_to_groups
 @require_safe
 def entry_page(request: HttpRequest, pk: int) -> HttpResponse:
     actor, sheet = actor_of(request), get_sheet(request, pk)
-    flow_unit = display_unit("flow", chosen_units(request, sheet.lab.rig.display))
+    flow_unit = _flow_unit(request, sheet.lab.rig)
     page = {
         "layout": layout_of(sheet.lab.rig),
         "state": msgspec.json.decode(encode(sheet_state(actor, sheet))),

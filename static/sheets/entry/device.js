@@ -31,11 +31,12 @@ function remind() {
   for (const page of new Set(stored.map((edit) => edit.page))) {
     if (page === location.pathname) continue;
     const edits = stored.filter((edit) => edit.page === page);
+    const elsewhere = location.pathname.startsWith("/sheets/") && !location.pathname.startsWith(page);
     document.querySelector("main").prepend(element(
       "p",
       { class: "notice check row no-print" },
-      `${counted(readingCount(edits), "reading")} on this device not sent yet.`,
-      element("a", { href: page, class: "button" }, "Open the sheet to send"),
+      `${counted(readingCount(edits), "reading")}${elsewhere ? " for another sheet" : ""} on this device not sent yet.`,
+      element("a", { href: page, class: "button" }, `Open ${elsewhere ? "that" : "the"} sheet to send`),
       button("Download", () => downloadReadings(edits), "quiet"),
     ));
   }

@@ -8,6 +8,8 @@ const SIXTEENTHS = Array.from({ length: 15 }, (_, index) => {
   const common = (index + 1) & -(index + 1);
   return `${(index + 1) / common}/${16 / common}`;
 });
+const UNIT_WORDS = { in: "inches", s: "seconds", m: "metres" };
+const INCHES = /(?:^|[\d ])(?:in|ft)(?![²³/])/;
 const UNIT_AT_END = / *(?:[^-+\d\s.,/:]\D*)?$/;
 const FRACTION_AT_END = /(?:^|(?<before>\d)[ -]+|(?<sign>^-))\d+\/\d*$/;
 
@@ -74,11 +76,13 @@ export class Keypad {
     setText(byId("keypad-title"), cell.title);
     const text = inputOf(cell.key).value;
     const { echo, problem } = understanding(sheet, cell, text);
-    setText(byId("keypad-echo"), echo ? `= ${echo}` : problem || (text.trim() ? "" : `in ${cell.kind.unit === "in" ? "inches" : cell.kind.unit}`));
+    setText(byId("keypad-echo"), echo ? `= ${echo}` : problem || (text.trim() ? "" : `in ${UNIT_WORDS[cell.kind.unit] ?? cell.kind.unit}`));
     redraw(byId("unit-keys"), Object.keys(cell.kind.ranges), (units) => (
       units.map((unit) => element("button", { type: "button", "data-unit": unit }, unit))
     ));
-    byId("fraction-keys").hidden = Boolean(cell.timed);
+    // Only a tape in inches is read in sixteenths. Elsewhere the units have the room.
+    byId("fraction-keys").hidden = !INCHES.test(cell.kind.unit) && !INCHES.test(text);
+    keypad.classList.toggle("wide-units", byId("fraction-keys").hidden && !cell.timed);
     byId("stopwatch").hidden = !cell.timed;
   }
 }

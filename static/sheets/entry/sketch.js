@@ -65,7 +65,7 @@ function figuresOf(result, { symbol, scale: size }) {
     if ((result?.[name] ?? null) === null) return "–";
     return `${rounded(result[name] / per, result.intervals[name]?.map((end) => end / per))} ${unit}`.trim();
   };
-  return [["Q", figure("flow", size, symbol)], ["Re", figure("reynolds")], ["Darcy f", figure("friction_factor")]];
+  return [["Q", figure("flow", size, symbol)], ["Re", figure("reynolds"), result?.regime], ["Darcy f", figure("friction_factor")]];
 }
 
 export function drawBeside(target, { sheet, plan, flowUnit, connected }, run, markedKeys) {
@@ -75,10 +75,12 @@ export function drawBeside(target, { sheet, plan, flowUnit, connected }, run, ma
   const heldBack = sheet.state.results_held_back;
   const stale = !fresh && !connected;
   const figures = heldBack ? [] : figuresOf(stale ? null : result, flowUnit);
-  const note = stale ? "Worked out and checked once sent" : (result?.regime ?? "");
+  const note = stale ? "Worked out and checked once sent" : "";
   redraw(target, { taps, figures, note, heldBack }, () => [
     drawing(taps),
-    !heldBack && element("dl", { class: "facts" }, ...figures.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)])),
+    !heldBack && element("dl", { class: "facts" }, ...figures.flatMap(([name, value, regime]) => (
+      [element("dt", {}, name), element("dd", {}, value), regime && element("dd", { class: "regime" }, regime)]
+    ))),
     element("p", { class: "muted small" }, heldBack ? "Your instructor shows results later." : note),
   ]);
 }

@@ -40,6 +40,7 @@ export class StatusBar {
 
     this.open = remarks.filter((remark) => remark.open);
     byId("to-check").hidden = !this.open.length;
+    byId("still-marked").hidden = !this.open.length;
     setText(byId("to-check"), `${this.open.length} to check`);
     const texts = this.open.map((remark) => remark.text);
     const news = texts.filter((text) => !this.#announced.has(text));

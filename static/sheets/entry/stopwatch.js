@@ -3,6 +3,9 @@
 import { byId, setText } from "./dom.js";
 import { forget, keep, load, watch } from "./storage.js";
 
+// A Stop this soon after the start is a wet finger touching twice.
+const BOUNCE_MS = 400;
+
 export class Stopwatch {
   #ticker;
 
@@ -22,6 +25,7 @@ export class Stopwatch {
       if (!repeat) toggle();
     });
     byId("stop").addEventListener("click", () => this.#stop());
+    byId("cancel-timing").addEventListener("click", () => this.#cancel());
   }
 
   // The wall clock, because performance.now() stands still while some devices sleep.
@@ -39,6 +43,7 @@ export class Stopwatch {
   }
 
   #stop() {
+    if (Math.abs(Date.now() - this.running.since) < BOUNCE_MS) return;
     const { sheet, typing } = this;
     const text = this.#seconds.toFixed(2);
     const { cell, base } = this.running;
@@ -50,11 +55,20 @@ export class Stopwatch {
     if (inHand) typing.next();
   }
 
+  #cancel() {
+    this.running = null;
+    forget(this.name);
+    this.draw();
+  }
+
   draw() {
     const { running, typing } = this;
     const time = `${running ? this.#seconds.toFixed(1) : "0.0"} s`;
     setText(byId("stopwatch-time"), time);
-    setText(byId("stopwatch-action"), running ? `Stop, and fill in ${running.cell.label}` : "Start the stopwatch");
+    // Every run has a Time 1, so away from the timed cell its run is named too.
+    const target = running && (typing.key === running.cell.key ? running.cell.label : running.cell.title);
+    setText(byId("stopwatch-action"), running ? `Stop, and fill in ${target}` : "Start the stopwatch");
+    byId("cancel-timing").hidden = !running;
     byId("stopwatch").classList.toggle("primary", Boolean(running));
     // Heads can be read while the tank fills; Stop then moves to the status bar.
     byId("stop").hidden = !running || Boolean(typing.cell?.timed && !typing.usesKeyboard && this.sheet.editable);
