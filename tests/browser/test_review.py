@@ -125,10 +125,11 @@ def test_a_draft_survives_a_second_laptop_a_lost_reply_and_a_lost_network(cast, 
     two.fill("#summary", "From the second laptop.")
     expect(two.locator(state)).to_contain_text("kept on this device")
 
-    one.route("**/draft/", lambda route: (route.fetch(), route.abort()), times=1)
+    one.route("**/draft/", lambda route: (route.fetch(), route.abort()))
     one.fill("#summary", "From the first")
     expect(one.locator(state)).to_contain_text("Not saved")
     one.fill("#summary", "From the first laptop.")
+    one.unroute_all(behavior="wait")
     expect(one.locator(state)).to_have_text("Saved")
 
     two.unroute("**/draft/")

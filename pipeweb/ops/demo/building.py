@@ -91,7 +91,9 @@ def _run_lab(
     lab.save()
     instructor = course.staff.get(role=Role.INSTRUCTOR).user
     tas = {section.pk: post.user for post in course.staff.filter(role=Role.TA) for section in post.sections.all()}
-    set_due_dates(Actor(user=instructor), lab, {section.pk: due for section in course.sections.all()})
+    # Only the second section's date has passed: it has the late work, and nobody still at the rig.
+    dates = {section.pk: due + timedelta(days=0 if n == 1 else 7) for n, section in enumerate(course.sections.all())}
+    set_due_dates(Actor(user=instructor), lab, dates)
     player = Player(true_rig, rng, due)
     sheets = lab.sheets.select_related("group").defer("results_json")
     for sheet, story in zip(sheets, plot, strict=False):

@@ -4,7 +4,7 @@ from typing import Any
 
 from django import template
 from django.template.context import Context
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils.html import format_html
 
 from analysis import display
@@ -20,10 +20,7 @@ register.filter("percent", percent)
 @register.simple_tag(takes_context=True)
 def tab(context: Context, label: str, name: str, *args: object) -> str:
     """A link in a row of tabs, marked when the page is, or lies under, its target."""
-    try:
-        url = reverse(name, args=args)
-    except NoReverseMatch:
-        return ""
+    url = reverse(name, args=args)
     # Error pages are rendered with no request.
     path = getattr(context.get("request"), "path", "")
     current = path == url or (path.startswith(url) and not url.rstrip("/")[-1:].isdigit())
