@@ -24,7 +24,7 @@ def _server_time(site: Site, path: str) -> tuple[float, float]:
 
 
 def _browser_times(site: Site, path: str) -> str:
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if chromium is None:
         return "not measured: Chromium is not on PATH"
     url = f"http://127.0.0.1:{site.port}"

@@ -14,7 +14,7 @@ from uuid import uuid4
 from benchmarks.site import Device, Site
 
 SAVE_EVERY = POLL_EVERY = 2.0
-BOARD_EVERY = 5.0
+BOARD_EVERY = 4.0
 STAFF = 3
 IDLE_SAVES = 5
 
@@ -101,7 +101,8 @@ def peak_megabytes(pid: int) -> str:
 def full_class(site: Site, duration: float = 60) -> None:
     rng = random.Random(1)
     tablets = [Tablet(site, seat) for seat in site.seats["sheets"]]
-    staff = [Device(site, sessionid=site.seats["staff_session"]) for _ in range(STAFF)]
+    # A stale stamp, since the board has always changed while a class is typing.
+    staff = [Device(site, {"Board-Stamp": "stale"}, sessionid=site.seats["staff_session"]) for _ in range(STAFF)]
     for tablet in tablets * IDLE_SAVES:
         time.sleep(0.05)
         tablet.save()

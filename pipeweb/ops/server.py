@@ -1,6 +1,7 @@
 """Getting the database ready, and serving the site with waitress."""
 
 import errno
+import gc
 import ipaddress
 import os
 import socket
@@ -85,6 +86,9 @@ class Server:
         if greeting:
             say(f"\n{greeting}")
         connection.close()
+        # What start-up loaded lives for good; walking it in every full collection would stall saves.
+        gc.collect()
+        gc.freeze()
         proxy = {
             "trusted_proxy": os.environ.get("PIPEWEB_PROXY", "127.0.0.1"),
             "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto",
