@@ -13,12 +13,15 @@ from analysis.display import NOTHING, display_unit, show
 from analysis.method import DEFAULT_METHOD, FrictionTaps, LossMethod, Method
 from analysis.presets import PRESETS
 from analysis.results import PipeResult, RunResult, SheetResult
-from analysis.rig import UnitSystem
+from analysis.rig import Rig, UnitSystem
+from analysis.rig_design.file import read_rig_file
+from analysis.rig_design.problems import RigError
 from analysis.sheet import Sheet
 from analysis.tables.dialogue import OpenQuestionsError, Question, TableError
 from analysis.tables.grid import MAX_BYTES
 from analysis.tables.reader import read_sheet
 
+_PRESET_NAMES = ", ".join(PRESETS)
 _RUN_COLUMNS = {
     "flow": "Q",
     "velocity": "V",
@@ -53,13 +56,20 @@ def _parser() -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add("files", nargs="+", metavar="FILE", help="a table of readings, or - for standard input")
-    add("--rig", choices=list(PRESETS), help="the rig that supplies what a file leaves out")
+    add("--rig", type=_rig, metavar="RIG", help=f"supplies what a file leaves out: {_PRESET_NAMES}, or a rig file")
     add("--f-taps", choices=list(map(str, FrictionTaps)), default=DEFAULT_METHOD.f_taps, help="default: %(default)s")
     add("--k-method", choices=list(map(str, LossMethod)), default=DEFAULT_METHOD.k_method, help="default: %(default)s")
     add("--json", action="store_true", help="print one JSON object a file, in SI units")
     add("--units", choices=list(map(str, UnitSystem)), default=UnitSystem.SI, help="of the tables; default: si")
     add("--answer", action="append", default=[], type=_answer, metavar="KEY=VALUE", help="answer a question on a file")
     return parser
+
+
+def _rig(name: str) -> Rig:
+    try:
+        return PRESETS.get(name) or read_rig_file(_contents(name))
+    except (TableError, RigError) as error:
+        raise argparse.ArgumentTypeError(f"{name} is not a preset ({_PRESET_NAMES}) or a rig file. {error}") from error
 
 
 def _answer(text: str) -> tuple[str, str]:
@@ -78,7 +88,7 @@ def main(argv: list[str]) -> int:
     status = 0
     for name in options.files:
         try:
-            read = read_sheet(_contents(name), PRESETS.get(options.rig), dict(options.answer))
+            read = read_sheet(_contents(name), options.rig, dict(options.answer))
         except TableError as error:
             lines = list(map(_question, error.questions)) if isinstance(error, OpenQuestionsError) else [str(error)]
             _write("\n".join(f"{name}: {line}" for line in lines), error=True)
@@ -134,13 +144,19 @@ def _report(name: str, sheet: Sheet, result: SheetResult, system: UnitSystem) ->
     heading = f"{name}\nMethod: {' | '.join(methods)}. Intervals are 95%."
     runs = _table(["Pipe", "Run"], [([run.pipe, run.run], run) for run in result.runs], _RUN_COLUMNS, system)
     pipes = _table(["Pipe"], [([pipe.pipe], pipe) for pipe in result.pipes], _PIPE_COLUMNS, system)
-    findings = []
+    return "\n\n".join(filter(None, [heading, runs, pipes, _findings(result)])) + "\n"
+
+
+def _findings(result: SheetResult) -> str:
+    """What is said of several runs of a pipe is printed once."""
+    runs: dict[tuple[str, str], list[str]] = {}
     for run in result.runs:
         for finding in run.findings:
-            cells = f" [{', '.join(finding.cells)}]" if finding.cells else ""
-            line = f"{finding.severity} ({finding.code}), {run.pipe}, {run.run}: {finding.message}{cells}"
-            findings.append(textwrap.fill(line, 110, subsequent_indent="    "))
-    return "\n\n".join(filter(None, [heading, runs, pipes, "\n".join(findings)])) + "\n"
+            cells = f" [{', '.join(finding.cells)}]" if finding.cells and finding.severity != "note" else ""
+            start = f"{finding.severity} ({finding.code}), {run.pipe}"
+            runs.setdefault((start, finding.message + cells), []).append(run.run)
+    lines = (f"{start}, {', '.join(names)}: {message}" for (start, message), names in runs.items())
+    return "\n".join(textwrap.fill(line, 110, subsequent_indent="    ") for line in lines)
 
 
 def _table(
