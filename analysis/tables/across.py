@@ -8,7 +8,7 @@ from analysis.tables.grid import Row, Spot, is_value, plain_number, says_no_valu
 from analysis.tables.headers import dimension_of, fields_in, is_header
 from analysis.tables.labels import Key, Label, parse_label, spelled_unit
 from analysis.tables.records import Column, Table
-from analysis.tables.vocabulary import FLOWS, HEADS, NAMES, QUANTITIES, UNUSED, Field
+from analysis.tables.vocabulary import AMOUNTS, FLOWS, HEADS, NAMES, QUANTITIES, UNUSED, Field
 
 _UNSAID = "tap"
 
@@ -57,11 +57,14 @@ def extent(rows: list[Row], start: int) -> int:
     """Where the table that has its first readings at `start` ends."""
     side, seen = _first(rows[start]).column, set()
     fields: set[Field] = set()
+    keys: set[Key] = set()
     for index in range(start, len(rows)):
         row = rows[index]
         name = row[side].text if side in row else ""
         label = parse_label(name)
         has_values = any(is_value(spot) for column, spot in row.items() if column != side)
+        if index > start and _first(row).row <= _first(rows[index - 1]).row:
+            return index
         if index > start and not heads_taps(rows, index):
             apart = _first(row).row > _first(rows[index - 1]).row + 1
             is_blank_line = label is not None and len(row) <= 2 and label.field not in NAMES
@@ -69,7 +72,10 @@ def extent(rows: list[Row], start: int) -> int:
                 return index
             if (name and name in seen) or (apart and label and label.field in NAMES):
                 return index
+            if apart and label and label.key in keys and label.field in (Field.TIME, *AMOUNTS) and fields & HEADS:
+                return index
         seen.add(name)
+        keys |= {label.key} if label else set()
         fields |= {label.field} if label and has_values else set()
         # Columns are either taps or timings, and one run's block may have both.
         if Field.TAP in fields and fields & FLOWS:

@@ -15,7 +15,7 @@ from analysis.tables.dialogue import Dialogue, TableError, quoted
 from analysis.tables.flows import flow_of
 from analysis.tables.heads import heads_of, instrument_of, positions_of, settle_heads
 from analysis.tables.labels import Key
-from analysis.tables.names import is_like_a_pipe, match_series, pipe_and_level
+from analysis.tables.names import is_like_a_pipe, match_series, pipe_and_level, words
 from analysis.tables.pipes import FoundPipe, find_pipes
 from analysis.tables.readings import Interpreter, worked_out
 from analysis.tables.records import Record
@@ -159,11 +159,14 @@ def _without_reworked_tables(runs: list[FoundRun], dialogue: Dialogue) -> list[F
         return runs
     kept: list[FoundRun] = []
     shapes: set[frozenset[object]] = set()
-    known: list[tuple[float, float]] = []
+    known: list[tuple[str, tuple[float, float]]] = []
     for table in tables.values():
         shape = frozenset((key, entry.label.unit) for key, entry in table[0].record.entries.items())
-        points = [point for found in table if (point := _flow_and_drop(found.run))]
-        repeated = sum(any(_agree(point, other) for other in known) for point in points[:_MOST_COMPARED])
+        points = [(found.record.text(Field.PIPE), point) for found in table if (point := _flow_and_drop(found.run))]
+        repeated = sum(
+            any(_agree(point, other) and _may_be_one(pipe, its_pipe) for its_pipe, other in known)
+            for pipe, point in points[:_MOST_COMPARED]
+        )
         if shape not in shapes and len(points) > 1 and repeated >= 0.6 * len(points[:_MOST_COMPARED]):
             dialogue.note_among(OWN_RESULTS, f"the table at {table[0].record.spot.address}, which repeats earlier runs")
         else:
@@ -172,6 +175,10 @@ def _without_reworked_tables(runs: list[FoundRun], dialogue: Dialogue) -> list[F
             known += points
     wanted = set(map(id, kept))
     return [found for found in runs if id(found) in wanted]
+
+
+def _may_be_one(pipe: str, other: str) -> bool:
+    return not pipe or not other or set(words(pipe)) <= set(words(other)) or set(words(other)) <= set(words(pipe))
 
 
 def _flow_and_drop(run: Run) -> tuple[float, float] | None:

@@ -48,11 +48,22 @@ def combine(values: list[Record], lines: list[Record], rig: Rig | None, dialogue
     identities = _Identities(rig)
     runs = [line for line in lines if line.has_column(FLOWS | HEADS)]
     facts = sorted([*values, *(line for line in lines if not line.has_column(FLOWS | HEADS))], key=lambda r: r.table)
-    if not runs and any(fact.has(HEADS) for fact in facts):
-        runs = _lone_run(facts)
-    runs = _joined(runs, identities, dialogue)
-    _apply([_as_level(fact, runs, rig) for fact in facts], runs, identities, dialogue)
+    is_lone = not runs and any(fact.has(HEADS) for fact in facts)
+    runs = _lone_run(facts) if is_lone else _joined(runs, identities, dialogue)
+    absent = _taps_with_no_column(runs, facts, rig)
+    _apply([_as_level(fact, runs, rig, absent) for fact in facts], runs, identities, dialogue, absent)
     return runs
+
+
+def _taps_with_no_column(runs: list[Record], facts: list[Record], rig: Rig | None) -> set[Key]:
+    """A head that is the same in every run, as at an open end, may stand above the table."""
+    keys = {key for run in runs for key in run.keys()}  # noqa: SIM118
+    if not any(key.field is Field.HEAD and key.number for key in keys):
+        return set()
+    placed = [entry.label.key.number or 0 for fact in facts for entry in fact.of(Field.POSITION)]
+    placed += [key.number or 0 for key in keys if key.field in (Field.HEAD, Field.POSITION)]
+    placed += [pipe.taps for pipe in rig.pipes] if rig else []
+    return {Key(Field.HEAD, tap) for tap in range(1, max(2, *placed) + 1)} - keys
 
 
 def _lone_run(facts: list[Record]) -> list[Record]:
@@ -106,10 +117,11 @@ def _start(record: Record, records: list[Record]) -> str:
     return next(other for other in records if other.table == record.table).spot.address
 
 
-def _as_level(fact: Record, runs: list[Record], rig: Rig | None) -> Record:
+def _as_level(fact: Record, runs: list[Record], rig: Rig | None, absent: set[Key]) -> Record:
     """Beside a table that has its own heads, "H2, 30 in" is the supply level of the runs called H2."""
     for key, entry in list(fact.entries.items()):
-        if key.number is None or key.field not in (Field.HEAD, Field.SUPPLY) or not any(r.has(HEADS) for r in runs):
+        is_level = key.number is not None and key.field in (Field.HEAD, Field.SUPPLY) and key not in absent
+        if not is_level or not any(run.has(HEADS) for run in runs):
             continue
         levels = {series.name for series in rig.series} if rig else set(map(run_name, runs))
         name = f"H{key.number}"
@@ -118,11 +130,14 @@ def _as_level(fact: Record, runs: list[Record], rig: Rig | None) -> Record:
             fact.put(entry.as_key(Field.SUPPLY))
             fact.put(Entry(entry.header.saying(name), entry.label.as_key(Field.SERIES), entry.header))
         else:
-            fact.put(entry.as_key(Field.RECEIVING) if f"H{key.number - 1}" in levels else entry)
+            fact.put(entry.as_key(Field.RECEIVING) if f"H{(key.number or 0) - 1}" in levels else entry)
     return fact
 
 
-def _apply(facts: list[Record], runs: list[Record], identities: _Identities, dialogue: Dialogue) -> None:
+def _apply(
+    facts: list[Record], runs: list[Record], identities: _Identities, dialogue: Dialogue, absent: set[Key]
+) -> None:
+    with_heads = {id(run) for run in runs if run.has_column(HEADS)}
     by_key: dict[Key, list[Record]] = defaultdict(list)
     for fact in facts:
         for key in dict.fromkeys(fact.keys()):
@@ -142,7 +157,7 @@ def _apply(facts: list[Record], runs: list[Record], identities: _Identities, dia
                 continue
             if key not in source.entries:
                 run.blanks.setdefault(key, source.blanks[key])
-            elif key not in run.entries and not (key.field in HEADS and run.has_column(HEADS)):
+            elif key not in run.entries and (key.field not in HEADS or key in absent or id(run) not in with_heads):
                 run.entries[key] = source.entries[key]
                 used.add(source.entries[key].spot)
     for fact in facts:

@@ -9,7 +9,7 @@ from analysis.rig import MAX_TRIALS
 from analysis.tables.dialogue import Dialogue, TableError, quoted
 from analysis.tables.grid import is_value, plain_number
 from analysis.tables.labels import Key
-from analysis.tables.names import pipe_and_level, pipe_description
+from analysis.tables.names import is_like_a_pipe, pipe_and_level, pipe_description
 from analysis.tables.records import Record, Table
 from analysis.tables.vocabulary import AMOUNTS, FLOWS, HEADS, OF_A_PIPE, PIPE_NAMES, QUANTITIES, Field
 
@@ -20,6 +20,8 @@ _SUMMARY = re.compile(
 _REPEAT = re.compile(r"(.*\d)(?:[ .-]?\(?[a-j]\)?|[.-]\d)", re.IGNORECASE)
 _OF_A_SHEET = (Field.TEMPERATURE, Field.TANK_AREA, Field.TANK_LENGTH, Field.TANK_WIDTH, Field.RECEIVING, Field.ZERO)
 _OF_A_TRIAL = (Field.TIME, Field.FLOW, *AMOUNTS)
+# Degrees, of either kind, by which the water may change between the timings of one run.
+_WARMING = 3
 
 
 def gather(table: Table, records: list[Record], dialogue: Dialogue, *, as_typed: bool) -> list[Record]:
@@ -41,11 +43,17 @@ def gather(table: Table, records: list[Record], dialogue: Dialogue, *, as_typed:
     return [_merged(group, dialogue) for group in _groups(records)]
 
 
+def _is_summary(text: str) -> bool:
+    """ "Std PVC" is a pipe; "Mean of PVC" is not."""
+    is_pipe = is_like_a_pipe(text) and not re.match("mean|av|med|mittel|.*dev", text, re.IGNORECASE)
+    return bool(_SUMMARY.fullmatch(text)) and not is_pipe
+
+
 def _without_summaries(records: list[Record], dialogue: Dialogue) -> list[Record]:
     kept: list[Record] = []
     for record in records:
         words = (entry.text for entry in record.entries.values() if not is_value(entry.spot))
-        word = next(filter(_SUMMARY.fullmatch, (record.spot.text, *words)), "")
+        word = next(filter(_is_summary, (record.spot.text, *words)), "")
         if not word or (word.casefold() == "average" and not kept):
             kept.append(record)
         elif kept and record.has(HEADS) and not any(earlier.has(HEADS) for earlier in kept[-2:]):
@@ -157,7 +165,13 @@ def _stem(record: Record) -> str:
 
 
 def _groups(records: list[Record]) -> list[list[Record]]:
-    headless = sum(record.has(FLOWS) and not record.has(HEADS) for record in records)
+    # A row with no heads and quite another flow is a run whose heads were not read.
+    headless = sum(
+        record.has(FLOWS) and not record.has(HEADS) and (_same_flow(above, record) or _same_flow(record, below))
+        for above, record, below in zip([None, *records], records, [*records[1:], None], strict=False)
+    )
+    if sets := _even_sets(records):
+        return sets
     groups: list[list[Record]] = []
     for record in records:
         if groups and _repeats(record, groups[-1], is_usual=headless >= len(records) / 3):
@@ -167,16 +181,55 @@ def _groups(records: list[Record]) -> list[list[Record]]:
     return groups
 
 
+def _even_sets(records: list[Record]) -> list[list[Record]]:
+    """Heads on every second or third row, and like timings between: those are repeats, whatever their names."""
+    starts = [index for index, record in enumerate(records) if record.has(HEADS)]
+    size = len(records) // len(starts) if len(starts) > 1 else 0
+    if not 1 < size <= MAX_TRIALS or starts != list(range(0, len(records), size)):
+        return []
+    sets = [records[start : start + size] for start in starts]
+    pairs = [(first, other) for first, *others in sets for other in others]
+    if not all(other.get(Field.TIME) and _same_setting(first, other) for first, other in pairs):
+        return []
+    return sets if sum(_same_flow(*pair, within=1.1) for pair in pairs) >= 0.7 * len(pairs) else []
+
+
+def _same_flow(one: Record | None, other: Record | None, within: float = 1.25) -> bool:
+    """As far as the figures that both rows give can tell."""
+    if one is None or other is None:
+        return False
+    ratio = 1.0
+    for field in _OF_A_TRIAL:
+        first, second = (plain_number(record.text(field)) for record in (one, other))
+        if first and second:
+            ratio *= second / first if field is Field.TIME else first / second
+            if field is Field.FLOW:
+                ratio = first / second
+                break
+    return 1 / within < ratio < within
+
+
+def _same_setting(first: Record, other: Record) -> bool:
+    """On one pipe, with water that is about as warm."""
+    pairs = ((entry.text, first.entries.get(entry.label.key, entry).text) for entry in other.of(*OF_A_PIPE))
+    if any(plain_number(own) != plain_number(earlier) for own, earlier in pairs):
+        return False
+    before, after = (plain_number(record.text(Field.TEMPERATURE)) for record in (first, other))
+    return _same_place(first, other) and (before is None or after is None or abs(before - after) <= _WARMING)
+
+
 def _repeats(record: Record, group: list[Record], *, is_usual: bool) -> bool:
     """Whether the row is one more timing of the run above it."""
     first = group[0]
     timings = record.of(*_OF_A_TRIAL)
-    if not timings or any(entry.label.key.number for entry in timings) or not _same_place(record, first):
+    if not timings or any(entry.label.key.number for entry in timings) or not _same_setting(first, record):
         return False
     earlier = next((row for row in group if row.has(HEADS)), None)
     if earlier and any(earlier.entries.get(e.label.key, e).text != e.text for e in record.of(*HEADS)):
         return False
     if earlier and any(entry.label.key not in earlier.entries for entry in record.of(*HEADS)):
+        return False
+    if earlier and record.has(HEADS) and not record.has([Field.TIME]) and not _same_flow(first, record):
         return False
     if record.get(Field.RUN):
         # 1.2 may as well be the second run on the first pipe.
@@ -188,11 +241,11 @@ def _repeats(record: Record, group: list[Record], *, is_usual: bool) -> bool:
     if record.has(HEADS):
         return False
     if first.get(Field.RUN) or first.get(Field.SERIES):
-        return first.get(Field.RUN) is not None or is_usual
+        return is_usual or (first.get(Field.RUN) is not None and _same_flow(first, record))
     if not record.has_column(HEADS):
         is_all_times = all(key.field in (Field.TIME, *PIPE_NAMES) for key in record.entries)
         return is_all_times and len(group) < MAX_TRIALS and _are_close(first, record)
-    return earlier is not None and (is_usual or not record.has([*AMOUNTS, Field.FLOW]))
+    return earlier is not None and (is_usual or (not record.has([*AMOUNTS, Field.FLOW]) and _same_flow(first, record)))
 
 
 def _are_close(first: Record, second: Record) -> bool:
@@ -215,6 +268,7 @@ def _merged(group: list[Record], dialogue: Dialogue) -> Record:
     run.remove(Field.TRIAL)
     if name := run.get(Field.RUN):
         run.put(replace(name, spot=name.spot.saying(_stem(first))))
-    elif not run.get(Field.SERIES):
+    is_renamed = any(record.get(Field.RUN) and _stem(record) != _stem(first) for record in group)
+    if is_renamed or not run.has([Field.RUN, Field.SERIES]):
         dialogue.note_among("Taken as more timings of the run above", ", ".join(r.spot.row_name for r in group[1:]))
     return run

@@ -3,13 +3,15 @@
 import re
 
 from analysis.tables import across
+from analysis.tables.blocks import rows_in_order
 from analysis.tables.dialogue import Dialogue, quoted
-from analysis.tables.grid import Grid, Row, Spot, is_value
+from analysis.tables.grid import Grid, Row, Spot, is_value, unit_in
 from analysis.tables.headers import columns_of, fields_in, header_rows, is_header
-from analysis.tables.labels import parse_label
+from analysis.tables.labels import Label, parse_label
 from analysis.tables.named_values import named_values
 from analysis.tables.records import Column, Entry, Table
 from analysis.tables.vocabulary import FLOWS, HEADS, NAMES, PIPE_NAMES, QUANTITIES, Field
+from analysis.units import find_unit
 
 NOT_READ = "Not read, as they are not part of a table"
 _MOST_TITLES = 12
@@ -23,7 +25,7 @@ class _Scanner:
     """Goes down a grid once. A header holds until the next one, through blank rows and titles."""
 
     def __init__(self, grid: Grid, dialogue: Dialogue) -> None:
-        self.rows, self.dialogue, self.delimiter = list(grid.rows.values()), dialogue, grid.delimiter
+        self.rows, self.dialogue, self.delimiter = rows_in_order(grid), dialogue, grid.delimiter
         self.tables: list[Table] = []
         is_untitled = re.fullmatch(r"(?:(?:Sheet|Tabelle) ?\d*)?", grid.title)
         self.titles: tuple[str, ...] = () if is_untitled else (grid.title,)
@@ -31,13 +33,22 @@ class _Scanner:
         self.header: list[Row] = []
         self.fields: dict[int, Field | None] = {}
         self.body: list[tuple[Row, tuple[str, ...]]] = []
+        # The header's first cell, until a row comes under it.
+        self.unused: Spot | None = None
+        self.after_named_value = False
 
     def scan(self) -> list[Table]:
         index = 0
         while index < len(self.rows):
-            index += self._across(index) or self._header(index) or self._other(index)
+            index += self._name(index) or self._across(index) or self._header(index) or self._other(index)
         self._close()
+        self._note_unused()
         return self.tables
+
+    def _note_unused(self) -> None:
+        if self.unused:
+            where = f"{self.unused.row_name} ({quoted(self.unused.text)})"
+            self.dialogue.note_among("Taken as headers, with no readings under them", where)
 
     def _close(self) -> None:
         """Ends the table so far; its header stays in force."""
@@ -47,6 +58,22 @@ class _Scanner:
             table = Table(columns, lines, tuple(self.names.values()), ragged=self.delimiter in (",", " ", "  "))
             self.tables += _side_by_side(table)
             self.body = []
+
+    def _name(self, index: int) -> int:
+        """Takes "pipe, A" above a table as a name, though A, D or H1 could as well be a header."""
+        if len(self.rows[index]) != 2 or index + 1 == len(self.rows):
+            return 0
+        (name, value), below = self.rows[index].values(), self.rows[index + 1]
+        label, other, start = parse_label(name.text), parse_label(value.text), below[min(below)]
+        if not label or label.field not in (Field.PIPE, Field.RUN) or not other or other.unit:
+            return 0
+        is_in_line = value.column - 1 == name.column == start.column
+        if not is_in_line or is_value(start) or across.is_bare(start.text) or not parse_label(start.text):
+            return 0
+        self._close()
+        self._keep([Entry(value, label, name)])
+        self.after_named_value = True
+        return 1
 
     def _across(self, index: int) -> int:
         start = index
@@ -104,12 +131,21 @@ class _Scanner:
             return 0
         beside = found if any(map(is_value, row.values())) and is_header(rest) else []
         stack = header_rows([rest if beside else row, *self.rows[index + 1 : index + 4]], 0)
+        stack = stack or ([row] if self._heads_one_column(index) else [])
         if stack:
             self._close()
+            self._note_unused()
             self._keep(beside)
+            self.unused, self.after_named_value = next(iter(stack[0].values())), False
             self.header = stack
             self.fields = {c.spot.column: c.label.field if c.label else None for c in columns_of(stack, [])}
         return len(stack)
+
+    def _heads_one_column(self, index: int) -> bool:
+        row, below = self.rows[index], self.rows[index + 1 : index + 2]
+        if len(row) > 1 or not below or below[0].keys() != row.keys() or not is_value(below[0][min(row)]):
+            return False
+        return any(field in QUANTITIES for field in fields_in(row))
 
     def _is_data(self, row: Row) -> bool:
         return sum(is_value(spot) and self.fields.get(column) in QUANTITIES for column, spot in row.items()) >= 2
@@ -127,8 +163,10 @@ class _Scanner:
             self._close()
             self._title(rest)
             self._keep(found)
+            self.after_named_value = True
         elif self.header and self._belongs(row, index):
             self.body.append((row, self.titles))
+            self.unused, self.after_named_value = None, False
         elif len(row) > 1 and any(map(is_value, row.values())):
             self.dialogue.note_among(NOT_READ, f"{first.row_name} ({quoted(first.text)})")
         else:
@@ -138,6 +176,8 @@ class _Scanner:
     def _is_a_run(self, row: Row, found: list[Entry], index: int) -> bool:
         """Run H1 with its first reading looks like a named value, and so does a remark such as "T = 20 C"."""
         name = found[0].header
+        if self.after_named_value and (found[0].label.field is not Field.HEAD or unit_in(found[0].spot.text)):
+            return self._is_data(row)
         if self.fields.get(name.column) in NAMES and across.is_bare(name.text):
             return name.column > min(row) or not self._after_gap(index)
         return self._is_data(row) and all(entry.spot.column == entry.header.column for entry in found)
@@ -195,15 +235,20 @@ def _fields(columns: list[Column]) -> set[Field]:
     return {column.label.field for column in columns if column.label}
 
 
+def _is_repeat(label: Label, other: Label, *, any_unit: bool) -> bool:
+    same_unit = (find_unit(label.unit) or label.unit) == (find_unit(other.unit) or other.unit)
+    return (label.key, label.pressure) == (other.key, other.pressure) and (any_unit or same_unit)
+
+
 def _side_by_side(table: Table) -> list[Table]:
     """Splits a table where its headers start over, as when two pipes stand next to each other."""
     columns, cuts = table.columns, [0]
     for index, column in enumerate(columns):
         left, right = columns[cuts[-1] : index], columns[index:]
         if column.label and _fields(left) & HEADS and _fields(right) & HEADS:
-            repeats = any(
-                c.label and (c.label.key, c.label.unit) == (column.label.key, column.label.unit) for c in left
-            )
+            # Past an empty column, timings of its own mark another table, in whatever units.
+            apart = column.spot.column > left[-1].spot.column + 1 and Field.TIME in _fields(right)
+            repeats = any(c.label and _is_repeat(c.label, column.label, any_unit=apart) for c in left)
             retitled = column.title and column.title != left[-1].title and left[-1].title
             if repeats and (retitled or _fields(right) & FLOWS) and column.label.field in (*QUANTITIES, *NAMES):
                 cuts.append(index)

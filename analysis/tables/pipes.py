@@ -55,13 +55,29 @@ def _by_pipe(runs: list[Record], interpreter: Interpreter) -> list[list[Record]]
     """Runs with no pipe named in a column are told apart by their diameter."""
     groups: dict[object, list[Record]] = {}
     last: dict[object, float | None] = {}
+    alike = _alike_in_one_table(runs)
     for run in runs:
         description = pipe_description(run)
-        name = description if interpreter.as_typed else frozenset(words(description))
+        name: object = frozenset(words(description))
+        if interpreter.as_typed or name in alike:
+            name = description if interpreter.as_typed else _spelling(description)
         diameter = None if run.get(Field.PIPE) else _diameter(run, interpreter) or last.get(name)
         last[name] = diameter
         groups.setdefault((name, diameter and f"{diameter:.4g}"), []).append(run)
     return list(groups.values())
+
+
+def _spelling(name: str) -> str:
+    return re.sub(r"[\s_]|pipe", "", name.casefold())
+
+
+def _alike_in_one_table(runs: list[Record]) -> set[frozenset[str]]:
+    """Two tables may call one pipe "steel" and "galvanized", but in one column those are two, as are 1-2 and 2-1."""
+    spellings = {
+        (run.table, frozenset(words(name)), _spelling(name)) for run in runs if (name := pipe_description(run))
+    }
+    counts = Counter((table, said) for table, said, _ in spellings)
+    return {said for (_, said), count in counts.items() if count > 1}
 
 
 def _of_rig(record: Record, rig: Rig, count: int, interpreter: Interpreter, must_match: bool) -> Pipe | None:

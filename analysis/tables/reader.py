@@ -43,6 +43,11 @@ def read_sheet(data: bytes, rig: Rig | None = None, answers: Mapping[str, str] |
 
 def read_runs(data: bytes, rig: Rig | None, dialogue: Dialogue, *, for_a_lab: bool) -> list[FoundRun]:
     """For a lab, every pipe must be one of the rig's, and a file may leave out anything, to be typed later."""
+    if b"pipeweb-edit:" in data:
+        raise TableError(
+            "This is a tablet’s download of unsent readings. Use “Put back unsent readings” at the foot of the "
+            "Readings page."
+        )
     grids = _readable(decode(data), dialogue)
     as_typed = format_of(grids[0]) == READINGS
     if as_typed:
