@@ -22,9 +22,10 @@ def error_body(code: str, detail: str, fields: dict[str, list[str]] | None = Non
 def error_response(request: HttpRequest, status: int, code: str, detail: str) -> HttpResponse:
     if request.path.startswith("/api/"):
         return JsonResponse(error_body(code, detail), status=status)
-    # Rendered without the request: the session and the database may be what failed.
-    page = render_to_string("site/error.html", {"title": _TITLES.get(status, "That did not work"), "detail": detail})
-    return HttpResponse(page, status=status)
+    # After any other error the session or the database may be what failed, so the page does not ask who is there.
+    is_personal = status in (403, 404) and hasattr(request, "user")
+    context = {"title": _TITLES.get(status, "That did not work"), "detail": detail}
+    return HttpResponse(render_to_string("site/error.html", context, request if is_personal else None), status=status)
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:

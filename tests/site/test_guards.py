@@ -51,3 +51,8 @@ def test_a_failure_part_way_through_a_save_is_a_503_and_saves_nothing(cast, monk
 
 def test_a_missing_page_says_what_to_do(cast):
     assert "Go to the start page" in client_for(None).get("/nothing/").text
+
+
+def test_a_refusal_shows_who_is_signed_in(cast):
+    response = client_for(cast.group).get(f"/labs/{cast.lab.pk}/board/")
+    assert (response.status_code, "Group 1" in response.text, "Sign out" in response.text) == (403, True, True)
