@@ -105,7 +105,7 @@ def read_across(name_rows: list[Row], rows: list[Row], titles: tuple[str, ...]) 
         is_run = label is None or label.field is Field.HEAD
         if is_run not in latest or latest[is_run][0] != label:
             columns = _with_repeats([_row_column(row, side, places[0], label, spans.get(place)) for row in body])
-            tables.append(Table([*(column for column, _ in names), *columns]))
+            tables.append(Table([*(column for column, _ in names), *_with_units_of_headings(columns, body)]))
             latest[is_run] = label, tables[-1]
         # A table that starts under a span must be told its name.
         is_first = not latest[is_run][1].lines
@@ -127,6 +127,18 @@ def _with_repeats(columns: list[Column]) -> list[Column]:
         above, column = columns[index - 1 : index + 1]
         if not column.spot.text and not column.label and above.label and above.label.field in FLOWS:
             columns[index] = replace(column, label=above.label)
+    return columns
+
+
+def _with_units_of_headings(columns: list[Column], body: list[Row]) -> list[Column]:
+    """A row that says only "Heights (cm)" gives its unit to the taps under it."""
+    units: dict[Field, str] = {}
+    for index, (column, row) in enumerate(zip(columns, body, strict=True)):
+        if label := column.label:
+            if len(row) == 1 and label.unit and label.key.number is None:
+                units[label.field] = label.unit
+            elif not label.unit and label.field in units:
+                columns[index] = replace(column, label=replace(label, unit=units[label.field]))
     return columns
 
 
@@ -185,6 +197,8 @@ def _row_column(row: Row, side: int, first_place: int, of_taps: Label | None, sp
     spot = row.get(side) or _blank(_first(row), side)
     beside = [cell.text for column, cell in row.items() if side < column < first_place and not says_no_value(cell.text)]
     units = [f"({text.strip('()[]')})" for text in beside if spelled_unit(text)]
+    # A second column of headers: "Flow", then "Q (gpm)".
+    units = units or [f"({symbol.unit})" for text in beside if (symbol := parse_label(text)) and symbol.unit]
     if (last := row[max(row)]).column > first_place and not is_value(last) and spelled_unit(last.text):
         units.append(f"({last.text})")
     hint = dimension_of([cell for column, cell in row.items() if column >= first_place])

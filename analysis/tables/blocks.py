@@ -1,9 +1,10 @@
 """Putting a grid's rows in reading order, where a table with its runs across has other blocks beside or inside it."""
 
 import re
+from dataclasses import replace
 from itertools import groupby, pairwise
 
-from analysis.rig import MAX_TRIALS
+from analysis.rig import MAX_TAPS, MAX_TRIALS
 from analysis.tables import across
 from analysis.tables.grid import Grid, Row, is_value, says_no_value
 from analysis.tables.labels import parse_label, spelled_unit
@@ -20,6 +21,7 @@ def rows_in_order(grid: Grid) -> list[Row]:
     index = 0
     while index < len(rows):
         _name_trials(rows, index)
+        _spread_down(rows, index)
         index += 1
     return rows
 
@@ -55,6 +57,24 @@ def _starts_readings(rows: list[Row], index: int, fields: frozenset[Field]) -> b
     return (is_reading and across.heads_a_row(rows[index])) or across.heads_taps(rows, index)
 
 
+def _spread_down(rows: list[Row], index: int) -> None:
+    """A header merged down the side of rows 1, 2 and 3 becomes "Height (in) 1" and so on."""
+    name = next(iter(rows[index].values()))
+    label = parse_label(name.text) if len(rows[index]) > 3 and not is_value(name) else None
+    if not label or not label.unit or label.key.number or label.field not in (Field.HEAD, Field.POSITION, Field.TIME):
+        return
+    beside = name.column + 1
+    named: list[Row] = []
+    for number, row in enumerate(rows[index : index + MAX_TAPS], 1):
+        is_numbered = beside in row and re.fullmatch(rf"(?i:tap|trial)? ?#?{number}", row[beside].text)
+        if not is_numbered or (named and min(row) != beside):
+            break
+        header = replace(row[beside], text=f"{name.text} {number}", column=name.column)
+        named.append({name.column: header} | {column: spot for column, spot in row.items() if column > beside})
+    if len(named) > 1:
+        rows[index : index + len(named)] = named
+
+
 def _name_trials(rows: list[Row], index: int) -> None:
     """ "Trial" and "Time (s)" over rows 1, 2 and 3, with rows of heads to follow, become "Time (s) 1" and so on."""
     corner, *rest = rows[index].values()
@@ -63,7 +83,7 @@ def _name_trials(rows: list[Row], index: int) -> None:
     side, label = parse_label(corner.text), parse_label(rest[0].text)
     if not side or side.field is not Field.TRIAL or not label or label.field not in FLOWS or label.key.number:
         return
-    trials = []
+    trials: list[Row] = []
     for row in rows[index + 1 : index + 1 + MAX_TRIALS]:
         if corner.column not in row or not re.fullmatch(rf"(?i:trial |#)?{len(trials) + 1}", row[corner.column].text):
             break

@@ -16,7 +16,7 @@ from analysis.units import find_unit
 OWN_RESULTS = "Ignored, as Pipeweb works these out from the readings"
 NOT_NEEDED = "Ignored, as the analysis does not use them"
 NOT_KNOWN = "Not read, as the header is not one that Pipeweb knows"
-_DITTO = ('"', "''", "〃", "”", "“", "ditto", "same")
+DITTO = ('"', "''", "〃", "”", "“", "ditto", "same")
 
 
 def records_of(table: Table, number: float, dialogue: Dialogue, *, as_typed: bool) -> list[Record]:
@@ -27,7 +27,7 @@ def records_of(table: Table, number: float, dialogue: Dialogue, *, as_typed: boo
         for column, cell in zip(columns, cells, strict=True):
             if column.label and column.label.field not in UNUSED:
                 is_none = says_no_value(cell.text) and column.label.field is not Field.FITTING
-                is_empty = not as_typed and (is_none or (cell.text in _DITTO and column.label.field not in HEADS))
+                is_empty = not as_typed and (is_none or (cell.text in DITTO and column.label.field not in HEADS))
                 entry = Entry(cell.saying("") if is_empty else cell, column.label, column.spot)
                 if column.label.key not in record.entries:
                     record.put(entry)

@@ -51,7 +51,10 @@ def combine(values: list[Record], lines: list[Record], rig: Rig | None, dialogue
     is_lone = not runs and any(fact.has(HEADS) for fact in facts)
     runs = _lone_run(facts) if is_lone else _joined(runs, identities, dialogue)
     absent = _taps_with_no_column(runs, facts, rig)
-    _apply([_as_level(fact, runs, rig, absent) for fact in facts], runs, identities, dialogue, absent)
+    if any(run.has(HEADS) for run in runs):
+        levels = {series.name for series in rig.series} if rig else set(map(run_name, runs))
+        facts = [_as_level(fact, levels, absent) for fact in facts]
+    _apply(facts, runs, identities, dialogue, absent)
     return runs
 
 
@@ -117,20 +120,18 @@ def _start(record: Record, records: list[Record]) -> str:
     return next(other for other in records if other.table == record.table).spot.address
 
 
-def _as_level(fact: Record, runs: list[Record], rig: Rig | None, absent: set[Key]) -> Record:
+def _as_level(fact: Record, levels: set[str], absent: set[Key]) -> Record:
     """Beside a table that has its own heads, "H2, 30 in" is the supply level of the runs called H2."""
     for key, entry in list(fact.entries.items()):
-        is_level = key.number is not None and key.field in (Field.HEAD, Field.SUPPLY) and key not in absent
-        if not is_level or not any(run.has(HEADS) for run in runs):
+        if key.number is None or key.field not in (Field.HEAD, Field.SUPPLY) or key in absent:
             continue
-        levels = {series.name for series in rig.series} if rig else set(map(run_name, runs))
         name = f"H{key.number}"
         del fact.entries[key]
         if name in levels or key.field is Field.SUPPLY:
             fact.put(entry.as_key(Field.SUPPLY))
             fact.put(Entry(entry.header.saying(name), entry.label.as_key(Field.SERIES), entry.header))
         else:
-            fact.put(entry.as_key(Field.RECEIVING) if f"H{(key.number or 0) - 1}" in levels else entry)
+            fact.put(entry.as_key(Field.RECEIVING) if f"H{key.number - 1}" in levels else entry)
     return fact
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from analysis.rig import MAX_TRIALS
+from analysis.tables.columns import DITTO
 from analysis.tables.dialogue import Dialogue, TableError, quoted
 from analysis.tables.grid import is_value, plain_number
 from analysis.tables.labels import Key
@@ -225,7 +226,7 @@ def _repeats(record: Record, group: list[Record], *, is_usual: bool) -> bool:
     if not timings or any(entry.label.key.number for entry in timings) or not _same_setting(first, record):
         return False
     earlier = next((row for row in group if row.has(HEADS)), None)
-    if earlier and any(earlier.entries.get(e.label.key, e).text != e.text for e in record.of(*HEADS)):
+    if earlier and any(e.text not in (earlier.entries.get(e.label.key, e).text, *DITTO) for e in record.of(*HEADS)):
         return False
     if earlier and any(entry.label.key not in earlier.entries for entry in record.of(*HEADS)):
         return False

@@ -9,6 +9,7 @@ from analysis.units import Unit, find_unit
 
 MAX_BYTES = 5 * 1024 * 1024
 MAX_ROWS = 2000
+MAX_TABLES = 2000
 MAX_COLUMNS = 256
 MAX_CELLS = 120_000
 MAX_CELL_LENGTH = 2000

@@ -4,10 +4,11 @@ import re
 
 from analysis.tables import across
 from analysis.tables.blocks import rows_in_order
-from analysis.tables.dialogue import Dialogue, quoted
-from analysis.tables.grid import Grid, Row, Spot, is_value, unit_in
+from analysis.tables.dialogue import Dialogue, TableError, quoted
+from analysis.tables.grid import MAX_TABLES, Grid, Row, Spot, is_value, unit_in
 from analysis.tables.headers import columns_of, fields_in, header_rows, is_header
 from analysis.tables.labels import Label, parse_label
+from analysis.tables.matrix import flows_by_pipe
 from analysis.tables.named_values import named_values
 from analysis.tables.records import Column, Entry, Table
 from analysis.tables.vocabulary import FLOWS, HEADS, NAMES, PIPE_NAMES, QUANTITIES, Field
@@ -40,7 +41,10 @@ class _Scanner:
     def scan(self) -> list[Table]:
         index = 0
         while index < len(self.rows):
-            index += self._name(index) or self._across(index) or self._header(index) or self._other(index)
+            readers = (self._name, self._matrix, self._across, self._header, self._other)
+            index += next(count for reader in readers if (count := reader(index)))
+            if len(self.tables) > MAX_TABLES:
+                raise TableError(f"A sheet may have {MAX_TABLES:,} tables and named values, and this one has more.")
         self._close()
         self._note_unused()
         return self.tables
@@ -75,6 +79,15 @@ class _Scanner:
         self.after_named_value = True
         return 1
 
+    def _matrix(self, index: int) -> int:
+        found = flows_by_pipe(self.rows, index)
+        if found is None:
+            return 0
+        self._close()
+        self.tables.append(found[0])
+        self.header, self.fields = [], {}
+        return found[1]
+
     def _across(self, index: int) -> int:
         start = index
         while start < min(index + 4, len(self.rows)) and not self._starts_across(start):
@@ -102,8 +115,8 @@ class _Scanner:
             return False
         if self.fields.get(first.column) in (*PIPE_NAMES, Field.SERIES, Field.RUN, Field.TRIAL):
             # A run may be called "Flow 1" or "Max flow"; a row of readings has a unit after its name.
-            label = parse_label(first.text)
-            if not label or not (label.unit or label.field is Field.TAP):
+            labels = (parse_label(spot.text) for spot in list(row.values())[:2] if not is_value(spot))
+            if not any(label and (label.unit or label.field is Field.TAP) for label in labels):
                 return False
         return across.heads_a_row(row) or across.heads_taps(self.rows, index)
 

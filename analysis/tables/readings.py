@@ -26,6 +26,7 @@ _USUAL_UNITS = {
     Dimension.VELOCITY: ("m/s", "ft/s"),
 }
 _GROUPED = re.compile(r"([-+−]?[1-9][0-9]{0,2})([.,])([0-9]{3})")
+_UNIT_IN_TITLE = re.compile(r"(?:\bin |[(\[])([a-z][a-z/]+|m)\b", re.IGNORECASE)
 _SPACED = re.compile(r"[-+−]?[1-9][0-9]{0,2}(?: [0-9]{3})+(?:[.,][0-9]+)?")
 
 
@@ -82,6 +83,10 @@ class Interpreter:
         for entry in entries:
             if unit := unit_in(entry.text) or (entry.label.unit and find_unit(entry.label.unit)):
                 self.units.setdefault(entry.label.field, set()).add(unit)
+        # "All heights in cm" does not say which columns it means, but it does put the rig's unit in doubt.
+        titles = {title for run in runs for title in run.titles}
+        named = {find_unit(word) for title in titles for word in _UNIT_IN_TITLE.findall(title)}
+        self.titled = {unit for unit in named if unit}
         self.unit_keys: dict[tuple[str, int, Field, str], str] = {}
         self.shared: dict[object, Reading] = {}
 
@@ -152,7 +157,8 @@ class Interpreter:
         if _suits(spelled_unit(answer), label.field):
             return spelled_unit(answer)
         usual = rig_unit(label.field, self.rig, head_unit) if self.rig else ""
-        if usual and self.trust_rig and not label.unit and self.units.get(label.field, set()) <= {find_unit(usual)}:
+        used = self.units.get(label.field, set()) | {u for u in self.titled if u.dimension in quantity.dimensions}
+        if usual and self.trust_rig and not label.unit and used <= {find_unit(usual)}:
             self.dialogue.note_among("No unit is given, so the rig’s is taken", f"{usual} for {_header_name(entry)}")
             return usual
         cause = f"{quoted(entry.text)} has no unit, in the cell or in its header"

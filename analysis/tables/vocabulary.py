@@ -87,7 +87,7 @@ _TAP = "(?:pressure)?(?:tap|tapping|port|station|point|piezometer|piezo|manomete
 _METER = "(?:differential|digital|pressure|inverted)*(?:manometer|utube|gauge|gage|meter|transducer|column)?"
 _TANK = "(?:spillover|collecting|collection|measuring|catch|volumetric|receiving)*(?:tank|basin|bucket|spillover)"
 _FITTING = "(?:coupler|coupling|fitting|union|valve|elbow|bend)"
-_HEIGHT = "(?:head|height|level|pressure|column|h|p|ps)"
+_HEIGHT = "(?:heads?|heights?|level|pressures?|column|h|p|ps)"
 
 # Matched against a header with its unit, number, fillers and spaces taken out. Where two patterns match, as for
 # "t", the unit decides, and else the first.

@@ -9,7 +9,7 @@ from analysis.presets import SMALL_BORE
 from analysis.rig_design.file import write_rig_file
 from analysis.tables.dialogue import TableError
 from tests.known import CASES, assert_gives
-from tests.tables.files import read, results
+from tests.tables.files import questions, read, results
 
 PIPE = "diameter,10 mm\ntemperature,20 C\nlength,1 m\n"
 TWO_RUNS = {
@@ -18,6 +18,10 @@ TWO_RUNS = {
     "heads and pressures in turn": "h2,p2,flow,h1,p1\n0 mm,,50 mL/s,80 mm,\n,0 mm H2O,100 mL/s,,240 mm H2O",
     "tables side by side in other units": "V (mL),t (s),h1 (mm),h2 (mm),,V (L),t (sec),dh (m)\n500,10,80,0,,1,10,0.24",
     "a value beside runs across": "Run,1,2\nQ (mL/s),50,100,,Tank area,1 m2\nh1 (mm),80,240\nh2 (mm),0,0",
+    "headers in two columns": ",,Low,High\nFlow,Q (L/min),3,6\nHeight (mm),Tap 1,80,240\n,Tap 2,0,0",
+    "ditto marks for the heads of repeats": "run,V (mL),t (s),dh (mm)\n1a,490,10,80\n1b,510,10,〃\n2a,1000,10,240",
+    "a unit in a heading over the taps": ",Low,High\nQ (mL/s),50,100\nHeights (cm)\nTap 1,8,24\nTap 2,0,0",
+    "flows by pipe and level": "Flow (mL/s)\nPipe,Low,High\nPVC,50,100\n\npipe,run,dh (mm)\nPVC,Low,80\nPVC,High,240",
     "trials numbered like taps": (
         "volume,1 L\n,Low,High\nTrial,Time (s),\n1,25,10\n2,16.66667,10\nTap,h (mm),\n1,80,240\n2,0,0"
     ),
@@ -109,3 +113,15 @@ def test_the_command_takes_a_rig_file(capsys, tmp_path):
 def test_the_command_prints_a_note_once_for_all_its_runs(capsys):
     assert main([str(CASES / "small-bore.csv"), "--rig", "small-bore"]) == 0
     assert capsys.readouterr().out.count("note (below-smooth)") == 1
+
+
+def test_thousands_of_small_tables_are_refused():
+    with pytest.raises(TableError, match="2,000 tables"):
+        read((("Q (L/s),1,2,," * 12 + "\n") * 50 + "\n") * 4)
+
+
+def test_the_rigs_unit_is_not_assumed_against_a_title():
+    table = "All heights in {}\n\nflow (mL/s),h1,h2\n5,80,20"
+    (question,) = questions(table.format("cm"), SMALL_BORE)
+    assert question.key == "unit:B3"
+    assert column(results(table.format("mm"), SMALL_BORE), "head_drop") == [0.06]
