@@ -18,6 +18,7 @@ _REYNOLDS_TERM = math.log(_LN10 / (2 * 2.51))
 _ROUGHEST = 3.6
 # Points at a time, so that the intermediate arrays stay in the processor's cache.
 _BLOCK = 8192
+_SCALARS = (float, int)
 
 
 class Regime(StrEnum):
@@ -47,7 +48,7 @@ def colebrook(reynolds: Any, relative_roughness: Any) -> Any:
     >>> round(colebrook(1.9477e5, 0.001), 5)
     0.02107
     """
-    if isinstance(reynolds, int | float) and isinstance(relative_roughness, int | float):
+    if isinstance(reynolds, _SCALARS) and isinstance(relative_roughness, _SCALARS):
         return _two_quartic_steps(reynolds, relative_roughness, math.log)
     reynolds, relative_roughness = np.broadcast_arrays(
         np.asarray(reynolds, float), np.asarray(relative_roughness, float)
@@ -109,7 +110,7 @@ def fit_relative_roughness(points: Sequence[tuple[float, float]]) -> float:
             weight += sensitivity**2
         low, high = (guess, high) if pull > 0 else (low, guess)
         step = pull / weight
-        if min(abs(step), high - low) <= 1e-12 * guess + 1e-16:
+        if min(abs(step), high - low) <= 1e-9 * guess + 1e-15:
             break
         guess = guess + step if low < guess + step < high else (low + high) / 2
     return guess

@@ -63,18 +63,21 @@ def _p95(seconds: list[float]) -> float:
 
 
 def save_cost(site: Site) -> None:
-    seat = site.seats["sheets"][0]
+    """Blocks of saves, each on another whole sheet, alternate with blocks of the bare view, so both run warm."""
     bare = Device(site)
     for name, headers in (("a group's tablet", None), ("a token", {"Authorization": f"Token {site.seats['token']}"})):
-        tablet = Tablet(site, seat, headers)
-        bares = []
-        for number in range(420):
-            tablet.save()
-            bare.request("/bare/", {"text": number})
-            bares.append(bare.seconds)
-        save, yardstick = 1000 * median(tablet.save_times[20:]), 1000 * median(bares[20:])
+        saves, bares = [], []
+        for seat in site.seats["sheets"][:20]:
+            tablet = Tablet(site, seat, headers)
+            for _ in range(25):
+                tablet.save()
+            saves += tablet.save_times
+            for number in range(25):
+                bare.request("/bare/", {"text": number})
+                bares.append(bare.seconds)
+        save, yardstick = 1000 * median(saves), 1000 * median(bares)
         print(
-            f"  Save by {name}: {save:.2f} ms; bare view: {yardstick:.2f} ms; ratio {save / yardstick:.1f} (at most 5)"
+            f"  Save by {name}: {save:.1f} ms; bare view: {yardstick:.1f} ms; ratio {save / yardstick:.1f} (at most 5)"
         )
 
 
@@ -92,10 +95,12 @@ def _repeat(action: Callable[[], object], every: float, duration: float, phase: 
 
 
 def peak_megabytes(pid: int) -> str:
-    status = Path(f"/proc/{pid}/status")
-    if not status.exists():
+    """The sum of each process's peak resident size, which counts the pages that they share twice."""
+    children = Path(f"/proc/{pid}/task/{pid}/children")
+    if not children.exists():
         return "not measured on this system"
-    return f"{int(status.read_text().partition('VmHWM:')[2].split()[0]) / 1024:.0f} MB"
+    statuses = (Path(f"/proc/{one}/status").read_text() for one in (pid, *children.read_text().split()))
+    return f"{sum(int(status.partition('VmHWM:')[2].split()[0]) for status in statuses) / 1024:.0f} MB"
 
 
 def full_class(site: Site, duration: float = 60) -> None:

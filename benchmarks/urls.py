@@ -17,4 +17,4 @@ class BareView(APIView):
         return Response({"updated": Student.objects.filter(pk=1).update(email=str(request.data))})
 
 
-urlpatterns = [*product_urls, path("bare/", BareView.as_view())]
+urlpatterns = [path("bare/", BareView.as_view()), *product_urls]

@@ -3,11 +3,12 @@ from django.urls import include, path
 urlpatterns = [
     path("", include(f"pipeweb.{package}.urls"))
     for package in (
+        # First, as it gets most of the requests.
+        "sheets.api",
         "site",
         "accounts",
         "courses",
         "labs",
-        "sheets.api",
         "sheets.entry",
         "sheets.importing",
         "sheets.own_numbers",

@@ -5,6 +5,8 @@ import gc
 import ipaddress
 import os
 import socket
+import sys
+import threading
 from argparse import ArgumentParser, ArgumentTypeError
 from contextlib import suppress
 
@@ -19,6 +21,9 @@ from pipeweb.environment import SERVER_THREADS
 from pipeweb.site.addresses import LOOPBACK_HOSTS, NETWORK_URL_VARIABLE
 
 _ALL_INTERFACES = ("0.0.0.0", "::")
+# A Python process uses one core, which a full class keeps half busy. Windows cannot fork, and macOS not safely.
+MOST_PROCESSES = 16 if sys.platform == "linux" else 1
+USUAL_PROCESSES = min(2, os.cpu_count() or 1, MOST_PROCESSES)
 
 
 def say(text: str = "") -> None:
@@ -31,9 +36,10 @@ def _port(text: str) -> int:
     return int(text)
 
 
-def add_address_arguments(parser: ArgumentParser) -> None:
+def add_server_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets tablets on the network connect")
     parser.add_argument("--port", type=_port, default=8000)
+    parser.add_argument("--processes", type=int, default=USUAL_PROCESSES, help="more than one on Linux only")
 
 
 def _network_addresses() -> list[str]:
@@ -44,10 +50,29 @@ def _network_addresses() -> list[str]:
     return [str(address) for address in addresses if not address.is_loopback and not address.is_link_local]
 
 
+def _fork_a_twin() -> bool:
+    """True in the new process, which ends the moment that its parent does, however that comes about."""
+    watched, held = os.pipe()
+    if os.fork():
+        os.close(watched)
+        return False
+    os.close(held)
+
+    def follow_parent() -> None:
+        os.read(watched, 1)
+        os._exit(0)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+    return True
+
+
 class Server:
     """Takes its port at once, so that a busy one is reported before any slow work."""
 
-    def __init__(self, host: str, port: int) -> None:
+    def __init__(self, host: str, port: int, processes: int = USUAL_PROCESSES) -> None:
+        if not 1 <= processes <= MOST_PROCESSES:
+            raise CommandError(f"--processes must be from 1 to {MOST_PROCESSES} on this system.")
+        self.processes = processes
         try:
             family = socket.AF_INET6 if ":" in host else socket.AF_INET
             self.socket = socket.create_server((host, port), family=family, backlog=1024)
@@ -86,9 +111,14 @@ class Server:
         if greeting:
             say(f"\n{greeting}")
         connection.close()
+        if connection.vendor == "postgresql":
+            connection.close_pool()  # type: ignore[attr-defined]
         # What start-up loaded lives for good; walking it in every full collection would stall saves.
         gc.collect()
         gc.freeze()
+        for _ in range(self.processes - 1):
+            if _fork_a_twin():
+                break
         proxy = {
             "trusted_proxy": os.environ.get("PIPEWEB_PROXY", "127.0.0.1"),
             "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto",

@@ -6,9 +6,9 @@ from pipeweb.accounts.models import User
 from pipeweb.courses.access import is_instructor
 from pipeweb.courses.actors import Actor
 from pipeweb.labs.models import Lab
-from pipeweb.sheets import service
 from pipeweb.sheets.access import sheets_of
 from pipeweb.sheets.models import Sheet
+from pipeweb.sheets.queries import lock
 from pipeweb.sheets.service import RefusedError
 
 
@@ -20,7 +20,7 @@ def locked_sheet(actor: Actor, sheet_id: int) -> Sheet:
     """The actor's sheet, with its other writers kept waiting until the caller's transaction ends."""
     if not sheets_of(actor).filter(pk=sheet_id).exists():
         raise PermissionDenied("This sheet belongs to another group or section.")
-    return service.lock(sheet_id)
+    return lock(sheet_id)
 
 
 def require_open(sheet: Sheet) -> None:

@@ -1,4 +1,4 @@
-"""The one way to change a sheet. Each function locks it, then stores readings, history and results together."""
+"""The one way to change a sheet. Readings, history and results are stored together, or not at all."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -6,18 +6,16 @@ from uuid import UUID, uuid4
 
 from django.db import transaction
 from django.db.models import F, QuerySet
-from django.http import Http404
 from django.utils import timezone
 
 from analysis.cells import Cell, find_cell
 from analysis.rig_design.checks import MAX_CELLS
 from analysis.values import MAX_TEXT_LENGTH
 from pipeweb.courses.actors import Actor
-from pipeweb.labs.models import Lab
 from pipeweb.sheets.computing import computed_columns
 from pipeweb.sheets.models import Edit, Reading, Sheet, Source, Status
+from pipeweb.sheets.queries import fetch, known_edits, lock, stored_cells
 from pipeweb.site import sql
-from pipeweb.site.sql import Prepared
 
 
 class RefusedError(Exception):
@@ -50,48 +48,8 @@ class Saved:
     cells: list[tuple[Cell, str, int]]
 
 
-# No join to the lab: after a wait, PostgreSQL rereads the locked row but not the rows joined to it.
-@Prepared
-def _sheet_for_update(pk: int) -> QuerySet[Sheet]:
-    return Sheet.objects.select_for_update().filter(pk=pk)
-
-
-@Prepared
-def _lab(pk: int) -> QuerySet[Lab]:
-    return Lab.objects.filter(pk=pk)
-
-
-@Prepared
-def _cells(sheet: int) -> QuerySet[Reading, tuple[str, str, int]]:
-    return Reading.objects.filter(sheet=sheet).values_list("cell", "text", "version")
-
-
-@Prepared
-def _edit(sheet: int, uuid: UUID) -> QuerySet[Edit]:
-    return Edit.objects.filter(sheet=sheet, uuid=uuid).order_by()
-
-
-def _known_edits(sheet: int, ids: set[UUID]) -> dict[UUID, Edit]:
-    found = _edit.objects(sheet, *ids) if len(ids) == 1 else Edit.objects.filter(sheet=sheet, uuid__in=ids)
-    return {edit.uuid: edit for edit in found}
-
-
-def stored_cells(sheet_id: int) -> dict[str, tuple[str, int]]:
-    """{cell: (text, version)}"""
-    return {cell: (text, version) for cell, text, version in _cells.rows(sheet_id)}
-
-
-def lock(pk: int) -> Sheet:
-    """The sheet, fresh, with other writers kept waiting until the caller's transaction ends."""
-    sheet = _sheet_for_update.first(pk)
-    if sheet is None:
-        raise Http404
-    (sheet.lab,) = _lab.objects(sheet.lab_id)
-    return sheet
-
-
 class _Change:
-    """One transaction's work on a locked sheet."""
+    """Edits to a sheet as it stood at one revision. Committing fails if the sheet has moved on."""
 
     def __init__(self, actor: Actor, sheet: Sheet, device: str = "") -> None:
         self.actor, self.sheet, self.device = actor, sheet, device
@@ -160,20 +118,26 @@ class _Change:
         if not self.edits:
             return
         sheet = self.sheet
-        sql.insert(self.edits)
-        if self.settled:
-            sheet.edits.filter(uuid__in=self.settled).update(pending=False)
         columns: dict[str, object] = {"last_edit_at": self.now}
         if self.readings:
-            sql.insert(list(self.readings.values()), replacing=("sheet", "cell"))
             texts = {cell: text for cell, (text, _) in self.cells.items()}
             # A locked sheet keeps the method that it was submitted under.
             columns |= computed_columns(sheet.lab, texts, sheet.results.method if sheet.locked else None)
-        _store(sheet, **columns)
+        with transaction.atomic():
+            _store(sheet, **columns)
+            sql.insert(self.edits)
+            sql.insert(list(self.readings.values()), replacing=("sheet", "cell"))
+            if self.settled:
+                sheet.edits.filter(uuid__in=self.settled).update(pending=False)
+
+
+class _OvertakenError(Exception):
+    """Another writer changed the sheet after it was read. This cannot happen to one who holds its lock."""
 
 
 def _store(sheet: Sheet, **columns: object) -> None:
-    sql.update(sheet, columns | {"revision": sheet.revision + 1})
+    if not sql.update(sheet, columns | {"revision": sheet.revision + 1}, unless_changed="revision"):
+        raise _OvertakenError
 
 
 def _check(sheet: Sheet, edits: Sequence[NewEdit]) -> None:
@@ -190,13 +154,20 @@ def _base_after(earlier: Edit) -> int | None:
     return earlier.version if took_effect else earlier.base_version
 
 
-@transaction.atomic
 def save_edits(actor: Actor, sheet_id: int, edits: Sequence[NewEdit], device: str = "") -> Saved:
     """Each edit is saved, or kept as a conflict, or held. An id that was seen before changes nothing."""
-    sheet = lock(sheet_id)
+    try:
+        # First with no lock held during the analysis: SQLite has one lock for the whole class.
+        return _save_edits(actor, fetch(sheet_id), edits, device)
+    except _OvertakenError:
+        with transaction.atomic():
+            return _save_edits(actor, lock(sheet_id), edits, device)
+
+
+def _save_edits(actor: Actor, sheet: Sheet, edits: Sequence[NewEdit], device: str) -> Saved:
     _check(sheet, edits)
     named = {edit.id for edit in edits} | {edit.after for edit in edits if edit.after}
-    known = _known_edits(sheet_id, named)
+    known = known_edits(sheet.pk, named)
     change = _Change(actor, sheet, device)
     for new in edits:
         if new.id in known:

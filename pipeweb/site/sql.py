@@ -5,10 +5,10 @@ as querysets and models; only the building is skipped.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar, cast
 from uuid import UUID
 
-from django.db import DEFAULT_DB_ALIAS, connection, connections
+from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import Field, Model, QuerySet
 
@@ -23,11 +23,21 @@ def _stand_in(index: int, kind: type) -> Argument:
     return UUID(int=number) if kind is UUID else number if kind is int else f"<{index}>"
 
 
-def _for_database(argument: Argument) -> Argument | None:
+def _for_database(argument: Argument, database: BaseDatabaseWrapper) -> Argument | None:
     if isinstance(argument, UUID):
-        return argument if connection.features.has_native_uuid_field else argument.hex
+        return argument if database.features.has_native_uuid_field else argument.hex
     # SQLite raises on a larger number, where the ORM would match nothing.
     return None if isinstance(argument, int) and argument > _LARGEST_ID else argument
+
+
+class _Compiled(NamedTuple):
+    """A slot is the index of an argument, or None with a fixed value. `converters` are by column."""
+
+    model: type[Model]
+    sql: str
+    slots: list[tuple[int | None, object]]
+    names: list[str]
+    converters: dict[int, tuple[list[Callable[..., object]], object]]
 
 
 class Prepared(Generic[M]):
@@ -35,35 +45,49 @@ class Prepared(Generic[M]):
 
     def __init__(self, build: Callable[..., QuerySet[M, Any]]) -> None:
         self._build = build
-        self._compiled: dict[tuple[type, ...], tuple[type[M], str, list[tuple[int | None, object]]]] = {}
+        self._compiled: dict[tuple[type, ...], _Compiled] = {}
 
-    def _bind(self, arguments: Sequence[Argument]) -> tuple[type[M], str, list[Any]]:
-        kinds = tuple(map(type, arguments))
+    def _compile(self, kinds: tuple[type, ...], database: BaseDatabaseWrapper) -> _Compiled:
+        stand_ins = [_stand_in(index, kind) for index, kind in enumerate(kinds)]
+        places: dict[object, int] = {_for_database(one, database): index for index, one in enumerate(stand_ins)}
+        queryset = self._build(*stand_ins)
+        compiler = queryset.query.get_compiler(connection=database)
+        sql, parameters = compiler.as_sql()
+        slots: list[tuple[int | None, object]] = [(places.get(parameter), parameter) for parameter in parameters]
+        if {index for index, _ in slots} - {None} != set(places.values()):
+            raise TypeError(f"{self._build.__name__} must pass each argument unchanged to a filter.")
+        columns = [column for column, _, _ in compiler.select]
+        names = [column.target.attname for column in columns]
+        return _Compiled(queryset.model, sql, slots, names, compiler.get_converters(columns))
+
+    def _run(self, arguments: Sequence[Argument]) -> tuple[_Compiled, list[Sequence[Any]]]:
+        database, kinds = connections[DEFAULT_DB_ALIAS], tuple(map(type, arguments))
         if kinds not in self._compiled:
-            stand_ins = [_stand_in(index, kind) for index, kind in enumerate(kinds)]
-            places = {_for_database(stand_in): index for index, stand_in in enumerate(stand_ins)}
-            queryset = self._build(*stand_ins)
-            sql, parameters = queryset.query.sql_with_params()
-            slots = [(places.get(parameter), parameter) for parameter in parameters]
-            if {index for index, _ in slots} - {None} != set(places.values()):
-                raise TypeError(f"{self._build.__name__} must pass each argument unchanged to a filter.")
-            self._compiled[kinds] = (queryset.model, sql, slots)
-        model, sql, slots = self._compiled[kinds]
-        return model, sql, [fixed if index is None else _for_database(arguments[index]) for index, fixed in slots]
+            self._compiled[kinds] = self._compile(kinds, database)
+        query = self._compiled[kinds]
+        values = [fixed if index is None else _for_database(arguments[index], database) for index, fixed in query.slots]
+        with database.cursor() as cursor:
+            cursor.execute(query.sql, values)  # type: ignore[arg-type]
+            rows = cursor.fetchall()
+        if not query.converters:
+            return query, list(rows)
+        converted = [list(row) for row in rows]
+        for row in converted:
+            for place, (converters, column) in query.converters.items():
+                for convert in converters:
+                    row[place] = convert(row[place], column, database)
+        return query, list(converted)
+
+    def rows(self, *arguments: Argument) -> list[Sequence[Any]]:
+        """For a values_list."""
+        return self._run(arguments)[1]
 
     def objects(self, *arguments: Argument) -> list[M]:
-        model, sql, parameters = self._bind(arguments)
-        return list(model._base_manager.raw(sql, parameters))
+        query, rows = self._run(arguments)
+        return [cast(M, query.model.from_db(DEFAULT_DB_ALIAS, query.names, row)) for row in rows]
 
     def first(self, *arguments: Argument) -> M | None:
         return next(iter(self.objects(*arguments)), None)
-
-    def rows(self, *arguments: Argument) -> list[tuple[Any, ...]]:
-        """For a values_list of text and integers: no field converts these."""
-        _, sql, parameters = self._bind(arguments)
-        with connection.cursor() as cursor:
-            cursor.execute(sql, parameters)
-            return list(cursor.fetchall())
 
 
 def _columns(fields: Iterable["Field[Any, Any]"]) -> list[str]:
@@ -103,13 +127,17 @@ def insert(objects: Sequence[Model], replacing: Sequence[str] = ()) -> None:
     insert_rows(connections[DEFAULT_DB_ALIAS], type(objects[0]), fields, rows, on_conflict)
 
 
-def update(instance: Model, values: Mapping[str, object]) -> None:
-    """Sets these fields on the instance and in its row."""
+def update(instance: Model, values: Mapping[str, object], unless_changed: str) -> bool:
+    """Sets these fields on the instance and in its row, if the row's `unless_changed` is still the instance's."""
     meta, database = instance._meta, connections[DEFAULT_DB_ALIAS]
     fields = [field for field in meta.concrete_fields if field.name in values]
     assignments = ", ".join(f"{column} = %s" for column in _columns(fields))
     parameters = [field.get_db_prep_save(values[field.name], database) for field in fields]
+    sql = f'UPDATE "{meta.db_table}" SET {assignments} WHERE id = %s AND "{unless_changed}" = %s'
     with database.cursor() as cursor:
-        cursor.execute(f'UPDATE "{meta.db_table}" SET {assignments} WHERE id = %s', [*parameters, instance.pk])
+        cursor.execute(sql, [*parameters, instance.pk, getattr(instance, unless_changed)])
+        if not cursor.rowcount:
+            return False
     for name, value in values.items():
         setattr(instance, name, value)
+    return True

@@ -9,7 +9,7 @@ from analysis.cells import Cell, find_cell, reading_cells
 from pipeweb.courses.actors import Actor
 from pipeweb.sheets.access import readings_only, results_held_back
 from pipeweb.sheets.models import Sheet
-from pipeweb.sheets.service import stored_cells
+from pipeweb.sheets.queries import stored_cells
 
 
 def cell_state(cell: Cell, text: str, version: int) -> dict[str, Any]:

@@ -15,6 +15,9 @@ from pipeweb.sheets.api import serializers
 from pipeweb.sheets.api.state import cell_state, outcome, sheet_state
 from pipeweb.sheets.models import Sheet
 
+# Validation keeps no state, and making a serializer copies all its fields.
+_BATCH = serializers.EditBatchSerializer()
+
 
 class SheetList(ListAPIView[Sheet]):
     """The sheets that the caller may see: the newest course first, then by lab and group."""
@@ -51,11 +54,10 @@ class SheetEdits(APIView):
         """Save readings. Each edit is `saved`, a `conflict` (its base is stale) or `held` (the sheet is locked)."""
         actor = actor_of(request)
         revision_or_404(actor, id)
-        batch = serializers.EditBatchSerializer(data=request.data)
-        batch.is_valid(raise_exception=True)
-        edits = [service.NewEdit(**edit) for edit in batch.validated_data["edits"]]
+        batch = _BATCH.run_validation(request.data)
+        edits = [service.NewEdit(**edit) for edit in batch["edits"]]
         try:
-            saved = service.save_edits(actor, id, edits, batch.validated_data.get("device", ""))
+            saved = service.save_edits(actor, id, edits, batch.get("device", ""))
         except service.RefusedError as error:
             raise ValidationError({"edits" if error.index is None else f"edits.{error.index}": str(error)}) from error
         return Response(

@@ -13,6 +13,7 @@ from pipeweb.courses.actors import Actor
 from pipeweb.sheets import service
 from pipeweb.sheets.access import results_held_back
 from pipeweb.sheets.models import OwnNumbers, Sheet
+from pipeweb.sheets.queries import lock
 
 MAX_TRIES = 500
 
@@ -59,7 +60,7 @@ def latest_answers(sheet: Sheet) -> dict[str, str]:
 @transaction.atomic
 def record(actor: Actor, sheet_id: int, changes: Mapping[str, str]) -> None:
     """Adds `changes` to the latest try. A whole set of numbers for a whole sheet opens results that wait for it."""
-    sheet = service.lock(sheet_id)
+    sheet = lock(sheet_id)
     earlier = latest_answers(sheet)
     answers = earlier | dict(changes)
     if answers != earlier:

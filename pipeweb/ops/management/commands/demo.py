@@ -11,7 +11,7 @@ from pipeweb.courses.models import Course, Group
 from pipeweb.ops.backups import holds_a_site
 from pipeweb.ops.database import prepare_database
 from pipeweb.ops.demo.building import STAFF_NAMES, USUAL_GROUPS, build_demo, password_of
-from pipeweb.ops.server import Server, add_address_arguments, say
+from pipeweb.ops.server import Server, add_server_arguments, say
 
 MOST_GROUPS = 5000
 
@@ -20,7 +20,7 @@ class Command(BaseCommand):
     help = "Serve the site on a simulated class. Its data is kept from one start to the next."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        add_address_arguments(parser)
+        add_server_arguments(parser)
         parser.add_argument("--groups", type=int, help=f"groups in the current term (default {USUAL_GROUPS})")
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -28,7 +28,7 @@ class Command(BaseCommand):
         if groups is not None and not 1 <= groups <= MOST_GROUPS:
             raise CommandError(f"--groups must be from 1 to {MOST_GROUPS}.")
         _refuse_a_real_site()
-        server = Server(options["host"], options["port"])
+        server = Server(options["host"], options["port"], options["processes"])
         prepare_database()
         if not Course.objects.filter(simulated=True).exists():
             say("Simulating a class...")

@@ -5,17 +5,17 @@ from django.core.management import BaseCommand
 
 from pipeweb.accounts.links import first_instructor_path
 from pipeweb.ops.database import prepare_database
-from pipeweb.ops.server import Server, add_address_arguments
+from pipeweb.ops.server import Server, add_server_arguments
 
 
 class Command(BaseCommand):
     help = "Migrate the database, then serve the site."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        add_address_arguments(parser)
+        add_server_arguments(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        server = Server(options["host"], options["port"])
+        server = Server(options["host"], options["port"], options["processes"])
         prepare_database()
         path = first_instructor_path()
         server.run(
