@@ -1,19 +1,22 @@
 """From a sheet's cells, as typed, to the Sheet that the analysis takes."""
 
+from functools import lru_cache
+
 from analysis.cells import AMOUNT_NAMES, STANDS_PREFIX, Cell, RunSlot, Texts, run_cells, run_slots, shared_cells
 from analysis.rig import FlowMethod, Rig
-from analysis.sheet import ABSENT, FitChoice, Reading, Run, Sheet, Trial
+from analysis.sheet import ABSENT, CACHED_RUNS, FitChoice, Reading, Run, Sheet, Trial
 
 _FIT_CHOICES = {choice.value: choice for choice in FitChoice}
 
 
 def assemble(rig: Rig, texts: Texts) -> Sheet:
     """Runs come pipe by pipe. Deleted runs are absent, and so are the untouched runs of an open-ended series."""
-    shared = {key: cell.read(texts.get(key, "")) for key, cell in shared_cells(rig).items()}
+    shared_texts = tuple([texts.get(key, "") for key in shared_cells(rig)])
     runs = []
     for slot in run_slots(rig, texts):
         if not texts.get(f"{slot.key}.removed", "").strip():
-            run = _run(rig, slot, texts, shared)
+            own_texts = tuple([texts.get(cell.key, "") for cell in run_cells(rig, slot).values()])
+            run = _run(rig, slot, own_texts, shared_texts)
             if run.started or not slot.series(rig).open_ended:
                 runs.append(run)
     standing = (
@@ -23,20 +26,26 @@ def assemble(rig: Rig, texts: Texts) -> Sheet:
 
 
 class _RunTexts:
-    def __init__(self, cells: dict[str, Cell], texts: Texts) -> None:
-        self.cells, self.texts = cells, texts
+    def __init__(self, cells: dict[str, Cell], texts: tuple[str, ...]) -> None:
+        self.cells, self.texts = cells, dict(zip(cells, texts, strict=True))
 
     def reading(self, field: str) -> Reading:
         cell = self.cells.get(field)
-        return cell.read(self.texts.get(cell.key, "")) if cell else ABSENT
+        return cell.read(self.texts[field]) if cell else ABSENT
 
     def decision(self, field: str) -> str:
-        return self.texts.get(self.cells[field].key, "").strip()
+        return self.texts[field].strip()
 
 
-def _run(rig: Rig, slot: RunSlot, texts: Texts, shared: dict[str, Reading]) -> Run:
+@lru_cache(maxsize=CACHED_RUNS // 4)
+def _shared_readings(rig: Rig, texts: tuple[str, ...]) -> dict[str, Reading]:
+    return {cell.key: cell.read(text) for cell, text in zip(shared_cells(rig).values(), texts, strict=True)}
+
+
+@lru_cache(maxsize=CACHED_RUNS)
+def _run(rig: Rig, slot: RunSlot, own_texts: tuple[str, ...], shared_texts: tuple[str, ...]) -> Run:
     pipe, series = slot.pipe(rig), slot.series(rig)
-    own = _RunTexts(run_cells(rig, slot), texts)
+    own, shared = _RunTexts(run_cells(rig, slot), own_texts), _shared_readings(rig, shared_texts)
     taps = range(1, pipe.taps + 1)
     head_field = "drop" if series.instrument.reads_drops else "h"
     if pipe.positions is None:

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 from analysis import water
 from analysis.rig import FlowMethod, Instrument
-from analysis.sheet import Reading, Run, Trial
+from analysis.sheet import CACHED_RUNS, Reading, Run, Trial
 from analysis.units import GRAVITY, Dimension
 
 _MERCURY_COLUMNS = {"mmHg": 1e-3, "cmHg": 1e-2, "inHg": 0.0254}
@@ -27,6 +28,7 @@ class Measured:
     system_head: float | None
 
 
+@lru_cache(maxsize=CACHED_RUNS)
 def measure(run: Run) -> Measured:
     temperature = run.temperature.value
     density = None if temperature is None else water.density(temperature)

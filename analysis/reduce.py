@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from statistics import fmean
 
 from analysis import friction
@@ -11,11 +12,13 @@ from analysis.measure import Measured, measure
 from analysis.method import DEFAULT_METHOD, Method, Span
 from analysis.results import PipeResult, RunResult, SheetResult
 from analysis.rig import Rig
-from analysis.sheet import FitChoice, Run, Sheet
+from analysis.sheet import CACHED_RUNS, FitChoice, Run, Sheet
 from analysis.units import GRAVITY
 
 # Metres. Heads that differ by less are equal but for rounding, as 12 in and 1 ft are.
 _SAME_HEAD = 1e-12
+
+_fitted_roughness = lru_cache(maxsize=CACHED_RUNS)(friction.fit_relative_roughness)
 
 
 def drop_between(measured: Measured, span: Span) -> float | None:
@@ -69,6 +72,7 @@ def _fit_of(run: Run, regime: Regime | None) -> Regime | None:
     return Regime(run.fit)
 
 
+@lru_cache(maxsize=CACHED_RUNS)
 def reduce_run(run: Run, measured: Measured, rig: Rig, method: Method) -> RunResult:
     diameter, density, fitting_after = measured.diameter, measured.density, run.pipe.fitting_after
     whole_pipe = (0, len(measured.heads) - 1)
@@ -163,7 +167,7 @@ def reduce_pipe(name: str, runs: Sequence[RunResult]) -> PipeResult:
         for run in runs
         if run.regime is Regime.TURBULENT and run.reynolds and run.friction_factor
     ]
-    fitted = friction.fit_relative_roughness(turbulent) if turbulent else None
+    fitted = _fitted_roughness(tuple(turbulent)) if turbulent else None
     slope, line = laminar_slope(runs), power_law(runs)
     density = _mean(run.density for run in runs if run.fit is Regime.LAMINAR)
     return PipeResult(

@@ -119,6 +119,10 @@ class Rig:
     display: UnitSystem = UnitSystem.SI
     uncertainties: Uncertainties = field(default_factory=Uncertainties)
 
+    def __hash__(self) -> int:
+        # A rig is part of many cache keys, and nearly always the same object.
+        return hash((self.name, len(self.pipes), self.flow_method))
+
     def to_json(self) -> dict[str, Any]:
         return msgspec.json.decode(msgspec.json.encode(self), type=dict[str, Any])
 

@@ -26,6 +26,8 @@ class Reading:
 
 
 ABSENT = Reading()
+# A save changes one run, so what follows from a run alone is cached. This many cover a hundred sheets in use.
+CACHED_RUNS = 1024
 
 
 @lru_cache(maxsize=16384)
@@ -90,6 +92,13 @@ class Run:
     series: str = ""
     left_out: str = ""
     fit: FitChoice = FitChoice.BY_REGIME
+
+    def __hash__(self) -> int:
+        # Enough to tell most runs apart, and far quicker than hashing every reading.
+        times = [trial.time.value for trial in self.trials]
+        return hash(
+            (self.key, self.temperature.value, self.positions[-1].value, *times, *[h.value for h in self.heads])
+        )
 
     @property
     def started(self) -> bool:

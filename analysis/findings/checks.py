@@ -49,7 +49,9 @@ class Checks:
         self._theory = Panel((), sheet.rig.uncertainties)
         in_use = {index: run for index, run in enumerate(sheet.runs) if not run.left_out}
         sortings = sort_trials({index: noises[index].trials for index in in_use})
-        self._runs = {i: observe(i, run, measured[i], sheet.rig, sortings[i].believed) for i, run in in_use.items()}
+        self._runs = {
+            i: observe(i, run, measured[i], sheet.rig, tuple(sortings[i].believed)) for i, run in in_use.items()
+        }
         self._convincing = _CONVINCING + _PER_LOG_RUNS * math.log(len(self._judged()) or 1)
         self._surprises: dict[int, float] = {}
         self._off_theory: dict[int, Observation] = {}

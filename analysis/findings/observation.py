@@ -1,15 +1,15 @@
 """A run as the checks see it: plain numbers that a supposed slip can be undone on."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from analysis import friction
 from analysis.friction import Regime
 from analysis.line import Line, fit_line
 from analysis.measure import Measured, head_of
 from analysis.rig import Rig
-from analysis.sheet import Run
+from analysis.sheet import CACHED_RUNS, Run
 from analysis.uncertainty.readings import TrialNoise, instrument_variances
 from analysis.units import GRAVITY
 
@@ -77,6 +77,7 @@ class Observation:
     heads: list[float | None] = field(init=False)
     line: Line | None = field(init=False)
     theory: Theory | None = field(init=False)
+    _reread: "dict[tuple[float | None, ...], Observation]" = field(init=False, default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         self.pipe, self.heads = self.run.pipe.name, self.readings
@@ -87,6 +88,13 @@ class Observation:
         self.theory = None
         if self.flow and self.diameter and self.kinematic_viscosity:
             self.theory = theory_at(self.flow, self.diameter, self.kinematic_viscosity, self.rig)
+
+    def with_readings(self, readings: list[float | None]) -> "Observation":
+        """Remembered, as the same slips are tried on an odd run at every save of its sheet."""
+        key = tuple(readings)
+        if key not in self._reread:
+            self._reread[key] = replace(self, readings=readings)
+        return self._reread[key]
 
     @property
     def taps_read(self) -> list[int]:
@@ -101,7 +109,8 @@ class Observation:
         return self.flow_variance * (1.0 if self.theory and self.theory.regime is Regime.LAMINAR else 3.5)
 
 
-def observe(index: int, run: Run, measured: Measured, rig: Rig, trials: Sequence[TrialNoise]) -> Observation:
+@lru_cache(maxsize=CACHED_RUNS)
+def observe(index: int, run: Run, measured: Measured, rig: Rig, trials: tuple[TrialNoise, ...]) -> Observation:
     """`trials` are those to be believed."""
     zero = head_of(run.zero, run, measured.density) or 0.0
     readings = [head_of(head, run, measured.density) for head in run.heads]

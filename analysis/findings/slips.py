@@ -99,16 +99,16 @@ def times(seen: Observation) -> list[Reading]:
 def _swapped(first: int, second: int, seen: Observation) -> Observation:
     readings = list(seen.readings)
     readings[first], readings[second] = readings[second], readings[first]
-    return replace(seen, readings=readings)
+    return seen.with_readings(readings)
 
 
 def _heads_scaled(taps: Sequence[int], factor: float, seen: Observation) -> Observation:
     readings = [r * factor if r is not None and tap in taps else r for tap, r in enumerate(seen.readings)]
-    return replace(seen, readings=readings)
+    return seen.with_readings(readings)
 
 
 def _without_tap(gone: int, seen: Observation) -> Observation:
-    return replace(seen, readings=[None if tap == gone else reading for tap, reading in enumerate(seen.readings)])
+    return seen.with_readings([None if tap == gone else reading for tap, reading in enumerate(seen.readings)])
 
 
 def _flow_scaled(factor: float, seen: Observation) -> Observation:

@@ -4,12 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from analysis.line import Line, fit_line
 from analysis.measure import Measured, head_of
 from analysis.rig import FlowMethod, Instrument, Uncertainties
-from analysis.sheet import Run, Sheet
+from analysis.sheet import CACHED_RUNS, Run, Sheet
 
 # Metres. A line that falls by less has no drop to measure its residuals by.
 LEAST_DROP = 1e-9
@@ -46,6 +47,7 @@ def instrument_variances(run: Run, readings: Iterable[float | None], stated: Unc
     return [(stated.gauge_relative * (reading or 0.0)) ** 2 for reading in readings]
 
 
+@lru_cache(maxsize=CACHED_RUNS)
 def stated_noise(run: Run, measured: Measured, stated: Uncertainties) -> Noise:
     floors = instrument_variances(run, (head_of(head, run, measured.density) for head in run.heads), stated)
     line = fit_line(measured.positions, measured.heads, run.pipe.fitting_after)
