@@ -9,7 +9,7 @@ demo serve: .venv/.installed
 	$(BIN)/pipeweb $@ $(ARGS)
 
 test: .venv/.installed-dev
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 $(ARGS)
+	$(BIN)/pytest --numprocesses=3 --dist=worksteal $(ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

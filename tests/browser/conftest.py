@@ -1,8 +1,11 @@
 import os
 import shutil
+import threading
+import time
 from urllib.parse import urlsplit
 
 import pytest
+from django.core.signals import request_finished, request_started
 from playwright.sync_api import expect, sync_playwright
 
 from tests.browser.pages import TABLET
@@ -25,7 +28,30 @@ def browser():
 
 
 @pytest.fixture
-def open_page(browser, live_server):
+def quiet_server(live_server, transactional_db):
+    """Lets a closed page's last requests end: on PostgreSQL they would deadlock with the emptying of the database."""
+    serving = set()
+
+    def begin(**_):
+        serving.add(threading.current_thread())
+
+    def end(**_):
+        serving.discard(threading.current_thread())
+
+    request_started.connect(begin)
+    request_finished.connect(end)
+    yield live_server
+    quiet_turns, deadline = 0, time.monotonic() + 10
+    while quiet_turns < 3 and time.monotonic() < deadline:
+        time.sleep(0.02)
+        busy = any(thread.is_alive() for thread in serving - {threading.current_thread()})
+        quiet_turns = 0 if busy else quiet_turns + 1
+    request_started.disconnect(begin)
+    request_finished.disconnect(end)
+
+
+@pytest.fixture
+def open_page(browser, quiet_server):
     """open_page(who, path): a new device, signed in. A script error, a blocked script or an outside request fails."""
     contexts, faults = [], []
 
@@ -33,7 +59,7 @@ def open_page(browser, live_server):
         if request.url.startswith("http") and urlsplit(request.url).hostname not in ("localhost", "127.0.0.1"):
             faults.append(f"A request left the site: {request.url}")
 
-    def opener(who, path, size=TABLET, base_url=live_server.url, **options):
+    def opener(who, path, size=TABLET, base_url=quiet_server.url, **options):
         context = browser.new_context(viewport=size, has_touch=size == TABLET, base_url=base_url, **options)
         contexts.append(context)
         if who is not None:
