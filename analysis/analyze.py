@@ -1,22 +1,26 @@
 """The whole analysis of a sheet: its numbers, their intervals, and its findings."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
+from operator import attrgetter
 
 from analysis.findings import Examination, examine
 from analysis.measure import measure
 from analysis.method import DEFAULT_METHOD, Method
 from analysis.reduce import reduce_sheet
-from analysis.results import PipeResult, SheetResult
+from analysis.results import PipeResult, RunResult, SheetResult
 from analysis.sheet import Run, Sheet
 from analysis.uncertainty import split
 from analysis.uncertainty.estimates import Estimate, Estimates, estimate
 from analysis.uncertainty.readings import stated_noise
 
+# All but the intervals and findings, which come last. `replace` would take twice as long.
+_numbers_of = attrgetter(*[field.name for field in fields(RunResult)][:-2])
+
 
 def analyze(sheet: Sheet, method: Method = DEFAULT_METHOD) -> SheetResult:
     reduced, examination, estimates = evaluate(sheet, method)
     runs = tuple(
-        replace(run, intervals=of_run.intervals, findings=tuple(findings))
+        RunResult(*(*_numbers_of(run), of_run.intervals, tuple(findings)))
         for run, of_run, findings in zip(reduced.runs, estimates.runs, examination.findings, strict=True)
     )
     a_run = {run.pipe.name: run for run in sheet.runs}
@@ -31,7 +35,7 @@ def evaluate(sheet: Sheet, method: Method) -> tuple[SheetResult, Examination, Es
     """The three parts of the analysis. The findings come before the intervals, which a known slip must not widen."""
     measured = [measure(run) for run in sheet.runs]
     noises = [stated_noise(*pair, sheet.rig.uncertainties) for pair in zip(sheet.runs, measured, strict=True)]
-    reduced = reduce_sheet(sheet, method, measured)
+    reduced = reduce_sheet(sheet, method)
     found = examine(sheet, measured, noises, reduced)
     return reduced, found, estimate(sheet, measured, noises, reduced, found.doubted_heads, found.doubted_trials)
 

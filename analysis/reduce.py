@@ -1,6 +1,7 @@
 """The lab's arithmetic, run by run and pipe by pipe. A half-filled run gives whatever can be had."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from statistics import fmean
@@ -17,8 +18,6 @@ from analysis.units import GRAVITY
 
 # Metres. Heads that differ by less are equal but for rounding, as 12 in and 1 ft are.
 _SAME_HEAD = 1e-12
-
-_fitted_roughness = lru_cache(maxsize=CACHED_RUNS)(friction.fit_relative_roughness)
 
 
 def drop_between(measured: Measured, span: Span) -> float | None:
@@ -73,6 +72,10 @@ def _fit_of(run: Run, regime: Regime | None) -> Regime | None:
 
 
 @lru_cache(maxsize=CACHED_RUNS)
+def reduce_as_read(run: Run, rig: Rig, method: Method) -> RunResult:
+    return reduce_run(run, measure(run), rig, method)
+
+
 def reduce_run(run: Run, measured: Measured, rig: Rig, method: Method) -> RunResult:
     diameter, density, fitting_after = measured.diameter, measured.density, run.pipe.fitting_after
     whole_pipe = (0, len(measured.heads) - 1)
@@ -150,7 +153,7 @@ def power_law(runs: Iterable[RunResult]) -> tuple[float, float] | None:
     logs = [(math.log(v), math.log(i)) for v, i in fit_points(runs, Regime.TURBULENT)]
     if len(logs) < 2:
         return None
-    x_mean, y_mean = fmean(x for x, _ in logs), fmean(y for _, y in logs)
+    x_mean, y_mean = fmean([x for x, _ in logs]), fmean([y for _, y in logs])
     spread = sum((x - x_mean) ** 2 for x, _ in logs)
     if spread < 1e-18:
         return None
@@ -167,7 +170,7 @@ def reduce_pipe(name: str, runs: Sequence[RunResult]) -> PipeResult:
         for run in runs
         if run.regime is Regime.TURBULENT and run.reynolds and run.friction_factor
     ]
-    fitted = _fitted_roughness(tuple(turbulent)) if turbulent else None
+    fitted = friction.fit_relative_roughness(turbulent) if turbulent else None
     slope, line = laminar_slope(runs), power_law(runs)
     density = _mean(run.density for run in runs if run.fit is Regime.LAMINAR)
     return PipeResult(
@@ -183,11 +186,15 @@ def reduce_pipe(name: str, runs: Sequence[RunResult]) -> PipeResult:
     )
 
 
-def reduce_sheet(
-    sheet: Sheet, method: Method = DEFAULT_METHOD, measured: Sequence[Measured] | None = None
-) -> SheetResult:
+@lru_cache(maxsize=CACHED_RUNS // 3)
+def _pipe_of(runs: tuple[Run, ...], rig: Rig, method: Method) -> PipeResult:
+    return reduce_pipe(runs[0].pipe.name, [reduce_as_read(run, rig, method) for run in runs])
+
+
+def reduce_sheet(sheet: Sheet, method: Method = DEFAULT_METHOD) -> SheetResult:
     """The numbers alone, with no intervals and no findings."""
-    measured = [measure(run) for run in sheet.runs] if measured is None else measured
-    runs = tuple(reduce_run(run, values, sheet.rig, method) for run, values in zip(sheet.runs, measured, strict=True))
-    names = dict.fromkeys(run.pipe for run in runs)
-    return SheetResult(method, runs, tuple(reduce_pipe(n, [run for run in runs if run.pipe == n]) for n in names))
+    runs = tuple([reduce_as_read(run, sheet.rig, method) for run in sheet.runs])
+    by_pipe: defaultdict[str, list[Run]] = defaultdict(list)
+    for run in sheet.runs:
+        by_pipe[run.pipe.name].append(run)
+    return SheetResult(method, runs, tuple([_pipe_of(tuple(own), sheet.rig, method) for own in by_pipe.values()]))

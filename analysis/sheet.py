@@ -1,7 +1,7 @@
 """One group's readings, parsed: what the analysis takes, whether they came from the entry page or from a file."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import lru_cache
 
@@ -92,13 +92,15 @@ class Run:
     series: str = ""
     left_out: str = ""
     fit: FitChoice = FitChoice.BY_REGIME
+    _hash: int = field(init=False, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        # A run is the key of several caches. These tell most runs apart, far quicker than all the readings would.
+        telling = (self.temperature, self.diameter, self.flow, *self.heads, *[trial.time for trial in self.trials])
+        object.__setattr__(self, "_hash", hash((self.key, *[reading.value for reading in telling])))
 
     def __hash__(self) -> int:
-        # Enough to tell most runs apart, and far quicker than hashing every reading.
-        times = [trial.time.value for trial in self.trials]
-        return hash(
-            (self.key, self.temperature.value, self.positions[-1].value, *times, *[h.value for h in self.heads])
-        )
+        return self._hash
 
     @property
     def started(self) -> bool:

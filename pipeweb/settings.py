@@ -55,7 +55,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "django.middleware.gzip.GZipMiddleware",
+    "pipeweb.site.middleware.CompressionMiddleware",
     "pipeweb.site.middleware.PageHeadersMiddleware",
     "pipeweb.site.middleware.RefusalMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",

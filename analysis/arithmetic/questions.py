@@ -47,7 +47,7 @@ class Question:
 def questions(sheet: Sheet, method: Method) -> list[Question]:
     """Whatever the readings can give so far, in the order of the calculation."""
     measured = [measure(run) for run in sheet.runs]
-    results = reduce_sheet(sheet, method, measured)
+    results = reduce_sheet(sheet, method)
     runs = [RunData(*parts) for parts in zip(sheet.runs, measured, results.runs, strict=True) if not parts[0].left_out]
     asked = [
         Question(data.run.key, field, data.result.pipe, data.run.name, (data,))

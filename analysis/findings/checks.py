@@ -80,7 +80,10 @@ class Checks:
             self.slipped.update(seen.index for seen in mended)
 
     def _measure_surprise(self, runs: Sequence[Observation]) -> None:
-        self._surprises.update((seen.index, score(seen, self._theory.expect(seen)).surprise) for seen in runs)
+        for seen in runs:
+            if seen.surprise is None:
+                seen.surprise = score(seen, self._theory.expect(seen)).surprise
+            self._surprises[seen.index] = seen.surprise
 
     def _scopes(self) -> Iterator[list[int]]:
         """The sets of runs that one slip could spoil together, widest first."""

@@ -77,6 +77,8 @@ class Observation:
     heads: list[float | None] = field(init=False)
     line: Line | None = field(init=False)
     theory: Theory | None = field(init=False)
+    # By theory alone. The checks fill it in, and it outlasts saves to the other runs.
+    surprise: float | None = field(init=False, default=None)
     _reread: "dict[tuple[float | None, ...], Observation]" = field(init=False, default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:

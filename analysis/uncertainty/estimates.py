@@ -3,16 +3,19 @@
 import math
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from analysis import friction
 from analysis.friction import Regime
-from analysis.measure import Measured
-from analysis.reduce import power_law
+from analysis.measure import Measured, measure
+from analysis.method import Method
+from analysis.reduce import power_law, reduce_as_read
 from analysis.results import Interval, PipeResult, RunResult, SheetResult
-from analysis.sheet import Run, Sheet
+from analysis.rig import Rig
+from analysis.sheet import CACHED_RUNS, Run, Sheet
 from analysis.uncertainty.propagate import RunErrors, Slopes, Variances, combine, half_width
-from analysis.uncertainty.readings import Noise, estimate_scatter, excess
+from analysis.uncertainty.readings import Noise, estimate_scatter, excess, stated_noise
 from analysis.uncertainty.slopes import RELATIVE, VELOCITY, run_slopes
 
 # The interval of a result that must be positive stops here, as a fraction of it, so that log axes can draw it.
@@ -72,7 +75,7 @@ def estimate(
         errors = RunErrors(
             run, values, noise, sheet.rig.uncertainties, scatter.run_heights[index], scatter.run_trials[index]
         )
-        slopes = run_slopes(run, values, noise.line, result, reduced.method)
+        slopes = _slopes(run, sheet.rig, reduced.method)
         runs.append(_run_estimates(result, errors, slopes, scatter.freedom))
     pipes = [
         _pipe_estimates(
@@ -81,6 +84,13 @@ def estimate(
         for pipe in reduced.pipes
     ]
     return Estimates(runs, pipes, math.sqrt(scatter.heights) if scatter.freedom else None)
+
+
+@lru_cache(maxsize=CACHED_RUNS)
+def _slopes(run: Run, rig: Rig, method: Method) -> dict[str, Slopes]:
+    measured = measure(run)
+    line = stated_noise(run, measured, rig.uncertainties).line
+    return run_slopes(run, measured, line, reduce_as_read(run, rig, method), method)
 
 
 def common_variance(variances: Variances, run: Run) -> float:

@@ -21,6 +21,7 @@ from pipeweb.environment import SERVER_THREADS
 from pipeweb.site.addresses import LOOPBACK_HOSTS, NETWORK_URL_VARIABLE
 
 _ALL_INTERFACES = ("0.0.0.0", "::")
+_BACKLOG = 1024
 # A Python process uses one core, which a full class keeps half busy. Windows cannot fork, and macOS not safely.
 MOST_PROCESSES = 16 if sys.platform == "linux" else 1
 USUAL_PROCESSES = min(2, os.cpu_count() or 1, MOST_PROCESSES)
@@ -50,6 +51,15 @@ def _network_addresses() -> list[str]:
     return [str(address) for address in addresses if not address.is_loopback and not address.is_link_local]
 
 
+def _listen(address: tuple[str, int], family: socket.AddressFamily, *, first: bool) -> socket.socket:
+    """On Linux each process has a socket of its own on the one port, and the kernel deals connections out evenly."""
+    if not first or MOST_PROCESSES == 1:
+        return socket.create_server(address, family=family, backlog=_BACKLOG, reuse_port=not first)
+    # A socket that does not share is refused if the port is in use; one that shares would join another server.
+    socket.create_server(address, family=family).close()
+    return socket.create_server(address, family=family, backlog=_BACKLOG, reuse_port=True)
+
+
 def _fork_a_twin() -> bool:
     """True in the new process, which ends the moment that its parent does, however that comes about."""
     watched, held = os.pipe()
@@ -75,7 +85,7 @@ class Server:
         self.processes = processes
         try:
             family = socket.AF_INET6 if ":" in host else socket.AF_INET
-            self.socket = socket.create_server((host, port), family=family, backlog=1024)
+            self.socket = _listen((host, port), family, first=True)
         except OSError as error:
             advice = " Choose another with --port." if error.errno == errno.EADDRINUSE else ""
             raise CommandError(f"Cannot listen on {host}, port {port}: {error.strerror}.{advice}") from error
@@ -116,8 +126,13 @@ class Server:
         # What start-up loaded lives for good; walking it in every full collection would stall saves.
         gc.collect()
         gc.freeze()
+        gc.set_threshold(20_000)
+        # A save gives up the interpreter at each query, and would wait the default 5 ms for it behind a slow page.
+        sys.setswitchinterval(0.0005)
         for _ in range(self.processes - 1):
             if _fork_a_twin():
+                with self.socket as parents:
+                    self.socket = _listen(parents.getsockname()[:2], parents.family, first=False)
                 break
         proxy = {
             "trusted_proxy": os.environ.get("PIPEWEB_PROXY", "127.0.0.1"),

@@ -41,6 +41,31 @@ def revision_or_404(actor: Actor, pk: int) -> int:
     return int(rows[0][0])
 
 
+def _editable(actor: Actor, pk: int) -> QuerySet[Sheet]:
+    return sheets_of(actor).filter(pk=pk).select_related("lab").defer("results_json").order_by()
+
+
+@Prepared
+def _sheet_for_group(group: int, pk: int) -> QuerySet[Sheet]:
+    return _editable(Actor(group=Group(pk=group)), pk)
+
+
+@Prepared
+def _sheet_for_staff(user: int, pk: int) -> QuerySet[Sheet]:
+    return _editable(Actor(user=User(pk=user)), pk)
+
+
+def sheet_to_edit(actor: Actor, pk: int) -> Sheet:
+    """With its lab, and without the results that the edit will replace."""
+    if actor.group:
+        sheet = _sheet_for_group.first(actor.group.pk, pk)
+    else:
+        sheet = _sheet_for_staff.first(actor.user.pk, pk) if actor.user else None
+    if sheet is None:
+        raise Http404
+    return sheet
+
+
 def get_sheet(request: HttpRequest, pk: int) -> Sheet:
     return get_object_or_404(sheets_of(actor_of(request)).select_related("lab__course", "group__section"), pk=pk)
 

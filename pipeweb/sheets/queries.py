@@ -1,12 +1,10 @@
 """What a save reads."""
 
-from uuid import UUID
-
 from django.db.models import QuerySet
 from django.http import Http404
 
 from pipeweb.labs.models import Lab
-from pipeweb.sheets.models import Edit, Reading, Sheet
+from pipeweb.sheets.models import Reading, Sheet
 from pipeweb.site.sql import Prepared
 
 
@@ -14,11 +12,6 @@ from pipeweb.site.sql import Prepared
 @Prepared
 def _sheet_for_update(pk: int) -> QuerySet[Sheet]:
     return Sheet.objects.select_for_update().filter(pk=pk)
-
-
-@Prepared
-def _sheet(pk: int) -> QuerySet[Sheet]:
-    return Sheet.objects.filter(pk=pk).order_by()
 
 
 @Prepared
@@ -31,16 +24,6 @@ def _cells(sheet: int) -> QuerySet[Reading, tuple[str, str, int]]:
     return Reading.objects.filter(sheet=sheet).values_list("cell", "text", "version")
 
 
-@Prepared
-def _edit(sheet: int, uuid: UUID) -> QuerySet[Edit]:
-    return Edit.objects.filter(sheet=sheet, uuid=uuid).order_by()
-
-
-def known_edits(sheet: int, ids: set[UUID]) -> dict[UUID, Edit]:
-    found = _edit.objects(sheet, *ids) if len(ids) == 1 else Edit.objects.filter(sheet=sheet, uuid__in=ids)
-    return {edit.uuid: edit for edit in found}
-
-
 def stored_cells(sheet_id: int) -> dict[str, tuple[str, int]]:
     """{cell: (text, version)}"""
     return {cell: (text, version) for cell, text, version in _cells.rows(sheet_id)}
@@ -48,14 +31,7 @@ def stored_cells(sheet_id: int) -> dict[str, tuple[str, int]]:
 
 def lock(pk: int) -> Sheet:
     """The sheet, fresh, with other writers kept waiting until the caller's transaction ends."""
-    return _with_lab(_sheet_for_update.first(pk))
-
-
-def fetch(pk: int) -> Sheet:
-    return _with_lab(_sheet.first(pk))
-
-
-def _with_lab(sheet: Sheet | None) -> Sheet:
+    sheet = _sheet_for_update.first(pk)
     if sheet is None:
         raise Http404
     (sheet.lab,) = _lab.objects(sheet.lab_id)

@@ -1,10 +1,11 @@
 """The one way to change a sheet. Readings, history and results are stored together, or not at all."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from uuid import UUID, uuid4
 
-from django.db import transaction
+from django.db import IntegrityError, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
@@ -14,7 +15,7 @@ from analysis.values import MAX_TEXT_LENGTH
 from pipeweb.courses.actors import Actor
 from pipeweb.sheets.computing import computed_columns
 from pipeweb.sheets.models import Edit, Reading, Sheet, Source, Status
-from pipeweb.sheets.queries import fetch, known_edits, lock, stored_cells
+from pipeweb.sheets.queries import lock, stored_cells
 from pipeweb.site import sql
 
 
@@ -154,20 +155,24 @@ def _base_after(earlier: Edit) -> int | None:
     return earlier.version if took_effect else earlier.base_version
 
 
-def save_edits(actor: Actor, sheet_id: int, edits: Sequence[NewEdit], device: str = "") -> Saved:
-    """Each edit is saved, or kept as a conflict, or held. An id that was seen before changes nothing."""
-    try:
-        # First with no lock held during the analysis: SQLite has one lock for the whole class.
-        return _save_edits(actor, fetch(sheet_id), edits, device)
-    except _OvertakenError:
-        with transaction.atomic():
-            return _save_edits(actor, lock(sheet_id), edits, device)
+def save_edits(actor: Actor, sheet: Sheet, edits: Sequence[NewEdit], device: str = "") -> Saved:
+    """Each edit is saved, or kept as a conflict, or held. An id that was seen before changes nothing.
 
-
-def _save_edits(actor: Actor, sheet: Sheet, edits: Sequence[NewEdit], device: str) -> Saved:
-    _check(sheet, edits)
+    `sheet` may be out of date.
+    """
+    if not any(edit.after for edit in edits):
+        # Nearly always the ids are new and nobody else is writing, and the commit fails if that is not so. The analysis
+        # then runs with no lock held, which matters on SQLite: it has one lock for the whole class.
+        with suppress(_OvertakenError, IntegrityError):
+            return _save_edits(actor, sheet, edits, device, known={})
     named = {edit.id for edit in edits} | {edit.after for edit in edits if edit.after}
-    known = known_edits(sheet.pk, named)
+    with transaction.atomic():
+        sheet = lock(sheet.pk)
+        return _save_edits(actor, sheet, edits, device, {e.uuid: e for e in sheet.edits.filter(uuid__in=named)})
+
+
+def _save_edits(actor: Actor, sheet: Sheet, edits: Sequence[NewEdit], device: str, known: dict[UUID, Edit]) -> Saved:
+    _check(sheet, edits)
     change = _Change(actor, sheet, device)
     for new in edits:
         if new.id in known:

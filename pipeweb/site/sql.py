@@ -5,38 +5,54 @@ as querysets and models; only the building is skipped.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import groupby
 from typing import Any, Generic, NamedTuple, TypeVar, cast
-from uuid import UUID
 
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import Field, Model, QuerySet
 
 M = TypeVar("M", bound=Model)
-Argument = int | str | UUID
+Argument = int | str
 
 _LARGEST_ID = 2**63 - 1
 
 
 def _stand_in(index: int, kind: type) -> Argument:
     number = 2**31 - 1 - index
-    return UUID(int=number) if kind is UUID else number if kind is int else f"<{index}>"
+    return number if kind is int else f"<{index}>"
 
 
-def _for_database(argument: Argument, database: BaseDatabaseWrapper) -> Argument | None:
-    if isinstance(argument, UUID):
-        return argument if database.features.has_native_uuid_field else argument.hex
+def _for_database(argument: Argument) -> Argument | None:
     # SQLite raises on a larger number, where the ORM would match nothing.
     return None if isinstance(argument, int) and argument > _LARGEST_ID else argument
+
+
+class _Part(NamedTuple):
+    """The columns of a row that make one object."""
+
+    model: type[Model]
+    names: list[str]
+    places: slice
+
+    def of(self, row: Sequence[Any]) -> Model:
+        return self.model.from_db(DEFAULT_DB_ALIAS, self.names, row[self.places])
+
+
+def _parts(fields: Iterable["Field[Any, Any]"]) -> list[_Part]:
+    parts, start = [], 0
+    for model, own in groupby(fields, key=lambda field: field.model):
+        names = [field.attname for field in own]
+        parts.append(_Part(model, names, slice(start, start := start + len(names))))
+    return parts
 
 
 class _Compiled(NamedTuple):
     """A slot is the index of an argument, or None with a fixed value. `converters` are by column."""
 
-    model: type[Model]
     sql: str
     slots: list[tuple[int | None, object]]
-    names: list[str]
+    parts: list[_Part]
     converters: dict[int, tuple[list[Callable[..., object]], object]]
 
 
@@ -49,7 +65,7 @@ class Prepared(Generic[M]):
 
     def _compile(self, kinds: tuple[type, ...], database: BaseDatabaseWrapper) -> _Compiled:
         stand_ins = [_stand_in(index, kind) for index, kind in enumerate(kinds)]
-        places: dict[object, int] = {_for_database(one, database): index for index, one in enumerate(stand_ins)}
+        places: dict[object, int] = {one: index for index, one in enumerate(stand_ins)}
         queryset = self._build(*stand_ins)
         compiler = queryset.query.get_compiler(connection=database)
         sql, parameters = compiler.as_sql()
@@ -57,15 +73,14 @@ class Prepared(Generic[M]):
         if {index for index, _ in slots} - {None} != set(places.values()):
             raise TypeError(f"{self._build.__name__} must pass each argument unchanged to a filter.")
         columns = [column for column, _, _ in compiler.select]
-        names = [column.target.attname for column in columns]
-        return _Compiled(queryset.model, sql, slots, names, compiler.get_converters(columns))
+        return _Compiled(sql, slots, _parts(column.target for column in columns), compiler.get_converters(columns))
 
     def _run(self, arguments: Sequence[Argument]) -> tuple[_Compiled, list[Sequence[Any]]]:
         database, kinds = connections[DEFAULT_DB_ALIAS], tuple(map(type, arguments))
         if kinds not in self._compiled:
             self._compiled[kinds] = self._compile(kinds, database)
         query = self._compiled[kinds]
-        values = [fixed if index is None else _for_database(arguments[index], database) for index, fixed in query.slots]
+        values = [fixed if index is None else _for_database(arguments[index]) for index, fixed in query.slots]
         with database.cursor() as cursor:
             cursor.execute(query.sql, values)  # type: ignore[arg-type]
             rows = cursor.fetchall()
@@ -83,8 +98,15 @@ class Prepared(Generic[M]):
         return self._run(arguments)[1]
 
     def objects(self, *arguments: Argument) -> list[M]:
+        """A relation in `select_related` must be direct, never null, and named for its model."""
         query, rows = self._run(arguments)
-        return [cast(M, query.model.from_db(DEFAULT_DB_ALIAS, query.names, row)) for row in rows]
+        found = []
+        for row in rows:
+            one, *related = [part.of(row) for part in query.parts]
+            for other in related:
+                setattr(one, str(other._meta.model_name), other)
+            found.append(cast(M, one))
+        return found
 
     def first(self, *arguments: Argument) -> M | None:
         return next(iter(self.objects(*arguments)), None)

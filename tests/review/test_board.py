@@ -35,7 +35,7 @@ def test_groups_are_ranked_by_need_and_each_says_why(cast):
     add_group(cast, "slipped", HALF | SLIP)
     add_group(cast, "last week", HALF | SLIP, cast.other_section, idle=timedelta(days=7))
     clashing = add_group(cast, "clashing", HALF)
-    service.save_edits(Actor(group=clashing.group), clashing.pk, [service.NewEdit("temperature", "9", base_version=0)])
+    service.save_edits(Actor(group=clashing.group), clashing, [service.NewEdit("temperature", "9", base_version=0)])
     rows = ranked_rows(cast.lab.pk, cast.lab.sheets.all(), timezone.now())
     assert [(row.sheet.group.name, *row.reasons) for row in rows] == [
         ("slipped", "1 error to correct"),

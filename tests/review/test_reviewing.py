@@ -40,7 +40,7 @@ def points_of(cast):
 
 def held_edit(cast, cell, text):
     edit = service.NewEdit(cell, text, base_version=1)
-    return service.save_edits(Actor(group=cast.group), cast.sheet.pk, [edit]).edits[0].uuid
+    return service.save_edits(Actor(group=cast.group), cast.sheet, [edit]).edits[0].uuid
 
 
 def test_a_submission_outlives_a_change_of_method_and_of_readings(cast):
@@ -210,7 +210,7 @@ def test_staff_correct_the_members_of_a_returned_version_and_a_group_only_its_dr
 
 def test_a_conflict_left_open_at_submission_reaches_the_ta(cast):
     cast.fill({"temperature": "20"})
-    service.save_edits(Actor(group=cast.group), cast.sheet.pk, [service.NewEdit("temperature", "9", base_version=0)])
+    service.save_edits(Actor(group=cast.group), cast.sheet, [service.NewEdit("temperature", "9", base_version=0)])
     grade(cast, hand_in(cast))
     ta = client_for(cast.ta)
     assert "1 edit in conflict" in ta.get(f"/labs/{cast.lab.pk}/board/").text

@@ -94,7 +94,7 @@ class Player:
         if story.edits_after_lock:
             warmer = f"{float(clean.texts['temperature']) + 0.5:.1f}"
             late = service.NewEdit("temperature", warmer, base_version=1)
-            service.save_edits(Actor(group=sheet.group), sheet.pk, [late], "Simulated tablet")
+            service.save_edits(Actor(group=sheet.group), sheet, [late], "Simulated tablet")
         if story.stage is Stage.GRADED:
             scores = {c.key: str(round(float(c.points) * self.rng.uniform(0.7, 1))) for c in criteria_of(sheet.lab)}
             reviewing.approve(reviewer, submission, scores)

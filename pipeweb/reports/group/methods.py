@@ -6,7 +6,6 @@ from statistics import fmean
 from typing import NamedTuple
 
 from analysis.display import significant
-from analysis.measure import measure
 from analysis.method import FrictionTaps, LossMethod, Method
 from analysis.reduce import reduce_sheet
 from analysis.results import PipeResult
@@ -52,8 +51,7 @@ def _outcomes(subject: Subject, readings: Sheet) -> Iterator[_Outcome]:
     methods: list[Method] = [chosen]
     methods += (replace(chosen, f_taps=taps) for taps in FrictionTaps)
     methods += (replace(chosen, k_method=loss) for loss in LossMethod)
-    measured = [measure(run) for run in readings.runs]
-    reduced = [reduce_sheet(readings, method, measured) for method in dict.fromkeys(methods)]
+    reduced = [reduce_sheet(readings, method) for method in dict.fromkeys(methods)]
     for index, pipe in enumerate(reduced[0].pipes):
         design, seen = subject.design(pipe), set()
         for results in reduced if design.fitting_after else ():

@@ -10,7 +10,7 @@ from rest_framework.views import APIView
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.api_access import StaffOrGroup
 from pipeweb.sheets import service
-from pipeweb.sheets.access import revision_or_404, sheets_of
+from pipeweb.sheets.access import revision_or_404, sheet_to_edit, sheets_of
 from pipeweb.sheets.api import serializers
 from pipeweb.sheets.api.state import cell_state, outcome, sheet_state
 from pipeweb.sheets.models import Sheet
@@ -53,11 +53,11 @@ class SheetEdits(APIView):
     def post(self, request: Request, id: int) -> Response:
         """Save readings. Each edit is `saved`, a `conflict` (its base is stale) or `held` (the sheet is locked)."""
         actor = actor_of(request)
-        revision_or_404(actor, id)
+        sheet = sheet_to_edit(actor, id)
         batch = _BATCH.run_validation(request.data)
         edits = [service.NewEdit(**edit) for edit in batch["edits"]]
         try:
-            saved = service.save_edits(actor, id, edits, batch.get("device", ""))
+            saved = service.save_edits(actor, sheet, edits, batch.get("device", ""))
         except service.RefusedError as error:
             raise ValidationError({"edits" if error.index is None else f"edits.{error.index}": str(error)}) from error
         return Response(

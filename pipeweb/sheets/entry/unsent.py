@@ -68,7 +68,7 @@ def put_back(actor: Actor, sheet: Sheet, data: bytes) -> str:
     """Says what became of the readings. Raises RefusedError, with nothing changed, if the file will not do."""
     edits, elsewhere = _edits_in(data, sheet)
     arrived = set(sheet.edits.values_list("uuid", flat=True))
-    saved = service.save_edits(actor, sheet.pk, edits, "Downloaded file")
+    saved = service.save_edits(actor, sheet, edits, "Downloaded file")
     newest = {edit.cell: edit for edit in saved.edits}.values()
     fates = Counter(
         edit.status if edit.uuid not in arrived and (edit.pending or edit.status == Status.SAVED) else "known"
