@@ -1,26 +1,22 @@
 """The whole analysis of a sheet: its numbers, their intervals, and its findings."""
 
-from dataclasses import fields, replace
-from operator import attrgetter
+from dataclasses import replace
 
 from analysis.findings import Examination, examine
 from analysis.measure import measure
 from analysis.method import DEFAULT_METHOD, Method
 from analysis.reduce import reduce_sheet
-from analysis.results import PipeResult, RunResult, SheetResult
+from analysis.results import PipeResult, SheetResult
 from analysis.sheet import Run, Sheet
 from analysis.uncertainty import split
 from analysis.uncertainty.estimates import Estimate, Estimates, estimate
 from analysis.uncertainty.readings import stated_noise
 
-# All but the intervals and findings, which come last. `replace` would take twice as long.
-_numbers_of = attrgetter(*[field.name for field in fields(RunResult)][:-2])
-
 
 def analyze(sheet: Sheet, method: Method = DEFAULT_METHOD) -> SheetResult:
     reduced, examination, estimates = evaluate(sheet, method)
     runs = tuple(
-        RunResult(*(*_numbers_of(run), of_run.intervals, tuple(findings)))
+        replace(run, intervals=of_run.intervals, findings=tuple(findings))
         for run, of_run, findings in zip(reduced.runs, estimates.runs, examination.findings, strict=True)
     )
     a_run = {run.pipe.name: run for run in sheet.runs}

@@ -1,9 +1,12 @@
+import gzip
+
 import pytest
 from django.core.management import call_command
 from django.db import OperationalError
 
 from pipeweb.sheets import service
 from tests.cast import client_for
+from tests.known import three_pipe_texts
 
 
 def test_the_schema_is_valid_and_complete(tmp_path):
@@ -56,3 +59,12 @@ def test_a_missing_page_says_what_to_do(cast):
 def test_a_refusal_shows_who_is_signed_in(cast):
     response = client_for(cast.group).get(f"/labs/{cast.lab.pk}/board/")
     assert (response.status_code, "Group 1" in response.text, "Sign out" in response.text) == (403, True, True)
+
+
+def test_a_sheet_is_compressed_only_for_a_client_that_asks(cast):
+    cast.fill(three_pipe_texts())
+    client, url = client_for(cast.group), f"/api/v1/sheets/{cast.sheet.pk}/"
+    plain, packed = client.get(url), client.get(url, headers={"Accept-Encoding": "gzip, br"})
+    assert (plain.get("Content-Encoding"), packed["Content-Encoding"]) == (None, "gzip")
+    assert gzip.decompress(packed.content) == plain.content
+    assert int(packed["Content-Length"]) == len(packed.content) < len(plain.content) / 3
