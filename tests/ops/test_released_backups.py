@@ -1,0 +1,59 @@
+"""Each file in backups/ is a simulated class as a release stored it. They are never made again."""
+
+import gzip
+import sqlite3
+from contextlib import closing
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+from django.apps import apps
+
+from pipeweb.accounts.models import User
+from pipeweb.labs.models import Lab
+from pipeweb.ops.database import prepare_database
+from pipeweb.review.models import AttachmentContent, Grade, Submission
+from pipeweb.sheets.models import Edit, Reading, Sheet
+from tests.cast import client_for
+from tests.server import pipeweb
+
+BACKUPS = Path(__file__).parent / "backups"
+SHEET_PAGES = ("", "history/", "results/", "review/", "memo/")
+LAB_PAGES = ("board/", "class/", "grades/", "settings/rig.toml")
+
+
+@pytest.mark.parametrize("name", ["format-1"])
+def test_a_released_backup_opens_whole(transactional_db, tmp_path, name):
+    outcome = pipeweb("restore", BACKUPS / f"{name}.backup")
+    assert outcome.returncode == 0, outcome.stderr
+    prepare_database()
+
+    (tmp_path / "plain").write_bytes(gzip.decompress((BACKUPS / f"{name}.backup").read_bytes()))
+    with closing(sqlite3.connect(tmp_path / "plain")) as stored:
+        tables = {table for (table,) in stored.execute("SELECT name FROM sqlite_master")}
+        for model in apps.get_models(include_auto_created=True):
+            if model.__module__.startswith("pipeweb.") and (table := model._meta.db_table) in tables:
+                assert (model._base_manager.count(),) == stored.execute(f"SELECT count(*) FROM {table}").fetchone()
+        for model, columns in [
+            (Reading, "sheet_id, cell, text, version"),
+            (Edit, "sheet_id, cell, old_text, text, status"),
+            (Submission, "sheet_id, number, state, summary, results_json"),
+            (Grade, "submission_id, grader_id, points"),
+            (AttachmentContent, "attachment_id, data"),
+        ]:
+            rows = stored.execute(f"SELECT {columns} FROM {model._meta.db_table} ORDER BY rowid").fetchall()
+            assert rows
+            restored = model.objects.order_by("pk").values_list(*columns.split(", "))
+            assert [tuple(map(_plain, row)) for row in restored] == [tuple(map(_plain, row)) for row in rows]
+
+    assert all(len(one.results.runs) >= 9 and one.rig.pipes for one in Submission.objects.all())
+    instructor = client_for(User.objects.get(username="instructor"))
+    for lab in Lab.objects.all():
+        fullest = Sheet.objects.filter(lab=lab).order_by("-locked", "-progress").first()
+        assert fullest.results.runs[0].friction_factor > 0
+        pages = [f"/sheets/{fullest.pk}/{page}" for page in SHEET_PAGES] + [f"/labs/{lab.pk}/{p}" for p in LAB_PAGES]
+        assert {page: instructor.get(page).status_code for page in pages} == dict.fromkeys(pages, 200)
+
+
+def _plain(value):
+    return float(value) if isinstance(value, Decimal) else bytes(value) if isinstance(value, memoryview) else value
