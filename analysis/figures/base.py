@@ -52,7 +52,8 @@ def layout(xaxis: dict[str, Any], yaxis: dict[str, Any], **settings: Any) -> dic
         "xaxis": xaxis,
         "yaxis": yaxis,
         "font": {"family": "system-ui, -apple-system, Segoe UI, Roboto, Arial, sans-serif", "size": 14, "color": INK},
-        "margin": {"l": 64, "r": 16, "t": 12, "b": 56},
+        # Room for the usual labels: Plotly draws the whole figure again whenever it has to widen a margin.
+        "margin": {"l": 66, "r": 16, "t": 12, "b": 62},
         # Above the frame, where it can cover neither the data nor an axis title.
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "maxheight": 0.5, **_LEGEND_LOOK},
         "paper_bgcolor": "white",

@@ -108,5 +108,5 @@ def moody_figure(
     data = _view(reynolds, friction)
     transition = {"type": "rect", "x0": laminar_below, "x1": turbulent_from, "yref": "paper", "y0": 0, "y1": 1}
     settings = layout(**data, shapes=[transition | BAND], meta={"views": {"data": data, "whole": whole}})
-    settings["margin"] |= {"r": 60, "t": 24}
+    settings["margin"] |= {"l": 86, "r": 60, "t": 24}
     return {"data": [_backdrop(laminar_below), *traces], "layout": settings}
