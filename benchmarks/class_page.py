@@ -32,8 +32,11 @@ def _browser_times(site: Site, path: str) -> str:
         flags = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
         page = playwright.chromium.launch(executable_path=chromium, args=flags).new_page()
         page.context.add_cookies([{"name": "sessionid", "value": site.seats["staff_session"], "url": url}])
+        # The browser's own start-up is not the page's.
+        page.goto(url)
+        time.sleep(3)
         times = []
-        for _ in range(4):
+        for _ in range(6):
             began = time.perf_counter()
             page.goto(url + path)
             while not page.evaluate(_ALL_DRAWN):

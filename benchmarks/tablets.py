@@ -103,6 +103,13 @@ def peak_megabytes(pid: int) -> str:
     return f"{sum(int(status.partition('VmHWM:')[2].split()[0]) for status in statuses) / 1024:.0f} MB"
 
 
+def _cpu_ticks() -> tuple[int, int]:
+    """Those that a virtual machine's host gave to others, and all. They delay a save whatever the server does."""
+    counters = Path("/proc/stat")
+    ticks = [int(number) for number in counters.read_text().split()[1:9]] if counters.exists() else [0]
+    return ticks[-1], sum(ticks)
+
+
 def full_class(site: Site, duration: float = 60) -> None:
     rng = random.Random(1)
     tablets = [Tablet(site, seat) for seat in site.seats["sheets"]]
@@ -114,9 +121,11 @@ def full_class(site: Site, duration: float = 60) -> None:
     jobs: list[tuple[Callable[[], object], float]] = [(tablet.save, SAVE_EVERY) for tablet in tablets]
     jobs += [(tablet.poll, POLL_EVERY) for tablet in tablets]
     jobs += [(partial(device.request, f"/labs/{site.seats['lab']}/board/"), BOARD_EVERY) for device in staff]
+    before = _cpu_ticks()
     with ThreadPoolExecutor(len(jobs)) as pool:
         running = [pool.submit(_repeat, action, every, duration, rng.random()) for action, every in jobs]
         errors = sum(job.result() for job in running)
+    stolen, ticks = (now - then for now, then in zip(_cpu_ticks(), before, strict=True))
     idle = [seconds for tablet in tablets for seconds in tablet.save_times[:IDLE_SAVES]]
     busy = [seconds for tablet in tablets for seconds in tablet.save_times[IDLE_SAVES:]]
     lost = sum(tablet.lost_readings() for tablet in tablets)
@@ -124,3 +133,5 @@ def full_class(site: Site, duration: float = 60) -> None:
     ratio = _p95(busy) / _p95(idle)
     print(f"  p95 save: {_p95(busy):.1f} ms busy, {_p95(idle):.1f} ms idle; ratio {ratio:.1f} (at most 3)")
     print(f"  Server's peak memory: {peak_megabytes(site.pid)} (under 400)")
+    if ticks:
+        print(f"  CPU time that this machine's host took away meanwhile: {stolen / ticks:.1%}")
