@@ -101,7 +101,7 @@ def _roughnesses(points: Sequence[tuple[float, float]], habits: Habits) -> Itera
         points = [(reynolds / math.log(10), f * math.log(10) ** 2) for reynolds, f in points]
     each = [friction.relative_roughness(*point) for point in points]
     if all(reynolds >= 1000 for reynolds, _ in points):
-        yield friction.fit_relative_roughness(points), "fitted to the runs"
+        yield friction.fit_relative_roughness(points), "a fit to the runs"
     yield fmean(each), "the mean of the runs"
     yield fmean(max(value, 0) for value in each), "the mean of the runs, with 0 for a negative value"
 
