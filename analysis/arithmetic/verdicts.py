@@ -96,10 +96,12 @@ class _Checker:
 
     def _judge(self) -> tuple[Outcome, str, tuple[Slip, ...]]:
         field = self.question.field
-        if fit := self._fit(Habits()):
-            return Outcome.FOLLOWS, _follows(fit[1]), ()
-        if self._is_right_to_one_digit():
+        fit = self._fit(Habits())
+        # A rounded answer may also fit another method by chance, which should not be named.
+        if self._is_right_to_one_digit() and (fit is None or fit[1] != self._by_the_labs_method()):
             return Outcome.FOLLOWS, "To the one digit given.", ()
+        if fit:
+            return Outcome.FOLLOWS, _follows(fit[1]), ()
         inputs = self._wrong_before(_RESTS_ON.get(field, ()))
         inherited = self._wrong_before((*_RESTS_ON.get(field, ()), *_MAY_SHARE_A_SLIP_WITH.get(field, ())))
         known = [slip for slip in SLIPS if any(slip in verdict.slips for verdict in inherited)]
@@ -119,11 +121,13 @@ class _Checker:
             return Outcome.SLIP, f"Likely cause: {slips[0].name}. {slips[0].advice}{others}", slips
         return Outcome.UNEXPLAINED, "This does not follow from your readings, and no usual slip explains it.", ()
 
+    def _by_the_labs_method(self) -> Candidate | None:
+        return next(candidates(self.question.field, self.question.runs, self.method, Habits(), {}), None)
+
     def _is_right_to_one_digit(self) -> bool:
         """e/D, K and Le/D often deserve no more. Only the lab's method counts, or nearly any digit would pass."""
-        question = self.question
-        right = next(iter(candidates(question.field, question.runs, self.method, Habits(), {}, None)), None)
-        return question.field in _RESTS_ON and right is not None and float(f"{right.value:.1g}") == self.value
+        right = self._by_the_labs_method()
+        return self.question.field in _RESTS_ON and right is not None and float(f"{right.value:.1g}") == self.value
 
     def _shares_a_wrong_velocity(self) -> bool:
         question = self.question

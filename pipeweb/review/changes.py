@@ -13,7 +13,13 @@ from pipeweb.review import targets
 from pipeweb.review.findings import run_name
 from pipeweb.review.models import PARTS, State, Submission
 
-PIPE_FIELDS = {"relative_roughness": "e/D", "k": "K", "le_over_d": "Le/D", "viscosity": "viscosity", "exponent": "n"}
+PIPE_FIELDS = {
+    "relative_roughness": "e/D",
+    "k": "K",
+    "le_over_d": "Le/D",
+    "viscosity": "viscosity",
+    "exponent": "exponent n",
+}
 RUN_FIELDS = {"flow": "Q", "reynolds": "Re", "friction_factor": "f", "k": "K"}
 
 

@@ -140,7 +140,9 @@ def test_no_answer_gives_an_error(texts):
 def test_a_pipes_result_rounded_to_one_digit_follows(field):
     for number, pipe in enumerate(KNOWN["pipes"], 1):
         key = f"p{number}.{field}"
-        assert checked({key: f"{pipe[field]:.1g}"})[key].outcome is Outcome.FOLLOWS
+        verdict = checked({key: f"{pipe[field]:.1g}"})[key]
+        assert verdict.outcome is Outcome.FOLLOWS
+        assert verdict.message in ("To the one digit given.", f"With {DEFAULT_METHOD.describe(5, 2)}.")
 
 
 def test_one_digit_is_too_few_for_a_friction_factor():

@@ -179,3 +179,20 @@ def test_open_findings_are_warned_of_even_while_results_are_held_back(cast):
     cast.lab.save()
     cast.fill(three_pipe_texts() | {"p1s1r1.h4": "12..5"})
     assert "1 open finding<" in page_of(cast)
+
+
+def test_the_sheet_shows_what_to_correct_and_then_leads_to_the_grade(cast):
+    staff, client = Actor(user=cast.ta), client_for(cast.group)
+
+    def sheet_page():
+        return client.get(f"/sheets/{cast.sheet.pk}/").text
+
+    submission = hand_in(cast)
+    reviewing.comment(staff, submission, "<b>Air?</b>", "p3s3r1.h5")
+    assert "Air?" not in sheet_page()
+    reviewing.return_to_group(staff, submission)
+    assert f'#p3s3r1.h5">Small steel, H3: Tap 5</a>:</b> {escape("<b>Air?</b>")}' in sheet_page()
+    grade(cast, hand_in(cast, names=()))
+    assert ("Air?" in sheet_page(), "your grade" in sheet_page()) == (False, False)
+    grades.release(Actor(user=cast.instructor), cast.lab)
+    assert "See your grade" in sheet_page()

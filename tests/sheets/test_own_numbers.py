@@ -60,6 +60,6 @@ def test_the_ta_sees_the_try_made_before_the_results_opened(waiting):
     send(waiting, every_box(waiting, "1") | {"p1.power": "3.05"})
     send(waiting, {"p1.power": "8.59"})
     report = Template("{% load own_numbers %}{% own_numbers_report sheet %}").render(Context({"sheet": waiting.sheet}))
-    before, after = report.split("With the results on view")
+    before, after = report.split("While the group could see the results")
     assert "= 3.05: one tap" in before
     assert "3.05" not in after

@@ -2,7 +2,8 @@ from django import template
 from django.template.context import Context
 
 from pipeweb.review.due_dates import due_dates
-from pipeweb.review.models import FROZEN_BULK
+from pipeweb.review.grades import visible_grade
+from pipeweb.review.models import FROZEN_BULK, State
 from pipeweb.review.points import points_text
 from pipeweb.review.sign_off import cells_changed_since_sign_off
 from pipeweb.sheets.models import Sheet
@@ -13,12 +14,15 @@ register.filter("points", points_text)
 
 @register.inclusion_tag("review/status.html", takes_context=True)
 def review_status(context: Context, sheet: Sheet, link: bool = True) -> dict[str, object]:
-    """One line: submitted or returned, the due date and the sign-off. Nothing if there is none of these."""
+    """The state of the submission, the due date and the sign-off. With `link`, also what returned work must correct."""
     submission = sheet.submissions.filter(is_current=True).defer(*FROZEN_BULK).first()
     signed = sheet.sign_offs.select_related("user").last()
     due = due_dates(sheet.lab_id).get(sheet.group.section_id)
+    actor, decided = context["actor"], submission if link else None
     return {
-        "actor": context.get("actor"),
+        "actor": actor,
+        "to_correct": decided.comments.select_related("author") if decided and decided.state == State.RETURNED else (),
+        "graded": decided is not None and not actor.is_staff and visible_grade(actor, sheet) is not None,
         "sheet": sheet,
         "link": link,
         "submission": submission,

@@ -13,7 +13,7 @@ class Command(BaseCommand):
     help = "Write everything to one file. Safe while a class is typing."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("file", type=Path)
+        parser.add_argument("file", type=Path, help="the file to write, such as pipeweb.backup")
 
     def handle(self, *args: Any, **options: Any) -> None:
         path: Path = options["file"]

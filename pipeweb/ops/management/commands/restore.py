@@ -12,10 +12,10 @@ from pipeweb.sheets.models import Reading
 
 
 class Command(BaseCommand):
-    help = "Bring a backup back, into SQLite or PostgreSQL. Stop the server first."
+    help = "Bring a backup back, into the site that PIPEWEB_DATA_DIR or DATABASE_URL names. Stop the server first."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("file", type=Path)
+        parser.add_argument("file", type=Path, help="a file that `pipeweb backup` wrote")
         parser.add_argument("--overwrite", action="store_true", help="replace what the database holds")
 
     def handle(self, *args: Any, **options: Any) -> None:
