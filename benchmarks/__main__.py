@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks import class_page, engineering, tablets
+from benchmarks import class_page, engineering, one_save, tablets
 from benchmarks.site import demo_site
 
 PARTS = ("analysis", "sqlite", "postgresql", "class")
@@ -14,7 +14,7 @@ GROUPS = 100
 
 def _saves(database_url: str = "") -> None:
     with demo_site(GROUPS, database_url) as site:
-        tablets.save_cost(site)
+        one_save.save_cost(site)
         tablets.full_class(site)
 
 

@@ -2,6 +2,8 @@
 
 import shutil
 import time
+from collections.abc import Iterator
+from itertools import islice
 from statistics import median
 
 from playwright.sync_api import sync_playwright
@@ -12,18 +14,20 @@ from benchmarks.tablets import Tablet, peak_megabytes
 _ALL_DRAWN = "[...document.querySelectorAll('.plot[data-figure]')].every(plot => 'drawn' in plot.dataset)"
 
 
-def _server_time(site: Site, path: str) -> tuple[float, float]:
-    """The first view, and the median of later ones. A save comes before each, as it would during a lab."""
+def _page_of(site: Site) -> str:
+    return f"/labs/{site.seats['lab']}/class/"
+
+
+def _view_times(site: Site) -> Iterator[float]:
+    """In milliseconds. A save comes before each view, as it would during a lab."""
     staff, tablet = Device(site, sessionid=site.seats["staff_session"]), Tablet(site, site.seats["sheets"][0])
-    times = []
-    for _ in range(8):
+    while True:
         tablet.save()
-        staff.request(path)
-        times.append(1000 * staff.seconds)
-    return times[0], median(times[1:])
+        staff.request(_page_of(site))
+        yield 1000 * staff.seconds
 
 
-def _browser_times(site: Site, path: str) -> str:
+def _browser_times(site: Site) -> str:
     chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if chromium is None:
         return "not measured: Chromium is not on PATH"
@@ -38,7 +42,7 @@ def _browser_times(site: Site, path: str) -> str:
         times = []
         for _ in range(6):
             began = time.perf_counter()
-            page.goto(url + path)
+            page.goto(url + _page_of(site))
             while not page.evaluate(_ALL_DRAWN):
                 time.sleep(0.01)
             times.append(time.perf_counter() - began)
@@ -50,13 +54,13 @@ def _browser_times(site: Site, path: str) -> str:
 
 
 def class_page_growth() -> None:
-    costs = []
-    for groups in (100, 1000):
-        with demo_site(groups) as site:
-            path = f"/labs/{site.seats['lab']}/class/"
-            first, later = _server_time(site, path)
-            costs.append(later)
+    """Views of the two classes alternate, so that a slow spell of the machine falls on both."""
+    with demo_site(100) as small, demo_site(1000) as large:
+        rounds = islice(zip(_view_times(small), _view_times(large), strict=True), 12)
+        costs = []
+        for groups, site, (first, *later) in zip((100, 1000), (small, large), zip(*rounds, strict=True), strict=True):
+            costs.append(median(later))
             print(f"  {groups} groups: the demo starts in {site.seconds_to_start:.0f} s")
-            print(f"    Server: {first:.0f} ms at first, then {later:.0f} ms; peak memory {peak_megabytes(site.pid)}")
-            print(f"    Chromium: {_browser_times(site, path)}")
+            print(f"    Server: {first:.0f} ms at first, then {costs[-1]:.0f} ms; peak {peak_megabytes(site.pid)}")
+            print(f"    Chromium: {_browser_times(site)}")
     print(f"  1000 groups cost {costs[1] / costs[0]:.1f} times what 100 do (at most 12)")

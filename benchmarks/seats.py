@@ -18,12 +18,14 @@ def main() -> None:
     instructor = User.objects.get(username="instructor")
     staff = Client()
     staff.force_login(instructor)
-    sheets = lab.sheets.filter(locked=False).select_related("group").order_by("-progress", "id")[:60]
+    fullest = lab.sheets.filter(locked=False).select_related("group").order_by("-progress", "id")
+    open_sheets = [{"id": sheet.pk, "join": join_path(sheet.group)} for sheet in fullest]
     seats = {
         "lab": lab.pk,
         "token": Token.objects.get_or_create(user=instructor)[0].key,
         "staff_session": staff.cookies["sessionid"].value,
-        "sheets": [{"id": sheet.pk, "join": join_path(sheet.group)} for sheet in sheets],
+        "sheets": open_sheets[:60],
+        "empty_sheets": open_sheets[fullest.filter(progress__gt=0).count() :],
     }
     print(json.dumps(seats))
 

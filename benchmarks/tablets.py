@@ -1,4 +1,4 @@
-"""The cost of a save: alone, and with a whole class typing."""
+"""A tablet, and a whole class of them typing at once."""
 
 import json
 import random
@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
-from statistics import median, quantiles
+from statistics import quantiles
 from typing import Any
 from uuid import uuid4
 
@@ -20,7 +20,7 @@ IDLE_SAVES = 5
 
 
 class Tablet(Device):
-    """Signs in by its card, and rereads its heights, each time a little differently."""
+    """Signs in by its card, unless `headers` hold a token."""
 
     def __init__(self, site: Site, seat: dict[str, Any], headers: dict[str, str] | None = None) -> None:
         super().__init__(site, headers)
@@ -34,12 +34,16 @@ class Tablet(Device):
         self.random = random.Random(seat["id"])
         sheet = json.loads(self.request(self.path))
         self.revision = sheet["revision"]
-        self.heights = {key: cell for key, cell in sheet["cells"].items() if key[:-1].endswith(".h")}
+        self.cells = sheet["cells"]
+        self.heights = [key for key in self.cells if key[:-1].endswith(".h")]
 
     def save(self) -> None:
-        key = self.random.choice(list(self.heights))
-        cell = self.heights[key]
-        text = f"{(cell['value'] or 0.5) / 0.0254 + self.random.uniform(-0.05, 0.05):.4f}"
+        """Rereads a height, each time a little differently."""
+        key = self.random.choice(self.heights)
+        self.enter(key, f"{(self.cells[key]['value'] or 0.5) / 0.0254 + self.random.uniform(-0.05, 0.05):.4f}")
+
+    def enter(self, key: str, text: str) -> None:
+        cell = self.cells[key]
         edit = {"id": str(uuid4()), "cell": key, "text": text, "base_version": cell["version"]}
         reply = json.loads(self.request(f"{self.path}edits/", {"edits": [edit]}))
         if reply["edits"][0]["status"] != "saved":
@@ -53,32 +57,11 @@ class Tablet(Device):
 
     def lost_readings(self) -> int:
         stored = json.loads(self.request(self.path))["cells"]
-        return sum(
-            stored[key][part] != cell[part] for key, cell in self.heights.items() for part in ("text", "version")
-        )
+        return sum(stored[key][part] != cell[part] for key, cell in self.cells.items() for part in ("text", "version"))
 
 
 def _p95(seconds: list[float]) -> float:
     return 1000 * quantiles(seconds, n=20)[-1]
-
-
-def save_cost(site: Site) -> None:
-    """Blocks of saves, each on another whole sheet, alternate with blocks of the bare view, so both run warm."""
-    bare = Device(site)
-    for name, headers in (("a group's tablet", None), ("a token", {"Authorization": f"Token {site.seats['token']}"})):
-        saves, bares = [], []
-        for seat in site.seats["sheets"][:20]:
-            tablet = Tablet(site, seat, headers)
-            for _ in range(25):
-                tablet.save()
-            saves += tablet.save_times
-            for number in range(25):
-                bare.request("/bare/", {"text": number})
-                bares.append(bare.seconds)
-        save, yardstick = 1000 * median(saves), 1000 * median(bares)
-        print(
-            f"  Save by {name}: {save:.1f} ms; bare view: {yardstick:.1f} ms; ratio {save / yardstick:.1f} (at most 5)"
-        )
 
 
 def _repeat(action: Callable[[], object], every: float, duration: float, phase: float) -> int:
