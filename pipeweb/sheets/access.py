@@ -1,5 +1,8 @@
 """Who may reach a sheet, and how much of its results they may see."""
 
+from collections.abc import Callable
+from typing import Any, TypeVar
+
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
@@ -13,6 +16,8 @@ from pipeweb.labs.models import ResultsPolicy
 from pipeweb.sheets.models import Sheet
 from pipeweb.site.sql import Prepared
 
+T = TypeVar("T")
+
 
 def sheets_of(actor: Actor) -> QuerySet[Sheet]:
     if actor.group:
@@ -20,50 +25,38 @@ def sheets_of(actor: Actor) -> QuerySet[Sheet]:
     return Sheet.objects.filter(group__section__in=sections_of(actor))
 
 
-@Prepared
-def _revision_for_group(group: int, pk: int) -> QuerySet[Sheet, tuple[int]]:
-    return sheets_of(Actor(group=Group(pk=group))).filter(pk=pk).values_list("revision")
+class _OneSheet:
+    """A prepared query for one sheet, if the actor may reach it. `shape` says what to fetch of it."""
+
+    def __init__(self, shape: Callable[[QuerySet[Sheet]], QuerySet[Sheet, Any]]) -> None:
+        def of(actor: Actor, pk: int) -> QuerySet[Sheet, Any]:
+            return shape(sheets_of(actor).filter(pk=pk).order_by())
+
+        self._for_group = Prepared(lambda group, pk: of(Actor(group=Group(pk=group)), pk))
+        self._for_staff = Prepared(lambda user, pk: of(Actor(user=User(pk=user)), pk))
+
+    def fetch_or_404(self, fetch: Callable[[Prepared[Sheet], int, int], list[T]], actor: Actor, pk: int) -> T:
+        if actor.group:
+            found = fetch(self._for_group, actor.group.pk, pk)
+        else:
+            found = fetch(self._for_staff, actor.user.pk, pk) if actor.user else []
+        if not found:
+            raise Http404
+        return found[0]
 
 
-@Prepared
-def _revision_for_staff(user: int, pk: int) -> QuerySet[Sheet, tuple[int]]:
-    return sheets_of(Actor(user=User(pk=user))).filter(pk=pk).values_list("revision")
+_REVISION = _OneSheet(lambda sheet: sheet.values_list("revision"))
+_TO_EDIT = _OneSheet(lambda sheet: sheet.select_related("lab").defer("results_json"))
 
 
 def revision_or_404(actor: Actor, pk: int) -> int:
     """The cheapest way to learn that the actor may reach a sheet, and whether it has changed."""
-    if actor.group:
-        rows = _revision_for_group.rows(actor.group.pk, pk)
-    else:
-        rows = _revision_for_staff.rows(actor.user.pk, pk) if actor.user else []
-    if not rows:
-        raise Http404
-    return int(rows[0][0])
-
-
-def _editable(actor: Actor, pk: int) -> QuerySet[Sheet]:
-    return sheets_of(actor).filter(pk=pk).select_related("lab").defer("results_json").order_by()
-
-
-@Prepared
-def _sheet_for_group(group: int, pk: int) -> QuerySet[Sheet]:
-    return _editable(Actor(group=Group(pk=group)), pk)
-
-
-@Prepared
-def _sheet_for_staff(user: int, pk: int) -> QuerySet[Sheet]:
-    return _editable(Actor(user=User(pk=user)), pk)
+    return int(_REVISION.fetch_or_404(Prepared.rows, actor, pk)[0])
 
 
 def sheet_to_edit(actor: Actor, pk: int) -> Sheet:
     """With its lab, and without the results that the edit will replace."""
-    if actor.group:
-        sheet = _sheet_for_group.first(actor.group.pk, pk)
-    else:
-        sheet = _sheet_for_staff.first(actor.user.pk, pk) if actor.user else None
-    if sheet is None:
-        raise Http404
-    return sheet
+    return _TO_EDIT.fetch_or_404(Prepared.objects, actor, pk)
 
 
 def get_sheet(request: HttpRequest, pk: int) -> Sheet:
