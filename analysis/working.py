@@ -8,7 +8,7 @@ from analysis.display import significant
 from analysis.line import fit_line
 from analysis.measure import measure, tank_area
 from analysis.method import DEFAULT_METHOD, Method, Span
-from analysis.reduce import reduce_run
+from analysis.reduce import reduce_as_read
 from analysis.rig import FlowMethod, Instrument, UnitSystem
 from analysis.sheet import Reading, Run, Sheet, Trial
 from analysis.units import GRAVITY, Dimension, unit_named
@@ -68,7 +68,7 @@ class _Working:
     def __init__(self, run: Run, sheet: Sheet, method: Method, system: UnitSystem) -> None:
         self.run, self.method, self.us = run, method, system == UnitSystem.US
         self.measured = measure(run)
-        self.result = result = reduce_run(run, self.measured, sheet.rig, method)
+        self.result = result = reduce_as_read(run, sheet.rig, method)
         self.g = self.show(GRAVITY, "velocity") + "²"
         self.q, self.v = self.show(result.flow, "flow"), self.show(result.velocity, "velocity")
         self.d, self.rho = self.show(result.diameter, "length"), self.show(result.density, "density")

@@ -53,7 +53,6 @@ class Checks:
             i: observe(i, run, measured[i], sheet.rig, tuple(sortings[i].believed)) for i, run in in_use.items()
         }
         self._convincing = _CONVINCING + _PER_LOG_RUNS * math.log(len(self._judged()) or 1)
-        self._surprises: dict[int, float] = {}
         self._off_theory: dict[int, Observation] = {}
         self._check_temperature()
         self._check_shared_slips()
@@ -79,11 +78,10 @@ class Checks:
             self._runs.update((seen.index, seen) for seen in mended)
             self.slipped.update(seen.index for seen in mended)
 
-    def _measure_surprise(self, runs: Sequence[Observation]) -> None:
-        for seen in runs:
-            if seen.surprise is None:
-                seen.surprise = score(seen, self._theory.expect(seen)).surprise
-            self._surprises[seen.index] = seen.surprise
+    def _surprise(self, seen: Observation) -> float:
+        if seen.surprise is None:
+            seen.surprise = score(seen, self._theory.expect(seen)).surprise
+        return seen.surprise
 
     def _scopes(self) -> Iterator[list[int]]:
         """The sets of runs that one slip could spoil together, widest first."""
@@ -94,18 +92,18 @@ class Checks:
         return (list(scope) for scope in dict.fromkeys(map(tuple, scopes.values())) if len(scope) > 1)
 
     def _check_shared_slips(self) -> None:
-        self._measure_surprise(self._judged())
-        if sum(surprise > _ODD for surprise in self._surprises.values()) < 2:
+        if sum(self._surprise(seen) > _ODD for seen in self._judged()) < 2:
             return
         for scope in self._scopes():
+            runs = [self._runs[index] for index in scope]
             # A run that has no flow yet cannot speak for or against most slips.
-            witnesses = [index for index in scope if self._runs[index].theory or self._surprises[index] > _ODD]
-            odd = [self._runs[index] for index in witnesses if self._surprises[index] > _ODD]
+            witnesses = [seen for seen in runs if seen.theory or self._surprise(seen) > _ODD]
+            odd = [seen for seen in witnesses if self._surprise(seen) > _ODD]
             if len(odd) < max(2, 0.7 * len(witnesses)):
                 continue
             verdict = diagnose(odd, [seen for seen in self._judged() if seen.index not in scope], self._theory)
             if verdict and verdict.odds > _CONVINCING:
-                self._undo_shared(verdict, odd, [self._runs[index] for index in scope])
+                self._undo_shared(verdict, odd, runs)
 
     def _undo_shared(self, verdict: Verdict, odd: list[Observation], scope: list[Observation]) -> None:
         slip = verdict.slip
@@ -125,12 +123,11 @@ class Checks:
             )
             mended = [slip.undo(seen) for seen in spoilt]
             # If the slip, undone, leaves many of the runs as odd as before, they have slips of their own.
-            if sum(score(seen, self._theory.expect(seen)).surprise > _GROSS for seen in mended) > len(mended) / 3:
+            if sum(self._surprise(seen) > _GROSS for seen in mended) > len(mended) / 3:
                 return
             self._report_shared(advise(verdict, spoilt), spoilt)
             self._note(verdict, spoilt)
         self._runs.update((seen.index, seen) for seen in mended)
-        self._measure_surprise(mended)
 
     def _note(self, verdict: Verdict, runs: Sequence[Observation]) -> None:
         indexes = {seen.index for seen in runs}
@@ -142,8 +139,8 @@ class Checks:
 
     def _set_aside(self) -> tuple[Panel, list[Observation], dict[int, Verdict | None]]:
         """The panel of trusted runs, the suspects, and the verdicts already reached on any of them."""
-        suspects = [seen for seen in self._judged() if self._surprises[seen.index] > _GROSS]
-        trusted = [seen for seen in self._judged() if self._surprises[seen.index] <= _GROSS]
+        suspects = [seen for seen in self._judged() if self._surprise(seen) > _GROSS]
+        trusted = [seen for seen in self._judged() if self._surprise(seen) <= _GROSS]
         verdicts: dict[int, Verdict | None] = {}
         for rounds_left in range(_MOST_ROUNDS, -1, -1):
             panel = Panel(trusted, self._sheet.rig.uncertainties)
