@@ -21,7 +21,6 @@ from pipeweb.environment import SERVER_THREADS
 from pipeweb.site.addresses import LOOPBACK_HOSTS, NETWORK_URL_VARIABLE
 
 _ALL_INTERFACES = ("0.0.0.0", "::")
-_BACKLOG = 1024
 # A Python process uses one core, which a full class keeps half busy. Windows cannot fork, and macOS not safely.
 MOST_PROCESSES = 16 if sys.platform == "linux" else 1
 USUAL_PROCESSES = min(2, os.cpu_count() or 1, MOST_PROCESSES)
@@ -51,13 +50,9 @@ def _network_addresses() -> list[str]:
     return [str(address) for address in addresses if not address.is_loopback and not address.is_link_local]
 
 
-def _listen(address: tuple[str, int], family: socket.AddressFamily, *, first: bool) -> socket.socket:
+def _listen(address: tuple[str, int], family: socket.AddressFamily) -> socket.socket:
     """On Linux each process has a socket of its own on the one port, and the kernel deals connections out evenly."""
-    if not first or MOST_PROCESSES == 1:
-        return socket.create_server(address, family=family, backlog=_BACKLOG, reuse_port=not first)
-    # A socket that does not share is refused if the port is in use; one that shares would join another server.
-    socket.create_server(address, family=family).close()
-    return socket.create_server(address, family=family, backlog=_BACKLOG, reuse_port=True)
+    return socket.create_server(address, family=family, backlog=1024, reuse_port=MOST_PROCESSES > 1)
 
 
 def _fork_a_twin() -> bool:
@@ -85,7 +80,9 @@ class Server:
         self.processes = processes
         try:
             family = socket.AF_INET6 if ":" in host else socket.AF_INET
-            self.socket = _listen((host, port), family, first=True)
+            # A socket that does not share is refused if the port is in use; one that shares would join another server.
+            socket.create_server((host, port), family=family).close()
+            self.socket = _listen((host, port), family)
         except OSError as error:
             advice = " Choose another with --port." if error.errno == errno.EADDRINUSE else ""
             raise CommandError(f"Cannot listen on {host}, port {port}: {error.strerror}.{advice}") from error
@@ -132,7 +129,7 @@ class Server:
         for _ in range(self.processes - 1):
             if _fork_a_twin():
                 with self.socket as parents:
-                    self.socket = _listen(parents.getsockname()[:2], parents.family, first=False)
+                    self.socket = _listen(parents.getsockname()[:2], parents.family)
                 break
         proxy = {
             "trusted_proxy": os.environ.get("PIPEWEB_PROXY", "127.0.0.1"),
