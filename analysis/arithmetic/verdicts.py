@@ -98,7 +98,7 @@ class _Checker:
         field = self.question.field
         fit = self._fit(Habits())
         # A rounded answer may also fit another method by chance, which should not be named.
-        if self._is_right_to_one_digit() and (fit is None or fit[1] != self._by_the_labs_method()):
+        if (right := self._right_to_one_digit()) and (fit is None or fit[1] != right):
             return Outcome.FOLLOWS, "To the one digit given.", ()
         if fit:
             return Outcome.FOLLOWS, _follows(fit[1]), ()
@@ -121,13 +121,13 @@ class _Checker:
             return Outcome.SLIP, f"Likely cause: {slips[0].name}. {slips[0].advice}{others}", slips
         return Outcome.UNEXPLAINED, "This does not follow from your readings, and no usual slip explains it.", ()
 
-    def _by_the_labs_method(self) -> Candidate | None:
-        return next(candidates(self.question.field, self.question.runs, self.method, Habits(), {}), None)
-
-    def _is_right_to_one_digit(self) -> bool:
+    def _right_to_one_digit(self) -> Candidate | None:
         """e/D, K and Le/D often deserve no more. Only the lab's method counts, or nearly any digit would pass."""
-        right = self._by_the_labs_method()
-        return self.question.field in _RESTS_ON and right is not None and float(f"{right.value:.1g}") == self.value
+        question = self.question
+        if question.field not in _RESTS_ON:
+            return None
+        right = next(candidates(question.field, question.runs, self.method, Habits(), {}), None)
+        return right if right and float(f"{right.value:.1g}") == self.value else None
 
     def _shares_a_wrong_velocity(self) -> bool:
         question = self.question

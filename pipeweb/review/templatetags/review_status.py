@@ -18,11 +18,11 @@ def review_status(context: Context, sheet: Sheet, link: bool = True) -> dict[str
     submission = sheet.submissions.filter(is_current=True).defer(*FROZEN_BULK).first()
     signed = sheet.sign_offs.select_related("user").last()
     due = due_dates(sheet.lab_id).get(sheet.group.section_id)
-    actor, decided = context["actor"], submission if link else None
+    actor, state = context["actor"], submission.state if submission and link else None
     return {
         "actor": actor,
-        "to_correct": decided.comments.select_related("author") if decided and decided.state == State.RETURNED else (),
-        "graded": decided is not None and not actor.is_staff and visible_grade(actor, sheet) is not None,
+        "to_correct": submission.comments.select_related("author") if submission and state == State.RETURNED else (),
+        "graded": state == State.APPROVED and not actor.is_staff and visible_grade(actor, sheet) is not None,
         "sheet": sheet,
         "link": link,
         "submission": submission,
