@@ -22,13 +22,13 @@ SHEET_PAGES = ("", "history/", "results/", "review/", "memo/")
 LAB_PAGES = ("board/", "class/", "grades/", "settings/rig.toml")
 
 
-@pytest.mark.parametrize("name", ["format-1"])
-def test_a_released_backup_opens_whole(transactional_db, tmp_path, name):
-    outcome = pipeweb("restore", BACKUPS / f"{name}.backup")
+@pytest.mark.parametrize("backup", sorted(BACKUPS.iterdir()), ids=lambda path: path.stem)
+def test_a_released_backup_opens_whole(transactional_db, tmp_path, backup):
+    outcome = pipeweb("restore", backup)
     assert outcome.returncode == 0, outcome.stderr
     prepare_database()
 
-    (tmp_path / "plain").write_bytes(gzip.decompress((BACKUPS / f"{name}.backup").read_bytes()))
+    (tmp_path / "plain").write_bytes(gzip.decompress(backup.read_bytes()))
     with closing(sqlite3.connect(tmp_path / "plain")) as stored:
         tables = {table for (table,) in stored.execute("SELECT name FROM sqlite_master")}
         for model in apps.get_models(include_auto_created=True):
