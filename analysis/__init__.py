@@ -5,14 +5,6 @@
 0.0685
 """
 
-import sys
-
-from analysis import _old_imports
-
-# The hook must be in place before any module that has old names is loaded.
-_old_imports.install()
-_old_imports.add_old_names(sys.modules[__name__])
-
 from analysis.findings.bench import learn_bench
 from analysis.physics.fluids import Fluid
 from analysis.pipeline import analyze
@@ -38,6 +30,3 @@ __all__ = [
     "learn_bench",
     "read_rig_file",
 ]
-
-_old_imports.stand_in_for_module(analyze)
-_old_imports.stand_in_for_module(assemble)

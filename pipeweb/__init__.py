@@ -2,6 +2,3 @@ import os
 
 # The matrices are tiny; a pool of BLAS threads would only cost memory and fight the server's own.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
-# Importing it keeps this package's old import paths working too.
-import analysis  # noqa: F401
