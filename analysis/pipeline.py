@@ -11,7 +11,8 @@ from analysis.reduction.reduce import reduce_sheet
 from analysis.reduction.results import PipeResult, PipeSpanResult, SheetResult
 from analysis.sheets.sheet import Run, Sheet
 from analysis.uncertainty import Budget, budget_of, split, typical_runs
-from analysis.uncertainty.estimates import Estimate, Estimates, estimate
+from analysis.uncertainty.estimates import Estimates, estimate
+from analysis.uncertainty.intervals import Estimate
 from analysis.uncertainty.readings import stated_noise
 
 _Pooled = TypeVar("_Pooled", PipeResult, PipeSpanResult)
@@ -48,7 +49,7 @@ def evaluate(sheet: Sheet, method: Method, bench: Baseline | None = None) -> tup
     noises = [stated_noise(*pair, sheet.rig.uncertainties) for pair in zip(sheet.runs, measured, strict=True)]
     reduced = reduce_sheet(sheet, method)
     found = examine(sheet, measured, noises, reduced, bench)
-    return reduced, found, estimate(sheet, measured, noises, reduced, found.doubted_heads, found.doubted_trials)
+    return reduced, found, estimate(sheet, noises, reduced, found.doubted_heads, found.doubted_trials)
 
 
 def _with_uncertainty(result: _Pooled, estimates: dict[str, Estimate], run: Run) -> _Pooled:

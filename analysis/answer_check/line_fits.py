@@ -6,7 +6,7 @@ from dataclasses import replace
 from analysis.answer_check.candidate import TOLERANCE, Candidate, within
 from analysis.answer_check.student_run import StudentRun
 from analysis.physics.friction import Regime
-from analysis.reduction.over_runs import fit_points, laminar_slope, power_law, reduce_pipe, slope_of
+from analysis.reduction.over_runs import fit_points, laminar_slope, laminar_viscosity, power_law, slope_of
 from analysis.reduction.results import RunResult
 
 # The viscosity takes a rounded density, g and D² as well as the slope. The exponent takes none of them.
@@ -48,8 +48,8 @@ def viscosities(runs: Sequence[StudentRun]) -> Iterator[Candidate]:
     points = _points(runs)
     slow = [point for point in points if point.regime is not Regime.TURBULENT][:_MOST_RUNS]
     for chosen, name in _choices(points, Regime.LAMINAR, [slow[:count] for count in range(2, len(slow) + 1)]):
-        viscosity, slope = reduce_pipe("", chosen).viscosity, laminar_slope(chosen)
-        if viscosity and slope:
+        slope = laminar_slope(chosen)
+        if slope and (viscosity := laminar_viscosity(chosen, chosen[0].diameter)):
             viscosity *= runs[0].habits.viscosity
             yield from within(_VISCOSITY_TOLERANCE, viscosity, f"a line through the origin and {name}")
             if free := slope_of(fit_points(chosen, Regime.LAMINAR)):

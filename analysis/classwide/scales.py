@@ -10,7 +10,7 @@ from analysis.physics import friction
 from analysis.physics.friction import Regime
 from analysis.reduction.results import Interval, PipeResult, PipeSpanResult
 from analysis.rigs.rig import Pipe
-from analysis.uncertainty.intervals import non_negative_interval as non_negative_interval
+from analysis.uncertainty.intervals import non_negative_interval
 
 FIELDS = ("relative_roughness", "k", "le_over_d", "viscosity", "exponent")
 LABELS = dict(zip(FIELDS, ("e/D", "K", "Le/D", "Viscosity", "Exponent n"), strict=True)) | {

@@ -22,7 +22,7 @@ from analysis.figures.base import (
 from analysis.physics.friction import Regime
 from analysis.physics.units import Unit
 from analysis.reduction.display import display_unit, show, significant
-from analysis.reduction.reduce import laminar_slope, power_law
+from analysis.reduction.over_runs import laminar_slope, power_law
 from analysis.reduction.results import RunResult, SheetResult
 from analysis.reduction.transition import find_transition
 from analysis.rigs.rig import Rig, UnitSystem

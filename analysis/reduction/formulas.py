@@ -42,9 +42,6 @@ class Formulas:
     def velocity(self, flow: float, diameter: float) -> float:
         return flow / self.area(diameter)
 
-    def velocity_head_in(self, flow: float, diameter: float) -> float:
-        return self.velocity_head(self.velocity(flow, diameter))
-
     def ideal_flow(self, drop: float, inlet: float, throat: float) -> float:
         """Through a meter with Cd = 1."""
         return meters.ideal_flow(drop, self.area(self.meter_bore(inlet, throat)), self.approach_factor(inlet, throat))

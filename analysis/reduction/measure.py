@@ -11,7 +11,6 @@ from analysis.physics import flow, meters, water
 from analysis.physics.fluids import HEAVIEST_GAS
 from analysis.physics.units import CONVENTIONAL_WATER, GRAVITY, ZERO_CELSIUS, Dimension, unit_named
 from analysis.reduction.formulas import FORMULAS, Formulas
-from analysis.reduction.method import TapPair
 from analysis.rigs.rig import FlowMethod, Instrument, Pipe, Span
 from analysis.rigs.spans import Readout, bores, flow_meter, is_past, spans_of
 from analysis.sheets.sheet import CACHED_RUNS, Reading, Run, Trial
@@ -19,6 +18,9 @@ from analysis.sheets.sheet import CACHED_RUNS, Reading, Run, Trial
 # Metres. Heads that differ by less are equal but for rounding, as 12 in and 1 ft are.
 SAME_HEAD = 1e-12
 _ROOM_TEMPERATURE = ZERO_CELSIUS + 20
+
+# Two taps counted from 0, upstream first.
+TapPair = tuple[int, int]
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,9 +8,6 @@ from analysis.rigs import rig
 from analysis.rigs.rig import Pipe, SpanKind
 from analysis.rigs.spans import bores, has_length, same_bore, spans_of, spans_of_kind
 
-# Two taps counted from 0, upstream first.
-TapPair = tuple[int, int]
-
 
 class FrictionTaps(StrEnum):
     DOWNSTREAM = "3-5"
@@ -77,27 +74,6 @@ class Method:
                 if span.taps[0] == last and span.length is None and same_bore(bores(span, pipe.diameter)[0], outlet):
                     last = span.taps[1]
         return last
-
-    def friction_spans(self, taps: int, fitting_after: int | None) -> tuple[TapPair, ...] | None:
-        """On a pipe that lists no spans: the taps whose gradients are averaged for f, or None for the fitted line."""
-        pipe = Pipe("", taps, fitting_after=fitting_after)
-        if self.fits_line(pipe):
-            return None
-        sides = self.friction_sides(spans_of_kind(pipe, SpanKind.STRAIGHT), first_obstacle(pipe))
-        return tuple((span.taps[0] - 1, span.taps[1] - 1) for side in sides for span in side)
-
-    def loss_span(self, taps: int, fitting_after: int) -> TapPair:
-        """On a pipe that lists no spans: the taps that K is taken between."""
-        pipe = Pipe("", taps, fitting_after=fitting_after)
-        return fitting_after - 1, self.last_loss_tap(pipe, spans_of_kind(pipe, SpanKind.FITTING)[0]) - 1
-
-    def describe(self, taps: int, fitting_after: int | None) -> str:
-        """`describe_pipe` for a pipe that lists no spans.
-
-        >>> Method().describe(5, 2)
-        'f from taps 3–5; K from taps 2–5, friction subtracted'
-        """
-        return self.describe_pipe(Pipe("", taps, fitting_after=fitting_after))
 
     def describe_pipe(self, pipe: Pipe) -> str:
         """The method in words, with this pipe's own tap numbers.

@@ -7,7 +7,7 @@ from analysis.physics import friction
 from analysis.physics.friction import Regime
 from analysis.physics.line_fit import Point, Slope, common_slope
 from analysis.physics.units import GRAVITY
-from analysis.reduction.method import DEFAULT_METHOD, KEstimate, Method
+from analysis.reduction.method import KEstimate, Method
 from analysis.reduction.results import PipeResult, PipeSpanResult, RunResult, SpanResult
 from analysis.rigs.limits import folded
 from analysis.rigs.rig import Pipe, Span, SpanKind
@@ -33,6 +33,12 @@ def laminar_slope(runs: Iterable[RunResult]) -> float | None:
     """The least-squares slope of i on V through the origin, in s/m, from two or more runs."""
     line = slope_of(fit_points(runs, Regime.LAMINAR), through_origin=True)
     return line.slope if line else None
+
+
+def laminar_viscosity(runs: Sequence[RunResult], diameter: float | None) -> float | None:
+    """By Hagen-Poiseuille, from the slope of the laminar runs: μ = (i / V) ρ g D² / 32."""
+    slope, density = laminar_slope(runs), _mean(run.density for run in runs if run.fit is Regime.LAMINAR)
+    return slope * density * GRAVITY * diameter**2 / 32 if slope and density and diameter else None
 
 
 def power_law(runs: Iterable[RunResult]) -> tuple[float, float] | None:
@@ -125,12 +131,10 @@ def only_fitting(spans: Sequence[PipeSpanResult]) -> PipeSpanResult | None:
     return fittings[0] if len(fittings) == 1 else None
 
 
-def reduce_pipe(
-    name: str, runs: Sequence[RunResult], pipe: Pipe | None = None, method: Method = DEFAULT_METHOD
-) -> PipeResult:
-    """Runs that were left out count for nothing here. Without `pipe` there are no spans, and K is the runs' mean."""
+def reduce_pipe(pipe: Pipe, runs: Sequence[RunResult], method: Method) -> PipeResult:
+    """Runs that were left out count for nothing here."""
     diameter = _mean(run.diameter for run in runs)
-    spans = _span_results(pipe, runs, diameter, method) if pipe else ()
+    spans = _span_results(pipe, runs, diameter, method)
     runs = [run for run in runs if not run.left_out]
     turbulent = [
         (run.reynolds, run.friction_factor)
@@ -138,22 +142,16 @@ def reduce_pipe(
         if run.regime is Regime.TURBULENT and run.reynolds and run.friction_factor
     ]
     fitted = friction.fit_relative_roughness(turbulent) if turbulent else None
-    slope, line = laminar_slope(runs), power_law(runs)
-    density = _mean(run.density for run in runs if run.fit is Regime.LAMINAR)
-    if pipe:
-        fitting = only_fitting(spans)
-        k, le_over_d = (fitting.k, fitting.le_over_d) if fitting else (None, None)
-    else:
-        k, le_over_d = _mean(run.k for run in runs), _mean(run.le_over_d for run in runs)
+    line, fitting = power_law(runs), only_fitting(spans)
     return PipeResult(
-        pipe=name,
+        pipe=pipe.name,
         diameter=diameter,
         relative_roughness=fitted,
         relative_roughness_mean=_mean(run.relative_roughness for run in runs),
         roughness=fitted * diameter if fitted is not None and diameter else None,
-        k=k,
-        le_over_d=le_over_d,
-        viscosity=slope * density * GRAVITY * diameter**2 / 32 if slope and density and diameter else None,
+        k=fitting.k if fitting else None,
+        le_over_d=fitting.le_over_d if fitting else None,
+        viscosity=laminar_viscosity(runs, diameter),
         exponent=line[0] if line else None,
         spans=spans,
     )

@@ -8,37 +8,14 @@ from itertools import pairwise
 from analysis.physics import flow
 from analysis.physics.friction import Regime
 from analysis.reduction.formulas import FORMULAS, Formulas
-from analysis.reduction.measure import Measured, drop_between, length_between, measure, measure_spans
+from analysis.reduction.measure import Measured, drop_between, length_between, measure
 from analysis.reduction.method import DEFAULT_METHOD, Method
-from analysis.reduction.over_runs import fit_points, laminar_slope, power_law, reduce_pipe
+from analysis.reduction.over_runs import reduce_pipe
 from analysis.reduction.results import PipeResult, RunResult, SheetResult, SpanResult
 from analysis.reduction.spans import RunReduction
-from analysis.reduction.straight_pipe import gradient_in_bore
-from analysis.rigs.rig import Pipe, Rig, SpanKind
+from analysis.rigs.rig import Rig, SpanKind
 from analysis.rigs.spans import same_bore
 from analysis.sheets.sheet import CACHED_RUNS, FitChoice, Run, Sheet
-
-__all__ = [
-    "drop_between",
-    "fit_points",
-    "laminar_slope",
-    "length_between",
-    "power_law",
-    "reduce_as_read",
-    "reduce_pipe",
-    "reduce_run",
-    "reduce_sheet",
-    "straight_pipe_gradient",
-    "whole_length",
-    "whole_loss",
-]
-
-
-def straight_pipe_gradient(measured: Measured, fitting_after: int | None, method: Method) -> float | None:
-    """The fall of head per length on a pipe that lists no spans, by the lab's method. 0 or less if it does not fall."""
-    pipe = Pipe("", len(measured.heads), fitting_after=fitting_after)
-    gradient = gradient_in_bore(measured.diameter, pipe, measure_spans(pipe, measured), measured, method)
-    return gradient.value if gradient else None
 
 
 def _along_the_spans(reduction: RunReduction, values: Sequence[float | None]) -> float | None:
@@ -148,8 +125,7 @@ def reduce_run(run: Run, measured: Measured, rig: Rig, method: Method, formulas:
 
 @lru_cache(maxsize=CACHED_RUNS // 3)
 def _pipe_of(runs: tuple[Run, ...], rig: Rig, method: Method) -> PipeResult:
-    pipe = runs[0].pipe
-    return reduce_pipe(pipe.name, [reduce_as_read(run, rig, method) for run in runs], pipe, method)
+    return reduce_pipe(runs[0].pipe, [reduce_as_read(run, rig, method) for run in runs], method)
 
 
 def reduce_sheet(sheet: Sheet, method: Method = DEFAULT_METHOD) -> SheetResult:

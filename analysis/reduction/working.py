@@ -12,8 +12,6 @@ from analysis.rigs.rig import FlowMethod, Instrument, SpanKind, UnitSystem
 from analysis.rigs.spans import Readout
 from analysis.sheets.sheet import Reading, Sheet, Trial
 
-__all__ = ["Step", "show_working"]
-
 
 def show_working(
     sheet: Sheet, run_key: str, method: Method = DEFAULT_METHOD, system: UnitSystem = UnitSystem.SI

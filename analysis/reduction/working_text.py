@@ -91,9 +91,9 @@ class Writer:
             symbol, _, right_side = equation.partition(" = ")
             yield Step(title, symbol, right_side, numbers, self.show(value, kind), field, of.span if of else "")
 
-    def converted(self, title: str, symbol: str, reading: Reading, kind: str = "length") -> Iterator[Step]:
+    def converted(self, title: str, symbol: str, reading: Reading) -> Iterator[Step]:
         if reading.value is not None:
-            typed, result = as_read(reading), self.show(reading.value, kind)
+            typed, result = as_read(reading), self.show(reading.value, "length")
             yield Step(title, symbol, "", typed if reading.unit.symbol and typed != result else "", result)
 
     def velocity(self, diameter: float | None) -> str:

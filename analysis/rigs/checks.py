@@ -8,7 +8,6 @@ from analysis.physics.fluids import WATER
 from analysis.rigs import fields
 from analysis.rigs.limits import (
     BORE,
-    MAX_NAME_LENGTH,
     TEXTBOOK_K,
     Problems,
     Range,
@@ -38,8 +37,6 @@ from analysis.rigs.span_checks import (
     span_problems,
 )
 from analysis.rigs.spans import Readout, flow_meter, is_past
-
-__all__ = ["MAX_ALIASES", "MAX_CELLS", "MAX_NAME_LENGTH", "Problems", "check_rig", "folded"]
 
 MAX_CELLS = 5000
 MAX_ALIASES = 10

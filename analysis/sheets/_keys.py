@@ -112,10 +112,6 @@ def cell_key(field: CellField, number: int = 0, *, pipe: int = 0, series: int = 
     return place + field.numbered(number)
 
 
-def stands_key(finding_id: str) -> str:
-    return STANDS_PREFIX + finding_id
-
-
 @lru_cache(maxsize=8192)
 def parse_key(key: str) -> CellKey | None:
     """None for an answer to a finding, and for what is no key. Whether a rig has the cell is for `find_cell` to say.

@@ -28,7 +28,6 @@ from analysis.sheets._keys import (
     run_cell_key,
     run_key,
     run_of,
-    stands_key,
 )
 from analysis.sheets.sheet import Reading, read
 
@@ -44,7 +43,6 @@ __all__ = [
     "cell_key",
     "find_cell",
     "finding_answered",
-    "most_runs",
     "parse_key",
     "parse_run_key",
     "reading_cells",
@@ -54,7 +52,6 @@ __all__ = [
     "run_of",
     "run_slots",
     "shared_cells",
-    "stands_key",
 ]
 
 Texts = Mapping[str, str]
@@ -110,10 +107,6 @@ class _Asked(NamedTuple):
     quantity: Quantity | None = None
     unit: str = ""
     required: bool = False
-
-
-def most_runs(rig: Rig, series: Series) -> int:
-    return rig.most_runs(series)
 
 
 def _temperature(rig: Rig) -> _Asked:

@@ -8,18 +8,8 @@
 (9, 'taps-swapped')
 """
 
-from analysis.simulation.group import PlantedSlip, SimulatedSheet, simulate_sheet
+from analysis.simulation.group import SimulatedSheet, simulate_sheet
 from analysis.simulation.slips import SlipKind, plant_slip
-from analysis.simulation.truth import TruePipe, TrueRig, TrueRun, simulate_rig
+from analysis.simulation.truth import TrueRig, simulate_rig
 
-__all__ = [
-    "PlantedSlip",
-    "SimulatedSheet",
-    "SlipKind",
-    "TruePipe",
-    "TrueRig",
-    "TrueRun",
-    "plant_slip",
-    "simulate_rig",
-    "simulate_sheet",
-]
+__all__ = ["SimulatedSheet", "SlipKind", "TrueRig", "plant_slip", "simulate_rig", "simulate_sheet"]

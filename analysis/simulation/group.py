@@ -53,12 +53,10 @@ class SimulatedSheet:
         return replace(self, texts=texts, runs=runs)
 
 
-def simulate_sheet(
-    true_rig: TrueRig, rng: Generator, *, temperature: float | None = None, direct_flow: bool = False
-) -> SimulatedSheet:
-    """A whole sheet. `temperature` is the true one, in kelvin; `direct_flow` types flows in place of timed trials."""
+def simulate_sheet(true_rig: TrueRig, rng: Generator, *, temperature: float | None = None) -> SimulatedSheet:
+    """A whole sheet. `temperature` is the true one, in kelvin."""
     temperature = ZERO_CELSIUS + rng.uniform(14, 24) if temperature is None else temperature
-    group = _Group(true_rig, rng, temperature, direct_flow)
+    group = _Group(true_rig, rng, temperature)
     group.measure_rig()
     for number in range(1, len(true_rig.rig.series) + 1):
         group.run_series(number)
@@ -93,9 +91,9 @@ def _drop_for(rig: Rig, slot: RunSlot) -> float:
 
 
 class _Group:
-    def __init__(self, true_rig: TrueRig, rng: Generator, temperature: float, direct_flow: bool) -> None:
+    def __init__(self, true_rig: TrueRig, rng: Generator, temperature: float) -> None:
         self.true_rig, self.rig, self.rng = true_rig, true_rig.rig, rng
-        self.temperature, self.direct_flow = temperature, direct_flow
+        self.temperature = temperature
         self.uncertain = self.rig.uncertainties
         self.density = true_rig.fluid.density_at(temperature) or math.nan
         self.viscosity = true_rig.fluid.viscosity_at(temperature, self.density) or math.nan
@@ -119,9 +117,8 @@ class _Group:
 
     def measure_rig(self) -> None:
         self.write(self.shared_cell(CellField.TEMPERATURE), self.thermometer)
-        if not self.direct_flow:
-            for side, size in zip((CellField.TANK_LENGTH, CellField.TANK_WIDTH), self.true_rig.tank, strict=True):
-                self.write(self.shared_cell(side), size, size * self.uncertain.tank_area_relative / 2**0.5)
+        for side, size in zip((CellField.TANK_LENGTH, CellField.TANK_WIDTH), self.true_rig.tank, strict=True):
+            self.write(self.shared_cell(side), size, size * self.uncertain.tank_area_relative / 2**0.5)
         self.write(self.shared_cell(CellField.RECEIVING_LEVEL), _LAST_TAP_HEAD - INCH / 2, self.uncertain.height)
         for number, pipe in enumerate(self.true_rig.pipes, 1):
             error = pipe.diameter * bore_uncertainty(self.rig.pipes[number - 1], self.uncertain)
@@ -178,9 +175,9 @@ class _Group:
 
     def measure_flow(self, cells: dict[str, Cell], flow: float) -> None:
         method, uncertain, trials = self.rig.flow_method, self.uncertain, range(1, self.rig.trials + 1)
-        if method is FlowMethod.METER or self.direct_flow:
+        if method is FlowMethod.METER:
             shown = flow * (self.true_rig.meter_constant or 1.0)
-            for name in map(CellField.METER.numbered, trials) if method is FlowMethod.METER else [CellField.FLOW]:
+            for name in map(CellField.METER.numbered, trials):
                 self.write(cells[name], shown, shown * uncertain.flow_relative, fine=True)
             return
         if method is FlowMethod.SPAN:

@@ -7,7 +7,8 @@ from analysis.reduction.results import Interval, SheetResult
 from analysis.rigs.rig import FlowMethod, Instrument
 from analysis.sheets.cells import AMOUNT_NAMES
 from analysis.sheets.sheet import Run, Sheet
-from analysis.uncertainty.estimates import Estimate, Estimates, common_variance
+from analysis.uncertainty.estimates import Estimates, common_variance
+from analysis.uncertainty.intervals import Estimate
 
 _SOURCES = {
     "diameter": ("Diameter", "Measure the bore more closely; more runs do not help."),

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from analysis.reduction.display import rounded
-from analysis.reduction.measure import Measured, measure
+from analysis.reduction.measure import measure
 from analysis.reduction.method import Method
 from analysis.reduction.reduce import reduce_as_read
 from analysis.reduction.results import RunResult, SheetResult
 from analysis.rigs.rig import Rig
 from analysis.sheets.sheet import CACHED_RUNS, Run, Sheet
-from analysis.uncertainty.intervals import Estimate, non_negative_interval
+from analysis.uncertainty.intervals import Estimate
 from analysis.uncertainty.of_pipes import corrected_exponent, pipe_estimates, span_estimates
 from analysis.uncertainty.of_runs import RunEstimates, run_estimates
 from analysis.uncertainty.propagate import RunErrors, Variances
@@ -20,34 +20,30 @@ from analysis.uncertainty.readings import LEARNT_DIGITS, Noise, estimate_scatter
 from analysis.uncertainty.sensitivity import RunSensitivities, sensitivities
 from analysis.uncertainty.timing import CurvePoint, misses_between_trials, misses_from_curves, timing_factor
 
-__all__ = ["Estimate", "Estimates", "RunEstimates", "common_variance", "estimate", "non_negative_interval"]
-
 
 @dataclass(frozen=True, slots=True)
 class Estimates:
     """Following the result's runs and pipes. A pipe's are by result field, and so are those of each of its `spans`.
 
-    `timing` is the factor on the stated variance of a time. `exponents` holds each pipe's corrected exponent.
+    `exponents` holds each pipe's corrected exponent.
     """
 
     runs: list[RunEstimates]
     pipes: list[dict[str, Estimate]]
     scatter: float | None
-    spans: Sequence[Sequence[dict[str, Estimate]]] = ()
-    exponents: Sequence[float | None] = ()
-    timing: float = 1.0
+    spans: Sequence[Sequence[dict[str, Estimate]]]
+    exponents: Sequence[float | None]
 
 
 def estimate(
     sheet: Sheet,
-    measured: Sequence[Measured],
     noises: Sequence[Noise],
     reduced: SheetResult,
     doubted_heads: Container[int],
     doubted_trials: Container[int],
 ) -> Estimates:
     method = reduced.method
-    scatter = estimate_scatter(sheet, noises, doubted_heads, doubted_trials)
+    scatter = estimate_scatter(sheet, noises, doubted_heads)
     sound = [index for index, run in enumerate(sheet.runs) if index not in doubted_trials and not run.left_out]
     # Repeated trials show the timing better than a curve does, so only a run with one trial is judged by its curve.
     on_curves = (
@@ -73,7 +69,7 @@ def estimate(
         spans.append([span_estimates(span, used, method, scatter.freedom) for span in pipe.spans])
         pipes.append(pipe_estimates(pipe, spans[-1], used, scatter.freedom))
         exponents.append(corrected_exponent(used))
-    return Estimates(runs, pipes, math.sqrt(scatter.heights) if scatter.freedom else None, spans, exponents, timing)
+    return Estimates(runs, pipes, math.sqrt(scatter.heights) if scatter.freedom else None, spans, exponents)
 
 
 @lru_cache(maxsize=CACHED_RUNS)

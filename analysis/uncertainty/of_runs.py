@@ -33,7 +33,7 @@ class RunEstimates(NamedTuple):
     slopes: dict[str, Sensitivity]
     intervals: dict[str, Interval]
     unshared: dict[str, float]
-    spans: Sequence[SpanEstimates] = ()
+    spans: Sequence[SpanEstimates]
 
     def in_full(self) -> dict[str, Estimate]:
         result, estimates = self.result, {}

@@ -167,19 +167,16 @@ def trial_excess(noises: Sequence[Noise], sound: Iterable[int], timing: float) -
 class Scatter:
     """The sheet's own evidence. `heights` is a variance of head ÷ drop, with `freedom` 0 if nothing shows it.
 
-    `run_heights` and `run_trials` follow the runs: each one's variance of a head, in m², and its factor on the trials'
-    stated variances. A run in doubt is kept out of the pool, and takes its own scatter where that is larger.
+    `run_heights` has each run's variance of a head, in m². A run in doubt is kept out of the pool, and takes its own
+    scatter where that is larger.
     """
 
     heights: float
     freedom: float
     run_heights: list[float]
-    run_trials: list[float]
 
 
-def estimate_scatter(
-    sheet: Sheet, noises: Sequence[Noise], doubted_heads: Container[int], doubted_trials: Container[int]
-) -> Scatter:
+def estimate_scatter(sheet: Sheet, noises: Sequence[Noise], doubted_heads: Container[int]) -> Scatter:
     lines = {i: n.line for i, n in enumerate(noises) if n.line and n.line.freedom and n.line.drop > LEAST_DROP}
     own_heights = {index: line.squares / line.freedom / line.drop**2 for index, line in lines.items()}
     pool = [index for index in lines if index not in doubted_heads and not sheet.runs[index].left_out]
@@ -193,9 +190,7 @@ def estimate_scatter(
     for index, noise in enumerate(noises):
         if noise.line and noise.line.freedom and index not in pool:
             run_heights[index] = max(run_heights[index], noise.line.squares / noise.line.freedom - noise.mean_floor)
-
-    sound = [index for index, run in enumerate(sheet.runs) if index not in doubted_trials and not run.left_out]
-    return Scatter(heights, freedom, run_heights, trial_excess(noises, sound, 1.0))
+    return Scatter(heights, freedom, run_heights)
 
 
 def _pooled(runs: Sequence[tuple[float, int, float]]) -> float:

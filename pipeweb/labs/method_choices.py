@@ -35,7 +35,7 @@ def _for_each_pipe(rig: Rig, describe: Callable[[Pipe], str]) -> str:
 
 
 def _phrase(rig: Rig, method: Method, part: int) -> str:
-    return _for_each_pipe(rig, lambda pipe: method.describe(pipe.taps, pipe.fitting_after).split("; ")[part])
+    return _for_each_pipe(rig, lambda pipe: method.describe_pipe(pipe).split("; ")[part])
 
 
 def _friction_reason(rig: Rig, option: FrictionTaps) -> str:

@@ -106,18 +106,17 @@ def _tables(registry: Apps) -> list[type[Model]]:
     return [model for model in models if model._meta.managed and not model._meta.proxy]
 
 
-def insert_rows(
+def _insert_rows(
     database: BaseDatabaseWrapper,
     model: type[Model],
     fields: Sequence["Field[Any, Any]"],
     rows: Iterable[Sequence[object]],
-    on_conflict: str = "",
 ) -> None:
     """Plain SQL, because bulk_create would replace each automatic timestamp with the present time."""
     columns, marks = ", ".join(f'"{field.column}"' for field in fields), ", ".join(["%s"] * len(fields))
     values = [[f.get_db_prep_save(value, database) for f, value in zip(fields, row, strict=True)] for row in rows]
     with database.cursor() as cursor:
-        cursor.executemany(f'INSERT INTO "{model._meta.db_table}" ({columns}) VALUES ({marks}) {on_conflict}', values)
+        cursor.executemany(f'INSERT INTO "{model._meta.db_table}" ({columns}) VALUES ({marks})', values)
 
 
 def _copy_rows(registry: Apps, source: str, target: str) -> None:
@@ -132,7 +131,7 @@ def _copy_rows(registry: Apps, source: str, target: str) -> None:
             rows = model._base_manager.using(source).order_by("pk").values_list(*(field.attname for field in fields))
             stream = rows.iterator(chunk_size=batch_size)
             while batch := list(islice(stream, batch_size)):
-                insert_rows(database, model, fields, batch)
+                _insert_rows(database, model, fields, batch)
         for statement in database.ops.sequence_reset_sql(no_style(), models):
             cursor.execute(statement)
 

@@ -148,7 +148,8 @@ def test_a_pipes_result_rounded_to_one_digit_follows(field):
         key = f"p{number}.{field}"
         verdict = checked({key: f"{pipe[field]:.1g}"})[key]
         assert verdict.outcome is Outcome.FOLLOWS
-        assert verdict.message in ("To the one digit given.", f"With {DEFAULT_METHOD.describe(5, 2)}.")
+        method = DEFAULT_METHOD.describe_pipe(THREE_PIPE.pipes[0])
+        assert verdict.message in ("To the one digit given.", f"With {method}.")
 
 
 def test_one_digit_is_too_few_for_a_friction_factor():

@@ -46,10 +46,11 @@ def test_each_choice_of_taps_gives_its_own_gradient():
         assert run.hydraulic_gradient == pytest.approx(gradient)
 
 
-@pytest.mark.parametrize(("fitting_after", "span"), [(1, (1, 3)), (3, (0, 2))])
+@pytest.mark.parametrize(("fitting_after", "side"), [(1, "2–4"), (3, "1–3")])
 @pytest.mark.parametrize("taps", [FrictionTaps.DOWNSTREAM, FrictionTaps.UPSTREAM, FrictionTaps.MEAN])
-def test_f_comes_from_the_only_side_with_two_taps(taps, fitting_after, span):
-    assert Method(taps).friction_spans(4, fitting_after) == (span,)
+def test_f_comes_from_the_only_side_with_two_taps(taps, fitting_after, side):
+    described = Method(taps).describe_pipe(Pipe("Pipe", 4, fitting_after=fitting_after))
+    assert described.startswith(f"f from taps {side};")
 
 
 @given(st.randoms(use_true_random=False))

@@ -12,7 +12,7 @@ from analysis.reduction.reduce import reduce_sheet
 from analysis.rigs.presets import BENDS, FLOW_METERS, SMALL_BORE, THREE_PIPE
 from analysis.sheets.assemble import assemble
 from analysis.simulation import simulate_rig, simulate_sheet
-from analysis.uncertainty.estimates import non_negative_interval
+from analysis.uncertainty.intervals import non_negative_interval
 from analysis.uncertainty.propagate import student_t
 from tests.known import fittings_case, small_bore_texts, three_pipe_texts
 

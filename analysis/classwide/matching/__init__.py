@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from analysis.classwide.matching.evidence import Match, Scales
 from analysis.classwide.matching.index import Index
-from analysis.classwide.matching.readings import RunReadings, SheetReadings, cell_place, sheet_readings
+from analysis.classwide.matching.readings import SheetReadings, cell_place, sheet_readings
 from analysis.rigs.rig import Rig
 
-__all__ = ["Match", "RunReadings", "SheetReadings", "cell_place", "find_matches", "sheet_readings"]
+__all__ = ["Match", "SheetReadings", "cell_place", "find_matches", "sheet_readings"]
 
 # At most this share of honest classes is shown a match, however many pairs of sheets they hold.
 _FALSE_ALARMS = 0.01

@@ -168,9 +168,6 @@ class Class:
     def in_section(self, section_id: int | None) -> Mask:
         return np.array([section_id in (None, member.section_id) for member in self.members], bool)
 
-    def plotted(self, index: int) -> Plotted:
-        return self.to_plot([index])[index]
-
     def to_plot(self, places: Sequence[int]) -> dict[int, Plotted]:
         return {place: self.members[place].plotted(sheet) for place, sheet in self.with_heads(places).items()}
 
