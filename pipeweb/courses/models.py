@@ -13,6 +13,7 @@ MAX_NAME_LENGTH = 60
 
 
 def new_join_code() -> str:
+    """The first migration names this function, so it must stay in this module."""
     return "".join(secrets.choice(CODE_ALPHABET) for _ in range(CODE_LENGTH))
 
 

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from pipeweb.labs.models import Lab
 from pipeweb.ops.backups import copy_sqlite_database
+from pipeweb.review.own_numbers import add_missing_verdicts
 from pipeweb.sheets.upkeep import bring_up_to_date
 
 
@@ -34,6 +35,7 @@ def migrate() -> None:
 def prepare_database() -> None:
     """Open sheets are recomputed if this release's analysis differs from the one that gave their results."""
     migrate()
+    add_missing_verdicts()
     call_command("clearsessions")
     for lab in Lab.objects.all():
         bring_up_to_date(lab)

@@ -78,12 +78,17 @@ def freeze(sheet: Sheet) -> Any:
 
 
 def tries_of(submission: Submission) -> FrozenTries:
-    """A format 1 submission stored no verdicts, so the tries made before it are judged against its own readings."""
-    if submission.own_numbers is not None:
-        return msgspec.convert(submission.own_numbers, FrozenTries)
-    judge_frozen = partial(judge_readings, submission.rig, submission.texts, submission.results)
-    earlier = OwnNumbers.objects.filter(sheet=submission.sheet_id, created_at__lte=submission.submitted_at)
-    return _summary(list(earlier), judge_frozen)
+    return msgspec.convert(submission.own_numbers, FrozenTries)
+
+
+def add_missing_verdicts() -> None:
+    """A step of the upgrade from format 1, whose migration can count a submission's tries but cannot judge them."""
+    unjudged = Submission.objects.filter(own_numbers__count__gt=0, own_numbers__shown__0__isnull=True)
+    for submission in unjudged:
+        tries = list(OwnNumbers.objects.filter(sheet=submission.sheet_id)[: tries_of(submission).count])
+        judge_frozen = partial(judge_readings, submission.rig, submission.texts, submission.results)
+        submission.own_numbers = msgspec.to_builtins(_summary(tries, judge_frozen))
+        submission.save(update_fields=["own_numbers"])
 
 
 def later_try(sheet: Sheet, frozen: FrozenTries) -> JudgedTry | None:

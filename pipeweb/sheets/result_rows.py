@@ -78,12 +78,12 @@ def _with_implied_columns(results_json: str) -> _Record:
             for tap, (position, head) in enumerate(zip(run["positions"], run["heads"], strict=True), 1)
             if head is not None
         ]
-        for number, span in enumerate(run.get("spans", ()), 1):
+        for number, span in enumerate(run["spans"], 1):
             span["number"] = number
     for pipe in results["pipes"]:
         run = first_runs[pipe["pipe"]]
         pipe["pipe_number"] = run["pipe_number"]
-        numbers = {span["span"]: span["number"] for span in run.get("spans", ())}
-        for place, span in enumerate(pipe.get("spans", ()), 1):
+        numbers = {span["span"]: span["number"] for span in run["spans"]}
+        for place, span in enumerate(pipe["spans"], 1):
             span["place"], span["number"] = place, numbers[span["span"]]
     return results

@@ -4,8 +4,6 @@ from collections.abc import Iterable
 
 from django.db import transaction
 
-from analysis.findings.summary import summarize
-from analysis.sheets.assemble import assemble
 from pipeweb.courses.models import Group
 from pipeweb.labs.models import Lab
 from pipeweb.sheets import service
@@ -31,9 +29,6 @@ def _add_benches(lab: Lab) -> None:
 
 
 def bring_up_to_date(lab: Lab) -> None:
-    # Format 1 stored no summaries, and its submitted sheets are never analysed again.
-    for sheet in lab.sheets.filter(summary__isnull=True).only("lab_id"):
-        lab.sheets.filter(pk=sheet.pk).update(summary=summarize(assemble(lab.rig, sheet.texts(), warn=False)))
     _add_sheets(lab, Group.objects.filter(section__course=lab.course_id).exclude(sheets__lab=lab))
     stale = lab.sheets.filter(locked=False).exclude(analysed_with=analysis_digest(lab.rig_json, lab.method))
     for pk in stale.values_list("pk", flat=True):

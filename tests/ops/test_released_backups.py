@@ -1,6 +1,7 @@
 """Each file in backups/ is a simulated class as a release stored it. They are never made again."""
 
 import gzip
+import json
 import sqlite3
 from contextlib import closing
 from decimal import Decimal
@@ -13,46 +14,90 @@ from pipeweb.accounts.models import User
 from pipeweb.labs.models import Lab
 from pipeweb.ops.database import prepare_database
 from pipeweb.review.models import AttachmentContent, Grade, Submission
-from pipeweb.sheets.models import Edit, Reading, Sheet
+from pipeweb.review.own_numbers import tries_of
+from pipeweb.sheets.models import Edit, PipeSpan, Reading, Sheet
 from tests.cast import client_for
 from tests.server import pipeweb
 from tests.sheets.rows import assert_rows_agree
 
 pytestmark = pytest.mark.slow
 
-BACKUPS = Path(__file__).parent / "backups"
-SHEET_PAGES = ("", "history/", "results/", "review/", "memo/")
-LAB_PAGES = ("board/", "class/", "grades/", "settings/rig.toml")
+HERE = Path(__file__).parent
+BACKUPS = HERE / "backups"
+SHEET_PAGES = ("", "history/", "results/", "review/", "memo/", "files/results.xlsx", "files/spans.csv")
+LAB_PAGES = ("board/", "class/", "grades/", "settings/rig.toml", "files/spans.csv", "files/span-runs.csv")
 
 
-@pytest.mark.parametrize("backup", sorted(BACKUPS.iterdir()), ids=lambda path: path.stem)
-def test_a_released_backup_opens_whole_and_exports_the_same_grades(transactional_db, tmp_path, backup):
+each_backup = pytest.mark.parametrize("backup", sorted(BACKUPS.iterdir()), ids=lambda path: path.stem)
+
+
+def restore(backup):
+    """As an upgrade goes: `restore`, and then what `serve` does at its start."""
     outcome = pipeweb("restore", backup)
     assert outcome.returncode == 0, outcome.stderr
     prepare_database()
 
-    (tmp_path / "plain").write_bytes(gzip.decompress(backup.read_bytes()))
-    with closing(sqlite3.connect(tmp_path / "plain")) as stored:
+
+def unpacked(backup, path):
+    path.write_bytes(gzip.decompress(backup.read_bytes()))
+    return closing(sqlite3.connect(path))
+
+
+def plain(value):
+    return float(value) if isinstance(value, Decimal) else bytes(value) if isinstance(value, memoryview) else value
+
+
+def part_like(value, stored):
+    """`value` without the keys that `stored` lacks, since an upgrade may add to stored JSON."""
+    if isinstance(stored, dict):
+        return {key: part_like(value[key], stored[key]) for key in stored}
+    if isinstance(stored, list):
+        return [part_like(*pair) for pair in zip(value, stored, strict=True)]
+    return value
+
+
+@each_backup
+def test_a_released_backup_keeps_every_stored_value(transactional_db, tmp_path, backup):
+    restore(backup)
+    with unpacked(backup, tmp_path / "plain") as stored:
         tables = {table for (table,) in stored.execute("SELECT name FROM sqlite_master")}
         for model in apps.get_models(include_auto_created=True):
             if model.__module__.startswith("pipeweb.") and (table := model._meta.db_table) in tables:
                 assert (model._base_manager.count(),) == stored.execute(f"SELECT count(*) FROM {table}").fetchone()
         for model, columns in [
-            (Reading, "sheet_id, cell, text, version"),
+            (Reading, "sheet_id, cell, text, value, version"),
             (Edit, "sheet_id, cell, old_text, text, status"),
-            (Submission, "sheet_id, number, state, summary, results_json"),
-            (Grade, "submission_id, grader_id, points"),
+            (Submission, "sheet_id, number, state, summary, open_findings"),
+            (Grade, "submission_id, grader_id, points, out_of"),
             (AttachmentContent, "attachment_id, data"),
         ]:
             rows = stored.execute(f"SELECT {columns} FROM {model._meta.db_table} ORDER BY rowid").fetchall()
             assert rows
             restored = model.objects.order_by("pk").values_list(*columns.split(", "))
-            assert [tuple(map(_plain, row)) for row in restored] == [tuple(map(_plain, row)) for row in rows]
-
+            assert [tuple(map(plain, row)) for row in restored] == [tuple(map(plain, row)) for row in rows]
+        for model, which in [(Submission, ""), (Sheet, "WHERE locked")]:
+            rows = stored.execute(f"SELECT id, results_json FROM {model._meta.db_table} {which}").fetchall()
+            assert rows
+            for pk, text in rows:
+                # Through the result classes, so that a field that is renamed or dropped there is caught too.
+                assert part_like(model.objects.get(pk=pk).results.to_json(), json.loads(text)) == json.loads(text)
     for sheet in Sheet.objects.all():
         assert_rows_agree(sheet)
-    for one in Submission.objects.all():
-        assert len(one.results.runs) >= len(one.rig.pipes) * sum(series.runs for series in one.rig.series) > 0
+
+
+@each_backup
+def test_a_released_backup_exports_the_same_grades(transactional_db, backup):
+    restore(backup)
+    instructor = client_for(User.objects.get(username="instructor"))
+    exports = list((HERE / f"grades_exported_by_{backup.stem.replace('-', '_')}").iterdir())
+    assert exports
+    for export in exports:
+        assert instructor.get(f"/labs/{export.stem.removeprefix('lab-')}/grades/csv/").content == export.read_bytes()
+
+
+@each_backup
+def test_the_pages_of_a_released_backup_open(transactional_db, backup):
+    restore(backup)
     instructor = client_for(User.objects.get(username="instructor"))
     for lab in Lab.objects.all():
         fullest = Sheet.objects.filter(lab=lab).order_by("-locked", "-progress").first()
@@ -60,11 +105,27 @@ def test_a_released_backup_opens_whole_and_exports_the_same_grades(transactional
         assert (run.spans[0].k if lab.rig.pipes[0].spans else run.friction_factor) > 0
         pages = [f"/sheets/{fullest.pk}/{page}" for page in SHEET_PAGES] + [f"/labs/{lab.pk}/{p}" for p in LAB_PAGES]
         assert {page: instructor.get(page).status_code for page in pages} == dict.fromkeys(pages, 200)
-    if backup.stem == "format-1":
-        for lab in (1, 2):
-            exported = (Path(__file__).parent / f"grades_exported_by_format_1/lab-{lab}.csv").read_bytes()
-            assert instructor.get(f"/labs/{lab}/grades/csv/").content == exported
 
 
-def _plain(value):
-    return float(value) if isinstance(value, Decimal) else bytes(value) if isinstance(value, memoryview) else value
+def test_work_submitted_in_format_1_gets_the_spans_of_format_2(transactional_db):
+    restore(BACKUPS / "format-1.backup")
+    assert all(run.spans for submission in Submission.objects.all() for run in submission.results.runs)
+    rows = PipeSpan.objects.filter(pipe_result__sheet=1, pipe_result__pipe_number=1)
+    for upstream, coupler, downstream in (rows, Submission.objects.get(sheet=1).results.pipes[0].spans):
+        found = (upstream.friction_factor, coupler.k, coupler.k_free_slope, downstream.friction_factor)
+        assert found == pytest.approx((0.02311582, 0.5383513, 0.4920550, 0.02430548))
+
+
+def test_sheets_submitted_in_format_1_get_the_summaries_of_format_2(transactional_db):
+    restore(BACKUPS / "format-1.backup")
+    for pk, summary in json.loads((HERE / "summaries-format-1.json").read_text(encoding="utf-8")).items():
+        assert Sheet.objects.get(pk=pk).summary == pytest.approx(summary)
+
+
+def test_a_try_made_before_a_format_1_submission_is_judged_at_the_upgrade(transactional_db, tmp_path):
+    with unpacked(BACKUPS / "format-1.backup", tmp_path / "plain") as stored, stored:
+        # The backup's one try, on sheet 15, was made after the submission.
+        stored.execute("UPDATE sheets_ownnumbers SET created_at = '2020-01-01 00:00:00'")
+    restore(tmp_path / "plain")
+    tries = tries_of(Submission.objects.get(sheet=15))
+    assert (tries.count, [(one.following, one.answered, one.errors) for one in tries.shown]) == (1, [(27, 30, 1)])

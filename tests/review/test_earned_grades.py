@@ -16,6 +16,7 @@ from pipeweb.courses.actors import Actor
 from pipeweb.courses.roster.erasing import erase
 from pipeweb.review import absences, drafts, due_dates, grades, members, sign_off, submitting
 from pipeweb.review.models import AbsenceKind, GradeSource, Submission
+from pipeweb.review.own_numbers import add_missing_verdicts
 from pipeweb.review.signals import grades_changed
 from pipeweb.sheets import service
 from pipeweb.sheets.own_numbers import tries
@@ -125,8 +126,9 @@ def test_own_numbers_stay_as_they_were_submitted_and_a_later_try_is_labelled(cas
     tries.record(group, cast.sheet.pk, right | {first: f"{float(right[first]) / 4:.4g}"})
     submission = hand_in(cast)
     if not stored_verdicts:
-        Submission.objects.update(own_numbers=None)
+        Submission.objects.update(own_numbers={"count": 1, "shown": []})
     tries.record(group, cast.sheet.pk, right)
+    add_missing_verdicts()
     send_back(cast, submission)
     page = client_for(cast.ta).get(f"/sheets/{cast.sheet.pk}/review/").text
     frozen, later = page.split("A later try, made after this version was submitted")

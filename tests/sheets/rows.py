@@ -17,7 +17,7 @@ def assert_rows_agree(sheet):
     pipes = list(sheet.pipe_results.prefetch_related("spans"))
     assert_holds(pipes, results["pipes"])
     for row, record in zip(runs + pipes, results["runs"] + results["pipes"], strict=True):
-        assert_holds(list(row.spans.all()), record.get("spans", []))
+        assert_holds(list(row.spans.all()), record["spans"])
     for row, run in zip(runs, results["runs"], strict=True):
         assert row.key == f"p{row.pipe_number}s{row.series_number}r{row.number}"
         taps = enumerate(zip(run["positions"], run["heads"], strict=True), 1)

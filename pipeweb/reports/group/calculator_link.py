@@ -34,7 +34,7 @@ def calculator_url(subject: Subject, run: RunResult) -> str:
     for name, value in values.items():
         unit = display_unit(name, subject.units)
         query[name] = f"{unit.from_si(value):.5g} {unit.symbol}"
-    for name, number in (("measured_f", run.friction_factor), ("other_k", sum(ks) or pipe.k)):
+    for name, number in (("measured_f", run.friction_factor), ("other_k", sum(ks))):
         if number is not None and number > 0:
             query[name] = f"{number:.4g}"
     return reverse("calculator", query=query)

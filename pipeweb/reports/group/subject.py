@@ -54,9 +54,7 @@ class Subject:
     @property
     def has_fitting(self) -> bool:
         """Whether a pipe that lists no spans has a fitting, whose K then stands beside the pipe's roughness."""
-        # Results that were frozen before the rig listed its spans have their K by pipe too.
-        is_frozen = any(pipe.k is not None and not pipe.spans for pipe in self.results.pipes)
-        return is_frozen or any(spans_of_kind(pipe, SpanKind.FITTING) for pipe in self.rig.pipes if not pipe.spans)
+        return any(spans_of_kind(pipe, SpanKind.FITTING) for pipe in self.rig.pipes if not pipe.spans)
 
     @property
     def has_profile(self) -> bool:

@@ -130,8 +130,8 @@ class Submission(Words):
     open_findings = models.PositiveIntegerField()
     # The points that each part of the memo was to answer. Empty in a format 1 submission.
     prompts = models.JSONField(default=dict, blank=True)
-    # The verdicts of Check my numbers, as `own_numbers.FrozenTries`. Null in a format 1 submission.
-    own_numbers = models.JSONField(null=True, blank=True)
+    # The verdicts of Check my numbers, as `own_numbers.FrozenTries`.
+    own_numbers = models.JSONField()
     members = models.ManyToManyField(Student, blank=True, related_name="submissions")
     attachments = models.ManyToManyField(Attachment, blank=True, related_name="submissions")
 

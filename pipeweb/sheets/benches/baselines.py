@@ -23,7 +23,7 @@ def sheets_on(bench: Bench) -> QuerySet[Sheet]:
 
 def baseline_of(bench: Bench, sheets: QuerySet[Sheet] | None = None) -> Baseline:
     newest = (sheets_on(bench) if sheets is None else sheets).values_list("summary", flat=True)[:MOST_SHEETS]
-    return baseline_from([summary or {} for summary in newest][::-1], [bench.reference] if bench.reference else [])
+    return baseline_from(list(newest)[::-1], [bench.reference] if bench.reference else [])
 
 
 def stage(progress: float, open_findings: int) -> tuple[int, bool]:

@@ -35,7 +35,7 @@ class Sheet(models.Model):
     progress = models.FloatField(default=0)
     open_findings = models.PositiveIntegerField(default=0)
     # What this sheet adds to its bench's baseline: see `analysis.findings.summary`.
-    summary = models.JSONField(null=True, blank=True)
+    summary = models.JSONField(default=dict, blank=True)
     # The baseline that it was last judged against, and a digest of what went into that. Sign-off freezes both.
     baseline_json = models.TextField(blank=True)
     baseline_digest = models.CharField(max_length=12, blank=True)
