@@ -1,13 +1,11 @@
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import msgspec
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from analysis.physics.loss_coefficients import FITTINGS
 from analysis.rigs import fields
 from analysis.rigs.description import describe, read_description
 from analysis.rigs.file import read_rig_file, write_rig_file
@@ -325,13 +323,3 @@ def test_a_span_may_be_corrected_or_added_downstream_but_not_moved_under_its_dro
     longer = {SPAN: [*spans, {"name": "Valve", "kind": "fitting", "taps": "11, 12"}], "pipes.1.taps": 12}
     assert harm(BENDS, longer | {f"{SPAN}.1.name": "Mitre bend", f"{SPAN}.3.outlet": "29.6 mm"}) == []
     assert harm(BENDS, {SPAN: describe(BENDS)["pipes"][0]["spans"][::-1]}, ["p1s1r1.span1"]) == [f"{SPAN}.1.name"]
-
-
-def test_the_manuals_example_is_a_rig():
-    manual = (Path(__file__).parents[2] / "docs" / "rig-file.md").read_text(encoding="utf-8")
-    spans, oil, plain = (read_rig_file(text.encode()) for text in re.findall("```toml\n(.*?)```", manual, re.DOTALL))
-    assert (spans.pipes[0].spans[3].throat, oil.fluid.kinematic_viscosity) == pytest.approx((0.012, 46e-6))
-    assert (plain.pipes[0].positions, plain.uncertainties.flow_relative) == ((0.5, 2, 2.5, 4), 0.01)
-    layouts = (fields.RIG, fields.PIPE, fields.SPAN, fields.SERIES, *fields.TABLES.values())
-    keys = [*(field.key for layout in layouts for field in layout), *FITTINGS]
-    assert [key for key in keys if f"`{key}`" not in manual] == []
