@@ -5,18 +5,23 @@ import json
 import os
 import shlex
 import sys
+import textwrap
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TextIO
 
-from analysis.files.reading.decoding.grid import MAX_BYTES
-from analysis.files.reading.mapped_file import Mappings
-from analysis.files.reading.questions import OpenQuestionsError, Question, TableError
-from analysis.files.reading.reader import FileSheet, read_sheet
+from analysis.files.cell_text import tidy
+from analysis.files.reading.decoding.grid import MAX_EXPORT_BYTES
+from analysis.files.reading.file_cells import FileCells
+from analysis.files.reading.questions import Dialogue, OpenQuestionsError, Question, TableError
+from analysis.files.reading.reader import OpenFile, require_answers_obeyed
 from analysis.files.reading.saved_mappings import read_mappings, write_mappings
+from analysis.files.reading.tables.file import Mappings
 from analysis.files.text_report import printable, report
 from analysis.findings.bench import learn_bench
 from analysis.pipeline import analyze
 from analysis.reduction.method import DEFAULT_METHOD, FrictionTaps, KEstimate, LossMethod, Method
+from analysis.reduction.results import SheetResult
 from analysis.rigs.file import read_rig_file
 from analysis.rigs.presets import PRESETS
 from analysis.rigs.problems import RigError
@@ -30,7 +35,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="pipeweb analyze",
         description="Work out f, Re, e/D, K and Cd from files of readings: CSV, TSV, XLSX, XLS or ODS.",
-        epilog="Exits with 0 if every file was read, whatever the findings, and else with 2.",
+        epilog="Exits with 0 if every file gave results, whatever the findings, and else with 2.",
     )
     add, default = parser.add_argument, "default: %(default)s"
     add("files", nargs="+", metavar="FILE", help="a table of readings, or - for standard input")
@@ -66,7 +71,7 @@ def _answer(text: str) -> tuple[str, str]:
     key, sign, value = text.partition("=")
     if not sign:
         raise argparse.ArgumentTypeError('write it as KEY=VALUE, such as "diameter=12.7 mm"')
-    return key.strip(), value
+    return key.strip(), tidy(value)
 
 
 def main(argv: list[str]) -> int:
@@ -75,40 +80,70 @@ def main(argv: list[str]) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
     method = Method(FrictionTaps(options.f_taps), LossMethod(options.k_method), KEstimate(options.k_estimate))
-    earlier = [_read(name, options) for name in options.earlier]
+    earlier = [_read(name, options, must_obey=False) for name in options.earlier]
     if not all(earlier):
         return 2
-    bench = learn_bench([file.sheet for file in earlier if file]) if earlier else None
+    bench = learn_bench([read.cells.sheet for read in earlier if read]) if earlier else None
     status, mappings = 0, dict(options.mapping or {})
     for name in options.files:
-        if (file := _read(name, options)) is None:
-            status = 2
-            continue
-        for note in (*file.notes, *map(_question, file.questions)):
-            _write(f"{name}: note: {note}", sys.stderr)
-        result = analyze(file.sheet, method, bench=bench)
-        if options.json:
-            _write(
-                json.dumps({**result.to_json(), "notes": [*file.notes, *map(_question, file.questions)]}), sys.stdout
-            )
+        read = _read(name, options, must_obey=True)
+        result = read and read.cells.with_addresses(analyze(read.cells.sheet, method, bench=bench))
+        if read and result and _has_results(name, result):
+            _print(name, read, result, options)
+            mappings |= {read.file.file.layout: read.dialogue.mapping} if read.dialogue.mapping else {}
         else:
-            _write(report(name, file.sheet.rig, result, UnitSystem(options.units), _encoding(sys.stdout)), sys.stdout)
-        mappings |= file.mappings
+            status = 2
     if options.save_mapping and mappings and not _saved(mappings, options.save_mapping):
         return 2
     return status
 
 
-def _read(name: str, options: argparse.Namespace) -> FileSheet | None:
+@dataclass(frozen=True, slots=True)
+class _Read:
+    file: OpenFile
+    cells: FileCells
+    dialogue: Dialogue
+
+
+def _read(name: str, options: argparse.Namespace, *, must_obey: bool) -> _Read | None:
     """None, once the reason is printed, if the file cannot be read."""
+    dialogue = Dialogue({key: answer for key, answer in options.answer if answer})
     try:
-        return read_sheet(_contents(name), options.rig, dict(options.answer), options.mapping)
-    except OpenQuestionsError as error:
-        lines = [*map(_question, (*error.questions, *error.optional)), *(f"note: {note}" for note in error.notes)]
+        file = OpenFile(_contents(name), options.rig, dialogue, options.mapping or {})
+        cells = file.cells(file.chosen_group(dialogue), dialogue)
+        if must_obey:
+            require_answers_obeyed(dialogue)
     except TableError as error:
-        lines = [str(error)]
-    _write("\n".join(f"{name}: {line}" for line in lines), sys.stderr)
-    return None
+        lines = map(_question, dialogue.unanswered) if isinstance(error, OpenQuestionsError) else [str(error)]
+        _write("\n".join(f"{name}: {line}" for line in lines), sys.stderr)
+        return None
+    if options.mapping and not dialogue.remembered:
+        dialogue.note("The mapping is for files with other headers, so it is not used.")
+    return _Read(file, cells, dialogue)
+
+
+def _has_results(name: str, result: SheetResult) -> bool:
+    """Prints the reasons, if no run has a velocity and a drop."""
+    if any(run.velocity and any(span.drop is not None for span in run.spans) for run in result.runs):
+        return True
+    reasons = dict.fromkeys(f"{finding.message} [{', '.join(finding.cells)}]" for finding in result.findings)
+    _write("\n  ".join([f"{name}: No run has all that a result needs.", *list(reasons)[:5]]), sys.stderr)
+    return False
+
+
+def _print(name: str, read: _Read, result: SheetResult, options: argparse.Namespace) -> None:
+    dialogue, account = read.dialogue, read.file.account(read.cells, read.dialogue)
+    notes = [*dialogue.warnings, *dialogue.notes, *map(_question, dialogue.unanswered)]
+    # The tables open with what was passed over, so only JSON needs it among the notes.
+    notes += dialogue.passed_over if options.json else []
+    for note in notes:
+        _write(f"{name}: note: {note}", sys.stderr)
+    if options.json:
+        _write(json.dumps({"read_as": account, **result.to_json(), "notes": notes}), sys.stdout)
+    else:
+        title = "\n".join([name, *(textwrap.fill(line, 110, subsequent_indent="    ") for line in account)])
+        rig, units = read.cells.sheet.rig, UnitSystem(options.units)
+        _write(report(title, rig, result, units, _encoding(sys.stdout)), sys.stdout)
 
 
 def _saved(mappings: Mappings, path: Path) -> bool:
@@ -124,9 +159,9 @@ def _saved(mappings: Mappings, path: Path) -> bool:
 def _contents(name: str) -> bytes:
     try:
         if name == "-":
-            return sys.stdin.buffer.read(MAX_BYTES + 1)
+            return sys.stdin.buffer.read(MAX_EXPORT_BYTES + 1)
         with Path(name).open("rb") as file:
-            return file.read(MAX_BYTES + 1)
+            return file.read(MAX_EXPORT_BYTES + 1)
     except OSError as error:
         raise TableError(f"The file cannot be opened: {error.strerror}.") from error
 
@@ -144,9 +179,11 @@ def _write(text: str, stream: TextIO) -> None:
 
 
 def _question(question: Question) -> str:
-    values = [option.value for option in question.options]
-    pair = f"{question.key}={question.example or values[0]}"
+    """With the option to add, and what each choice stands for."""
+    pair = f"{question.key}={question.example or next(iter(question.options), 'B1')}"
     answer = "--answer " + (shlex.quote(pair) if set(pair) & set('"$`!\\') else f'"{pair}"')
-    if not question.example:
-        return f"{question.message}\n  Add {answer}" + (f", or another of: {', '.join(values)}" if values[1:] else "")
-    return f"{question.message}\n  Add, for example, {answer}" + (f"; or one of: {', '.join(values)}" if values else "")
+    if all(value == label for value, label in question.options.items()):
+        choices = f"; or one of: {', '.join(question.options)}" if question.options else ""
+    else:
+        choices = "; or one of:" + "".join(f"\n    {value}  {label}" for value, label in question.options.items())
+    return f"{question.message}\n  Add, for example, {answer}{choices}"

@@ -58,7 +58,7 @@ AMOUNT_NAMES = {
 HEAD_FIELDS = frozenset({CellField.HEAD, CellField.DROP, CellField.SPAN_DROP})
 
 _TRIAL_FIELDS = {CellField.TIME, CellField.REMOVED, CellField.LEFT_OUT, *AMOUNT_NAMES.values()}
-_COUNT = "([1-9][0-9]{0,2})"
+_COUNT = "([1-9][0-9]{0,3})"
 _RUN_KEY = re.compile(f"p{_COUNT}s{_COUNT}r{_COUNT}")
 _KEY = re.compile(
     rf"(?:(?:{_RUN_KEY.pattern}|p{_COUNT}|s{_COUNT})\.)?({'|'.join(map(re.escape, CellField))})([1-9][0-9]?)?"

@@ -1,6 +1,7 @@
 """How much of a sheet is filled in."""
 
 from analysis.rigs.rig import FlowMethod
+from analysis.rigs.spans import flow_meter
 from analysis.sheets.sheet import Reading, Run, Sheet
 
 
@@ -43,7 +44,7 @@ def needed_readings(run: Run, planned_trials: int) -> list[Reading]:
     if not fluid.needs_temperature:
         needed += [run.density] * (fluid.density is None) + [run.viscosity] * (not fluid.gives_viscosity)
     needed += [run.diameter, *run.positions, run.zero, *_needed_heads(run)]
-    if run.flow.filled:
+    if run.flow.filled or not (run.trials or flow_meter(run.pipe)):
         needed.append(run.flow)
     else:
         needed += run.tank

@@ -6,3 +6,5 @@ from django.dispatch import Signal
 course_copied = Signal()
 # With `course` and a list of `students`, just before their rows are deleted.
 students_erased = Signal()
+# Sent with the `course`, inside the transaction that deletes it unless it holds work.
+course_to_be_deleted = Signal()

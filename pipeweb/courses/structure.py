@@ -9,7 +9,7 @@ from django.db.models import ProtectedError
 
 from pipeweb.accounts.models import Link, User
 from pipeweb.courses.models import Course, Group, Role, Section, Staff, new_join_code
-from pipeweb.courses.signals import course_copied
+from pipeweb.courses.signals import course_copied, course_to_be_deleted
 
 MAX_SECTIONS = 100
 MAX_GROUPS = 2000
@@ -91,14 +91,15 @@ def replace_code(group: Group) -> None:
 def delete_unless_it_holds_work(thing: Course | Section | Group) -> None:
     path, instead = _DELETABLE[type(thing)]
     refusal = ValidationError(f"{thing} was not deleted: it holds readings or submissions. {instead}")
-    # Asked first, since delete() loads every reading of a class before it refuses.
-    if Group.objects.filter(**{path: thing.pk}, sheets__readings__isnull=False).exists():
-        raise refusal
     try:
         with transaction.atomic():
             if isinstance(thing, Course):
+                course_to_be_deleted.send(Course, course=thing)
                 Link.objects.filter(pk__in=thing.invitations.values("link")).delete()
                 Course.objects.filter(earlier_term=thing).update(earlier_term=thing.earlier_term)
+            # Asked first, since delete() loads every reading of a class before it refuses.
+            if Group.objects.filter(**{path: thing.pk}, sheets__readings__isnull=False).exists():
+                raise refusal
             thing.delete()
     except ProtectedError as error:
         raise refusal from error

@@ -55,6 +55,7 @@ function removeBetween(first, end) {
  */
 function patch(old, fresh) {
   const chosen = fresh instanceof HTMLSelectElement ? fresh.value : "";
+  if (old instanceof HTMLDetailsElement && old.open) fresh.setAttribute("open", "");
   for (const name of old.getAttributeNames()) if (!fresh.hasAttribute(name)) old.removeAttribute(name);
   for (const { name, value } of fresh.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
   patchChildren(old, fresh);
@@ -72,13 +73,16 @@ function markStale() {
   form.setAttribute("aria-busy", "true");
 }
 
-/** @param {HTMLButtonElement} [button] The one that was pressed, if any. */
-async function update(button) {
+/**
+ * @param {string} [name] Of the button that was pressed.
+ * @param {string} [value]
+ * @param {string} [thenShow] The id of the part that gets the focus afterwards.
+ */
+async function update(name = "update", value = "", thenShow = "") {
   markStale();
   const { signal } = request;
   const body = new FormData(form);
-  body.set("update", button?.value ?? "");
-  const thenShow = button?.dataset.thenShow;
+  body.set(name, value);
   try {
     const response = await fetch(location.pathname, { method: "POST", body, signal });
     const fresh = new DOMParser().parseFromString(await response.text(), "text/html").getElementById("import");
@@ -88,7 +92,21 @@ async function update(button) {
     if (!signal.aborted) reportFailure();
     return;
   }
-  if (thenShow) document.getElementById(thenShow)?.focus();
+  if (thenShow) document.getElementById(thenShow)?.focus({ preventScroll: thenShow === "questions" && isSideBySide() });
+  showLikeliest();
+}
+
+function isSideBySide() {
+  return document.getElementById("questions")?.offsetTop === document.getElementById("your-file")?.offsetTop;
+}
+
+/** Scrolls a wide grid, and not the page, to the likeliest column. */
+function showLikeliest() {
+  const cell = form.querySelector("td.likeliest");
+  const grid = cell?.closest(".file-grid");
+  if (!(cell instanceof HTMLElement) || !grid) return;
+  const isInView = cell.offsetLeft >= grid.scrollLeft && cell.offsetLeft + cell.offsetWidth <= grid.scrollLeft + grid.clientWidth;
+  if (!isInView) grid.scrollLeft = cell.offsetLeft - grid.clientWidth / 2;
 }
 
 function reportFailure() {
@@ -100,6 +118,9 @@ function reportFailure() {
 
 form.addEventListener("input", ({ target }) => {
   if (target instanceof HTMLInputElement && target.name === "remember" && !form.hasAttribute("aria-busy")) return;
+  // Choosing what a column holds starts the pointing.
+  const pointing = target instanceof HTMLSelectElement && target.name === "role" && form.querySelector('[value="role:"]');
+  if (pointing instanceof HTMLInputElement) pointing.checked = true;
   markStale();
   const isTyping = target instanceof HTMLInputElement && target.type === "text";
   timer = setTimeout(update, isTyping ? TYPING_PAUSE_MS : 0);
@@ -107,10 +128,19 @@ form.addEventListener("input", ({ target }) => {
 
 form.addEventListener("submit", (event) => {
   const button = event.submitter;
-  const updates = button instanceof HTMLButtonElement && button.name === "update";
+  const updates = button instanceof HTMLButtonElement && ["update", "point", "undo"].includes(button.name);
   // Nothing is imported that the preview has not shown yet.
   if (updates || form.hasAttribute("aria-busy")) {
     event.preventDefault();
-    void update(updates ? button : undefined);
+    if (!updates) void update();
+    else void update(button.name, button.value, button.name === "update" ? button.dataset.thenShow : "questions");
   }
 });
+
+// A tap anywhere in a column points at it, as its button does.
+form.addEventListener("click", ({ target }) => {
+  const cell = target instanceof Element && !target.closest("button") ? target.closest("[data-point]") : null;
+  if (cell instanceof HTMLElement) void update("point", cell.dataset.point, "questions");
+});
+
+showLikeliest();

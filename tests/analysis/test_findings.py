@@ -4,13 +4,13 @@ from dataclasses import replace
 import pytest
 from fluids.friction import oregon_fd_smooth, oregon_Res
 
-from analysis.files.reading.reader import read_sheet
 from analysis.physics import water
 from analysis.pipeline import analyze
 from analysis.reduction.reduce import reduce_sheet
 from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
 from analysis.rigs.rig import FlowMethod, Pipe, Rig, Series
 from analysis.sheets.assemble import assemble
+from tests.analysis.files.files import read
 from tests.known import CASES, small_bore_texts, three_pipe_texts
 
 MEASURED, TIMED, NARROW = three_pipe_texts(), three_pipe_texts("three-pipe-timed"), small_bore_texts()
@@ -56,7 +56,7 @@ def test_published_smooth_pipe_data_get_no_check_from_creeping_flow_to_a_million
     for reynolds, f in zip(oregon_Res, oregon_fd_smooth, strict=True):
         velocity = reynolds * viscosity / 0.01
         rows.append(f"0.01,2,20,{velocity * 7.854e-5:.5e},{f * 200 * velocity**2 / 19.613:.5e}")
-    result = analyze(read_sheet("\n".join(rows).encode()).sheet)
+    result = analyze(read("\n".join(rows).encode()).sheet)
     assert len(result.runs) == len(oregon_Res)
     assert not [finding for finding in result.findings if finding.is_open]
 
@@ -188,7 +188,7 @@ def test_an_empty_shared_cell_is_missing_once_and_each_run_has_at_most_one_missi
 )
 def test_a_value_repeated_in_the_rows_of_a_file_is_one_measurement(right, wrong, code, cells):
     text = (CASES / "three-pipe.csv").read_text(encoding="utf-8").replace(right, wrong)
-    [finding] = [finding for finding in analyze(read_sheet(text.encode()).sheet).findings if finding.is_open]
+    [finding] = [finding for finding in analyze(read(text.encode()).sheet).findings if finding.is_open]
     assert finding.code == code
     assert len(finding.cells) <= cells
     assert all(cell.endswith(("temperature", "L5")) for cell in finding.cells)

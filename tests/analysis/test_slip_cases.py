@@ -2,9 +2,8 @@
 
 import pytest
 
-from analysis.files.reading.reader import read_sheet
-from analysis.pipeline import analyze
 from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
+from tests.analysis.files import files
 from tests.known import CASES
 
 # File: rig, then (code, the fields that it marks, words of its message) for each open finding.
@@ -37,7 +36,7 @@ EXPECTED = {
 
 
 def analysed(name):
-    return analyze(read_sheet((CASES / "slips" / f"{name}.csv").read_bytes(), rig=EXPECTED[name][0]).sheet)
+    return files.analysed((CASES / "slips" / f"{name}.csv").read_bytes(), EXPECTED[name][0])
 
 
 @pytest.mark.parametrize("name", EXPECTED)

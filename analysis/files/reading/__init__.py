@@ -1,5 +1,5 @@
-"""Reading a file, in steps.
+"""Reading a file into {cell key: text}, in steps.
 
-`decoding` turns bytes into grids of text. `tables` finds the tables in a grid, with `headers` for what their words
-mean. `columns` gives each column a role and a unit: a guess, unless the user has chosen. `runs` builds the runs.
+`decoding` turns bytes into grids of text. `tables` finds the tables in a grid, with `words` for what a header means.
+`runs` makes runs of their rows, and asks for what the analysis still needs. `placing` puts the runs on a rig's sheet.
 """

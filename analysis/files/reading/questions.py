@@ -1,149 +1,133 @@
-"""What the reader has to say about a file: refusals, questions, and notes on what it left out or assumed."""
+"""What the reader has to say about a file: refusals, questions, and an account of how it was read."""
 
 from collections.abc import Iterable, Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field
 
-MOST_QUESTIONS = 30
-MOST_NOTES = 40
 IGNORE = "ignore"
-# Headings for `Dialogue.note_among`.
-OWN_RESULTS = "Ignored, as Pipeweb works these out from the readings"
-NOT_NEEDED = "Ignored, as the analysis does not use them"
-NOT_KNOWN = "Not read, as the header is not one that Pipeweb knows"
+_MOST_QUESTIONS = 30
+_MOST_LISTED = 40
 
 
 class TableError(ValueError):
     """The file cannot be read. The message names the cause, and the place if there is one."""
 
 
-class TooLargeError(TableError):
-    """The file has more bytes, rows or cells than the limit."""
-
-
-@dataclass(frozen=True, slots=True)
-class Option:
-    value: str
-    label: str
-
-
 @dataclass(frozen=True, slots=True)
 class Question:
-    """Answered under `key` with an option's value or, if there is an `example`, with any text of that kind.
+    """Answered under `key` with one of the `options` or, if there is an `example`, with any text of that kind.
 
+    A question that `points` is answered with the address of any column or cell, and its options are the likeliest.
     The file can be read without an answer to an `optional` question, but some results are then missing.
     """
 
     key: str
     message: str
-    options: tuple[Option, ...] = ()
+    options: Mapping[str, str] = field(default_factory=dict)
     example: str = ""
     optional: bool = False
+    points: bool = False
 
 
 class OpenQuestionsError(TableError):
-    """The file can be read once `questions` are answered. `optional` ones may be answered with them."""
+    """The file can be read once `questions` are answered."""
 
-    def __init__(self, questions: Iterable[Question], optional: Iterable[Question] = ()) -> None:
-        self.questions, self.optional = tuple(questions), tuple(optional)
-        self.notes: tuple[str, ...] = ()
+    def __init__(self, questions: Iterable[Question]) -> None:
+        self.questions = tuple(questions)
         super().__init__("\n".join(question.message for question in self.questions))
 
 
 @dataclass(slots=True)
 class Dialogue:
-    """One reading of a file: the user's answers going in, and the questions, notes and mapping coming out.
+    """One reading of a file: the user's answers going in, and the questions, account and mapping coming out.
 
-    An answer's key names a place in this file, such as "unit:D1". Its subject names the same thing in any file of this
-    layout, such as "the unit of the column headed dh". A mapping is a set of answers by subject.
+    An answer's key names a place in this file, such as "unit:D1". Its subject names the same thing in any file with
+    these headers, such as "unit of dh in [q | dh]". A mapping is a set of answers by subject.
     """
 
     answers: Mapping[str, str] = field(default_factory=dict)
-    # The questions that must be answered before the file can be read.
-    questions: dict[str, Question] = field(default_factory=dict)
-    _notes: dict[str, None] = field(default_factory=dict)
-    _lists: dict[str, dict[str, None]] = field(default_factory=dict)
     remembered: Mapping[str, str] = field(default_factory=dict)
-    # The answers that were used, whether given or remembered: by key, and by subject.
+    # The answers that were obeyed, whether given or remembered: by key, and by subject.
     taken: dict[str, str] = field(default_factory=dict)
     mapping: dict[str, str] = field(default_factory=dict)
-    # Every question: open, optional or answered.
+    # Every question, answered ones too, and the keys of those that wait for an answer.
     raised: dict[str, Question] = field(default_factory=dict)
-    # Why each table that is not read was passed over, by the table's key.
-    passed_over: dict[str, str] = field(default_factory=dict)
-    # The addresses of the cells that went into the runs, once there are runs.
-    cells_used: set[str] = field(default_factory=set)
+    waiting: set[str] = field(default_factory=set)
+    notes: dict[str, None] = field(default_factory=dict)
+    warnings: dict[str, None] = field(default_factory=dict)
+    # By a column's key, the role and units that it was read with.
+    used: dict[str, tuple[str, tuple[str, ...]]] = field(default_factory=dict)
+    _passed_over: dict[str, dict[str, None]] = field(default_factory=dict)
+
+    def copy_with(self, more: "Dialogue") -> "Dialogue":
+        """For one group's part of a file: it goes on from here by itself, with the answers of `more` too."""
+        copy = deepcopy(self)
+        copy.answers, copy.taken = {**self.answers, **more.answers}, self.taken | more.taken
+        return copy
 
     def answer(self, key: str, subject: str = "") -> str:
         """An answer with no `subject` holds for this file alone."""
-        answer = self.answers.get(key, "").strip() or self.remembered.get(subject, "")
+        answer = self.answers.get(key) or self.remembered.get(subject, "")
         if answer:
             self.taken[key] = answer
             self.mapping |= {subject: answer} if subject else {}
         return answer
 
-    @property
-    def given_mapping(self) -> dict[str, str]:
-        """The part of `mapping` that adds to, or changes, what was remembered."""
-        return {subject: answer for subject, answer in self.mapping.items() if self.remembered.get(subject) != answer}
+    def ask(self, question: Question) -> None:
+        if question.key not in self.waiting and len(self.waiting) < _MOST_QUESTIONS:
+            self.raised[question.key] = question
+            self.waiting.add(question.key)
 
-    def ask(self, key: str, message: str, options: Mapping[str, str] | None = None, example: str = "") -> None:
-        if key not in self.questions and len(self.questions) < MOST_QUESTIONS:
-            self.questions[key] = self.raised[key] = _question(key, message, options, example)
+    def settle(self, question: Question) -> None:
+        """Keeps an answered question, so that a page can offer to change the answer."""
+        self.raised.setdefault(question.key, question)
 
-    def offer(self, key: str, message: str, options: Mapping[str, str] | None = None, example: str = "") -> None:
-        """Raises a question that does not stop the reading, because it is optional or has its answer."""
-        self.raised.setdefault(key, _question(key, message, options, example, optional=True))
-
-    def ask_unless(self, is_answered: bool, key: str, message: str, options: Mapping[str, str], example: str) -> None:
-        """For a question that takes free text, which only the caller can judge."""
-        (self.offer if is_answered else self.ask)(key, message, options, example)
-
-    def choose(self, key: str, message: str, options: Mapping[str, str], subject: str = "", default: str = "") -> str:
-        """The option that was chosen, else `default`. With neither, the question stays open and "" is returned."""
-        answer = self.answer(key, subject) or default
+    def choose(self, key: str, message: str, options: Mapping[str, str], subject: str = "") -> str:
+        """The option that was chosen. With none, the question is asked and "" is returned."""
+        answer = self.answer(key, subject)
         for value in options:
             if value.casefold() == answer.casefold():
-                self.offer(key, message, options)
+                self.settle(Question(key, message, options))
                 return value
-        self.ask(key, f"{message} {quoted(answer)} is not one of the choices." if answer else message, options)
+        self.ask(
+            Question(key, f"{message} {quoted(answer)} is not one of the choices." if answer else message, options)
+        )
         return ""
 
     @property
-    def unanswered(self) -> tuple[Question, ...]:
-        """The open questions, then the optional ones."""
-        optional = (each for key, each in self.raised.items() if each.optional and key not in self.taken)
-        return (*self.questions.values(), *optional)
-
-    def stop_if_asking(self) -> None:
-        if self.questions:
-            raise OpenQuestionsError(self.questions.values(), self.unanswered[len(self.questions) :])
-
-    def pass_over(self, table_key: str, reason: str, table_name: str) -> None:
-        self.passed_over[table_key] = reason
-        self.note_among(f"Passed over ({reason})", table_name)
-
-    def note(self, message: str) -> None:
-        self._notes[message] = None
-
-    def note_among(self, heading: str, item: str) -> None:
-        """Items under one heading make one note."""
-        self._lists.setdefault(heading, {})[item] = None
+    def unanswered(self) -> list[Question]:
+        """The optional ones come last."""
+        return sorted((each for key, each in self.raised.items() if key in self.waiting), key=lambda q: q.optional)
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        lists = [f"{heading}: {', '.join(_first(items, MOST_NOTES))}." for heading, items in self._lists.items()]
-        return (*_first(self._notes, MOST_NOTES), *lists)
+    def needed(self) -> list[Question]:
+        return [question for question in self.unanswered if not question.optional]
+
+    def stop_if_asking(self) -> None:
+        if self.needed:
+            raise OpenQuestionsError(self.needed)
+
+    @property
+    def unused_answers(self) -> list[str]:
+        return [key for key, answer in self.answers.items() if answer and key not in self.taken]
+
+    def note(self, message: str) -> None:
+        self.notes[message] = None
+
+    def warn(self, message: str) -> None:
+        self.warnings[message] = None
+
+    def pass_over(self, reason: str, item: str) -> None:
+        self._passed_over.setdefault(reason, {})[item] = None
+
+    @property
+    def passed_over(self) -> list[str]:
+        return [f"Passed over ({reason}): {listed(items)}." for reason, items in self._passed_over.items()]
 
 
-def _question(
-    key: str, message: str, options: Mapping[str, str] | None, example: str, *, optional: bool = False
-) -> Question:
-    choices = tuple(Option(value, label) for value, label in (options or {}).items())
-    return Question(key, message, choices, example, optional)
-
-
-def _first(texts: dict[str, None], most: int) -> list[str]:
-    return [*texts][:most] + ([f"and {len(texts) - most} more"] if len(texts) > most else [])
+def listed(texts: Iterable[str], most: int = _MOST_LISTED) -> str:
+    texts = list(texts)
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
 
 
 def quoted(text: str) -> str:

@@ -1,205 +1,163 @@
 """The one way in for a table of readings, whether it is uploaded, pasted or named on the command line."""
 
-import re
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from collections import Counter
+from dataclasses import replace
 
-from analysis.files.reading.columns.entries import records_of
-from analysis.files.reading.columns.experiments import STRAY
-from analysis.files.reading.columns.groups import of_one_group
-from analysis.files.reading.columns.readings import Interpreter, address_of
-from analysis.files.reading.columns.rivals import with_rivals_settled
-from analysis.files.reading.columns.spans import listed_spans
-from analysis.files.reading.columns.unknown import account_for_columns
-from analysis.files.reading.headers.vocabulary import FLOWS, HEADS, QUANTITIES, Role
-from analysis.files.reading.mapped_file import CELL_ADDRESS, MappedFile, Mappings, map_file
-from analysis.files.reading.questions import Dialogue, OpenQuestionsError, Question, quoted
-from analysis.files.reading.runs.build import FoundRun, build_runs
-from analysis.files.reading.runs.combine import combine
-from analysis.files.reading.runs.completeness import require_columns, require_possible_flows, require_values
-from analysis.files.reading.runs.contradictions import contradictions
-from analysis.files.reading.runs.fluids import fluid_of
-from analysis.files.reading.runs.gauge_liquid import with_gauge_liquid
-from analysis.files.reading.runs.inclined_tubes import with_vertical_heights
-from analysis.files.reading.runs.missing import WANTED, supply_from_answers
-from analysis.files.reading.runs.nominal_sizes import settle_nominal_sizes
-from analysis.files.reading.runs.not_runs import (
-    without_fittings,
-    without_other_blocks,
-    without_other_tables,
-    without_zero_checks,
-)
-from analysis.files.reading.runs.reversed_taps import with_taps_in_order
-from analysis.files.reading.runs.run_records import gather
-from analysis.files.reading.runs.spans import with_spans_joined
-from analysis.files.reading.runs.whole_sheet import sheet_of
-from analysis.files.reading.tables.records import FileTable, Record
+from analysis.files.reading import own_files
+from analysis.files.reading.decoding.formats import decode
+from analysis.files.reading.decoding.grid import Grid
+from analysis.files.reading.decoding.text import ENCODINGS
+from analysis.files.reading.file_cells import FileCells
+from analysis.files.reading.placing.cells import cells_of, report_contradictions
+from analysis.files.reading.placing.file_rig import rig_for
+from analysis.files.reading.placing.slots import Placed, slots_in
+from analysis.files.reading.questions import Dialogue, Question, TableError, listed, quoted
+from analysis.files.reading.runs.gathering import gather
+from analysis.files.reading.runs.job import Job
+from analysis.files.reading.runs.records import Record
+from analysis.files.reading.tables.file import HEADERS, File, Mappings, Whose, find_tables
+from analysis.files.reading.tables.pointing import replace_cells
+from analysis.files.reading.words.roles import Role
+from analysis.files.writing import marks
+from analysis.rigs.presets import PRESETS
 from analysis.rigs.rig import Rig
-from analysis.sheets.sheet import Sheet
+from analysis.sheets.cells import CellField, Texts, parse_key, run_of
 
-_KINDS_OF_QUESTION = frozenset(
-    {
-        *WANTED,
-        "bore",
-        "column",
-        "comma",
-        "drop",
-        "fluid",
-        "for",
-        "gauge liquid",
-        "group",
-        "incline",
-        "instrument",
-        "pipe",
-        "point",
-        "series",
-        "skip",
-    }
-    | {"net", "reversed", "rows", "run", "span", "straight", "table", "unit", "use", "value", "which"}
-)
+# What a file need not give if the sheet has such a cell filled.
+_ROLES_ON_A_SHEET = {
+    CellField.TEMPERATURE: (Role.TEMPERATURE,),
+    CellField.DIAMETER: (Role.DIAMETER,),
+    CellField.POSITION: (Role.LENGTH, Role.POSITION, Role.SPACING),
+    CellField.TANK_AREA: (Role.TANK_AREA,),
+    CellField.TANK_LENGTH: (Role.TANK_AREA,),
+}
 
 
-@dataclass(frozen=True, slots=True)
-class FileSheet:
-    """`questions` are optional ones. `mappings` holds the answers that would serve another file of this layout."""
+class OpenFile:
+    """A file, with the answers that hold for all of it. It and its methods raise TableError, and nothing else.
 
-    sheet: Sheet
-    notes: tuple[str, ...]
-    questions: tuple[Question, ...] = ()
-    mappings: Mappings = field(default_factory=dict)
-
-
-def read_sheet(
-    data: bytes, rig: Rig | None = None, answers: Mapping[str, str] | None = None, mappings: Mappings | None = None
-) -> FileSheet:
-    """The file's runs, in its order; `rig` supplies what it leaves out. Raises TableError, and nothing else."""
-    dialogue = Dialogue(answers or {})
-    try:
-        file = map_file(data, rig, dialogue, mappings)
-        found = runs_in(file, rig, dialogue)
-    except OpenQuestionsError as error:
-        error.notes = unfit_answers(dialogue, is_finished=False)
-        raise
-    for each in found:
-        for name, given, fixed in contradictions(each, rig):
-            dialogue.note(f"Cell {address_of(given)}: the file’s {name} is used, though the rig’s is {fixed}.")
-    if mappings and not dialogue.remembered:
-        dialogue.note("The mapping is for files with other headers, so it is not used.")
-    sheet = sheet_of([each.run for each in found], rig, dialogue)
-    notes = (*dialogue.notes, *remembered_values(dialogue), *unfit_answers(dialogue, is_finished=True))
-    return FileSheet(sheet, notes, dialogue.unanswered, {file.layout: dialogue.mapping})
-
-
-def runs_in(
-    file: MappedFile, rig: Rig | None, dialogue: Dialogue, on_sheet: Collection[Role] | None = None
-) -> list[FoundRun]:
-    """`on_sheet` is given for a lab's sheet, and lists what that holds already.
-
-    For a lab, every pipe must be one of the rig's, and a file may leave out anything, to be typed later.
+    With no `rig`, one of Pipeweb's own files is on the preset that it was made for.
     """
-    for_a_lab, tables = on_sheet is not None, _of_chosen_group(file, dialogue)
-    for assumption in file.assumptions:
-        dialogue.note(assumption)
-    if not file.as_typed:
-        has_u_tube = rig is not None and any(series.instrument.is_u_tube for series in rig.series)
-        is_plain = not (has_u_tube or file.mentions_mercury or file.gauge_liquid)
-        tables = [with_rivals_settled(table, dialogue, are_water_columns=is_plain) for table in tables]
-    numbered = _numbered(tables)
-    records = _records(numbered, rig, dialogue, file.as_typed)
-    supply_from_answers(records, rig, dialogue)
-    stray = [table for table in file.tables if dialogue.passed_over.get(table.key) == STRAY]
-    require_columns(records, tables, stray, rig, dialogue, for_a_lab=for_a_lab)
-    fluid = fluid_of(records, rig, dialogue, must_match=for_a_lab)
-    dialogue.stop_if_asking()
-    interpreter = Interpreter(records, dialogue, rig, not for_a_lab, file.as_typed, fluid)
-    found = build_runs(records, rig, interpreter, must_match=for_a_lab, mentions_mercury=file.mentions_mercury)
-    if file.incline:
-        found = with_vertical_heights(found, file.incline, dialogue)
-    if file.gauge_liquid and not for_a_lab:
-        found = with_gauge_liquid(found, file.gauge_liquid, dialogue)
-    if not file.as_typed and not dialogue.questions:
-        found = without_other_tables(found, dict(numbered), rig, dialogue)
-        require_possible_flows(found, dialogue)
-        found = with_taps_in_order(found, dialogue)
-    if not for_a_lab:
-        # Rows of a form that were never used are not runs.
-        found = [each for each in found if each.run.started or _is_planned(each)] or found
-    if any(key.startswith("pipe:") for key in dialogue.questions):
-        # The rig may give what seems to be missing, once it is known which pipe this is.
+
+    def __init__(
+        self, data: bytes, rig: Rig | None, dialogue: Dialogue, mappings: Mappings, *, may_be_a_class: bool = True
+    ) -> None:
+        grids = _grids(data, dialogue, may_be_a_class)
+        identity = own_files.rig_marked_in(grids[0])
+        marked = rig or next((preset for preset in PRESETS.values() if marks.identity_of(preset) == identity), None)
+        # Any other answer is about a table, and so calls for reading one.
+        is_as_written = identity and len(grids) == 1 and set(dialogue.unused_answers) <= {"group"}
+        self.own = own_files.own_sheets(grids[0], marked) if marked and is_as_written else None
+        self.rig = marked if self.own else rig
+        if (
+            self.rig is None
+            and own_files.first_under(marks.FORMAT, grids[0])
+            and own_files.first_under("rig", grids[0])
+        ):
+            raise TableError("This export does not hold all the sizes of its rig. Give the rig with --rig.")
+        self.file = File(grids, [], {}, "") if self.own else find_tables(grids, rig, dialogue, mappings)
+        self.groups = list(self.own or self.file.by_group)
+
+    def chosen_group(self, dialogue: Dialogue, *, must_ask: bool = False) -> Whose:
+        """Asks, if the file has several. "Group 3" will do for "Monday, Group 3" if no other section has one."""
+        names, answer = {str(whose) or "no group": whose for whose in self.groups}, dialogue.answers.get("group", "")
+        alike = (
+            [whose for whose in self.groups if whose.group.casefold() == answer.casefold()] if answer else self.groups
+        )
+        if len(alike) == 1 and (dialogue.answer("group") or not must_ask) and answer not in names:
+            return alike[0]
+        message = f"The file has the readings of {listed(names, 3)}. Whose are to be read?"
+        chosen = dialogue.choose("group", message, {name: name for name in names})
         dialogue.stop_if_asking()
-    require_values(found, [*tables, *stray], rig, dialogue, on_sheet=on_sheet)
-    dialogue.stop_if_asking()
-    entries = [entry for each in found for own in each.record.entries.values() for entry in (own, *own.repeats)]
-    used = (e.spot.address for e in entries if e.label.field not in QUANTITIES or e.spot.address in interpreter.read)
-    dialogue.cells_used.update(used)
-    return found
+        return names[chosen]
 
+    def cells(self, whose: Whose, dialogue: Dialogue, current: Texts | None = None) -> FileCells:
+        """`current` is what a lab's sheet holds. With None, the runs are for no lab, and the file's own sizes win."""
+        cells = self._exactly(self.rig, whose) if self.own and self.rig else self._as_tables(whose, dialogue, current)
+        if not cells.texts:
+            raise TableError("The file has no readings for this sheet.")
+        return cells
 
-def _of_chosen_group(file: MappedFile, dialogue: Dialogue) -> list[FileTable]:
-    if len(file.groups) < 2:
-        return file.to_read
-    # "Group 3" will do for "Monday, Group 3" if no other section has one.
-    alike = [name for name in file.groups if name.endswith(f", {dialogue.answer('group')}")]
-    message = f"The file has {len(file.groups)} groups. Which is to be read?"
-    chosen = alike[0] if len(alike) == 1 else dialogue.choose("group", message, {name: name for name in file.groups})
-    if not chosen:
+    def _exactly(self, rig: Rig, whose: Whose) -> FileCells:
+        cells = dict((self.own or {})[whose])
+        bench = cells.pop(CellField.BENCH).text if CellField.BENCH in cells else ""
+        places = {key: f"{cell.address}.{key.rpartition('.')[2]}" for key, cell in cells.items()}
+        places |= {run_of(key): cell.address for key, cell in reversed(cells.items())}
+        return FileCells(rig, {key: cell.text for key, cell in cells.items()}, places, bench)
+
+    def _as_tables(self, whose: Whose, dialogue: Dialogue, current: Texts | None) -> FileCells:
+        filled = {parsed.field for key, text in (current or {}).items() if text.strip() and (parsed := parse_key(key))}
+        on_sheet = {role for field in filled for role in _ROLES_ON_A_SHEET.get(field, ())}
+        job = Job(self.file, self.file.by_group[whose], self.rig, dialogue, current is not None, on_sheet)
+        pipes, runs = gather(job)
+        for pipe in pipes:
+            if self.rig:
+                report_contradictions(pipe, self.rig, dialogue, is_lab=job.is_lab)
+        if self.rig and job.is_lab:
+            rig, placed = self.rig, [each for pipe in pipes for each in slots_in(pipe, self.rig, dialogue)]
+        else:
+            rig, placed = rig_for(job, pipes)
+        texts, places = cells_of(placed, rig, current or {}, dialogue)
         dialogue.stop_if_asking()
-    return of_one_group(file.to_read, chosen)
+        places |= {slot.key: run.spot.address for slot, _, run in placed}
+        cells = FileCells(rig, texts, places, runs[0].text(Role.BENCH))
+        bores = {pipe.name: pipe.of_rig.diameter if pipe.of_rig else None for pipe in pipes}
+        return cells if job.is_lab else replace(cells, names=_run_names(rig, placed, runs), bores=bores)
+
+    def account(self, cells: FileCells, dialogue: Dialogue) -> list[str]:
+        """How the file was read, and all that was passed over."""
+        fluid, encoding = cells.rig.fluid, self.file.grids[0].encoding
+        source = "its temperature" if fluid.needs_temperature else "the file" if fluid.per_run else "the rig"
+        used = (f"{role}{f' ({listed(units)})' * bool(units)} from {at}" for at, (role, units) in dialogue.used.items())
+        return [
+            f"Fluid: {fluid.name}, with its density and viscosity from {source}.",
+            f"Instrument: {listed(cells.instruments)}.",
+            "Read: Pipeweb’s own file, cell for cell." if self.own else f"Read: {'; '.join(used)}.",
+            *([f"Text: {ENCODINGS[encoding]}."] if encoding in ENCODINGS else []),
+            *dialogue.passed_over,
+        ]
 
 
-def _numbered(tables: list[FileTable]) -> list[tuple[float, FileTable]]:
-    """Each with its `Record.table`."""
-    numbered, count = [], 0
-    for table in tables:
-        has_runs = not table.is_named_value and bool(table.roles & (FLOWS | HEADS))
-        count += has_runs
-        numbered.append((count if has_runs else count + 0.5, table))
-    return numbered
+def _grids(data: bytes, dialogue: Dialogue, may_be_a_class: bool) -> list[Grid]:
+    if b"pipeweb-edit:" in data:
+        raise TableError(
+            "This is a tablet’s download of unsent readings. Use “Put back unsent readings” at the foot of the "
+            "Readings page."
+        )
+    grids = [grid for grid in decode(data, dialogue.answer("encoding"), may_be_a_class=may_be_a_class) if grid.rows]
+    if not grids:
+        raise TableError("The file is empty.")
+    if (encoding := grids[0].encoding) in ENCODINGS:
+        message = f"The text was read as {ENCODINGS[encoding]}. If its letters look wrong, which encoding is it?"
+        dialogue.settle(Question("encoding", message, ENCODINGS, optional=True))
+    if not (grids := [grid for grid in grids if own_files.first_under(marks.FORMAT, grid) != marks.RESULTS]):
+        raise TableError("This file holds results. Use the file of readings.")
+    replace_cells(grids, dialogue)
+    return grids
 
 
-def _records(
-    tables: list[tuple[float, FileTable]], rig: Rig | None, dialogue: Dialogue, as_typed: bool
-) -> list[Record]:
-    """One for each run."""
-    values: list[Record] = []
-    lines: list[Record] = []
-    for number, table in tables:
-        account_for_columns(table, listed_spans(rig), dialogue)
-        records = without_other_blocks(records_of(table, number, dialogue, as_typed=as_typed), rig, dialogue)
-        records = gather(table, records, dialogue, as_typed=as_typed)
-        (values if table.is_named_value else lines).extend(records)
-    if as_typed:
-        return combine(values, lines, rig, dialogue)
-    # A table of pipes is matched to the runs by name, and a nominal size is part of the name.
-    if of_pipes := [line for line in lines if not line.has_column(FLOWS | HEADS)]:
-        settle_nominal_sizes(of_pipes, rig, Interpreter(lines, dialogue, rig, trust_rig=True, as_typed=False))
-    runs = without_zero_checks(combine(values, lines, rig, dialogue), dialogue)
-    return with_spans_joined(without_fittings(runs, rig, dialogue), rig, dialogue)
+def _run_names(rig: Rig, placed: list[Placed], in_order: list[Record]) -> dict[str, str]:
+    """A run with no name, or with a number only, is named after its series."""
+    slots, counts, names = {run: slot for slot, _, run in placed}, Counter[tuple[int, str]](), {}
+    for run in (run for run in in_order if run in slots):
+        slot, series = slots[run], slots[run].series(rig)
+        counts[place := (slot.pipe_number, series.name)] += 1
+        names[slot.key] = run.name
+        if not run.name or (run.name.isdecimal() and run.text(Role.SERIES)):
+            is_single = series.name and series.runs == 1 and not series.open_ended
+            number = "" if is_single else run.name or counts[place]
+            names[slot.key] = f"{(run.text(Role.SERIES) if is_single else '') or series.name} {number}".strip()
+    return names
 
 
-def _is_planned(found: FoundRun) -> bool:
-    record, as_typed = found.record, found.is_as_typed
-    if not as_typed and record.get(Role.RUN) and any(e.spot.row == record.spot.row for e in record.of(*QUANTITIES)):
-        return True
-    if found.series:
-        return not found.series.open_ended
-    return as_typed and not re.search(r" \d+$", found.run.name)
-
-
-def remembered_values(dialogue: Dialogue) -> tuple[str, ...]:
-    """A warning for each value that came from a mapping. Unlike a column's role, it may differ from file to file."""
-    return tuple(
-        f"The file gives no {key.partition(':')[0]}, so {answer} is taken from the saved mapping. Check that it holds."
-        for key, answer in dialogue.taken.items()
-        if key.partition(":")[0] in WANTED and not dialogue.answers.get(key, "").strip()
-    )
-
-
-def unfit_answers(dialogue: Dialogue, *, is_finished: bool) -> tuple[str, ...]:
-    """A note for each answer that was not used. Before the end, only for those that no later question could take."""
-    unused = [key for key, text in dialogue.answers.items() if text.strip() and key not in dialogue.taken]
-    return tuple(
-        f"The answer {quoted(f'{key}={dialogue.answers[key]}')} fits no question about this file, and is not used."
-        for key in unused
-        if is_finished or not (key.partition(":")[0] in _KINDS_OF_QUESTION or CELL_ADDRESS.fullmatch(key))
-    )
+def require_answers_obeyed(dialogue: Dialogue) -> None:
+    """Refuses a given answer that nothing took, and reports a remembered one."""
+    if unused := [quoted(f"{key}={dialogue.answers[key]}") for key in dialogue.unused_answers]:
+        raise TableError(f"Nothing in this file takes the answer {listed(unused)}. Correct it, or leave it out.")
+    for subject, answer in dialogue.remembered.items():
+        if (
+            subject not in dialogue.mapping
+            and subject.partition(":")[0] not in set(Role)
+            and not subject.startswith(HEADERS)
+        ):
+            dialogue.note(f"The mapping’s answer {quoted(answer)} for {quoted(subject)} has no question here.")

@@ -2,8 +2,8 @@
 
 import msgspec
 
-from analysis.files.reading.mapped_file import Mappings
 from analysis.files.reading.questions import TableError
+from analysis.files.reading.tables.file import Mappings
 
 _FORMAT = 1
 

@@ -1,10 +1,11 @@
 """The blank data sheet, for paper and as a workbook. Filled in, the workbook imports."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from analysis.files.reading.decoding.grid import column_letters
-from analysis.files.writing.headers import pipe_head_headers, tap_before_fitting
+from analysis.files.cell_text import column_letters, tidy
+from analysis.files.writing.headers import Box, pipe_head_headers, tap_before_fitting
+from analysis.files.writing.marks import BLANK_SHEET, Mark, identity_of
 from analysis.files.writing.spreadsheets import saved, xlsx_cell
 from analysis.physics.units import unit_named
 from analysis.reduction.display import rounded
@@ -14,14 +15,6 @@ from analysis.sheets.cells import AMOUNT_NAMES, CellField, RunSlot, cell_key, ru
 
 _SPARE_RUNS = 2
 _GIVEN_DIGITS = 6
-
-
-@dataclass(frozen=True, slots=True)
-class Box:
-    """A box with `text` is printed. One with the `key` of a cell is filled in. One with neither is not used."""
-
-    text: str = ""
-    key: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -139,6 +132,22 @@ def _run(rig: Rig, slot: RunSlot, *, is_first: bool) -> dict[str, Box]:
     return row | {header: Box(key=cells[name].key) for name, header in asked.items()}
 
 
+def marked_rows(rig: Rig) -> dict[str, dict[str, Box]]:
+    """By the place in its mark, each row's boxes by header. Where a part has no headers, by the boxes' columns."""
+    return {
+        _place(part, row): {
+            tidy(header): replace(box, text=tidy(box.text))
+            for header, box in zip(part.headers or "12", row, strict=True)
+        }
+        for part in blank_sheet(rig)
+        for row in part.rows
+    }
+
+
+def _place(part: Part, row: list[Box]) -> str:
+    return next((box.key for box in reversed(row) if box.key), f"given.{len(part.headers)}.{part.rows.index(row)}")
+
+
 def blank_workbook(rig: Rig, title: str) -> bytes:
     from openpyxl import Workbook
     from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
@@ -147,8 +156,10 @@ def blank_workbook(rig: Rig, title: str) -> bytes:
     sheet: Any = book.create_sheet("Sheet1")
     parts = blank_sheet(rig)
     sheet.sheet_view.showGridLines = False
-    for column in range(1, max(len(part.headers) for part in parts) + 2):
+    width = max(len(part.headers) for part in parts) + 1
+    for column in range(1, width + 1):
         sheet.column_dimensions[column_letters(column)].width = 26 if column == 1 else 13
+    sheet.column_dimensions[column_letters(width + 1)].hidden = True
     line = Side(style="thin", color="7B8893")
     boxed = {"border": Border(line, line, line, line)}
     given = boxed | {"fill": PatternFill("solid", fgColor="E9EDF0")}
@@ -163,5 +174,8 @@ def blank_workbook(rig: Rig, title: str) -> bytes:
         if part.headers:
             sheet.append([xlsx_cell(sheet, text, **header) for text in part.headers])
         for row in part.rows:
-            sheet.append([xlsx_cell(sheet, box.text, **(to_fill if box.key else given)) for box in row])
+            cells = [xlsx_cell(sheet, box.text, **(to_fill if box.key else given)) for box in row]
+            sheet.append(
+                [*cells, *[None] * (width - len(row)), str(Mark(BLANK_SHEET, identity_of(rig), _place(part, row)))]
+            )
     return saved(book)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from analysis.files.reading.tables.own_format import FORMAT, READINGS, RESULTS
 from analysis.files.writing.headers import head_headers
+from analysis.files.writing.marks import FORMAT, READINGS, RESULTS, Mark, identity_of
 from analysis.files.writing.reading_columns import RunRow
 from analysis.files.writing.spreadsheets import Rows, Value, rows_of
 from analysis.physics.flow import pressure_head
@@ -106,16 +106,21 @@ def readings_table(rig: Rig, sheets: Sequence[Exported]) -> Rows:
     """A row per run. It holds all that the analysis needs, or else has a column that names the rig."""
     records: list[_Record] = []
     places: dict[str, tuple[int, int]] = {}
+    identity = identity_of(rig)
     of_rig = {"rig": rig.name} if _needs_the_rig(rig) else {}
     for sheet in sheets:
         methods = _methods(rig, sheet)
         for slot in run_slots(rig, sheet.texts):
             if not (row := RunRow(rig, slot, sheet.texts)).is_deleted():
                 record: _Record = dict(sheet.whose)
-                for place, header, value in row.columns():
+                for place, header, value, _ in row.columns():
                     record[header] = value
                     places.setdefault(header, place)
-                records.append(record | of_rig | {"method": methods[row.pipe.name], FORMAT: READINGS})
+                records.append(
+                    record
+                    | of_rig
+                    | {"method": methods[row.pipe.name], FORMAT: str(Mark(READINGS, identity, slot.key))}
+                )
     leading = sheets[0].whose if sheets else {}
     return rows_of(records, [*leading, *sorted(places, key=places.__getitem__), *of_rig, "method", FORMAT])
 

@@ -1,9 +1,19 @@
 """The headers that the exports and the blank sheet share. The file reader knows each of them."""
 
+from dataclasses import dataclass
+
 from analysis.physics.units import Dimension, unit_named
 from analysis.rigs.rig import Instrument, Pipe, Series
 from analysis.rigs.spans import span_readout, step_after, tap_readouts
 from analysis.sheets.cells import CellField
+
+
+@dataclass(frozen=True, slots=True)
+class Box:
+    """A box with `text` is printed. One with the `key` of a cell is filled in. One with neither is not used."""
+
+    text: str = ""
+    key: str = ""
 
 
 def _letter(unit: str) -> str:

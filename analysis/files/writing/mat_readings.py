@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.files.reading.decoding.grid import tidy
+from analysis.files.cell_text import tidy
 from analysis.files.writing.headers import tap_before_fitting
 from analysis.physics.fluids import WATER
 from analysis.physics.units import ZERO_CELSIUS

@@ -11,7 +11,7 @@ from itertools import groupby
 
 import numpy as np
 
-from analysis.files.reading.decoding.grid import tidy
+from analysis.files.cell_text import tidy
 from analysis.files.writing.mat_readings import celsius, mat_file, methods_in_words
 from analysis.physics import air, water
 from analysis.physics.fluids import Fluid

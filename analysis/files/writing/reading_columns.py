@@ -4,13 +4,26 @@ from collections.abc import Iterator
 from enum import IntEnum, auto
 from typing import NamedTuple
 
-from analysis.files.writing.headers import pipe_head_headers, tap_before_fitting
+from analysis.files.cell_text import tidy
+from analysis.files.writing.headers import Box, pipe_head_headers, tap_before_fitting
 from analysis.files.writing.spreadsheets import DIGITS_KEPT, Value
 from analysis.physics.fluids import WATER
 from analysis.physics.units import unit_named
 from analysis.reduction.display import rounded
-from analysis.rigs.rig import FlowMethod, Rig
-from analysis.sheets.cells import AMOUNT_NAMES, Cell, CellField, RunSlot, Texts, cell_key, run_cells, shared_cells
+from analysis.rigs.rig import MAX_TRIALS, FlowMethod, Rig
+from analysis.sheets.cells import (
+    AMOUNT_NAMES,
+    Cell,
+    CellField,
+    RunSlot,
+    Texts,
+    cell_key,
+    find_cell,
+    parse_run_key,
+    run_cell_key,
+    run_cells,
+    shared_cells,
+)
 
 
 class _Part(IntEnum):
@@ -34,11 +47,12 @@ class _Part(IntEnum):
 
 
 class Column(NamedTuple):
-    """Columns are sorted by `place`. Those with the same place stay in the order in which they first appear."""
+    """Columns are sorted by `place`, and then stay in the order in which they first appear. `key` is the cell's."""
 
     place: tuple[int, int]
     header: str
     value: Value
+    key: str = ""
 
 
 def _value(cell: Cell, texts: Texts) -> Value:
@@ -64,8 +78,10 @@ def _fixed(part: _Part, name: str, value: float | None, unit: str, number: int =
 
 
 class RunRow:
-    def __init__(self, rig: Rig, slot: RunSlot, texts: Texts) -> None:
-        self.rig, self.slot, self.texts = rig, slot, texts
+    """With `has_all`, it has a column for each cell that may be filled, and not only for those that are."""
+
+    def __init__(self, rig: Rig, slot: RunSlot, texts: Texts, *, has_all: bool = False) -> None:
+        self.rig, self.slot, self.texts, self.has_all = rig, slot, texts, has_all
         self.pipe, self.series, self.own = slot.pipe(rig), slot.series(rig), run_cells(rig, slot)
 
     def is_deleted(self, trial: int = 0) -> bool:
@@ -87,8 +103,8 @@ class RunRow:
     def _typed(
         self, part: _Part, name: str, cell: Cell | None, number: int = 0, *, if_filled: bool = False
     ) -> Iterator[Column]:
-        if cell and ((value := _value(cell, self.texts)) is not None or not if_filled):
-            yield Column((part, number), f"{name} ({cell.unit})" if cell.unit else name, value)
+        if cell and ((value := _value(cell, self.texts)) is not None or self.has_all or not if_filled):
+            yield Column((part, number), f"{name} ({cell.unit})" if cell.unit else name, value, cell.key)
 
     def _dimensions(self) -> Iterator[Column]:
         pipe, units, number = self.pipe, self.rig.units, self.slot.pipe_number
@@ -145,5 +161,13 @@ class RunRow:
         heads = {CellField.HEAD.numbered(tap) for tap in range(1, self.pipe.taps + 1)}
         for number, (name, header) in enumerate(pipe_head_headers(self.pipe, self.series).items()):
             cell = self.own[name]
-            if (value := _value(cell, self.texts)) is not None or cell.required:
-                yield Column((_Part.HEADS if name in heads else _Part.DROPS, number), header, value)
+            if (value := _value(cell, self.texts)) is not None or self.has_all or cell.required:
+                yield Column((_Part.HEADS if name in heads else _Part.DROPS, number), header, value, cell.key)
+
+
+def export_boxes(rig: Rig, run_key: str) -> dict[str, Box] | None:
+    """By header, all that the row of this run may hold. None if the rig has no such run."""
+    if not (place := parse_run_key(run_key)) or not find_cell(rig, run_cell_key(run_key, CellField.REMOVED)):
+        return None
+    columns = RunRow(rig, RunSlot(*place, MAX_TRIALS), {}, has_all=True).columns()
+    return {header: Box("" if key else tidy(str(value)), key) for _, header, value, key in columns}

@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from analysis.files.reading.decoding.grid import FORMULA_STARTS, column_letters, tidy
+from analysis.files.cell_text import FORMULA_STARTS, column_letters, tidy
 from analysis.reduction.display import rounded
 
 Value = str | float | None

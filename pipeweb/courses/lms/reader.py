@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 
+from analysis.files.reading.decoding.text import ENCODINGS
 from pipeweb.courses.lms import columns as headings
 from pipeweb.courses.lms.columns import ID_FIELDS, NAME_FIELDS, Columns, RosterField, fold
 from pipeweb.courses.lms.gradebook import GradeColumn, grade_columns
 from pipeweb.courses.lms.people import Person, read_person
-from pipeweb.courses.lms.table import LEGACY_ENCODING, MAX_CELLS, LmsError, LmsTable, ends_with_export_time, read_table
+from pipeweb.courses.lms.table import MAX_CELLS, LmsError, LmsTable, ends_with_export_time, read_table
 
 MAX_CELL_LENGTH = 500
 # How far down a title and blank rows may have pushed the headers.
@@ -33,9 +34,9 @@ class LmsFile:
         return [""] * len(self.rows[0]) if self.header_row is None else self.rows[self.header_row]
 
     @property
-    def is_legacy_text(self) -> bool:
-        """Whether letters beyond ASCII were taken for Windows-1252, which the file itself cannot confirm."""
-        return self.table.encoding == LEGACY_ENCODING
+    def encodings(self) -> dict[str, str]:
+        """Those to choose from, if the text was not Unicode: the file itself cannot confirm which it is in."""
+        return ENCODINGS if self.table.encoding in ENCODINGS else {}
 
     @cached_property
     def people(self) -> list[Person]:
@@ -117,10 +118,10 @@ def _find_header_row(rows: list[list[str]], has_headers: bool | None) -> int | N
 
 
 def read_lms_file(
-    data: bytes, columns: Mapping[RosterField, int] | None = None, has_headers: bool | None = None
+    data: bytes, columns: Mapping[RosterField, int] | None = None, has_headers: bool | None = None, encoding: str = ""
 ) -> LmsFile:
-    """`columns` and `has_headers` overrule what would be found in the file. Raises LmsError."""
-    table = read_table(data, headings.count_known)
+    """`columns`, `has_headers` and `encoding` overrule what would be found in the file. Raises LmsError."""
+    table = read_table(data, headings.count_known, encoding)
     rows = _rows(table)
     header_row = _find_header_row(rows, has_headers)
     headers = [] if header_row is None else rows[header_row]

@@ -6,20 +6,18 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 
+from analysis.files.cell_text import tidy
 from analysis.files.reading.decoding import delimited
-from analysis.files.reading.decoding.formats import decode
-from analysis.files.reading.decoding.grid import MAX_BYTES, Grid, tidy
-from analysis.files.reading.decoding.text import TOO_LARGE, decode_text
+from analysis.files.reading.decoding.formats import WORKBOOK_STARTS, decode
+from analysis.files.reading.decoding.grid import MAX_BYTES, TOO_LARGE, Grid
+from analysis.files.reading.decoding.text import decode_text
 from analysis.files.reading.questions import TableError
 
 MAX_ROWS = 5000
 MAX_COLUMNS = 1000
 MAX_CELLS = 500_000
-LEGACY_ENCODING = "cp1252"
-_ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be", LEGACY_ENCODING, "gb18030")
 # The likelier a mark is to stand inside a name, the later it comes.
 _DELIMITERS = ("\t", ";", "|", ",")
-_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 class LmsError(ValueError):
@@ -94,15 +92,6 @@ def _choose_delimiter(text: str, known_headers: Callable[[list[str]], int]) -> s
     return best if any(merit(best)) else ","
 
 
-def _encoding_of(data: bytes, text: str) -> tuple[str, str]:
-    """The codec and byte-order mark that give the file's own bytes again."""
-    for encoding in _ENCODINGS:
-        for mark in ("\ufeff", ""):
-            if data.startswith((mark + text).encode(encoding, errors="replace")):
-                return encoding, mark
-    raise LmsError("The file is in a character set that would garble names. Save it as “CSV UTF-8” or XLSX.")
-
-
 def _workbook_table(grids: list[Grid], known_headers: Callable[[list[str]], int]) -> LmsTable:
     """The sheet that looks most like a roster. It is written back as CSV, which every LMS takes."""
 
@@ -120,9 +109,9 @@ def _workbook_table(grids: list[Grid], known_headers: Callable[[list[str]], int]
     return LmsTable(lines, ",", "utf-8", "\ufeff", is_workbook=True)
 
 
-def _text_table(data: bytes, known_headers: Callable[[list[str]], int]) -> LmsTable:
-    text = decode_text(data)
-    encoding, start = _encoding_of(data, text)
+def _text_table(data: bytes, known_headers: Callable[[list[str]], int], encoding: str) -> LmsTable:
+    text, encoding = decode_text(data, encoding)
+    start, text = "\ufeff" * text.startswith("\ufeff"), text.removeprefix("\ufeff")
     delimiter, declaration = delimited.declared_delimiter(text)
     start, text = start + declaration, text.removeprefix(declaration)
     delimiter = delimiter or _choose_delimiter(text, known_headers)
@@ -137,13 +126,13 @@ def _text_table(data: bytes, known_headers: Callable[[list[str]], int]) -> LmsTa
     return LmsTable(lines, delimiter, encoding, start)
 
 
-def read_table(data: bytes, known_headers: Callable[[list[str]], int]) -> LmsTable:
+def read_table(data: bytes, known_headers: Callable[[list[str]], int], encoding: str = "") -> LmsTable:
     """`known_headers` counts the headers in a row, which tells the delimiter and the worksheet."""
     if len(data) > MAX_BYTES:
         raise LmsError(TOO_LARGE)
     try:
-        if data.startswith(_WORKBOOK_STARTS):
-            return _workbook_table(decode(data), known_headers)
-        return _text_table(data, known_headers)
+        if data.startswith(WORKBOOK_STARTS):
+            return _workbook_table([grid for grid in decode(data) if not grid.is_hidden], known_headers)
+        return _text_table(data, known_headers, encoding)
     except TableError as error:
         raise LmsError(str(error)) from error

@@ -6,6 +6,7 @@ from django import forms
 from django.http import QueryDict
 
 from analysis.files.reading.decoding.grid import MAX_BYTES
+from analysis.files.reading.decoding.text import ENCODINGS
 from pipeweb.courses.forms import offer
 from pipeweb.courses.lms import LmsError, LmsFile, RosterField, read_lms_file
 from pipeweb.courses.lms.columns import ID_FIELDS
@@ -59,7 +60,8 @@ class Choices:
         except (binascii.Error, ValueError) as error:
             raise LmsError("The file was damaged on its way back from the preview. Choose it again.") from error
         columns = {RosterField(name): at for at, name in self._numbered("column-").items() if name in list(RosterField)}
-        return read_lms_file(content, columns, has_headers="has_headers" in self.posted)
+        encoding = self.posted.get("encoding", "")
+        return read_lms_file(content, columns, "has_headers" in self.posted, encoding if encoding in ENCODINGS else "")
 
     @property
     def repeated_field(self) -> RosterField | None:

@@ -8,7 +8,8 @@ from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from analysis.files.reading.decoding.grid import FORMULA_STARTS, MAX_BYTES
+from analysis.files.cell_text import FORMULA_STARTS
+from analysis.files.reading.decoding.grid import MAX_BYTES
 from analysis.files.writing.spreadsheets import as_csv
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.lms import GradeColumn, LmsError, LmsFile, RosterField, read_lms_file

@@ -1,3 +1,4 @@
+from dataclasses import asdict
 from typing import Any
 
 from django.db import transaction
@@ -9,14 +10,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from analysis.files.reading.decoding.grid import MAX_BYTES
+from analysis.files.reading.decoding.grid import MAX_EXPORT_BYTES
 from analysis.files.reading.questions import OpenQuestionsError, TableError
-from analysis.files.reading.reader import unfit_answers
+from analysis.files.reading.reader import require_answers_obeyed
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.api_access import StaffOrGroup
 from pipeweb.sheets.access import get_sheet
 from pipeweb.sheets.importing.mappings import remember
-from pipeweb.sheets.importing.plan import MAX_ANSWER_LENGTH, Plan, attempt_import, carry_out
+from pipeweb.sheets.importing.plan import MAX_ANSWER_LENGTH, Attempt, attempt_import, carry_out
 from pipeweb.sheets.service import RefusedError
 from pipeweb.site.json import JSONParser
 
@@ -54,6 +55,7 @@ class ImportQuestionSerializer(serializers.Serializer[Any]):
     options = ImportOptionSerializer(many=True)
     example = serializers.CharField(allow_blank=True, help_text="If there is one, any text of its kind is an answer")
     optional = serializers.BooleanField(help_text="Whether the file can be imported with this unanswered")
+    points = serializers.BooleanField(help_text="Whether the address of any column or cell is an answer")
 
 
 class ImportChangeSerializer(serializers.Serializer[Any]):
@@ -69,6 +71,9 @@ class ImportReplySerializer(serializers.Serializer[Any]):
     changes = ImportChangeSerializer(many=True)
     warnings = serializers.ListField(child=serializers.CharField(), help_text="Where the file contradicts the rig")
     notes = serializers.ListField(child=serializers.CharField(), help_text="What was left out or assumed")
+    read_as = serializers.ListField(
+        child=serializers.CharField(), help_text="The fluid, and each column's role and unit"
+    )
     fingerprint = serializers.CharField(allow_blank=True)
 
 
@@ -77,18 +82,23 @@ class Conflict(APIException):
     default_code = "conflict"
 
 
-def _reply(plan: Plan | None, **fields: object) -> Response:
+def _reply(attempt: Attempt, *, imported: bool) -> Response:
+    plan, dialogue = attempt.plan, attempt.dialogue
     changes = plan.changes if plan else []
+    questions = [
+        {**asdict(each), "options": [{"value": value, "label": label} for value, label in each.options.items()]}
+        for each in dialogue.unanswered
+    ]
     return Response(
         {
-            "imported": False,
-            "questions": plan.read.questions if plan else [],
+            "imported": imported,
+            "questions": questions,
             "cells": plan.read.texts if plan else {},
             "changes": [{"cell": change.cell.key, "old": change.old, "new": change.new} for change in changes],
-            "warnings": plan.read.warnings if plan else [],
-            "notes": plan.read.notes if plan else [],
+            "warnings": list(dialogue.warnings),
+            "notes": [*dialogue.notes, *dialogue.passed_over] if plan else [],
+            "read_as": attempt.account,
             "fingerprint": plan.fingerprint if plan else "",
-            **fields,
         }
     )
 
@@ -104,22 +114,22 @@ class SheetImport(APIView):
         sent = ImportRequestSerializer(data=request.data)
         sent.is_valid(raise_exception=True)
         given = sent.validated_data
-        data = given["file"].read(MAX_BYTES + 1) if "file" in given else given["text"].encode()
-        attempt = attempt_import(sheet, data, given.get("answers", {}))
+        data = given["file"].read(MAX_EXPORT_BYTES + 1) if "file" in given else given["text"].encode()
+        attempt = attempt_import(actor_of(request), sheet, data, given.get("answers", {}))
         try:
             plan = attempt.finished()
+            require_answers_obeyed(attempt.dialogue)
             if not given["preview"]:
                 with transaction.atomic():
                     carry_out(actor_of(request), sheet, plan, given.get("fingerprint"))
                     if given["remember"] and attempt.file:
-                        remember(actor_of(request), sheet.lab, attempt.file.layout, attempt.dialogue.mapping)
+                        remember(actor_of(request), sheet.lab, attempt.file.file.layout, attempt.dialogue.mapping)
         except OpenQuestionsError as error:
             if given["preview"]:
-                notes = unfit_answers(attempt.dialogue, is_finished=False)
-                return _reply(None, questions=attempt.dialogue.unanswered, notes=notes)
+                return _reply(attempt, imported=False)
             raise ValidationError({f"answers.{each.key}": each.message for each in error.questions}) from error
         except TableError as error:
             raise ValidationError({"file" if "file" in given else "text": str(error)}) from error
         except RefusedError as error:
             raise Conflict(str(error)) from error
-        return _reply(plan, imported=not given["preview"])
+        return _reply(attempt, imported=not given["preview"])

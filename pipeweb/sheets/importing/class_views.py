@@ -1,5 +1,6 @@
 """The page on which staff import a whole class, or an earlier term."""
 
+import json
 from typing import Any
 
 from django.contrib import messages
@@ -7,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
+from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 
 from pipeweb.courses.access import is_instructor, staff_user
@@ -14,11 +16,15 @@ from pipeweb.courses.actors import actor_of
 from pipeweb.labs.access import get_lab
 from pipeweb.labs.models import Lab
 from pipeweb.sheets.access import sheets_of
+from pipeweb.sheets.importing.earlier_terms import terms_imported_into
 from pipeweb.sheets.importing.forms import ClassImportForm, answers_in, is_confirmed, wants_remembering
-from pipeweb.sheets.importing.plan import CHANGED
+from pipeweb.sheets.importing.mappings import listed_mappings
+from pipeweb.sheets.importing.plan import BENCH, CHANGED
 from pipeweb.sheets.importing.preview import attempt_context
 from pipeweb.sheets.importing.whole_class import LEAVE_OUT, ClassImport, Part, scope_of
 from pipeweb.sheets.service import RefusedError
+
+_MOST_OPTIONS = 12_000
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -33,7 +39,8 @@ def import_class(request: HttpRequest, pk: int) -> HttpResponse:
     form = ClassImportForm(*sent, may_add_term=may_add_term)
     if form.is_valid():
         return _preview_or_import(request, lab, form.cleaned_data)
-    context = {"lab": lab, "form": form, "mappings": lab.import_mappings.select_related("confirmed_by")}
+    context: dict[str, Any] = {"lab": lab, "form": form, "mappings": listed_mappings(lab)}
+    context["terms"] = terms_imported_into(lab, staff_user(request))
     return render(request, "sheets/importing/choose_class.html", context)
 
 
@@ -53,14 +60,19 @@ def _preview_or_import(request: HttpRequest, lab: Lab, sent: dict[str, Any]) -> 
         except (RefusedError, ValidationError) as error:
             context["refusal"] = error.messages[0] if isinstance(error, ValidationError) else str(error)
     wanted = request.POST.get("update") or request.POST.get("shown")
-    openable = [part for part in (*waiting, *parts) if part.attempt.file and part.attempt.file.tables]
+    openable = [part for part in (*waiting, *parts) if part.attempt.file or part.attempt.dialogue.answers]
     if shown := next((part for part in openable if part.id == wanted), next(iter(openable), None)):
-        context |= {"shown": shown} | attempt_context(shown.attempt, lab, with_results=True)
+        context |= {"shown": shown} | attempt_context(shown.attempt, lab, request.POST, with_results=True)
+    # A menu of every group in every row would make the page of a large class too heavy.
+    with_menus = set(map(id, [shown, *waiting, *parts][: 1 + _MOST_OPTIONS // max(len(whole.sheets), 1)]))
     context |= {
-        "rows": [(part, targets.get(part.id, "")) for part in parts],
-        "answers": ClassImportForm.carried(answers),
+        "rows": [
+            (part, targets.get(part.id, ""), whole.sheets if id(part) in with_menus else [part.sheet]) for part in parts
+        ],
+        "bench": answers.get("", {}).get(BENCH, ""),
+        "answers": json.dumps(answers),
         "fingerprint": whole.fingerprint(parts),
-        "has_mapping": any(answers.values()),
+        "has_mapping": any(own for scope, own in answers.items() if scope),
         "remember": wants_remembering(request.POST),
     }
     return render(request, "sheets/importing/class_preview.html", context)
@@ -69,12 +81,12 @@ def _preview_or_import(request: HttpRequest, lab: Lab, sent: dict[str, Any]) -> 
 def _with_posted_answers(request: HttpRequest, kept: dict[str, dict[str, str]]) -> dict[str, dict[str, str]]:
     """The page has controls for the one part that it shows."""
     shown = request.POST.get("shown", "")
-    scopes = {shown.partition("/")[0], shown}
+    scopes = {shown.partition("/")[0], shown} - {""}
     answers = {scope: own for scope, own in kept.items() if scope not in scopes}
     before = {key: answer for scope in scopes for key, answer in kept.get(scope, {}).items()}
     for key, answer in answers_in(request.POST, before).items():
-        answers.setdefault(scope_of(shown, key), {})[key] = answer
-    return answers
+        answers.setdefault(scope_of(shown, key, answer), {})[key] = answer
+    return answers | {"": {BENCH: request.POST.get(BENCH, "")}}
 
 
 def _import(request: HttpRequest, whole: ClassImport, parts: list[Part]) -> HttpResponse:
@@ -84,4 +96,6 @@ def _import(request: HttpRequest, whole: ClassImport, parts: list[Part]) -> Http
     count = sum(not part.is_left_out for part in parts)
     where = f", into the archived course “{lab.course}”" if whole.term else ""
     messages.success(request, f"Imported the readings of {count} group{pluralize(count)}{where}.")
-    return redirect("lab-class", whole.lab.pk)
+    # With several benches, the class page compares terms bench by bench.
+    bench = next((part.attempt.plan.bench for part in parts if part.attempt.plan and whole.term), None)
+    return redirect(reverse("lab-class", args=[whole.lab.pk], query={"bench": bench.pk} if bench else None))

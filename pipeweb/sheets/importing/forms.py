@@ -1,5 +1,5 @@
 import base64
-import binascii
+import zlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,17 +7,41 @@ import msgspec
 from django import forms
 from django.http import QueryDict
 
-from analysis.files.reading.decoding.grid import MAX_BYTES, MAX_ROWS, tidy
-from analysis.files.reading.decoding.text import TOO_LARGE
+from analysis.files.cell_text import tidy
+from analysis.files.reading.decoding.grid import MAX_BYTES, MAX_EXPORT_BYTES, MAX_ROWS, TOO_LARGE
 
-ANSWER_PREFIX = "answer:"
 MAX_FILES = 100
+# Starts a need that is a role from the menu, and not an open question's key.
+ROLE_PREFIX = "role:"
+_ANSWER_PREFIX = "answer:"
 _KEPT_PREFIX = "kept:"
-_ACCEPTED = ".xlsx,.xlsm,.xlsb,.xls,.ods,.csv,.tsv,.txt,.dat"
+_ACCEPTED = ".xlsx,.xlsm,.xls,.ods,.csv,.tsv,.txt,.dat"
+_DAMAGED = "The file was damaged on its way. Choose it again."
+
+Files = list[tuple[str, bytes]]
+
+
+def _held(files: Files) -> dict[str, Any]:
+    """From the preview on, the files travel in the page. Packed, an export of any class fits a request."""
+    packed = zlib.compress(msgspec.msgpack.encode(files), 1)
+    if len(packed) > MAX_BYTES or sum(len(data) for _, data in files) > MAX_EXPORT_BYTES:
+        raise forms.ValidationError(TOO_LARGE)
+    return {"files": files, "held": base64.b64encode(packed).decode()}
+
+
+def _unpacked(held: str) -> dict[str, Any]:
+    try:
+        data = zlib.decompressobj().decompress(base64.b64decode(held, validate=True), MAX_EXPORT_BYTES + 2**16)
+        files = msgspec.msgpack.decode(data, type=Files)
+    except (ValueError, zlib.error, msgspec.DecodeError):
+        raise forms.ValidationError(_DAMAGED) from None
+    if not 0 < len(files) <= MAX_FILES:
+        raise forms.ValidationError(_DAMAGED)
+    return {"files": files, "held": held}
 
 
 class ImportForm(forms.Form):
-    """The table comes as a file or as pasted text; from the preview on it travels in the page, as `held`."""
+    """The table comes as a file or as pasted text."""
 
     file = forms.FileField(
         required=False,
@@ -43,19 +67,12 @@ class ImportForm(forms.Form):
         if file is not None and text and text.strip():
             raise forms.ValidationError("There is both a file and pasted text. Give one of them.")
         if file is not None:
-            data = file.read(MAX_BYTES + 1)
-        elif text and text.strip():
-            data = text.encode()
-        elif held:
-            try:
-                data = base64.b64decode(held, validate=True)
-            except (binascii.Error, ValueError):
-                raise forms.ValidationError("The file was damaged on its way. Choose it again.") from None
-        else:
+            return _held([("", file.read(MAX_EXPORT_BYTES + 1))])
+        if text and text.strip():
+            return _held([("", text.encode())])
+        if not held:
             raise forms.ValidationError("Choose a file, or paste some cells.")
-        if len(data) > MAX_BYTES:
-            raise forms.ValidationError(TOO_LARGE)
-        return {"data": data, "held": base64.b64encode(data).decode()}
+        return _unpacked(held)
 
 
 class _ManyFiles(forms.FileInput):
@@ -63,12 +80,12 @@ class _ManyFiles(forms.FileInput):
 
 
 class ClassImportForm(forms.Form):
-    """From the preview on, the files travel in the page as `held`, and the answers so far as `answers`."""
+    """From the preview on, the answers so far travel in the page as `answers`."""
 
     files = forms.Field(  # type: ignore[assignment]
         required=False,
         label="Choose the files",
-        help_text=f"Up to {MAX_FILES} files, of {MAX_BYTES // 2**20} MB in all.",
+        help_text=f"Up to {MAX_FILES} files, of {MAX_BYTES // 2**20} MB in all. Pipeweb’s own export may be larger.",
         widget=_ManyFiles(attrs={"accept": _ACCEPTED}),
     )
     term = forms.CharField(
@@ -89,44 +106,46 @@ class ClassImportForm(forms.Form):
     def clean(self) -> dict[str, Any]:
         super().clean()
         sent = self.cleaned_data
-        files = [(file.name, file.read(MAX_BYTES + 1)) for file in sent.get("files") or ()]
+        files = [(tidy(file.name), file.read(MAX_EXPORT_BYTES + 1)) for file in sent.get("files") or ()]
+        if not files and not sent.get("held"):
+            raise forms.ValidationError("Choose one file or several.")
+        if len(files) > MAX_FILES or (files[1:] and sum(len(data) for _, data in files) > MAX_BYTES):
+            raise forms.ValidationError(f"The limit is {MAX_FILES} files, of {MAX_BYTES // 2**20} MB in all.")
         try:
-            files = files or msgspec.json.decode(sent.get("held") or "[]", type=list[tuple[str, bytes]])
             answers = msgspec.json.decode(sent.get("answers") or "{}", type=dict[str, dict[str, str]])
         except msgspec.DecodeError:
-            raise forms.ValidationError("The files were damaged on their way. Choose them again.") from None
-        if not files:
-            raise forms.ValidationError("Choose one file or several.")
-        if len(files) > MAX_FILES or sum(len(data) for _, data in files) > MAX_BYTES:
-            raise forms.ValidationError(f"The limit is {MAX_FILES} files, of {MAX_BYTES // 2**20} MB in all.")
-        files = [(tidy(name), data) for name, data in files]
-        return {"files": files, "held": self.carried(files), "answers": answers, "term": sent.get("term", "")}
-
-    @staticmethod
-    def carried(value: object) -> str:
-        return msgspec.json.encode(value).decode()
+            raise forms.ValidationError(_DAMAGED) from None
+        return (_held(files) if files else _unpacked(sent["held"])) | {"answers": answers, "term": sent.get("term", "")}
 
 
 def answers_in(posted: QueryDict, kept: Mapping[str, str] | None = None) -> dict[str, str]:
-    """The answers that the page was made with, changed by its controls.
+    """The answers that the page was made with, changed by its controls, by pointing, and by taking one back.
 
-    One answer may have several controls, such as a menu, choices and a box to type in. The one that differs wins.
+    One answer may have several controls, such as choices and a box to type in. The one that differs wins.
     """
     if kept is None:
-        kept = {
-            key.removeprefix(_KEPT_PREFIX): texts[-1] for key, texts in posted.lists() if key.startswith(_KEPT_PREFIX)
-        }
+        kept = {key.removeprefix(_KEPT_PREFIX): str(posted[key]) for key in posted if key.startswith(_KEPT_PREFIX)}
     answers = dict(kept)
     for name, texts in posted.lists():
-        if name.startswith(ANSWER_PREFIX):
-            key, filled = name.removeprefix(ANSWER_PREFIX), [text for text in texts if text.strip()]
+        if name.startswith(_ANSWER_PREFIX):
+            key, filled = name.removeprefix(_ANSWER_PREFIX), [text for text in texts if text.strip()]
             answers[key] = ["", *filled, *(text for text in filled if text != kept.get(key))][-1]
-    return {key: answer for key, answer in answers.items() if answer}
+    need, address = posted.get("need", ""), posted.get("point", "")
+    if need == ROLE_PREFIX:
+        need += posted.get("role", "")
+    if need and address:
+        answers = {
+            key: answer for key, answer in answers.items() if address not in (answer, key.removeprefix("column:"))
+        }
+        answers |= (
+            {f"column:{address}": need.removeprefix(ROLE_PREFIX)} if need.startswith(ROLE_PREFIX) else {need: address}
+        )
+    return {key: answer for key, answer in answers.items() if answer and key != posted.get("undo")}
 
 
 def is_confirmed(posted: QueryDict) -> bool:
     """Whether the form was sent to import, and not to update the preview."""
-    return "fingerprint" in posted and "update" not in posted
+    return "fingerprint" in posted and not posted.keys() & {"update", "point", "undo"}
 
 
 def wants_remembering(posted: QueryDict) -> bool:

@@ -2,40 +2,45 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from analysis.files.reading.cell_changes import CellChange, changes_for
-from analysis.files.reading.decoding.grid import tidy
-from analysis.files.reading.mapped_file import MappedFile, map_file
-from analysis.files.reading.questions import Dialogue, OpenQuestionsError, TableError
-from analysis.files.reading.sheet_cells import FileCells, cells_in
-from analysis.rigs.rig import Rig
+from analysis.files.cell_text import tidy
+from analysis.files.reading.file_cells import FileCells
+from analysis.files.reading.placing.changes import CellChange, changes_for, runs_only_on_the_sheet
+from analysis.files.reading.questions import Dialogue, OpenQuestionsError, Question, TableError, listed, quoted
+from analysis.files.reading.reader import OpenFile
+from analysis.files.reading.tables.file import Whose
+from analysis.sheets.cells import CellField, run_cell_key, run_cells
 from pipeweb.courses.actors import Actor
 from pipeweb.sheets import service
 from pipeweb.sheets.importing.mappings import mappings_of
-from pipeweb.sheets.models import Sheet, Source
+from pipeweb.sheets.importing.matching import GroupFinder, bench_named
+from pipeweb.sheets.models import Bench, Sheet, Source
 
 MAX_ANSWER_LENGTH = 200
 CHANGED = "The sheet has changed since the preview, so nothing was imported. Look again."
+OTHER_RUNS, BENCH = "other runs", "bench"
+_DELETE = "delete"
 
 
 @dataclass(frozen=True, slots=True)
 class Plan:
-    """`versions` and `before` are the sheet's cells as they stand."""
+    """`versions` and `before` are the sheet's cells as they stand. `bench` is the one that the file names."""
 
     read: FileCells
     changes: list[CellChange]
     versions: dict[str, int]
-    before: Mapping[str, str] | None = None
+    before: Mapping[str, str]
+    bench: Bench | None
 
     @property
     def replaced(self) -> list[CellChange]:
-        return [change for change in self.changes if change.old.strip()]
+        return [change for change in self.changes if change.old.strip() and change.cell.key != CellField.BENCH]
 
     @property
     def after(self) -> dict[str, str]:
-        return {**(self.before or {}), **{change.cell.key: change.new for change in self.changes}}
+        return {**self.before, **{change.cell.key: change.new for change in self.changes}}
 
     @property
     def fingerprint(self) -> str:
@@ -48,14 +53,19 @@ class Attempt:
     """How far a file could be read: to a `plan`, or to an `error`. `file` is None if it could not even be opened."""
 
     dialogue: Dialogue
-    file: MappedFile | None = None
+    file: OpenFile | None = None
+    whose: Whose | None = None
     plan: Plan | None = None
     error: TableError | None = None
 
     @property
     def refusal(self) -> str:
-        """Why the file cannot be read as it is mapped, unless that is only for open questions."""
+        """Why the file cannot be read with these answers, unless that is only for open questions."""
         return "" if self.error is None or isinstance(self.error, OpenQuestionsError) else str(self.error)
+
+    @property
+    def account(self) -> list[str]:
+        return self.file.account(self.plan.read, self.dialogue) if self.file and self.plan else []
 
     def finished(self) -> Plan:
         """Raises TableError."""
@@ -69,33 +79,82 @@ def digest(facts: object) -> str:
 
 
 def dialogue_with(answers: Mapping[str, str]) -> Dialogue:
-    return Dialogue({key: tidy(answer)[:MAX_ANSWER_LENGTH] for key, answer in answers.items()})
+    dialogue = Dialogue({key: tidy(answer)[:MAX_ANSWER_LENGTH] for key, answer in answers.items() if tidy(answer)})
+    # These are about the sheet, and not for the reader.
+    for key in (key for key in dialogue.answers if key.partition(":")[0] in (OTHER_RUNS, BENCH)):
+        dialogue.answer(key)
+    return dialogue
 
 
-def attempt_import(sheet: Sheet, data: bytes, answers: Mapping[str, str]) -> Attempt:
-    dialogue = dialogue_with(answers)
+def attempt_import(actor: Actor, sheet: Sheet, data: bytes, answers: Mapping[str, str]) -> Attempt:
+    dialogue, lab, file = dialogue_with(answers), sheet.lab, None
     try:
-        file = map_file(data, sheet.lab.rig, dialogue, mappings_of(sheet.lab))
+        file = OpenFile(data, lab.rig, dialogue, mappings_of(lab), may_be_a_class=actor.is_staff)
+        whose = _own_group(file, sheet, dialogue)
     except TableError as error:
-        return Attempt(dialogue, error=error)
-    return attempt_mapped(file, sheet.lab.rig, dialogue, sheet)
+        return Attempt(dialogue, file, error=error)
+    return attempt_part(file, whose, dialogue, sheet, list(lab.benches.all()))
 
 
-def attempt_mapped(file: MappedFile, rig: Rig, dialogue: Dialogue, sheet: Sheet | None) -> Attempt:
-    """With no `sheet`, the plan is for an empty one."""
+def _own_group(file: OpenFile, sheet: Sheet, dialogue: Dialogue) -> Whose:
+    """Readings that name another section's group are imported only when asked for."""
+    if not any(file.groups[0]) and len(file.groups) == 1:
+        return file.chosen_group(dialogue)
+    finder = GroupFinder(list(sheet.lab.sheets.select_related("group__section").only("lab", "group")))
+    found = {whose: finder.find(whose, "", [sheet]) for whose in file.groups}
+    if len(own := [whose for whose in found if found[whose] == sheet]) == 1 and "group" not in dialogue.answers:
+        return own[0]
+    return file.chosen_group(dialogue, must_ask=any(found.values()))
+
+
+def attempt_part(
+    file: OpenFile,
+    whose: Whose,
+    dialogue: Dialogue,
+    sheet: Sheet | None,
+    benches: Sequence[Bench],
+    *,
+    is_new: bool = False,
+) -> Attempt:
+    """With no `sheet`, the plan is for an empty one. One that `is_new` has to be put on a bench."""
     stored = list(sheet.readings.all()) if sheet else []
     before = {reading.cell: reading.text for reading in stored}
     try:
-        read = cells_in(file, rig, dialogue, before)
+        read = file.cells(whose, dialogue, before)
+        bench = _bench(read.bench, benches, dialogue, is_needed=is_new) if len(benches) > 1 else None
+        texts = (
+            read.texts | _deletions(read, before, dialogue) | ({str(CellField.BENCH): str(bench.pk)} if bench else {})
+        )
+        dialogue.stop_if_asking()
     except TableError as error:
-        return Attempt(dialogue, file, error=error)
+        return Attempt(dialogue, file, whose, error=error)
     versions = {reading.cell: reading.version for reading in stored}
-    return Attempt(dialogue, file, Plan(read, changes_for(rig, before, read.texts), versions, before))
+    return Attempt(dialogue, file, whose, Plan(read, changes_for(read.rig, before, texts), versions, before, bench))
 
 
-def plan_import(sheet: Sheet, data: bytes, answers: Mapping[str, str]) -> Plan:
-    """Raises TableError."""
-    return attempt_import(sheet, data, answers).finished()
+def _bench(name: str, benches: Sequence[Bench], dialogue: Dialogue, *, is_needed: bool) -> Bench | None:
+    key = f"{BENCH}:{name}" if name else BENCH
+    bench = bench_named(dialogue.answers.get(key, name), benches)
+    if key in dialogue.answers or (bench is None and (name or is_needed)):
+        message = f"Which of the lab’s benches is {quoted(name)}?" if name else "Which bench were these read at?"
+        is_optional = not is_needed and key not in dialogue.answers
+        question = Question(key, message, {bench.name: bench.name for bench in benches}, optional=is_optional)
+        (dialogue.settle if bench else dialogue.ask)(question)
+    return bench
+
+
+def _deletions(read: FileCells, before: Mapping[str, str], dialogue: Dialogue) -> dict[str, str]:
+    """The runs that only the sheet has are kept, unless the user deletes them."""
+    if not (slots := runs_only_on_the_sheet(read.rig, before, read.run_keys)):
+        return {}
+    names = listed(run_cells(read.rig, slot)[CellField.REMOVED].place for slot in slots)
+    message = f"The sheet has runs that the file does not: {names}. They stay, unless you delete them."
+    options = {"keep": "Keep them", _DELETE: "Delete them"}
+    if OTHER_RUNS not in dialogue.answers:
+        dialogue.ask(Question(OTHER_RUNS, message, options, optional=True))
+    elif dialogue.choose(OTHER_RUNS, message, options) == _DELETE:
+        return {run_cell_key(slot.key, CellField.REMOVED): "1" for slot in slots}
+    return {}
 
 
 def carry_out(actor: Actor, sheet: Sheet, plan: Plan, previewed: str | None) -> None:
@@ -103,4 +162,6 @@ def carry_out(actor: Actor, sheet: Sheet, plan: Plan, previewed: str | None) -> 
     if previewed is not None and previewed != plan.fingerprint:
         raise service.RefusedError(CHANGED)
     texts = {change.cell.key: change.new for change in plan.changes}
+    if plan.bench and plan.bench.lab_id != sheet.lab_id:
+        texts[CellField.BENCH] = str(sheet.lab.benches.get(lineage=plan.bench.lineage).pk)
     service.write_cells(actor, sheet.pk, texts, Source.IMPORTED, seen_versions=plan.versions)

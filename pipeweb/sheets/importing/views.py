@@ -24,8 +24,9 @@ def import_readings(request: HttpRequest, pk: int) -> HttpResponse:
     sheet = get_sheet(request, pk)
     form = ImportForm(request.POST, request.FILES) if request.method == "POST" else ImportForm()
     if form.is_valid():
-        attempt = attempt_import(sheet, form.cleaned_data["data"], answers_in(request.POST))
-        if attempt.file and attempt.file.tables:
+        attempt = attempt_import(actor_of(request), sheet, form.cleaned_data["files"][0][1], answers_in(request.POST))
+        # If an answer is why the file cannot be opened, the preview lets the user take it back.
+        if attempt.file or attempt.dialogue.answers:
             return _preview_or_import(request, sheet, attempt, form.cleaned_data["held"])
         form.add_error(None, str(attempt.error))
     return render(request, "sheets/importing/choose.html", {"sheet": sheet, "form": form})
@@ -39,12 +40,12 @@ def _preview_or_import(request: HttpRequest, sheet: Sheet, attempt: Attempt, hel
             with transaction.atomic():
                 carry_out(actor, sheet, attempt.plan, request.POST["fingerprint"])
                 if actor.is_staff and "remember" in request.POST:
-                    remember(actor, sheet.lab, attempt.file.layout, attempt.dialogue.mapping)
+                    remember(actor, sheet.lab, attempt.file.file.layout, attempt.dialogue.mapping)
         except RefusedError as error:
             context["refusal"] = str(error)
         else:
             count = len(attempt.plan.changes)
             messages.success(request, f"Imported {count} reading{pluralize(count)}. The history has each change.")
             return redirect("sheet-entry", sheet.pk)
-    context |= attempt_context(attempt, sheet.lab, with_results=not results_held_back(actor, sheet))
+    context |= attempt_context(attempt, sheet.lab, request.POST, with_results=not results_held_back(actor, sheet))
     return render(request, "sheets/importing/preview.html", context)

@@ -15,6 +15,16 @@ ANSWERS = {
         "length": "1.5 m",
         "temperature": "20 C",
     },
+    "air-not-named": {"fluid": "air", "diameter": "4.5 mm", "length": "0.7 m", "temperature": "21 C"},
+    "heads-on-other-sheet": {"实验二!C1": "dp (kPa)", "diameter": "40 mm", "length": "3 m"},
+    "other-sheets": {"runs": "Friction"},
+    "pump-table-too": {"runs": "A10"},
+    "remark-beside-constants": {"rows": "8-10"},
+    "tube-per-plain-sheet": {
+        **{f"diameter:Sheet{number}": f"{bore} mm" for number, bore in enumerate((10, 13, 16), 1)},
+        "length": "1.2 m",
+        "temperature": "19 C",
+    },
     "no-temperature": {"diameter": "0.125 in", "length": "2 m", "temperature": "22 C"},
 }
 

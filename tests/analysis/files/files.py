@@ -9,8 +9,9 @@ from pathlib import Path
 import pytest
 from openpyxl import Workbook, load_workbook
 
-from analysis.files.reading.questions import OpenQuestionsError
-from analysis.files.reading.reader import read_sheet
+from analysis.files.reading.questions import Dialogue, OpenQuestionsError
+from analysis.files.reading.reader import OpenFile, require_answers_obeyed
+from analysis.pipeline import analyze
 from analysis.reduction.reduce import reduce_sheet
 from tests.analysis.files.as_saved import AS_SAVED, expected_runs
 from tests.known import CASES
@@ -74,8 +75,34 @@ def rewritten(book, old, new):
     return copy.getvalue()
 
 
-def read(table, rig=None, answers=None):
-    return read_sheet(table.encode() if isinstance(table, str) else table, rig, answers)
+class Read:
+    """What the reader made of a file. With `current`, the file is read for a lab's sheet that holds that."""
+
+    def __init__(self, table, rig, answers, mappings, current):
+        self.dialogue = dialogue = Dialogue(answers or {})
+        file = OpenFile(table.encode() if isinstance(table, str) else table, rig, dialogue, mappings or {})
+        self.cells = file.cells(file.chosen_group(dialogue), dialogue, current)
+        require_answers_obeyed(dialogue)
+        self.texts, self.questions, self.warnings = self.cells.texts, dialogue.unanswered, list(dialogue.warnings)
+        self.said = " ".join([*file.account(self.cells, dialogue), *dialogue.notes, *dialogue.warnings])
+        self.mappings, self.is_exact = {file.file.layout: dialogue.mapping}, bool(file.own)
+
+    @property
+    def sheet(self):
+        return self.cells.sheet
+
+
+def read(table, rig=None, answers=None, mappings=None):
+    return Read(table, rig, answers, mappings, None)
+
+
+def read_cells(table, rig, answers=None, mappings=None):
+    return Read(table, rig, answers, mappings, {})
+
+
+def analysed(table, rig=None, answers=None):
+    cells = read(table, rig, answers).cells
+    return cells.with_addresses(analyze(cells.sheet))
 
 
 def results(table, rig=None, answers=None):

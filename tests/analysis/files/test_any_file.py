@@ -10,14 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analysis.files.reading.questions import OpenQuestionsError, TableError
-from analysis.files.reading.reader import read_sheet
-from analysis.files.reading.sheet_cells import read_cells
 from analysis.physics.units import unit_named
 from analysis.physics.values import MAX_TEXT_LENGTH
 from analysis.pipeline import analyze
 from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
 from analysis.sheets.cells import find_cell
-from tests.analysis.files.files import case_rows, layouts, results, text_of, workbook
+from tests.analysis.files.files import case_rows, layouts, read, read_cells, results, text_of, workbook
 from tests.analysis.rigs_of_all_kinds import RIGS
 from tests.known import assert_gives
 
@@ -73,14 +71,14 @@ def answering(reader, data, rig, random):
             return reader(data, rig, answers)
         except OpenQuestionsError as error:
             for question in error.questions:
-                choices = [option.value for option in question.options] + [question.example] * bool(question.example)
+                choices = [*question.options, question.example or "B5"]
                 answers[question.key] = random.choice(choices)
     raise TableError("The answers led to more questions.")
 
 
 def try_both_ways(data, random):
     with suppress(TableError):
-        sheet = answering(read_sheet, data, random.choice([None, None, THREE_PIPE, SMALL_BORE]), random).sheet
+        sheet = answering(read, data, random.choice([None, None, THREE_PIPE, SMALL_BORE]), random).sheet
         json.dumps(analyze(sheet).to_json(), allow_nan=False)
     with suppress(TableError):
         rig = random.choice(list(RIGS.values()))

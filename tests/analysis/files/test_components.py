@@ -6,7 +6,7 @@ from analysis.files.reading.questions import TableError
 from analysis.rigs.file import read_rig_file
 from analysis.rigs.presets import PRESETS
 from tests.analysis.files.files import assert_as_saved, course_workbook, questions, read, results
-from tests.analysis.files.test_two_meanings import PIPE, TABLE, assert_right
+from tests.analysis.files.test_ambiguous_readings import PIPE, TABLE, assert_right
 
 # Each holds runs at 50 and 100 mL/s, with drops of 0.8 and 2.4 m.
 VENTURI = "Venturi constant,10 cm^2.5/s\n"
@@ -70,7 +70,7 @@ def test_each_span_gets_its_own_drop(title):
 def test_an_unknown_drop_is_offered_the_spans_that_have_none():
     table = "Q (L/s),Inglete (mm),Valve (mm)\n0.3,50,10\n0.6,200,40"
     (question,) = questions(table, RIG)
-    assert [option.value for option in question.options] == ["Mitre", "ignore"]
+    assert list(question.options) == ["Mitre", "ignore"]
     assert_spans_right(results(table, RIG, {question.key: "Mitre"}))
 
 

@@ -58,7 +58,7 @@ def test_their_dates_and_times_are_asked_about():
     date = '<table:table-cell office:value-type="date" office:date-value="2024-03-04"/>'
     time = '<table:table-cell office:value-type="time" office:time-value="PT01H05M00S"/>'
     asked = questions(ods([*GIVEN, ["volume (L)", "time (s)", "dh (in)"], ["1", time, date]]))
-    assert {each.key: each.options[0].value for each in asked} == {"B5": "65 s", "C5": "3/4"}
+    assert {each.key: next(iter(each.options)) for each in asked} == {"B5": "65 s", "C5": "3/4"}
 
 
 def test_two_cells_far_apart_are_refused_and_do_not_end_the_process():

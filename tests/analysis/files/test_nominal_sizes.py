@@ -31,5 +31,5 @@ def test_a_trade_size_is_asked_about_with_no_rig(answer, inches):
 def test_positions_that_match_no_pipe_are_asked_about():
     book = course_workbook(A9=None, B9="The third one")
     (question,) = questions(book, THREE_PIPE)
-    assert [option.value for option in question.options] == ['3/4" Galvanized', "ignore"]
+    assert list(question.options) == ['3/4" Galvanized', "ignore"]
     assert_as_saved(results(book, THREE_PIPE, {question.key: '3/4" Galvanized'}).to_json(), "nominal-size")

@@ -1,13 +1,12 @@
 import pytest
 
-from analysis.files.reading.cell_changes import changes_for
+from analysis.files.reading.placing.changes import changes_for
 from analysis.files.reading.questions import TableError
-from analysis.files.reading.sheet_cells import read_cells
 from analysis.reduction.reduce import reduce_sheet
 from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
 from analysis.rigs.rig import FlowMethod, Instrument, Pipe, Rig, Series
 from analysis.sheets.assemble import assemble
-from tests.analysis.files.files import case_rows, layouts, questions, text_of
+from tests.analysis.files.files import case_rows, layouts, questions, read_cells, text_of
 from tests.known import assert_gives, small_bore_texts, three_pipe_texts
 
 
@@ -40,7 +39,7 @@ def test_a_pipe_or_a_run_that_could_be_several_is_asked_about():
 
 def test_a_missing_unit_is_asked_about_with_the_rigs_first():
     (question,) = questions("volume (mL),time (s),dh\n230,10,2.3", SMALL_BORE, reader=cells)
-    assert question.options[0].value == "m"
+    assert next(iter(question.options)) == "m"
 
 
 def test_a_value_that_contradicts_the_rig_is_reported_and_not_taken():
@@ -52,7 +51,7 @@ def test_a_value_that_contradicts_the_rig_is_reported_and_not_taken():
 def test_several_temperatures_for_a_sheet_that_has_one_are_asked_about():
     table = "T (C),volume (mL),time (s),dh (m)\n18,230,10,2.3\n19,200,10,2.0"
     (question,) = questions(table, SMALL_BORE, reader=cells)
-    assert [option.value for option in question.options] == ["18", "19", "18.5 °C"]
+    assert list(question.options) == ["18", "19", "18.5 °C"]
     assert cells(table, SMALL_BORE, {question.key: "18.5 °C"}).texts["temperature"] == "18.5 °C"
 
 

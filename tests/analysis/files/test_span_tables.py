@@ -7,11 +7,10 @@ import pytest
 
 from analysis.cli import main
 from analysis.files.reading.questions import TableError
-from analysis.files.reading.sheet_cells import read_cells
 from analysis.reduction.reduce import reduce_sheet
 from analysis.rigs.rig import FlowMethod, Instrument
 from analysis.sheets.assemble import assemble
-from tests.analysis.files.files import assert_holds, results
+from tests.analysis.files.files import assert_holds, read_cells, results
 from tests.known import CASES, fittings_case
 
 NAMES = ("air", "bends", "meters", "valve")

@@ -12,9 +12,8 @@ import pytest
 from openpyxl import load_workbook
 from scipy.io import loadmat
 
-from analysis.files.reading.cell_changes import changes_for
+from analysis.files.reading.placing.changes import changes_for
 from analysis.files.reading.questions import TableError
-from analysis.files.reading.sheet_cells import read_cells
 from analysis.files.writing.blank import blank_sheet, blank_workbook
 from analysis.files.writing.exports import Exported, readings_table, runs_table, span_runs_table, spans_table
 from analysis.files.writing.matlab import mat_file, matlab_script
@@ -29,7 +28,7 @@ from analysis.rigs.spans import spans_of
 from analysis.sheets.assemble import assemble
 from analysis.sheets.cells import find_cell
 from analysis.simulation import simulate_rig, simulate_sheet
-from tests.analysis.files.files import results, saved
+from tests.analysis.files.files import read_cells, results, saved
 from tests.analysis.rigs_of_all_kinds import RIGS
 from tests.analysis.span_rigs import SPAN_RIGS
 from tests.known import fittings_case, small_bore_texts, three_pipe_texts

@@ -1,21 +1,26 @@
 """Choosing the decoder for a file by its contents, whatever its name."""
 
-from collections.abc import Callable
+from analysis.files.reading.decoding.grid import MAX_BYTES, MAX_EXPORT_BYTES, TOO_LARGE, Grid, Tally
+from analysis.files.reading.decoding.text import decode_text, text_grid
+from analysis.files.reading.questions import TableError
+from analysis.files.writing.marks import READINGS
 
-from analysis.files.reading.decoding.grid import MAX_BYTES, Grid
-from analysis.files.reading.decoding.text import TOO_LARGE, decode_text, text_grid
-from analysis.files.reading.questions import TooLargeError
-
-_XLS_OR_ZIP = (b"\xd0\xcf\x11\xe0", b"PK")
+WORKBOOK_STARTS = (b"\xd0\xcf\x11\xe0", b"PK\x03\x04")
 
 
-def decode(data: bytes, is_known_header: Callable[[str], object] | None = None) -> list[Grid]:
-    """One grid for a text file, or one for each worksheet. `is_known_header` helps to find a text file's delimiter."""
-    if len(data) > MAX_BYTES:
-        raise TooLargeError(TOO_LARGE)
-    if data.startswith(_XLS_OR_ZIP):
-        # Importing openpyxl takes longer than reading a text file.
+def decode(data: bytes, encoding: str = "", *, may_be_a_class: bool = False) -> list[Grid]:
+    """One grid for a text file, or one for each worksheet. With `may_be_a_class`, an export may pass the limits."""
+    if len(data) > (MAX_EXPORT_BYTES if may_be_a_class else MAX_BYTES):
+        raise TableError(TOO_LARGE)
+    if data.startswith(WORKBOOK_STARTS):
+        # Importing the libraries for workbooks takes longer than reading a text file.
         from analysis.files.reading.decoding.workbook import read_workbook
 
-        return read_workbook(data)
-    return [text_grid(decode_text(data), is_known_header or (lambda _: False))]
+        return read_workbook(data, may_be_a_class=may_be_a_class)
+    is_export = may_be_a_class and READINGS.encode() in data[:20_000].replace(b"\0", b"")
+    if len(data) > MAX_BYTES and not is_export:
+        raise TableError(TOO_LARGE)
+    text, encoding = decode_text(data, encoding)
+    grid = text_grid(text, Tally(is_export=is_export))
+    grid.encoding = encoding
+    return [grid]

@@ -1,1 +1,1 @@
-"""From mapped columns to the runs of a sheet."""
+"""From tables to runs, asking for what the analysis still needs."""

@@ -1,144 +1,131 @@
-"""Which pipe each run is on, and what is known of that pipe."""
+"""Which pipe each run is on, and that pipe's taps."""
 
 import re
-from collections import Counter
-from dataclasses import dataclass, replace
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
 
-from analysis.files.reading.columns.readings import Interpreter
-from analysis.files.reading.decoding.grid import says_no_value
-from analysis.files.reading.headers.names import words
-from analysis.files.reading.headers.vocabulary import PIPE_NAMES, Role
-from analysis.files.reading.questions import IGNORE, Dialogue, quoted
-from analysis.files.reading.runs.heads import tap_numbers
-from analysis.files.reading.runs.matching import match_pipe, pipe_description
-from analysis.files.reading.tables.records import Record
-from analysis.rigs.rig import Pipe, Rig
+from analysis.files.reading.questions import IGNORE, Dialogue, TableError, quoted
+from analysis.files.reading.runs.job import Job
+from analysis.files.reading.runs.records import Record
+from analysis.files.reading.words.names import pipe_named
+from analysis.files.reading.words.roles import HEADS, OF_A_PIPE, Key, Role
+from analysis.rigs.rig import MAX_TAPS, Pipe, Rig
 
 
-@dataclass(frozen=True, slots=True)
-class FoundPipe:
-    """`taps` are the file's numbers for the taps. `of_rig` is the rig's pipe that this one is."""
+@dataclass(slots=True)
+class FilePipe:
+    """`taps` are the file's numbers for the pipe's taps, in order. `of_rig` is the rig's pipe that this one is."""
 
-    pipe: Pipe
-    taps: list[int]
-    records: list[Record]
+    name: str
+    runs: list[Record]
     of_rig: Pipe | None
+    taps: list[int]
+
+    @property
+    def scope(self) -> str:
+        """What an answer such as "diameter:Steel" calls it."""
+        return self.runs[0].pipe or self.runs[0].spot.sheet or self.runs[0].table.key
+
+    @property
+    def fitting_after(self) -> int | None:
+        """Counted from 1."""
+        if not (said := {run.text(Role.FITTING) for run in self.runs} - {""}):
+            return self.of_rig.fitting_after if self.of_rig and self.of_rig.taps == len(self.taps) else None
+        after, *others = {int(match[0]) if (match := re.search(r"\d{1,2}", text)) else 0 for text in said}
+        if others or after >= self.taps[-1] or (after and len(self.taps) == 2):
+            raise TableError(
+                f"The fitting of {self.name} must follow one of its taps, with two taps on one side of it. "
+                "Correct “fitting after tap”."
+            )
+        return sum(tap <= after for tap in self.taps) or None
 
 
-def find_pipes(runs: list[Record], rig: Rig | None, interpreter: Interpreter, *, must_match: bool) -> list[FoundPipe]:
-    groups = _by_pipe(runs, interpreter)
-    matched: dict[Pipe | int, list[Record]] = {}
-    for index, records in enumerate(groups):
-        pipe = _of_rig(records[0], rig, len(groups), interpreter, must_match) if rig else None
-        if pipe or not must_match:
-            matched.setdefault(pipe or index, []).extend(records)
-    names = _names([records[0] for records in matched.values()])
-    found = []
-    for (of_rig, records), name in zip(matched.items(), names, strict=True):
-        base = of_rig if isinstance(of_rig, Pipe) else None
-        if base and rig and (must_match or len(rig.pipes) > 1 or not records[0].has(PIPE_NAMES)):
-            name = base.name
-        taps = tap_numbers(records, base)
-        pipe = replace(base, name=name) if base else Pipe(name, material=records[0].text(Role.MATERIAL))
-        if len(taps) != pipe.taps:
-            pipe = replace(pipe, taps=len(taps), positions=None, fitting_after=None)
-        fitting = None if pipe.spans else _fitting(records, taps, pipe.fitting_after, interpreter.dialogue)
-        found.append(FoundPipe(replace(pipe, fitting_after=fitting), taps, records, base))
+def answered(
+    kind: str, runs: list[Record], alike: Callable[[Record], Hashable], dialogue: Dialogue
+) -> dict[Record, str]:
+    """The answer such as "pipe:A4:F9" that covers each run. One cell's address covers the runs `alike` its own."""
+    found: dict[Record, str] = {}
+    for key in (key for key in dialogue.answers if key.startswith(f"{kind}:")):
+        scope = key.partition(":")[2]
+        like = {alike(run) for run in runs if run.spot.address == scope}
+        found |= {run: dialogue.answer(key) for run in runs if (alike(run) in like if like else run.is_in(scope))}
     return found
 
 
-def _diameter(record: Record, interpreter: Interpreter) -> float | None:
-    entry = record.get(Role.DIAMETER)
-    return interpreter.reading(entry).value if entry else None
+def name_pipes(job: Job, runs: list[Record]) -> None:
+    chosen = answered("pipe", runs, lambda run: run.pipe or (run.table.key, run.value(Role.DIAMETER)), job.dialogue)
+    for run, name in chosen.items():
+        job.dialogue.mapping |= {f"pipe {quoted(run.pipe)}": name} if run.pipe else {}
+        run.name_pipe(name)
 
 
-def _by_pipe(runs: list[Record], interpreter: Interpreter) -> list[list[Record]]:
-    """Runs with no pipe named in a column are told apart by their diameter."""
-    groups: dict[object, list[Record]] = {}
-    last: dict[object, float | None] = {}
-    alike = _alike_in_one_table(runs)
+def find_pipes(job: Job, runs: list[Record]) -> list[FilePipe]:
+    """Runs that name no pipe are told apart by their sizes, or by their worksheets while they have no diameter."""
+    groups, merged = defaultdict[Hashable, list[Record]](list), defaultdict[Hashable, list[Record]](list)
     for run in runs:
-        description = pipe_description(run)
-        name: object = frozenset(words(description))
-        if interpreter.as_typed or name in alike:
-            name = description if interpreter.as_typed else _spelling(description)
-        diameter = None if run.get(Role.PIPE) else _diameter(run, interpreter) or last.get(name)
-        last[name] = diameter
-        groups.setdefault((name, diameter and f"{diameter:.4g}"), []).append(run)
-    return list(groups.values())
+        sizes = tuple(f"{one.value:.4g}" for one in run.of(*OF_A_PIPE).values() if one.value is not None)
+        sheet = "" if job.rig or run.value(Role.DIAMETER) else run.spot.sheet
+        groups[run.pipe.casefold() or (sizes, sheet)].append(run)
+    for key, own in groups.items():
+        pipe = _of_rig(job, job.rig, own[0], len(groups)) if job.rig and key != IGNORE else None
+        if pipe or not (job.is_lab or key == IGNORE):
+            merged[pipe or key] += own
+        else:
+            job.dialogue.pass_over("of no pipe of the rig", f"the runs from {own[0].spot.address}")
+    pipes = [FilePipe("", own, key if isinstance(key, Pipe) else None, []) for key, own in merged.items()]
+    for pipe, name in zip(pipes, _names(job, pipes), strict=True):
+        pipe.name, pipe.taps = name, _taps(pipe)
+    return pipes
 
 
-def _spelling(name: str) -> str:
-    return re.sub(r"[\s_]|pipe", "", name.casefold())
+def _names(job: Job, pipes: list[FilePipe]) -> list[str]:
+    """For each pipe, the first of its names that tells it from the others."""
+    choices = []
+    for number, pipe in enumerate(pipes, 1):
+        run, bore = pipe.runs[0], pipe.runs[0].filled(Role.DIAMETER).get(Key(Role.DIAMETER))
+        is_the_rigs = job.is_lab or len(pipes) > 1 or not run.pipe
+        names = [pipe.of_rig.name if pipe.of_rig and is_the_rigs else "", run.text(Role.PIPE), run.pipe, "Pipe"]
+        names += [
+            run.spot.sheet,
+            f"Pipe, {bore.text} {bore.unit.symbol * bore.text[-1].isdigit()}".strip() if bore else "",
+        ]
+        choices.append([*dict.fromkeys(filter(None, names)), f"Pipe {number}."])
+    counts = Counter(name for names in choices for name in names)
+    return [next(name for name in names if counts[name] == 1) for names in choices]
 
 
-def _alike_in_one_table(runs: list[Record]) -> set[frozenset[str]]:
-    """Names that are synonyms, such as "steel" and "galvanized", but stand in one table and so are different pipes."""
-    spellings = {
-        (run.table, frozenset(words(name)), _spelling(name)) for run in runs if (name := pipe_description(run))
-    }
-    counts = Counter((table, said) for table, said, _ in spellings)
-    return {said for (_, said), count in counts.items() if count > 1}
-
-
-def _of_rig(record: Record, rig: Rig, count: int, interpreter: Interpreter, must_match: bool) -> Pipe | None:
-    description, diameter = pipe_description(record), _diameter(record, interpreter)
-    if len(rig.pipes) == count == 1:
-        return rig.pipes[0]
-    for text in (record.text(Role.PIPE), description, *(() if description else record.titles)):
-        if text and (pipe := match_pipe(text, rig.pipes, diameter)):
+def _of_rig(job: Job, rig: Rig, run: Record, count: int) -> Pipe | None:
+    key, subject, bore = f"pipe:{run.spot.address}", run.pipe and f"pipe {quoted(run.pipe)}", run.value(Role.DIAMETER)
+    if not job.dialogue.answer(key, subject if key not in job.dialogue.answers else ""):
+        if len(rig.pipes) == count == 1:
+            return rig.pipes[0]
+        if pipe := pipe_named(run.text(Role.PIPE), rig.pipes) or pipe_named(run.pipe, rig.pipes, bore):
             return pipe
-    if pipe := match_pipe("", rig.pipes, diameter):
-        return pipe
-    key, subject = f"pipe:{record.spot.address}", description and f"pipe {quoted(description)}"
-    if record.get(Role.DIAMETER) and not must_match and not interpreter.dialogue.answer(key, subject):
-        interpreter.dialogue.note_among("Not one of the rig’s pipes", quoted(description or record.spot.row_name))
-        return None
-    cause = f"{quoted(description)} is not clearly one of the rig’s pipes" if description else "no pipe is named"
-    options = {pipe.name: pipe.name for pipe in rig.pipes} | ({IGNORE: "Leave these runs out"} if must_match else {})
-    name = interpreter.dialogue.choose(key, f"{record.spot.place}: {cause}. Which pipe is it?", options, subject)
+        if bore and not job.is_lab:
+            job.dialogue.note(f"{quoted(run.pipe) if run.pipe else run.spot.place} is not one of the rig’s pipes.")
+            return None
+    cause = f"{quoted(run.pipe)} is not clearly one of the rig’s pipes" if run.pipe else "no pipe is named"
+    options = {pipe.name: pipe.name for pipe in rig.pipes} | {IGNORE: "Leave these runs out"}
+    is_given = key in job.dialogue.answers
+    name = job.dialogue.choose(
+        key,
+        f"{run.spot.place}: {'' if is_given else cause + '. '}Which pipe is it?",
+        options,
+        "" if is_given else subject,
+    )
     return next((pipe for pipe in rig.pipes if pipe.name == name), None)
 
 
-def _names(firsts: list[Record]) -> list[str]:
-    """For each pipe the shortest name that tells it from the others."""
-    names = [""] * len(firsts)
-    ways = (
-        lambda record: record.text(Role.PIPE),
-        pipe_description,
-        lambda record: "Pipe" if len(firsts) == 1 else record.titles[0][:48] if record.titles else "",
-        lambda record: f"{pipe_description(record) or 'Pipe'}, {_diameter_text(record)}",
-    )
-    for way in ways:
-        tried = [way(record) for record in firsts]
-        counts = Counter([*tried, *filter(None, names)])
-        names = [name or (new if counts[new] == 1 else "") for name, new in zip(names, tried, strict=True)]
-    return [name or f"Pipe {number}" for number, name in enumerate(names, 1)]
-
-
-def _diameter_text(record: Record) -> str:
-    entry = record.get(Role.DIAMETER)
-    if entry is None:
-        return "no diameter"
-    return f"{entry.text} {entry.label.unit}".strip() if entry.text[-1].isdigit() else entry.text
-
-
-def _fitting(records: list[Record], taps: list[int], of_rig: int | None, dialogue: Dialogue) -> int | None:
-    entries = [entry for record in records if (entry := record.get(Role.FITTING))]
-    places: list[int | None] = []
-    for entry in entries:
-        number = re.fullmatch(r"(?:taps? )?([0-9]{1,2})(?:[.,]0+|(?: ?[-–&] ?| and )[0-9]+)?", entry.text.casefold())
-        if says_no_value(entry.text) or entry.text.casefold() == "no" or (number and int(number[1]) == 0 < taps[0]):
-            places.append(None)
-        elif number and taps[0] <= int(number[1]) < taps[-1] and len(taps) > 2:
-            places.append(sum(tap <= int(number[1]) for tap in taps))
-        else:
-            cause = f"{quoted(entry.text)} is not a tap that a fitting can follow"
-            cause = "a fitting needs two taps on one side, and this pipe has two in all" if len(taps) == 2 else cause
-            options = {str(tap): f"After tap {tap}" for tap in taps[:-1] if len(taps) > 2} | {"none": "No fitting"}
-            dialogue.ask(entry.spot.address, f"{entry.place}: {cause}. Where is the fitting?", options)
-            return None
-        if places[-1] != places[0]:
-            message = f"{entry.place}: {entries[0].spot.row_name} has this pipe’s fitting elsewhere. Where is it?"
-            dialogue.ask(entry.spot.address, message, {entries[0].text: f"As in {entries[0].spot.row_name}"})
-    return places[0] if places else of_rig
+def _taps(pipe: FilePipe) -> list[int]:
+    keys = {key for run in pipe.runs for key in run.filled(*HEADS, Role.POSITION) if not key.of}
+    numbers = {key.to for key in keys if key.to}
+    numbers |= {key.number for key in keys if key.number is not None and (key.to or key.role is not Role.DROP)}
+    stated = next((run.text(Role.TAP_COUNT) for run in pipe.runs if run.text(Role.TAP_COUNT)), "")
+    count = int(stated) if re.fullmatch("[2-9]|[1-3][0-9]|40", stated) else pipe.of_rig.taps if pipe.of_rig else 2
+    if numbers <= set(range(1, count + 1)):
+        return list(range(1, count + 1))
+    if len(numbers) > MAX_TAPS or (pipe.of_rig and pipe.of_rig.spans):
+        limit = f"{pipe.name} has {count}" if pipe.of_rig and pipe.of_rig.spans else f"the limit is {MAX_TAPS}"
+        raise TableError(f"{pipe.runs[0].spot.place}: this run has taps up to {max(numbers)}, and {limit}.")
+    return sorted(numbers if len(numbers) > 1 else {*numbers, max(numbers) + 1})

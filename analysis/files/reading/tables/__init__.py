@@ -1,1 +1,1 @@
-"""Finding the tables in a grid."""
+"""From a grid to tables whose columns have a role and a unit."""

@@ -1,144 +1,93 @@
 """Values that stand outside any table: "Temperature, 18 C" in two cells, or "D = 3 mm, L = 0.5 m" in one."""
 
 import re
-from dataclasses import replace
+from collections.abc import Iterable
 
-from analysis.files.reading.decoding.grid import Row, Spot, is_value, says_no_value, split_number, unit_in
-from analysis.files.reading.headers.components import is_component, plain_words
-from analysis.files.reading.headers.labels import Key, Label, parse_label
-from analysis.files.reading.headers.units import spelled_unit
-from analysis.files.reading.headers.vocabulary import NAMES, QUANTITIES, UNUSED, Role
-from analysis.files.reading.tables.records import Entry
+from analysis.files.reading.decoding.grid import Spot, is_blank, is_value, split_number, unit_in
+from analysis.files.reading.tables.table import Table, label_of, value_table
+from analysis.files.reading.words.labels import Label, parse_label
+from analysis.files.reading.words.roles import NAMES, QUANTITIES, Key, Role
+from analysis.files.reading.words.units import spelled_unit
 
-_WORDED = frozenset({*NAMES, Role.FLUID, Role.OTHER, Role.SECTION, Role.FITTING})
-_CLAUSE_END = re.compile(r";|,(?!\d)|\.\s(?=[A-Z])|\band\b")
-_NAME_AND_SYMBOL = re.compile(r"([^,;:=\d]+?)(?:, ?| )[^\W\d]\w? ?(?==)")
-_NAMES_A_QUANTITY = re.compile(r"\b(?:diameter|dia|bore|size|length|width|breadth|area|temperature)\b")
-_OF_THE_PIPE = re.compile(r"\b(?:pipe|tube|test|between|water)\b")
-_TANK_SIDES = re.compile(
-    r"(?i)[a-z -]{0,20}tank(?: size| dimensions| area)?(?: \((?P<unit>\w+)\))?[ :=]+"
-    r"(?P<length>\d[^x×]{0,12}?) ?(?:[x×]|by) ?(?!10\^)(?P<width>\d.{0,12})"
-)
-_STATEMENT = re.compile(r"(.+?)(\s*[:=]\s*|\s(?:is|was|of)\s|\s)([-+]?[\d.¼-¾][^:=]*)")
+_WORDED = frozenset({*NAMES, Role.FLUID, Role.FITTING, Role.SETTING, Role.OTHER})
+_STATEMENT = re.compile(r"([^=]*?[^\W\d][^=]*?)(\s*[:=]\s*|\s(?:is|was|of)\s|\s)([-+]?[\d.¼-¾][^:=]*)")
+_SIDES = re.compile(r"(\d[^x×]{0,12}?) ?(?:[x×]|by) ?(?!10\^)(\d.{0,12})")
 
 
-def named_values(row: Row) -> tuple[list[Entry], Row]:
-    """The row's named values, and what is left of it."""
-    spots = [spot for spot in row.values() if spot.text not in ("=", ":")]
-    if sides := _tank_sides(spots):
-        return sides, {}
-    found, rest = [], {}
-    while spots:
-        entry, length = _pair(spots)
-        if entry:
-            found.append(entry)
-        else:
-            inside, left = _in_one_cell(spots[0])
-            found += inside
-            if left:
-                rest[spots[0].column] = spots[0].saying(left)
-        del spots[:length]
+def named_values(row: Iterable[Spot]) -> tuple[list[Table], list[Spot]]:
+    """The named values among a row's cells, known or not, and the cells that are left."""
+    cells = [cell for cell in row if cell.text not in ("=", ":")]
+    found, rest = [], []
+    while cells:
+        values, left = _in_one_cell(cells[0])
+        pair, length = ([], 1) if values else _in_cells(cells)
+        found += values + pair
+        rest += [cells[0].saying(left)] if left and not pair else []
+        del cells[:length]
     return found, rest
 
 
-def _tank_sides(spots: list[Spot]) -> list[Entry]:
-    match = _TANK_SIDES.fullmatch(" ".join(spot.text for spot in spots)) if len(spots) <= 3 else None
-    if match is None:
-        return []
-    sides = {Role.TANK_LENGTH: match["length"], Role.TANK_WIDTH: match["width"]}
-    unit = unit_in(match["width"])
-    symbol = unit.symbol if unit else match["unit"] or ""
-    return [Entry(spots[-1].saying(text), Label(Key(f), f.value, symbol), spots[0]) for f, text in sides.items()]
-
-
-def label_for(name: str, value: Spot) -> Label | None:
-    unit = unit_in(value.text)
-    return parse_label(name, unit.dimension if unit else None)
-
-
-def _pair(spots: list[Spot]) -> tuple[Entry | None, int]:
+def _in_cells(cells: list[Spot]) -> tuple[list[Table], int]:
     """A name, perhaps its symbol or unit, one value, and perhaps its unit; and how many cells that takes."""
-    name = spots[0]
-    if is_value(name) or says_no_value(name.text) or len(spots) < 2:
-        return None, 1
-    at = next((index for index, spot in enumerate(spots[1:4], 1) if is_value(spot)), 0)
-    between = [spot.text for spot in spots[1:at]]
-    if at and all(len(text) <= 3 or spelled_unit(text) for text in between):
-        value, after = spots[at], spots[at + 1 : at + 3]
-        unit = after[0].text if after and spelled_unit(after[0].text) else ""
-        if unit and len(after) == 2 and is_value(after[1]) and after[1].column == after[0].column + 1:
-            unit = ""
-        if after and is_value(after[0]):
-            return None, 1
-        units = [text for text in (unit, *reversed(between)) if spelled_unit(text)]
-        labels = [label_for(f"{name.text} ({text.strip('()[]')})", value) for text in units[:1]]
-        if label := next(filter(None, [*labels, label_for(name.text, value)]), None):
-            return Entry(value, replace(label, text=name.text), name), at + 1 + bool(unit)
-    label, value = parse_label(name.text), spots[1]
-    if is_worded_pair(spots[:2]) and label:
-        return Entry(value, label, name), 2
-    are_parts = is_component(name.text) and is_component(value.text) and value.column > name.column + 1
-    if label and not are_parts and not parse_label(value.text) and (len(spots) == 2 or name.text.endswith(":")):
-        return (
-            (Entry(value, label, name), 2) if label.field is not Role.RESULT and _may_hold(label, name) else (None, 1)
-        )
-    if label and label.field in (Role.SERIES, Role.RUN) and len(spots) == 2 and re.fullmatch(r"H\d", value.text):
-        return Entry(value, label, name), 2
-    return None, 1
+    name = cells[0]
+    if is_value(name) or is_blank(name) or len(cells) < 2:
+        return [], 1
+    at = next((at for at, cell in enumerate(cells[1:4], 1) if is_value(cell)), 0)
+    between, after = [cell.text for cell in cells[1:at]], cells[at + 1 : at + 3]
+    if at and all(len(text) <= 3 or spelled_unit(text) for text in between) and not (after and is_value(after[0])):
+        # In "D, 10, L, 2" the L is a name and not litres.
+        unit = [cell.text for cell in after[:1] if spelled_unit(cell.text) and not any(map(is_value, after))]
+        label = label_of([name.text, *(unit or filter(spelled_unit, between[-1:]))], [cells[at]], ())[0]
+        return [value_table(name, label, cells[at])], at + 1 + len(unit)
+    is_a_pair = len(cells) == 2 or name.text.endswith(":") or cells[2].column > cells[1].column + 1
+    values = _in_words(name, cells[1]) if is_a_pair else []
+    return values, 2 if values else 1
 
 
-def is_worded_pair(spots: list[Spot]) -> bool:
-    """ "Fluid, air" and "Venturi constant, 682 cm^2.5/s" are named values, though each value also reads as a header."""
-    labels = [parse_label(spot.text) for spot in spots[:3]]
-    roles = [label.field for label in labels if label]
-    return len(spots) == len(roles) == 2 and roles[0] in (Role.FLUID, Role.METER_CONSTANT) and roles[1] in UNUSED
+def _in_words(name: Spot, value: Spot) -> list[Table]:
+    """Of a value that is no plain number: "Pipe, Copper", "Tank size, 12 x 10 in" or "Diameter, 10 mm or so"."""
+    label = parse_label(name.text)
+    if "tank" in name.text.casefold() and (sides := _SIDES.fullmatch(value.text)):
+        unit = (split_number(sides[2]) or ("", ""))[1] or label.unit
+        roles = (Role.TANK_LENGTH, Role.TANK_WIDTH)
+        return [
+            value_table(name, Label(Key(r), unit), value.saying(text))
+            for r, text in zip(roles, sides.groups(), strict=True)
+        ]
+    is_a_header = parse_label(value.text).role in QUANTITIES and len(value.text) > 2
+    if split_number(value.text) if label.role in QUANTITIES else label.role in _WORDED and not is_a_header:
+        return [value_table(name, label, value)]
+    return []
 
 
-def _may_hold(label: Label, name: Spot) -> bool:
-    """Whether words after this name are its value. After "Temperature" they are, though unreadable; after "H1", not."""
-    if label.field is Role.UNIT:
-        return False
-    return label.field in _WORDED or (label.key.number is None and len(name.text) > 2)
+def _in_one_cell(cell: Spot) -> tuple[list[Table], str]:
+    """With the text that is left, such as the title in "Copper pipe (D = 10 mm)"."""
+    statements = {} if is_value(cell) or len(cell.text) > 300 else {c: _statement(c, cell) for c in _clauses(cell.text)}
+    found = [value for values in statements.values() for value in values]
+    return found, ", ".join(
+        clause for clause, values in statements.items() if clause and not values
+    ) if found else cell.text
 
 
-def _in_one_cell(spot: Spot) -> tuple[list[Entry], str]:
-    if is_value(spot) or len(spot.text) > 300:
-        return [], spot.text
-    found, left = [], []
-    for clause in _CLAUSE_END.split(_NAME_AND_SYMBOL.sub(_name_alone, spot.text.lstrip("#% "))):
-        entry, rest = _statement(clause.strip(), spot)
-        found += [entry] if entry else []
-        left += [rest] if rest else []
-    return found, ", ".join(left) if found else spot.text
+def _clauses(text: str) -> list[str]:
+    """A comma sets statements apart, but not a name from its symbol, as in "Diameter of orifice, d = 10 mm"."""
+    text = re.sub(r"\(([^()]*=[^()]*)\)|:(?=[^:;]*=)", r";\1;", text.lstrip("#% "))
+    clauses = [""]
+    for piece in re.split(r";|(,)(?!\d)|\.\s(?=[A-Z])|\band\b", text):
+        if piece is None or (piece == "," and re.search(r"[\d:]", clauses[-1])):
+            clauses.append("")
+        else:
+            clauses[-1] += piece
+    return [clause.strip(" .") for clause in clauses]
 
 
-def _name_alone(match: re.Match[str]) -> str:
-    """In "Diameter of orifice, d = 10 mm" the name tells what the value is, and the symbol would mislead."""
-    words = plain_words(match[1])
-    is_telling = _NAMES_A_QUANTITY.search(words) and (parse_label(match[1].strip()) or not _OF_THE_PIPE.search(words))
-    return match[1] if is_telling else match[0]
-
-
-def _statement(clause: str, spot: Spot) -> tuple[Entry | None, str]:
-    name, colon, words = (part.strip() for part in clause.partition(":"))
-    label = parse_label(name) if colon and words else None
-    if label and label.field in _WORDED and "=" not in words:
-        return Entry(spot.saying(words), label, spot), ""
-    if not re.search(r"[\d¼-¾]", clause):
-        return None, clause
-    for start in (match.start() for match in re.finditer(r"(?<![^\s(])[^\s(]", clause)):
-        match = _STATEMENT.fullmatch(clause, start)
-        parts = split_number(match[3].rstrip(" .)")) if match else None
-        if not match or not parts:
-            continue
-        value = spot.saying(f"{parts[0]} {spelled_unit(parts[1]) or parts[1]}".strip())
-        label, before = label_for(match[1], value), clause[:start].rstrip()
-        if parts[1] and not spelled_unit(parts[1]) and not (label and label.field is Role.METER_CONSTANT):
-            continue
-        # Without a sign, only a number with a unit makes a statement: "Run 2" and "Tap 3" do not.
-        stated = match[2].strip() in (":", "=") or (parts[1] and label and label.field in QUANTITIES)
-        # Words before the name could change its meaning, as in "orifice diameter".
-        apart = not before or before.endswith(("(", ":", "-", "–", "—")) or len(match[1].strip()) <= 2
-        if label and stated and apart and (label.field not in UNUSED or not before):
-            return Entry(value, label, spot), before.rstrip(" (:-–—")
-    return None, clause
+def _statement(clause: str, cell: Spot) -> list[Table]:
+    match = _STATEMENT.fullmatch(clause)
+    if match and (number := split_number(match[3].strip())) and (spelled_unit(number[1]) or not number[1]):
+        value = cell.saying(f"{number[0]} {spelled_unit(number[1])}".strip())
+        label = label_of([match[1].strip()], [value], ())[0]
+        # Without a sign, only a known name and a unit make a statement: "Run 2" and "Pipe 10 mm" do not.
+        if match[2].strip() in (":", "=") or (label.role in QUANTITIES and unit_in(value.text)):
+            return [value_table(cell.saying(match[1].strip()), label, value)]
+    name, *words = re.split("[:=]", clause, maxsplit=1)
+    return _in_words(cell.saying(name.strip()), cell.saying(words[0].strip())) if any(words) else []

@@ -1,0 +1,41 @@
+"""XLS, read by xlrd."""
+
+import datetime
+import io
+from collections.abc import Iterator
+
+import xlrd
+
+from analysis.files.reading.decoding.grid import Area, Grid
+from analysis.files.reading.decoding.worksheet import Cell, Worksheet
+
+
+def worksheets(data: bytes) -> list[Worksheet]:
+    book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+    return [(_grid(sheet), _cells(book, sheet)) for sheet in book.sheets()]
+
+
+def _grid(sheet: xlrd.sheet.Sheet) -> Grid:
+    return Grid(
+        title=sheet.name,
+        is_hidden=bool(sheet.visibility),
+        hidden_rows={row + 1 for row, about in sheet.rowinfo_map.items() if about.hidden},
+        merged=[Area("", range(a + 1, b + 1), range(c + 1, d + 1)) for a, b, c, d in sheet.merged_cells],
+    )
+
+
+def _cells(book: xlrd.Book, sheet: xlrd.sheet.Sheet) -> Iterator[Cell]:
+    for row, cells in enumerate(sheet.get_rows(), 1):
+        for column, cell in enumerate(cells, 1):
+            if cell.value == "":
+                continue
+            shown = book.format_map.get(book.xf_list[cell.xf_index or 0].format_key)
+            number_format = (shown.format_str if shown else "") or ""
+            value: object = cell.value
+            if cell.ctype == xlrd.XL_CELL_ERROR:
+                value = xlrd.error_text_from_code[int(cell.value)]
+            elif cell.ctype == xlrd.XL_CELL_DATE and ":" in number_format and float(cell.value) < 100:
+                value = datetime.timedelta(days=float(cell.value))
+            elif cell.ctype == xlrd.XL_CELL_DATE:
+                value = xlrd.xldate_as_datetime(float(cell.value), book.datemode)
+            yield Cell(row, column, value, number_format)

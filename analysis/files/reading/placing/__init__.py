@@ -1,0 +1,1 @@
+"""From runs to the cells of a rig's sheet."""

@@ -1,0 +1,67 @@
+"""What importing a file would change on a sheet."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from analysis.files.cell_text import tidy
+from analysis.files.reading.placing.cells import is_same_value
+from analysis.rigs.rig import Rig
+from analysis.sheets.cells import (
+    AMOUNT_NAMES,
+    Cell,
+    CellField,
+    RunSlot,
+    Texts,
+    cell_key,
+    find_cell,
+    parse_key,
+    run_cell_key,
+    run_cells,
+    run_slots,
+)
+
+
+@dataclass(frozen=True, slots=True)
+class CellChange:
+    cell: Cell
+    old: str
+    new: str
+
+
+def changes_for(rig: Rig, current: Texts, imported: Texts) -> list[CellChange]:
+    """A cell that holds the same value in other words stays as it was typed. So does one that the file leaves empty,
+    unless it would hide a reading from the file: a direct flow hides timings, and a deleted run hides all of its own.
+    """
+    wanted = {**{key: "" for own in imported for key in _hiding(own, rig, imported)}, **imported}
+    changes = []
+    for key, new in wanted.items():
+        cell, old = find_cell(rig, key), current.get(key, "")
+        if cell and tidy(old) != tidy(new) and not is_same_value(cell.read(old), cell.read(new)):
+            changes.append(CellChange(cell, old, new))
+    return changes
+
+
+def runs_only_on_the_sheet(rig: Rig, current: Texts, imported: Collection[str]) -> list[RunSlot]:
+    """Those that have a reading, are not deleted, and are not among the `imported` runs' keys."""
+    filled = {key for key, text in current.items() if text.strip()}
+    slots = (slot for slot in run_slots(rig, current) if run_cell_key(slot.key, CellField.REMOVED) not in filled)
+    others = (slot for slot in slots if slot.key not in imported)
+    return [slot for slot in others if any(c.quantity and c.key in filled for c in run_cells(rig, slot).values())]
+
+
+def _hiding(key: str, rig: Rig, imported: Texts) -> Iterator[str]:
+    """The cells whose text would keep this one out of the results."""
+    if (cell := parse_key(key)) is None:
+        return
+    if cell.field in (CellField.TANK_LENGTH, CellField.TANK_WIDTH):
+        yield cell_key(CellField.TANK_AREA)
+    if run := cell.run_key:
+        yield run_cell_key(run, CellField.REMOVED)
+    if cell.field in (CellField.TIME, CellField.METER):
+        yield from (run_cell_key(run, CellField.REMOVED, cell.number), run_cell_key(run, CellField.FLOW))
+        if run_cell_key(run, amount := AMOUNT_NAMES[rig.flow_method]) in imported:
+            yield run_cell_key(run, amount, cell.number)
+    if cell.field is CellField.HEAD:
+        for number, span in enumerate(rig.pipes[cell.pipe - 1].spans, 1):
+            if all(run_cell_key(run, CellField.HEAD, tap) in imported for tap in span.taps):
+                yield run_cell_key(run, CellField.SPAN_DROP, number)

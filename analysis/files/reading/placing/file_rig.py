@@ -1,0 +1,106 @@
+"""The rig that a file is analysed on with no lab: the file's own pipes and instruments, on the rig that was named."""
+
+from collections import Counter
+from dataclasses import replace
+from math import isclose
+
+from analysis.files.reading.placing.cells import SAME_SIZE, length_of, positions_of
+from analysis.files.reading.placing.flows import method_of
+from analysis.files.reading.placing.heads import instrument_of
+from analysis.files.reading.placing.slots import Placed, series_of
+from analysis.files.reading.questions import TableError
+from analysis.files.reading.runs.job import Job
+from analysis.files.reading.runs.pipes import FilePipe, answered
+from analysis.files.reading.runs.records import Record
+from analysis.files.reading.words.roles import HEADS, METERED, TANK_SIZES, Key, Role
+from analysis.physics.units import Dimension
+from analysis.rigs.presets import PRESETS
+from analysis.rigs.rig import FlowMethod, Instrument, Pipe, Rig, Series
+from analysis.sheets.cells import RunSlot
+
+# A sheet has a place for every pipe, series and run, whether it is used or not.
+_MOST_PLACES = 20_000
+
+
+def rig_for(job: Job, pipes: list[FilePipe]) -> tuple[Rig, list[Placed]]:
+    """The file's own sizes win. With no rig named, a preset that has these pipes lends its uncertainties and limits."""
+    base, runs = job.rig or _recognised(job, pipes) or Rig("From the file", (), ()), [r for p in pipes for r in p.runs]
+    for run, name in answered("series", runs, lambda run: (run.table.key, run.text(Role.SERIES)), job.dialogue).items():
+        run.texts[Key(Role.SERIES)] = name
+    # The supply level and the zero are a series' own.
+    keys = {r: (_series(r, p, job.rig), r.value(Role.SUPPLY), r.value(Role.ZERO)) for p in pipes for r in p.runs}
+    order = {series.name: at for at, series in enumerate(base.series)}
+    distinct = sorted(dict.fromkeys(keys.values()), key=lambda key: order.get(key[0].name, len(order)))
+    numbers, counts, placed = {key: n for n, key in enumerate(distinct, 1)}, Counter[tuple[int, int]](), []
+    for number, pipe in enumerate(pipes, 1):
+        for run in pipe.runs:
+            counts[place := (number, numbers[keys[run]])] += 1
+            placed.append((RunSlot(*place, counts[place], 1), pipe, run))
+    if len(pipes) * len(distinct) * (most := max(counts.values())) > _MOST_PLACES:
+        raise TableError(f"The file has {len(pipes)} pipes in {len(distinct)} series, which is too many for one sheet.")
+    constants = {run.value(Role.METER_CONSTANT) for run in runs if run.filled(Role.FREQUENCY)} - {None}
+    return replace(
+        base,
+        pipes=tuple(map(_pipe, pipes)),
+        series=tuple(
+            series if most == series.runs else replace(series, runs=most, open_ended=True) for series, *_ in distinct
+        ),
+        flow_method=_flow_method(runs),
+        trials=max(1, min(base.trials, *(len(run.of(Role.TIME, *METERED)) for run in runs))),
+        tank_area=None if any(run.filled(*TANK_SIZES) for run in runs) else base.tank_area,
+        tank_levels=any(run.of(Role.SUPPLY, Role.RECEIVING) for run in runs),
+        temperature_per_run=base.temperature_per_run or len({run.value(Role.TEMPERATURE) for run in runs}) > 1,
+        fluid=job.fluid,
+        meter_constant=constants.pop() if len(constants) == 1 else base.meter_constant,
+    ), placed
+
+
+def _flow_method(runs: list[Record]) -> FlowMethod:
+    """A single flow goes into the cell for a direct one, which every method but a meter's has."""
+    method = Counter(map(method_of, runs)).most_common(1)[0][0]
+    is_metered = any(key.number or key.role is Role.FREQUENCY for run in runs for key in run.of(*METERED))
+    return FlowMethod.SPAN if method is FlowMethod.METER and not is_metered else method
+
+
+def _series(run: Record, pipe: FilePipe, named: Rig | None) -> Series:
+    """The rig's instrument stands where the readings could be its own."""
+    found, own = named and series_of(run, named), instrument_of(run)
+    series = replace(found[0] if found else Series(run.text(Role.SERIES)), zero_offset=bool(run.filled(Role.ZERO)))
+    units = [one.unit for one in run.filled(*HEADS).values()]
+    are_columns = not run.gauge_density and all(u.dimension is Dimension.LENGTH or "Hg" in u.symbol for u in units)
+    is_the_rigs = series.instrument.is_u_tube or (series.instrument, own) == (Instrument.GAUGE, Instrument.PIEZOMETER)
+    if own is None or (pipe.of_rig and pipe.of_rig.spans) or (is_the_rigs and are_columns):
+        return series
+    return replace(series, instrument=own, gauge_density=run.gauge_density if own is Instrument.U_TUBE else None)
+
+
+def _pipe(pipe: FilePipe) -> Pipe:
+    """A size that the file gives is one that the group measured."""
+    base = pipe.of_rig or Pipe("", material=pipe.runs[0].text(Role.MATERIAL))
+    has_positions = any(one.filled for run in pipe.runs for one in positions_of(run, pipe.taps).values())
+    return replace(
+        base,
+        name=pipe.name,
+        taps=len(pipe.taps),
+        diameter=None if any(run.filled(Role.DIAMETER) for run in pipe.runs) else base.diameter,
+        positions=None if has_positions or len(pipe.taps) != base.taps else base.positions,
+        fitting_after=None if base.spans else pipe.fitting_after,
+    )
+
+
+def _recognised(job: Job, pipes: list[FilePipe]) -> Rig | None:
+    for preset in PRESETS.values():
+        found = [next((own for own in preset.pipes if _is_the_same(pipe, own)), None) for pipe in pipes]
+        if all(found):
+            for pipe, own in zip(pipes, found, strict=True):
+                pipe.of_rig = own
+            job.dialogue.note(f"These are the {preset.name.lower()} rig’s pipes, so its uncertainties and limits hold.")
+            return preset
+    return None
+
+
+def _is_the_same(pipe: FilePipe, preset: Pipe) -> bool:
+    pairs, length = [(pipe.runs[0].value(Role.DIAMETER), preset.diameter)], length_of(pipe)
+    pairs += [(length.value if length else 0, preset.positions[-1] - preset.positions[0])] if preset.positions else []
+    has_its_taps = not preset.spans and (len(pipe.taps), pipe.fitting_after) == (preset.taps, preset.fitting_after)
+    return has_its_taps and all(isclose(own or 0, usual or 1, rel_tol=SAME_SIZE) for own, usual in pairs)

@@ -1,0 +1,162 @@
+"""Text that may change what a reading means. vocabulary.toml lists the words, and each list raises one question."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import replace
+
+from analysis.files.reading.questions import Question, TableError, quoted
+from analysis.files.reading.runs.job import Job
+from analysis.files.reading.runs.numbers import FileReading
+from analysis.files.reading.runs.records import Record
+from analysis.files.reading.words.labels import parse_label
+from analysis.files.reading.words.names import sizes_in
+from analysis.files.reading.words.roles import FLOWS, HEADS, Key, Role
+from analysis.files.reading.words.vocabulary import phrase_in, without, words_of
+from analysis.physics import values
+from analysis.physics.units import GALLON, INCH, Dimension
+from analysis.sheets.sheet import read
+
+# Stands for the density of mercury, which depends on its temperature.
+MERCURY = -1.0
+_IMPERIAL_GALLON = 4.54609e-3
+_DEGREES = re.compile(r"(\d{1,2}(?:[.,]\d+)?) ?(?:°|deg\w*)?")
+_BORE = Key(Role.DIAMETER)
+
+
+def mention(job: Job, words: str, counts: Callable[[str], object] = bool) -> str:
+    """The start of a question on a text that has a word of this list; "" if none has."""
+    said = (spot for spot in job.file.texts_with(words) if counts(spot.text))
+    return next((f"Cell {spot.address} says {quoted(spot.text)}. " for spot in said), "")
+
+
+def allow_for_meanings(job: Job, runs: list[Record]) -> None:
+    """`runs` are those of one table."""
+    for step in (_allow_for_incline, _allow_for_gallons, _settle_gauge_liquid, _require_level_taps):
+        step(job, runs)
+
+
+def _scale(runs: list[Record], readings: Callable[[Record], dict[Key, FileReading]], factor: float) -> None:
+    for run in runs:
+        run.readings |= {key: one.changed_to(one.value * factor) for key, one in readings(run).items() if one.value}
+
+
+def _heights(run: Record) -> dict[Key, FileReading]:
+    return {key: one for key, one in run.filled(*HEADS, Role.ZERO).items() if one.unit.dimension is Dimension.LENGTH}
+
+
+def _allow_for_incline(job: Job, runs: list[Record]) -> None:
+    key, has_heights = job.key_for("incline", runs[0].table), any(map(_heights, runs))
+    cause = mention(job, "incline")
+    answer = job.dialogue.answer(key, key).casefold() if has_heights or job.dialogue.answers.get(key) == "no" else ""
+    if not answer and not (cause and has_heights):
+        return
+    degrees = 90.0 if answer == "no" else float(m[1].replace(",", ".")) if (m := _DEGREES.fullmatch(answer)) else 0.0
+    message = f"{cause}If the heads are lengths along a sloping tube, what is its angle to the horizontal, in degrees?"
+    question = Question(key, message, {"no": "They are vertical heights"}, example="30")
+    (job.dialogue.settle if 0 < degrees <= 90 else job.dialogue.ask)(question)
+    if 0 < degrees < 90:
+        _scale(runs, _heights, math.sin(math.radians(degrees)))
+        job.dialogue.note(f"The heights are lengths along a tube at {degrees:g}° to the horizontal.")
+
+
+def _allow_for_gallons(job: Job, runs: list[Record]) -> None:
+    def in_gallons(run: Record) -> dict[Key, FileReading]:
+        return {key: one for key, one in run.filled(*FLOWS).items() if one.unit.symbol.startswith(("gal", "gp"))}
+
+    cause, options = mention(job, "imperial"), {"imperial": "Imperial, of 4.546 L", "US": "US, of 3.785 L"}
+    is_asked = any(map(in_gallons, runs)) and (cause or "gallons" in job.dialogue.answers)
+    if (
+        is_asked
+        and job.dialogue.choose("gallons", f"{cause}Which gallons are these?", options, "gallons") == "imperial"
+    ):
+        _scale(runs, in_gallons, _IMPERIAL_GALLON / GALLON)
+        job.dialogue.note("The gallons are imperial, and were converted to US gallons.")
+
+
+def _require_level_taps(job: Job, _: list[Record]) -> None:
+    cause = mention(job, "vertical", lambda text: not phrase_in(words_of(text), "u-tube"))
+    message = f"{cause}Do the readings include a difference in height between the taps?"
+    options = {"no": "No: the taps are level, or read against one datum", "yes": "Yes"}
+    is_asked = cause or "vertical" in job.dialogue.answers
+    if is_asked and job.dialogue.choose("vertical", message, options, "vertical") == "yes":
+        raise TableError("Pipeweb takes the taps to be level. Correct each pressure for its tap’s height first.")
+
+
+def _settle_gauge_liquid(job: Job, runs: list[Record]) -> None:
+    """Marks the runs whose heads are columns of a U-tube's liquid. A rig that has a U-tube settles which are."""
+    key, all_series = job.key_for("gauge liquid", runs[0].table), job.rig.series if job.rig else ()
+    # A header speaks only of its own column, and the flowing fluid is not a gauge's.
+    own = " ".join(
+        [*(column.header.text for table in job.tables for column in table.of(HEADS)), job.fluid.name]
+    ).casefold()
+    said = mention(job, "gauge liquid", lambda text: text.casefold() not in own)
+    for run in runs:
+        for head in list(run.filled(*HEADS).values())[:1]:
+            unit, words = head.unit, words_of(f"{head.column.header.text} {head.spot.text}")
+            if unit.symbol.endswith("Hg"):
+                is_clear = phrase_in(words, "pressure") or any(one.head_unit == unit.symbol for one in all_series)
+                cause = "" if is_clear else f"{head.column.name} is in {unit.symbol}. "
+            else:
+                cause = said if unit.dimension is Dimension.LENGTH and "water" not in words else ""
+            is_asked = cause and not any(series.instrument.is_u_tube for series in all_series)
+            if head.column.label.is_mercury:
+                run.gauge_density = MERCURY
+            elif is_asked or (key in job.dialogue.answers and (_heights(run) or unit.symbol.endswith("Hg"))):
+                run.gauge_density = _gauge_density(job, key, cause)
+
+
+def _gauge_density(job: Job, key: str, cause: str) -> float | None:
+    answer = job.dialogue.answer(key, key).casefold()
+    density = MERCURY if answer == "mercury" else read("", answer, values.DENSITY, "kg/m³").value
+    message = f"{cause}If the heads were read on a U-tube, what is its liquid, or that liquid’s density?"
+    options = {"same": "No U-tube: heights of the flowing liquid, or a gauge", "mercury": "Mercury"}
+    (job.dialogue.settle if density or answer == "same" else job.dialogue.ask)(
+        Question(key, message, options, "1590 kg/m3")
+    )
+    return density
+
+
+def settle_bores(job: Job, records: list[Record]) -> None:
+    """A diameter may be an outside or a nominal one by the words beside it, or by being a size that pipes are sold in."""
+    firsts: dict[object, tuple[str, str]] = {}
+    for record in (record for record in records if record.value(Role.DIAMETER)):
+        reading = record.readings[_BORE]
+        if (alike := (record.pipe, reading.text)) not in firsts:
+            firsts[alike] = f"bore:{reading.spot.address}", _doubt_of_bore(job, record, reading)
+        key, cause = firsts[alike]
+        if not cause and key not in job.dialogue.answers:
+            continue
+        answer = job.dialogue.answer(key, f"bore of {quoted(reading.spot.text)} {record.pipe}")
+        typed = read("", answer, values.DIAMETER, reading.unit.symbol)
+        options = {"bore": "It is the inside diameter"} | ({"nominal": "Use the rig’s diameter"} if job.rig else {})
+        message = f"{reading.spot.place}: {quoted(reading.text)} may not be the inside diameter. {cause}What is that?"
+        (job.dialogue.settle if answer in options or typed.value else job.dialogue.ask)(
+            Question(key, message, options, "20 mm")
+        )
+        if typed.value:
+            record.readings[_BORE] = reading.changed_to(typed.value, typed.unit)
+        elif answer != "bore":
+            record.texts.setdefault(
+                Key(Role.SIZE), f"{reading.unit.from_si(reading.value or 0):g} {reading.unit.symbol}"
+            )
+            record.readings[_BORE] = reading if answer != "nominal" else replace(reading, value=None, text="")
+
+
+def _doubt_of_bore(job: Job, record: Record, reading: FileReading) -> str:
+    pipes, size, spot = job.rig.pipes if job.rig else (), reading.value or 0, reading.spot
+    if phrase_in(words_of(reading.column.header.text), "inside") or reading.column.is_chosen:
+        return ""
+    if any(math.isclose(pipe.diameter or 0, size, rel_tol=1e-3) for pipe in pipes):
+        return ""
+    row = next(grid.rows[spot.row] for grid in job.file.grids if grid.sheet == spot.sheet)
+    beside = {cell.text for cell in row.values() if cell.column > spot.column and record.table.is_value}
+
+    def is_about_it(text: str) -> bool:
+        is_near = text in beside or phrase_in(without(words_of(text), "inside"), "diameter")
+        return bool(is_near) and parse_label(text).role is Role.UNKNOWN
+
+    sold_as = [*(sizes_in(record.pipe) if "DN" in record.pipe else ()), *(pipe.nominal_size or 0 for pipe in pipes)]
+    sold_as += [eighths * INCH / 8 for eighths in (3, 4, 6, 8, 10, 12, 16, 20, 24, 32)] * (reading.unit.symbol == "in")
+    is_nominal = any(math.isclose(each, size) for each in sold_as)
+    return mention(job, "outside", is_about_it) or "Pipes are sold by that size. " * is_nominal

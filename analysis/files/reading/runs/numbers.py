@@ -1,0 +1,137 @@
+"""From a column's cells to readings. A missing unit, and a number that reads two ways, come with a question."""
+
+import re
+from dataclasses import dataclass, replace
+
+from analysis.files.reading.decoding.grid import Spot, is_blank, is_value, split_number, unit_in
+from analysis.files.reading.questions import Question, quoted
+from analysis.files.reading.runs.job import Job
+from analysis.files.reading.tables.table import Column, Table
+from analysis.files.reading.words.roles import HEADS, QUANTITIES, READINGS, Role, suits, usual_units
+from analysis.files.reading.words.units import spelled_unit
+from analysis.files.reading.words.vocabulary import advice_on, words_of
+from analysis.physics import values
+from analysis.physics.units import NO_UNIT, Unit, find_unit
+from analysis.rigs.rig import Rig
+from analysis.sheets.sheet import Reading, read
+
+MARKS = {",": "comma", ".": "point"}
+MEANINGS_OF_A_MARK = {"decimal": "It is the decimal mark", "thousands": "It sets off the thousands"}
+# Readings in these units run into the thousands, so 2.400 may be 2400.
+_SMALL_UNITS = ("mm", "mL", "cm³", "Pa", "g", "L/h", "mL/min")
+_GROUPED = re.compile(r"-?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_SHORT_NAMES = {Role.HEAD: "h", Role.DROP: "dh", Role.POSITION: "L"}
+# The field of the rig's entry units that holds for a role, where that has another name.
+_ENTRY_UNITS = dict.fromkeys((Role.POSITION, Role.LENGTH, Role.SPACING), "position") | dict.fromkeys(
+    (Role.RISE, Role.TANK_LENGTH, Role.TANK_WIDTH, Role.SUPPLY, Role.RECEIVING), "tank"
+)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FileReading(Reading):
+    """`cell` is its name in a finding, such as "M5.h4". Its `questions` are asked if a run comes to use it."""
+
+    spot: Spot
+    column: Column
+    questions: tuple[Question, ...] = ()
+
+    def changed_to(self, value: float, unit: Unit | None = None) -> "FileReading":
+        unit = unit or self.unit
+        return replace(self, value=value, unit=unit, text=f"{unit.from_si(value):.10g}")
+
+
+def rigs_unit(role: Role, rig: Rig | None) -> str:
+    if rig is None or role is Role.TIME:
+        return "s" if rig else ""
+    if role in (*HEADS, Role.ZERO):
+        own = [series for series in rig.series if series.instrument.reads_drops == (role is not Role.HEAD)]
+        units = {series.head_unit for series in own or rig.series}
+        return units.pop() if len(units) == 1 else ""
+    return getattr(rig.units, _ENTRY_UNITS.get(role, role), "")
+
+
+def read_column(job: Job, table: Table, column: Column) -> list[FileReading]:
+    key, label = column.label.key, column.label
+    name = _SHORT_NAMES.get(key.role, key.role.replace(" ", "_")) + f"{key.to or key.number or ''}"
+    unit, no_unit = _unit_of(job, table, column)
+    quantity, readings = _quantity(job, column), []
+    for spot in column.cells:
+        text, doubts = ("", []) if is_blank(spot) else _text(job, table, column, spot)
+        doubts += no_unit if is_value(spot) and not unit_in(text) and ":" not in text else []
+        one = _meter_constant(text, label.unit) if key.role is Role.METER_CONSTANT else read("", text, quantity, unit)
+        cell = f"{spot.address}.{name}" if spot.row else name
+        own = (cell, one.value, one.unit, one.text, one.problem)
+        readings.append(FileReading(*own, spot=spot, column=column, questions=tuple(doubts)))
+    return readings
+
+
+def _quantity(job: Job, column: Column) -> values.Quantity:
+    if column.role in (*HEADS, Role.ZERO) and not job.fluid.is_water:
+        return values.HEAD_OF_OTHER_FLUID
+    if column.role is Role.TEMPERATURE and not job.fluid.is_water:
+        return values.TEMPERATURE_OF_OTHER_FLUID
+    # A tank may start empty, and a time may have no minutes.
+    return replace(QUANTITIES[column.role], positive=False) if column.label.key.part else QUANTITIES[column.role]
+
+
+def _unit_of(job: Job, table: Table, column: Column) -> tuple[str, list[Question]]:
+    """With no lab, a column that has no unit is in the rig's, unless the file speaks of another that would suit it."""
+    role, written, usual = column.role, column.label.unit, rigs_unit(column.role, job.rig)
+    if suits(written, role) or role is Role.METER_CONSTANT:
+        return written, []
+    if usual and not written and not job.is_lab:
+        words = {word for spot in job.file.texts for word in words_of(spot.text) if len(word) > 1 and word != "in"}
+        if {find_unit(word) for word in words if suits(word, role)} <= {find_unit(usual)}:
+            return usual, []
+    first = next((other for other in table.of([role]) if not suits(other.label.unit, role)), column)
+    cause = f"{quoted(written)} is not a known unit of a {QUANTITIES[role].name}" if written else "it has no unit"
+    message = f"{first.name}: {cause}. What is its unit?{advice_on([column.header.text] if written else [])}"
+    units = list(dict.fromkeys(filter(None, (usual, *usual_units(role)))))
+    return units[0], [Question(f"unit:{first.key}", message, {unit: unit for unit in units}, example=units[0])]
+
+
+def _text(job: Job, table: Table, column: Column, spot: Spot) -> tuple[str, list[Question]]:
+    """Without a tolerance, and with a decimal point where the mark was in doubt."""
+    if spot.doubt:
+        message, guesses = f"{spot.place} {spot.doubt.cause}. What was the reading?", spot.doubt.guesses
+        return spot.text, [Question(spot.address, message, {guess: guess for guess in guesses}, example="12.5")]
+    if not (parts := split_number(spot.text)):
+        return spot.text, []
+    number, questions = re.sub(r"(?<=\d) (?=\d{3}\b(?!/))", "", parts[0]), []
+    if not spot.exact and (grouped := _GROUPED.fullmatch(number)):
+        mark, answer = grouped[1], "decimal"
+        if _reads_two_ways(job, table, column, number, mark):
+            answer = job.dialogue.answer(MARKS[mark], f"what a {MARKS[mark]} means")
+            either = f"{number.replace(mark, '.')} or {number.replace(mark, '')}"
+            message = f"{spot.place}: {quoted(number)} could be {either}. What does the {MARKS[mark]} mean?"
+            questions.append(Question(MARKS[mark], message, MEANINGS_OF_A_MARK))
+        number = number.replace(mark, "" if answer == "thousands" else ".")
+    if column.label.power and not parts[1] and (plain := read("", number, values.NUMBER, "").value):
+        number = f"{plain * 10.0**column.label.power:.12g}"
+    is_as_typed = number == parts[0] and not re.search(r"±|\+/-", spot.text)
+    return spot.text if is_as_typed else f"{number} {parts[1]}".strip(), questions
+
+
+def _reads_two_ways(job: Job, table: Table, column: Column, number: str, mark: str) -> bool:
+    if job.file.decimal_marks - {mark} or (mark == "," and not job.file.decimal_marks):
+        return True
+    unit = find_unit(column.label.unit)
+    if column.role not in READINGS or unit is None or unit.symbol not in _SMALL_UNITS:
+        return False
+    # 260.35 shows that 197.358 has a decimal point. It does not show that of 2.400, which would have been 2.4.
+    texts = (cell.text for other in table.of([column.role]) for cell in other.cells[:20])
+    decimals = {len(text.partition(mark)[2]) for text in texts if mark in text and not _GROUPED.fullmatch(text)}
+    return 3 not in decimals and (not decimals or number.endswith("00"))
+
+
+def _meter_constant(text: str, header_unit: str) -> Reading:
+    """In pulses per volume or volume per pulse; or a Venturi's Q/√Δh, which is given no unit here."""
+    number, written = split_number(text) or (text, "")
+    unit = spelled_unit(written) or written or header_unit
+    (above, _, below), value = unit.partition("/"), read("", number, values.NUMBER, "").value
+    length, time = find_unit(above.removesuffix("^2.5")), find_unit(below)
+    if value and above.endswith("^2.5") and length and time:
+        return Reading("", value * length.scale**2.5 / time.scale, NO_UNIT, text)
+    if value and below.startswith(("pulse", "count", "rev")):
+        number, unit = f"{1 / value:.12g}", f"pulses/{above}"
+    return read("", number, QUANTITIES[Role.METER_CONSTANT], unit)

@@ -1,0 +1,137 @@
+"""A file as grids and tables, with the user's choices of role and unit: what a preview shows."""
+
+import hashlib
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from analysis.files.reading.decoding.grid import Grid, Spot, area_named, is_value
+from analysis.files.reading.questions import Dialogue, TableError, quoted
+from analysis.files.reading.tables.filling import filled_in
+from analysis.files.reading.tables.naming import with_names
+from analysis.files.reading.tables.pointing import with_choices, without_skipped
+from analysis.files.reading.tables.scanning import plain_table, scan
+from analysis.files.reading.tables.table import Table
+from analysis.files.reading.words.roles import Role
+from analysis.files.reading.words.vocabulary import phrase_in, without, words_of
+from analysis.rigs.rig import Rig
+
+# For each layout, its answers by subject.
+Mappings = Mapping[str, Mapping[str, str]]
+# The subject that starts so records the headers of a table that was read, for a list of mappings to show.
+HEADERS = "headers"
+ON, OFF, DOWN, ACROSS = "on", "off", "down", "across"
+WAYS_TO_READ = {ON: "Read it", OFF: "Do not read it", DOWN: "One run per row", ACROSS: "One run per column"}
+# A number whose mark cannot be one between thousands.
+_DECIMAL = re.compile(r"-?(?:0|\d{4,}|\d*(?=.(?:\d\d?|\d{4,})(?![\d.,])))([.,])\d")
+
+
+class Whose(NamedTuple):
+    section: str = ""
+    group: str = ""
+
+    def __str__(self) -> str:
+        return ", ".join(filter(None, self))
+
+
+@dataclass(frozen=True)
+class File:
+    """`layout` is the same for files with the same headers. `by_group` has each group's lines of the `tables`."""
+
+    grids: list[Grid]
+    tables: list[Table]
+    by_group: dict[Whose, list[Table]]
+    layout: str
+    _with_words: dict[str, list[Spot]] = field(default_factory=dict)
+
+    def _cells(self) -> Iterator[Spot]:
+        return (
+            cell for grid in self.grids if not grid.is_hidden for row in grid.rows.values() for cell in row.values()
+        )
+
+    @cached_property
+    def texts(self) -> list[Spot]:
+        """A cell of each different text that is not a number."""
+        return list({cell.text: cell for cell in self._cells() if not is_value(cell)}.values())
+
+    def texts_with(self, words: str) -> list[Spot]:
+        """Those that have a word of this list of the vocabulary."""
+        if words not in self._with_words:
+            own = (spot for spot in self.texts if phrase_in(without(words_of(spot.text), "harmless"), words))
+            self._with_words[words] = list(own)
+        return self._with_words[words]
+
+    @cached_property
+    def decimal_marks(self) -> set[str]:
+        """Those that the file's numbers show beyond doubt."""
+        texts = {cell.text for cell in self._cells() if not cell.exact and not cell.doubt}
+        return {match[1] for match in map(_DECIMAL.match, texts) if match}
+
+
+def span_names(rig: Rig | None) -> tuple[str, ...]:
+    return tuple(span.name for pipe in rig.pipes for span in pipe.spans) if rig else ()
+
+
+def headers_of(mapping: Mapping[str, str]) -> list[str]:
+    """Of the tables that a mapping speaks of, each as "[q (l/s) | dh]"."""
+    found = (re.search(r"(?:table| in) (\[.*\])(?: #\d+)?(?: across)?$", subject) for subject in mapping)
+    return list(dict.fromkeys(match[1] for match in found if match))
+
+
+def find_tables(grids: list[Grid], rig: Rig | None, dialogue: Dialogue, mappings: Mappings) -> File:
+    """The one of `mappings` that is for this file's headers becomes `dialogue.remembered`."""
+    spans = span_names(rig)
+    scanned = [(grid, scan(grid, spans)) for grid in grids]
+    headers = {t.subject for _, items in scanned for t in items if isinstance(t, Table) and len(t.columns) > 1}
+    layout = hashlib.sha256("\n".join(sorted(headers)).encode()).hexdigest()[:16]
+    if layout not in mappings:
+        layout = next((key for key, mapping in mappings.items() if headers & set(headers_of(mapping))), layout)
+    dialogue.remembered = mappings.get(layout, {})
+    found = [_as_turned(t, grid, spans, dialogue) for grid, items in scanned for t in items if isinstance(t, Table)]
+    if not found:
+        raise TableError("No table of numbers was found in the file.")
+    chosen, tables = iter(with_choices(found, spans, dialogue)), []
+    for grid, items in scanned:
+        tables += with_names(grid, [next(chosen) if isinstance(item, Table) else item for item in items], rig)
+    tables = [without_skipped(filled_in(table, rig), dialogue) for table in (*tables, *chosen)]
+    return File(grids, tables, _by_group(tables, dialogue), layout)
+
+
+def _as_turned(table: Table, grid: Grid, spans: tuple[str, ...], dialogue: Dialogue) -> Table:
+    way = (dialogue.answers.get(f"table:{table.key}") or dialogue.remembered.get(f"table {table.subject}", ON)).lower()
+    if way not in WAYS_TO_READ:
+        raise TableError(f"{quoted(way)} is not a way to read a table. Give one of: {', '.join(WAYS_TO_READ)}.")
+    is_turned = way in (DOWN, ACROSS) and not table.is_value
+    return plain_table(grid, table, spans, across=way == ACROSS) if is_turned else table
+
+
+def _whose(table: Table, line: int, dialogue: Dialogue) -> Whose:
+    """By an answer such as "group:Sheet2", else by the line's own cells, else by the titles above it."""
+    for key in (key for key in dialogue.answers if key.startswith("group:")):
+        area = area_named(scope := key.removeprefix("group:"))
+        if scope in (table.key, table.area.sheet) or (area and area.holds(table.start_of(line))):
+            return Whose(group=dialogue.answer(key))
+    names = dict(table.names) | {c.role: c.cells[line].text for c in table.of((Role.SECTION, Role.GROUP))}
+    return Whose(names.get(Role.SECTION, ""), names[Role.GROUP]) if names.get(Role.GROUP) else Whose()
+
+
+def _by_group(tables: list[Table], dialogue: Dialogue) -> dict[Whose, list[Table]]:
+    """Values that name no group are every group's. In a file that names one group, all is that group's."""
+    parts: list[tuple[Whose, Table]] = []
+    for table in tables:
+        lines = defaultdict[Whose, list[int]](list)
+        for line in table.lines:
+            lines[_whose(table, line, dialogue)].append(line)
+        parts += [(whose, table.with_lines(own)) for whose, own in lines.items()]
+    named = [whose for whose, t in parts if t.has_flow] or [whose for whose, t in parts if not t.is_value] or [Whose()]
+    if len({*named} - {Whose()}) == 1:
+        named = [max(named)]
+    groups: dict[Whose, list[Table]] = {whose: [] for whose in named}
+    for whose, table in parts:
+        is_common = len(groups) == 1 or not (whose.group or table.has_flow)
+        for own in groups.values() if is_common else [groups.get(whose, [])]:
+            own.append(table)
+    return groups

@@ -1,0 +1,1 @@
+"""What the words of a header, a title or a name mean."""

@@ -1,0 +1,59 @@
+"""A text as English words, and the lists of vocabulary.toml to look them up in."""
+
+import re
+import tomllib
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from analysis.files.reading.words.languages import in_english
+from analysis.files.reading.words.roles import Role
+from analysis.files.reading.words.units import plain_text
+
+Words = tuple[str, ...]
+
+
+class Entry(NamedTuple):
+    names: list[frozenset[str]]
+    words: frozenset[str]
+
+
+def _entry(names: str, beside: str = "") -> Entry:
+    return Entry(
+        [frozenset(name.split()) for name in names.split(", ")], frozenset(f"{names} {beside}".replace(",", "").split())
+    )
+
+
+_DATA = tomllib.loads(Path(__file__).with_name("vocabulary.toml").read_text("utf-8"))
+ROLES = {Role(role): _entry(**entry) for role, entry in _DATA["roles"].items()}
+LISTS = {name: frozenset(phrases.split(", ")) for name, phrases in _DATA["words"].items()}
+_SYNONYMS = {other: word for word, others in _DATA["synonyms"].items() for other in others.split(", ")}
+_DELTA = re.compile(r"(?:[δ∆]|(?<![a-z])delta)[ _]*(?=[a-z])")
+
+
+@lru_cache(maxsize=8192)
+def words_of(text: str) -> Words:
+    """
+    >>> words_of("Δp_Galvanised2"), words_of("Pérdida de carga")
+    (('dp', 'steel', '2'), ('head', 'loss'))
+    """
+    folded = _DELTA.sub(" d", plain_text(in_english(text)).casefold().replace("h2o", " water "))
+    return tuple(_SYNONYMS.get(word, word) for word in re.findall(r"[0-9]+|[^\W\d_]+|⌀", folded))
+
+
+def phrase_in(words: Words, *lists: str) -> str:
+    """The first phrase of these lists that the words hold, or ""."""
+    phrases = (" ".join(words[at : at + length]) for at in range(len(words)) for length in (3, 2, 1))
+    return next((phrase for phrase in phrases if any(phrase in LISTS[name] for name in lists)), "")
+
+
+def without(words: Words, *lists: str) -> Words:
+    while phrase := phrase_in(words, *lists):
+        words = tuple(f" {' '.join(words)} ".replace(f" {phrase} ", " ").split())
+    return words
+
+
+def advice_on(headers: list[str]) -> str:
+    said = f" {' '.join(word for header in headers for word in words_of(header))} "
+    fitting = (how for phrases, how in _DATA["advice"].items() if any(f" {p} " in said for p in phrases.split(", ")))
+    return "".join(f" {how}" for how in fitting)
