@@ -1,8 +1,11 @@
 """Dry air near room conditions."""
 
+import math
+
 STANDARD_PRESSURE = 101325.0
 
 _GAS_CONSTANT = 287.05
+_COLLISION_TERMS = (0.431, -0.4623, 0.08406, 0.005341, -0.00331)
 
 
 def density(temperature: float, pressure: float = STANDARD_PRESSURE) -> float:
@@ -21,15 +24,21 @@ def density(temperature: float, pressure: float = STANDARD_PRESSURE) -> float:
     return pressure / (_GAS_CONSTANT * temperature)
 
 
-def viscosity(temperature: float) -> float:
-    """Dynamic viscosity of air in Pa·s, by Sutherland's law: μ = 1.458e-6 T^1.5 / (T + 110.4).
+def viscosity(temperature: float, pressure: float = STANDARD_PRESSURE) -> float:
+    """Dynamic viscosity of dry air in Pa·s: that of the dilute gas, and the terms of first order in its density.
 
     Args:
         temperature: K.
+        pressure: Absolute, Pa.
 
-    Valid to about 2% from 200 to 700 K, at any laboratory pressure. Source: U.S. Standard Atmosphere, 1976.
+    From 213 to 673 K and up to 10 bar, it is within 0.03% of the full correlation, which is good to about 1%.
+    Source: Lemmon and Jacobsen, Int. J. Thermophys. 25 (2004) 21.
 
     >>> round(viscosity(288.15) * 1e6, 2)
-    17.89
+    17.96
     """
-    return float(1.458e-6 * temperature**1.5 / (temperature + 110.4))
+    reduced = math.log(temperature / 103.3)
+    collision_integral = math.exp(sum(term * reduced**power for power, term in enumerate(_COLLISION_TERMS)))
+    dilute = 0.0266958 * math.sqrt(28.9586 * temperature) / (0.360**2 * collision_integral)
+    tau, delta = 132.6312 / temperature, density(temperature, pressure) / 302.55
+    return 1e-6 * float(dilute + delta * (10.72 * tau**0.2 - 8.876 * tau**0.6 * math.exp(-delta)))

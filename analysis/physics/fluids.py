@@ -71,7 +71,7 @@ class Fluid:
             return self.kinematic_viscosity * density if density else None
         if self.viscosity is not None or temperature is None or not self.needs_temperature:
             return self.viscosity
-        return water.viscosity(temperature) if self.is_water else air.viscosity(temperature)
+        return water.viscosity(temperature) if self.is_water else air.viscosity(temperature, self.absolute_pressure)
 
 
 WATER = Fluid()

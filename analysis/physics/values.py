@@ -3,11 +3,8 @@
 import re
 import unicodedata
 from dataclasses import dataclass
-from typing import Literal
 
 from analysis.physics.units import ZERO_CELSIUS, Dimension, Unit, find_unit, names_water_column, water_column
-
-DecimalMark = Literal[".", ","] | None
 
 MAX_TEXT_LENGTH = 200
 # In SI. Far outside any laboratory, and narrow enough that no formula overflows.
@@ -78,10 +75,8 @@ _CLOCK = re.compile(r"([0-9]{1,3}):([0-5][0-9](?:[.,][0-9]+)?)")
 _FEET_AND_INCHES = re.compile(r"([0-9]+)\s*(?:['′’]|ft\.?|feet|foot)[\s-]*([0-9].*)", re.IGNORECASE)
 
 
-def parse_value(text: str, quantity: Quantity, default_unit: str = "", decimal_mark: DecimalMark = None) -> Value:
+def parse_value(text: str, quantity: Quantity, default_unit: str = "") -> Value:
     """Read `text`; a unit in it wins over `default_unit`. Raises UnreadableError, and nothing else.
-
-    `decimal_mark` settles 1,033 where the source says which mark it uses.
 
     >>> str(parse_value('23-1/4"', HEAD, "cm")), str(parse_value("12,5", HEAD, "cm"))
     ('23.25 in', '12.5 cm')
@@ -91,7 +86,7 @@ def parse_value(text: str, quantity: Quantity, default_unit: str = "", decimal_m
     tidy = _tidy(text)
     sign = -1.0 if tidy.startswith("-") else 1.0
     unsigned = tidy[1:].lstrip() if tidy[:1] in ("-", "+") else tidy
-    number, unit_text = _number_and_unit(unsigned, quantity, decimal_mark)
+    number, unit_text = _number_and_unit(unsigned, quantity)
     value = Value(sign * number + 0.0, _unit(unit_text or default_unit, quantity, tidy))
     _check_possible(value, quantity, tidy)
     return value
@@ -104,32 +99,32 @@ def _tidy(text: str) -> str:
     return " ".join(re.sub("[−–‐‑]", "-", text).replace("⁄", "/").split())
 
 
-def _number_and_unit(text: str, quantity: Quantity, decimal_mark: DecimalMark) -> tuple[float, str]:
+def _number_and_unit(text: str, quantity: Quantity) -> tuple[float, str]:
     if Dimension.TIME in quantity.dimensions and (clock := _CLOCK.fullmatch(text)):
         return 60 * int(clock[1]) + float(clock[2].replace(",", ".")), "s"
     if Dimension.LENGTH in quantity.dimensions and (compound := _FEET_AND_INCHES.fullmatch(text)):
-        inches, rest = _leading_number(compound[2], decimal_mark)
+        inches, rest = _leading_number(compound[2])
         if find_unit(rest or "in") == find_unit("in") and inches < 12:
             return 12 * float(compound[1]) + inches, "in"
-    return _leading_number(text, decimal_mark)
+    return _leading_number(text)
 
 
-def _leading_number(text: str, decimal_mark: DecimalMark) -> tuple[float, str]:
+def _leading_number(text: str) -> tuple[float, str]:
     if fraction := _FRACTION.match(text):
         whole, top, bottom = (float(part or 0) for part in fraction.groups())
         if top >= bottom:
             raise UnreadableError(f"“{fraction[0]}” is not a proper fraction. Type it like 23 1/4, with the space.")
         return whole + top / bottom, text[fraction.end() :].strip()
     if decimal := _DECIMAL.match(text):
-        digits = _plain_digits(decimal[1], decimal_mark)
+        digits = _plain_digits(decimal[1])
         return float(f"{digits}e{decimal[2] or decimal[3] or 0}"), text[decimal.end() :].strip()
     raise UnreadableError(f"“{text}” is not a number." if text else "There is no number here.")
 
 
-def _plain_digits(digits: str, decimal_mark: DecimalMark) -> str:
+def _plain_digits(digits: str) -> str:
     if grouped := re.fullmatch(r"([1-9][0-9]{0,2})([.,])([0-9]{3})", digits):
         before, mark, after = grouped.groups()
-        if mark == (decimal_mark or "."):
+        if mark == ".":
             return f"{before}.{after}"
         raise AmbiguousError(f"“{digits}” could be {before}.{after} or {before}{after}. Type the one that you mean.")
     if re.fullmatch(r"[0-9]*[.,]?[0-9]*", digits):

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from analysis.physics.fluids import WATER, Fluid
 from analysis.physics.units import NO_UNIT, Unit
-from analysis.physics.values import DecimalMark, Quantity, UnreadableError, parse_value
+from analysis.physics.values import Quantity, UnreadableError, parse_value
 from analysis.rigs.rig import FlowMethod, Instrument, Pipe, Rig
 from analysis.rigs.spans import Readout
 
@@ -33,12 +33,12 @@ CACHED_RUNS = 2048
 
 
 @lru_cache(maxsize=16384)
-def read(cell: str, text: str, quantity: Quantity, unit: str, decimal_mark: DecimalMark = None) -> Reading:
+def read(cell: str, text: str, quantity: Quantity, unit: str) -> Reading:
     """A cell's text as a Reading. Bad text is kept, with the reason."""
     if not text.strip():
         return Reading(cell)
     try:
-        value = parse_value(text, quantity, unit, decimal_mark)
+        value = parse_value(text, quantity, unit)
     except UnreadableError as error:
         return Reading(cell, text=text, problem=str(error))
     return Reading(cell, value.si, value.unit, text)

@@ -80,10 +80,6 @@ def test_bad_text_is_refused_with_its_cause(text, quantity, unit, cause):
         parse_value(text, quantity, unit)
 
 
-def test_a_known_decimal_comma_settles_three_decimals():
-    assert parse_value("1,033", HEAD, "m", ",").si == 1.033
-
-
 @given(st.text() | st.text("0123456789.,/-+ eE'\":¼inftcm^x"), st.sampled_from([(HEAD, "in"), (TIME, "s")]))
 def test_any_text_gives_a_finite_value_or_a_reason(text, cell):
     try:

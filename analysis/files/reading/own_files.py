@@ -44,10 +44,11 @@ def own_sheets(grid: Grid, rig: Rig) -> dict[Whose, dict[str, Spot]] | None:
         if (mark := _mark_of(row)) is None:
             if has_values(row):
                 return None
-            headers = {column: cell.text for column, cell in row.items()} if len(row) > 1 else headers
+            headers = {column: cell.text for column, cell in row.items()}
             continue
         boxes = blank.get(mark.place) if mark.kind == marks.BLANK_SHEET else exported(mark.place)
-        cells = {headers.get(column, str(column)): cell for column, cell in list(row.items())[:-1]}
+        named = {} if "1" in (boxes or ()) else headers
+        cells = {named.get(column, str(column)): cell for column, cell in list(row.items())[:-1]}
         whose = Whose(*(cells[name].text if name in cells else "" for name in Whose._fields))
         if mark.rig != identity or not boxes or (whose, mark.place) in seen or first_of(row).row in grid.hidden_rows:
             return None

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from analysis.files.writing.headers import head_headers
 from analysis.files.writing.marks import FORMAT, READINGS, RESULTS, Mark, identity_of
 from analysis.files.writing.reading_columns import RunRow
 from analysis.files.writing.spreadsheets import Rows, Value, rows_of
@@ -15,22 +14,8 @@ from analysis.reduction.results import PipeResult, PipeSpanResult, RunResult, Sh
 from analysis.rigs.rig import Instrument, Pipe, Rig, UnitSystem
 from analysis.sheets.cells import Texts, run_slots
 
-__all__ = [
-    "Exported",
-    "head_headers",
-    "method_text",
-    "pipes_table",
-    "readings_table",
-    "runs_table",
-    "span_runs_table",
-    "spans_table",
-    "taps_table",
-]
-
 _Record = dict[str, Value]
 _RESULT_DIGITS = 6
-# Format 1 exports have no columns for these intervals, and spreadsheets built on them count columns.
-_WITHOUT_INTERVALS = ("major_share", "minor_share")
 _RUN_RESULTS = {
     "flow": "Q",
     "velocity": "V",
@@ -149,8 +134,7 @@ def _with_intervals(
     for name, title in titles.items():
         value = getattr(result, name)
         columns |= {title: str(value)} if isinstance(value, str) else _number(title, name, value, system)
-        interval = None if name in _WITHOUT_INTERVALS else result.intervals.get(name)
-        for end, bound in zip(("low", "high"), interval or (None, None), strict=True):
+        for end, bound in zip(("low", "high"), result.intervals.get(name) or (None, None), strict=True):
             columns |= _number(f"{title} 95% {end}", name, bound, system)
     return columns
 

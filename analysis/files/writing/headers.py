@@ -34,11 +34,6 @@ def pipe_head_headers(pipe: Pipe, series: Series) -> dict[str, str]:
     return headers
 
 
-def head_headers(series: Series, taps: int) -> dict[str, str]:
-    """`pipe_head_headers` for a pipe that lists no spans."""
-    return pipe_head_headers(Pipe("", taps), series)
-
-
 def tap_before_fitting(pipe: Pipe) -> int | None:
     """Only of a pipe that lists no spans, whose layout a table can state with this one number."""
     return None if pipe.spans else step_after(pipe)

@@ -12,7 +12,7 @@ from itertools import groupby
 import numpy as np
 
 from analysis.files.cell_text import tidy
-from analysis.files.writing.mat_readings import celsius, mat_file, methods_in_words
+from analysis.files.writing.mat_readings import celsius, methods_in_words
 from analysis.physics import air, water
 from analysis.physics.fluids import Fluid
 from analysis.physics.units import ZERO_CELSIUS, Dimension
@@ -22,8 +22,6 @@ from analysis.reduction.over_runs import setting_key
 from analysis.rigs.rig import FlowMethod, Instrument, Pipe, Rig, SpanKind
 from analysis.rigs.spans import Readout, bores, has_length, spans_of
 from analysis.sheets.sheet import Reading, Run, Sheet
-
-__all__ = ["mat_file", "matlab_script"]
 
 _PARTS = ("script_runs.m", "script_tables.m", "script_plots.m")
 # How a reading becomes what the calculation takes: the factor to SI, and an expression with {} for the SI value.
@@ -115,9 +113,10 @@ def _fluid_lines(fluid: Fluid) -> Iterator[str]:
         yield f"density = @(T) {_fitted(water.density)};"
         yield f"viscosity = @(T) exp({_fitted(lambda kelvin: math.log(water.viscosity(kelvin)))});"
     elif fluid.needs_temperature:
-        yield "% An ideal gas at the rig's pressure, and a polynomial fitted to Sutherland's law."
+        yield "% An ideal gas at the rig's pressure, and a polynomial fitted to Lemmon and Jacobsen's viscosity."
         yield f"density = @(T) {_number(air.density(1.0, fluid.absolute_pressure))} / (T + {ZERO_CELSIUS});"
-        yield f"viscosity = @(T) exp({_fitted(lambda kelvin: math.log(air.viscosity(kelvin)), low=-60, high=400)});"
+        fit = _fitted(lambda kelvin: math.log(air.viscosity(kelvin, fluid.absolute_pressure)), low=-60, high=400)
+        yield f"viscosity = @(T) exp({fit});"
     yield f"mercury_density = @(T) {_fitted(water.mercury_density, 2)};"
 
 

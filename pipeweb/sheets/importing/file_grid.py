@@ -36,7 +36,7 @@ class ShownGrid:
 
 
 def shown_grids(grids: list[Grid], tables: list[Table], dialogue: Dialogue, likely: list[str]) -> list[ShownGrid]:
-    """`tables` are one group's. `likely` are the keys of the columns that may meet the need in hand, the likeliest first."""
+    """`tables` are one group's. `likely` has the keys of the columns that may meet the need, the likeliest first."""
     marks: dict[_Place, ShownCell] = {}
     for table in tables:
         for column in table.columns:

@@ -115,6 +115,10 @@ def questions(table, rig=None, answers=None, reader=read):
     return raised.value.questions
 
 
+def keys(table, rig=None, answers=None, reader=read):
+    return [question.key for question in questions(table, rig, answers, reader)]
+
+
 def assert_as_saved(result, name):
     """`result`, a result JSON, has the right f and Re for each run of that file in tests/cases/as-saved/."""
     expected = expected_runs(name)

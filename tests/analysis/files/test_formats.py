@@ -64,7 +64,7 @@ def test_their_dates_and_times_are_asked_about():
 def test_two_cells_far_apart_are_refused_and_do_not_end_the_process():
     book = strict(workbook(Data=[["Q (L/s)"], [1]]))
     book = rewritten(rewritten(book, b'r="A2"', b'r="XFD1048576"'), b'<row r="2"', b'<row r="1048576"')
-    with pytest.raises(TableError, match="spans more than 2,000 rows"):
+    with pytest.raises(TableError, match="the limit is 256 columns"):
         read(book)
 
 
@@ -73,7 +73,7 @@ def test_chinese_text_is_read_in_the_code_page_that_excel_saves():
     assert results(table).runs[0].hydraulic_gradient == pytest.approx(0.08)
 
 
-@pytest.mark.parametrize(("rows", "cause"), [(5000, "needs one row a run"), (500, "logger")])
-def test_a_loggers_file_is_told_that_it_needs_one_row_a_run(rows, cause):
+@pytest.mark.parametrize(("rows", "cause"), [(5000, "needs one row a run"), (500, "no inside diameter")])
+def test_a_loggers_file_is_refused_or_asked_about(rows, cause):
     with pytest.raises(TableError, match=cause):
         read("Time (s),Q (L/s),dp (Pa)\n" + "".join(f"{row + 1},0.1,{900 + row % 7}\n" for row in range(rows)))

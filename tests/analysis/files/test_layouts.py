@@ -3,10 +3,27 @@ import csv
 import pytest
 
 from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
-from tests.analysis.files.files import case_rows, layouts, read, results, text_of, workbook
+from tests.analysis.files.files import case_rows, layouts, questions, read, results, text_of, workbook
 from tests.known import assert_gives
 
 TWO_TAPS, FOUR_TAPS = layouts("two_taps"), layouts("four_taps")
+# The layouts that are not ordinary tables, with their answers. Those with None must be laid out afresh.
+ASKED = {
+    "readings, then a table of calculations": {"runs": "A6"},
+    "a pump's curve with no title": {"runs": "A5"},
+    "the two legs of a mercury U-tube after a water manometer": {
+        "runs": "all",
+        "gauge liquid:A6": "same",
+        "gauge liquid:A9": "mercury",
+    },
+    "positions that no header names, and times with one name for three rows": {
+        f"L{tap}:{pipe}": f"{position * scale} m"
+        for pipe, scale in (("Copper", 1), ("Steel", 2))
+        for tap, position in enumerate((0, 1, 1.2 if scale == 1 else 1.25, 2), 1)
+    },
+    "a row a tap, with the flow given once and no tap numbers": None,
+    "taps down the side of a block for each pipe": None,
+}
 
 
 def column(result, field):
@@ -31,15 +48,21 @@ def assert_four_taps(result):
 
 @pytest.mark.parametrize("title", TWO_TAPS)
 def test_a_layout_of_two_taps_is_read(title):
-    assert_two_taps(results(TWO_TAPS[title]))
+    if title in ASKED:
+        assert questions(TWO_TAPS[title])
+    if (answers := ASKED.get(title, {})) is not None:
+        assert_two_taps(results(TWO_TAPS[title], answers=answers))
 
 
 @pytest.mark.parametrize("title", FOUR_TAPS)
 def test_a_layout_of_several_pipes_is_read(title):
-    assert_four_taps(results(FOUR_TAPS[title]))
+    if title in ASKED:
+        assert questions(FOUR_TAPS[title])
+    if (answers := ASKED.get(title, {})) is not None:
+        assert_four_taps(results(FOUR_TAPS[title], answers=answers))
 
 
-@pytest.mark.parametrize("title", FOUR_TAPS)
+@pytest.mark.parametrize("title", sorted(FOUR_TAPS.keys() - ASKED.keys()))
 def test_a_layout_reads_the_same_in_a_workbook_away_from_its_corner(title):
     rows = [[], [], *(["", "", *row] for row in csv.reader(FOUR_TAPS[title].splitlines()))]
     assert_four_taps(results(workbook(Sheet1=rows)))
@@ -54,7 +77,7 @@ def test_a_workbook_may_have_a_sheet_for_each_pipe_and_one_for_the_rest():
         Setup=[["Temperature", "20 C"], ["Coupler after tap", "2"]],
     )
     assert_four_taps(results(book))
-    assert read(book).sheet.runs[3].heads[0].cell == "Steel!G4.h1"
+    assert read(book).cells.places["p2s1r2.h1"] == "Steel!G4.h1"
 
 
 @pytest.mark.parametrize(
@@ -115,5 +138,5 @@ def test_pipes_in_one_table_may_differ_in_taps_and_fitting():
 
 def test_a_value_under_each_table_holds_for_that_table():
     table = "Q (L/s),dh (mm)\n0.1,200\ntemperature,{} C\n\n"
-    result = results("diameter,10 mm\nlength,1 m\n" + table.format(15) + table.format(25))
+    result = results("diameter,10 mm\nlength,1 m\n" + table.format(15) + table.format(25), answers={"runs": "all"})
     assert column(result, "temperature") == [288.15, 298.15]

@@ -1,4 +1,4 @@
-"""Correcting what the reader guessed, and keeping the corrections for the next file."""
+"""Pointing at what the analysis needs, and keeping the answers for the next file."""
 
 import json
 
@@ -7,7 +7,7 @@ import pytest
 from analysis.cli import main
 from analysis.rigs.presets import THREE_PIPE
 from tests.analysis.files.as_saved import ANSWERS, AS_SAVED, FILES, one_pipe_rig, preset_of
-from tests.analysis.files.files import assert_as_saved, course_workbook, questions, read, read_cells, results, workbook
+from tests.analysis.files.files import assert_as_saved, course_workbook, questions, read_cells, results, workbook
 
 GIVEN = "diameter,10 mm\nlength,0.5 m\ntemperature,20 C\n"
 SIZES = {"diameter": "10 mm", "length": "0.5 m"}
@@ -53,31 +53,30 @@ def test_a_students_name_at_the_top_names_no_run():
         ("Q (mL/s),dh (mm)\n50,40\n\nElbow\nQ (mL/s),dh (mm)\n100,120", {"table:A6": "on"}),
     ],
 )
-def test_any_block_of_numbers_can_be_mapped_and_any_guess_corrected(table, answers):
+def test_any_block_of_numbers_can_be_mapped_and_any_reading_of_it_corrected(table, answers):
     runs = results(table, answers=SIZES | answers).runs
     found = [value for run in runs for value in (run.flow, run.head_drop)]
     assert found == pytest.approx([50e-6, 0.04, 100e-6, 0.12], rel=1e-5)
 
 
 @pytest.mark.parametrize(
-    ("table", "key", "example"),
+    ("table", "key", "first_option"),
     [
-        ("Anzeige (L/h),dh (mm)\n180,40", "A4", "flow (L/h)"),
-        ("Q (L/s),Anzeige (kPa)\n1,40", "B4", "dh (kPa)"),
-        ("volume (L),time 1 (s),tmie 2 (s),dh (mm)\n1,10,20,30", "C4", "time 2 (s)"),
-        ("Q (L/s),dp1 (kPa),dp2 (kPa)\n1,40,11", "drop:B4", ""),
-        ("Frequency (Hz),dh (mm)\n50,40", "meter constant", "5244 pulses/gal"),
-        ("Venturi (mm),dh (mm)\n50,40", "throat diameter", "16 mm"),
-        ("Manometer fluid: CCl4\nQ (L/s),dh (mm)\n1,40", "gauge liquid", "1590 kg/m3"),
-        ("density,870 kg/m3\nQ (L/s),dh (mm)\n1,40", "fluid", ""),
-        ("Elbow\nQ (L/s),dh (mm)\n1,40", "table:A6", ""),
-        ("Q (L/s),Head (m)\n1,10\n2,8\n3,5", "table:A5", ""),
-        ("Component,Q (L/s),dh (mm)\nPipe,1,40\nGate valve,1,90", "straight:Gate valve", ""),
+        ("Anzeige (L/h),dh (mm)\n180,40", "flow", "A4"),
+        ("Q (L/s),Anzeige (kPa)\n1,40", "drop", "B4"),
+        ("Q (L/s),dp1 (kPa),dp2 (kPa)\n1,40,11", "drop", "B4"),
+        ("Frequency (Hz),dh (mm)\n50,40", "meter constant", None),
+        ("Venturi (mm),dh (mm)\n50,40", "throat diameter", None),
+        ("Manometer fluid: CCl4\nQ (L/s),dh (mm)\n1,40", "gauge liquid", "same"),
+        ("density,870 kg/m3\nQ (L/s),dh (mm)\n1,40", "fluid", "water"),
+        ("Elbow\nQ (L/s),dh (mm)\n1,40", "runs", "A6"),
+        ("Q (L/s),Head (m)\n1,10\n2,8\n3,5", "drop", "B4"),
+        ("Component,Q (L/s),dh (mm)\nPipe,1,40\nGate valve,1,90", "rows", "5"),
     ],
 )
-def test_a_doubt_gets_a_question_with_an_example_that_suits_it(table, key, example):
+def test_a_need_is_asked_for_with_the_likeliest_answer_first(table, key, first_option):
     first = questions(GIVEN + table)[0]
-    assert (first.key, first.example) == (key, example)
+    assert (first.key, next(iter(first.options), None)) == (key, first_option)
 
 
 def test_a_gauge_liquid_and_another_fluid_change_the_results():
@@ -105,13 +104,20 @@ def test_a_worksheet_for_each_group_is_a_question():
 
 
 def test_the_command_gives_f_with_no_temperature_and_names_the_answer_for_it(capsys):
-    answers = {"diameter": "0.125 in", "length": "2 m", "tempreature": "22 C"}
+    answers = {"diameter": "0.125 in", "length": "2 m"}
     assert main([str(AS_SAVED / "no-temperature.csv"), "--json", *answering(answers)]) == 0
     printed = capsys.readouterr()
     first = json.loads(printed.out)["runs"][0]
     assert (first["friction_factor"], first["reynolds"]) == (pytest.approx(0.191113, rel=2e-3), None)
     assert '--answer "temperature=20 C"' in printed.err
-    assert "“tempreature=22 C” fits no question" in printed.err
+
+
+@pytest.mark.parametrize("answer", ["tempreature=22 C", "use:C4=this", "pipe:Z99=Steel", "diameter:Sheet9=3 mm"])
+def test_an_answer_that_is_not_obeyed_fails_the_run(answer, capsys):
+    command = [str(AS_SAVED / "no-temperature.csv"), *answering(ANSWERS["no-temperature"])]
+    assert main([*command, "--answer", answer]) == 2
+    printed = capsys.readouterr()
+    assert (printed.out, f"“{answer}”" in printed.err) == ("", True)
 
 
 def test_a_lab_is_asked_what_the_command_is_asked():
@@ -125,7 +131,8 @@ def test_the_command_saves_a_mapping_and_loads_it_for_files_of_that_layout(capsy
     capsys.readouterr()
     (tmp_path / "moved.txt").write_bytes(b"Another day\n\n" + file.read_bytes())
     (tmp_path / "swapped.txt").write_text("colonne flotteur\n1.7 400\n5.6 800\n")
-    assert main([str(tmp_path / "moved.txt"), str(tmp_path / "swapped.txt"), "--mapping", mapping, "--json"]) == 2
+    options = ["--mapping", mapping, "--json", "--answer", "temperature=20 C"]
+    assert main([str(tmp_path / "moved.txt"), str(tmp_path / "swapped.txt"), *options]) == 2
     assert_as_saved(json.loads(capsys.readouterr().out), "no-known-header")
     assert main([str(file), "--mapping", mapping, "--save-mapping", str(tmp_path / "moved.txt")]) == 2
     assert (tmp_path / "moved.txt").read_bytes().startswith(b"Another day")
@@ -133,8 +140,6 @@ def test_the_command_saves_a_mapping_and_loads_it_for_files_of_that_layout(capsy
 
 def test_a_mapping_does_not_keep_which_pipe_unnamed_runs_are_on():
     table, rig = "run,Q (L/s),h1 (in),h5 (in)\nH1,0.3,10,5", THREE_PIPE
-    (question,) = questions(table, rig)
-    mappings = read(table, rig, {question.key: "Small PVC"}).mappings
-    assert questions(table, rig, reader=lambda text, rig, _: read(text, rig, {}, mappings)) == (
-        question,
-    )
+    (question,) = questions(table, rig, reader=read_cells)
+    mappings = read_cells(table, rig, {question.key: "Small PVC"}).mappings
+    assert questions(table, rig, reader=lambda text, rig, _: read_cells(text, rig, {}, mappings)) == (question,)

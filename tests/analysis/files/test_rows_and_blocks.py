@@ -8,7 +8,7 @@ from analysis.cli import main
 from analysis.files.reading.questions import TableError
 from analysis.rigs.file import write_rig_file
 from analysis.rigs.presets import SMALL_BORE
-from tests.analysis.files.files import questions, read, results
+from tests.analysis.files.files import keys, questions, read, results
 from tests.known import CASES, assert_gives
 
 PIPE = "diameter,10 mm\ntemperature,20 C\nlength,1 m\n"
@@ -29,6 +29,13 @@ TWO_RUNS = {
         "run,volume (mL),time (s),dh (mm)\nA1,490,10,80\nA2,510,10,\nB1,990,10,240\nB2,1010,10,"
     ),
 }
+# The answers for those that are not ordinary tables. Those with None must be laid out afresh.
+ASKED = {
+    "tables side by side in other units": {"runs": "all"},
+    "repeats under names of their own": {"repeats": "yes"},
+    "flows by pipe and level": None,
+    "trials numbered like taps": None,
+}
 
 
 def column(result, field):
@@ -37,13 +44,16 @@ def column(result, field):
 
 @pytest.mark.parametrize("title", TWO_RUNS)
 def test_two_runs_are_found(title):
-    result = results(PIPE + TWO_RUNS[title])
-    assert (column(result, "flow"), column(result, "hydraulic_gradient")) == ([50e-6, 100e-6], [0.08, 0.24])
+    if title in ASKED:
+        assert questions(PIPE + TWO_RUNS[title])
+    if (answers := ASKED.get(title, {})) is not None:
+        result = results(PIPE + TWO_RUNS[title], answers=answers)
+        assert (column(result, "flow"), column(result, "hydraulic_gradient")) == ([50e-6, 100e-6], [0.08, 0.24])
 
 
-@pytest.mark.parametrize("rest", ["dh,80 mm", "dh (mm)\n80"])
-def test_one_run_may_stand_above_its_header(rest):
-    assert column(results(f"{PIPE}flow,50 mL/s\n{rest}"), "hydraulic_gradient") == [0.08]
+def test_named_values_may_make_one_run():
+    assert column(results(f"{PIPE}flow,50 mL/s\ndh,80 mm"), "hydraulic_gradient") == [0.08]
+    assert keys(f"{PIPE}flow,50 mL/s\ndh (mm)\n80") == ["flow"]
 
 
 @pytest.mark.parametrize(
@@ -55,7 +65,8 @@ def test_one_run_may_stand_above_its_header(rest):
     ],
 )
 def test_a_row_at_another_flow_is_not_averaged_into_the_run_above(table):
-    assert column(results(PIPE + table), "flow") == [50e-6, 100e-6]
+    assert keys(PIPE + table) == ["repeats"]
+    assert column(results(PIPE + table, answers={"repeats": "no"}), "flow") == [50e-6, 100e-6]
 
 
 def test_rows_on_other_diameters_are_not_repeats():
@@ -71,7 +82,9 @@ def test_rows_on_other_diameters_are_not_repeats():
     ],
 )
 def test_a_second_table_across_is_read_under_or_beside_the_first(table):
-    assert column(results(PIPE + table), "hydraulic_gradient") == [0.08, 0.24, 0.5, 0.8]
+    (question,) = questions(PIPE + table)
+    answer = {"runs": "all", "rows": "B-C, F-G"}[question.key]
+    assert column(results(PIPE + table, answers={question.key: answer}), "hydraulic_gradient") == [0.08, 0.24, 0.5, 0.8]
 
 
 def test_pipes_with_like_names_in_one_column_stay_apart():
@@ -91,9 +104,8 @@ def test_positions_above_a_second_block_are_not_runs_of_the_first():
     assert column(results(table), "hydraulic_gradient") == [0.08, 0.04]
 
 
-def test_a_header_with_no_rows_is_noted():
-    (note,) = read(PIPE + "flow (mL/s),dh (mm)\n50,80\nflow (L/s),dh (m)").notes
-    assert "no readings under them: row 6" in note
+def test_a_header_with_no_rows_changes_nothing():
+    assert column(results(PIPE + "flow (mL/s),dh (mm)\n50,80\nflow (L/s),dh (m)"), "head_drop") == [0.08]
 
 
 def test_a_tablets_unsent_readings_are_sent_to_their_own_page():
@@ -115,9 +127,9 @@ def test_the_command_prints_a_note_once_for_all_its_runs(capsys):
     assert capsys.readouterr().out.count("note (below-smooth)") == 1
 
 
-def test_thousands_of_small_tables_are_refused():
-    with pytest.raises(TableError, match="2,000 tables"):
-        read((("Q (L/s),1,2,," * 12 + "\n") * 50 + "\n") * 4)
+def test_thousands_of_small_tables_get_one_short_question():
+    (question,) = questions((("Q (L/s),1,2,," * 12 + "\n") * 50 + "\n") * 4)
+    assert (question.key, len(question.options) < 50) == ("runs", True)
 
 
 def test_the_rigs_unit_is_not_assumed_against_a_title():

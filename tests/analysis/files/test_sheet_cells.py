@@ -51,8 +51,8 @@ def test_a_value_that_contradicts_the_rig_is_reported_and_not_taken():
 def test_several_temperatures_for_a_sheet_that_has_one_are_asked_about():
     table = "T (C),volume (mL),time (s),dh (m)\n18,230,10,2.3\n19,200,10,2.0"
     (question,) = questions(table, SMALL_BORE, reader=cells)
-    assert list(question.options) == ["18", "19", "18.5 °C"]
-    assert cells(table, SMALL_BORE, {question.key: "18.5 °C"}).texts["temperature"] == "18.5 °C"
+    assert list(question.options) == ["18", "19", "mean"]
+    assert cells(table, SMALL_BORE, {question.key: "mean"}).texts["temperature"] == "18.5"
 
 
 @pytest.mark.parametrize("flow_method", FlowMethod)
@@ -69,8 +69,8 @@ def test_readings_taken_another_way_give_the_same_results_on_the_sheet(flow_meth
     ("table", "rig", "cause"),
     [
         ("flow (mL/s),h1 (mm),h2 (mm),h3 (mm)\n3,9,8,7", SMALL_BORE, "3 taps"),
-        ("flow (mL/s),mercury (mm)\n3,9", SMALL_BORE, "mercury U-tube"),
-        ("pipe,run,h1 (in)\nLarge PVC,H1,9\nLarge PVC,low,8", THREE_PIPE, "Row 3.*room for 1"),
+        ("flow (mL/s),mercury (mm)\n3,9", SMALL_BORE, "no such U-tube"),
+        ("pipe,run,Q (gpm),h1 (in)\nLarge PVC,H1,4,9\nLarge PVC,low 1,3,8", THREE_PIPE, "Row 3.*room for 1"),
     ],
 )
 def test_a_file_that_does_not_fit_the_lab_is_refused(table, rig, cause):

@@ -3,7 +3,7 @@
 import pytest
 
 from analysis.rigs.presets import SMALL_BORE
-from tests.analysis.files.files import questions, results
+from tests.analysis.files.files import questions, read, results
 
 D, L, T = "diameter,17 mm\n", "length,0.8 m\n", "temperature,19 C\n"
 RUNS = "Q (L/min),dh (mm)\n12,52.6\n24,178.5"
@@ -65,7 +65,7 @@ def test_decimal_commas_do_not_split_cells_when_no_header_is_known(mark):
 )
 def test_an_unknown_column_that_would_complete_some_runs_is_asked_about(second, answer):
     table = D + L + T + "Q (L/min),dh (mm)," + second
-    assert [question.key for question in questions(table)] == ["C4"]
+    assert list(questions(table)[-1].options) == ["C4", "none"]
     assert factors(table, {"C4": answer}) == F
 
 
@@ -75,10 +75,10 @@ def test_a_size_that_is_plainly_not_the_pipes_brings_no_question():
     assert run.diameter == SMALL_BORE.pipes[0].diameter
 
 
-def test_unread_dimensions_near_the_rigs_are_asked_about():
+def test_sizes_of_unknown_names_are_listed_as_passed_over_and_can_be_pointed_at():
     table = "Calibre,4 mm\nGauge span,600 mm\nElevation,1400 m\nReach,524 mm\n" + T + "Q (mL/s),dh (mm)\n3,30"
-    assert [question.key for question in questions(table, SMALL_BORE)] == ["A1", "A2"]
-    (run,) = results(table, SMALL_BORE, {"A1": "diameter (mm)", "A2": "length (mm)"}).runs
+    assert "Passed over (not a known header): “Calibre” (A1), “Gauge span” (A2)" in read(table, SMALL_BORE).said
+    (run,) = results(table, SMALL_BORE, {"diameter": "B1", "A2": "length (mm)"}).runs
     assert run.friction_factor == pytest.approx(0.06883, rel=1e-3)
 
 
@@ -87,10 +87,14 @@ def test_unread_dimensions_near_the_rigs_are_asked_about():
     [
         ("Rotameter (%),dh (mm)\n30,52.6", "converted to a flow"),
         ("Pulses,time (s),dh (mm)\n600,30,52.6", "divided by its time"),
-        ("Clock,Q (L/min),dh (mm)" + "".join(f"\n10:{s // 60:02}:{s % 60:02},12,52.6" for s in range(400)), "logger"),
     ],
-    ids=["percent", "pulses", "clock"],
+    ids=["percent", "pulses"],
 )
 def test_readings_that_need_work_first_say_so(table, words):
     (question,) = questions(D + L + T + table)
     assert words in question.message
+
+
+def test_each_row_beside_a_clock_is_a_run():
+    table = "Clock,Q (L/min),dh (mm)" + "".join(f"\n10:{s // 60:02}:{s % 60:02},12,52.6" for s in range(400))
+    assert factors(D + L + T + table) == pytest.approx([0.02824] * 400, rel=2e-3)

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import os
+import re
 import shutil
 import subprocess
 from dataclasses import replace
@@ -16,13 +17,14 @@ from analysis.files.reading.placing.changes import changes_for
 from analysis.files.reading.questions import TableError
 from analysis.files.writing.blank import blank_sheet, blank_workbook
 from analysis.files.writing.exports import Exported, readings_table, runs_table, span_runs_table, spans_table
-from analysis.files.writing.matlab import mat_file, matlab_script
+from analysis.files.writing.mat_readings import mat_file
+from analysis.files.writing.matlab import matlab_script
 from analysis.files.writing.spreadsheets import as_csv, as_xlsx
 from analysis.physics.fluids import Fluid
 from analysis.pipeline import analyze
 from analysis.reduction.method import DEFAULT_METHOD, FrictionTaps, KEstimate, LossMethod, Method
 from analysis.reduction.reduce import reduce_sheet
-from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
+from analysis.rigs.presets import PRESETS, SMALL_BORE, THREE_PIPE
 from analysis.rigs.rig import FlowMethod, Instrument, Pipe, Series, Span, SpanKind, UnitSystem
 from analysis.rigs.spans import spans_of
 from analysis.sheets.assemble import assemble
@@ -98,7 +100,7 @@ def test_an_export_changes_nothing_fills_an_empty_sheet_and_can_be_analysed_alon
     texts = simulated(rig)
     file = exported(rig, texts, kind)
     read = read_cells(file, rig)
-    assert (changes_for(rig, texts, read.texts), read.warnings, read.notes) == ([], (), ())
+    assert (changes_for(rig, texts, read.texts), read.is_exact) == ([], True)
     expected = pytest.approx(numbers(reduced(rig, texts)), rel=1e-7)
     assert numbers(reduced(rig, read.texts)) == expected
     assert numbers(results(file)) == expected
@@ -106,17 +108,20 @@ def test_an_export_changes_nothing_fills_an_empty_sheet_and_can_be_analysed_alon
 
 def assert_imports_unchanged(rig, texts, kind="csv"):
     read = read_cells(exported(rig, texts, kind), rig)
-    assert (changes_for(rig, texts, read.texts), read.warnings, read.notes) == ([], (), ())
+    assert (changes_for(rig, texts, read.texts), read.is_exact) == ([], True)
     assert set(read.texts) == {key for key, text in texts.items() if text}
     assert numbers(reduced(rig, read.texts)) == pytest.approx(numbers(reduced(rig, texts)), rel=1e-7)
 
 
 @pytest.mark.parametrize("rig", NEEDING_A_RIG.values(), ids=NEEDING_A_RIG)
-def test_an_export_of_spans_or_another_fluid_imports_unchanged_and_is_not_analysed_without_its_rig(rig):
+def test_an_export_of_spans_or_another_fluid_imports_unchanged_and_needs_its_rig_unless_that_is_a_preset(rig):
     texts = simulated(rig)
     assert_imports_unchanged(rig, texts)
-    with pytest.raises(TableError, match="--rig"):
-        results(exported(rig, texts))
+    if rig in PRESETS.values():
+        assert numbers(results(exported(rig, texts))) == pytest.approx(numbers(reduced(rig, texts)), rel=1e-7)
+    else:
+        with pytest.raises(TableError, match="--rig"):
+            results(exported(rig, texts))
 
 
 @pytest.mark.parametrize("name", FITTINGS)
@@ -189,7 +194,7 @@ def test_a_file_of_results_names_its_method_and_is_not_taken_for_readings():
         read_cells(file, THREE_PIPE)
 
 
-def test_a_format_1_export_has_the_columns_that_it_was_released_with():
+def test_an_export_has_the_manuals_columns():
     texts = three_pipe_texts()
     sheets = [Exported(texts, analyze(assemble(THREE_PIPE, texts)))]
     assert ",".join(readings_table(THREE_PIPE, sheets)[0]) == (
@@ -198,7 +203,11 @@ def test_a_format_1_export_has_the_columns_that_it_was_released_with():
         "L3 (in),L4 (in),L5 (in),h1 (in),h2 (in),h3 (in),h4 (in),h5 (in),method,format"
     )
     headers = runs_table(THREE_PIPE, sheets, UnitSystem.SI)[0]
-    assert headers[headers.index("major share (%)") :][:3] == ["major share (%)", "minor share (%)", "head drop (m)"]
+    assert headers[headers.index("major share (%)") :][:3] == [
+        "major share (%)",
+        "major share 95% low (%)",
+        "major share 95% high (%)",
+    ]
     assert headers[:3] == ["pipe", "run", "Q (L/s)"]
 
 
@@ -219,7 +228,20 @@ def test_the_blank_workbook_imports_once_it_is_filled_in(rig, share):
     file, typed = filled_in(rig, dict(texts[: round(share * len(texts))]))
     assert all(find_cell(rig, key) for key in typed)
     read = read_cells(file, rig)
-    assert (read.texts, read.warnings) == (typed, ())
+    assert (read.texts, read.is_exact) == (typed, True)
+
+
+@pytest.mark.parametrize("name", [*RIGS, *SPAN_RIGS])
+def test_without_their_marks_our_own_files_are_ordinary_tables(name):
+    rig = (RIGS | SPAN_RIGS)[name]
+    texts = simulated(rig)
+    book = load_workbook(io.BytesIO(filled_in(rig, texts)[0]))
+    book.active.delete_cols(book.active.max_column)
+    export = re.sub(rb"(Pipeweb readings)[^\r\n]*", rb"\1", exported(rig, texts))
+    for file in (saved(book), export):
+        read = read_cells(file, rig)
+        assert not read.is_exact
+        assert numbers(reduced(rig, read.texts)) == pytest.approx(numbers(reduced(rig, texts)), rel=1e-7)
 
 
 @pytest.mark.parametrize("name", [*NEEDING_A_RIG, "valve"])
@@ -227,7 +249,7 @@ def test_the_blank_workbook_has_a_box_for_every_reading_of_a_span_rig(name):
     rig, texts = (NEEDING_A_RIG[name], simulated(NEEDING_A_RIG[name])) if name in NEEDING_A_RIG else fittings_case(name)
     file, typed = filled_in(rig, texts)
     read = read_cells(file, rig)
-    assert (read.texts, read.warnings) == (typed, ())
+    assert (read.texts, read.is_exact) == (typed, True)
     assert numbers(reduced(rig, typed)) == numbers(reduced(rig, texts))
 
 

@@ -33,7 +33,7 @@ ENCODINGS = {
 # Readings have too few letters to tell more encodings apart. Where two fit equally well, the earlier is taken.
 _DETECTED = ["utf_8", "cp1252", "gb2312", "cp1251", "utf_16_le", "utf_16_be", "utf_32_le", "utf_32_be"]
 _SPACES = " "
-_NOT_A_TABLE = "This is not a table of text or a workbook. Save the table as XLSX or CSV."
+_NOT_A_TABLE = "This is not a table of text or a workbook. From a PDF or a web page, copy the table into XLSX or CSV."
 _OTHER_FORMATS = re.compile(r"\ufeff?\s*(?:<(?:\?xml|!doctype|html|table)|%PDF|\{\\rtf)", re.IGNORECASE)
 # What a split at decimal commas leaves of "8,5;0,25": "5;0".
 _HALVES_OF_NUMBERS = re.compile(r"\d+(?:[;|\s]+-?\d+)+")
@@ -42,7 +42,7 @@ _MOST_LINES = 2**20
 
 
 def decode_text(data: bytes, encoding: str = "") -> tuple[str, str]:
-    """The text, with its byte-order mark, and the encoding that gives the same bytes again. A given `encoding` is obeyed."""
+    """The text, with its byte-order mark, and the encoding that gives the same bytes again."""
     if not encoding:
         matches = [match for match in from_bytes(data, cp_isolation=_DETECTED, threshold=1) if "\0" not in str(match)]
         if not matches:

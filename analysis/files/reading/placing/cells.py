@@ -37,7 +37,7 @@ def cells_of(
     placed: list[Placed], rig: Rig, current: Texts, dialogue: Dialogue
 ) -> tuple[dict[str, str], dict[str, str]]:
     """The cells' texts, and the names of their places in the file. `current` is what the sheet holds."""
-    given, texts = defaultdict[str, list[FileReading]](list), {}
+    given, texts = defaultdict[str, list[FileReading]](list), dict[str, str]()
     for slot, pipe, run in placed:
         of_rig, bore_key = slot.pipe(rig), cell_key(CellField.DIAMETER, pipe=slot.pipe_number)
         if len(pipe.taps) != of_rig.taps:
@@ -77,7 +77,8 @@ def _others(run: Record, pipe: FilePipe, slot: RunSlot, rig: Rig) -> Iterator[tu
     keys |= {key: run_cell_key(slot.key, field) for key, field in of_run.items()}
     yield from ((keys[key], reading) for key, reading in run.readings.items() if key in keys)
     sizes = {(CellField.POSITION, tap): one for tap, one in positions_of(run, pipe.taps).items()}
-    sizes |= {(CellField.DIAMETER, 0): one for one in run.of(Role.DIAMETER).values()}
+    if bore := run.readings.get(Key(Role.DIAMETER)):
+        sizes[CellField.DIAMETER, 0] = bore
     keyed = ((cell_key(*field, pipe=slot.pipe_number), one) for field, one in sizes.items())
     yield from ((key, one) for key, one in keyed if find_cell(rig, key))
 

@@ -1,6 +1,6 @@
 """The rig that a file is analysed on with no lab: the file's own pipes and instruments, on the rig that was named."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 from math import isclose
 
@@ -12,7 +12,7 @@ from analysis.files.reading.questions import TableError
 from analysis.files.reading.runs.job import Job
 from analysis.files.reading.runs.pipes import FilePipe, answered
 from analysis.files.reading.runs.records import Record
-from analysis.files.reading.words.roles import HEADS, METERED, TANK_SIZES, Key, Role
+from analysis.files.reading.words.roles import HEADS, METERED, OF_A_PIPE, TANK_SIZES, Key, Role
 from analysis.physics.units import Dimension
 from analysis.rigs.presets import PRESETS
 from analysis.rigs.rig import FlowMethod, Instrument, Pipe, Rig, Series
@@ -32,6 +32,7 @@ def rig_for(job: Job, pipes: list[FilePipe]) -> tuple[Rig, list[Placed]]:
     order = {series.name: at for at, series in enumerate(base.series)}
     distinct = sorted(dict.fromkeys(keys.values()), key=lambda key: order.get(key[0].name, len(order)))
     numbers, counts, placed = {key: n for n, key in enumerate(distinct, 1)}, Counter[tuple[int, int]](), []
+    pipes = [own for pipe in pipes for own in _by_sizes(pipe)]
     for number, pipe in enumerate(pipes, 1):
         for run in pipe.runs:
             counts[place := (number, numbers[keys[run]])] += 1
@@ -53,6 +54,14 @@ def rig_for(job: Job, pipes: list[FilePipe]) -> tuple[Rig, list[Placed]]:
         fluid=job.fluid,
         meter_constant=constants.pop() if len(constants) == 1 else base.meter_constant,
     ), placed
+
+
+def _by_sizes(pipe: FilePipe) -> list[FilePipe]:
+    """A sheet holds one set of sizes for a pipe, so runs that give others get a pipe of the same name."""
+    alike = defaultdict[object, list[Record]](list)
+    for run in pipe.runs:
+        alike[frozenset((key, one.value or one.text) for key, one in run.filled(*OF_A_PIPE).items())].append(run)
+    return [replace(pipe, runs=runs) for runs in alike.values()]
 
 
 def _flow_method(runs: list[Record]) -> FlowMethod:

@@ -5,7 +5,7 @@ from collections import Counter
 from analysis.files.reading.decoding.grid import area_named
 from analysis.files.reading.questions import Question, TableError, quoted
 from analysis.files.reading.runs.job import Job
-from analysis.files.reading.runs.needs import FITTINGS_NEED_A_RIG
+from analysis.files.reading.runs.needs import FITTINGS_NEED_A_RIG, MOST_OPTIONS
 from analysis.files.reading.tables.file import HEADERS, OFF, ON
 from analysis.files.reading.tables.table import Table
 from analysis.files.reading.words.names import fitting_in
@@ -129,7 +129,7 @@ def _fitting_over(job: Job, table: Table) -> str:
 
 
 def _question(job: Job, tables: list[Table]) -> Question:
-    options = {table.key: table.name[0].upper() + table.name[1:] for table in tables}
+    options = {table.key: table.name[0].upper() + table.name[1:] for table in tables[:MOST_OPTIONS]}
     message = "Which table holds the runs? Give one, several with commas between them, or a range."
     if title := next(filter(None, (_fitting_over(job, table) for table in tables)), ""):
         message = f"Which table holds runs of a straight pipe? {quoted(title)} names a fitting. {FITTINGS_NEED_A_RIG}"

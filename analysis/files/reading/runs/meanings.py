@@ -118,7 +118,7 @@ def _gauge_density(job: Job, key: str, cause: str) -> float | None:
 
 
 def settle_bores(job: Job, records: list[Record]) -> None:
-    """A diameter may be an outside or a nominal one by the words beside it, or by being a size that pipes are sold in."""
+    """A diameter may be an outside or a nominal one by the words beside it, or by being a trade size."""
     firsts: dict[object, tuple[str, str]] = {}
     for record in (record for record in records if record.value(Role.DIAMETER)):
         reading = record.readings[_BORE]
@@ -136,10 +136,9 @@ def settle_bores(job: Job, records: list[Record]) -> None:
         )
         if typed.value:
             record.readings[_BORE] = reading.changed_to(typed.value, typed.unit)
-        elif answer != "bore":
-            record.texts.setdefault(
-                Key(Role.SIZE), f"{reading.unit.from_si(reading.value or 0):g} {reading.unit.symbol}"
-            )
+        elif answer != "bore" and job.rig:
+            size = reading.unit.from_si(reading.value or 0)
+            record.texts.setdefault(Key(Role.SIZE), f"{size:g} {reading.unit.symbol}")
             record.readings[_BORE] = reading if answer != "nominal" else replace(reading, value=None, text="")
 
 

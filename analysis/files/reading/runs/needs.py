@@ -42,7 +42,8 @@ _VALUES = {
     Role.THROAT: ("diameter of the flow meter’s throat", "16 mm"),
     Role.DISCHARGE_COEFFICIENT: ("discharge coefficient of the flow meter", "0.98"),
 }
-_MOST_OPTIONS = 40
+_COLUMNS = {Key(Role.FLOW): "flow, or the volume that was timed", Key(Role.DROP): "drop in head or pressure"}
+MOST_OPTIONS = 40
 
 
 def _unit_of(column: Column) -> str:
@@ -60,25 +61,22 @@ def _candidates(columns: Iterable[Column], role: Role) -> dict[str, str]:
         if is_spare and column.has_numbers and not column.is_chosen:
             with_unit += [column] if any(suits(unit, each) for each in roles) else []
             without += [column] if not unit and column.role in (Role.UNKNOWN, Role.HEAD) else []
-    return {column.key: column.sample for column in (with_unit + without)[:_MOST_OPTIONS]}
+    return {column.key: column.sample for column in (with_unit + without)[:MOST_OPTIONS]}
 
 
 def ask_for_column(job: Job, need: Key, tables: list[Table]) -> None:
+    """A lab's sheet takes a table that has no column for some heads, since they can be typed there."""
     columns = [column for table in tables for column in table.columns]
     where, key = (f" of {tables[0].name}", job.key_for(need, tables[0])) if job.count > 1 else ("", str(need))
     advice = advice_on([column.header.text for column in columns if column.role in UNUSED])
-    if (
-        need.role is Role.DROP
-        and not job.has_spans
-        and (named := [c.name for c in columns if fitting_in(c.header.text)])
-    ):
-        advice += f" {listed(named, 3)} names a fitting. {FITTINGS_NEED_A_RIG}"
-    what = {Key(Role.FLOW): "flow, or the volume that was timed", Key(Role.DROP): "drop in head or pressure"}.get(
-        need, need
-    )
-    job.dialogue.ask(
-        Question(key, f"Which column{where} holds the {what}?{advice}", _candidates(columns, need.role), points=True)
-    )
+    fittings = [column.name for column in columns if fitting_in(column.header.text)]
+    if need.role is Role.DROP and fittings and not job.has_spans:
+        advice += f" {listed(fittings, 3)} names a fitting. {FITTINGS_NEED_A_RIG}"
+    what = _COLUMNS.get(need) or str(need).replace("head ", "head at tap ")
+    options = _candidates(columns, need.role)
+    can_wait = job.is_lab and need.role in HEADS and not (options or advice) and tables[0].has_flow
+    message = f"Which column{where} holds the {what}?{advice}"
+    job.dialogue.ask(Question(key, message, options, optional=can_wait, points=True))
 
 
 def ask_for_readings(job: Job, table: Table, runs: list[Record]) -> None:
@@ -144,8 +142,8 @@ def _lacking(job: Job, pipe: FilePipe) -> list[tuple[Role, bool]]:
     rig, of_rig, fluid, is_lab = job.rig, pipe.of_rig, job.fluid, job.is_lab
     readings = {key.role: one for run in pipe.runs for key, one in run.filled(*QUANTITIES).items()}
     has = {*readings, *job.on_sheet}
-    has_positions = has & {Role.SPACING, Role.POSITION} or (Role.LENGTH in has and len(pipe.taps) == 2)
-    has_positions = has_positions or (of_rig and of_rig.taps == len(pipe.taps) and not groups_measure_positions(of_rig))
+    is_fixed = of_rig and of_rig.taps == len(pipe.taps) and not groups_measure_positions(of_rig)
+    has_positions = is_fixed or has & {Role.SPACING, Role.POSITION} or (Role.LENGTH in has and len(pipe.taps) == 2)
     has_tank = has >= {Role.TANK_LENGTH, Role.TANK_WIDTH} or (rig and rig.tank_area)
     needs_throat = Role.METER_DROP in has and Role.METER_CONSTANT not in has
     dimensions = {one.unit.dimension for role, one in readings.items() if role in READINGS}

@@ -9,7 +9,7 @@ from analysis.files.reading.questions import IGNORE, Dialogue, TableError, quote
 from analysis.files.reading.runs.job import Job
 from analysis.files.reading.runs.records import Record
 from analysis.files.reading.words.names import pipe_named
-from analysis.files.reading.words.roles import HEADS, OF_A_PIPE, Key, Role
+from analysis.files.reading.words.roles import HEADS, Key, Role
 from analysis.rigs.rig import MAX_TAPS, Pipe, Rig
 
 
@@ -61,12 +61,11 @@ def name_pipes(job: Job, runs: list[Record]) -> None:
 
 
 def find_pipes(job: Job, runs: list[Record]) -> list[FilePipe]:
-    """Runs that name no pipe are told apart by their sizes, or by their worksheets while they have no diameter."""
+    """Runs that name no pipe are told apart by their diameters, or by their worksheets while they have none."""
     groups, merged = defaultdict[Hashable, list[Record]](list), defaultdict[Hashable, list[Record]](list)
     for run in runs:
-        sizes = tuple(f"{one.value:.4g}" for one in run.of(*OF_A_PIPE).values() if one.value is not None)
-        sheet = "" if job.rig or run.value(Role.DIAMETER) else run.spot.sheet
-        groups[run.pipe.casefold() or (sizes, sheet)].append(run)
+        bore = run.value(Role.DIAMETER)
+        groups[run.pipe.casefold() or (f"{bore or 0:.4g}", "" if job.rig or bore else run.spot.sheet)].append(run)
     for key, own in groups.items():
         pipe = _of_rig(job, job.rig, own[0], len(groups)) if job.rig and key != IGNORE else None
         if pipe or not (job.is_lab or key == IGNORE):
@@ -74,30 +73,30 @@ def find_pipes(job: Job, runs: list[Record]) -> list[FilePipe]:
         else:
             job.dialogue.pass_over("of no pipe of the rig", f"the runs from {own[0].spot.address}")
     pipes = [FilePipe("", own, key if isinstance(key, Pipe) else None, []) for key, own in merged.items()]
-    for pipe, name in zip(pipes, _names(job, pipes), strict=True):
-        pipe.name, pipe.taps = name, _taps(pipe)
+    for each, name in zip(pipes, _names(job, pipes), strict=True):
+        each.name = name
+        each.taps = _taps(each)
     return pipes
 
 
 def _names(job: Job, pipes: list[FilePipe]) -> list[str]:
     """For each pipe, the first of its names that tells it from the others."""
     choices = []
-    for number, pipe in enumerate(pipes, 1):
+    for pipe in pipes:
         run, bore = pipe.runs[0], pipe.runs[0].filled(Role.DIAMETER).get(Key(Role.DIAMETER))
         is_the_rigs = job.is_lab or len(pipes) > 1 or not run.pipe
         names = [pipe.of_rig.name if pipe.of_rig and is_the_rigs else "", run.text(Role.PIPE), run.pipe, "Pipe"]
-        names += [
-            run.spot.sheet,
-            f"Pipe, {bore.text} {bore.unit.symbol * bore.text[-1].isdigit()}".strip() if bore else "",
-        ]
-        choices.append([*dict.fromkeys(filter(None, names)), f"Pipe {number}."])
+        size = f"Pipe, {bore.text} {bore.unit.symbol * bore.text[-1].isdigit()}".strip() if bore else ""
+        choices.append(list(dict.fromkeys(filter(None, (*names, run.spot.sheet, size, f"Pipe at {run.spot.address}")))))
     counts = Counter(name for names in choices for name in names)
-    return [next(name for name in names if counts[name] == 1) for names in choices]
+    return [next((name for name in names if counts[name] == 1), names[-1]) for names in choices]
 
 
 def _of_rig(job: Job, rig: Rig, run: Record, count: int) -> Pipe | None:
     key, subject, bore = f"pipe:{run.spot.address}", run.pipe and f"pipe {quoted(run.pipe)}", run.value(Role.DIAMETER)
-    if not job.dialogue.answer(key, subject if key not in job.dialogue.answers else ""):
+    # An answer has renamed the runs by now, so their name is no longer the file's.
+    subject = "" if key in job.dialogue.answers else subject
+    if not job.dialogue.answer(key, subject):
         if len(rig.pipes) == count == 1:
             return rig.pipes[0]
         if pipe := pipe_named(run.text(Role.PIPE), rig.pipes) or pipe_named(run.pipe, rig.pipes, bore):
@@ -107,13 +106,8 @@ def _of_rig(job: Job, rig: Rig, run: Record, count: int) -> Pipe | None:
             return None
     cause = f"{quoted(run.pipe)} is not clearly one of the rig’s pipes" if run.pipe else "no pipe is named"
     options = {pipe.name: pipe.name for pipe in rig.pipes} | {IGNORE: "Leave these runs out"}
-    is_given = key in job.dialogue.answers
-    name = job.dialogue.choose(
-        key,
-        f"{run.spot.place}: {'' if is_given else cause + '. '}Which pipe is it?",
-        options,
-        "" if is_given else subject,
-    )
+    message = f"{run.spot.place}: {f'{cause}. ' * (key not in job.dialogue.answers)}Which pipe is it?"
+    name = job.dialogue.choose(key, message, options, subject)
     return next((pipe for pipe in rig.pipes if pipe.name == name), None)
 
 

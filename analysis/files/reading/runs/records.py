@@ -80,7 +80,7 @@ def _records(job: Job, table: Table, columns: Collection[Column], names: dict[Ro
     held = {role: text for role, text in table.names if not (role in PIPE_NAMES and table.of(PIPE_NAMES))}
     texts = {Key(role): text for role, text in (held | names).items()}
     records = [Record(table.start_of(line), table, dict(texts), {}) for line in table.lines]
-    for column in (*columns, *(amount for column in columns for amount in _amounts_in_header(column))):
+    for column in (*columns, *(amount for each in columns for amount in _amounts_in_header(each))):
         key = column.label.key
         if key.role in QUANTITIES:
             for record, reading in zip(records, read_column(job, table, column), strict=True):

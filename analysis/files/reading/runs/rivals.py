@@ -88,7 +88,9 @@ def _settled(job: Job, table: Table, need: Key, sources: list[Source]) -> Table:
     if rivals := [source for source in others if _are_rivals(job, table, first, source)]:
         rivals, together = [first, *rivals], SUM if need.role is Role.TIME else MEAN
         options = {source[0].key: source[0].sample for source in rivals}
-        if len({column.role for source in rivals for column in source}) == 1 and all(len(s) == 1 for s in rivals):
+        columns = [column for source in rivals for column in source]
+        kinds = {column.role for column in columns} - {Role.UNKNOWN}
+        if len(columns) == len(rivals) and len(kinds) == 1 and not any(column.label.is_mercury for column in columns):
             options[together] = f"Their {together}"
         question = Question(key, f"Several columns may hold the {need}. Which is it to be?", options, points=True)
         if together in options and job.dialogue.answer(key, subject) == together:
@@ -99,8 +101,10 @@ def _settled(job: Job, table: Table, need: Key, sources: list[Source]) -> Table:
 
 
 def _as_repeats(table: Table, sources: list[Source], need: Key) -> Table:
-    field = "number" if need.role in FLOWS and not need.part else "repeat"
-    keys = {source[0]: need._replace(**{field: number}) for number, source in enumerate(sources, 1)}  # type: ignore[arg-type]
+    """Flows, times and their amounts become trials. Anything else is averaged, or added, into one reading."""
+    is_one_reading = need.part or need.role not in FLOWS or (need.role in AMOUNTS and len(table.of([Role.TIME])) < 2)
+    numbered = enumerate((source[0] for source in sources), 1)
+    keys = {column: need._replace(repeat=n) if is_one_reading else need._replace(number=n) for n, column in numbered}
     return table.with_columns(column.holding(keys[column]) if column in keys else column for column in table.columns)
 
 
@@ -137,7 +141,7 @@ def _are_rivals(job: Job, table: Table, first: Source, other: Source) -> bool:
 
 
 def _roughly(job: Job, table: Table, source: Source) -> list[float | None]:
-    """Each line's value, with a flow or a drop as of water; None where that takes more than the line's own plain cells."""
+    """Each line's value, as of water. None where that takes more than the line's own plain cells."""
     columns = [
         read_column(job, table, c) for c in source if not (c.label.key.part or c.label.is_mercury or c.label.key.to)
     ]
@@ -152,9 +156,6 @@ def _roughly(job: Job, table: Table, source: Source) -> list[float | None]:
         elif len(heads) == len(source) == 2:
             found.append(abs(heads[0] - heads[1]))
         else:
-            found.append(
-                abs(fmean(own))
-                if (own := by_role[source[0].role]) and source[0].role not in (*AMOUNTS, Role.HEAD)
-                else None
-            )
+            own = [] if source[0].role in (*AMOUNTS, Role.HEAD) else by_role[source[0].role]
+            found.append(abs(fmean(own)) if own else None)
     return found

@@ -45,11 +45,7 @@ def lines_at_no_flow(table: Table) -> set[int]:
 def only_runs(job: Job, table: Table) -> Table:
     table = _without_summaries(job, table)
     runs = sorted(set(table.lines) - lines_at_no_flow(table))
-    hidden = (
-        next(grid.hidden_rows for grid in job.file.grids if grid.sheet == table.columns[0].cells[0].sheet)
-        if runs
-        else ()
-    )
+    hidden = {row for grid in job.file.grids if runs and grid.sheet == table.area.sheet for row in grid.hidden_rows}
     doubts = [{line: "hidden" for line in runs if table.start_of(line).row in hidden and not table.across}]
     doubts += [_by_name(table, runs), _by_words(job, table, runs), _like_a_mean(job, table, runs)]
     kinds: dict[str, list[int]] = defaultdict(list)
@@ -73,7 +69,10 @@ def only_runs(job: Job, table: Table) -> Table:
         job.dialogue.ask(question)
         return table
     job.dialogue.settle(question)
-    if dropped:
+    # A row at no flow goes with the runs beside it, and one at the top with them all.
+    kept, zeros = {*runs} - {*dropped}, {*table.lines[1:]} - {*runs}
+    apart = [line for line in zeros if not {line - 1, line + 1} & kept and not is_listed(table.start_of(line), areas)]
+    if dropped := sorted(dropped + apart * bool(dropped)):
         job.dialogue.pass_over("as you chose", f"{noun} {_listed(table, dropped)}")
     return table.with_lines(sorted(set(table.lines) - set(dropped)))
 
@@ -118,10 +117,8 @@ def _by_name(table: Table, runs: list[int]) -> Kinds:
 def _by_words(job: Job, table: Table, runs: list[int]) -> Kinds:
     """A fitting's name, or another word in a column of few words."""
     kinds: Kinds = {}
-    names = (
-        () if job.has_spans else (Role.SPAN, Role.RUN, *PIPE_NAMES, *([] if table.of([Role.GROUP]) else [Role.SECTION]))
-    )
-    for column in table.of((Role.REMARK, Role.UNKNOWN, *names)):
+    names = [Role.SPAN, Role.RUN, *PIPE_NAMES] + [Role.SECTION] * (not table.of([Role.GROUP]))
+    for column in table.of([Role.REMARK, Role.UNKNOWN] + names * (not job.has_spans)):
         cells = {line: column.cells[line] for line in runs if not is_blank(column.cells[line])}
         texts = {line: c.text.casefold() for line, c in cells.items() if column.role is Role.SPAN or not is_value(c)}
         count = len(set(texts.values()))
@@ -137,7 +134,7 @@ def _like_a_mean(job: Job, table: Table, runs: list[int]) -> Kinds:
     """Where runs have no names, nothing else sets apart a last line that is the mean or the total of the others."""
     if table.of([Role.RUN, Role.SERIES, Role.TAP]):
         return {}
-    columns, kinds = [read_column(job, table, column) for column in table.of(READINGS)], {}
+    columns, kinds = [read_column(job, table, column) for column in table.of(READINGS)], Kinds()
     for _, group in groupby(runs, lambda line: [column.cells[line].text for column in table.of(NAMES)]):
         lines = list(group)
         numbers = [[readings[line].value or 0.0 for line in lines] for readings in columns]

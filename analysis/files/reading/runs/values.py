@@ -10,7 +10,17 @@ from analysis.files.reading.runs.records import Record
 from analysis.files.reading.tables.table import value_table
 from analysis.files.reading.words.labels import Label, parse_label
 from analysis.files.reading.words.names import pipe_named, series_named, sizes_in, telling_words
-from analysis.files.reading.words.roles import AMOUNTS, OF_A_PIPE, PIPE_NAMES, QUANTITIES, READINGS, SIZES, Key, Role
+from analysis.files.reading.words.roles import (
+    AMOUNTS,
+    HEADS,
+    OF_A_PIPE,
+    PIPE_NAMES,
+    QUANTITIES,
+    READINGS,
+    SIZES,
+    Key,
+    Role,
+)
 from analysis.files.reading.words.vocabulary import LISTS
 
 _WORDED = (Role.FITTING, Role.TAP_COUNT, Role.SETTING)
@@ -41,9 +51,11 @@ def _give(value: Record, key: Key, runs: list[Record]) -> None:
 
 
 def _lacks(run: Record, key: Key) -> bool:
-    """Of the readings, only what is collected may be the same in every run."""
+    """Of the readings, only what is collected and the head at an open end may be the same in every run."""
+    if key.role is Role.HEAD and key.number:
+        return key not in run.readings and len(run.of(*HEADS)) == len(run.of(Role.HEAD)) == 1
     if key.role in READINGS:
-        has_own = any(own.part == key.part for own in run.of(*AMOUNTS))
+        has_own = any(own.part == key.part or own.role is not key.role for own in run.of(*AMOUNTS))
         return key.role in AMOUNTS and not has_own and bool(run.of(Role.TIME))
     return key not in run.texts and key not in run.filled(key.role)
 
@@ -71,7 +83,7 @@ def _candidates(job: Job, key: Key, run: Record, values: list[Record], runs: lis
     if key.role is Role.DIAMETER and len({_size_in(other.pipe) for other in runs}) > 1:
         # Pipes that are named for different sizes have no diameter in common.
         return own if len({_size_in(other.pipe) for other in runs if other.table is run.table}) == 1 else []
-    if key.role in OF_A_PIPE:
+    if key.role in OF_A_PIPE - {Role.FITTING}:
         # A size is not taken from a table that is not read, nor a diameter from another worksheet of runs.
         read = {
             other.table.key for other in runs if key.role is not Role.DIAMETER or other.spot.sheet == run.spot.sheet
@@ -120,7 +132,7 @@ def give_typed_values(job: Job, runs: list[Record]) -> None:
     for key in sorted({*given, *dialogue.remembered}, key=lambda key: (key not in given, ":" not in key, key)):
         name, _, scope = key.partition(":")
         label, is_given = parse_label(name), key in given
-        is_a_value = label.role in (*QUANTITIES, Role.FITTING) and label.role not in READINGS - set(AMOUNTS)
+        is_a_value = label.role in (*QUANTITIES, Role.FITTING) and label.role not in READINGS - {*AMOUNTS, Role.HEAD}
         if "[" in key or not (is_a_value if is_given else label.role in SIZES - set(job.on_sheet)):
             continue
         own = [run for run in runs if (not scope or run.is_in(scope)) and (run, label.key) not in typed]

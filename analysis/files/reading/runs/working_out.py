@@ -30,6 +30,10 @@ def join_parts(run: Record) -> None:
     """Leaves the run one reading for each tap, trial and size."""
     parts: dict[Key, dict[Key, FileReading]] = defaultdict(dict)
     for key, reading in run.readings.items():
+        if key.to and key.to < (key.number or 0):
+            # "dh 2-1" is measured against the flow.
+            key = key._replace(number=key.to, to=key.number or 0)
+            reading = reading.changed_to(-reading.value) if reading.value else reading
         parts[key._replace(part=key.part * (key.part == "closing"), repeat=0)][key] = reading
     run.readings = {}
     for whole, own in parts.items():
@@ -37,7 +41,11 @@ def join_parts(run: Record) -> None:
         if first and last and whole.role is not Role.TEMPERATURE:
             run.readings[whole] = combined(last, first, -1)
         elif any(key.part == "sum" for key in own):
-            run.readings[whole] = reduce(combined, [one for one in own.values() if one.filled] or own.values())
+            terms = [one for one in own.values() if one.filled] or list(own.values())
+            negative = (
+                replace(one, value=None, problem="A time cannot be negative.") for one in terms if (one.value or 0) < 0
+            )
+            run.readings[whole] = next(negative, reduce(combined, terms))
         else:
             run.readings[whole] = own[whole] if whole in own and own[whole].filled else mean_of(list(own.values()))
 
@@ -61,7 +69,7 @@ def without_zero_rows(runs: list[Record], dialogue: Dialogue) -> list[Record]:
 
 
 def _subtract(run: Record, key: Key, zero: Record) -> None:
-    """Each tap is corrected against the first. A single drop keeps its zero apart, as a sheet may have a cell for it."""
+    """Each tap is corrected against the first. A single drop keeps its zero apart, for the sheet's zero cell."""
     offset = zero.readings[key]
     if key.role is Role.HEAD:
         offset = combined(offset, next(one for own, one in zero.filled(Role.HEAD).items() if own.of == key.of), -1)

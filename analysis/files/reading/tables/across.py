@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from analysis.files.reading.decoding.grid import Grid, Row, Spot, first_of, is_blank, is_value
 from analysis.files.reading.tables.table import Table, label_of, table_of
 from analysis.files.reading.words.labels import Label, parse_label
-from analysis.files.reading.words.roles import NAMES, QUANTITIES, Role
+from analysis.files.reading.words.roles import NAMES, QUANTITIES, Key, Role
 
 # A row of readings has its name in up to this many cells, such as a name, a symbol and a unit.
 _NAME_CELLS = 3
@@ -30,19 +30,20 @@ def read_across(grid: Grid, above: Sequence[Row], rows: Sequence[Row], spans: tu
     start = start_of_values(rows[0])
     named = [([cell for cell in row.values() if cell.column < start], row) for row in above]
     heading: list[Spot] = []
-    labels: set[Label | None] = set()
+    keys: set[Key | None] = set()
     taken = 0
     for row in rows:
         name = [cell for cell in row.values() if cell.column < start]
+        key = label.key if (label := label_of_row(row, spans)) else None
         if cell := _heading(row):
             heading = [cell]
-        elif taken and _ends_the_table(row, rows[taken - 1], start, bool(heading), label_of_row(row, spans) in labels):
+        elif taken and _ends_the_table(row, rows[taken - 1], start, bool(heading), key in keys):
             break
         else:
             # A row with no name, or with only the inner part of one, has the rest from the row above.
             outer = [cell for cell in named[-1][0] if not name or cell.column < name[0].column] if taken else []
             named.append(((heading if heading and name else outer) + name, row))
-            labels.add(label_of_row(row, spans))
+            keys.add(key)
         taken += 1
     lines = sorted({column for _, row in named for column in row if column >= start})
     fields = [(name, [grid.at(first_of(row).row, column) for column in lines]) for name, row in named]

@@ -48,6 +48,10 @@ def _key_among(column: Column, table: Table, has_spans: bool) -> Key:
     if key.part == "mean":
         has_readings = any(not other.label.key.part for other in table.of([key.role]))
         return Key(Role.RESULT) if has_readings else key._replace(part="")
+    if key.role is Role.UNKNOWN and roles.suits(column.header.text, Role.TIME) and table.of(roles.AMOUNTS):
+        return Key(Role.TIME)
+    if key.role is Role.THROAT and any(phrase_in(words_of(c.label.key.of), "meter") for c in table.of([Role.HEAD])):
+        key = Key(Role.HEAD, 2, of=column.header.text)
     if key.role is Role.LENGTH and table.of([Role.TAP]):
         return Key(Role.POSITION)
     if key.role in roles.HEADS and phrase_in(words_of(key.of), "meter") and not (has_spans or table.of(roles.FLOWS)):

@@ -53,7 +53,9 @@ def with_choices(tables: list[Table], spans: tuple[str, ...], dialogue: Dialogue
             (units if kind == "unit" else roles).update(dict.fromkeys((found[1].key, found[1].subject), answer))
         elif (need := parse_label(kind, spans)).role in QUANTITIES and area_named(answer):
             tables, column = _pointed_at(tables, need.key, answer)
-            roles |= dict.fromkeys((column.key, column.subject), _role_for(need.key, kind, column))
+            # Choosing between two values of one name must not choose both.
+            subject = "" if column.label.key == need.key and need.role not in READINGS else column.subject
+            roles |= dict.fromkeys((column.key, subject), _role_for(need.key, kind, column))
         else:
             continue
         dialogue.answer(key)

@@ -166,7 +166,8 @@ class _Scanner:
             is_over_columns = min(above) > min(row) or (len(row) == 1 and not header)
             return not (is_over_columns and (parse_label(text).role in QUANTITIES or is_a_name or spelled_unit(text)))
         is_over_units = header and all(spelled_unit(cell.text) or is_blank(cell) for cell in header[0].values())
-        has_readings = any(label.role in READINGS and label.unit for label in self._labels([above]).values())
+        units = [label.unit for label in self._labels([above]).values() if label.role in READINGS]
+        has_readings = any(units) or len(units) > 1
         return bool(named_values(above.values())[0]) and not is_over_units and not has_readings
 
     def _is_named_value(self, row: Row, header: list[Row]) -> bool:

@@ -97,7 +97,7 @@ def _key_of_a_part(words: Words, dimension: Dimension | None) -> Key | None:
     """Of a header that also names a pipe or a fitting: "Pressure drop, globe valve", "Elbow h1", "Elbow (mm)"."""
     if not phrase_in(words, "straight", "material", "surface", "size", "fitting"):
         return None
-    for role in (Role.DROP, Role.HEAD, Role.FLOW, Role.TIME, *AMOUNTS):
+    for role in (Role.DROP, Role.HEAD, Role.FLOW, Role.TIME, *AMOUNTS * bool(dimension)):
         known = (ROLES[role].words - LISTS["straight"]) | LISTS["upstream"] | LISTS["downstream"] | LISTS["repeat"]
         own = tuple(word for at, word in enumerate(words) if word in known or (at and _is_a_number(word)))
         part = without(tuple(word for word in words if word not in own), "filler")
@@ -169,5 +169,5 @@ def _numbered(role: Role, numbers: list[int]) -> Key | None:
     if role is Role.DROP and len(numbers) == 1 and 0 < numbers[0] // 10 < numbers[0] % 10:
         numbers = list(divmod(numbers[0], 10))
     if role in HEADS and len(numbers) == 2:
-        return Key(Role.DROP, numbers[0], numbers[1]) if numbers[0] < numbers[1] else Key(Role.RESULT)
+        return Key(Role.DROP, numbers[0], numbers[1]) if numbers[0] != numbers[1] and numbers[1] else Key(Role.RESULT)
     return Key(role, numbers[0]) if role in _NUMBERED and len(numbers) == 1 else None

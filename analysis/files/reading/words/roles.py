@@ -79,7 +79,8 @@ class Key(NamedTuple):
     def __str__(self) -> str:
         """As a header that means this key."""
         taps = f"{self.number}-{self.to}" if self.to else "" if self.number is None else str(self.number)
-        return " ".join(filter(None, (self.of, self.part, self.role, taps, f"reading {self.repeat}" * bool(self.repeat))))
+        repeat = f"reading {self.repeat}" if self.repeat else ""
+        return " ".join(filter(None, (self.of, self.part, self.role, taps, repeat)))
 
 
 QUANTITIES: dict[Role, Quantity] = {

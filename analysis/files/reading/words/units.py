@@ -12,6 +12,8 @@ _LONGEST_UNIT = 28
 _SUPERSCRIPT_RUN = re.compile("⁻?[⁰¹²³⁴-⁹]+")
 # A program's column name cannot hold a slash: "m3s", "Lmin", "kgh".
 _RUN_TOGETHER = re.compile(r"^((?:[cd]?m|ft|in)\^?3|m?l|kg|gal(?=m|h))(s|sec|min|hr?)$", re.IGNORECASE)
+# The end of "h_m (m)" or "dh_c_m", which are not in mm and cm.
+_SUBSCRIPT_THEN_UNIT = re.compile(r"[cdhkm][ _,]+(?:m|l|g|pa|bar)\b|[a-z][ _,]*[(\[{](?!h2|hg|w|of)", re.IGNORECASE)
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _POWER_OF_TEN = re.compile(r"[x×*]?\s*(?:(?<![\d.])10\s*(?:\^\s*\(?([-+]?\d{1,2})\)?|(-\d{1,2}))|\b1?e([-+]\d{1,2}))")
 _GAP = re.compile(r"[ ,/_:-]+|(?<=[a-z]{3})\.|(?=°)|(?<=\d)(?=[a-zA-Z\"])")
@@ -58,7 +60,7 @@ def spelled_unit(text: str) -> str:
     >>> spelled_unit("m3 s-1"), spelled_unit("Lmin"), spelled_unit("[mm]"), spelled_unit("Q")
     ('m3/s', 'L/min', 'mm', '')
     """
-    if len(text) > _LONGEST_UNIT:
+    if len(text) > _LONGEST_UNIT or _SUBSCRIPT_THEN_UNIT.match(text):
         return ""
     text = re.sub(r"^in (?=\S)(?!h2[o0]|hg|of|w)", "", plain_text(text).strip(" ()[]{}/,:"), flags=re.IGNORECASE)
     text = re.sub(r"^lit\b", "L", text, flags=re.IGNORECASE)

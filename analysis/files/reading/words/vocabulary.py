@@ -28,6 +28,9 @@ _DATA = tomllib.loads(Path(__file__).with_name("vocabulary.toml").read_text("utf
 ROLES = {Role(role): _entry(**entry) for role, entry in _DATA["roles"].items()}
 LISTS = {name: frozenset(phrases.split(", ")) for name, phrases in _DATA["words"].items()}
 _SYNONYMS = {other: word for word, others in _DATA["synonyms"].items() for other in others.split(", ")}
+_ROLE_WORDS = frozenset(word for entry in ROLES.values() for word in entry.words)
+# "h_f" is the symbol "hf".
+_SUBSCRIPTED = re.compile(r"(?<![a-z])(d?[a-z])_([a-z]{1,4})(?![a-z])")
 _DELTA = re.compile(r"(?:[δ∆]|(?<![a-z])delta)[ _]*(?=[a-z])")
 
 
@@ -38,6 +41,7 @@ def words_of(text: str) -> Words:
     (('dp', 'steel', '2'), ('head', 'loss'))
     """
     folded = _DELTA.sub(" d", plain_text(in_english(text)).casefold().replace("h2o", " water "))
+    folded = _SUBSCRIPTED.sub(lambda s: s[1] + s[2] if s[1] + s[2] in _ROLE_WORDS else s[0], folded)
     return tuple(_SYNONYMS.get(word, word) for word in re.findall(r"[0-9]+|[^\W\d_]+|⌀", folded))
 
 
