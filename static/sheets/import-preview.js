@@ -92,8 +92,10 @@ async function update(name = "update", value = "", thenShow = "") {
     if (!signal.aborted) reportFailure();
     return;
   }
-  if (thenShow) document.getElementById(thenShow)?.focus({ preventScroll: thenShow === "questions" && isSideBySide() });
-  showLikeliest();
+  // While there is something to point at, the user stays in the grid, and that stays where it was scrolled to.
+  const next = thenShow && form.querySelector(".has-need") ? "your-file" : thenShow;
+  if (next) document.getElementById(next)?.focus({ preventScroll: name !== "update" && isSideBySide() });
+  if (name === "update" && next) showLikeliest();
 }
 
 function isSideBySide() {
@@ -107,6 +109,11 @@ function showLikeliest() {
   if (!(cell instanceof HTMLElement) || !grid) return;
   const isInView = cell.offsetLeft >= grid.scrollLeft && cell.offsetLeft + cell.offsetWidth <= grid.scrollLeft + grid.clientWidth;
   if (!isInView) grid.scrollLeft = cell.offsetLeft - grid.clientWidth / 2;
+}
+
+function showGrid() {
+  if (!isSideBySide()) document.getElementById("your-file")?.scrollIntoView({ block: "nearest" });
+  showLikeliest();
 }
 
 function reportFailure() {
@@ -123,7 +130,8 @@ form.addEventListener("input", ({ target }) => {
   if (pointing instanceof HTMLInputElement) pointing.checked = true;
   markStale();
   const isTyping = target instanceof HTMLInputElement && target.type === "text";
-  timer = setTimeout(update, isTyping ? TYPING_PAUSE_MS : 0);
+  const startsPointing = pointing || (target instanceof HTMLInputElement && target.name === "need");
+  timer = setTimeout(() => void update().then(() => startsPointing && showGrid()), isTyping ? TYPING_PAUSE_MS : 0);
 });
 
 form.addEventListener("submit", (event) => {

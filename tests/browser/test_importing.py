@@ -1,12 +1,13 @@
+import pytest
 from playwright.sync_api import expect
 
-from pipeweb.sheets.models import Run
+from analysis.rigs.presets import THREE_PIPE
 from tests.analysis.files.as_saved import AS_SAVED, one_pipe_rig
-from tests.analysis.files.files import assert_as_saved
-from tests.browser.pages import DESKTOP, overflows_sideways, serious_violations
-from tests.known import CASES, assert_gives
+from tests.analysis.files.test_writing import filled_in
+from tests.browser.pages import DESKTOP, drawn_traces, overflows_sideways, serious_violations
+from tests.known import CASES, assert_gives, three_pipe_texts
 
-UNKNOWN = AS_SAVED / "no-known-header.txt"
+THIRTY = CASES / "asks" / "thirty-unknown-columns.xlsx"
 
 
 def upload(page, files):
@@ -14,43 +15,48 @@ def upload(page, files):
     page.get_by_role("button", name="Preview").click()
 
 
-def test_a_file_is_mapped_by_hand_and_the_next_of_its_layout_needs_no_question(cast, open_page):
+@pytest.mark.parametrize("kind", ["course's", "blank"])
+def test_a_workbook_ends_on_the_plots_with_no_question(cast, open_page, kind):
+    book = (AS_SAVED / "nominal-size.xlsx").read_bytes()
+    if kind == "blank":
+        book, _ = filled_in(THREE_PIPE, three_pipe_texts("three-pipe-timed"))
+    page = open_page(cast.group, f"/sheets/{cast.sheet.pk}/import/")
+    upload(page, {"name": "ours.xlsx", "mimeType": "application/octet-stream", "buffer": book})
+    expect(page.locator("fieldset.question[id]")).to_have_count(0)
+    page.locator("#confirm").click()
+    page.get_by_role("link", name="Results").first.click()
+    assert sum(trace["name"].count(", Re ") for trace in drawn_traces(page, "pressure")) == 9
+    assert drawn_traces(page, "moody")
+
+
+def test_thirty_unknown_columns_take_four_choices_and_the_next_file_none(cast, open_page):
     lab = cast.add_lab(one_pipe_rig())
     first, second = (lab.sheets.get(group=group) for group in (cast.group, cast.other_group))
     page = open_page(cast.instructor, f"/sheets/{first.pk}/import/")
-    upload(page, UNKNOWN)
-    expect(page.get_by_role("status")).to_have_text("2 questions to answer")
+    upload(page, THIRTY)
+    expect(page.get_by_role("status")).to_have_text("2 things still needed")
+    page.get_by_role("button", name="CH11").tap()
+    page.get_by_role("button", name="Undo").tap()
+    expect(page.get_by_role("button", name="Undo")).to_have_count(0)
+    page.get_by_role("button", name="CH12").tap()
+    page.get_by_role("radio", name="L/min", exact=True).tap()
+    expect(page.get_by_role("status")).to_have_text("1 thing still needed")
 
-    # With the keyboard alone. The menu keeps the focus while the page around it changes.
-    role = page.get_by_label("Role of flotteur")
-    role.focus()
-    page.keyboard.type("Flow")
-    expect(page.get_by_label("Unit of flotteur")).to_be_visible()
-    expect(role).to_be_focused()
-    page.keyboard.press("Tab")
-    page.keyboard.type("L/h")
-    expect(page.get_by_role("radio", name="L/h")).to_be_checked()
-
-    page.get_by_label("Role of colonne").select_option(label="Drop, Δh or Δp")
-    page.get_by_label("Unit of colonne").select_option("mm")
-    for question, answer in (("inside diameter", "20 mm"), ("length between", "1.5 m"), ("temperature", "20 C")):
-        page.get_by_role("group", name=question).get_by_label("Type it").fill(answer)
-    results = page.locator("#resulting tbody tr").first.locator(".result")
-    expect(results).to_have_text(["7050", "0.00355"])
-    page.get_by_label("Unit of colonne").select_option("cm")
-    expect(results).to_have_text(["7050", "0.0355"])
+    # By keyboard. The focus stays on a choice while the page around it changes.
+    page.get_by_role("button", name="CH23").press("Enter")
+    unit = page.get_by_role("radio", name="mm", exact=True)
+    unit.press("Space")
+    expect(page.locator("#resulting tbody tr").first.locator(".result")).to_have_text(["21 100", "0.0244"])
+    expect(unit).to_be_focused()
     assert (serious_violations(page), overflows_sideways(page)) == ([], False)
-    page.get_by_role("button", name="Import 12 readings").click()
+    page.get_by_role("button", name="Import").tap()
     expect(page.get_by_text("Imported 12 readings")).to_be_visible()
 
     page = open_page(cast.other_group, f"/sheets/{second.pk}/import/")
-    upload(page, {"name": "b.txt", "mimeType": "text/plain", "buffer": UNKNOWN.read_bytes() + b"\n2000 28\n"})
-    expect(page.locator("#resulting")).to_contain_text("20 C is taken from the saved mapping")
-    page.get_by_role("button", name="Import 14 readings").click()
-    expect(page.get_by_text("Imported 14 readings")).to_be_visible()
-    for sheet in (first, second):
-        runs = Run.objects.filter(sheet=sheet).order_by("number").values("reynolds", "friction_factor")
-        assert_as_saved({"runs": runs[:4]}, "no-known-header")
+    upload(page, THIRTY)
+    page.get_by_role("button", name="Import").tap()
+    expect(page.get_by_text("Imported 12 readings")).to_be_visible()
+    assert first.texts() == second.texts()
 
 
 def test_one_answer_serves_a_whole_classs_files(cast, open_page):

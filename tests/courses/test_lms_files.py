@@ -112,7 +112,7 @@ def test_a_workbooks_roster_is_found_among_its_sheets():
         (b"a" * (5 * 2**20 + 1), "5 MB"),
         (b"%PDF-1.7 and more", "PDF"),
         (b"PK\x03\x04 broken", "damaged"),
-        (b"Name\nAna \x81\xe9", "character set"),
+        (bytes(range(256)), "not a table of text"),
     ],
     ids=lambda value: str(value)[:20],
 )

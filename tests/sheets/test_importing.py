@@ -6,6 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from analysis.rigs.presets import SMALL_BORE
 from pipeweb.sheets import service
+from tests.analysis.files.as_saved import one_pipe_rig
 from tests.cast import client_for
 from tests.known import CASES, assert_gives
 
@@ -51,7 +52,7 @@ def test_pasted_cells_go_through_their_questions(cast):
     sheet = cast.add_lab(SMALL_BORE).sheets.get(group=cast.group)
     client, url = client_for(cast.group), f"/sheets/{sheet.pk}/import/"
     asked = client.post(url, {"text": "\tvolume (mL)\ttime (s)\tdh\r\n1\t230\t10.4\t232\r\n"})
-    assert "Row 2, column D" in asked.text
+    assert "“dh” (D1): it has no unit" in asked.text
     preview = client.post(url, carried(asked) | {"answer:unit:D1": ["cm", ""]})
     client.post(url, carried(preview))
     assert sheet.texts() == {"p1s2r1.volume": "230", "p1s2r1.time1": "10.4", "p1s2r1.drop2": "232 cm"}
@@ -94,3 +95,22 @@ def test_a_locked_sheet_takes_no_import(cast):
     service.set_locked(cast.sheet.pk, True)
     refused = client_for(cast.instructor).post(f"/api/v1/sheets/{cast.sheet.pk}/import/", {"file": upload()})
     assert (refused.status_code, cast.sheet.edits.count()) == (409, 0)
+
+
+def test_runs_that_only_the_sheet_has_are_shown_and_kept_or_deleted(cast):
+    sheet = cast.add_lab(one_pipe_rig()).sheets.get(group=cast.group)
+    cast.fill({f"p1s1r{run}.{name}": "9" for run in range(1, 5) for name in ("meter1", "drop2")}, sheet)
+    client, url = client_for(cast.group), f"/sheets/{sheet.pk}/import/"
+    preview = client.post(url, {"text": "Q (L/s),dh (mm)\n0.1,10\n0.2,40\n0.3,90"})
+    assert [source for _, source, _ in preview.context["runs"].rows][2:] == ["from cell A4", "not in the file"]
+    preview = client.post(url, carried(preview) | {"answer:other runs": "delete", "update": ""})
+    assert len(preview.context["runs"].rows) == 3
+    client.post(url, carried(preview))
+    sheet.refresh_from_db()
+    assert [run.head_drop for run in sheet.results.runs] == [0.01, 0.04, 0.09]
+
+
+def test_the_api_refuses_an_answer_that_nothing_takes(cast):
+    sent = {"file": upload(), "answers.reversed": "yes"}
+    refused = client_for(cast.group).post(f"/api/v1/sheets/{cast.sheet.pk}/import/", sent)
+    assert (refused.status_code, "reversed=yes" in refused.text, cast.sheet.texts()) == (400, True, {})

@@ -2,20 +2,29 @@
 
 import html
 import re
+from dataclasses import replace
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 
-from analysis.rigs.presets import PRESETS
+from analysis.files.reading.questions import Dialogue
+from analysis.files.reading.reader import OpenFile
+from analysis.physics.fluids import WATER, Fluid
+from analysis.rigs.presets import PRESETS, THREE_PIPE
+from analysis.rigs.rig import Pipe
 from pipeweb.courses.models import Course
+from pipeweb.labs.creating import copy_labs
 from pipeweb.labs.models import ResultsPolicy
 from pipeweb.sheets import service
+from pipeweb.sheets.importing.mappings import mappings_of
 from tests.analysis.files.as_saved import ANSWERS, AS_SAVED, FILES, one_pipe_rig, preset_of
-from tests.analysis.files.files import assert_as_saved, assert_holds
+from tests.analysis.files.files import assert_as_saved, assert_holds, case_rows, workbook
 from tests.cast import client_for
-from tests.known import CASES, assert_gives, fittings_case
+from tests.known import CASES, assert_gives, fittings_case, three_pipe_texts
 
 HEADER, *ROWS = (CASES / "three-pipe.csv").read_text(encoding="utf-8").splitlines()
+FLUIDS = {"air-not-named": Fluid("air"), "remark-beside-constants": Fluid("water", per_run=True)}
 
 
 def carried(response):
@@ -34,9 +43,15 @@ def uploaded(client, sheet, path, **fields):
 def test_every_file_as_it_was_saved_and_every_fittings_sheet_gives_its_answer_by_upload(cast):
     client = client_for(cast.group)
     for path in FILES:
-        rig = PRESETS.get(preset_of(path.stem)) or one_pipe_rig(temperature_per_run=True)
+        fluid = FLUIDS.get(path.stem, WATER)
+        rig = PRESETS.get(preset_of(path.stem)) or one_pipe_rig(temperature_per_run=True, fluid=fluid)
+        answers = ANSWERS.get(path.stem, {})
+        if path.stem == "tube-per-plain-sheet":
+            rig = replace(rig, pipes=tuple(map(Pipe, "ABC")))
+            answers = answers | {f"pipe:Sheet{number}": name for number, name in enumerate("ABC", 1)}
         sheet = cast.add_lab(rig).sheets.get(group=cast.group)
-        assert uploaded(client, sheet, path, answers=ANSWERS.get(path.stem, {})).json()["questions"] == []
+        reply = uploaded(client, sheet, path, answers=answers).json()
+        assert reply.get("questions") == [], (path.name, reply)
         assert_as_saved(sheet.results.to_json(), path.stem)
     for name in ("air", "bends", "meters", "valve"):
         sheet = cast.add_lab(fittings_case(name)[0]).sheets.get(group=cast.group)
@@ -44,15 +59,17 @@ def test_every_file_as_it_was_saved_and_every_fittings_sheet_gives_its_answer_by
         assert_holds(sheet.results.to_json(), name)
 
 
-def test_only_staff_save_a_mapping_and_it_never_replaces_a_sheets_own_temperature(cast):
+def test_only_staff_save_a_mapping_and_it_brings_no_temperature(cast):
     lab, path = cast.add_lab(one_pipe_rig()), AS_SAVED / "no-known-header.txt"
     mine, other = (lab.sheets.get(group=group) for group in (cast.group, cast.other_group))
     saving = {"answers": ANSWERS[path.stem], "remember": True}
     assert (uploaded(client_for(cast.group), mine, path, **saving).status_code, mine.texts()) == (403, {})
     uploaded(client_for(cast.ta), mine, path, **saving)
-    cast.fill({"temperature": "25"}, other)
     assert uploaded(client_for(cast.other_group), other, path).json()["imported"]
-    assert other.texts() == mine.texts() | {"temperature": "25"}
+    assert other.texts() == {key: text for key, text in mine.texts().items() if key != "temperature"}
+    assert "<summary>flotteur | colonne</summary>" in client_for(cast.ta).get(f"/labs/{lab.pk}/import/").text
+    copy_labs(cast.course, next_term := Course.objects.create(name="Fluid Mechanics", term="Fall"))
+    assert mappings_of(next_term.labs.get(copied_from=lab)) == mappings_of(lab) != {}
     client_for(cast.ta).post(f"/labs/{lab.pk}/import/", {"forget": lab.import_mappings.get().layout})
     assert uploaded(client_for(cast.other_group), other, path).status_code == 400
 
@@ -72,7 +89,7 @@ def class_file(*groups):
 def test_one_file_with_a_group_column_fills_each_groups_sheet_or_none(cast):
     client, url = client_for(cast.instructor), f"/labs/{cast.lab.pk}/import/"
     preview = client.post(url, {"files": [class_file("1", "Team 2", "7")]})
-    assert [part.sheet for part, _ in preview.context["rows"]] == [cast.sheet, cast.other_sheet, None]
+    assert [part.sheet for part, *_ in preview.context["rows"]] == [cast.sheet, cast.other_sheet, None]
     assert client.post(url, carried(preview)).status_code == 200
     preview = client.post(url, carried(preview) | {"to:0/7": "out", "update": ""})
     confirmed = carried(preview) | {"to:0/7": "out"}
@@ -88,7 +105,7 @@ def test_one_file_with_a_group_column_fills_each_groups_sheet_or_none(cast):
 def test_a_ta_imports_into_their_own_sections_and_adds_no_term(cast):
     sent = {"files": [class_file("1", "2")], "to:0/2": cast.other_sheet.pk, "term": "Fall 2024"}
     preview = client_for(cast.ta).post(f"/labs/{cast.lab.pk}/import/", sent)
-    assert ([part.sheet for part, _ in preview.context["rows"]], preview.context["whole"].term) == (
+    assert ([part.sheet for part, *_ in preview.context["rows"]], preview.context["whole"].term) == (
         [cast.sheet, None],
         "",
     )
@@ -108,3 +125,74 @@ def test_an_earlier_term_becomes_an_archived_course_on_the_same_bench(cast):
 @pytest.mark.parametrize(("sent", "cause"), [({}, "Choose one file"), ({"held": "[[1]]"}, "damaged")])
 def test_a_class_import_with_no_files_says_so(cast, sent, cause):
     assert cause in client_for(cast.ta).post(f"/labs/{cast.lab.pk}/import/", sent).text
+
+
+def named_file(headers, *names):
+    rows = [f"{headers},{HEADER}", *(f"{name},{row}" for name in names for row in ROWS)]
+    return SimpleUploadedFile("class.csv", "\n".join(rows).encode())
+
+
+def parts_in(preview):
+    return [part for part, *_ in preview.context["rows"]]
+
+
+def test_rows_of_another_section_never_go_to_ones_own_group_of_that_name(cast):
+    cast.other_section.groups.create(name="Group 1")
+    client, url = client_for(cast.ta), f"/labs/{cast.lab.pk}/import/"
+    preview = client.post(url, {"files": [named_file("section,group", "Tuesday,1")]})
+    (part,) = parts_in(preview)
+    assert (part.sheet, part.problem) == (None, "This is of Tuesday, which is not one of your sections.")
+    client.post(url, carried(preview))
+    sent = {"file": named_file("section,group", "Tuesday,1")}
+    assert "answers.group" in client.post(f"/api/v1/sheets/{cast.sheet.pk}/import/", sent).json()["fields"]
+    assert cast.sheet.texts() == {}
+
+
+@pytest.mark.parametrize(
+    ("sections", "titles"),
+    [
+        (("Monday", "Tuesday"), ("Monday Group 2", "Tuesday - Team 2")),
+        (("1", "2"), ("Section 1, Group 2", "Section 2, Group 2")),
+        (("Section 1", "Section 2"), ("Sec 1 Group 2", "Group 2, Section 2")),
+    ],
+)
+def test_worksheets_and_columns_find_their_groups_by_section(cast, sections, titles):
+    for section, name in zip((cast.section, cast.other_section), sections, strict=True):
+        section.name = name
+        section.save()
+    sheets = [cast.lab.sheets.get(group=cast.section.groups.create(name="Group 2")), cast.other_sheet]
+    book = SimpleUploadedFile("class.xlsx", workbook(**dict.fromkeys(titles, case_rows("three-pipe"))))
+    for file in (book, named_file("section,group", *(f"{name.split()[-1]},2" for name in sections))):
+        preview = client_for(cast.instructor).post(f"/labs/{cast.lab.pk}/import/", {"files": [file]})
+        assert [part.sheet for part in parts_in(preview)] == sheets
+
+
+def test_a_bench_column_puts_each_group_on_its_bench(cast):
+    first, second = cast.lab.benches.get(), cast.lab.benches.create(name="Bench 2")
+    client, url = client_for(cast.instructor), f"/labs/{cast.lab.pk}/import/"
+    client.post(url, carried(client.post(url, {"files": [named_file("group,bench", "1,2", f"2,{first.name}")]})))
+    assert [cast.lab.sheets.get(pk=sheet.pk).bench for sheet in (cast.sheet, cast.other_sheet)] == [second, first]
+
+
+def test_an_earlier_term_in_a_lab_of_two_benches_is_shown_and_can_be_deleted(cast):
+    cast.lab.benches.create(name="Bench 2")
+    cast.fill(three_pipe_texts() | {"bench": str(cast.lab.benches.last().pk)})
+    client, url = client_for(cast.instructor), f"/labs/{cast.lab.pk}/import/"
+    preview = client.post(url, {"files": [class_file("A", "B")], "term": "Fall 2024"})
+    assert not any(part.is_ready for part in parts_in(preview))
+    preview = client.post(url, carried(preview) | {"bench": "Bench 2", "update": ""})
+    shown = client.post(url, carried(preview) | {"bench": "Bench 2"}, follow=True)
+    assert "Fall 2024" in str(shown.context["term_rows"])
+    course = Course.objects.get(term="Fall 2024")
+    assert reverse("course-delete", args=[course.pk]) in client.get(url).text
+    for each in (course, cast.course):
+        client.post(reverse("course-delete", args=[each.pk]))
+    assert list(Course.objects.filter(name=course.name)) == [cast.course]
+
+
+def test_an_export_of_more_rows_than_another_file_may_have_comes_back(cast):
+    cast.fill(three_pipe_texts())
+    header, *rows = client_for(cast.instructor).get(f"/labs/{cast.lab.pk}/files/readings.csv").getvalue().splitlines()
+    export = b"\n".join([header, *(row.replace(b"Group 1", b"Group %d" % n) for n in range(800) for row in rows)])
+    file = OpenFile(export, THREE_PIPE, Dialogue(), {})
+    assert (len(file.groups), file.cells(file.groups[-1], Dialogue(), {}).texts) == (800, three_pipe_texts())

@@ -59,10 +59,10 @@ class Menu:
 
 
 def need_in_hand(dialogue: Dialogue, posted: QueryDict) -> Question | None:
-    """The one that the user chose while it is open, and else the first that must be pointed at."""
-    chosen = "" if "point" in posted else posted.get("need", "")
+    """The one that the user chose or took back, while it is open, and else the first that must be pointed at."""
+    chosen = "" if "point" in posted else posted.get("undo") or posted.get("need", "")
     pointing = [question for question in dialogue.unanswered if question.points]
-    pointing += [Question(ROLE_PREFIX, "", optional=True)]
+    pointing += [Question(ROLE_PREFIX, "Which column or cell holds that?", optional=True)]
     first = next((question for question in pointing if not question.optional), None)
     return next((question for question in pointing if question.key == chosen), first)
 
@@ -72,15 +72,18 @@ def choices_context(dialogue: Dialogue, tables: list[Table], rig: Rig, posted: Q
         ShownQuestion(q, dialogue.answers.get(key, ""), key in dialogue.waiting) for key, q in dialogue.raised.items()
     ]
     return {
-        "questions": sorted(
-            questions, key=lambda each: (each.question.optional, not each.question.points, each.question.key)
-        ),
+        "questions": sorted(questions, key=lambda each: _place_in_list(each.question)),
         "role": posted.get("role", ""),
         "roles": _roles(rig),
         "answered": list(_answered(dialogue)),
         "menus": list(_menus(dialogue, tables, rig))[:_MOST_MENUS],
         "skipped": dialogue.answers.get("skip", ""),
     }
+
+
+def _place_in_list(question: Question) -> tuple[bool, bool, bool, str]:
+    """The same whatever has been answered, so that nothing moves under the user's finger."""
+    return question.optional, not question.points, question.key != Role.FLOW, question.key
 
 
 def _answered(dialogue: Dialogue) -> Iterator[tuple[str, str]]:

@@ -11,10 +11,12 @@ from pipeweb.courses.structure import check_size, create_course
 from pipeweb.labs.models import Lab
 from pipeweb.sheets.models import Edit, Reading, Source
 
+_SECTION = "Imported"
+
 
 def create_term(instructor: User, old: Lab, term: str, group_names: Sequence[str]) -> Lab:
     check_size(1, len(group_names))
-    course = create_course(instructor, old.course.name, term, ["Imported"], 0)
+    course = create_course(instructor, old.course.name, term, [_SECTION], 0)
     course.archived, course.simulated = True, old.course.simulated
     course.save()
     section, counts = course.sections.get(), Counter[str]()
@@ -29,7 +31,7 @@ def _imported_terms() -> QuerySet[Course]:
     """No student was in such a course, and no group entered anything."""
     edits = Edit.objects.filter(sheet__lab__course=OuterRef("pk"))
     is_imported = Exists(edits.filter(source=Source.IMPORTED)) & ~Exists(edits.filter(user=None))
-    return Course.objects.filter(is_imported, archived=True, students=None)
+    return Course.objects.filter(is_imported, archived=True, students=None, sections__name=_SECTION)
 
 
 def terms_imported_into(lab: Lab, instructor: User) -> QuerySet[Course]:

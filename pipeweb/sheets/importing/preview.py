@@ -44,6 +44,7 @@ def attempt_context(attempt: Attempt, lab: Lab, posted: QueryDict, *, with_resul
     context = choices_context(dialogue, tables, lab.rig, posted) | {
         "attempt": attempt,
         "need": need.key if need else "",
+        "prompt": need.message if need else "",
         "grids": shown_grids(file.grids, tables, dialogue, list(need.options if need else ())) if file else [],
         "has_mapping": has_choices(dialogue.mapping, dialogue.remembered),
     }

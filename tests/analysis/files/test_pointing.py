@@ -5,9 +5,12 @@ import json
 import pytest
 
 from analysis.cli import main
+from analysis.files.reading.saved_mappings import read_mappings
+from analysis.reduction.reduce import reduce_sheet
 from analysis.rigs.presets import THREE_PIPE
 from tests.analysis.files.as_saved import ANSWERS, AS_SAVED, FILES, one_pipe_rig, preset_of
-from tests.analysis.files.files import assert_as_saved, course_workbook, questions, read_cells, results, workbook
+from tests.analysis.files.files import assert_as_saved, course_workbook, questions, read, read_cells, results, workbook
+from tests.known import CASES
 
 GIVEN = "diameter,10 mm\nlength,0.5 m\ntemperature,20 C\n"
 SIZES = {"diameter": "10 mm", "length": "0.5 m"}
@@ -143,3 +146,20 @@ def test_a_mapping_does_not_keep_which_pipe_unnamed_runs_are_on():
     (question,) = questions(table, rig, reader=read_cells)
     mappings = read_cells(table, rig, {question.key: "Small PVC"}).mappings
     assert questions(table, rig, reader=lambda text, rig, _: read_cells(text, rig, {}, mappings)) == (question,)
+
+
+def test_a_format_2_mapping_offers_its_temperature_and_reports_an_answer_that_has_no_question():
+    mappings = read_mappings((CASES / "format-2-mapping.json").read_bytes())
+    file = read((AS_SAVED / "no-known-header.txt").read_bytes(), mappings=mappings)
+    (question,) = file.questions
+    assert (question.key, list(question.options), "temperature" in file.texts) == ("temperature", ["20 C"], False)
+    assert reduce_sheet(file.sheet).runs[0].friction_factor == pytest.approx(0.0355, rel=2e-3)
+    table = "Q (mL/s),dh 1 (m),dh 2 (m)\n50,0.1,0.8"
+    assert "has no question here" in read(table, answers={"drop": "C1"}, mappings=mappings).said
+
+
+def test_a_new_mapping_holds_no_temperature():
+    file = read((AS_SAVED / "no-known-header.txt").read_bytes(), answers=ANSWERS["no-known-header"])
+    assert [sorted(mapping.values()) for mapping in file.mappings.values()] == [
+        ["1.5 m", "20 mm", "dh (cm)", "flow (L/h)", "read"]
+    ]

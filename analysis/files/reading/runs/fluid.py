@@ -1,11 +1,15 @@
 """The fluid of a file's runs: the rig's, one that the file or an answer names, or water."""
 
+import re
+from dataclasses import replace
+
 from analysis.files.reading.questions import Question, TableError, quoted
 from analysis.files.reading.runs.job import Job
 from analysis.files.reading.runs.meanings import mention
 from analysis.files.reading.runs.numbers import FileReading, read_column
 from analysis.files.reading.tables.table import Table
-from analysis.files.reading.words.roles import Role
+from analysis.files.reading.words.labels import parse_label
+from analysis.files.reading.words.roles import UNUSED, Role
 from analysis.files.reading.words.vocabulary import phrase_in, words_of
 from analysis.physics.fluids import WATER, Fluid
 from analysis.physics.units import Dimension
@@ -23,9 +27,8 @@ _FLUIDS = {"water": "Water", "air": "Air at standard pressure", "other": "Anothe
 def fluid_of(job: Job, tables: list[Table]) -> Fluid:
     """A fluid that is `per_run` has the file's own density and viscosity."""
     rig, answer = job.rig, job.dialogue.answer("fluid", "which fluid").casefold()
-    names = {cell.text.casefold() for table in tables for column in table.of([Role.FLUID]) for cell in column.cells} - {
-        ""
-    }
+    columns = [column for table in tables for column in table.of([Role.FLUID])]
+    names = {cell.text.casefold() for column in columns for cell in column.cells if cell.text}
     if len(names) > 1 and not answer:
         raise TableError(f"The file names {len(names)} fluids, and can hold runs of only one.")
     name = answer or next(iter(names), "")
@@ -48,6 +51,16 @@ def fluid_of(job: Job, tables: list[Table]) -> Fluid:
     if name in ("", "water") or (name == "air" and not has_both):
         return Fluid("air") if name == "air" else WATER
     return Fluid("fluid" if name == "other" else name[:40], per_run=True)
+
+
+def with_its_properties(table: Table, fluid: Fluid) -> Table:
+    """An "Air temperature" is the room's, unless air is what flows."""
+    columns = []
+    for column in table.columns:
+        label = parse_label(re.sub(re.escape(fluid.name), "", column.header.text, flags=re.IGNORECASE).strip())
+        is_its_own = column.role in UNUSED and not column.is_chosen and label.role in (Role.TEMPERATURE, *PROPERTIES)
+        columns.append(replace(column, label=label) if is_its_own else column)
+    return table.with_columns(columns)
 
 
 def _may_be_waters(reading: FileReading) -> bool:

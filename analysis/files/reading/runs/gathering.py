@@ -5,7 +5,7 @@ from itertools import groupby
 from analysis.files.reading.questions import TableError
 from analysis.files.reading.runs import needs
 from analysis.files.reading.runs.choosing import holds_heads_of, tables_in_use
-from analysis.files.reading.runs.fluid import PROPERTIES, fluid_of
+from analysis.files.reading.runs.fluid import PROPERTIES, fluid_of, with_its_properties
 from analysis.files.reading.runs.job import Job
 from analysis.files.reading.runs.joining import identity, with_repeats_joined, with_taps_joined
 from analysis.files.reading.runs.meanings import allow_for_meanings, settle_bores
@@ -32,6 +32,8 @@ def gather(job: Job) -> tuple[list[FilePipe], list[Record]]:
     chosen, others = tables_in_use(job)
     beside = [table for table in others if not table.has_runs]
     job.count, job.fluid = len(chosen), fluid_of(job, chosen + beside)
+    if not job.fluid.is_water:
+        chosen, beside = ([with_its_properties(table, job.fluid) for table in own] for own in (chosen, beside))
     values = [line for table in beside for line in with_taps_joined(records_of(job, table))]
     has_amount = any(value.filled(*AMOUNTS) for value in values) or any(role in dialogue.answers for role in AMOUNTS)
     by_table = dict(_runs_of(job, table, others, has_amount) for table in chosen)

@@ -9,7 +9,6 @@ from analysis.files.reading.questions import Question, TableError, quoted
 from analysis.files.reading.runs.job import Job
 from analysis.files.reading.runs.numbers import FileReading
 from analysis.files.reading.runs.records import Record
-from analysis.files.reading.words.labels import parse_label
 from analysis.files.reading.words.names import sizes_in
 from analysis.files.reading.words.roles import FLOWS, HEADS, Key, Role
 from analysis.files.reading.words.vocabulary import phrase_in, without, words_of
@@ -120,7 +119,7 @@ def _gauge_density(job: Job, key: str, cause: str) -> float | None:
 def settle_bores(job: Job, records: list[Record]) -> None:
     """A diameter may be an outside or a nominal one by the words beside it, or by being a trade size."""
     firsts: dict[object, tuple[str, str]] = {}
-    for record in (record for record in records if record.value(Role.DIAMETER)):
+    for record in (record for record in records if _BORE in record.filled(Role.DIAMETER)):
         reading = record.readings[_BORE]
         if (alike := (record.pipe, reading.text)) not in firsts:
             firsts[alike] = f"bore:{reading.spot.address}", _doubt_of_bore(job, record, reading)
@@ -129,7 +128,8 @@ def settle_bores(job: Job, records: list[Record]) -> None:
             continue
         answer = job.dialogue.answer(key, f"bore of {quoted(reading.spot.text)} {record.pipe}")
         typed = read("", answer, values.DIAMETER, reading.unit.symbol)
-        options = {"bore": "It is the inside diameter"} | ({"nominal": "Use the rig’s diameter"} if job.rig else {})
+        options = {"bore": "It is the inside diameter"} if reading.value else {}
+        options |= {"nominal": "Use the rig’s diameter"} if job.rig else {}
         message = f"{reading.spot.place}: {quoted(reading.text)} may not be the inside diameter. {cause}What is that?"
         (job.dialogue.settle if answer in options or typed.value else job.dialogue.ask)(
             Question(key, message, options, "20 mm")
@@ -137,23 +137,26 @@ def settle_bores(job: Job, records: list[Record]) -> None:
         if typed.value:
             record.readings[_BORE] = reading.changed_to(typed.value, typed.unit)
         elif answer != "bore" and job.rig:
-            size = reading.unit.from_si(reading.value or 0)
-            record.texts.setdefault(Key(Role.SIZE), f"{size:g} {reading.unit.symbol}")
+            size = f"{reading.unit.from_si(reading.value):g} {reading.unit.symbol}" if reading.value else ""
+            record.texts.setdefault(Key(Role.SIZE), size)
             record.readings[_BORE] = reading if answer != "nominal" else replace(reading, value=None, text="")
 
 
 def _doubt_of_bore(job: Job, record: Record, reading: FileReading) -> str:
     pipes, size, spot = job.rig.pipes if job.rig else (), reading.value or 0, reading.spot
+    if not size:
+        return "Words stand beside it. " * bool(phrase_in(words_of(spot.text), "outside"))
     if phrase_in(words_of(reading.column.header.text), "inside") or reading.column.is_chosen:
         return ""
     if any(math.isclose(pipe.diameter or 0, size, rel_tol=1e-3) for pipe in pipes):
         return ""
     row = next(grid.rows[spot.row] for grid in job.file.grids if grid.sheet == spot.sheet)
-    beside = {cell.text for cell in row.values() if cell.column > spot.column and record.table.is_value}
+    beside = {cell.text for cell in row.values()}
+    # "Outer diameter, 21 mm" speaks of its own number.
+    names = {column.header.text for table in job.tables for column in table.columns if column.has_numbers}
 
     def is_about_it(text: str) -> bool:
-        is_near = text in beside or phrase_in(without(words_of(text), "inside"), "diameter")
-        return bool(is_near) and parse_label(text).role is Role.UNKNOWN
+        return text not in names and bool(text in beside or phrase_in(without(words_of(text), "inside"), "diameter"))
 
     sold_as = [*(sizes_in(record.pipe) if "DN" in record.pipe else ()), *(pipe.nominal_size or 0 for pipe in pipes)]
     sold_as += [eighths * INCH / 8 for eighths in (3, 4, 6, 8, 10, 12, 16, 20, 24, 32)] * (reading.unit.symbol == "in")

@@ -121,7 +121,7 @@ def _in_order(table: Table, sources: list[Source]) -> Table:
         is_used = own and not ({column.role for column in source} <= {Role.VELOCITY, Role.TIME} and served)
         for column in source:
             cells = tuple(cell if line in own else cell.saying("") for line, cell in enumerate(column.cells))
-            changed[column] = replace(column, cells=cells) if is_used else column.holding(Key(Role.RESULT))
+            changed[column] = replace(column, cells=cells) if is_used else column.holding(Key(Role.OTHER))
         served |= own
     return table.with_columns(changed.get(column, column) for column in table.columns)
 

@@ -60,9 +60,10 @@ def only_runs(job: Job, table: Table) -> Table:
     if has_fitting:
         message = f"Which {noun} of {table.name} are runs of a straight pipe? {FITTINGS_NEED_A_RIG}"
     options = {
-        _listed(table, own): f"{noun.title()} {_listed(table, own)} {kind}".strip() for kind, own in kinds.items()
+        _listed(table, own): f"{noun.title()[: None if own[1:] else -1]} {_listed(table, own)} {kind}".strip()
+        for kind, own in kinds.items()
     }
-    question = Question(key, message, dict(list(options.items())[:12]) | {_ALL: "All of them"}, _listed(table, runs))
+    question = Question(key, message, dict(list(options.items())[:12]) | {_ALL: "All of them"}, next(iter(options), ""))
     areas = [] if answer == _ALL else lines_listed(answer)
     dropped = [line for line in runs if answer != _ALL and not is_listed(table.start_of(line), areas)]
     if dropped == runs:

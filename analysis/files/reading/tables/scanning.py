@@ -11,7 +11,7 @@ from analysis.files.reading.tables.reading_order import rows_in_order
 from analysis.files.reading.tables.table import Table, table_of, with_subjects
 from analysis.files.reading.words.labels import Label, parse_label
 from analysis.files.reading.words.names import fitting_in, names_a_pipe, names_a_series
-from analysis.files.reading.words.roles import FLOWS, NAMES, QUANTITIES, READINGS, Role
+from analysis.files.reading.words.roles import FLOWS, HEADS, NAMES, QUANTITIES, READINGS, Role
 from analysis.files.reading.words.units import spelled_unit
 
 _MOST_HEADER_ROWS = 4
@@ -178,6 +178,8 @@ class _Scanner:
         (column,), labels = values[0].columns, self._labels(header or self.header)
         over, has_unit = labels.get(column.cells[0].column), column.label.unit or not column.cells[0].text[-1].isdigit()
         is_known = column.role not in (*READINGS, *NAMES, Role.UNKNOWN) and len(column.header.text) > 1
+        if column.role is Role.ZERO and over and over.role in HEADS and not has_unit:
+            return False
         if is_known or (column.role in QUANTITIES and has_unit) or not over:
             return True
         return not (header or (self._follows(row) and not self.waiting))
