@@ -6,7 +6,7 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import class_page, engineering, one_save, tablets
+from benchmarks import class_page, engineering, imports, one_save, tablets
 
 # Each takes the scale of the run, from 0 to 1.
 PARTS: dict[str, Callable[[float], None]] = {
@@ -17,6 +17,7 @@ PARTS: dict[str, Callable[[float], None]] = {
     "tablets-sqlite": tablets.full_class,
     "tablets-postgresql": tablets.full_class,
     "class": class_page.class_page_growth,
+    "imports": imports.import_speed,
 }
 _QUICK_SCALE = 0.04
 

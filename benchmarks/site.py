@@ -16,6 +16,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import psutil
+from urllib3 import encode_multipart_formdata
 
 
 @dataclass(frozen=True)
@@ -52,18 +53,20 @@ class Device:
     """One kept-alive connection with its cookies. `seconds` is the time of the last request, to its last byte."""
 
     def __init__(self, site: Site, headers: dict[str, str] | None = None, **cookies: str) -> None:
-        self.connection = HTTPConnection("127.0.0.1", site.port, timeout=60)
+        self.connection = HTTPConnection("127.0.0.1", site.port, timeout=300)
         self.headers, self.cookies = headers or {}, {"csrftoken": "x" * 32} | cookies
         self.seconds = self.last_used = 0.0
 
-    def request(self, path: str, body: object = None) -> bytes:
+    def request(self, path: str, body: Any = None, *, as_form: bool = False) -> bytes:
         headers = self.headers | {
             "Cookie": "; ".join(f"{name}={value}" for name, value in self.cookies.items()),
             "X-CSRFToken": self.cookies["csrftoken"],
             "Accept-Encoding": "gzip",
             "Content-Type": "application/json",
         }
-        payload = None if body is None else json.dumps(body).encode()
+        payload = None if body is None or as_form else json.dumps(body).encode()
+        if as_form:
+            payload, headers["Content-Type"] = encode_multipart_formdata(body)
         # The server closes a connection that has been idle for long.
         if self.connection.sock and time.perf_counter() - self.last_used > 60:
             self.connection.close()

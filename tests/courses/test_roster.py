@@ -92,6 +92,15 @@ def test_a_student_whom_a_group_typed_is_paired_by_name_or_by_the_instructor(cas
     assert places(cast.course) == [("Zoë Müller-Peña", "Monday", "Group 1"), ("Al D'Example", "Monday", "Group 1")]
 
 
+def test_a_preview_names_the_encoding_and_can_change_it(cast):
+    browser, url = client_for(cast.instructor), f"/courses/{cast.course.pk}/students/import/"
+    names = "Last name,First name\nΠαππάς,Νίκος\n".encode("cp1253")
+    preview = browser.post(url, {"file": SimpleUploadedFile("class.csv", names)})
+    assert ('name="encoding"' in preview.text, "Παππάς" in preview.text) == (True, False)
+    again = {"content": preview.context["content"], "encoding": "cp1253", "has_headers": "", "update": ""}
+    assert "Παππάς" in browser.post(url, again | {"column-0": "last_name", "column-1": "first_name"}).text
+
+
 def test_nothing_is_imported_but_what_the_preview_showed(cast):
     browser, url = client_for(cast.instructor), f"/courses/{cast.course.pk}/students/import/"
     preview = browser.post(url, {"file": SimpleUploadedFile("class.csv", "姓,名\n<b>山田</b>,花子".encode())})

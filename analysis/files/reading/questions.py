@@ -57,6 +57,8 @@ class Dialogue:
     warnings: dict[str, None] = field(default_factory=dict)
     # By a column's key, the role and units that it was read with.
     used: dict[str, tuple[str, tuple[str, ...]]] = field(default_factory=dict)
+    # The sheet, row and column of each cell in a line that is not a run.
+    left_out: set[tuple[str, int, int]] = field(default_factory=set)
     _passed_over: dict[str, dict[str, None]] = field(default_factory=dict)
 
     def copy_with(self, more: "Dialogue") -> "Dialogue":

@@ -54,7 +54,8 @@ def _marks_of(column: Column, table: Table, dialogue: Dialogue, likely: list[str
     state = "likeliest" if column.key in likely[:1] else "likely" if column.key in likely else ""
     marks = {}
     for cell in column.cells[:_MOST_LINES]:
-        use = "used" if meaning and cell.text else "unused" if is_value(cell) else ""
+        is_used = meaning and cell.text and _place(cell) not in dialogue.left_out
+        use = "used" if is_used else "unused" if is_value(cell) else ""
         # A size may be one cell of a list.
         target = column.key if table.has_runs or table.is_value or not is_value(cell) else cell.address
         marks[_place(cell)] = ShownCell("", f"{use} {state}", target)

@@ -19,6 +19,7 @@ READ_AT_ONCE = {
     "a volume for each pulse": "Meter constant,2.5 mL/pulse\nFrequency (Hz),dh (m)\n20,0.8\n40,2.4",
     "a turbine": "Flow meter K,400 pulses/L\nTurbine (Hz),dh (m)\n20,0.8\n40,2.4",
     "a Chinese U-tube": "流量 mL/s,倒U型管 左 m,倒U型管 右 m\n50,1,0.2\n100,2.5,0.1",
+    "units in the header and under it": "Q (mL/s),dh (m)\nml/s,(m)\n50,0.8\n100,2.4",
     "subscripts": "Q_act (mL/s),Head loss h_L (m)\n50,0.8\n100,2.4",
     "differences": "ΔV (L),Δt (s),Δh_f (m)\n1,20,0.8\n1,10,2.4",
     "camel case": "flowRateLps,headLossCm\n0.05,80\n0.1,240",

@@ -1,5 +1,6 @@
 """From a text file's bytes to a grid: its encoding, then its delimiter."""
 
+import math
 import re
 from collections.abc import Iterator
 from itertools import islice
@@ -44,7 +45,8 @@ _MOST_LINES = 2**20
 def decode_text(data: bytes, encoding: str = "") -> tuple[str, str]:
     """The text, with its byte-order mark, and the encoding that gives the same bytes again."""
     if not encoding:
-        matches = [match for match in from_bytes(data, cp_isolation=_DETECTED, threshold=1) if "\0" not in str(match)]
+        found = from_bytes(data, cp_isolation=_DETECTED, threshold=math.inf)
+        matches = [each for each in found if "\0" not in str(each) and ("\n" in str(each)) == (b"\n" in data)]
         if not matches:
             raise TableError(_NOT_A_TABLE)
         best = min(matches, key=lambda m: (m.encoding != "utf_8", round(m.chaos, 2), _DETECTED.index(m.encoding)))

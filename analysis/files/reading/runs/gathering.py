@@ -70,6 +70,8 @@ def _runs_of(job: Job, table: Table, others: list[Table], has_amount: bool) -> t
     if table.has_runs and not (lines := only_runs(job, table)).lines:
         raise TableError(f"No run is left in {table.name}.")
     read = without_rivals(job, lines if table.has_runs else table, has_amount=has_amount)
+    if len(read.lines) < len(table.lines):
+        job.dialogue.left_out |= table.places - read.places
     runs, at_no_flow = records_of(job, read), lines_at_no_flow(read)
     for at, run in enumerate(runs):
         run.is_at_no_flow = at % len(read.lines) in at_no_flow
@@ -110,7 +112,8 @@ def _accept(job: Job, run: Record) -> None:
             (job.dialogue.settle if is_answered else job.dialogue.ask)(question)
         place = reading.column.key if reading.spot.row else f"your {reading.cell.replace('_', ' ')}"
         meaning, units = job.dialogue.used.get(place, (reading.column.label.meaning, ()))
-        job.dialogue.used[place] = meaning, tuple(dict.fromkeys(filter(None, (*units, reading.unit.symbol))))
+        unit = "" if any(question.key.startswith("unit:") for question in reading.questions) else reading.unit.symbol
+        job.dialogue.used[place] = meaning, tuple(dict.fromkeys(filter(None, (*units, unit))))
     join_parts(run)
 
 

@@ -59,10 +59,7 @@ def only_runs(job: Job, table: Table) -> Table:
     message = f"The {noun} of {table.name} are not all alike. Which are runs?"
     if has_fitting:
         message = f"Which {noun} of {table.name} are runs of a straight pipe? {FITTINGS_NEED_A_RIG}"
-    options = {
-        _listed(table, own): f"{noun.title()[: None if own[1:] else -1]} {_listed(table, own)} {kind}".strip()
-        for kind, own in kinds.items()
-    }
+    options = {_listed(table, own): f"{_named(table, own)} {kind}".strip() for kind, own in kinds.items()}
     question = Question(key, message, dict(list(options.items())[:12]) | {_ALL: "All of them"}, next(iter(options), ""))
     areas = [] if answer == _ALL else lines_listed(answer)
     dropped = [line for line in runs if answer != _ALL and not is_listed(table.start_of(line), areas)]
@@ -74,7 +71,7 @@ def only_runs(job: Job, table: Table) -> Table:
     kept, zeros = {*runs} - {*dropped}, {*table.lines[1:]} - {*runs}
     apart = [line for line in zeros if not {line - 1, line + 1} & kept and not is_listed(table.start_of(line), areas)]
     if dropped := sorted(dropped + apart * bool(dropped)):
-        job.dialogue.pass_over("as you chose", f"{noun} {_listed(table, dropped)}")
+        job.dialogue.pass_over("as you chose", _named(table, dropped))
     return table.with_lines(sorted(set(table.lines) - set(dropped)))
 
 
@@ -96,6 +93,10 @@ def _listed(table: Table, lines: list[int]) -> str:
     names = [column_letters(start.column) if table.across else str(start.row) for start in starts]
     stretches = [[names[at] for at in own] for _, own in groupby(range(len(lines)), lambda at: lines[at] - at)]
     return ", ".join("-".join(dict.fromkeys((own[0], own[-1]))) for own in stretches)
+
+
+def _named(table: Table, lines: list[int]) -> str:
+    return f"{'Column' if table.across else 'Row'}{'s' * (len(lines) > 1)} {_listed(table, lines)}"
 
 
 def _by_name(table: Table, runs: list[int]) -> Kinds:

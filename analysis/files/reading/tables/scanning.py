@@ -114,7 +114,7 @@ class _Scanner:
 
     def _starts_across(self, at: int) -> bool:
         """A run called H1 is not the name of a row of heads, so under a header such a name needs its unit."""
-        row, header = self.rows[at], self.waiting[-1:] or self.header
+        row, header = self.rows[at], self.waiting[-2:] or self.header
         is_headed = any(
             one.role in FLOWS or (one.role in QUANTITIES and one.unit) for one in self._labels(header).values()
         )

@@ -12,6 +12,7 @@ from analysis.files.reading.words.names import names_a_pipe, names_a_series
 from analysis.files.reading.words.roles import FLOWS, HEADS, NAMES, QUANTITIES, READINGS, Key, Role
 from analysis.files.reading.words.units import spelled_unit
 from analysis.files.writing import marks
+from analysis.physics.units import find_unit
 
 # The cells of a column's header, the outermost first, and the cells under them.
 Field = tuple[Sequence[Spot], Sequence[Spot]]
@@ -97,6 +98,10 @@ class Table:
         return Area(spots[0].sheet, range(min(rows), max(rows) + 1), range(min(columns), max(columns) + 1))
 
     @property
+    def places(self) -> set[tuple[str, int, int]]:
+        return {(cell.sheet, cell.row, cell.column) for column in self.columns for cell in column.cells}
+
+    @property
     def name(self) -> str:
         return f"the table in {self.area}" + (f" under {quoted(self.titles[-1])}" if self.titles else "")
 
@@ -148,6 +153,8 @@ def label_of(parts: list[str], cells: Sequence[Spot], spans: tuple[str, ...]) ->
     """With the text that it was read from. Outer parts that do not fit are titles, and may name a pipe or a series."""
     hint = next((unit.dimension for cell in cells[:5] if (unit := unit_in(cell.text))), None)
     has_unit = len(parts) > 1 and bool(spelled_unit(parts[-1]))
+    if has_unit and find_unit(parse_label(parts[-2], spans).unit) == find_unit(spelled_unit(parts[-1])):
+        parts, has_unit = parts[:-1], False
     texts = [(0, f"{' '.join(parts[:-1])} ({parts[-1].strip('()[]')})")] if has_unit else []
     texts += [(start, " ".join(parts[start:])) for start in range(len(parts) - has_unit)]
     for start, text in texts:
