@@ -114,7 +114,8 @@ def _read(name: str, options: argparse.Namespace, *, must_obey: bool) -> _Read |
         if must_obey:
             require_answers_obeyed(dialogue)
     except TableError as error:
-        lines = map(_question, dialogue.unanswered) if isinstance(error, OpenQuestionsError) else [str(error)]
+        asked = [each for key, each in dialogue.raised.items() if key == "encoding"] + dialogue.unanswered
+        lines = map(_question, asked) if isinstance(error, OpenQuestionsError) else [str(error)]
         _write("\n".join(f"{name}: {line}" for line in lines), sys.stderr)
         return None
     if options.mapping and not dialogue.remembered:

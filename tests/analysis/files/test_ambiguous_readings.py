@@ -9,6 +9,20 @@ PIPE = "diameter,10 mm\nlength,1 m\ntemperature,20 C\n"
 TABLE = "Q (mL/s),dh (mm)\n50,800\n100,2400\n"
 # Each holds runs at 50 and 100 mL/s, with drops of 0.8 and 2.4 m.
 IN_DOUBT = {
+    "a row that numbers the columns": ("run,Q (mL/s),dh (m)\n1,2,3\n1,50,0.8\n2,100,2.4", {"rows": "6-7"}),
+    "a run to discard": ("Q (mL/s),dh (m),Notes\n50,0.8,\n100,2.4,\n90,9,discard it", {"rows": "5-6"}),
+    "another unit further down": (
+        "Q (mL/s),dh (mm)\n50,800\n(mL/s),(cm)\n100,240",
+        {"runs": "all", "flow:A7": "A6", "drop:A7": "B6"},
+    ),
+    "a gauge for the high flows": ("Q (mL/s),h1 (m),h2 (m),Gauge (kPa)\n50,1,0.2,\n100,,,23.49", {"drop": "D4"}),
+    "a mean of two drops": ("Q (mL/s),dh 1 (m),dh 2 (m),dh avg (m)\n50,.7,.9,.8\n100,2,2.8,2.4", {"drop": "D4"}),
+    "a time beside its trials": ("V (L),t1 (s),t2 (s),Taken (s),dh (m)\n1,9,9,20,0.8\n1,5,5,10,2.4", {"time": "D4"}),
+    "two rotameters": (
+        "Small rotameter (L/h),Large rotameter (L/min),dh (m)\n180,,0.8\n,6,2.4",
+        {"A4": "flow", "B4": "flow"},
+    ),
+    "taps at two heights": ("Q (mL/s),z1 (m),z2 (m),dh (m)\n50,0,0,0.8\n100,0,0,2.4", {"vertical": "no"}),
     "thousands among smaller readings": ("Q (L/s),dh (mm)\n0.05,800\n0.1,2.400", {"point": "thousands"}),
     "thousands among decimals": ("Q (L/s),dh (mm)\n0.05,800.1\n0.1,2.400", {"point": "thousands"}),
     "thousands at one tap": ("Q (L/s),h1 (mm),h2 (mm)\n0.05,1.100,300\n0.1,2.500,100", {"point": "thousands"}),
@@ -88,6 +102,9 @@ IN_DOUBT = {
     "the instruments' resolution": ("run,Q (mL/s),dh (m)\n1,50,0.8\n2,100,2.4\nResolution,1,0.001", {"rows": "5-6"}),
 }
 CLEAR = {
+    "tolerances in the headers": "Q (±0.1 mL/s),dh (m)\n,±0.001\n50,0.8\n100,2.4",
+    "a bucket empty and full": "Bucket empty (g),Bucket full (g),t (s),dh (m)\n9,1007,20,0.8\n9,1007,10,2.4",
+    "a zero error": "Zero error (m),0.1\nQ (mL/s),dh (m)\n50,0.9\n100,2.5",
     "a jug empty and full": "Empty jug mass (g),Full jug mass (g),t (s),dh (m)\n9,1007,20,0.8\n9,1007,10,2.4",
     "masses empty and full": "Empty mass (g),Full mass (g),t (s),dh (m)\n9,1007,20,0.8\n9,1007,10,2.4",
     "a clock beside a velocity": "t (s),V (m/s),dh (m)\n30,0.6366,0.8\n60,1.2732,2.4",

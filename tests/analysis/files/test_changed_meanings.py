@@ -8,12 +8,12 @@ from tests.known import CASES
 
 ASKS = CASES / "asks"
 ANSWERS = {
-    "formula-never-calculated.xlsx": {"D5": "400", "D6": "400", "D7": "400"},
-    "imperial-gallons.csv": {"gallons": "imperial"},
-    "one-run-with-an-elbow.csv": {"rows": "5-7"},
-    "outside-diameter.csv": {"bore:B2": "20 mm"},
-    "thirty-unknown-columns.xlsx": {"flow": "L5", "drop": "W5", "unit:L5": "L/min", "unit:W5": "mm"},
-    "tilted-tubes.csv": {"incline": "30"},
+    "formula-never-calculated": {"D5": "400", "D6": "400", "D7": "400"},
+    "imperial-gallons": {"gallons": "imperial"},
+    "one-run-with-an-elbow": {"rows": "5-7"},
+    "outside-diameter": {"bore:B2": "20 mm"},
+    "thirty-unknown-columns": {"flow": "L5", "drop": "W5", "unit:L5": "L/min", "unit:W5": "mm"},
+    "tilted-tubes": {"incline": "30"},
 }
 GIVEN = "temperature,20 C\nlength,2 m\n"
 BORE, RUNS = "diameter,20 mm\n", "flow (L/min),dh (mm)\n20,140\n30,285\n"
@@ -23,8 +23,8 @@ F = pytest.approx(0.0244, rel=2e-3)
 @pytest.mark.parametrize("path", sorted(ASKS.glob("*.*")), ids=lambda path: path.name)
 def test_it_asks_and_the_answers_give_the_true_f(path, capsys):
     assert (main([str(path)]), capsys.readouterr().out) == (2, "")
-    assert set(keys(path.read_bytes())) <= set(ANSWERS[path.name])
-    assert results(path.read_bytes(), answers=ANSWERS[path.name]).runs[0].friction_factor == F
+    assert set(keys(path.read_bytes())) <= set(ANSWERS[path.stem])
+    assert results(path.read_bytes(), answers=ANSWERS[path.stem]).runs[0].friction_factor == F
 
 
 @pytest.mark.parametrize(
@@ -48,6 +48,10 @@ def test_an_outside_diameter_is_never_taken_for_the_bore(sizes):
     assert results(table, answers={key: "20 mm"}).runs[0].friction_factor == F
 
 
+def test_the_sizes_under_a_tanks_name_are_not_the_pipes():
+    assert keys(f"temperature,20 C\nCollecting tank\nDiameter,300 mm\nLength,0.2 m\n\n{RUNS}") == ["diameter", "length"]
+
+
 def test_a_remark_in_a_runs_row_may_call_its_diameter_an_outside_one():
     assert keys(GIVEN + "D (mm),flow (L/min),dh (mm),notes\n22,20,140,outside") == ["bore:A4"]
 
@@ -64,6 +68,9 @@ def test_a_size_with_a_name_of_its_own_raises_no_doubt(other):
         ("Manómetro inclinado", "incline"),
         ("Schrägrohrmanometer", "incline"),
         ("Manomètre à mercure", "gauge liquid"),
+        ("Quecksilbermanometer", "gauge liquid"),
+        ("S.G.,13.6", "gauge liquid"),
+        ("Escoamento de ar", "fluid"),
         ("Oil in the pipe", "fluid"),
         ("The test pipe is a riser", "vertical"),
     ],

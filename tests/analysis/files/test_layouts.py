@@ -90,12 +90,12 @@ def test_a_known_sheet_gives_its_answer_upright_and_on_its_side(name, rig):
     assert_gives(results(text_of(zip(*rows, strict=True)), rig).to_json(), name)
 
 
-@pytest.mark.parametrize('is_dashes', [False, True])
+@pytest.mark.parametrize("is_dashes", [False, True])
 def test_a_run_called_h1_under_a_row_of_units_is_not_a_row_of_heads(is_dashes):
-    header, *rows = case_rows('three-pipe')
-    names, _, units = zip(*(cell.rstrip(')').partition(' (') for cell in header), strict=True)
-    above = [header, ['', '', *'-' * 14]] if is_dashes else [names, units]
-    assert_gives(results(text_of([*above, *rows])).to_json(), 'three-pipe')
+    header, *rows = case_rows("three-pipe")
+    names, _, units = zip(*(cell.rstrip(")").partition(" (") for cell in header), strict=True)
+    above = [header, ["", "", *"-" * 14]] if is_dashes else [names, units]
+    assert_gives(results(text_of([*above, *rows])).to_json(), "three-pipe")
 
 
 def test_the_courses_own_form_names_pipes_by_size_and_material():

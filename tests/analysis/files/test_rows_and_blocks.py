@@ -137,3 +137,26 @@ def test_the_rigs_unit_is_not_assumed_against_a_title():
     (question,) = questions(table.format("cm"), SMALL_BORE)
     assert question.key == "unit:B3"
     assert column(results(table.format("mm"), SMALL_BORE), "head_drop") == [0.06]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        '"Smooth pipe, D = 10 mm"\nQ (mL/s),dh (mm)\n50,80\n\n"Rough pipe, D = 12 mm"\nQ (mL/s),dh (mm)\n50,90',
+        "run,D (mm),Q (mL/s),dh (mm)\nSmooth 1,10,50,80\nRough 1,12,50,90",
+    ],
+)
+def test_a_pipe_may_be_named_beside_its_size_or_in_its_runs_names(table):
+    runs = results("length,1 m\n\n" + table).runs
+    assert [(run.pipe.split()[0], run.diameter) for run in runs] == [("Smooth", 0.01), ("Rough", 0.012)]
+
+
+def test_a_diameter_for_the_runs_that_lack_one_leaves_the_others_theirs():
+    table = "length,1 m\nD (mm),Q (mL/s),dh (mm)\n,50,80\n12,50,40"
+    (key,) = keys(table)
+    assert column(results(table, answers={key: "10 mm"}), "diameter") == [0.01, 0.012]
+
+
+def test_one_of_several_measurements_of_the_bore_can_be_pointed_at():
+    table = "Diameter (mm),9.9,10.1,10\nlength,1 m\n\nQ (mL/s),dh (mm)\n50,80"
+    assert column(results(table, answers={"diameter": "C1"}), "diameter") == [0.0101]

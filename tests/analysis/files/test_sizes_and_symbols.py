@@ -3,7 +3,7 @@
 import pytest
 
 from analysis.rigs.presets import SMALL_BORE
-from tests.analysis.files.files import questions, read, results
+from tests.analysis.files.files import questions, results
 
 D, L, T = "diameter,17 mm\n", "length,0.8 m\n", "temperature,19 C\n"
 RUNS = "Q (L/min),dh (mm)\n12,52.6\n24,178.5"
@@ -75,10 +75,10 @@ def test_a_size_that_is_plainly_not_the_pipes_brings_no_question():
     assert run.diameter == SMALL_BORE.pipes[0].diameter
 
 
-def test_sizes_of_unknown_names_are_listed_as_passed_over_and_can_be_pointed_at():
+def test_sizes_of_unknown_names_are_asked_about_before_the_rigs_are_used():
     table = "Calibre,4 mm\nGauge span,600 mm\nElevation,1400 m\nReach,524 mm\n" + T + "Q (mL/s),dh (mm)\n3,30"
-    assert "Passed over (not a known header): “Calibre” (A1), “Gauge span” (A2)" in read(table, SMALL_BORE).said
-    (run,) = results(table, SMALL_BORE, {"diameter": "B1", "A2": "length (mm)"}).runs
+    assert [question.key for question in questions(table, SMALL_BORE)] == ["A1", "A2", "A4"]
+    (run,) = results(table, SMALL_BORE, {"diameter": "B1", "A2": "length"}).runs
     assert run.friction_factor == pytest.approx(0.06883, rel=1e-3)
 
 

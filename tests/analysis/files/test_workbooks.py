@@ -57,7 +57,14 @@ def test_the_zero_that_a_library_leaves_in_a_formula_is_no_reading():
     book.calculation.fullCalcOnLoad = True
     left = rewritten(saved(book), b"</f><v />", b"</f><v>0</v>")
     assert keys(left) == ["C5"]
-    assert drops(rewritten(left, b' fullCalcOnLoad="1"', b"")) == [0, 0.24, 0.5]
+    assert keys(rewritten(left, b' fullCalcOnLoad="1"', b"")) == ["C5"]
+
+
+def test_a_zero_among_formulas_that_were_calculated_is_a_reading():
+    book = opened()
+    book.active["C5"], book.active["C6"], book.calculation.fullCalcOnLoad = "=1-1", "=240", False
+    calculated = rewritten(saved(book), b"1-1</f><v />", b"1-1</f><v>0</v>")
+    assert drops(rewritten(calculated, b"240</f><v />", b"240</f><v>240</v>")) == [0, 0.24, 0.5]
 
 
 def test_an_error_in_ods_is_an_unreadable_reading_and_a_long_time_is_minutes_and_seconds():

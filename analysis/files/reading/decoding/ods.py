@@ -41,7 +41,8 @@ def _cells(table: Element, grid: Grid) -> Iterator[Cell]:
         filled, column = [], 1
         for cell in row:
             if found := _value(cell):
-                filled.append((range(column, column + _count(cell, "columns-repeated")), found))
+                columns = range(column, column + _count(cell, "columns-repeated"))
+                filled.append((columns, (*found, f"{_TABLE}formula" in cell.attrib)))
                 down, across = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
                 if down * across > 1:
                     grid.merged.append(Area("", range(first, first + down), range(column, column + across)))
@@ -51,7 +52,7 @@ def _cells(table: Element, grid: Grid) -> Iterator[Cell]:
             if row.get(f"{_TABLE}visibility", "visible") != "visible":
                 grid.hidden_rows.add(number)
             # No sheet has more columns, and the limits refuse a row of this many.
-            yield from (Cell(number, at, *found) for columns, found in filled for at in columns if at <= 2**14)
+            yield from (Cell(number, at, *own) for places, own in filled for at in places if at <= 2**14)
 
 
 def _value(cell: Element) -> tuple[object, str] | None:

@@ -30,6 +30,9 @@ def split_at_spaces(text: str) -> Iterator[list[str]]:
             next_lines = (other for other in lines[index + 1 : index + 4] if not _is_units_or_blank(other))
             below = _numbers_row(next(next_lines, ""), 0)
             pieces = _words_row(line, len(below))
+            if _is_units_or_blank(line) and len(pieces) < len(full_row):
+                yield _lined_up(pieces, full_row)
+                continue
             full_row = pieces if len(pieces) == len(below) or _has_wide_gaps(line) else []
             yield [piece[0] for piece in pieces]
 

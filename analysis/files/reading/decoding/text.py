@@ -32,7 +32,7 @@ ENCODINGS = {
     "cp850": "Western European (DOS)",
 }
 # Readings have too few letters to tell more encodings apart. Where two fit equally well, the earlier is taken.
-_DETECTED = ["utf_8", "cp1252", "gb2312", "cp1251", "utf_16_le", "utf_16_be", "utf_32_le", "utf_32_be"]
+_DETECTED = ["utf_8", "cp1252", "gb2312", "cp1251", "gb18030", "utf_16_le", "utf_16_be", "utf_32_le", "utf_32_be"]
 _SPACES = " "
 _NOT_A_TABLE = "This is not a table of text or a workbook. From a PDF or a web page, copy the table into XLSX or CSV."
 _OTHER_FORMATS = re.compile(r"\ufeff?\s*(?:<(?:\?xml|!doctype|html|table)|%PDF|\{\\rtf)", re.IGNORECASE)

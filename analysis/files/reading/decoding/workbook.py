@@ -8,7 +8,7 @@ from itertools import groupby
 from analysis.files.cell_text import tidy
 from analysis.files.reading.decoding import ods, xls, xlsx
 from analysis.files.reading.decoding.grid import EXPORT_ALLOWANCE, MAX_BYTES, MAX_ROWS, TOO_LARGE, Grid, Tally
-from analysis.files.reading.decoding.worksheet import Worksheet, spot_of
+from analysis.files.reading.decoding.worksheet import NOT_CALCULATED, Cell, Worksheet, spot_of
 from analysis.files.reading.questions import TableError
 from analysis.files.writing.marks import READINGS
 
@@ -45,13 +45,18 @@ def _grids(sheets: list[Worksheet], *, is_export: bool) -> list[Grid]:
     if len(sheets) > MAX_WORKSHEETS:
         raise TableError(f"The workbook has more than {MAX_WORKSHEETS} sheets, which is the limit.")
     tally, shown = Tally(is_export=is_export), sum(not grid.is_hidden for grid, _ in sheets)
+    formulas: list[tuple[Grid, Cell]] = []
     for grid, cells in sheets:
         grid.title = tidy(grid.title)[:60]
         grid.sheet = grid.title if shown > 1 or grid.is_hidden else ""
-        for _, row in groupby(cells, key=lambda cell: cell.row):
-            spots = (spot_of(cell, grid.sheet) for cell in row)
-            tally.add(grid, [spot for spot in spots if spot.text])
+        for _, group in groupby(cells, key=lambda cell: cell.row):
+            row = list(group)
+            tally.add(grid, [spot for cell in row if (spot := spot_of(cell, grid.sheet)).text])
+            formulas += [(grid, cell) for cell in row if cell.is_formula]
         if len(grid.merged) > MAX_ROWS:
             raise TableError(f"Sheet “{grid.title}” has more than {MAX_ROWS:,} merged ranges, which is the limit.")
         grid.merged = [area._replace(sheet=grid.sheet) for area in grid.merged]
+    # The zeros that a library left survive being saved again, and the flag that marked them does not.
+    for grid, cell in formulas if all(cell.value == 0 for _, cell in formulas) else ():
+        grid.rows[cell.row][cell.column] = spot_of(cell._replace(value=NOT_CALCULATED), grid.sheet)
     return [grid for grid, _ in sheets]

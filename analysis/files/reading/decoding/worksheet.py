@@ -10,9 +10,7 @@ from analysis.files.reading.decoding.dates import date_doubt, duration
 from analysis.files.reading.decoding.grid import Doubt, Grid, Spot
 from analysis.physics.units import find_unit
 
-NOT_CALCULATED = Doubt(
-    "is a formula that was never calculated (a spreadsheet does that when it opens and saves the file)"
-)
+NOT_CALCULATED = Doubt("is a formula that was never calculated (recalculate the workbook, and save it again)")
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)|([^"\\\[\]#0?.,_*)(@])')
 
 
@@ -23,6 +21,7 @@ class Cell(NamedTuple):
     column: int
     value: object
     number_format: str = ""
+    is_formula: bool = False
 
 
 # The grid has its title, and gets its hidden rows and merged ranges while the cells are taken.
@@ -30,7 +29,7 @@ Worksheet = tuple[Grid, Iterable[Cell]]
 
 
 def spot_of(cell: Cell, sheet: str) -> Spot:
-    row, column, value, number_format = cell
+    row, column, value, number_format, _ = cell
     if value is NOT_CALCULATED:
         return Spot("=?", row, column, sheet, doubt=NOT_CALCULATED)
     if isinstance(value, datetime.date):

@@ -2,17 +2,32 @@
 
 import datetime
 import io
+import struct
 from collections.abc import Iterator
 
 import xlrd
+from xlrd.compdoc import CompDoc
 
 from analysis.files.reading.decoding.grid import Area, Grid
 from analysis.files.reading.decoding.worksheet import Cell, Worksheet
 
+_FORMULA_RECORD = 6
+
 
 def worksheets(data: bytes) -> list[Worksheet]:
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
-    return [(_grid(sheet), _cells(book, sheet)) for sheet in book.sheets()]
+    formulas = _formulas(data)
+    return [(_grid(sheet), _cells(book, sheet, formulas)) for sheet in book.sheets()]
+
+
+def _formulas(data: bytes) -> set[tuple[int, int, float]]:
+    """The row, column and saved number of each, on any sheet. xlrd gives a formula's value as if it had been typed."""
+    stream, at, found = CompDoc(data, logfile=io.StringIO()).get_named_stream("Workbook") or b"", 0, set()
+    while at + 18 <= len(stream):
+        kind, length, row, column, _, value = struct.unpack_from("<5Hd", stream, at)
+        found |= {(row + 1, column + 1, value)} if kind == _FORMULA_RECORD else set()
+        at += 4 + length
+    return found
 
 
 def _grid(sheet: xlrd.sheet.Sheet) -> Grid:
@@ -24,7 +39,7 @@ def _grid(sheet: xlrd.sheet.Sheet) -> Grid:
     )
 
 
-def _cells(book: xlrd.Book, sheet: xlrd.sheet.Sheet) -> Iterator[Cell]:
+def _cells(book: xlrd.Book, sheet: xlrd.sheet.Sheet, formulas: set[tuple[int, int, float]]) -> Iterator[Cell]:
     for row, cells in enumerate(sheet.get_rows(), 1):
         for column, cell in enumerate(cells, 1):
             if cell.value == "":
@@ -38,4 +53,4 @@ def _cells(book: xlrd.Book, sheet: xlrd.sheet.Sheet) -> Iterator[Cell]:
                 value = datetime.timedelta(days=float(cell.value))
             elif cell.ctype == xlrd.XL_CELL_DATE:
                 value = xlrd.xldate_as_datetime(float(cell.value), book.datemode)
-            yield Cell(row, column, value, number_format)
+            yield Cell(row, column, value, number_format, (row, column, cell.value) in formulas)

@@ -58,7 +58,7 @@ def _cells(sheet: Any, grid: Grid, archive: zipfile.ZipFile, part: str, unsaved:
             if (number, column) in formulas and cell.value in unsaved:
                 yield Cell(number, column, NOT_CALCULATED)
             elif cell.value is not None:
-                yield Cell(number, column, cell.value, cell.number_format or "")
+                yield Cell(number, column, cell.value, cell.number_format or "", (number, column) in formulas)
             else:
                 empty += 1
         if empty > _MOST_EMPTY or number > _LAST_ROW:

@@ -10,6 +10,7 @@ from analysis.files.reading.tables.file import HEADERS, OFF, ON
 from analysis.files.reading.tables.table import Table
 from analysis.files.reading.words.names import fitting_in
 from analysis.files.reading.words.roles import FLOWS, HEADS, PIPE_NAMES, Role, suits
+from analysis.files.reading.words.units import spelled_unit
 from analysis.files.reading.words.vocabulary import phrase_in, words_of
 
 RUNS, _ALL = "runs", "all"
@@ -63,7 +64,12 @@ def _candidates(job: Job, tables: list[Table]) -> list[Table]:
         )
         has_heads = table.of(HEADS) or any(holds_heads_of(other, table) for other in tables)
         found += [table] if (may_have_flow and (has_heads or unknown)) or (has_heads and table.of(FLOWS)) else []
-    return found or [table for table in tables if table.has_flow]
+    found = found or [table for table in tables if table.has_flow]
+    # Numbers under no name, in as many columns as a table of runs has, may be more of its runs.
+    widths = {len(table.columns) for table in found if len(table.columns) > 1}
+    nameless = {t for t in tables if all(not c.header.text or spelled_unit(c.header.text) for c in t.columns)}
+    offered = {*found, *(table for table in nameless if len(table.columns) in widths)}
+    return [table for table in tables if table in offered]
 
 
 def holds_heads_of(table: Table, flows: Table) -> bool:

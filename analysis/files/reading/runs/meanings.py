@@ -86,10 +86,10 @@ def _settle_gauge_liquid(job: Job, runs: list[Record]) -> None:
     """Marks the runs whose heads are columns of a U-tube's liquid. A rig that has a U-tube settles which are."""
     key, all_series = job.key_for("gauge liquid", runs[0].table), job.rig.series if job.rig else ()
     # A header speaks only of its own column, and the flowing fluid is not a gauge's.
-    own = " ".join(
-        [*(column.header.text for table in job.tables for column in table.of(HEADS)), job.fluid.name]
-    ).casefold()
-    said = mention(job, "gauge liquid", lambda text: text.casefold() not in own)
+    own = " ".join(column.header.text for table in job.tables for column in table.of(HEADS))
+    fluid = "" if job.fluid.is_water else job.fluid.name.casefold()
+    said = mention(job, "gauge liquid", lambda text: text not in own and not (fluid and fluid in text.casefold()))
+    said = f"For {runs[0].table.name}: {said}" if said and job.count > 1 else said
     for run in runs:
         for head in list(run.filled(*HEADS).values())[:1]:
             unit, words = head.unit, words_of(f"{head.column.header.text} {head.spot.text}")
@@ -130,10 +130,9 @@ def settle_bores(job: Job, records: list[Record]) -> None:
         typed = read("", answer, values.DIAMETER, reading.unit.symbol)
         options = {"bore": "It is the inside diameter"} if reading.value else {}
         options |= {"nominal": "Use the rig’s diameter"} if job.rig else {}
-        message = f"{reading.spot.place}: {quoted(reading.text)} may not be the inside diameter. {cause}What is that?"
-        (job.dialogue.settle if answer in options or typed.value else job.dialogue.ask)(
-            Question(key, message, options, "20 mm")
-        )
+        message = f"{reading.spot.place}: {quoted(reading.text)} may not be the inside diameter. {cause}"
+        question = Question(key, f"{message}What is the inside diameter?", options, "20 mm")
+        (job.dialogue.settle if answer in options or typed.value else job.dialogue.ask)(question)
         if typed.value:
             record.readings[_BORE] = reading.changed_to(typed.value, typed.unit)
         elif answer != "bore" and job.rig:

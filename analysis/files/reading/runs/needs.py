@@ -15,6 +15,7 @@ from analysis.files.reading.words.roles import (
     FLOWS,
     HEADS,
     METERED,
+    OF_A_PIPE,
     QUANTITIES,
     READINGS,
     UNUSED,
@@ -22,7 +23,7 @@ from analysis.files.reading.words.roles import (
     Role,
     suits,
 )
-from analysis.files.reading.words.vocabulary import advice_on
+from analysis.files.reading.words.vocabulary import advice_on, phrase_in, words_of
 from analysis.physics.units import Dimension
 from analysis.rigs.rig import FlowMethod
 from analysis.rigs.spans import groups_measure_diameter, groups_measure_positions
@@ -92,8 +93,9 @@ def ask_for_readings(job: Job, table: Table, runs: list[Record]) -> None:
         if (other := key._replace(part="final" if key.part == "initial" else "initial")) not in keys:
             ask_for_column(job, other, [table])
     for role, family in ((Role.FLOW, FLOWS), (Role.DROP, HEADS)):
-        served = {line for column in table.of(family) for line in column.filled_lines}
-        others = [column for column in table.of([Role.UNKNOWN]) if served and not column.filled_lines & served]
+        spare = [column for column in table.columns if column.label.key in (Key(Role.UNKNOWN), Key(Role.HEAD))]
+        served = {line for column in table.of(family) if column not in spare for line in column.filled_lines}
+        others = [column for column in spare if served and not column.filled_lines & served]
         _offer(job, table, job.key_for(role, table), f"{role} of the runs that lack it", _candidates(others, role))
     if job.file.grids[0].delimiter == "," and not (last := table.columns[-1]).header.text and last.role is Role.UNKNOWN:
         message = f"Cell {last.key} has no header. If a decimal comma split a number, save the file with semicolons."
@@ -125,9 +127,12 @@ def ask_for_values(job: Job, pipes: list[FilePipe]) -> None:
     for pipe in pipes:
         for need in _lacking(job, pipe):
             lacking[need].append(pipe)
+    if job.rig and not job.is_lab:
+        _ask_of_unknown_sizes(job, pipes)
     for (role, can_wait), own in lacking.items():
         what, example = _VALUES[role]
-        options = _candidates((c for t in job.tables for c in t.columns if t.is_value or c.label.unit), role)
+        columns = (c for t in job.tables for c in t.columns if t.is_value or c.label.unit)
+        options = _candidates((column for column in columns if column.role is not Role.OTHER), role)
         options |= {text: f"{text}, from the mapping" for text in filter(None, [job.dialogue.remembered.get(role)])}
         is_each = len(pipes) > 1 and (role is Role.DIAMETER or (role is Role.LENGTH and len(own) < len(pipes)))
         for scope in [pipe.scope for pipe in own] if is_each else [""]:
@@ -135,6 +140,16 @@ def ask_for_values(job: Job, pipes: list[FilePipe]) -> None:
             message += f" {FITTINGS_NEED_A_RIG}" * (role is Role.SPACING and not job.rig)
             key = f"{role}:{scope}" if scope else role
             job.dialogue.ask(Question(key, message, {} if scope else options, example, can_wait, points=not scope))
+
+
+def _ask_of_unknown_sizes(job: Job, pipes: list[FilePipe]) -> None:
+    """The file's own sizes win over the rig's, so a length of an unknown name is a second candidate."""
+    given = {key.role for pipe in pipes for key in pipe.runs[0].filled(*OF_A_PIPE)}
+    roles = [Role.DIAMETER] * (Role.DIAMETER not in given) + [Role.LENGTH] * (given <= {Role.DIAMETER})
+    for column in (table.columns[0] for table in job.tables if roles and table.is_value and table.of([Role.UNKNOWN])):
+        if suits(_unit_of(column), Role.LENGTH) and not phrase_in(words_of(column.header.text), "not of a pipe"):
+            options = {role: f"The pipe’s {_VALUES[role][0]}" for role in roles} | {IGNORE: "Neither: use the rig’s"}
+            job.dialogue.ask(Question(column.key, f"What is {column.sample}?", dict(options)))
 
 
 def _lacking(job: Job, pipe: FilePipe) -> list[tuple[Role, bool]]:

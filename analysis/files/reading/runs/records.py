@@ -10,7 +10,7 @@ from analysis.files.reading.runs.numbers import FileReading, read_column
 from analysis.files.reading.tables.naming import names_in
 from analysis.files.reading.tables.table import Column, Table
 from analysis.files.reading.words.labels import Label
-from analysis.files.reading.words.names import fitting_in
+from analysis.files.reading.words.names import fitting_in, names_a_pipe
 from analysis.files.reading.words.roles import AMOUNTS, HEADS, PIPE_NAMES, QUANTITIES, UNUSED, Key, Role, dimensions_of
 
 
@@ -94,6 +94,10 @@ def _records(job: Job, table: Table, columns: Collection[Column], names: dict[Ro
     for record in (record for record in records if re.search(" [-–] ", record.name) and not record.pipe):
         if (both := names_in(record.name, None)).keys() == {Role.PIPE, Role.SERIES}:
             record.texts |= {Key(Role.PIPE): both[Role.PIPE], Key(Role.RUN): both[Role.SERIES]}
+    stems = {record: record.name.rstrip("0123456789 -_#") for record in records if not record.pipe}
+    if len({*stems.values()}) > 1 and all(map(names_a_pipe, stems.values())):
+        for record, stem in stems.items():
+            record.name_pipe(stem)
     return records
 
 

@@ -36,7 +36,9 @@ def without_rivals(job: Job, table: Table, *, has_amount: bool) -> Table:
         amounts = [column for column in table.of(AMOUNTS) if not column.label.key.part]
         table = _settled(job, table, Key(amounts[0].role), [[column] for column in amounts]) if amounts else table
     if times and table.of(AMOUNTS):
-        table = _settled(job, table, Key(Role.TIME), [times, *_unknown(table, Role.TIME)])
+        plain = [column for column in times if column.label.key == Key(Role.TIME)]
+        sources = [own for own in ([column for column in times if column not in plain], plain) if own]
+        table = _settled(job, table, Key(Role.TIME), sources + _unknown(table, Role.TIME))
     for of in dict.fromkeys(column.label.key.of for column in table.columns):
         for role, family in ((Role.FLOW, FLOWS), (Role.DROP, HEADS)):
             sources = _sources([column for column in table.of(family) if column.label.key.of == of], has_amount)

@@ -13,10 +13,11 @@ from analysis.files.reading.runs.job import Job
 from analysis.files.reading.runs.needs import FITTINGS_NEED_A_RIG
 from analysis.files.reading.runs.numbers import read_column
 from analysis.files.reading.tables.pointing import is_listed, lines_listed
-from analysis.files.reading.tables.table import Table
+from analysis.files.reading.tables.table import Column, Table
 from analysis.files.reading.words.names import fitting_in
 from analysis.files.reading.words.roles import AMOUNTS, FLOWS, HEADS, NAMES, PIPE_NAMES, READINGS, Role
-from analysis.files.reading.words.vocabulary import LISTS, words_of
+from analysis.files.reading.words.units import spelled_unit
+from analysis.files.reading.words.vocabulary import LISTS, phrase_in, words_of
 
 _ALL = "all"
 _ZERO = re.compile(r"0+(?:[.,]0*)?(?: ?[^\W\d].*)?")
@@ -100,7 +101,7 @@ def _named(table: Table, lines: list[int]) -> str:
 
 
 def _by_name(table: Table, runs: list[int]) -> Kinds:
-    """No name where others have one, a word among numbers, or words in place of the readings."""
+    """No name where others have one, a word among numbers, the columns' numbers, or words in place of readings."""
     kinds: Kinds = {}
     for column in table.of([Role.RUN]):
         named = {line: column.cells[line].text for line in runs if column.cells[line].text}
@@ -108,6 +109,8 @@ def _by_name(table: Table, runs: list[int]) -> Kinds:
         kinds |= words if len(words) < len(named) else {}
         if named and not table.of([Role.TAP]):
             kinds |= dict.fromkeys(_filled_lines(table, HEADS) - named.keys(), "with no name")
+    counting = [str(number) for number in range(1, max(len(table.columns), 3) + 1)]
+    kinds |= {line: "numbering" for line in runs[:1] if [c.cells[line].text for c in table.columns] == counting}
     numbers = {line for column in table.of(READINGS) for line in runs if is_value(column.cells[line])}
     starts_with_a_word = (line for line in runs[-1:] if table.start_of(line).text[0].isalpha())
     words_only = {*runs} - numbers | ({*starts_with_a_word} if table.columns[0].role in READINGS else set())
@@ -128,8 +131,13 @@ def _by_words(job: Job, table: Table, runs: list[int]) -> Kinds:
             kinds |= {line: f"({column.header.text}: {text})" for line, text in texts.items()}
         else:
             are_few = column.role not in NAMES and 1 < count <= min(_FEW_WORDS, len(texts) - 1)
-            kinds |= {line: quoted(text) for line, text in texts.items() if are_few or fitting_in(text)}
+            kinds |= {line: quoted(text) for line, text in texts.items() if are_few or _is_telling(text, column)}
     return kinds
+
+
+def _is_telling(text: str, column: Column) -> bool:
+    is_a_remark = column.role not in NAMES and (spelled_unit(text) or phrase_in(words_of(text), "doubtful"))
+    return bool(is_a_remark or fitting_in(text))
 
 
 def _like_a_mean(job: Job, table: Table, runs: list[int]) -> Kinds:

@@ -73,6 +73,8 @@ def _is_same_pipe(job: Job, one: str, other: str) -> bool:
 
 def _candidates(job: Job, key: Key, run: Record, values: list[Record], runs: list[Record]) -> list[Record]:
     """`runs` has one of each pipe and series of each table."""
+    if pointed := [value for value in values if not value.table.subject.strip("[]")]:
+        return pointed
     is_of_a_series = {v: v.table.of([Role.SERIES]) or (key.role is Role.SUPPLY and _series(job, v)) for v in values}
     values = [v for v in values if not is_of_a_series[v] or _series(job, v) in (_series(job, run), run.name)]
     named = [value for value in values if value.pipe and (key.role in OF_A_PIPE or value.table.of(PIPE_NAMES))]
@@ -101,7 +103,7 @@ def _one_of(job: Job, key: Key, values: list[Record]) -> Record:
     given = [(value, one) for value, one in given if one and one.column.is_chosen] or given
     distinct = {f"{one.value:.4g}" if one and one.value else value.texts.get(key): one for value, one in given}
     if len(distinct) > 1 and str(key) not in job.dialogue.unused_answers:
-        options = {one.spot.address: one.column.sample for one in distinct.values() if one}
+        options = {one.spot.address: f"{one.column.name}: {one.text}" for one in distinct.values() if one}
         message = f"The file gives more than one {key}. Which holds?"
         job.dialogue.ask(
             Question(str(key), message, options, example=given[0][0].spot.text * (not options), points=True)
@@ -138,7 +140,7 @@ def give_typed_values(job: Job, runs: list[Record]) -> None:
         own = [run for run in runs if (not scope or run.is_in(scope)) and (run, label.key) not in typed]
         is_a_spacing = label.role in _SPACINGS and label.key.number is None
         lacking = [run for run in own if (not run.filled(*_SPACINGS) if is_a_spacing else _lacks(run, label.key))]
-        if takers := own if is_given and (scope or not lacking) else lacking:
+        if takers := own if is_given and not lacking else lacking:
             for run in takers if is_a_spacing else ():
                 run.readings = {key: one for key, one in run.readings.items() if key.role not in _SPACINGS}
             _give(_typed_value(job, key, label, is_given), label.key, takers)

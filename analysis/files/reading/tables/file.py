@@ -15,8 +15,9 @@ from analysis.files.reading.tables.naming import with_names
 from analysis.files.reading.tables.pointing import with_choices, without_skipped
 from analysis.files.reading.tables.scanning import plain_table, scan
 from analysis.files.reading.tables.table import Table
+from analysis.files.reading.words.languages import inside_compounds
 from analysis.files.reading.words.roles import Role
-from analysis.files.reading.words.vocabulary import phrase_in, without, words_of
+from analysis.files.reading.words.vocabulary import Words, phrase_in, without, words_of
 from analysis.rigs.rig import Rig
 
 # For each layout, its answers by subject.
@@ -60,9 +61,13 @@ class File:
     def texts_with(self, words: str) -> list[Spot]:
         """Those that have a word of this list of the vocabulary."""
         if words not in self._with_words:
-            own = (spot for spot in self.texts if phrase_in(without(words_of(spot.text), "harmless"), words))
-            self._with_words[words] = list(own)
+            self._with_words[words] = [spot for spot, own in self._words if phrase_in(own, words)]
         return self._with_words[words]
+
+    @cached_property
+    def _words(self) -> list[tuple[Spot, Words]]:
+        found = ((spot, words_of(spot.text) + words_of(inside_compounds(spot.text))) for spot in self.texts)
+        return [(spot, without(words, "harmless")) for spot, words in found]
 
     @cached_property
     def decimal_marks(self) -> set[str]:

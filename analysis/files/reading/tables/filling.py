@@ -5,6 +5,7 @@ from dataclasses import replace
 from analysis.files.reading.decoding.grid import Spot, is_value, split_number
 from analysis.files.reading.tables.table import Column, Table
 from analysis.files.reading.words import roles
+from analysis.files.reading.words.labels import parse_label
 from analysis.files.reading.words.roles import Key, Role
 from analysis.files.reading.words.units import spelled_unit
 from analysis.files.reading.words.vocabulary import phrase_in, words_of
@@ -17,7 +18,7 @@ _DITTO = ('"', "〃", "''", "”", "″")
 
 def filled_in(table: Table, rig: Rig | None) -> Table:
     if table.is_value:
-        return _named_head(table, rig) if table.of([Role.HEAD]) else table
+        return _named_head(table, rig) if table.of([Role.HEAD]) else _under_its_title(table)
     starts, last = set(), None
     for line in table.lines:
         names = [column.cells[line].text for column in table.of((*roles.WHOSE, *roles.PIPE_NAMES))]
@@ -27,6 +28,17 @@ def filled_in(table: Table, rig: Rig | None) -> Table:
     has_spans = bool(rig and any(pipe.spans for pipe in rig.pipes))
     columns = [_filled_down(column.holding(_key_among(column, table, has_spans)), starts) for column in table.columns]
     return table.with_columns(_with_units_from_columns(columns))
+
+
+def _under_its_title(value: Table) -> Table:
+    """The "Length" under "Collecting tank" is the tank's."""
+    (column,), title = value.columns, words_of(value.titles[-1]) if value.titles else ()
+    if column.role not in (Role.DIAMETER, Role.LENGTH) or column.is_chosen or len(title) > 3:
+        return value
+    thing, words = phrase_in(title, "meter", "vessel", "tank"), (*title, *words_of(column.header.text))
+    if not thing or phrase_in(words, "straight", "pipe friction"):
+        return value
+    return value.with_columns([column.holding(parse_label(f"{thing} {column.role}").key)])
 
 
 def _named_head(value: Table, rig: Rig | None) -> Table:
@@ -47,7 +59,7 @@ def _key_among(column: Column, table: Table, has_spans: bool) -> Key:
     key = column.label.key
     if key.part == "mean":
         has_readings = any(not other.label.key.part for other in table.of([key.role]))
-        return Key(Role.RESULT) if has_readings else key._replace(part="")
+        return Key(Role.RESULT) if has_readings and not column.is_chosen else key._replace(part="")
     if key.role is Role.UNKNOWN and roles.suits(column.header.text, Role.TIME) and table.of(roles.AMOUNTS):
         return Key(Role.TIME)
     if key.role is Role.THROAT and any(phrase_in(words_of(c.label.key.of), "meter") for c in table.of([Role.HEAD])):

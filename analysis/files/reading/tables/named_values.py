@@ -6,8 +6,10 @@ from collections.abc import Iterable
 from analysis.files.reading.decoding.grid import Spot, is_blank, is_value, split_number, unit_in
 from analysis.files.reading.tables.table import Table, label_of, value_table
 from analysis.files.reading.words.labels import Label, parse_label
+from analysis.files.reading.words.names import names_a_pipe
 from analysis.files.reading.words.roles import NAMES, QUANTITIES, Key, Role
 from analysis.files.reading.words.units import spelled_unit
+from analysis.files.reading.words.vocabulary import phrase_in, words_of
 
 _WORDED = frozenset({*NAMES, Role.FLUID, Role.FITTING, Role.SETTING, Role.OTHER})
 _STATEMENT = re.compile(r"([^=]*?[^\W\d][^=]*?)(\s*[:=]\s*|\s(?:is|was|of)\s|\s)([-+]?[\d.¼-¾][^:=]*)")
@@ -74,11 +76,15 @@ def _clauses(text: str) -> list[str]:
     text = re.sub(r"\(([^()]*=[^()]*)\)|:(?=[^:;]*=)", r";\1;", text.lstrip("#% "))
     clauses = [""]
     for piece in re.split(r";|(,)(?!\d)|\.\s(?=[A-Z])|\band\b", text):
-        if piece is None or (piece == "," and re.search(r"[\d:]", clauses[-1])):
+        if piece is None or (piece == "," and (re.search(r"[\d:]", clauses[-1]) or _is_a_pipe(clauses[-1]))):
             clauses.append("")
         else:
             clauses[-1] += piece
     return [clause.strip(" .") for clause in clauses]
+
+
+def _is_a_pipe(text: str) -> bool:
+    return names_a_pipe(text) and not phrase_in(words_of(text), "dimension")
 
 
 def _statement(clause: str, cell: Spot) -> list[Table]:

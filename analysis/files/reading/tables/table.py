@@ -1,5 +1,6 @@
 """A table as columns with one cell for each line, whichever way its runs go in the file."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -141,7 +142,7 @@ def with_subjects(table: Table) -> Table:
 
 
 def _column(header: Sequence[Spot], cells: Sequence[Spot], spans: tuple[str, ...]) -> Column:
-    if not (parts := [part for part in header if not is_blank(part)]):
+    if not (parts := [part for part in header if not is_blank(part) and not re.match(r"± ?\d", part.text)]):
         first = next((cell for cell in cells if cell.text), cells[0])
         return Column(Spot(""), Label(Key(Role.UNKNOWN)), tuple(cells), first.address)
     label, text = label_of([part.text for part in parts], cells, spans)

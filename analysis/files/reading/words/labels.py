@@ -18,6 +18,7 @@ _TIME_FOR = re.compile(r"(t.*?) (?:for|to \w+) (\d[\d.]* ?[a-z]+[3³]?)\b(?: ris
 _FORMULA = re.compile(r"=\s*[^\W\d][^(\[]*")
 # Between the words of a program's column name: "flowRateLps", "Flow.rate..L.s.".
 _RUN_TOGETHER = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<![0-9])\.+")
+_TOLERANCE = re.compile(r"(?<=.)(?:±|\+/-) ?[\d.,]+ ?")
 _LETTERED_TAP = re.compile(r"^([hp]_?|tap )([a-e])\b", re.IGNORECASE)
 
 
@@ -56,6 +57,7 @@ def parse_label(text: str, spans: tuple[str, ...] = (), hint: Dimension | None =
     if (timed := _TIME_FOR.fullmatch(text)) and (label := parse_label(f"{timed[1]} {timed[3]}")).role is Role.TIME:
         return label._replace(amount=timed[2])
     plain = _FORMULA.sub(" ", plain_text(in_english(text.replace("\u0307", "dot").replace("ṁ", "mdot"))))
+    plain = _TOLERANCE.sub("", plain)
     plain = _LETTERED_TAP.sub(lambda tap: f"{tap[1]} {'abcde'.index(tap[2].lower()) + 1}", plain)
     splits = names_and_units(plain) + ([] if " " in plain else names_and_units(_RUN_TOGETHER.sub(" ", plain).strip()))
     for split in splits:
@@ -82,7 +84,7 @@ def _key(name: str, dimension: Dimension | None, spans: tuple[str, ...]) -> Key 
         rest = tuple(f" {' '.join(words)} ".replace(f" {' '.join(words_of(span))} ", " ", 1).split())
         if rest != words and (key := _key_of_words(rest or ("drop",), dimension)) and key.role in HEADS:
             return key._replace(of=span)
-    if phrase_in(words, "result") or re.search(r"[\^±]", name):
+    if (phrase_in(words, "result") and "zero" not in words) or re.search(r"[\^±]", name):
         return Key(Role.RESULT)
     if phrase_in(words, "other"):
         return Key(Role.OTHER)
@@ -104,6 +106,8 @@ def _key_of_a_part(words: Words, dimension: Dimension | None) -> Key | None:
         if not own and dimension and (phrase_in(part, "fitting") or "straight" in part):
             own = ("drop",)
         is_a_name = len(part) <= _MOST_WORDS_OF_A_PART and not phrase_in(part, "dimension")
+        # A "large rotameter" is an instrument, and not the flow of a large pipe.
+        is_a_name = is_a_name and (role in HEADS or bool(without(part, "size")) or not part)
         if is_a_name and (key := _key_of_words(own, dimension)) and key.role is role:
             return key._replace(of=" ".join(part) if without(part, "straight") else "")
     return None
@@ -126,7 +130,7 @@ def _key_of_words(words: Words, dimension: Dimension | None) -> Key | None:
         return next(filter(None, (_numbered(role, numbers) for role in roles)), None)
     for part in ("initial", "final", "closing", "mean"):
         if phrase_in(words, part):
-            rest = without(words, part, "vessel") or ("mass",) * ("tare" in words)
+            rest = without(words, part, "vessel") or ("mass",) * ("tare" in words or dimension is Dimension.MASS)
             return _with_part(part, rest, numbers, dimension) if rest else None
     for number, end in enumerate(("upstream", "downstream"), 1):
         if phrase_in(words, end) and Role.HEAD in _roles((*without(words, end), "head"), dimension):

@@ -46,6 +46,12 @@ def in_english(text: str) -> str:
     return " ".join(_FOREIGN.sub(lambda match: f" {_translated(match)} ", plain).split())
 
 
+def inside_compounds(text: str) -> str:
+    """In English, the known parts of long words that may be German: "Quecksilbermanometer" has "mercury"."""
+    words = " ".join(re.findall(r"[a-z]{12,}", _unaccented(text[:_LONGEST_TEXT]).casefold()))
+    return " ".join(_ENGLISH.get(part, "") for part in _GERMAN_PART.findall(words))
+
+
 def _translated(match: re.Match[str]) -> str:
     word = match[0].casefold()
     # German has "Füll" only inside longer words, so by itself this is the English word.

@@ -65,7 +65,7 @@ def spelled_unit(text: str) -> str:
     text = re.sub(r"^in (?=\S)(?!h2[o0]|hg|of|w)", "", plain_text(text).strip(" ()[]{}/,:"), flags=re.IGNORECASE)
     text = re.sub(r"^lit\b", "L", text, flags=re.IGNORECASE)
     # Which gallon is meant is a question of its own.
-    text = re.sub(r"^(?:imp(?:erial)?|uk|us)\.? ?(?=g)", "", text, flags=re.IGNORECASE)
+    text = re.sub(r"^(?:i(?=gp)|imp(?:erial)?|uk|us)\.? ?(?=g)", "", text, flags=re.IGNORECASE)
     inverse = re.sub(r"[ ._·*]*(s|min|hr?)\^?-1$", r"/\1", text)
     inverse = re.sub(r"[ ._·*]+m\^?-([23])$", r"/m\1", inverse)
     per = re.sub(r"[_ ](?:per[_ ])?(s|sec|min|hr?)$", r"/\1", text)

@@ -40,7 +40,7 @@ def words_of(text: str) -> Words:
     >>> words_of("Δp_Galvanised2"), words_of("Pérdida de carga")
     (('dp', 'steel', '2'), ('head', 'loss'))
     """
-    folded = _DELTA.sub(" d", plain_text(in_english(text)).casefold().replace("h2o", " water "))
+    folded = _DELTA.sub(" d", plain_text(in_english(text)).casefold().replace("h2o", " water ").replace("é", "e"))
     folded = _SUBSCRIPTED.sub(lambda s: s[1] + s[2] if s[1] + s[2] in _ROLE_WORDS else s[0], folded)
     return tuple(_SYNONYMS.get(word, word) for word in re.findall(r"[0-9]+|[^\W\d_]+|⌀", folded))
 
