@@ -16,14 +16,12 @@ from analysis.rigs import fields
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
-    path.name: path.read_text(encoding="utf-8")
-    for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-    if path.name != "files.md"
+    path.name: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 }
 BLOCK = re.compile(r"^ *```(\w*)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
 # What only looks like one of our names: cell keys, paths in JSON, other projects' names, and files.
 NOT_OURS = re.compile(
-    r"(RUN|[ps]\d+|tank|stands|edits|request|fluids)\..*|FullyGraded|.*\.(csv|xlsx|mat|m|py|md|jpg|sqlite3|log[.\d]*)"
+    r"(RUN|[ps]\d+|tank|stands|edits|answers|request|fluids)\..*|FullyGraded|M5\.h4|.*\.(csv|xlsx|mat|m|py|md|jpg|sqlite3|toml|log[.\d]*)"
 )
 
 
@@ -91,6 +89,12 @@ def test_a_rig_file_example_is_a_rig(page, text):
     assert len(read_rig_file(text.encode()).pipes) == text.count("[[pipes]]")
 
 
+@pytest.mark.parametrize(("page", "text"), blocks("csv"), ids=[page for page, _ in blocks("csv")])
+def test_a_table_example_gives_results(tmp_path, page, text):
+    (tmp_path / "example.csv").write_text(text, encoding="utf-8")
+    assert cli.main([str(tmp_path / "example.csv")]) == 0
+
+
 def test_the_rig_files_page_names_every_key():
     layouts = (fields.RIG, fields.PIPE, fields.SPAN, fields.SERIES, *fields.TABLES.values())
     keys = [*(field.key for layout in layouts for field in layout), *FITTINGS]
@@ -108,4 +112,4 @@ def test_every_python_name_can_be_imported():
 
 
 def test_each_kind_of_example_is_found():
-    assert all([blocks("python"), blocks("toml"), list(analyze_commands()), list(python_names())])
+    assert all([blocks("python"), blocks("toml"), blocks("csv"), list(analyze_commands()), list(python_names())])
