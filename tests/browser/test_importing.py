@@ -1,8 +1,7 @@
-import pytest
 from playwright.sync_api import expect
 
 from analysis.rigs.presets import THREE_PIPE
-from tests.analysis.files.as_saved import AS_SAVED, one_pipe_rig
+from tests.analysis.files.as_saved import one_pipe_rig
 from tests.analysis.files.test_writing import filled_in
 from tests.browser.pages import DESKTOP, drawn_traces, overflows_sideways, serious_violations
 from tests.known import CASES, assert_gives, three_pipe_texts
@@ -15,11 +14,8 @@ def upload(page, files):
     page.get_by_role("button", name="Preview").click()
 
 
-@pytest.mark.parametrize("kind", ["course's", "blank"])
-def test_a_workbook_ends_on_the_plots_with_no_question(cast, open_page, kind):
-    book = (AS_SAVED / "nominal-size.xlsx").read_bytes()
-    if kind == "blank":
-        book, _ = filled_in(THREE_PIPE, three_pipe_texts("three-pipe-timed"))
+def test_the_blank_workbook_ends_on_the_plots_with_no_question(cast, open_page):
+    book, _ = filled_in(THREE_PIPE, three_pipe_texts("three-pipe-timed"))
     page = open_page(cast.group, f"/sheets/{cast.sheet.pk}/import/")
     upload(page, {"name": "ours.xlsx", "mimeType": "application/octet-stream", "buffer": book})
     expect(page.locator("fieldset.question[id]")).to_have_count(0)

@@ -112,7 +112,7 @@ def test_one_pipes_diameter_is_not_taken_for_anothers():
 
 def test_a_presets_pipes_bring_its_uncertainties_and_references():
     rig = read(text_of(case_rows("three-pipe"))).sheet.rig
-    assert rig.uncertainties == THREE_PIPE.uncertainties
+    assert (rig.uncertainties, rig.tank_levels) == (THREE_PIPE.uncertainties, True)
     assert [pipe.textbook_roughness for pipe in rig.pipes] == [pipe.textbook_roughness for pipe in THREE_PIPE.pipes]
 
 

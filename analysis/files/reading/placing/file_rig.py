@@ -49,7 +49,7 @@ def rig_for(job: Job, pipes: list[FilePipe]) -> tuple[Rig, list[Placed]]:
         flow_method=_flow_method(runs),
         trials=max(1, min(base.trials, *(len(run.of(Role.TIME, *METERED)) for run in runs))),
         tank_area=None if any(run.filled(*TANK_SIZES) for run in runs) else base.tank_area,
-        tank_levels=any(run.of(Role.SUPPLY, Role.RECEIVING) for run in runs),
+        tank_levels=base.tank_levels or any(run.of(Role.SUPPLY, Role.RECEIVING) for run in runs),
         temperature_per_run=base.temperature_per_run or len({run.value(Role.TEMPERATURE) for run in runs}) > 1,
         fluid=job.fluid,
         meter_constant=constants.pop() if len(constants) == 1 else base.meter_constant,

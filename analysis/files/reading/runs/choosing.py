@@ -92,7 +92,7 @@ def _is_answered(job: Job, table: Table) -> bool:
 
 
 def _is_in_doubt(job: Job, undecided: list[Table], offered: list[Table]) -> bool:
-    if any(_fitting_over(job, table) for table in undecided):
+    if any(_fitting_over(job, table) for table in undecided) and "rows" not in job.dialogue.answers:
         return True
     is_the_last = len(undecided) == 1 and any(key.startswith("table:") for key in job.dialogue.answers)
     if len(offered) == 1 or not undecided or (is_the_last and not undecided[0].titles):

@@ -11,7 +11,7 @@ from analysis.files.reading.words.roles import HEADS, QUANTITIES, READINGS, Role
 from analysis.files.reading.words.units import spelled_unit
 from analysis.files.reading.words.vocabulary import advice_on, words_of
 from analysis.physics import values
-from analysis.physics.units import NO_UNIT, Unit, find_unit
+from analysis.physics.units import NO_UNIT, Dimension, Unit, find_unit
 from analysis.rigs.rig import Rig
 from analysis.sheets.sheet import Reading, read
 
@@ -52,8 +52,10 @@ def rigs_unit(role: Role, rig: Rig | None) -> str:
 
 def read_column(job: Job, table: Table, column: Column) -> list[FileReading]:
     key, label = column.label.key, column.label
-    name = _SHORT_NAMES.get(key.role, key.role.replace(" ", "_")) + f"{key.to or key.number or ''}"
     unit, no_unit = _unit_of(job, table, column)
+    name = _SHORT_NAMES.get(key.role, key.role.replace(" ", "_")) + f"{key.to or key.number or ''}"
+    if key.role in HEADS and (found := find_unit(unit)) and found.dimension is Dimension.PRESSURE:
+        name = name.replace("h", "p")
     quantity, readings = _quantity(job, column), []
     for spot in column.cells:
         text, doubts = ("", []) if is_blank(spot) else _text(job, table, column, spot)
@@ -77,6 +79,9 @@ def _quantity(job: Job, column: Column) -> values.Quantity:
 def _unit_of(job: Job, table: Table, column: Column) -> tuple[str, list[Question]]:
     """With no lab, a column that has no unit is in the rig's, unless the file speaks of another that would suit it."""
     role, written, usual = column.role, column.label.unit, rigs_unit(column.role, job.rig)
+    units = {unit: unit for unit in (usual, *usual_units(role)) if unit}
+    if suits(written, role) and (key := f"unit:{column.key}") in job.dialogue.answers:
+        job.dialogue.settle(Question(key, f"What is the unit of {column.name}?", units, example=written))
     if suits(written, role) or role is Role.METER_CONSTANT:
         return written, []
     if usual and not written and not job.is_lab:
@@ -86,8 +91,8 @@ def _unit_of(job: Job, table: Table, column: Column) -> tuple[str, list[Question
     first = next((other for other in table.of([role]) if not suits(other.label.unit, role)), column)
     cause = f"{quoted(written)} is not a known unit of a {QUANTITIES[role].name}" if written else "it has no unit"
     message = f"{first.name}: {cause}. What is its unit?{advice_on([column.header.text] if written else [])}"
-    units = list(dict.fromkeys(filter(None, (usual, *usual_units(role)))))
-    return units[0], [Question(f"unit:{first.key}", message, {unit: unit for unit in units}, example=units[0])]
+    likeliest = next(iter(units), "")
+    return likeliest, [Question(f"unit:{first.key}", message, units, example=likeliest)]
 
 
 def _text(job: Job, table: Table, column: Column, spot: Spot) -> tuple[str, list[Question]]:
