@@ -27,8 +27,8 @@ from analysis.rigs.presets import PRESETS
 from analysis.rigs.problems import RigError
 from analysis.rigs.rig import Rig, UnitSystem
 
-_WITH_SPANS = ", ".join(name for name, rig in PRESETS.items() if rig.pipes[0].spans)
-_STRAIGHT = ", ".join(name for name, rig in PRESETS.items() if not rig.pipes[0].spans)
+_WITH_SPANS = ", ".join(name for name, rig in PRESETS.items() if rig.pipes[0].lists_spans)
+_STRAIGHT = ", ".join(name for name, rig in PRESETS.items() if not rig.pipes[0].lists_spans)
 
 
 def _parser() -> argparse.ArgumentParser:

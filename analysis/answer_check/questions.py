@@ -12,11 +12,11 @@ from analysis.physics.values import NUMBER, Quantity, parse_value
 from analysis.reduction.display import display_unit, significant
 from analysis.reduction.measure import measure
 from analysis.reduction.method import Method
-from analysis.reduction.over_runs import counts_for, setting_key
+from analysis.reduction.over_runs import counts_for
 from analysis.reduction.reduce import reduce_sheet
 from analysis.reduction.results import FrictionSource, PipeResult
 from analysis.rigs.rig import UnitSystem
-from analysis.rigs.spans import same_bore, spans_of
+from analysis.rigs.spans import same_bore, setting_key
 from analysis.sheets.sheet import Sheet
 
 LABELS = {
@@ -148,15 +148,15 @@ def _of_spans(field: str, owner: str, pipe: PipeResult, runs: Sequence[RunData])
         if getattr(result, field) is None:
             continue
         of_rig = runs[0].run.pipe
-        index = [span.name for span in spans_of(of_rig)].index(result.span)
+        index = [span.name for span in of_rig.spans].index(result.span)
         used = [data for data in runs if counts_for(data.result, index, result.setting)]
         if field == "le_over_d":
             used = [data for data in used if data.result.spans[index].friction_source]
             if any(data.result.spans[index].friction_source is not FrictionSource.STRAIGHT for data in used):
                 continue
-        key = _span_owner(owner, index) if of_rig.spans else owner
+        key = _span_owner(owner, index) if of_rig.lists_spans else owner
         key += f"@{quote(setting_key(result.setting))}" if result.setting else ""
-        name = ", ".join(filter(None, (result.span, result.setting))) if of_rig.spans or result.setting else ""
+        name = ", ".join(filter(None, (result.span, result.setting))) if of_rig.lists_spans or result.setting else ""
         yield Question(key, field, pipe.pipe, name, tuple(used), index)
 
 

@@ -15,7 +15,7 @@ from analysis.reduction.method import FrictionTaps, KEstimate, LossMethod, Metho
 from analysis.reduction.over_runs import loss_points, slope_of
 from analysis.reduction.results import FrictionSource, SpanResult
 from analysis.rigs.rig import Pipe, SpanKind
-from analysis.rigs.spans import same_bore, spans_of
+from analysis.rigs.spans import same_bore
 
 # Absolute, because K is often a small difference between two large terms.
 _K_TOLERANCE = 0.004
@@ -34,7 +34,7 @@ def _methods(first: Method, pipe: Pipe, for_k: bool) -> list[tuple[Method, str]]
         parts = method.describe_pipe(pipe).split("; ")
         words = "; ".join(part for part in parts if part.startswith(("f ", "K ") if for_k else "f "))
         # On a pipe that lists its spans, the words do not show every difference between methods.
-        has_straight = any(span.kind is SpanKind.STRAIGHT for span in pipe.spans)
+        has_straight = pipe.lists_spans and any(span.kind is SpanKind.STRAIGHT for span in pipe.spans)
         found.setdefault((method.f_taps, method.k_method) if has_straight else words, (method, words))
     return list(found.values())
 
@@ -72,7 +72,7 @@ def _friction_factors(run: StudentRun, span: int | None, name: str) -> Iterator[
         yield from within(TOLERANCE, run.span_result(span).friction_factor)
         return
     yield from within(TOLERANCE, run.pipe_friction_factor(), name)
-    for index, one in enumerate(run.spans if run.pipe.spans else ()):
+    for index, one in enumerate(run.spans if run.pipe.lists_spans else ()):
         if one.span.kind is SpanKind.STRAIGHT and same_bore(one.inlet, run.measured.diameter):
             yield from within(TOLERANCE, run.span_result(index).friction_factor, f"f from {one.span.name}")
 
@@ -158,9 +158,9 @@ def candidates(
         return
     pipe, for_k = runs[0].run.pipe, field in ("k", "le_over_d")
     # A handout for a bench of fittings may combine the runs in any of the three ways.
-    estimates = list(dict.fromkeys((lab_method.k_estimate, *(KEstimate if pipe.spans else (KEstimate.MEAN,)))))
+    estimates = list(dict.fromkeys((lab_method.k_estimate, *(KEstimate if pipe.lists_spans else (KEstimate.MEAN,)))))
     if for_k and span is None:
-        span = next((index for index, one in enumerate(spans_of(pipe)) if one.kind is SpanKind.FITTING), None)
+        span = next((index for index, one in enumerate(pipe.spans) if one.kind is SpanKind.FITTING), None)
     for method, name in _methods(lab_method, pipe, for_k):
         worked = [StudentRun(run, method, habits, own) for run in runs]
         if for_k and span is not None:

@@ -178,7 +178,7 @@ class _Checker:
     def _doubt(self) -> str:
         """A K or Cd that is right by another estimate may also be a slip in the lab's own. Only the group can know."""
         question = self.question
-        if question.span is None or not question.runs[0].run.pipe.spans or self._fits_labs_method(Habits()):
+        if question.span is None or not question.runs[0].run.pipe.lists_spans or self._fits_labs_method(Habits()):
             return ""
         fitting = (slip for slip in self._possible_slips() if self._fits_labs_method(slip.applied_to(Habits())))
         return next((f" If you did not work it that way, look for a slip: {slip.name}." for slip in fitting), "")

@@ -181,7 +181,7 @@ def _pipe_fields(pipe: Pipe, columns: dict[str, ResultColumn]) -> tuple[str, ...
     wanted = {"relative_roughness"}
     if first_obstacle(pipe) is None:
         wanted |= {"viscosity", "exponent"}
-    elif not pipe.spans:
+    elif not pipe.lists_spans:
         wanted |= {"k", "le_over_d"}
     if 2 * counts["viscosity"] > max(counts.values()):
         wanted.add("viscosity")

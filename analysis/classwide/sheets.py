@@ -15,8 +15,8 @@ from analysis.pipeline import analyze
 from analysis.reduction.method import Method, first_obstacle
 from analysis.reduction.reduce import reduce_sheet
 from analysis.reduction.results import PipeResult, Severity, SheetResult
-from analysis.rigs.rig import Instrument, Pipe, Rig
-from analysis.rigs.spans import Readout, spans_of
+from analysis.rigs.rig import Pipe, Rig, Series
+from analysis.rigs.wiring import wiring_of
 from analysis.sheets.cells import parse_run_key
 from analysis.sheets.sheet import ABSENT, FitChoice, Reading, Run, Sheet
 
@@ -103,7 +103,7 @@ def class_sheet(results: str | bytes | SheetResult, rig: Rig) -> ClassSheet:
 
 
 def _with_span_names(result: PipeResult, run: ClassRun, pipe: Pipe) -> PipeResult:
-    names = {old.span: new.name for old, new in zip(run.spans, spans_of(pipe), strict=False)}
+    names = {old.span: new.name for old, new in zip(run.spans, pipe.spans, strict=False)}
     spans = tuple(dataclasses.replace(span, span=names[span.span]) for span in result.spans if span.span in names)
     return dataclasses.replace(result, spans=spans)
 
@@ -133,7 +133,7 @@ def by_one_method(sheets: Sequence[ClassSheet], rig: Rig, method: Method) -> lis
 
 def _as_readings(sheet: ClassSheet, rig: Rig) -> tuple[Run, ...]:
     """The runs as if their heads had been read tap by tap, and their flows on a meter."""
-    is_water, tube = rig.fluid == WATER, Readout(Instrument.PIEZOMETER)
+    is_water = rig.fluid == WATER
     return tuple(
         Run(
             key=run.key,
@@ -146,8 +146,7 @@ def _as_readings(sheet: ClassSheet, rig: Rig) -> tuple[Run, ...]:
             positions=tuple(Reading(value=x and x - (pipe.inlet_offset or 0.0)) for x in run.positions),
             heads=tuple(_head(head, run, rig) for head in run.heads),
             drops=tuple(_head(drop, run, rig) for drop in _drops(run, pipe)),
-            tap_readouts=(tube,) * pipe.taps,
-            span_readouts=(tube,) * len(pipe.spans),
+            wiring=wiring_of(rig, pipe, Series("")),
             flow=ABSENT if run.flow_span else Reading(value=run.flow),
             fit=FitChoice(run.fit) if run.fit else FitChoice.NEITHER,
             setting=run.setting or "",

@@ -9,7 +9,6 @@ from analysis.reduction.display import display_unit, head_unit, show
 from analysis.reduction.grade_lines import grade_lines
 from analysis.reduction.results import RunResult
 from analysis.rigs.rig import Pipe, SpanKind, UnitSystem
-from analysis.rigs.spans import spans_of
 
 
 def run_for_grade_lines(runs: Sequence[RunResult], pipe: Pipe) -> RunResult | None:
@@ -61,7 +60,7 @@ def _shading(
 ) -> dict[str, Any]:
     """Each name stands under the `lower` line or over the `upper` one, where there is more room."""
     shapes, labels = [], []
-    for span in spans_of(pipe):
+    for span in pipe.spans:
         if span.kind is not SpanKind.STRAIGHT and places.keys() >= set(span.taps):
             start, end = (places[tap] for tap in span.taps)
             shapes.append({"type": "rect", "x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1, **BAND})

@@ -60,7 +60,7 @@ def report(title: str, rig: Rig, result: SheetResult, system: UnitSystem, encodi
         )
 
     methods = dict.fromkeys(map(result.method.describe_pipe, rig.pipes))
-    with_spans = {pipe.name for pipe in rig.pipes if pipe.spans}
+    with_spans = {pipe.name for pipe in rig.pipes if pipe.lists_spans}
     of_runs = [
         ([run.pipe, span.span, run.run, run.setting or ""], span)
         for pipe in rig.pipes

@@ -50,7 +50,7 @@ def impossible_losses(runs: Sequence[Observation], flow_variances: dict[int, flo
     """One verdict for each listed span that gains energy beyond its uncertainty."""
     spans = defaultdict(list)
     for seen in runs:
-        for segment in seen.segments if not seen.is_line and seen.velocity_head else ():
+        for segment in (*seen.segments, *seen.throttled) if not seen.is_line and seen.velocity_head else ():
             if segment.span.kind is not SpanKind.STRAIGHT and segment.span.name != measure(seen.run).flow_span:
                 spans[seen.pipe, segment.span].append(
                     (seen, segment, *_loss(seen, segment, flow_variances[seen.index]))
@@ -142,7 +142,7 @@ def compressible(runs: Sequence[Observation]) -> Iterator[Verdict]:
         (seen, segment)
         for seen in runs
         if seen.run.fluid.is_gas and (density := measure(seen.run).density)
-        for segment in seen.segments
+        for segment in (*seen.segments, *seen.throttled)
         if max(abs(segment.drop), seen.whole_drop) * density * GRAVITY
         > _COMPRESSIBLE * seen.run.fluid.absolute_pressure
     ]

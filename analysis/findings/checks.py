@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.findings import bounds, repeats, sizes
+from analysis.findings import bounds, profiles, repeats, sizes
 from analysis.findings.bench import Baseline
 from analysis.findings.causes import Verdict
 from analysis.findings.curve import Curve, is_on_curve
@@ -49,6 +49,8 @@ class Checks:
         sortings = sort_trials({index: noises[index].trials for index in self._runs})
         self._flow_variances = {index: sorting.variance or _METERED for index, sorting in sortings.items()}
         self._check_trials(sortings)
+        for seen in as_read:
+            self._apply((verdict, [replace(seen, flow=None)]) for verdict in profiles.traverse(seen))
         for check in (sizes.diameters, sizes.tank, sizes.positions, sizes.levels, sizes.first_flows):
             self._apply(check(self._in_use(), bench))
         self._apply(temperatures(self._in_use(), bench, self._log_density))
@@ -110,7 +112,8 @@ class Checks:
     def _check_shapes(self) -> None:
         groups = defaultdict(list)
         for seen in filter(has_shape, self._in_use()):
-            groups[seen.pipe, seen.run.setting.casefold(), seen.run.instrument, seen.is_line].append(seen)
+            spans_read = tuple(map(bool, seen.run.wiring.spans))
+            groups[seen.pipe, seen.setting, seen.run.instrument.scale, spans_read, seen.is_line].append(seen)
         parts = [part for group in groups.values() for part in _parts(group, _MOST_RUNS_IN_A_SHAPE)]
         shapes = [shape_of(part, self._profile(part)) for part in parts]
         for number, part in enumerate(parts):
@@ -138,6 +141,10 @@ class Checks:
         explained = {seen.index for v in self.verdicts if v.id not in self._standing for seen in v.runs}
         runs = [observe(seen.index, seen.run, seen.rig) for seen in self._in_use() if seen.index not in explained]
         self.verdicts += [*bounds.impossible_losses(runs, self._flow_variances), *bounds.compressible(runs)]
+        found = {index for verdict in self.verdicts if verdict.id not in self._standing for index in verdict.indexes}
+        unexplained = [seen for seen in runs if seen.index not in found]
+        self.verdicts += (verdict for seen in unexplained for verdict in profiles.energy_line(seen))
+        self.verdicts += sizes.fittings(unexplained, self._flow_variances, self._bench)
         # A bench that always lies under the line is no fault of this group's.
         found = {index for verdict in self.verdicts for index in verdict.indexes}
         runs = [s for s in runs if s.index not in found and name_of("turbulent", s.pipe) not in self._bench.usual]

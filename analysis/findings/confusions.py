@@ -86,8 +86,13 @@ _ON_A_GAUGE = "mm cm m in ft Pa kPa mbar bar psi mmHg inHg"
 
 
 def confusions_of(readings: Sequence[Reading], *, gauge: bool = False) -> tuple[Confusion, ...]:
-    """The decimal slips, and the other units if the readings share one."""
+    """The decimal slips, and the other units if the readings share one.
+
+    None for a raw reading, since ten times the reading need not stand for ten times as much.
+    """
     units = {reading.unit for reading in readings}
+    if any(unit.dimension is Dimension.RAW for unit in units):
+        return ()
     return DECIMAL_SLIPS + (other_units(units.pop(), gauge) if len(units) == 1 else ())
 
 

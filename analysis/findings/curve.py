@@ -15,7 +15,7 @@ import numpy as np
 
 from analysis.findings.bench import Baseline
 from analysis.findings.materials import ROUGHNESSES, log_friction, roughness_costs
-from analysis.findings.observation import Observation, Segment, has_scale, readout_at
+from analysis.findings.observation import Observation, Segment
 from analysis.findings.shape import Floats
 from analysis.findings.summary import name_of, segment_name
 from analysis.findings.tails import log_density, whitened
@@ -78,7 +78,7 @@ class Curve:
 
     def __init__(self, runs: Sequence[Observation], flow_variances: Mapping[int, float], bench: Baseline) -> None:
         self.runs, self.bench, rig = runs, bench, runs[0].rig
-        keys = [(seen.pipe, seen.run.setting.casefold(), bool(seen.straight)) for seen in runs]
+        keys = [(seen.pipe, seen.setting, bool(seen.straight)) for seen in runs]
         curves = list(dict.fromkeys(keys))
         self._curve = np.array([curves.index(key) for key in keys])
         self._members = 1.0 * (self._curve == np.arange(len(curves))[:, None])
@@ -94,7 +94,7 @@ class Curve:
         self._floor, self._own = np.array([_errors(seen) for seen in runs]).T
         self._flow_variance = np.array([flow_variances[seen.index] for seen in runs])
         self._middle = math.log(_TRANSITION_MIDDLE * math.sqrt(rig.laminar_below * rig.turbulent_from) + 1)
-        series = np.array([hash((seen.run.series, seen.run.instrument)) for seen in runs])
+        series = np.array([hash((seen.run.series, seen.run.instrument.scale)) for seen in runs])
         tank = 1.75 * max(rig.uncertainties.tank_area_relative, 0.015) * np.array([seen.is_tank_timed for seen in runs])
         self._shared = _SHEET**2 + np.outer(tank, tank) + _INSTRUMENT**2 * (series[:, None] == series)
         self._tanks = Tanks(runs, bench)
@@ -225,7 +225,7 @@ def _usual_coefficient(seen: Observation, segment: Segment, bench: Baseline) -> 
         known = span.discharge_coefficient
         return (outlet - inlet) / (known or 0.78) ** 2, _KNOWN_CD if known else _ANY_CD
     # A valve's textbook K holds only when it is fully open, and a real one may be many times that.
-    textbook = None if seen.run.setting or "valve" in f"{span.name} {span.fitting}".lower() else textbook_k(span, bore)
+    textbook = None if seen.setting_of(span) or span.is_valve else textbook_k(span, bore)
     k = textbook[0] if textbook else 1.0 if outlet >= inlet else 0.0
     return k * max(inlet, outlet) + outlet - inlet, _TEXTBOOK_K if textbook else _ANY_K
 
@@ -254,7 +254,7 @@ def _errors(seen: Observation) -> tuple[float, float]:
     relative = (_WANDER if seen.straight else _FITTING_WANDER) ** 2
     if seen.straight and seen.run.pipe.taps > 2:
         relative += len(ends) * (_SCATTER * (1.0 if seen.is_whole else 2.0)) ** 2
-    if all(has_scale(readout_at(seen.run, place)) for place in seen.places):
+    if all(seen.run.wiring.at_tap(place).has_scale for place in seen.places):
         return floor, relative
     return 0.0, relative + min(floor / (abs(sum([segment.drop for segment in used])) + 1e-12), 0.5) ** 2
 

@@ -36,7 +36,7 @@ _COARSE, _FINE_STEPS = np.array([-9, -5, -3, -1.8, -1.1, -0.6, -0.25, 0.25, 0.6,
 
 _GROUPINGS: tuple[tuple[Reach, Callable[[Observation], object]], ...] = (
     (Reach.SHEET, lambda seen: None),
-    (Reach.SERIES, lambda seen: (seen.run.series, seen.run.instrument)),
+    (Reach.SERIES, lambda seen: (seen.run.series, seen.run.instrument.scale)),
     (Reach.PIPE, lambda seen: seen.pipe),
     (Reach.RUN, lambda seen: seen.index),
 )

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from analysis.findings.wording import finding, heads_noun, listed, named_readings, sentence, temperature_name
+from analysis.findings.wording import finding, listed, named_readings, pressures, sentence
 from analysis.reduction.measure import Measured, drop_between, measure_spans, out_of_order
 from analysis.reduction.method import Method
 from analysis.reduction.results import Finding, Severity
 from analysis.reduction.straight_pipe import gradient_in_bore
 from analysis.rigs.rig import SpanKind
-from analysis.rigs.spans import flow_meter, groups_measure_diameter, groups_measure_positions
+from analysis.rigs.spans import groups_measure_positions
 from analysis.sheets.progress import needed_readings
 from analysis.sheets.sheet import Reading, Run, Sheet
 
@@ -23,6 +23,11 @@ def reading_errors(sheet: Sheet, measured: Sequence[Measured]) -> Iterator[tuple
             if reading.problem and (reading.cell, reading.problem) not in reported:
                 reported.add((reading.cell, reading.problem))
                 yield index, finding("invalid", Severity.ERROR, [reading], reading.problem)
+        if still := [
+            one for one, head in zip(run.pitots, values.pitots, strict=True) if head is not None and head <= 0
+        ]:
+            message = "A Pitot tube that faces the flow reads more than at no flow. Check its leads, and read it again."
+            yield index, finding("invalid", Severity.ERROR, still, message)
         if None in values.positions:
             yield from ((index, error) for error in _disorder(run, reported))
         if _is_whole(run, values):
@@ -35,7 +40,7 @@ def _is_whole(run: Run, measured: Measured) -> bool:
     """A quick way past the search for empty cells."""
     needed = [measured.flow, measured.diameter, measured.density, measured.viscosity, *measured.heads]
     needed += [drop for drop, is_read in zip(measured.drops, measured.read_as_drop, strict=True) if is_read]
-    if not run.pipe.spans or groups_measure_positions(run.pipe):
+    if groups_measure_positions(run.pipe):
         needed += measured.positions
     return None not in needed and (run.flow.filled or None not in measured.trial_flows)
 
@@ -45,14 +50,23 @@ def _readings_in_use(run: Run) -> list[Reading]:
     for trial in run.trials:
         if not trial.left_out:
             readings += (trial.amount, trial.time)
-    return [*readings, run.zero, run.flow, *run.heads, *run.drops, run.density, run.viscosity, run.closing_temperature]
+    return [
+        *readings,
+        run.zero,
+        run.flow,
+        *run.pitots,
+        *pressures(run),
+        run.density,
+        run.viscosity,
+        run.closing_temperature,
+    ]
 
 
 def _disorder(run: Run, reported: set[object]) -> Iterator[Finding]:
     positions = tuple(position.value for position in run.positions)
     if (taps := out_of_order(positions)) and (run.pipe.name, positions) not in reported:
         reported.add((run.pipe.name, positions))
-        names = listed([f"L{tap + 1}" for tap in taps], "or")
+        names = listed([run.pipe.tap_symbol("L", tap + 1) for tap in taps], "or")
         advice = "Measure it again; check its unit."
         if len(taps) > 2:
             advice = "Measure every position from one point upstream, and not from tap to tap or from the far end."
@@ -63,7 +77,7 @@ def _disorder(run: Run, reported: set[object]) -> Iterator[Finding]:
 def _untouched(run: Run, planned_trials: int) -> Finding:
     own = {
         id(run.flow),
-        *map(id, run.heads + run.drops),
+        *map(id, run.pitots + run.heads + run.drops),
         *(id(r) for trial in run.trials for r in (trial.amount, trial.time)),
     }
     empty = [reading for reading in needed_readings(run, planned_trials) if id(reading) in own and not reading.filled]
@@ -72,32 +86,11 @@ def _untouched(run: Run, planned_trials: int) -> Finding:
 
 def _missing(run: Run, planned_trials: int, reported: set[object]) -> Finding | None:
     empty = {r.cell: r for r in needed_readings(run, planned_trials) if not r.filled and r.cell not in reported}
-    names = [name for name in _without_a_cell(run) if (run.pipe.name, name) not in reported]
-    if not empty and not names:
+    if not empty:
         return None
-    reported.update(empty, ((run.pipe.name, name) for name in names))
-    names += dict.fromkeys(name for reading, name in named_readings(run) if reading.cell in empty)
+    reported.update(empty)
+    names = list(dict.fromkeys(name for reading, name in named_readings(run) if reading.cell in empty))
     return finding("missing", Severity.ERROR, empty.values(), f"Still to enter: {listed(names)}.")
-
-
-def _without_a_cell(run: Run) -> Iterator[str]:
-    """What a file has no column for."""
-    heads = () if run.pipe.spans else run.heads[1:] if run.instrument.reads_drops else run.heads
-    fluid, listed_spans = run.fluid, bool(run.pipe.spans)
-    for name, readings in (
-        (temperature_name(run), (run.temperature,) * (fluid.needs_temperature and not run.viscosity.filled)),
-        ("the density", (run.density,) * (not fluid.needs_temperature and fluid.density is None)),
-        ("the viscosity", (run.viscosity,) * (not fluid.needs_temperature and not fluid.gives_viscosity)),
-        ("the diameter", (run.diameter,) * (not listed_spans or groups_measure_diameter(run.pipe))),
-        ("the tap positions", run.positions * (not listed_spans or groups_measure_positions(run.pipe))),
-        ("the tank's size", () if run.flow.filled else run.tank),
-        ("the flow", () if run.trials or flow_meter(run.pipe) else (run.flow,)),
-        (f"the {heads_noun(run)}", heads),
-    ):
-        for reading in readings:
-            if not reading.cell and not reading.filled:
-                yield name
-                break
 
 
 def no_drop(run: Run, measured: Measured, method: Method) -> Finding | None:
@@ -105,11 +98,12 @@ def no_drop(run: Run, measured: Measured, method: Method) -> Finding | None:
     if not (measured.flow or measured.flow_span) or not (stretch := _level_or_rising(run, measured, method)):
         return None
     (first, last), drop = stretch
+    up, down = run.pipe.tap_name(first), run.pipe.tap_name(last)
     if drop < 0:
-        advice = f"Check that tap {first} is the upstream one and that the tubes are not crossed, then read them again."
+        advice = f"Check that tap {up} is the upstream one and that the tubes are not crossed, then read them again."
     else:
         advice = "Check that the taps are open and their tubes free of air, then read them again with the flow on."
-    message = f"{sentence(run.fluid.name)} flows, but the head does not fall from tap {first} to tap {last}. {advice}"
+    message = f"{sentence(run.fluid.name)} flows, but the head does not fall from tap {up} to tap {down}. {advice}"
     drops = [drop for span, drop in zip(run.pipe.spans, run.drops, strict=True) if first <= span.taps[0] < last]
     readings = (reading for reading in (*run.heads[first - 1 : last], *drops) if reading.filled)
     return finding("no-drop", Severity.ERROR, readings, message)
@@ -117,7 +111,7 @@ def no_drop(run: Run, measured: Measured, method: Method) -> Finding | None:
 
 def _level_or_rising(run: Run, measured: Measured, method: Method) -> tuple[tuple[int, int], float] | None:
     """The taps, counted from 1, and their drop or gradient."""
-    whole = None if run.pipe.spans else drop_between(measured, (0, len(run.heads) - 1))
+    whole = None if run.pipe.lists_spans else drop_between(measured, (0, len(run.heads) - 1))
     if whole is not None and whole <= 0:
         return (1, len(run.heads)), whole
     spans = measure_spans(run.pipe, measured)

@@ -6,8 +6,8 @@ from analysis.findings.wording import finding
 from analysis.physics.friction import Regime
 from analysis.reduction.method import Method, first_obstacle
 from analysis.reduction.results import Finding, RunResult, Severity
-from analysis.rigs.rig import FlowMethod, SpanKind
-from analysis.rigs.spans import spans_of, spans_of_kind
+from analysis.rigs.rig import SpanKind
+from analysis.rigs.spans import spans_of_kind
 from analysis.sheets.sheet import Reading, Run, Sheet
 
 # Diameters from the inlet to fully developed flow.
@@ -65,10 +65,10 @@ def no_roughness(results: Sequence[RunResult], indexes: Iterable[int]) -> Iterat
 
 def _negative_k(run: Run, result: RunResult, method: Method) -> list[Reading]:
     readings = []
-    for number, (span, its) in enumerate(zip(spans_of(run.pipe), result.spans, strict=True)):
+    for number, (span, its) in enumerate(zip(run.pipe.spans, result.spans, strict=True)):
         if its.k is not None and its.k < 0:
             taps = span.taps[0], method.last_loss_tap(run.pipe, span)
-            readings += [*(run.heads[tap - 1] for tap in taps), *run.drops[number : number + 1]]
+            readings += [*(run.heads[tap - 1] for tap in taps), run.drops[number]]
     return [reading for reading in readings if reading.filled]
 
 
@@ -77,7 +77,7 @@ def _few_trials(run: Run, planned: int) -> Finding | None:
     # While the trials are being timed, the next one is work to come and needs no remark.
     if run.flow.filled or not 0 < len(used) < planned or not any(r.filled for r in run.heads[-1:] + run.drops[-1:]):
         return None
-    readings = (trial.amount if trial.method is FlowMethod.METER else trial.time for trial in used)
+    readings = (trial.time if trial.is_timed else trial.amount for trial in used)
     message = (
         f"The flow rests on {len(used)} of the {planned} trials that the lab asks for. "
         "Another would narrow its interval and help to show up a bad one."
@@ -97,7 +97,8 @@ def _entrance_region(run: Run, result: RunResult, method: Method) -> Finding | N
     sides = [straight] if method.fits_line(run.pipe) else method.friction_sides(straight, first_obstacle(run.pipe))
     used = any(span.taps[0] == 1 for side in sides for span in side)
     message = (
-        f"{'Tap' if inlet_known else 'If positions are measured from the inlet, tap'} 1 is within about {length} "
+        f"{'Tap' if inlet_known else 'If positions are measured from the inlet, tap'} {run.pipe.tap_name(1)} is within "
+        f"about {length} "
         "diameters of the inlet, where the flow may still be developing. "
         + ("That can make f a little high." if used else "The lab's method does not take f from that tap.")
     )

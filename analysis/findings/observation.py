@@ -7,11 +7,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from analysis.physics import flow as flows
-from analysis.physics.units import Dimension
-from analysis.reduction.measure import Measured, column_of, head_of, measure
-from analysis.rigs.rig import Instrument, Rig, Span, SpanKind
-from analysis.rigs.spans import Readout, bores, is_stepped_line, same_bore, spans_of, spans_of_kind
+from analysis.reduction.measure import Measured, conditions_of, head_of, is_zeroed, measure
+from analysis.rigs.rig import Rig, Span, SpanKind
+from analysis.rigs.spans import bores, is_stepped_line, owns_setting, same_bore, spans_of_kind
 from analysis.sheets.sheet import CACHED_RUNS, Reading, Run
+from analysis.uncertainty.readings import error_conditions, reading_error
 
 # The place, among a run's values, of the reading at no flow.
 ZERO = -1
@@ -55,18 +55,23 @@ class Observation:
     large_k: bool = False
     # Whether its heads lie on one line with at most one step. Otherwise its spans are judged one by one.
     is_line: bool = field(init=False)
+    # A throttled valve's drop follows from nothing else, so its segment is kept apart from the others.
     segments: tuple[Segment, ...] = field(init=False)
+    throttled: tuple[Segment, ...] = field(init=False)
     straight: tuple[Segment, ...] = field(init=False)
     # Those of the run's own readings that its segments use, and whether every span has its drop.
     places: tuple[int, ...] = field(init=False)
     is_whole: bool = field(init=False)
 
     def __post_init__(self) -> None:
-        segments = tuple(_segments(self))
-        taps_apart = sum([span.taps[1] - span.taps[0] for span in spans_of(self.run.pipe)])
+        read = list(_segments(self))
+        segments = tuple([segment for segment in read if not segment.span.throttled])
+        spans = zip(self.run.pipe.spans, self.run.wiring.spans, strict=True)
+        taps_apart = sum([span.taps[1] - span.taps[0] for span, is_read in spans if is_read and not span.throttled])
         derived = {
             "is_line": _is_line(self.run),
             "segments": segments,
+            "throttled": tuple([segment for segment in read if segment.span.throttled]),
             "straight": tuple([segment for segment in segments if segment.length]),
             "places": tuple(sorted({place for one in segments for place in (one.plus, one.minus)} - {ZERO})),
             "is_whole": sum([segment.taps[1] - segment.taps[0] for segment in segments]) == taps_apart,
@@ -77,6 +82,16 @@ class Observation:
     @property
     def pipe(self) -> str:
         return self.run.pipe.name
+
+    def setting_of(self, span: Span) -> str:
+        """The run's, in lower case, if it is this span's."""
+        is_own = self.run.setting and not span.throttled and owns_setting(self.run.pipe, span, self.run.setting)
+        return self.run.setting.casefold() if is_own else ""
+
+    @property
+    def setting(self) -> str:
+        """The run's, in lower case, if a span's drop follows from it."""
+        return self.run.setting and max(map(self.setting_of, self.run.pipe.spans))
 
     @property
     def pressures(self) -> list[Reading]:
@@ -122,31 +137,24 @@ def _is_line(run: Run) -> bool:
     by_taps = not (run.instrument.reads_drops or run.setting or any(drop.filled for drop in run.drops))
     located = all(span.length is None and span.kind is not SpanKind.METER for span in spans)
     has_straight = any(span.kind is SpanKind.STRAIGHT for span in spans)
-    return not spans or (by_taps and located and has_straight and is_stepped_line(run.pipe))
-
-
-def readout_at(run: Run, place: int) -> Readout:
-    return run.tap_readout(place) if place < len(run.heads) else run.span_readouts[place - len(run.heads)]
-
-
-def has_scale(readout: Readout) -> bool:
-    """Whether the instrument's error is a fixed length, and not a share of its reading."""
-    return readout.instrument is Instrument.PIEZOMETER or readout.instrument.is_u_tube
+    is_whole = all(run.wiring.spans) and has_straight
+    return not run.pipe.lists_spans or (by_taps and located and is_whole and is_stepped_line(run.pipe))
 
 
 def _segments(seen: Observation) -> Iterator[Segment]:
     run, values = seen.run, seen.values
-    for number, span in enumerate(spans_of(run.pipe)):
+    for number, (span, instrument) in enumerate(zip(run.pipe.spans, run.wiring.spans, strict=True)):
+        if instrument is None:
+            continue
         first, last = span.taps
         own = len(run.heads) + number
-        if run.drops and (drop := values[own]) is not None:
-            how = run.span_readouts[number]
-            zero = values[ZERO] if how.instrument.reads_drops and not how.own else 0.0
+        if (drop := values[own]) is not None:
+            zero = values[ZERO] if is_zeroed(run, instrument, across=True) else 0.0
             if zero is not None:
                 yield Segment(span, span.taps, own, ZERO, drop - zero, _length(seen, span, span.taps))
             continue
         places = {tap: tap - 1 for tap in (range(first, last + 1) if span.kind is SpanKind.STRAIGHT else span.taps)}
-        if run.reads_drops_from_first_tap and first == 1:
+        if run.wiring.from_first_tap and first == 1:
             places[1] = ZERO
         located = span.kind is not SpanKind.STRAIGHT or span.length is not None
         read = [
@@ -156,7 +164,7 @@ def _segments(seen: Observation) -> Iterator[Segment]:
         ]
         for (a, up, before), (b, down, after) in pairwise(read):
             length = _length(seen, span, (a, b))
-            if run.reads_drops_from_first_tap:
+            if run.wiring.from_first_tap:
                 yield Segment(span, (a, b), down, up, after - before, length)
             else:
                 yield Segment(span, (a, b), up, down, before - after, length)
@@ -177,30 +185,25 @@ def _length(seen: Observation, span: Span, taps: tuple[int, int]) -> float | Non
     return span.length if span.length is not None and taps == span.taps else distance(seen, taps)
 
 
-def _floor(reading: Reading, value: float | None, readout: Readout, rig: Rig) -> float:
-    stated = rig.uncertainties
-    if has_scale(readout):
-        # The scale's error is one of length, which a U-tube's liquid multiplies as it does the reading.
-        length = column_of(reading, readout) or (reading.value if readout.instrument is Instrument.PIEZOMETER else 0)
-        is_length = readout.instrument.is_u_tube or reading.unit.dimension is Dimension.LENGTH
-        return stated.height * (abs(value / length) if value and length and is_length else 1.0)
-    return stated.gauge_relative * abs(value or 0.0)
-
-
 def _bore(run: Run, measured: Measured) -> float | None:
     if straight := spans_of_kind(run.pipe, SpanKind.STRAIGHT):
         return bores(straight[0], measured.diameter)[0]
-    return measured.diameter or spans_of(run.pipe)[0].inlet
+    return measured.diameter or run.pipe.spans[0].inlet
 
 
 @lru_cache(maxsize=CACHED_RUNS)
 def observe(index: int, run: Run, rig: Rig) -> Observation:
     measured, readings = measure(run), (*run.heads, *run.drops, run.zero)
-    readouts = [readout_at(run, place) for place in range(len(readings) - 1)] + [run.readout]
-    values = [head_of(reading, run, measured.density, how) for reading, how in zip(readings, readouts, strict=True)]
+    instruments = [*map(run.wiring.at_tap, range(len(readings) - 1)), run.instrument]
+    pairs, at, usual = (
+        list(zip(readings, instruments, strict=True)),
+        conditions_of(run, measured.density),
+        error_conditions(run),
+    )
+    values = [head_of(reading, run, instrument, at) for reading, instrument in pairs]
     if not run.zero.cell and not run.zero.filled:
         values[ZERO] = 0.0
-    floors = [_floor(*each, rig) if each[0].filled else 0.0 for each in zip(readings, values, readouts, strict=True)]
+    floors = [reading_error(one, run, its, usual, rig.uncertainties) if one.filled else 0.0 for one, its in pairs]
     return Observation(
         index,
         run,

@@ -76,13 +76,14 @@ def rising_heads(runs: Sequence[Observation]) -> Iterator[Verdict]:
         # The largest rise does not count, as one wrong head can make it.
         others = sum(rises) - max(rises, default=0.0)
         if len(rises) > len(drops) / 2 and others > max(sum(falls) / _STRAY_FALLS, 3 * max(seen.floors)):
-            rising[seen.run.instrument].append(seen)
-    for instrument, group in rising.items():
+            rising[seen.run.instrument.scale].append(seen)
+    for group in rising.values():
         advice = "Check which lead goes to the upstream tap."
-        if not instrument.reads_drops:
+        if not group[0].run.instrument.reads_drops:
             advice = (
                 "The readings may have been taken downward from the top of the scale: measure up from one datum. "
-                "Or the taps may be numbered from the wrong end: tap 1 is the upstream one."
+                "Or the taps may be numbered from the wrong end: "
+                f"tap {group[0].run.pipe.tap_name(1)} is the upstream one."
             )
         message = f"The head rises from tap to tap{WHERE}, and flowing water only loses head. {advice}"
         readings = [reading for seen in group for reading in seen.pressures]

@@ -82,7 +82,7 @@ def _sizes_exchanged(
 def _pairings(runs: Sequence[Observation], odd: Sequence[int]) -> Iterator[tuple[list[tuple[int, int]], float]]:
     for (a, first), (b, second) in combinations(enumerate(runs), 2):
         alike = first.pipe == second.pipe or first.run.series == second.run.series
-        if (a in odd or b in odd) and alike and first.run.instrument is second.run.instrument:
+        if (a in odd or b in odd) and alike and first.run.instrument.scale == second.run.instrument.scale:
             yield [(a, b)], _EXCHANGED / len(runs) * (1.0 if b == a + 1 else 0.3)
     if len({(seen.pipe, seen.run.series) for seen in runs}) < len(runs):
         return

@@ -6,14 +6,12 @@ from functools import partial
 import numpy as np
 
 from analysis.findings.causes import WHERE
-from analysis.findings.confusions import DECIMAL_SLIPS
+from analysis.findings.confusions import confusions_of
 from analysis.findings.curve import DOUBT, DROP, FLOW, WHOLE_DROP
-from analysis.findings.observation import has_scale, readout_at
 from analysis.findings.scope import DECIMAL, Reach, Scope, Slip, exactly, nearer
 from analysis.findings.shape import Floats
 from analysis.findings.tap_advice import blocked, crossed, stuck_runs
 from analysis.findings.wording import amount_noun, amounts, flow_readings, head_name, heads_noun, pressures, times
-from analysis.rigs.rig import Instrument
 from analysis.sheets.sheet import Reading, Run
 
 # The chance on a sheet of a flow, and of heads, that are wrong by a factor of any size.
@@ -35,12 +33,11 @@ def flow_slips(scope: Scope) -> Iterator[Slip]:
         return
     noun, timed, typed = amount_noun(scope.run), scope.readings(times), scope.readings(amounts)
     usual_amount, usual_time = scope.usual(amounts, _USUAL_AMOUNTS.get(noun)), scope.usual(times, _USUAL_TIME)
-    check = f"that the {noun} written is the one that was timed" if timed else "the flow's reading"
+    check = f"that the {noun} written is the one that was timed" if timed else f"the {noun}'s reading"
     any_flow = scope.by_any_factor(_ANY_FLOW[scope.reach], scope.readings(flow_readings), check, {FLOW: 1}, -1.8)
     yield any_flow
-    yield from scope.confused(
-        typed, f"the {noun}{WHERE}", {FLOW: 1}, usual_amount, check=f"the {noun}'s unit and digits"
-    )
+    powers = {FLOW: 0.5 if typed[0] in scope.run.pitots else 1}
+    yield from scope.confused(typed, f"the {noun}{WHERE}", powers, usual_amount, check=f"the {noun}'s unit and digits")
     yield from scope.confused(timed, f"the timing{WHERE}", {FLOW: -1}, usual_time)
     amount, number = typed[0].value or 0.0, round(_number(typed[0]), 6)
     if noun == "rise" and number in range(2, 11) and all(reading.value == amount for reading in typed):
@@ -85,19 +82,19 @@ def _number(reading: Reading) -> float:
 
 
 def _lowest_height(run: Run) -> Sequence[Reading]:
-    heights = [reading for reading in run.heads if reading.value and run.instrument is Instrument.PIEZOMETER]
+    heights = [reading for reading in run.heads if reading.value and run.instrument.shows_heights]
     return sorted(heights, key=lambda reading: reading.value or 0.0)[:1]
 
 
 def head_slips(scope: Scope) -> Iterator[Slip]:
-    if len({seen.run.instrument for seen in scope.runs}) > 1:
+    if len({seen.run.instrument.scale for seen in scope.runs}) > 1:
         return
     typed, noun, first = scope.readings(pressures), heads_noun(scope.run), scope.runs[0]
     # With no spare tap, air in one tube looks like any other error of the drop.
     chance = _ANY_FLOW[Reach.RUN] if scope.reach is Reach.RUN and len(first.segments) < 3 else _ANY_HEADS[scope.reach]
     check = f"the {noun}, and that the flow held steady" if scope.alone else f"the {noun} and their unit"
     yield scope.by_any_factor(chance, typed, check, _HEADS)
-    gauge = not has_scale(readout_at(scope.run, first.places[0]))
+    gauge = not scope.run.wiring.at_tap(first.places[0]).has_scale
     usual = scope.usual(pressures, None if gauge or scope.run.instrument.reads_drops else _USUAL_HEIGHT)
     subject = f"the {noun}{WHERE}" if len(typed) > 1 else head_name(scope.run, first.places[0])
     # A gauge's unit is seldom changed for one reading.
@@ -141,7 +138,7 @@ def _one_head(scope: Scope) -> Iterator[Slip]:
     for place in seen.places if len(seen.places) == 2 else ():
         reading, sign = seen.readings[place], 1 if place == seen.segments[0].plus else -1
         size, usual = abs(reading.value or 0.0), scope.usual(partial(_pressure_at, place), _USUAL_HEIGHT)
-        for confusion in DECIMAL_SLIPS:
+        for confusion in (one for one in confusions_of([reading]) if not one.unit):
             meant = drop + sign * (seen.values[place] or 0.0) * (confusion.factor - 1)
             if meant > 0 and size:
                 chance = DECIMAL * confusion.weight * scope.share * nearer(size, size * confusion.factor, usual)

@@ -76,7 +76,7 @@ class Scope:
         self.runs = [sheet[row] for row in rows]
         self.run, self.alone = self.runs[0].run, len(rows) == 1
         others = (seen.run for row, seen in enumerate(sheet) if row not in rows)
-        self._alike = [run for run in others if run.instrument is self.run.instrument]
+        self._alike = [run for run in others if run.instrument.scale == self.run.instrument.scale]
 
     def readings(self, field: Field) -> list[Reading]:
         return [reading for seen in self.runs for reading in field(seen.run) if reading.value is not None]

@@ -5,15 +5,15 @@ A check yields its verdict and the runs with the measurement replaced, so that i
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from statistics import median
 
 from analysis.findings.bench import Baseline, Usual
-from analysis.findings.causes import Verdict
+from analysis.findings.causes import WHERE, Verdict
 from analysis.findings.confusions import confusions_of
-from analysis.findings.observation import Observation
-from analysis.findings.summary import name_of
+from analysis.findings.observation import ZERO, Observation
+from analysis.findings.summary import name_of, segment_name
 from analysis.findings.wording import flow_readings, listed, sentence, tank_names, typed
 from analysis.reduction.measure import tank_area
 from analysis.rigs.spans import bore_uncertainty
@@ -25,6 +25,8 @@ Outcome = tuple[Verdict, list[Observation]]
 _OFF_BENCH = 4.5
 # A typed diameter must be further than this from the rig's to be questioned, as a fraction.
 _OTHER_PIPE = 0.03
+# As shares of a fitting's drop in velocity heads: how much it differs between groups at least, and between runs.
+_BETWEEN_GROUPS, _BETWEEN_RUNS = 0.06, 0.12
 
 
 def _grouped(runs: Sequence[Observation], key: Callable[[Observation], object]) -> list[list[Observation]]:
@@ -122,11 +124,10 @@ def positions(runs: Sequence[Observation], bench: Baseline) -> Iterator[Outcome]
     """Positions that are out of order are left to that error."""
     for group in _grouped(runs, lambda seen: (seen.pipe, seen.run.positions)) if bench else ():
         first = group[0]
-        usual = [
-            bench.usual.get(name_of("position", first.pipe, f"L{tap}")) for tap in range(1, len(first.positions) + 1)
-        ]
-        named = zip(first.run.positions, first.positions, usual, strict=True)
-        read = [(f"L{tap}", r, u) for tap, (r, x, u) in enumerate(named, 1) if u and r.cell and x is not None]
+        symbols = [first.run.pipe.tap_symbol("L", tap) for tap in range(1, len(first.positions) + 1)]
+        usual = [bench.usual.get(name_of("position", first.pipe, symbol)) for symbol in symbols]
+        named = zip(symbols, first.run.positions, first.positions, usual, strict=True)
+        read = [(symbol, r, u) for symbol, r, x, u in named if u and r.cell and x is not None]
         if wrong := _misplaced(read):
             places = tuple(u.value if u and x is not None else x for u, x in zip(usual, first.positions, strict=True))
             names = [name for name, _, _ in wrong]
@@ -168,6 +169,33 @@ def levels(runs: Sequence[Observation], bench: Baseline) -> Iterator[Outcome]:
             "Measure both upward from one datum, and check which is which."
         )
         yield Verdict("head-rises", uphill, readings, message), without_levels(runs)
+
+
+def fittings(runs: Sequence[Observation], flow_variances: Mapping[int, float], bench: Baseline) -> Iterator[Verdict]:
+    """Each fitting or meter against the bench, where straight pipe has borne the flow out. K is steady if turbulent."""
+    by_name = defaultdict(list)
+    for seen in runs if bench else ():
+        is_judged = seen.straight and not seen.is_line and (seen.reynolds or 0.0) >= seen.rig.turbulent_from
+        for segment in seen.segments if is_judged else ():
+            by_name[segment_name(seen, segment)].append((seen, segment, seen.velocity_head or 1.0))
+    for name, read in by_name.items():
+        if (usual := bench.usual.get(name)) is None:
+            continue
+        misses = [(segment.drop / head - usual.value, seen, segment) for seen, segment, head in read]
+        in_one_run = median(
+            (math.hypot(seen.floors[one.plus], seen.floors[one.minus]) / head) ** 2
+            + usual.value**2 * (_BETWEEN_RUNS**2 + 4 * flow_variances[seen.index])
+            for seen, one, head in read
+        )
+        spread = math.sqrt(max(usual.spread, _BETWEEN_GROUPS * abs(usual.value)) ** 2 + in_one_run / len(read))
+        if abs(middle := median(miss for miss, _, _ in misses)) > _OFF_BENCH * spread:
+            off = [(seen, segment) for miss, seen, segment in misses if miss / middle > 0.5]
+            readings = [seen.readings[place] for seen, one in off for place in (one.plus, one.minus) if place != ZERO]
+            message = (
+                f"For the flow, the drop across {off[0][1].span.name}{WHERE} is not what others have measured on this "
+                "bench. Look for air in its tubes, check that it is set as the lab asks, and read it again."
+            )
+            yield Verdict("off-bench", [seen for seen, _ in off], readings, message)
 
 
 def first_flows(runs: Sequence[Observation], bench: Baseline) -> Iterator[Outcome]:

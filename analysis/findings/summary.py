@@ -12,6 +12,7 @@ from typing import NamedTuple
 from analysis.findings.observation import Observation, Segment, observe
 from analysis.physics import friction
 from analysis.reduction.measure import measure, tank_area
+from analysis.rigs.rig import SpanKind
 from analysis.sheets.sheet import Run, Sheet
 
 # Real pipes may leave the laminar line a little before the rig's limit.
@@ -87,7 +88,7 @@ def _sizes(run: Run) -> Iterator[tuple[str, float | None]]:
         yield name_of("diameter", run.pipe.name), run.diameter.value
     for tap, position in enumerate(run.positions, 1):
         if position.cell:
-            yield name_of("position", run.pipe.name, f"L{tap}"), position.value
+            yield name_of("position", run.pipe.name, run.pipe.tap_symbol("L", tap)), position.value
     yield name_of("level", "receiving tank"), run.receiving_level.value
     yield name_of("level", "supply tank", run.series), run.supply_level.value
     yield name_of("system_head", run.series), measured.system_head
@@ -96,8 +97,8 @@ def _sizes(run: Run) -> Iterator[tuple[str, float | None]]:
 
 def segment_name(seen: Observation, segment: Segment) -> str:
     if not seen.is_line:
-        return name_of("coefficient", seen.pipe, segment.span.name, seen.run.setting.casefold())
-    return name_of("share", seen.pipe, f"taps {segment.taps[0]}–{segment.taps[1]}")
+        return name_of("coefficient", seen.pipe, segment.span.name, seen.setting_of(segment.span))
+    return name_of("share", seen.pipe, f"taps {seen.run.pipe.taps_named(segment.taps)}")
 
 
 def _results(seen: Observation) -> Iterator[tuple[str, float | None]]:
@@ -105,9 +106,9 @@ def _results(seen: Observation) -> Iterator[tuple[str, float | None]]:
     if rig.tank_levels and any(s.name == run.series and s.runs == 1 and not s.open_ended for s in rig.series):
         yield name_of("flow", seen.pipe, run.series), seen.flow
         yield name_of("drop", seen.pipe, run.series), whole if seen.is_line else None
-    velocity_head, straight = seen.velocity_head, seen.straight
-    if not seen.is_line and velocity_head and not straight:
-        yield from ((segment_name(seen, segment), segment.drop / velocity_head) for segment in seen.segments)
+    if not seen.is_line and (velocity_head := seen.velocity_head):
+        parts = (one for one in seen.segments if one.span.kind is not SpanKind.STRAIGHT or not seen.straight)
+        yield from ((segment_name(seen, segment), segment.drop / velocity_head) for segment in parts)
     elif seen.is_line and whole > 0 and len(seen.segments) > 1:
         yield from ((segment_name(seen, segment), segment.drop / whole) for segment in seen.segments)
     if (f := seen.friction_factor) and (reynolds := seen.reynolds):

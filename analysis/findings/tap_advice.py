@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from analysis.findings.causes import WHERE, Cause, Verdict, suspected, suspects, what_to_check
-from analysis.findings.observation import ZERO, Observation, readout_at
+from analysis.findings.observation import ZERO, Observation
 from analysis.findings.wording import head_name, heads_noun, listed, sentence
 from analysis.physics.line_fit import fit_line
+from analysis.physics.units import Dimension
 from analysis.reduction.display import significant
-from analysis.rigs.rig import Instrument
 from analysis.rigs.spans import step_after
 from analysis.sheets.sheet import Reading
 
@@ -19,7 +19,7 @@ _WILD = 2.5
 
 
 def _name(seen: Observation, place: int) -> str:
-    return "tap 1" if place == ZERO else head_name(seen.run, place)
+    return f"tap {seen.run.pipe.tap_name(1)}" if place == ZERO else head_name(seen.run, place)
 
 
 def _readings(runs: Sequence[Observation], place: int) -> list[Reading]:
@@ -28,13 +28,14 @@ def _readings(runs: Sequence[Observation], place: int) -> list[Reading]:
 
 
 def _tube(seen: Observation, place: int) -> str:
-    return "tube" if place != ZERO and readout_at(seen.run, place).instrument is Instrument.PIEZOMETER else "line"
+    return "tube" if place != ZERO and seen.run.wiring.at_tap(place).shows_heights else "line"
 
 
 def off_line(seen: Observation, place: int, offset: float) -> Cause:
     """`offset` is how far the reading is too high, in metres of the fluid."""
     name, reading, value = _name(seen, place), seen.readings[place], seen.values[place]
-    if not seen.is_line or seen.run.reads_drops_from_first_tap or not (value and reading.value):
+    is_raw = reading.unit.dimension is Dimension.RAW
+    if not seen.is_line or seen.run.wiring.from_first_tap or is_raw or not (value and reading.value):
         what = f"{sentence(name)} does not fit the other readings"
     else:
         offset = _off_own_line(seen, place) or offset
@@ -60,15 +61,16 @@ def _off_own_line(seen: Observation, tap: int) -> float | None:
 def faulty_tap(runs: Sequence[Observation], place: int, offset: float) -> Cause:
     first, name = runs[0], _name(runs[0], place)
     tap = max(place, 0)
+    symbol = first.run.pipe.tap_symbol("L", tap + 1)
     position = [seen.run.positions[tap] for seen in runs if tap < len(seen.positions) and seen.run.positions[tap].cell]
     what = "does not fit the other readings"
-    if first.is_line and not first.run.reads_drops_from_first_tap:
+    if first.is_line and not first.run.wiring.from_first_tap:
         what = f"is {'above' if offset > 0 else 'below'} the line through the other taps"
     message = (
-        f"{sentence(name)} {what}{WHERE}. {f'Measure L{tap + 1} again, and look' if position else 'Look'} for air, a "
+        f"{sentence(name)} {what}{WHERE}. {f'Measure {symbol} again, and look' if position else 'Look'} for air, a "
         f"kink or a leak in its {_tube(first, place)}. If all is well, tell your TA: the tap itself may be at fault."
     )
-    check = f"{name} and L{tap + 1}" if position else name
+    check = f"{name} and {symbol}" if position else name
     return Cause(0.0, runs, _readings(runs, place) + position, check, message=message)
 
 
@@ -83,8 +85,12 @@ def ragged(seen: Observation) -> Cause:
 
 def crossed(runs: Sequence[Observation], a: int, b: int) -> Cause:
     run = runs[0].run
-    by_tap = b < len(run.heads) and not run.reads_drops_from_first_tap
-    subject = f"taps {a + 1} and {b + 1}" if by_tap else listed([head_name(run, a), head_name(run, b)])
+    by_tap = b < len(run.heads) and not run.wiring.from_first_tap
+    subject = (
+        f"taps {run.pipe.tap_name(a + 1)} and {run.pipe.tap_name(b + 1)}"
+        if by_tap
+        else listed([head_name(run, a), head_name(run, b)])
+    )
     remedy = "which tube goes to which tap" if len(runs) > 1 else "which reading belongs to which tap"
     message = f"{sentence(subject)} look swapped{WHERE}: exchanged, they fit. Check {remedy}."
     readings = [seen.readings[place] for seen in runs for place in (a, b)]
@@ -129,8 +135,9 @@ def unnamed(causes: Sequence[Cause]) -> Verdict:
     own = [cause for cause in likely if not cause.code and cause.readings == best.readings]
     verdict = Verdict("tap-off-line", best.runs, suspected(causes), best.message, explains=True, doubts_heads=True)
     if len(best.runs) == 1 and len(best.readings) > 2 and not best.code and (rise := _steepest_rise(seen)):
+        first, last = map(seen.run.pipe.tap_name, rise)
         message = (
-            f"The head rises from tap {rise[0]} to tap {rise[1]}, and flowing water only loses head. Look for air or "
+            f"The head rises from tap {first} to tap {last}, and flowing water only loses head. Look for air or "
             "a blockage in the tubes, check that every reading is taken from the same datum, and read them all again."
         )
         return replace(verdict, code="head-rises", readings=[seen.readings[tap - 1] for tap in rise], message=message)
@@ -144,5 +151,5 @@ def unnamed(causes: Sequence[Cause]) -> Verdict:
 def _steepest_rise(seen: Observation) -> tuple[int, int] | None:
     """Where the head rises along a line by a quarter of its whole drop or more."""
     segment = min(seen.segments, key=lambda segment: segment.drop)
-    on_tubes = seen.is_line and not seen.run.reads_drops_from_first_tap
+    on_tubes = seen.is_line and not seen.run.wiring.from_first_tap
     return segment.taps if on_tubes and -segment.drop > abs(seen.whole_drop) / 4 else None

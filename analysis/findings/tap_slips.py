@@ -11,7 +11,7 @@ import numpy as np
 
 from analysis.findings.causes import WHERE, Cause, Verdict, named, total_odds
 from analysis.findings.confusions import DECIMAL_SLIPS, confusions_of
-from analysis.findings.observation import ZERO, Observation, readout_at
+from analysis.findings.observation import ZERO, Observation
 from analysis.findings.shape import Floats, Profile, Shape, has_shape, shape_of
 from analysis.findings.tap_advice import blocked, crossed, faulty_tap, off_line, ragged, stuck_runs, unnamed
 from analysis.findings.wording import head_name
@@ -134,7 +134,7 @@ class TapSearch:
         seen, size = self.runs[number], float(self.shape.sizes[number])
         places = seen.places
         share = 1 / (self._sheet_runs * len(places))
-        for place in [*places, ZERO] if seen.run.reads_drops_from_first_tap else places:
+        for place in [*places, ZERO] if seen.run.wiring.from_first_tap else places:
             gain, offset, chance = self._best_multiple(self._change({(number, place): size}))
             yield _Option(gain, math.log(_AIR * share) + chance, partial(off_line, seen, place, offset * size))
         for place in places:
@@ -160,7 +160,7 @@ class TapSearch:
         for a, b in combinations(runs[0].places, 2):
             pairs = [(n, seen.values[a], seen.values[b]) for n, seen in zip(numbers, runs, strict=True)]
             gaps = {n: second - first for n, first, second in pairs if first is not None and second is not None}
-            if b - a > 4 or readout_at(runs[0].run, a) != readout_at(runs[0].run, b):
+            if b - a > 4 or runs[0].run.wiring.at_tap(a) != runs[0].run.wiring.at_tap(b):
                 continue
             change = self._change({(n, a): gap for n, gap in gaps.items()} | {(n, b): -gap for n, gap in gaps.items()})
             if (gain := self._gain(change)) > 0:
@@ -171,7 +171,7 @@ class TapSearch:
     def _in_every_run(self) -> Iterator[_Option]:
         runs, sizes = list(self.runs), self.shape.sizes.tolist()
         share = 1 / (self._pipes * len(self._places))
-        for place in [*self._places, ZERO] if runs[0].run.reads_drops_from_first_tap else self._places:
+        for place in [*self._places, ZERO] if runs[0].run.wiring.from_first_tap else self._places:
             # An error of a fixed length, such as a bubble that stays, or one that grows with the drop.
             for amounts in (sizes, [min(sizes)] * len(runs)) if len(runs) > 1 else (sizes,):
                 gain, offset, chance = self._best_multiple(self._change({(n, place): s for n, s in enumerate(amounts)}))
@@ -219,7 +219,7 @@ class TapSearch:
             for confusion in DECIMAL_SLIPS[:2]:
                 positions = [x * confusion.factor if place == tap else x for place, x in enumerate(known)]
                 if known[tap] and not out_of_order(positions):
-                    name = f"L{tap + 1}"
+                    name = runs[0].run.pipe.tap_symbol("L", tap + 1)
                     cause = partial(Cause, 0.0, runs, [reading], name, confusion.code, confusion.advice(name, reading))
                     yield self._refitted(moved(positions), _POSITION * share * confusion.weight, cause)
         message = (

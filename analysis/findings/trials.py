@@ -10,7 +10,6 @@ from analysis.findings.causes import WHERE, Verdict
 from analysis.findings.confusions import confusions_of
 from analysis.findings.observation import Observation
 from analysis.findings.wording import amount_name, amounts, listed, time_name, times
-from analysis.rigs.rig import FlowMethod
 from analysis.sheets.sheet import Reading, Run
 from analysis.uncertainty.readings import TrialNoise
 
@@ -111,7 +110,7 @@ def running_totals(runs: Sequence[Observation]) -> tuple[Verdict, list[Observati
 def _own_readings(run: Run, place: int) -> list[tuple[Reading, str, int]]:
     """(reading, name, its power in the flow) for what this trial does not share with another."""
     trial = run.trials[place]
-    own = [] if trial.method is FlowMethod.METER else [(trial.time, time_name(run, trial), -1)]
+    own = [(trial.time, time_name(run, trial), -1)] if trial.is_timed else []
     if sum(other.amount.cell == trial.amount.cell for other in run.trials) == 1 or not own:
         own.append((trial.amount, amount_name(run, trial), 1))
     return own
@@ -121,7 +120,7 @@ def trial_verdict(seen: Observation, sorting: Sorting) -> Verdict:
     run = seen.run
     readings = [reading for trial in sorting.odd for reading, _, _ in _own_readings(run, trial.place)]
     numbers = [str(run.trials[trial.place].number) for trial in sorted(sorting.odd)]
-    metered = run.trials[0].method is FlowMethod.METER
+    metered = not run.flow_instrument.is_timed
     if not sorting.believed or len(numbers) > 1:
         message = (
             f"Trials {listed(numbers)} disagree{' with the others' * bool(sorting.believed)} by more than reading "

@@ -4,8 +4,6 @@ import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 
 from analysis.reduction.results import Finding, Severity
-from analysis.rigs.rig import FlowMethod, Instrument
-from analysis.sheets.cells import AMOUNT_NAMES
 from analysis.sheets.sheet import Reading, Run, Trial
 
 _MOST_RUNS_NAMED = 6
@@ -59,21 +57,20 @@ def head_name(run: Run, tap: int) -> str:
     """`tap` counts from 0, and goes on past the heads into the spans' drops."""
     if tap >= len(run.heads):
         return f"the drop across {run.pipe.spans[tap - len(run.heads)].name}"
-    if not run.reads_drops_from_first_tap:
-        return f"tap {tap + 1}"
-    noun = "the mercury column" if run.instrument is Instrument.MERCURY else "the drop"
-    return noun if len(run.heads) == 2 else f"{noun} to tap {tap + 1}"
+    if not run.wiring.from_first_tap:
+        return f"tap {run.pipe.tap_name(tap + 1)}"
+    noun = f"the {run.instrument.label.lower()}"
+    return noun if len(run.heads) == 2 else f"{noun} to tap {run.pipe.tap_name(tap + 1)}"
 
 
 def heads_noun(run: Run) -> str:
-    return "heights" if run.instrument is Instrument.PIEZOMETER else "pressure readings"
+    return "heights" if run.instrument.shows_heights else "pressure readings"
 
 
 def amount_name(run: Run, trial: Trial) -> str:
-    if trial.method is FlowMethod.METER:
-        return f"meter reading {trial.number}" if len(run.trials) > 1 else "the meter reading"
+    noun = run.flow_instrument.label.lower()
     shared = len(run.trials) == 1 or sum(other.amount.cell == trial.amount.cell for other in run.trials) > 1
-    return f"the {AMOUNT_NAMES[trial.method]}" if shared else f"{AMOUNT_NAMES[trial.method]} {trial.number}"
+    return f"the {noun}" if shared else f"{noun} {trial.number}"
 
 
 def time_name(run: Run, trial: Trial) -> str:
@@ -95,9 +92,10 @@ def named_readings(run: Run) -> Iterator[tuple[Reading, str]]:
     yield run.viscosity, "the viscosity"
     yield run.diameter, "the diameter"
     yield from zip(run.tank, tank_names(run), strict=False)
-    yield from ((position, f"L{tap}") for tap, position in enumerate(run.positions, 1))
+    yield from ((position, run.pipe.tap_symbol("L", tap)) for tap, position in enumerate(run.positions, 1))
     yield run.zero, "the reading at no flow"
     yield run.flow, "the flow"
+    yield from ((reading, f"Pitot {number}") for number, reading in enumerate(run.pitots, 1))
     for trial in run.trials:
         yield trial.amount, amount_name(run, trial)
         yield trial.time, time_name(run, trial)
@@ -109,7 +107,8 @@ def flow_readings(run: Run) -> list[Reading]:
     if run.flow.filled:
         return [run.flow]
     used = (trial for trial in run.trials if not trial.left_out and trial.started)
-    return [reading for trial in used for reading in (trial.amount, trial.time) if reading.value is not None]
+    readings = (*run.pitots, *(reading for trial in used for reading in (trial.amount, trial.time)))
+    return [reading for reading in readings if reading.value is not None]
 
 
 def pressures(run: Run) -> Sequence[Reading]:
@@ -117,9 +116,11 @@ def pressures(run: Run) -> Sequence[Reading]:
 
 
 def amounts(run: Run) -> list[Reading]:
-    """The rises, volumes, masses or meter readings in use, or the flow that replaces them."""
+    """The rises, volumes, masses, meter readings or Pitot readings in use, or the flow that replaces them."""
     used = (trial.amount for trial in run.trials if trial.started and not trial.left_out and trial.amount.value)
-    return [run.flow] if run.flow.filled else list({amount.cell: amount for amount in used}.values())
+    return (
+        [run.flow] if run.flow.filled else list({one.cell: one for one in (*used, *run.pitots) if one.value}.values())
+    )
 
 
 def times(run: Run) -> list[Reading]:
@@ -127,5 +128,6 @@ def times(run: Run) -> list[Reading]:
 
 
 def amount_noun(run: Run) -> str:
-    metered = run.flow.filled or not run.trials or run.trials[0].method is FlowMethod.METER
-    return "flow" if metered else AMOUNT_NAMES[run.trials[0].method]
+    if run.flow.filled or not (run.flow_instrument.is_timed or run.pitots):
+        return "flow"
+    return "traverse" if run.pitots else run.flow_instrument.label.lower()

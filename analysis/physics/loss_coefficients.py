@@ -1,5 +1,6 @@
 """Loss coefficients, for turbulent flow. At a change of section, K goes with the velocity in the smaller pipe."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -22,16 +23,34 @@ class Formula:
 
 @dataclass(frozen=True, slots=True)
 class Fitting:
-    """A change of section has `ratios`: the least and most d/D for which its K holds."""
+    """A change of section has `ratios`: the least and most d/D for which its K holds. A valve's K is for `opening`."""
 
     key: str
     name: str
     k: float | Formula
     ratios: tuple[float, float] | None = None
+    opening: float = 1.0
 
     @property
     def k_in_words(self) -> str:
         return self.k.words if isinstance(self.k, Formula) else f"{self.k:g}"
+
+
+_SHARES = {"": 1.0, "full": 1.0, "fully": 1.0, "wide": 1.0, "half": 0.5, "½": 0.5, "1/2": 0.5}
+_SHARES |= {"¼": 0.25, "1/4": 0.25, "¾": 0.75, "3/4": 0.75}
+
+
+def opening_in(setting: str) -> float | None:
+    """How far open a valve is, from 0 to 1, if the name of its setting says so.
+
+    >>> [opening_in(name) for name in ("Fully open", "Gate valve 50 % open", "¼ closed", "100%", "2 turns open")]
+    [1.0, 0.5, 0.75, 1.0, None]
+    """
+    found = re.fullmatch(r"(?:.*valve\W*)?(?:(\d+) ?%|(\S*?)) ?(open|closed|)", " ".join(setting.casefold().split()))
+    share = found and (int(found[1]) / 100 if found[1] else _SHARES.get(found[2]))
+    if not found or share is None or not any(found.groups()):
+        return None
+    return 1 - share if found[3] == "closed" else share
 
 
 def borda_carnot(ratio: float) -> float:
@@ -93,9 +112,9 @@ FITTING_GROUPS = {
         Fitting("ball_valve", "Ball valve, open", 0.05),
         Fitting("check_valve", "Swing check valve", 2.0),
         Fitting("gate_valve", "Gate valve, open", 0.2),
-        Fitting("gate_valve_quarter", "Gate valve, ¼ closed", 0.3),
-        Fitting("gate_valve_half", "Gate valve, ½ closed", 2.1),
-        Fitting("gate_valve_three_quarters", "Gate valve, ¾ closed", 17.0),
+        Fitting("gate_valve_quarter", "Gate valve, ¼ closed", 0.3, opening=0.75),
+        Fitting("gate_valve_half", "Gate valve, ½ closed", 2.1, opening=0.5),
+        Fitting("gate_valve_three_quarters", "Gate valve, ¾ closed", 17.0, opening=0.25),
     ),
 }
 FITTINGS = {fitting.key: fitting for group in FITTING_GROUPS.values() for fitting in group}

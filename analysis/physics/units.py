@@ -36,6 +36,9 @@ class Dimension(StrEnum):
     POWER = "power"
     FREQUENCY = "frequency"
     METER_CONSTANT = "pulses per volume"
+    ACCELERATION = "acceleration"
+    # A reading on an instrument's own scale, which only its calibration gives a meaning.
+    RAW = "raw reading"
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,6 +111,7 @@ _NAMED: dict[Dimension, tuple[tuple[str, float, str], ...]] = {
         ("inHg", 133.322 * 25.4, "inofhg inofmercury inchesofmercury"),
     ),
     Dimension.VELOCITY: (("ft/s", FOOT, "fps"),),
+    Dimension.ACCELERATION: (("m/s²", 1.0, ""), ("ft/s²", FOOT, "")),
     Dimension.VISCOSITY: (
         ("Pa·s", 1.0, "ns/m2 kg/ms kg/m/s"),
         ("mPa·s", 1e-3, "cp centipoise"),

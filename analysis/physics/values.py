@@ -16,7 +16,7 @@ class Quantity:
     """What a cell measures, and so which units and values it can take.
 
     With `water_is_pressure`, a unit such as "mm H2O" is a pressure and not a height.
-    `kelvins` is the range of a temperature.
+    `kelvins` is the range of a temperature. A calibrated instrument is read in `raw_unit`, within `raw_range`.
     """
 
     name: str
@@ -25,6 +25,8 @@ class Quantity:
     liquid_water: bool = False
     water_is_pressure: bool = False
     kelvins: tuple[float, float] | None = None
+    raw_unit: str = ""
+    raw_range: tuple[float, float] = (-LARGEST, LARGEST)
 
 
 NUMBER = Quantity("number", (Dimension.NUMBER,))
@@ -87,7 +89,7 @@ def parse_value(text: str, quantity: Quantity, default_unit: str = "") -> Value:
     sign = -1.0 if tidy.startswith("-") else 1.0
     unsigned = tidy[1:].lstrip() if tidy[:1] in ("-", "+") else tidy
     number, unit_text = _number_and_unit(unsigned, quantity)
-    value = Value(sign * number + 0.0, _unit(unit_text or default_unit, quantity, tidy))
+    value = Value(sign * number + 0.0, unit_of(unit_text or default_unit, quantity, tidy))
     _check_possible(value, quantity, tidy)
     return value
 
@@ -136,20 +138,42 @@ def _plain_digits(digits: str) -> str:
     raise UnreadableError(f"“{digits}” has more than one decimal mark.")
 
 
-def _unit(unit_text: str, quantity: Quantity, typed: str) -> Unit:
+def _raw_unit(unit_text: str, raw_unit: str) -> Unit | None:
+    """A raw reading may be typed in another unit of the same kind, such as cm on a rotameter's scale of mm."""
+    if "".join(unit_text.casefold().split()) == "".join(raw_unit.casefold().split()):
+        return Unit(raw_unit, Dimension.RAW, 1.0)
+    typed, own = find_unit(unit_text), find_unit(raw_unit)
+    if typed and own and typed.symbol and typed.dimension is own.dimension:
+        return Unit(typed.symbol, Dimension.RAW, typed.scale / own.scale)
+    return None
+
+
+def unit_of(unit_text: str, quantity: Quantity, typed: str = "") -> Unit:
+    """The unit that this text means in a cell of this quantity. Raises UnreadableError."""
+    if quantity.raw_unit and (raw := _raw_unit(unit_text, quantity.raw_unit)):
+        return raw
     if not unit_text and Dimension.NUMBER not in quantity.dimensions:
         raise AmbiguousError(f"“{typed}” has no unit. Give the unit of the {quantity.name}.")
     unit = find_unit(unit_text)
     if unit is None:
         if re.match(r"[-+/.,:0-9]", unit_text):
             raise UnreadableError(f"“{typed}” is not one number. Type it like 23.25 or 23 1/4.")
-        raise UnreadableError(f"“{unit_text}” is not a known unit.")
-    if unit.dimension not in quantity.dimensions:
+        if not quantity.raw_unit:
+            raise UnreadableError(f"“{unit_text}” is not a known unit.")
+    if unit is None or unit.dimension not in quantity.dimensions:
+        if unit is None or quantity.raw_unit:
+            raise UnreadableError(f"This instrument is read in {quantity.raw_unit}, and not in “{unit_text}”.")
         raise UnreadableError(f"{unit.symbol} is a unit of {unit.dimension}, and this is a {quantity.name}.")
     return water_column(unit) if quantity.water_is_pressure and names_water_column(unit_text) else unit
 
 
 def _check_possible(value: Value, quantity: Quantity, typed: str) -> None:
+    if value.unit.dimension is Dimension.RAW:
+        low, high = quantity.raw_range
+        if not low <= round(value.si, 9) <= high:
+            points = f"{low:g} to {high:g} {quantity.raw_unit}"
+            raise UnreadableError(f"{value} is outside the calibration, which runs from {points}. Read it again.")
+        return
     if abs(value.si) > LARGEST:
         raise UnreadableError(f"“{typed}” is too large to be a {quantity.name}.")
     if quantity.liquid_water and not 0 <= round(value.si - ZERO_CELSIUS, 9) < 100:

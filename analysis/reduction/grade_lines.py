@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from analysis.reduction.formulas import FORMULAS
 from analysis.reduction.results import RunResult
 from analysis.rigs.rig import Pipe
-from analysis.rigs.spans import bores, spans_of
+from analysis.rigs.spans import tap_bores
 
 
 @dataclass(frozen=True, slots=True)
@@ -13,7 +13,8 @@ class GradePoint:
     """One tap, counted from 1. Heads are in m, and `energy` is None until the flow is known.
 
     `assumed` is true where nothing was read between this tap and the one before, so that the energy line is drawn level
-    between them. `position` is None unless every point has one.
+    between them. `position` is None unless every point has one. `ideal` is the head if no energy were lost after the
+    first point.
     """
 
     tap: int
@@ -22,15 +23,19 @@ class GradePoint:
     energy: float | None
     velocity: float | None
     assumed: bool = False
+    bore: float | None = None
+    ideal: float | None = None
 
 
 def grade_lines(pipe: Pipe, run: RunResult) -> list[GradePoint]:
     """The taps whose head is known, downstream. If only drops were read, the lowest head is 0."""
-    velocities = {tap: FORMULAS.velocity(run.flow, bore) for tap, bore in _bores(pipe, run).items() if run.flow}
+    at_taps = tap_bores(pipe, run.diameter)
+    velocities = {tap: FORMULAS.velocity(run.flow, bore) for tap, bore in at_taps.items() if run.flow}
     kinetic = {tap: FORMULAS.velocity_head(velocity) for tap, velocity in velocities.items()}
     heads, assumed = _heads(pipe, run, kinetic)
     positions = _positions(pipe, run)
     placed = heads.keys() <= positions.keys()
+    first = min(heads.keys() & kinetic.keys(), default=None)
     return [
         GradePoint(
             tap,
@@ -39,28 +44,20 @@ def grade_lines(pipe: Pipe, run: RunResult) -> list[GradePoint]:
             head + kinetic[tap] if tap in kinetic else None,
             velocities.get(tap),
             tap in assumed,
+            at_taps.get(tap),
+            heads[first] + kinetic[first] - kinetic[tap] if first and tap in kinetic else None,
         )
         for tap, head in sorted(heads.items())
     ]
 
 
-def _bores(pipe: Pipe, run: RunResult) -> dict[int, float]:
-    """By tap. A tap at the end of no span has the bore of a span around it, or else the pipe's."""
-    found: dict[int, float | None] = dict.fromkeys(range(1, pipe.taps + 1), run.diameter)
-    for span in spans_of(pipe):
-        found |= dict.fromkeys(range(*span.taps), bores(span, run.diameter)[0])
-    for span in spans_of(pipe):
-        found.update(zip(span.taps, bores(span, run.diameter), strict=True))
-    return {tap: bore for tap, bore in found.items() if bore}
-
-
 def _heads(pipe: Pipe, run: RunResult, kinetic: dict[int, float]) -> tuple[dict[int, float], set[int]]:
     """The heads that were read, and those that follow from the spans' drops. Then the taps whose head is assumed."""
     # A span with a gauge of its own does not share the other taps' datum, so only its drop is used.
-    apart = {tap for span in pipe.spans if span.instrument for tap in span.taps}
+    apart = {tap for span in pipe.spans if span.instrument or span.incline or span.calibration for tap in span.taps}
     heads = {tap: head for tap, head in enumerate(run.heads, 1) if head is not None and tap not in apart}
     has_datum, assumed = bool(heads), set()
-    for span, result in sorted(zip(spans_of(pipe), run.spans, strict=False), key=lambda pair: pair[0].taps):
+    for span, result in sorted(zip(pipe.spans, run.spans, strict=False), key=lambda pair: pair[0].taps):
         first, last = span.taps
         if result.drop is None:
             continue
@@ -85,7 +82,7 @@ def _with_no_loss(tap: int, heads: dict[int, float], kinetic: dict[int, float]) 
 def _positions(pipe: Pipe, run: RunResult) -> dict[int, float]:
     """As measured, or from the lengths of spans that follow on from the first."""
     found = {tap: position for tap, position in enumerate(run.positions, 1) if position is not None}
-    spans = sorted(spans_of(pipe), key=lambda span: span.taps)
+    spans = sorted(pipe.spans, key=lambda span: span.taps)
     found = found or {spans[0].taps[0]: pipe.inlet_offset or 0.0}
     for span in spans:
         if span.length and span.taps[0] in found:

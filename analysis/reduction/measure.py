@@ -1,4 +1,4 @@
-"""A run's readings as plain SI numbers: instruments are accounted for here, and nowhere else."""
+"""A run's readings as plain SI numbers: each is converted here, by its instrument."""
 
 import math
 from collections.abc import Sequence
@@ -7,12 +7,15 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from analysis.physics import flow, meters, water
+from analysis.physics import traverse
 from analysis.physics.fluids import HEAVIEST_GAS
-from analysis.physics.units import CONVENTIONAL_WATER, GRAVITY, ZERO_CELSIUS, Dimension, unit_named
+from analysis.physics.units import ZERO_CELSIUS, Dimension
 from analysis.reduction.formulas import FORMULAS, Formulas
-from analysis.rigs.rig import FlowMethod, Instrument, Pipe, Span
-from analysis.rigs.spans import Readout, bores, flow_meter, is_past, spans_of
+from analysis.rigs.instruments.base import Conditions
+from analysis.rigs.instruments.flows import DIRECT
+from analysis.rigs.instruments.heads import HeadInstrument
+from analysis.rigs.rig import Pipe, Span
+from analysis.rigs.spans import bores, flow_meter, is_past
 from analysis.sheets.sheet import CACHED_RUNS, Reading, Run, Trial
 
 # Metres. Heads that differ by less are equal but for rounding, as 12 in and 1 ft are.
@@ -27,8 +30,8 @@ TapPair = tuple[int, int]
 class Measured:
     """None stands for what cannot be had. Heads are metres of the flowing fluid; `trial_flows` follows `run.trials`.
 
-    `drops` and `read_as_drop` follow the spans that the pipe lists; `measure_spans` gives any span's drop.
-    `flow_span` names the meter that gave the flow, if one did.
+    `drops` and `read_as_drop` follow the pipe's spans; `measure_spans` gives a span's drop however it was read.
+    `flow_span` names the meter that gave the flow, if one did. `pitots` are the dynamic heads of a traverse.
     """
 
     diameter: float | None
@@ -39,9 +42,10 @@ class Measured:
     trial_flows: tuple[float | None, ...]
     flow: float | None
     system_head: float | None
-    drops: tuple[float | None, ...] = ()
-    read_as_drop: tuple[bool, ...] = ()
+    drops: tuple[float | None, ...]
+    read_as_drop: tuple[bool, ...]
     flow_span: str | None = None
+    pitots: tuple[float | None, ...] = ()
 
 
 class MeasuredSpan(NamedTuple):
@@ -68,31 +72,43 @@ def density_of(run: Run) -> float | None:
     return run.density.value if run.density.filled else run.fluid.density_at(run.fluid_temperature)
 
 
+def conditions_of(run: Run, density: float | None) -> Conditions:
+    """A gauge's liquid is at the temperature of flowing water, or else at the room's."""
+    temperature = run.fluid_temperature if run.fluid.is_water else None
+    is_gas = run.fluid.is_gas or (run.density.value or HEAVIEST_GAS) < HEAVIEST_GAS
+    return Conditions(density, temperature or _ROOM_TEMPERATURE, is_gas, tank_area(run))
+
+
 def measure_with(run: Run, density: float | None) -> Measured:
     """The run's readings, converted with this density."""
-    area = tank_area(run)
-    trial_flows = tuple(_trial_flow(trial, run, area, density) for trial in run.trials)
+    at = conditions_of(run, density)
+    trial_flows = tuple(trial_flow(trial, run, at) for trial in run.trials)
     used = [q for q, trial in zip(trial_flows, run.trials, strict=True) if q is not None and not trial.left_out]
     mean_flow = sum(used) / len(used) if used else None
     positions = [position.value for position in run.positions]
     for tap in out_of_order(positions):
         positions[tap] = None
     supply, receiving = run.supply_level.value, run.receiving_level.value
-    spans = list(zip(run.drops, run.span_readouts, strict=True))
+    spans = list(zip(run.drops, run.wiring.drops, strict=True))
+    pitots = tuple(drop_of(reading, run, run.instrument, at) for reading in run.pitots)
+    if pitots:
+        mean_flow = traversed_flow(run.pipe.traverse_radii, pitots, run.diameter.value)
     measured = Measured(
         diameter=run.diameter.value,
         density=density,
         viscosity=_viscosity(run, density),
         positions=tuple(positions),
-        heads=_heads(run, density),
+        heads=_heads(run, at),
         trial_flows=trial_flows,
-        flow=_metered_flow(run.flow, run, density) if run.flow.filled else mean_flow,
+        flow=direct_flow(run, at) if run.flow.filled else mean_flow,
         system_head=None if supply is None or receiving is None else supply - receiving,
-        drops=tuple(_less_zero(drop, run, density, how, zeroed=how.instrument.reads_drops) for drop, how in spans),
-        read_as_drop=tuple(drop.filled or readout.instrument.reads_drops for drop, readout in spans),
+        drops=tuple(drop_of(drop, run, instrument, at) if instrument else None for drop, instrument in spans),
+        read_as_drop=tuple(bool(instrument and (drop.filled or instrument.reads_drops)) for drop, instrument in spans),
+        pitots=pitots,
     )
     meter = flow_meter(run.pipe)
-    if meter and not run.flow.filled and not any(trial.started and not trial.left_out for trial in run.trials):
+    is_read = any(one.filled for one in (run.flow, *run.pitots))
+    if meter and not is_read and not any(trial.started and not trial.left_out for trial in run.trials):
         measured = replace(measured, flow_span=meter.name)
         return replace(measured, flow=flow_of(measured, measure_spans(run.pipe, measured)))
     return measured
@@ -113,11 +129,10 @@ def length_between(measured: Measured, span: TapPair) -> float | None:
 
 
 def measure_spans(pipe: Pipe, measured: Measured) -> list[MeasuredSpan]:
-    """Following `spans_of(pipe)`."""
     found = []
-    for index, span in enumerate(spans_of(pipe)):
+    for index, span in enumerate(pipe.spans):
         taps = span.taps[0] - 1, span.taps[1] - 1
-        as_drop = bool(measured.read_as_drop) and measured.read_as_drop[index]
+        as_drop = measured.read_as_drop[index]
         drop = measured.drops[index] if as_drop else drop_between(measured, taps)
         length = length_between(measured, taps) if span.length is None else span.length
         by_taps = not as_drop and span.length is None
@@ -177,84 +192,60 @@ def _viscosity(run: Run, density: float | None) -> float | None:
     return reading.value
 
 
-def _metered_flow(reading: Reading, run: Run, density: float | None) -> float | None:
-    if reading.value is None:
+def direct_flow(run: Run, at: Conditions) -> float | None:
+    """The flow that was typed in place of the trials."""
+    return None if run.flow.value is None else DIRECT.flow(run.flow.value, run.flow.unit, None, at)
+
+
+def trial_flow(trial: Trial, run: Run, at: Conditions) -> float | None:
+    amount = trial.amount
+    return None if amount.value is None else run.flow_instrument.flow(amount.value, amount.unit, trial.time.value, at)
+
+
+def pitot_velocities(heads: Sequence[float | None]) -> tuple[float | None, ...]:
+    return tuple(traverse.pitot_velocity(head) if head and head > 0 else None for head in heads)
+
+
+def traversed_flow(radii: Sequence[float], heads: Sequence[float | None], diameter: float | None) -> float | None:
+    """None until every radius has its reading."""
+    velocities = [velocity for velocity in pitot_velocities(heads) if velocity]
+    if len(velocities) < len(radii) or not diameter or not is_past(radii[-1], diameter / 2):
         return None
-    if reading.unit.dimension is Dimension.FREQUENCY:
-        return meters.turbine_flow(reading.value, run.meter_constant) if run.meter_constant else None
-    if reading.unit.dimension is Dimension.MASS_FLOW:
-        return reading.value / density if density else None
-    return reading.value
+    power = traverse.wall_power(radii, velocities, diameter / 2)
+    return traverse.core_flow(radii, velocities) + traverse.wall_flow(radii[-1], velocities[-1], diameter / 2, power)
 
 
-def _trial_flow(trial: Trial, run: Run, area: float | None, density: float | None) -> float | None:
-    if trial.method is FlowMethod.METER:
-        return _metered_flow(trial.amount, run, density)
-    amount, time = trial.amount.value, trial.time.value
-    if amount is None or time is None:
-        return None
-    if trial.method is FlowMethod.TANK:
-        return area * amount / time if area else None
-    if trial.method is FlowMethod.MASS:
-        return amount / (density * time) if density else None
-    return amount / time
+def head_of(reading: Reading, run: Run, instrument: HeadInstrument, at: Conditions) -> float | None:
+    """One reading in metres of the flowing fluid, with no zero taken from it."""
+    return None if reading.value is None else instrument.head(reading.value, reading.unit, run.fluid, at)
 
 
-def gauge_liquid_density(run: Run, readout: Readout) -> float | None:
-    """Of the liquid in a U-tube. Mercury is at the temperature of flowing water, or else at the room's."""
-    if readout.instrument is not Instrument.MERCURY:
-        return readout.gauge_density
-    temperature = run.fluid_temperature if run.fluid.is_water else None
-    return water.mercury_density(temperature or _ROOM_TEMPERATURE)
+def is_zeroed(run: Run, instrument: HeadInstrument, *, across: bool = False) -> bool:
+    """The reading at no flow belongs to the series' instrument alone. It cancels `across` two taps that it reads."""
+    return bool(run.zero.cell or run.zero.filled) and not instrument.is_own and (instrument.reads_drops or not across)
 
 
-def column_of(reading: Reading, readout: Readout) -> float | None:
-    """A U-tube's reading as a length in m; None for a pressure or another instrument.
-
-    On a U-tube, "120 mmHg" and "50 mm H2O" are the length of the column, and not a gauge's pressure.
-    """
-    unit = reading.unit
-    if reading.value is None or not readout.instrument.is_u_tube:
-        return None
-    length = unit_named(unit.symbol.removesuffix("Hg").removesuffix(" H2O"))
-    if length.dimension is Dimension.PRESSURE:
-        return None
-    return reading.value if length == unit else length.to_si(unit.from_si(reading.value))
+def _less_zero(head: float | None, run: Run, at: Conditions) -> float | None:
+    zero = head_of(run.zero, run, run.instrument, at)
+    return None if head is None or zero is None else head - zero
 
 
-def pressure_of(reading: Reading, run: Run) -> float | None:
-    """A gauge's reading in Pa; None for a height of the flowing liquid. On a gas, a height is one of water."""
-    if reading.value is None or reading.unit.dimension is Dimension.PRESSURE:
-        return reading.value
-    is_gas = run.fluid.is_gas or (run.density.value or HEAVIEST_GAS) < HEAVIEST_GAS
-    return reading.value * CONVENTIONAL_WATER * GRAVITY if is_gas else None
+def drop_of(reading: Reading, run: Run, instrument: HeadInstrument, at: Conditions) -> float | None:
+    """A reading that is the difference of two heads."""
+    head = head_of(reading, run, instrument, at)
+    return _less_zero(head, run, at) if is_zeroed(run, instrument, across=True) else head
 
 
-def head_of(reading: Reading, run: Run, density: float | None, readout: Readout | None = None) -> float | None:
-    """One reading in metres of the flowing fluid. The instrument is the series' unless `readout` gives another."""
-    readout = readout or run.readout
-    if (column := column_of(reading, readout)) is not None:
-        gauge_density = gauge_liquid_density(run, readout)
-        return flow.u_tube_head(column, gauge_density, density) if gauge_density and density else None
-    if (pressure := pressure_of(reading, run)) is not None:
-        return flow.pressure_head(pressure, density) if density else None
-    return reading.value
+def tap_head(run: Run, index: int, at: Conditions) -> float | None:
+    """What the cell of this tap, counted from 0, stands for: its head, or its drop from the first tap."""
+    instrument = run.wiring.at_tap(index)
+    head = head_of(run.heads[index], run, instrument, at)
+    return _less_zero(head, run, at) if is_zeroed(run, instrument) else head
 
 
-def _less_zero(
-    reading: Reading, run: Run, density: float | None, readout: Readout, *, zeroed: bool = True
-) -> float | None:
-    """The reading at no flow belongs to the series' instrument alone."""
-    head = head_of(reading, run, density, readout)
-    if head is None or not zeroed or readout.own or not (run.zero.cell or run.zero.filled):
-        return head
-    zero = head_of(run.zero, run, density)
-    return None if zero is None else head - zero
-
-
-def _heads(run: Run, density: float | None) -> tuple[float | None, ...]:
-    heads = [_less_zero(reading, run, density, run.tap_readout(tap)) for tap, reading in enumerate(run.heads)]
-    if not run.reads_drops_from_first_tap:
+def _heads(run: Run, at: Conditions) -> tuple[float | None, ...]:
+    heads = [tap_head(run, index, at) for index in range(len(run.heads))]
+    if not run.wiring.from_first_tap:
         return tuple(heads)
     # Drops fix no datum; the furthest tap read is given a head of 0.
     known = [drop for drop in heads[1:] if drop is not None]

@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from analysis.rigs import rig
 from analysis.rigs.rig import Pipe, SpanKind
-from analysis.rigs.spans import bores, has_length, same_bore, spans_of, spans_of_kind
+from analysis.rigs.spans import bores, has_length, same_bore, spans_of_kind
 
 
 class FrictionTaps(StrEnum):
@@ -83,7 +83,8 @@ class Method:
         'K between each fitting’s taps, friction included; one K is the mean of the runs'
         """
         parts = [self._friction_in_words(pipe), self._loss_in_words(pipe)]
-        if parts[1] and (pipe.spans or self.k_estimate != KEstimate.MEAN):
+        is_averaged = any(not span.throttled for span in spans_of_kind(pipe, SpanKind.FITTING))
+        if is_averaged and (pipe.lists_spans or self.k_estimate != KEstimate.MEAN):
             parts.append(f"one K is {self.k_estimate.words}")
         if spans_of_kind(pipe, SpanKind.METER):
             parts.append("Cd from the drop between inlet and throat")
@@ -99,9 +100,9 @@ class Method:
         if self.fits_line(pipe):
             if pipe.taps == 2:
                 return "f from the drop between the two taps"
-            return f"f from a line fitted through {'the straight spans' if pipe.spans else 'all taps'}"
+            return f"f from a line fitted through {'the straight spans' if pipe.lists_spans else 'all taps'}"
         sides = self.friction_sides(straight, first_obstacle(pipe))
-        named = " and ".join(", ".join(f"{span.taps[0]}–{span.taps[1]}" for span in side) for side in sides)
+        named = " and ".join(", ".join(pipe.taps_named(span.taps) for span in side) for side in sides)
         return f"f from {'the mean of ' if len(sides) > 1 else ''}taps {named}"
 
     def _loss_in_words(self, pipe: Pipe) -> str:
@@ -114,7 +115,8 @@ class Method:
             treatment += " where the length is known"
         if len(fittings) > 1:
             return f"K between each fitting’s taps, friction {treatment}"
-        return f"K from taps {fittings[0].taps[0]}–{self.last_loss_tap(pipe, fittings[0])}, friction {treatment}"
+        taps = fittings[0].taps[0], self.last_loss_tap(pipe, fittings[0])
+        return f"K from taps {pipe.taps_named(taps)}, friction {treatment}"
 
     def to_json(self) -> dict[str, str]:
         """As stored with results. `k_estimate` is left out where it is the mean."""
@@ -124,7 +126,7 @@ class Method:
 
 def first_obstacle(pipe: Pipe) -> rig.Span | None:
     """The pipe's first fitting or meter."""
-    return next((span for span in spans_of(pipe) if span.kind is not SpanKind.STRAIGHT), None)
+    return next((span for span in pipe.spans if span.kind is not SpanKind.STRAIGHT), None)
 
 
 DEFAULT_METHOD = Method()

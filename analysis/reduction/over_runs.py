@@ -9,9 +9,8 @@ from analysis.physics.line_fit import Point, Slope, common_slope
 from analysis.physics.units import GRAVITY
 from analysis.reduction.method import KEstimate, Method
 from analysis.reduction.results import PipeResult, PipeSpanResult, RunResult, SpanResult
-from analysis.rigs.limits import folded
 from analysis.rigs.rig import Pipe, Span, SpanKind
-from analysis.rigs.spans import spans_of, textbook_k
+from analysis.rigs.spans import setting_key, textbook_k
 
 
 def _mean(values: Iterable[float | None]) -> float | None:
@@ -47,15 +46,6 @@ def power_law(runs: Iterable[RunResult]) -> tuple[float, float] | None:
     return (line.slope, line.intercept) if line and line.spread >= 1e-18 else None
 
 
-def setting_key(setting: str | None) -> str:
-    """Equal for two spellings of one setting.
-
-    >>> setting_key("50% open") == setting_key("50 % Open"), setting_key(None)
-    (True, '')
-    """
-    return folded(setting or "")
-
-
 def same_setting(one: str | None, other: str | None) -> bool:
     return one == other or setting_key(one) == setting_key(other)
 
@@ -64,7 +54,7 @@ def counts_for(run: RunResult, index: int, setting: str | None) -> bool:
     """Whether a run goes into the result of the span with this index at this setting."""
     span = run.spans[index]
     has_result = span.k is not None or bool(span.friction_factor or span.discharge_coefficient)
-    return has_result and not run.left_out and same_setting(run.setting, setting)
+    return has_result and not run.left_out and same_setting(run.setting_of(span), setting)
 
 
 def loss_points(spans: Iterable[SpanResult]) -> list[Point]:
@@ -75,6 +65,8 @@ def loss_points(spans: Iterable[SpanResult]) -> list[Point]:
 def _span_result(
     span: Span, setting: str | None, used: Sequence[SpanResult], diameter: float | None, method: Method
 ) -> PipeSpanResult:
+    if span.throttled:
+        return PipeSpanResult(span.name, None, span.kind, len(used))
     points = loss_points(used)
     through_origin = common_slope([points], through_origin=True) if points else None
     free = slope_of(points)
@@ -83,7 +75,7 @@ def _span_result(
         KEstimate.THROUGH_ORIGIN: through_origin.slope if through_origin else None,
         KEstimate.FREE_SLOPE: free.slope if free else None,
     }
-    textbook, source = textbook_k(span, diameter) or (None, "")
+    textbook, source = textbook_k(span, diameter, setting) or (None, "")
     return PipeSpanResult(
         span=span.name,
         setting=setting,
@@ -105,12 +97,12 @@ def _span_result(
 def _span_results(
     pipe: Pipe, runs: Sequence[RunResult], diameter: float | None, method: Method
 ) -> tuple[PipeSpanResult, ...]:
-    """A span that has no result at any setting is listed once, with none."""
-    spans = spans_of(pipe)
+    """A span that has no result at any setting is listed once, with none. So is a throttled valve."""
+    spans = pipe.spans
     settings: list[str | None] = []
-    for run in runs:
-        if not any(same_setting(run.setting, known) for known in settings):
-            settings.append(run.setting)
+    for setting in (run.setting_of(span) for run in runs for span in run.spans):
+        if not any(same_setting(setting, known) for known in settings):
+            settings.append(setting)
     used = {
         (setting, index): [run.spans[index] for run in runs if counts_for(run, index, setting)]
         for setting in settings

@@ -2,19 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 
 from analysis.physics import flow
 from analysis.physics.friction import Regime
 from analysis.reduction.formulas import FORMULAS, Formulas
-from analysis.reduction.measure import Measured, drop_between, length_between, measure
+from analysis.reduction.measure import Measured, drop_between, length_between, measure, pitot_velocities
 from analysis.reduction.method import DEFAULT_METHOD, Method
 from analysis.reduction.over_runs import reduce_pipe
 from analysis.reduction.results import PipeResult, RunResult, SheetResult, SpanResult
 from analysis.reduction.spans import RunReduction
 from analysis.rigs.rig import Rig, SpanKind
-from analysis.rigs.spans import same_bore
+from analysis.rigs.spans import owns_setting, same_bore
 from analysis.sheets.sheet import CACHED_RUNS, FitChoice, Run, Sheet
 
 
@@ -28,7 +29,7 @@ def _along_the_spans(reduction: RunReduction, values: Sequence[float | None]) ->
 def _whole_drop(run: Run, reduction: RunReduction) -> float | None:
     """From the first tap to the last. Two kinds of instrument share no datum."""
     last = run.pipe.taps - 1
-    comparable = run.tap_readout(0).instrument is run.tap_readout(last).instrument
+    comparable = run.wiring.at_tap(0).scale == run.wiring.at_tap(last).scale
     drop = drop_between(reduction.measured, (0, last)) if comparable else None
     return _along_the_spans(reduction, [one.drop for one in reduction.spans]) if drop is None else drop
 
@@ -87,6 +88,11 @@ def reduce_run(run: Run, measured: Measured, rig: Rig, method: Method, formulas:
     fittings = [span for span in spans if span.kind is SpanKind.FITTING]
     major_share = _major_share(reduction, f, fittings)
     head_drop = _whole_drop(run, reduction)
+    if run.setting:
+        owned = (owns_setting(run.pipe, span, run.setting) and not span.throttled for span in run.pipe.spans)
+        spans = tuple(replace(span, at_setting=is_own) for span, is_own in zip(spans, owned, strict=True))
+    traverse = pitot_velocities(measured.pitots)
+    fastest = max(filter(None, traverse)) if traverse and None not in traverse else None
     inlet_offset = run.pipe.inlet_offset or 0.0
     return RunResult(
         pipe=run.pipe.name,
@@ -120,6 +126,8 @@ def reduce_run(run: Run, measured: Measured, rig: Rig, method: Method, formulas:
         spans=spans,
         setting=run.setting or None,
         flow_span=measured.flow_span,
+        traverse=traverse,
+        velocity_ratio=bore.velocity / fastest if bore.velocity and fastest else None,
     )
 
 

@@ -51,7 +51,8 @@ class SpanResult:
     `diameter`, `velocity`, `velocity_head` and `reynolds` are those of a fitting's smaller bore, or of a meter's inlet.
     `head_loss` is all the energy lost between the taps, and `minor_loss` is K velocity heads of it. A meter has
     neither. Only a straight span has a `friction_factor`. A fitting has `reference_friction_factor`, which gives its
-    Le/D and, if `friction_subtracted`, the f L/D that was taken from its K.
+    Le/D and, if `friction_subtracted`, the f L/D that was taken from its K. `at_setting` is false where
+    the run's setting is that of another span's valve, or this valve is throttled.
     """
 
     span: str
@@ -72,6 +73,7 @@ class SpanResult:
     friction_source: FrictionSource | None = None
     friction_subtracted: bool = False
     discharge_coefficient: float | None = None
+    at_setting: bool = True
     # Not compared, so that a run with its own intervals taken out equals the bare reduction.
     intervals: dict[str, Interval] = field(default_factory=dict, compare=False)
 
@@ -82,6 +84,7 @@ class RunResult:
 
     `velocity`, `reynolds` and `friction_factor` are those of the pipe's own bore. `k` and `le_over_d` are those of its
     fitting, if it has exactly one. `spans` follows the pipe's. `flow_span` names the meter that gave the flow, if any.
+    `traverse` has the velocity at each radius of a Pitot traverse, and `velocity_ratio` is Vavg/umax.
     """
 
     pipe: str
@@ -117,6 +120,11 @@ class RunResult:
     spans: tuple[SpanResult, ...] = ()
     setting: str | None = None
     flow_span: str | None = None
+    traverse: tuple[float | None, ...] = ()
+    velocity_ratio: float | None = None
+
+    def setting_of(self, span: SpanResult) -> str | None:
+        return self.setting if span.at_setting else None
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,7 +134,7 @@ class PipeSpanResult:
     `k_mean` is the mean of their K. `k_through_origin` and `k_free_slope` are slopes of the minor loss on V²/2g, and
     `loss_intercept`, in m, belongs to the second. `k` is whichever of the three the lab's method chooses, or the mean
     while there is no slope. `le_over_d`, `friction_factor` and `discharge_coefficient` are means. The uncertainties
-    are split as in PipeResult.
+    are split as in PipeResult. A throttled valve has no result over its runs.
     """
 
     span: str

@@ -82,7 +82,7 @@ class RunReduction:
             return fitting
         taps = fitting.span.taps[0] - 1, last - 1
         drop, length = drop_between(self.measured, taps), length_between(self.measured, taps)
-        if self.pipe.spans and (drop is None or length is None or fitting.drop is None):
+        if not fitting.span.is_implied and (drop is None or length is None or fitting.drop is None):
             return fitting
         return fitting._replace(drop=drop, length=length, taps=(fitting.span.taps[0], last))
 
@@ -140,9 +140,9 @@ class RunReduction:
         )
 
     def _reference_friction(self, fitting: MeasuredSpan, bore: BoreFlow) -> tuple[float | None, FrictionSource]:
-        """A pipe that lists no spans always measures f, so theory never stands in for a missing head there."""
+        """The short form always measures f, so theory never stands in for a missing head there."""
         f = self.friction_factor(self.gradient(bore.diameter, fitting), bore)
-        if f or not self.pipe.spans or not bore.reynolds or not bore.diameter:
+        if f or fitting.span.is_implied or not bore.reynolds or not bore.diameter:
             return f, FrictionSource.STRAIGHT
         if self.regime(bore) is Regime.LAMINAR:
             return friction.laminar(bore.reynolds), FrictionSource.LAMINAR

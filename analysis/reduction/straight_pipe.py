@@ -32,9 +32,8 @@ def gradient_in_bore(
         return None
     if method.fits_line(pipe):
         return _fitted(straight, measured)
-    if pipe.spans:
-        # A listed span may be left blank, and the others then stand in for it.
-        straight = [one for one in straight if one.drop is not None and one.length]
+    # A listed span may be left blank, and the others then stand in for it.
+    straight = [one for one in straight if one.span.is_implied or (one.drop is not None and one.length)]
     chosen = method.friction_sides([one.span for one in straight], fitting or first_obstacle(pipe))
     return _between_ends([[one for one in straight if one.span in side] for side in chosen])
 

@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 
 from analysis.physics.units import Dimension
-from analysis.reduction.measure import column_of, gauge_liquid_density, pressure_of, tank_area
 from analysis.reduction.method import DEFAULT_METHOD, Method
 from analysis.reduction.reduce import whole_length, whole_loss
-from analysis.reduction.working_spans import gradient_expression, ideal_flow_expression, span_steps
-from analysis.reduction.working_text import Expression, Step, Writer, as_read, in_unit, subscripted
-from analysis.rigs.rig import FlowMethod, Instrument, SpanKind, UnitSystem
-from analysis.rigs.spans import Readout
-from analysis.sheets.sheet import Reading, Sheet, Trial
+from analysis.reduction.working_readings import flow_steps, head_steps, zero_step
+from analysis.reduction.working_spans import gradient_expression, span_steps
+from analysis.reduction.working_text import Step, Writer, in_unit
+from analysis.rigs.rig import SpanKind, UnitSystem
+from analysis.sheets.sheet import Sheet
 
 
 def show_working(
@@ -18,9 +17,16 @@ def show_working(
 ) -> tuple[Step, ...]:
     """The steps that the run's readings allow so far. Raises KeyError if the sheet has no such run."""
     working = _Working({run.key: run for run in sheet.runs}[run_key], sheet.rig, method, system)
-    flow, heads = list(working.flow()), list(working.heads())
+    flow, heads = [*flow_steps(working), *working.speed()], list(head_steps(working))
     readings = heads + flow if working.result.flow_span else flow + heads
-    return (*working.given(), *readings, *working.friction(), *span_steps(working), *working.losses())
+    return (
+        *working.given(),
+        *zero_step(working),
+        *readings,
+        *working.friction(),
+        *span_steps(working),
+        *working.losses(),
+    )
 
 
 class _Working(Writer):
@@ -46,98 +52,16 @@ class _Working(Writer):
         numbers = f"{self.show(kinematic, 'kinematic viscosity')} × {self.rho}" if kinematic else ""
         yield from self.step("viscosity", title, "μ = ν ρ" if kinematic else "μ", numbers, "viscosity")
 
-    def flow(self) -> Iterator[Step]:
-        run, result = self.run, self.result
-        if meter := next((one for one in self.reduction.spans if one.span.name == result.flow_span), None):
-            symbols, numbers = ideal_flow_expression(self, meter)
-            numbers = f"{self.show(meter.span.discharge_coefficient)} × {numbers}"
-            yield from self.step("flow", f"Flow, from “{meter.span.name}”", f"Q = Cd {symbols}", numbers, "flow")
-        elif run.flow.filled:
-            equation, numbers = self.metered(run.flow)
-            yield from self.step("flow", "Flow", f"Q = {equation}", numbers, "flow")
-        else:
-            yield from self.trials()
+    def speed(self) -> Iterator[Step]:
+        result = self.result
         yield from self.step(
             "velocity", "Mean velocity", "V = Q / (π D² / 4)", self.velocity(result.diameter), "velocity"
         )
         numbers = self.reynolds(result.velocity, result.diameter)
         yield from self.step("reynolds", f"Reynolds number: the flow is {result.regime}", "Re = ρ V D / μ", numbers)
-
-    def metered(self, reading: Reading) -> Expression:
-        if reading.unit.dimension is Dimension.MASS_FLOW:
-            return "ṁ / ρ", f"{self.show(reading.value, 'mass flow')} / ({self.rho})"
-        if reading.unit.dimension is Dimension.FREQUENCY:
-            constant = self.show(self.run.meter_constant, "meter constant")
-            return "frequency / meter constant", f"{self.show(reading.value, 'frequency')} / ({constant})"
-        return "", as_read(reading)
-
-    def trials(self) -> Iterator[Step]:
-        pairs = zip(self.run.trials, self.measured.trial_flows, strict=True)
-        used = [(trial, flow) for trial, flow in pairs if flow is not None and not trial.left_out]
-        if used and len(self.run.tank) == 2:
-            sides = " × ".join(self.show(side.value, "length") for side in self.run.tank)
-            yield Step("Tank area", "A", "length × width", sides, self.show(tank_area(self.run), "area"))
-        if len(used) == 1:
-            equation, numbers = self.trial(used[0][0])
-            yield from self.step("flow", "Flow", f"Q = {equation}", numbers, "flow")
-            return
-        symbols = [subscripted("Q", trial.number) for trial, _ in used]
-        for symbol, (trial, flow) in zip(symbols, used, strict=True):
-            yield Step(f"Flow in trial {trial.number}", symbol, *self.trial(trial), self.show(flow, "flow"))
-        numbers = f"({' + '.join(self.show(flow, 'flow') for _, flow in used)}) / {len(used)}"
-        yield from self.step("flow", "Mean flow", f"Q = ({' + '.join(symbols)}) / {len(used)}", numbers, "flow")
-
-    def trial(self, trial: Trial) -> Expression:
-        amount, time = trial.amount.value, self.show(trial.time.value, "time")
-        if trial.method is FlowMethod.TANK:
-            return "A × rise / t", f"{self.show(tank_area(self.run), 'area')} × {self.show(amount, 'length')} / {time}"
-        if trial.method is FlowMethod.VOLUME:
-            return "volume / t", f"{self.show(amount, 'volume')} / {time}"
-        if trial.method is FlowMethod.MASS:
-            return "m / (ρ t)", f"{self.show(amount, 'mass')} / ({self.rho} × {time})"
-        return self.metered(trial.amount)
-
-    def as_head(self, reading: Reading, readout: Readout) -> Expression:
-        """How one reading of the instrument becomes a height of the flowing fluid."""
-        if (column := column_of(reading, readout)) is not None:
-            density = gauge_liquid_density(self.run, readout) or 0.0
-            symbols = f"ρ({'Hg' if readout.instrument is Instrument.MERCURY else 'gauge'}) / ρ"
-            numbers = f"{self.show(density, 'density')} / ({self.rho})"
-            factor = "({} − 1)" if density > (self.result.density or 0.0) else "(1 − {})"
-            return f"column × {factor.format(symbols)}", f"{self.term(column, 'length')} × {factor.format(numbers)}"
-        if (pressure := pressure_of(reading, self.run)) is not None:
-            return "p / (ρ g)", f"{self.term(pressure, 'pressure')} / ({self.rho} × {self.g})"
-        return "", self.term(reading.value, "length")
-
-    def head(
-        self, title: str, symbol: str, reading: Reading, readout: Readout, head: float, *, zeroed: bool = True
-    ) -> Iterator[Step]:
-        equation, numbers = self.as_head(reading, readout)
-        if zeroed and not readout.own and self.run.zero.value is not None:
-            zero = self.as_head(self.run.zero, self.run.readout)[1]
-            equation, numbers = f"{equation or 'reading'} − zero", f"{numbers} − {zero}"
-        if equation:
-            yield Step(title, symbol, equation, numbers, self.show(head, "length"))
-        else:
-            yield from self.converted(title, symbol, reading)
-
-    def heads(self) -> Iterator[Step]:
-        run, heads = self.run, self.measured.heads
-        for tap, (reading, head) in enumerate(zip(run.heads, heads, strict=True), 1):
-            if reading.value is None or head is None:
-                continue
-            title, symbol = f"Head at tap {tap}", subscripted("h", tap)
-            if run.reads_drops_from_first_tap:
-                title, symbol, head = f"Drop from tap 1 to tap {tap}", f"h₁ − {symbol}", (heads[0] or 0.0) - head
-            yield from self.head(title, symbol, reading, run.tap_readout(tap - 1), head)
-        for span, reading, how, drop in zip(
-            run.pipe.spans, run.drops, run.span_readouts, self.measured.drops, strict=True
-        ):
-            if drop is not None:
-                symbol = " − ".join(subscripted("h", tap) for tap in span.taps)
-                yield from self.head(
-                    f"{span.name}: drop", symbol, reading, how, drop, zeroed=how.instrument.reads_drops
-                )
+        fastest = self.show(max(filter(None, result.traverse), default=None), "velocity")
+        numbers = f"{self.show(result.velocity, 'velocity')} / ({fastest})"
+        yield from self.step("velocity_ratio", "Mean over greatest velocity", "Vavg/umax = V / umax", numbers)
 
     def friction(self) -> Iterator[Step]:
         result, gradient = self.result, self.reduction.gradient(self.measured.diameter)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from analysis.reduction.measure import MeasuredSpan
 from analysis.reduction.results import FrictionSource, SpanResult
 from analysis.reduction.straight_pipe import Gradient, gradient_of_span
-from analysis.reduction.working_text import Expression, Step, Writer, subscripted
+from analysis.reduction.working_text import Expression, Step, Writer
 from analysis.rigs.rig import SpanKind
 from analysis.rigs.spans import same_bore
 
@@ -50,7 +50,7 @@ def span_steps(writer: Writer) -> Iterator[Step]:
             symbols, numbers = ideal_flow_expression(writer, one)
             title, numbers = f"{result.span}: discharge coefficient", f"{writer.q} / ({numbers})"
             yield from writer.step("discharge_coefficient", title, f"Cd = Q / ({symbols})", numbers, of=result)
-        elif writer.run.pipe.spans and result.friction_factor not in (None, writer.result.friction_factor):
+        elif not one.span.is_implied and result.friction_factor not in (None, writer.result.friction_factor):
             yield from _in_another_bore(writer, result)
             gradient = gradient_of_span(one, writer.run.pipe, writer.measured, writer.method)
             yield from _measured_friction(writer, "friction_factor", "friction factor", gradient, result)
@@ -99,7 +99,7 @@ def _reference_friction(writer: Writer, one: MeasuredSpan, span: SpanResult) -> 
 
 def _change_of_bore(writer: Writer, one: MeasuredSpan, span: SpanResult) -> Iterator[Step]:
     velocities = [writer.reduction.in_bore(bore).velocity for bore in (one.inlet, one.outlet)]
-    symbols = [subscripted("V", tap) for tap in one.taps]
+    symbols = [writer.at_tap("V", tap) for tap in one.taps]
     for end, symbol, bore, velocity in zip(
         ("inlet", "outlet"), symbols, (one.inlet, one.outlet), velocities, strict=True
     ):
@@ -115,7 +115,7 @@ def _fitting(writer: Writer, one: MeasuredSpan, span: SpanResult) -> Iterator[St
     if span.k is None:
         return
     section, pipe = writer.reduction.loss_section(one), writer.run.pipe
-    title = f"{span.span}: loss coefficient" if pipe.spans else f"Loss coefficient of the {pipe.fitting}"
+    title = f"Loss coefficient of the {pipe.fitting}" if one.span.is_implied else f"{span.span}: loss coefficient"
     if one.inlet == one.outlet:
         yield from _in_another_bore(writer, span)
         symbols, loss = writer.drop(section.taps, section.drop)
@@ -134,5 +134,5 @@ def _fitting(writer: Writer, one: MeasuredSpan, span: SpanResult) -> Iterator[St
     else:
         title += ", friction included" if writer.method.subtracts_friction else ", friction neglected"
     yield from writer.step("k", title, equation, numbers, of=span)
-    title = f"{span.span}: equivalent length" if pipe.spans else "Equivalent length"
+    title = "Equivalent length" if one.span.is_implied else f"{span.span}: equivalent length"
     yield from writer.step("le_over_d", title, "Le/D = K / f", f"{writer.term(span.k)} / {f}", of=span)

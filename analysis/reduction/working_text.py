@@ -3,29 +3,31 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from analysis.physics.units import GRAVITY, unit_named
+from analysis.physics.units import GRAVITY, Dimension, unit_named
 from analysis.reduction.display import significant
-from analysis.reduction.measure import measure
+from analysis.reduction.measure import conditions_of, measure, tank_area
 from analysis.reduction.method import Method
 from analysis.reduction.reduce import reduce_as_read
 from analysis.reduction.results import SpanResult
 from analysis.reduction.spans import RunReduction
+from analysis.rigs.instruments.terms import in_numbers, in_symbols, named
 from analysis.rigs.rig import Rig, UnitSystem
 from analysis.sheets.sheet import Reading, Run
 
 # Coherent units, SI and US, so that no equation needs a conversion factor.
-_UNITS = {
-    "number": ("", ""),
+_UNITS: dict[str, tuple[str, str]] = {
+    Dimension.NUMBER: ("", ""),
     "length": ("m", "ft"),
     "area": ("m²", "ft²"),
     "volume": ("m³", "ft³"),
     "time": ("s", "s"),
     "frequency": ("Hz", "Hz"),
-    "meter constant": ("pulses/m³", "pulses/ft³"),
+    Dimension.METER_CONSTANT: ("pulses/m³", "pulses/ft³"),
     "mass": ("kg", "slug"),
     "flow": ("m³/s", "ft³/s"),
     "mass flow": ("kg/s", "slug/s"),
     "velocity": ("m/s", "ft/s"),
+    "acceleration": ("m/s²", "ft/s²"),
     "density": ("kg/m³", "slug/ft³"),
     "viscosity": ("Pa·s", "lbf·s/ft²"),
     "kinematic viscosity": ("m²/s", "ft²/s"),
@@ -54,8 +56,8 @@ class Step:
     span: str = ""
 
 
-def subscripted(symbol: str, number: int) -> str:
-    return symbol + str(number).translate(_SUBSCRIPTS)
+def subscripted(symbol: str, name: int | str) -> str:
+    return symbol + str(name).translate(_SUBSCRIPTS) if str(name).isdecimal() else f"{symbol}({name})"
 
 
 def in_unit(value: float, symbol: str) -> str:
@@ -74,17 +76,37 @@ class Writer:
         self.run, self.method, self.us = run, method, system == UnitSystem.US
         self.measured, self.result = measure(run), reduce_as_read(run, rig, method)
         self.reduction = RunReduction(run.pipe, self.measured, rig, method)
-        self.g = self.show(GRAVITY, "velocity") + "²"
+        self.g = self.show(GRAVITY, "acceleration")
+        density, area = self.measured.density, tank_area(run)
+        self.conditions = conditions_of(run, density and named("ρ", density, Dimension.DENSITY))._replace(
+            tank_area=area and named("A", area, Dimension.AREA), given=named
+        )
         self.q, self.rho = self.show(self.result.flow, "flow"), self.show(self.result.density, "density")
 
-    def show(self, value: float | None, kind: str = "number") -> str:
-        return "" if value is None else in_unit(value, _UNITS[kind][self.us])
+    def show(self, value: float | None, kind: str = Dimension.NUMBER) -> str:
+        """A `kind` that has no units here is itself the unit of a raw reading."""
+        if value is None or kind not in _UNITS:
+            return "" if value is None else f"{significant(value, 5, trim=True)} {kind}"
+        return in_unit(value, _UNITS[kind][self.us])
 
-    def term(self, value: float | None, kind: str = "number") -> str:
+    def written(self, number: float) -> Expression:
+        """Of a number that was worked out under `conditions`."""
+        return in_symbols(number), in_numbers(number, self.show)
+
+    def at_tap(self, symbol: str, tap: int) -> str:
+        return subscripted(symbol, self.run.pipe.tap_name(tap))
+
+    def term(self, value: float | None, kind: str = Dimension.NUMBER) -> str:
         return f"({self.show(value, kind)})" if value and value < 0 else self.show(value, kind)
 
     def step(
-        self, field: str, title: str, equation: str, numbers: str, kind: str = "number", of: SpanResult | None = None
+        self,
+        field: str,
+        title: str,
+        equation: str,
+        numbers: str,
+        kind: str = Dimension.NUMBER,
+        of: SpanResult | None = None,
     ) -> Iterator[Step]:
         """The step to a result of the run, or `of` one span, if it has that result."""
         if (value := getattr(of or self.result, field)) is not None:
@@ -109,8 +131,8 @@ class Writer:
     def drop(self, taps: tuple[int, int], value: float | None) -> Expression:
         """Between two taps counted from 1: by their heads if those are what was read, else as the drop."""
         first, last = (self.measured.heads[tap - 1] for tap in taps)
-        symbols = f"({subscripted('h', taps[0])} − {subscripted('h', taps[1])})"
-        if first is None or last is None or self.run.reads_drops_from_first_tap or _differ(first - last, value):
+        symbols = f"({self.at_tap('h', taps[0])} − {self.at_tap('h', taps[1])})"
+        if first is None or last is None or self.run.wiring.from_first_tap or _differ(first - last, value):
             return symbols, self.term(value, "length")
         return symbols, f"({self.show(first, 'length')} − {self.term(last, 'length')})"
 
@@ -118,7 +140,7 @@ class Writer:
         first, last = (self.measured.positions[tap - 1] for tap in taps)
         if first is None or last is None or _differ(last - first, value):
             return "L", self.show(value, "length")
-        symbols = f"({subscripted('L', taps[1])} − {subscripted('L', taps[0])})"
+        symbols = f"({self.at_tap('L', taps[1])} − {self.at_tap('L', taps[0])})"
         return symbols, f"({self.show(last, 'length')} − {self.term(first, 'length')})"
 
 

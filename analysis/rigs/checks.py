@@ -4,15 +4,17 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from analysis.physics import values
-from analysis.physics.fluids import WATER
 from analysis.rigs import fields
+from analysis.rigs.instrument_checks import flow_problems, series_problems, wiring_problems
 from analysis.rigs.limits import (
     BORE,
+    MAX_SETTINGS,
     TEXTBOOK_K,
     Problems,
     Range,
     folded,
     label_problems,
+    list_problems,
     range_problems,
     unit_problems,
 )
@@ -22,26 +24,16 @@ from analysis.rigs.rig import (
     MAX_TAPS,
     MAX_TAPS_WITH_SPANS,
     MAX_TRIALS,
-    FlowMethod,
-    Instrument,
     Pipe,
     Rig,
     Series,
 )
-from analysis.rigs.span_checks import (
-    GAUGE_DENSITY,
-    fluid_problems,
-    readout_problems,
-    shared_bore_problems,
-    span_instrument_problems,
-    span_problems,
-)
-from analysis.rigs.spans import Readout, flow_meter, is_past
+from analysis.rigs.span_checks import fluid_problems, shared_bore_problems, span_problems, tap_problems
+from analysis.rigs.spans import is_past
 
 MAX_CELLS = 5000
 MAX_ALIASES = 10
 
-_MAX_SETTINGS = 30
 _DISTANCE: Range = (-1e4, 1e4, "−10 km to 10 km")
 _SHARE: Range = (1e-5, 0.2, "0.001% to 20%")
 _READING: Range = (1e-6, 0.1, "0.001 mm to 100 mm")
@@ -60,7 +52,7 @@ _PIPE_RANGES: dict[str, Range] = {
     "diameter_uncertainty": _SHARE,
     "inlet_offset": _DISTANCE,
 }
-_SERIES_RANGES: dict[str, Range] = {"runs": (1, MAX_RUNS, f"1 to {MAX_RUNS}"), "gauge_density": GAUGE_DENSITY}
+_SERIES_RANGES: dict[str, Range] = {"runs": (1, MAX_RUNS, f"1 to {MAX_RUNS}")}
 _UNCERTAINTY_RANGES: dict[str, Range] = {
     **{field.key: _SHARE for field in fields.UNCERTAINTIES if field.key.endswith("_relative")},
     **dict.fromkeys(("position", "rise", "height"), _READING),
@@ -93,7 +85,8 @@ def check_rig(rig: Rig) -> list[Problem]:
     for number, pipe in enumerate(rig.pipes, 1):
         problems += _pipe(f"pipes.{number}.", pipe)
     for number, series in enumerate(rig.series, 1):
-        problems += _series(f"series.{number}.", series, rig)
+        problems += range_problems(f"series.{number}.", series, _SERIES_RANGES)
+        problems += series_problems(f"series.{number}.", series, rig)
     # How the parts fit together is checked only once each is sound. Several series may show one fault of a span.
     return problems or list(dict.fromkeys(_together(rig)))
 
@@ -103,10 +96,6 @@ def _own(rig: Rig) -> Problems:
     yield from range_problems("", rig, _RIG_RANGES)
     if rig.turbulent_from < rig.laminar_below:
         yield Problem("turbulent_from", f"This cannot be below the laminar limit, {rig.laminar_below:g}.")
-    if rig.tank_area is not None and rig.flow_method is not FlowMethod.TANK:
-        yield Problem("tank_area", "A tank area is of use only where the flow is measured by a tank's rise.")
-    if rig.meter_constant is not None and rig.flow_method is not FlowMethod.METER:
-        yield Problem("meter_constant", "A meter's constant is of use only where the flow is read on a flow meter.")
     yield from fluid_problems(rig.fluid)
     for key, quantity in _ENTRY_QUANTITIES.items():
         yield from unit_problems(f"units.{key}", getattr(rig.units, key), quantity.dimensions)
@@ -132,15 +121,14 @@ def _names(key: str, noun: str, items: Sequence[Pipe | Series]) -> Problems:
 def _pipe(prefix: str, pipe: Pipe) -> Problems:
     yield from label_problems(f"{prefix}fitting", pipe.fitting)
     yield from label_problems(f"{prefix}material", pipe.material, required=False)
-    if len(pipe.settings) > _MAX_SETTINGS:
-        yield Problem(f"{prefix}settings", f"Give at most {_MAX_SETTINGS} settings.")
-    for setting in pipe.settings[:_MAX_SETTINGS]:
-        yield from label_problems(f"{prefix}settings", setting)
-    most = MAX_TAPS_WITH_SPANS if pipe.spans else MAX_TAPS
+    yield from list_problems(f"{prefix}settings", pipe.settings, MAX_SETTINGS, "settings")
+    most = MAX_TAPS_WITH_SPANS if pipe.lists_spans else MAX_TAPS
     if faults := list(range_problems(prefix, pipe, {"taps": (2, most, f"2 to {most}")} | _PIPE_RANGES)):
         yield from faults
         return
-    if pipe.spans:
+    if faults := list(tap_problems(prefix, pipe)):
+        yield from faults
+    elif pipe.lists_spans:
         yield from span_problems(prefix, pipe)
     elif pipe.fitting_after is not None:
         if pipe.taps == 2:
@@ -171,24 +159,16 @@ def _fault_of_positions(pipe: Pipe, positions: Sequence[float]) -> str:
     return ""
 
 
-def _series(prefix: str, series: Series, rig: Rig) -> Problems:
-    yield from range_problems(prefix, series, _SERIES_RANGES)
-    readout = Readout(series.instrument, series.head_unit, series.gauge_density)
-    # A series' instrument reads nothing if every span has its own.
-    is_used = any(not pipe.spans or not all(span.instrument for span in pipe.spans) for pipe in rig.pipes)
-    yield from readout_problems(prefix, readout, rig.fluid if is_used else WATER)
-    if series.gauge_density is not None and series.instrument is not Instrument.U_TUBE:
-        yield Problem(f"{prefix}gauge_density", "This is for a U-tube of a liquid other than mercury.")
-
-
 def _together(rig: Rig) -> Problems:
     for number, pipe in enumerate(rig.pipes, 1):
         yield from shared_bore_problems(f"pipes.{number}.", pipe)
-        yield from span_instrument_problems(f"pipes.{number}.", pipe, rig)
-        if rig.flow_method is FlowMethod.SPAN and flow_meter(pipe) is None:
-            advice = "Give it a meter span with a known Cd, or choose another method."
-            yield Problem("flow_method", f"Nothing on the pipe “{pipe.name}” gives its flow. {advice}")
+    yield from flow_problems(rig)
+    yield from wiring_problems(rig)
     yield from _sheet(rig)
+
+
+def _readings(pipe: Pipe) -> int:
+    return max(pipe.taps, len(pipe.spans)) + len(pipe.traverse_radii)
 
 
 def _sheet(rig: Rig) -> Problems:
@@ -202,7 +182,7 @@ def _sheet(rig: Rig) -> Problems:
         yield Problem(path, f"Over all pipes and series a sheet would {size} runs, and holds at most {MAX_RUNS}.")
         return
     # A trial has an amount, a time and room for a decision. The last term is room for the run's other cells.
-    cells = runs_per_pipe * sum(3 * rig.trials + max(pipe.taps, len(pipe.spans)) + 2 for pipe in rig.pipes)
+    cells = runs_per_pipe * sum(3 * rig.trials + _readings(pipe) + 2 for pipe in rig.pipes)
     if cells > MAX_CELLS:
         advice = "Plan fewer runs, taps or flow measurements."
         yield Problem(path, f"A sheet would have about {cells} cells, and holds at most {MAX_CELLS}. {advice}")

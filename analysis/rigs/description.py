@@ -21,13 +21,14 @@ def describe(rig: Rig) -> Description:
     """What the rig leaves open, such as a diameter that groups measure, is absent."""
 
     def table(holder: object, layout: Sequence[RigField]) -> dict[str, Any]:
-        return {
-            field.key: [table(span, fields.SPAN) for span in value]
-            if isinstance(field.kind, Spans)
-            else field.kind.write(value, getattr(rig.units, field.like, ""))
-            for field in layout
-            if (value := getattr(holder, field.key)) not in (None, "", ())
-        }
+        written: dict[str, Any] = {}
+        for field in layout:
+            value = getattr(holder, field.key)
+            if isinstance(field.kind, Spans):
+                written |= {field.key: [table(span, fields.SPAN) for span in value]} if not value[0].is_implied else {}
+            elif value not in (None, "", ()) and not (value is False and layout is fields.SPAN):
+                written[field.key] = field.kind.write(value, getattr(rig.units, field.like, ""))
+        return written
 
     lists = {key: [table(item, layout) for item in getattr(rig, key)] for key, layout in fields.LISTS.items()}
     tables = {key: table(getattr(rig, key), layout) for key, layout in fields.TABLES.items()}

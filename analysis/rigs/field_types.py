@@ -9,7 +9,7 @@ from typing import Any
 from analysis.physics.units import NO_UNIT, Dimension, Unit, find_unit, names_water_column, unit_named
 from analysis.physics.values import NUMBER, POSITION, Quantity, UnreadableError, parse_value
 
-Written = str | int | float | bool | list[str] | list[int]
+Written = str | int | float | bool | list[str] | list[int] | dict[str, Any]
 
 # A number of up to this many digits reads well in the author's own unit, whichever it was typed in.
 _FEW_DIGITS = 4
@@ -44,6 +44,10 @@ class Kind:
         """`unit` is the one that the rig's author would use, or ""."""
         raise NotImplementedError
 
+    def in_a_form(self, written: Any) -> Any:
+        """What `write` gave, as the text of a form's control."""
+        return ", ".join(map(str, written)) if isinstance(written, list) else written
+
 
 class Text(Kind):
     def read(self, written: object) -> str:
@@ -56,7 +60,7 @@ class Text(Kind):
 class Names(Kind):
     def read(self, written: object) -> tuple[str, ...]:
         names = written if isinstance(written, list) else _text(written, "low").split(",")
-        return tuple(filter(None, (_text(name, "low") for name in names)))
+        return tuple(filter(None, (str(name) if type(name) is int else _text(name, "low") for name in names)))
 
     def write(self, value: Sequence[str], unit: str) -> Written:
         return list(value)
@@ -95,6 +99,18 @@ class Number(Kind):
 
     def write(self, value: float, unit: str) -> Written:
         return int(value) if value == int(value) else value
+
+
+class Angle(Kind):
+    """In degrees."""
+
+    def read(self, written: object) -> float:
+        if not (found := re.fullmatch(r"(.+?) ?(?:°|º|deg|degs|degrees?)", _digits(written), re.IGNORECASE)):
+            raise UnreadableError("Give the angle in degrees, with its unit, as in “30 deg”.")
+        return parse_value(found[1], NUMBER).si
+
+    def write(self, value: float, unit: str) -> Written:
+        return f"{value!r} deg".replace(".0 ", " ")
 
 
 class Flag(Kind):
@@ -174,7 +190,7 @@ class Measure(Kind):
 
 
 @dataclass(frozen=True)
-class Positions(Kind):
+class Lengths(Kind):
     """A list, or one line such as "0, 0.5, 1.5 m", where a unit on the last alone holds for all."""
 
     each: Measure

@@ -2,22 +2,27 @@
 
 from dataclasses import dataclass
 
+from analysis.physics import values
 from analysis.physics.loss_coefficients import FITTINGS
+from analysis.rigs.calibration_field import CalibrationField
 from analysis.rigs.field_types import (
+    Angle,
     Choice,
     Count,
     Flag,
     Kind,
+    Lengths,
     Measure,
     Names,
     Number,
-    Positions,
     Spans,
     TapPair,
     Text,
     UnitName,
 )
-from analysis.rigs.rig import MAX_TAPS, MAX_TAPS_WITH_SPANS, FlowMethod, Instrument, SpanKind, UnitSystem
+from analysis.rigs.instruments.flows import FLOW_INSTRUMENTS
+from analysis.rigs.instruments.heads import HEAD_INSTRUMENTS
+from analysis.rigs.rig import MAX_TAPS, MAX_TAPS_WITH_SPANS, SpanKind, UnitSystem
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,20 +37,8 @@ class RigField:
     required: bool = False
 
 
-FLOW_METHODS = {
-    FlowMethod.TANK: "Timed rise in a tank",
-    FlowMethod.VOLUME: "Timed volume",
-    FlowMethod.MASS: "Timed mass",
-    FlowMethod.METER: "Flow meter",
-    FlowMethod.SPAN: "Venturi or orifice on the pipe",
-}
-INSTRUMENTS = {
-    Instrument.PIEZOMETER: "Piezometer tubes",
-    Instrument.GAUGE: "Pressure gauges",
-    Instrument.DIFFERENTIAL: "Differential gauge",
-    Instrument.MERCURY: "Mercury U-tube",
-    Instrument.U_TUBE: "U-tube of another liquid",
-}
+FLOW_METHODS = {name: kind.title for name, kind in FLOW_INSTRUMENTS.items()}
+INSTRUMENTS = {name: kind.title for name, kind in HEAD_INSTRUMENTS.items()}
 SPAN_KINDS = {SpanKind.STRAIGHT: "Straight pipe", SpanKind.FITTING: "Fitting", SpanKind.METER: "Venturi or orifice"}
 
 _LENGTHS = ("mm", "cm", "m", "in", "ft")
@@ -60,6 +53,13 @@ _HEAD_UNIT = UnitName((*_LENGTHS, *_PRESSURES, "mm H2O", "in H2O"))
 _DENSITY = Measure("density", _DENSITIES)
 _GAUGE_DENSITY = RigField(
     "gauge_density", "Density of the U-tube's liquid", _DENSITY, "Such as 998 kg/m3 for water.", "density"
+)
+_INCLINE = RigField("incline", "Slope of the tubes", Angle(), "From the horizontal, such as 30 deg. Empty: upright.")
+_CALIBRATION = RigField(
+    "calibration",
+    "Calibration",
+    CalibrationField(values.HEAD, "300 mV = 0 Pa"),
+    "One point to a line, such as 300 mV = 0 Pa. Groups then type the raw reading.",
 )
 _TEMPERATURE_DIFFERENCE = Measure("temperature", ("°C", "°F"))
 _LENGTH = Measure("length", (*_LENGTHS, "µm"))
@@ -81,6 +81,12 @@ RIG = (
         Measure("meter constant", ("pulses/L", "pulses/gal", "pulses/m³")),
         "Such as 450 pulses/L. Groups then read the meter in Hz. Empty: the meter shows a flow.",
     ),
+    RigField(
+        "flow_calibration",
+        "Calibration of the flow meter",
+        CalibrationField(values.FLOW, "10 % = 2.9 L/min"),
+        "One point to a line, such as 10 % = 2.9 L/min. Groups then type the raw reading.",
+    ),
     RigField("temperature_per_run", "Read the temperature in every run, not once a sheet", Flag()),
     RigField("tank_levels", "Groups note the supply and receiving levels", Flag()),
     RigField("display", "Results open in", Choice({UnitSystem.SI: "SI units", UnitSystem.US: "US units"})),
@@ -100,9 +106,14 @@ PIPE = (
     RigField(
         "positions",
         "Tap positions",
-        Positions(_LENGTH),
+        Lengths(_LENGTH),
         "Such as 0, 0.5, 1.5 m. Empty: groups measure them.",
         "position",
+    ),
+    RigField("tap_names", "Names of the taps", Names(), "As written on the bench, such as 7, 8, 9. Empty: from 1."),
+    RigField("bores", "Bore at each tap", Lengths(_LENGTH), "As along a Venturi: 26, 18.4, 16, 26 mm.", "diameter"),
+    RigField(
+        "traverse_radii", "Radii of the traverse", Lengths(_LENGTH), "From the axis: 0, 20, 32, 38 mm.", "diameter"
     ),
     RigField("fitting_after", "Fitting after tap", Count(), "Empty: the pipe has no fitting."),
     RigField("fitting", "Kind of fitting", Text(), "Such as coupler, elbow or valve."),
@@ -113,7 +124,9 @@ PIPE = (
     RigField("inlet_offset", "Inlet to position 0", _LENGTH, "Places the taps on the L/D axis.", "position"),
     RigField("aliases", "Other names", Names(), "As groups' spreadsheets may call it; commas between."),
     RigField("diameter_uncertainty", "Uncertainty of the bore", _SHARE, "2% of bore is 10% of f. Empty: the rig's."),
-    RigField("settings", "Valve settings", Names(), "Such as 100% open, 50% open. Groups pick one for each run."),
+    RigField(
+        "settings", "Settings of the pipe", Names(), "Such as 100% open, 50% open. Every result is kept by setting."
+    ),
     RigField("spans", "Spans", Spans()),
 )
 SPAN = (
@@ -133,14 +146,22 @@ SPAN = (
     ),
     RigField("throat", "Throat bore", _LENGTH, like="diameter"),
     RigField("discharge_coefficient", "Known Cd", Number(), "With it, the meter can give the flow."),
+    RigField("throttled", "This valve sets the flow, so its K differs in every run", Flag()),
+    RigField(
+        "settings", "Settings of this valve", Names(), "Such as 100% open, 50% open. Groups pick one for each run."
+    ),
     RigField("instrument", "Read on", Choice(INSTRUMENTS), "Empty: the series' instrument."),
     RigField("head_unit", "Unit of head", _HEAD_UNIT, "Empty: the series' unit."),
     _GAUGE_DENSITY,
+    _INCLINE,
+    _CALIBRATION,
 )
 # The keys that only some kinds of span take.
 KINDS_THAT_TAKE = {
     "fitting": (SpanKind.FITTING,),
     "textbook_k": (SpanKind.FITTING,),
+    "throttled": (SpanKind.FITTING,),
+    "settings": (SpanKind.FITTING,),
     "outlet": (SpanKind.STRAIGHT, SpanKind.FITTING),
     "length": (SpanKind.STRAIGHT, SpanKind.FITTING),
     "throat": (SpanKind.METER,),
@@ -152,6 +173,9 @@ SERIES = (
     RigField("instrument", "Head is read on", Choice(INSTRUMENTS)),
     RigField("head_unit", "Unit of head", _HEAD_UNIT),
     _GAUGE_DENSITY,
+    _INCLINE,
+    _CALIBRATION,
+    RigField("spans", "Parts that it reads", Names(), "Their names, with commas between. Empty: all."),
     RigField("open_ended", "Groups may add runs", Flag()),
     RigField("zero_offset", "Subtract a reading at no flow", Flag()),
     RigField("aliases", "Other names", Names(), "As groups' spreadsheets may call it; commas between."),
@@ -204,7 +228,7 @@ UNCERTAINTIES = (
     RigField("mass_relative", "Mass", _SHARE),
     RigField("density_relative", "Density, if given or read", _SHARE),
     RigField("viscosity_relative", "Viscosity, if given or read", _SHARE),
-    RigField("meter_constant_relative", "A meter's known Cd or constant", _SHARE),
+    RigField("meter_constant_relative", "A meter's Cd, constant or calibration, or a traverse", _SHARE),
 )
 
 LISTS = {"pipes": PIPE, "series": SERIES}

@@ -18,7 +18,7 @@ _MAX_LINE_LENGTH = 1000
 
 _REMARKS = {
     "pipes": "Groups measure a diameter or tap positions that are needed and not given here.",
-    "series": f"Each series is run on every pipe. Instruments: {', '.join(fields.INSTRUMENTS)}.",
+    "series": f"A series reads every span, or those that it names. Instruments: {', '.join(fields.INSTRUMENTS)}.",
     "units": "The unit of a reading that a group types without one.",
     "uncertainties": "Standard uncertainties: one standard deviation each.",
     "fluid": "water, air, or any other name with its density and viscosity.",
@@ -35,7 +35,7 @@ def write_rig_file(rig: Rig) -> str:
     for key, remark in _REMARKS.items():
         lines += ["", f"# {remark}"]
         for table in description[key] if key in fields.LISTS else [description[key]]:
-            spans = table.pop("spans", [])
+            spans = table.pop("spans", []) if key == "pipes" else []
             lines += [f"[[{key}]]" if key in fields.LISTS else f"[{key}]", *_pairs(table), ""]
             for span in spans:
                 lines += [f"[[{key}.spans]]", *_pairs(span), ""]
@@ -44,8 +44,16 @@ def write_rig_file(rig: Rig) -> str:
 
 
 def _pairs(table: Mapping[str, object]) -> Iterator[str]:
+    return (f"{key} = {_toml(value)}" for key, value in table.items())
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, Mapping):
+        points = "".join(f"  {_toml(point)},\n" for point in value["points"])
+        return f"{{ unit = {_toml(value['unit'])}, points = [\n{points}] }}"
     # JSON and TOML spell printable text, numbers, booleans and lists alike.
-    return (f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in table.items())
+    text = json.dumps(value, ensure_ascii=False)
+    return text if len(text) < _MAX_LINE_LENGTH - 100 else json.dumps(value, ensure_ascii=False, indent=2)
 
 
 def read_rig_file(content: bytes) -> Rig:

@@ -13,6 +13,7 @@ Problems = Iterator[Problem]
 Range = tuple[float, float, str]
 BORE: Range = (5e-5, 5.0, "0.05 mm to 5 m")
 TEXTBOOK_K: Range = (0, 1e4, "0 to 10 000")
+MAX_SETTINGS = 30
 
 
 def folded(name: str) -> str:
@@ -33,6 +34,13 @@ def label_problems(path: str, text: str, *, required: bool = True) -> Problems:
         yield Problem(path, f"This has {len(text)} characters; at most {MAX_NAME_LENGTH} fit on a sheet.")
     elif not text.replace("\u200c", "").replace("\u200d", "").isprintable():
         yield Problem(path, "This holds a character that cannot be printed. Type it afresh.")
+
+
+def list_problems(path: str, names: Sequence[str], most: int, noun: str) -> Problems:
+    if len(names) > most:
+        yield Problem(path, f"Give at most {most} {noun}.")
+    for name in names[:most]:
+        yield from label_problems(path, name)
 
 
 def unit_problems(path: str, symbol: str, dimensions: Sequence[Dimension]) -> Problems:

@@ -1,10 +1,9 @@
 """The rigs that come with Pipeweb."""
 
+from analysis.physics.fluids import Fluid
 from analysis.physics.units import FOOT, INCH
 from analysis.rigs.rig import (
     EntryUnits,
-    FlowMethod,
-    Instrument,
     Pipe,
     Rig,
     Series,
@@ -46,7 +45,7 @@ THREE_PIPE = Rig(
         Series("H2", head_unit="in", aliases=("medium",)),
         Series("H3", head_unit="in", aliases=("high",)),
     ),
-    flow_method=FlowMethod.TANK,
+    flow_method="tank",
     trials=3,
     tank_levels=True,
     units=EntryUnits(diameter="in", position="in", tank="in", flow="in³/s"),
@@ -71,7 +70,7 @@ SMALL_BORE = Rig(
             "High flow",
             runs=6,
             open_ended=True,
-            instrument=Instrument.DIFFERENTIAL,
+            instrument="differential",
             head_unit="m",
             aliases=("high", "higher"),
         ),
@@ -118,7 +117,76 @@ FLOW_METERS = Rig(
     units=EntryUnits(volume="L", flow="L/s"),
 )
 
-PRESETS = {"three-pipe": THREE_PIPE, "small-bore": SMALL_BORE, "bends": BENDS, "flow-meters": FLOW_METERS}
+_NARROW, _WIDE, _BETWEEN_TAPS = 13.6 * 1e-3, 26.2 * 1e-3, 0.914
+
+
+def _circuit(name: str, parts: tuple[Span, ...], first_tap: int, valve: str, valve_taps: tuple[str, str]) -> Pipe:
+    """The parts have a pair of numbered tubes each, and the valve at the end a mercury U-tube."""
+    count, key = 2 * len(parts), valve.lower().replace(" ", "_")
+    last = Span(valve, (count + 1, count + 2), SpanKind.FITTING, fitting=key, instrument="mercury", throttled=True)
+    names = (*(str(first_tap + tap) for tap in range(count)), *valve_taps)
+    return Pipe(
+        name,
+        count + 2,
+        _NARROW,
+        material="copper",
+        textbook_roughness=_DRAWN_TUBE,
+        spans=(*parts, last),
+        tap_names=names,
+    )
+
+
+def _bend(name: str, first_tap: int, fitting: str = "") -> Span:
+    return Span(name, (first_tap, first_tap + 1), SpanKind.FITTING, length=_BETWEEN_TAPS, fitting=fitting)
+
+
+_STRAIGHT_AND_ELBOWS = (
+    _bend("Elbow", 1, "bend_threaded"),
+    Span("Straight", (3, 4), SpanKind.STRAIGHT, length=_BETWEEN_TAPS),
+    _bend("Mitre", 5, "miter"),
+)
+_BORES_AND_BENDS = (
+    Span("Enlargement", (1, 2), SpanKind.FITTING, outlet=_WIDE, fitting="sudden_expansion"),
+    Span("Contraction", (3, 4), SpanKind.FITTING, inlet=_WIDE, fitting="sudden_contraction"),
+    _bend("Medium bend", 5),
+    _bend("Long bend", 7),
+    _bend("Short bend", 9),
+)
+VALVE_CIRCUITS = Rig(
+    "Valve circuits",
+    pipes=(
+        _circuit("Dark blue", _STRAIGHT_AND_ELBOWS, 1, "Gate valve", ("A", "B")),
+        _circuit("Light blue", _BORES_AND_BENDS, 7, "Globe valve", ("C", "D")),
+    ),
+    series=(Series("Run", runs=6, open_ended=True),),
+    units=EntryUnits(volume="L", flow="L/s"),
+)
+
+AIR_DUCT = Rig(
+    "Air duct",
+    pipes=(
+        Pipe(
+            "Duct",
+            diameter=80 * 1e-3,
+            positions=(0.0, 4.0),
+            textbook_roughness=_DRAWN_TUBE,
+            traverse_radii=tuple(radius * 1e-3 for radius in (0, 10, 20, 26, 32, 35, 38)),
+        ),
+    ),
+    series=(Series("Run", runs=3, open_ended=True, instrument="differential", head_unit="Pa"),),
+    flow_method="traverse",
+    units=EntryUnits(flow="L/s"),
+    fluid=Fluid("air"),
+)
+
+PRESETS = {
+    "three-pipe": THREE_PIPE,
+    "small-bore": SMALL_BORE,
+    "bends": BENDS,
+    "flow-meters": FLOW_METERS,
+    "valve-circuits": VALVE_CIRCUITS,
+    "air-duct": AIR_DUCT,
+}
 # What an instructor should check before using a preset, by its key. Benches of one model differ between years.
 SIZES_TO_CHECK = {
     "bends": "Laid out like the TecQuipment H34, with bores of 22 and 28.4 mm. Check both against your bench's plate.",
@@ -126,4 +194,9 @@ SIZES_TO_CHECK = {
         "Laid out like the TecQuipment H10: a Venturi of 26 to 16 mm, and a 20 mm orifice in a bore of 51 mm, which "
         "some give as 51.9 mm. Check all four against your bench's plate."
     ),
+    "valve-circuits": (
+        "Laid out like the TecQuipment H16, with bores of 13.6 and 26.2 mm and 0.914 m between a part's taps. Check "
+        "these, and the numbers of the tubes, against your bench."
+    ),
+    "air-duct": "A duct of 80 mm with 4 m between its taps. Give it your own duct's sizes, and your traverse's radii.",
 }

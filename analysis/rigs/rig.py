@@ -1,6 +1,6 @@
 """A rig as data: its pipes, instruments, plan of runs and reading uncertainties. Numbers are SI."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
@@ -8,41 +8,16 @@ import msgspec
 
 from analysis.physics.fluids import WATER, Fluid
 from analysis.physics.friction import LAMINAR_BELOW, TURBULENT_FROM
+from analysis.rigs.instruments.calibration import Calibration
 
-# The format of a stored rig and of the rig file. Format 2 adds spans and fluids to format 1, and changes nothing in it.
-RIG_VERSION = 2
+# The format of a stored rig and of the rig file. Each format adds keys to the one before, and changes nothing in it.
+RIG_VERSION = 3
 
 MAX_TAPS = 12
 MAX_TAPS_WITH_SPANS = 40
 MAX_SPANS = 24
 MAX_TRIALS = 10
 MAX_RUNS = 200
-
-
-class FlowMethod(StrEnum):
-    TANK = "tank"
-    VOLUME = "volume"
-    MASS = "mass"
-    METER = "meter"
-    # No flow is read: it comes from the drop across a meter span whose discharge coefficient is known.
-    SPAN = "span"
-
-
-class Instrument(StrEnum):
-    PIEZOMETER = "piezometer"
-    GAUGE = "gauge"
-    DIFFERENTIAL = "differential"
-    MERCURY = "mercury"
-    U_TUBE = "u-tube"
-
-    @property
-    def reads_drops(self) -> bool:
-        """Whether a reading is the drop between two taps, and not one tap's head."""
-        return self is Instrument.DIFFERENTIAL or self.is_u_tube
-
-    @property
-    def is_u_tube(self) -> bool:
-        return self in (Instrument.MERCURY, Instrument.U_TUBE)
 
 
 class UnitSystem(StrEnum):
@@ -60,7 +35,8 @@ class SpanKind(StrEnum):
 class Span:
     """The part of a pipe between two taps, upstream first. What is None or empty is the pipe's or the series'.
 
-    `length` is the straight pipe between the taps. `fitting` is a key of `physics.loss_coefficients.FITTINGS`.
+    `length` is the straight pipe between the taps. `fitting` is a key of `physics.loss_coefficients.FITTINGS`. A
+    `throttled` valve sets the flow, so its K differs in every run. The pipe fills in the last two fields.
     """
 
     name: str
@@ -73,17 +49,31 @@ class Span:
     discharge_coefficient: float | None = None
     textbook_k: float | None = None
     fitting: str = ""
-    instrument: Instrument | None = None
+    instrument: str | None = None
     head_unit: str = ""
     gauge_density: float | None = None
+    incline: float | None = None
+    calibration: Calibration | None = None
+    throttled: bool = False
+    settings: tuple[str, ...] = ()
+    # Whether it comes from the pipe's short form. Such a span is read by its taps alone, and may not be left blank.
+    is_implied: bool = False
+    tap_bores: tuple[float, float] | None = None
+
+    @property
+    def is_valve(self) -> bool:
+        return bool(self.settings) or self.throttled or "valve" in f"{self.name} {self.fitting}".casefold()
 
 
 @dataclass(frozen=True, slots=True)
 class Pipe:
     """A line that carries one flow. Taps are numbered from 1, downstream.
 
-    A pipe lists its `spans`, or is straight with at most one fitting, after the tap `fitting_after`. Read either kind
-    through `rigs.spans.spans_of`. Groups measure a diameter or positions of None if a span needs them.
+    `spans` is never empty. The short form gives none: the pipe is then straight, with at most one fitting after the tap
+    `fitting_after`, and its spans are made here. Groups measure a diameter or positions of None if a span needs them.
+
+    >>> [(span.name, span.taps) for span in Pipe("PVC", taps=5, fitting_after=2, fitting="coupler").spans]
+    [('Taps 1–2', (1, 2)), ('Coupler', (2, 3)), ('Taps 3–5', (3, 5))]
     """
 
     name: str
@@ -104,21 +94,73 @@ class Pipe:
     diameter_uncertainty: float | None = None
     # The settings that the entry page offers for a run, such as "50% open". A group may type any other.
     settings: tuple[str, ...] = ()
+    # These two have one entry for each tap, or none.
+    tap_names: tuple[str, ...] = ()
+    bores: tuple[float, ...] = ()
+    traverse_radii: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        spans = self.spans if self.lists_spans else self._implied_spans()
+        object.__setattr__(self, "spans", tuple(map(self._with_tap_bores, spans)))
+
+    def _implied_spans(self) -> list[Span]:
+        def straight(first: int, last: int) -> list[Span]:
+            name = f"Taps {self.taps_named((first, last))}"
+            return [Span(name, (first, last), SpanKind.STRAIGHT, is_implied=True)] if first < last else []
+
+        if not (after := self.fitting_after):
+            return straight(1, self.taps)
+        name = self.fitting[:1].upper() + self.fitting[1:]
+        across = Span(name, (after, after + 1), SpanKind.FITTING, textbook_k=self.textbook_k, is_implied=True)
+        return [*straight(1, after), across, *straight(after + 1, self.taps)]
+
+    def _with_tap_bores(self, span: Span) -> Span:
+        first, last = (self.bores[tap - 1] if 0 < tap <= len(self.bores) else None for tap in span.taps)
+        known = (first, last) if first and last else None
+        return replace(span, tap_bores=known) if known or span.tap_bores else span
+
+    @property
+    def lists_spans(self) -> bool:
+        """False for the short form, whose one K is shown beside the pipe's roughness."""
+        return bool(self.spans) and not self.spans[0].is_implied
+
+    @property
+    def all_settings(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*self.settings, *(setting for span in self.spans for setting in span.settings))))
+
+    def tap_name(self, tap: int) -> str:
+        """What is written on the bench at the tap with this number."""
+        return self.tap_names[tap - 1] if 0 < tap <= len(self.tap_names) else str(tap)
+
+    def tap_symbol(self, letter: str, tap: int) -> str:
+        """Such as "h7", or "L A" at a tap that is named with a letter."""
+        name = self.tap_name(tap)
+        return f"{letter}{name}" if name[0].isdigit() else f"{letter} {name}"
+
+    def taps_named(self, taps: tuple[int, int]) -> str:
+        return "–".join(map(self.tap_name, taps))
 
 
 @dataclass(frozen=True, slots=True)
 class Series:
-    """One stage of the procedure, such as a supply level: `runs` runs on each pipe, read with one instrument."""
+    """One stage of the procedure, such as a supply level: `runs` runs on each pipe, read with one instrument.
+
+    `instrument` is a key of `instruments.heads.HEAD_INSTRUMENTS`. `spans` names those that it reads, if not all.
+    """
 
     name: str
     runs: int = 1
     open_ended: bool = False
-    instrument: Instrument = Instrument.PIEZOMETER
+    instrument: str = "piezometer"
     head_unit: str = "mm"
     zero_offset: bool = False
     aliases: tuple[str, ...] = ()
     # Of the liquid in a U-tube other than a mercury one.
     gauge_density: float | None = None
+    # Of the tubes, from the horizontal, in degrees.
+    incline: float | None = None
+    calibration: Calibration | None = None
+    spans: tuple[str, ...] = ()
 
     def run_name(self, number: int) -> str:
         return self.name if self.runs == 1 and not self.open_ended else f"{self.name} {number}"
@@ -163,7 +205,7 @@ class Uncertainties:
     # Of a density or viscosity that is given or read, and not looked up from the temperature.
     density_relative: float = 0.005
     viscosity_relative: float = 0.03
-    # Of a meter span's known discharge coefficient, and of a turbine meter's constant.
+    # Of a meter span's known Cd, a flow meter's constant or calibration, and the flow that a traverse adds up to.
     meter_constant_relative: float = 0.015
 
 
@@ -172,7 +214,8 @@ class Rig:
     name: str
     pipes: tuple[Pipe, ...]
     series: tuple[Series, ...]
-    flow_method: FlowMethod = FlowMethod.VOLUME
+    # A key of `instruments.flows.FLOW_INSTRUMENTS`.
+    flow_method: str = "volume"
     trials: int = 1
     tank_area: float | None = None
     tank_levels: bool = False
@@ -185,6 +228,7 @@ class Rig:
     fluid: Fluid = WATER
     # Pulses per m³ of a turbine or paddle meter. With it, the flow meter is read as a frequency.
     meter_constant: float | None = None
+    flow_calibration: Calibration | None = None
 
     def __hash__(self) -> int:
         # A rig is part of many cache keys, and nearly always the same object.
@@ -196,8 +240,13 @@ class Rig:
         return max(series.runs, share) if series.open_ended else series.runs
 
     def to_json(self) -> dict[str, Any]:
-        """The stored form, with its "version"."""
-        return {"version": RIG_VERSION} | msgspec.json.decode(msgspec.json.encode(self), type=dict[str, Any])
+        """The stored form, with its "version", and without what a pipe fills in."""
+        data = msgspec.json.decode(msgspec.json.encode(self), type=dict[str, Any])
+        for pipe in data["pipes"]:
+            pipe["spans"] = [span for span in pipe["spans"] if not span.pop("is_implied")]
+            for span in pipe["spans"]:
+                del span["tap_bores"]
+        return {"version": RIG_VERSION} | data
 
     @staticmethod
     def from_json(data: Any) -> "Rig":

@@ -1,31 +1,29 @@
-"""What makes a pipe's spans, a fluid or an instrument impossible."""
+"""What makes a pipe's taps, its spans or a fluid impossible."""
 
-from analysis.physics import values
 from analysis.physics.fluids import Fluid
 from analysis.physics.loss_coefficients import FITTINGS
-from analysis.physics.units import ZERO_CELSIUS, Dimension, find_unit
 from analysis.rigs import fields
 from analysis.rigs.limits import (
     BORE,
+    MAX_SETTINGS,
     TEXTBOOK_K,
     Problems,
     Range,
     folded,
     label_problems,
+    list_problems,
     range_problems,
-    unit_problems,
 )
 from analysis.rigs.problems import Problem
-from analysis.rigs.rig import MAX_SPANS, Instrument, Pipe, Rig, Span, SpanKind
-from analysis.rigs.spans import Readout, bores, same_bore, span_readout
+from analysis.rigs.rig import MAX_SPANS, Pipe, Span, SpanKind
+from analysis.rigs.spans import bores, same_bore
 
-GAUGE_DENSITY: Range = (0.5, 25_000, "0.5 to 25 000 kg/m³")
+_LONGEST_TAP_NAME = 12
 _SPAN_RANGES: dict[str, Range] = {
     **dict.fromkeys(("inlet", "outlet", "throat"), BORE),
     "length": (1e-3, 1e4, "1 mm to 10 km"),
     "discharge_coefficient": (0.1, 1.1, "0.1 to 1.1"),
     "textbook_k": TEXTBOOK_K,
-    "gauge_density": GAUGE_DENSITY,
 }
 _FLUID_RANGES: dict[str, Range] = {
     "pressure": (1e3, 3e7, "1 kPa to 300 bar"),
@@ -50,24 +48,23 @@ def fluid_problems(fluid: Fluid) -> Problems:
         yield Problem(f"fluid.{missing}", f"The {missing} of “{fluid.name}” is needed. {advice}")
 
 
-def readout_problems(prefix: str, readout: Readout, fluid: Fluid) -> Problems:
-    instrument, unit = readout.instrument, find_unit(readout.unit)
-    yield from unit_problems(f"{prefix}head_unit", readout.unit, values.HEAD.dimensions)
-    if unit and unit.dimension is Dimension.PRESSURE:
-        if instrument is Instrument.PIEZOMETER:
-            yield Problem(f"{prefix}head_unit", f"A piezometer shows a height. For {unit.symbol}, choose a gauge.")
-        elif instrument.is_u_tube and not (instrument is Instrument.MERCURY and unit.symbol.endswith("Hg")):
-            message = f"A U-tube shows the length of a column. For {unit.symbol}, choose a gauge."
-            yield Problem(f"{prefix}head_unit", message)
-    if instrument is Instrument.PIEZOMETER and fluid.is_gas:
-        yield Problem(f"{prefix}instrument", "A gas cannot stand in a piezometer tube. Choose a U-tube or a gauge.")
-    if instrument is Instrument.U_TUBE:
-        density = fluid.density_at(ZERO_CELSIUS + 20)
-        if readout.gauge_density is None:
-            yield Problem(f"{prefix}gauge_density", "A U-tube needs the density of its liquid.")
-        elif density and abs(readout.gauge_density / density - 1) < 0.01:
-            message = "This is the flowing fluid's own density. For columns of that fluid, choose a differential gauge."
-            yield Problem(f"{prefix}gauge_density", message)
+def tap_problems(prefix: str, pipe: Pipe) -> Problems:
+    """Of the lists that have an entry for each tap."""
+    for key, noun in (("tap_names", "names"), ("bores", "bores")):
+        if (count := len(getattr(pipe, key))) not in (0, pipe.taps):
+            yield Problem(prefix + key, f"The pipe has {pipe.taps} taps, so give {pipe.taps} {noun}, not {count}.")
+    names = [folded(name) for name in pipe.tap_names]
+    if twice := next((name for name in pipe.tap_names if names.count(folded(name)) > 1), ""):
+        yield Problem(
+            f"{prefix}tap_names", f"Two taps are called “{twice[:_LONGEST_TAP_NAME]}”. Each needs its own name."
+        )
+    if any(len(name) > _LONGEST_TAP_NAME or "," in name or not name.isprintable() for name in pipe.tap_names):
+        yield Problem(f"{prefix}tap_names", f"A tap's name has up to {_LONGEST_TAP_NAME} characters, and no comma.")
+    if not all(BORE[0] <= bore <= BORE[1] for bore in pipe.bores):
+        yield Problem(f"{prefix}bores", f"Each bore must be from {BORE[2]}.")
+    elif pipe.bores and not pipe.lists_spans:
+        advice = "List its spans too, such as a meter from the first tap to the one at the throat."
+        yield Problem(f"{prefix}bores", f"A pipe that has a bore at each tap needs to say what is measured. {advice}")
 
 
 def span_problems(prefix: str, pipe: Pipe) -> Problems:
@@ -82,22 +79,38 @@ def span_problems(prefix: str, pipe: Pipe) -> Problems:
         yield from label_problems(f"{path}name", span.name)
         if (owner := names.setdefault(folded(span.name), number)) != number:
             yield Problem(f"{path}name", f"Span {owner} is called “{span.name}” too. Each needs its own name.")
-        yield from _taps(f"{path}taps", span, pipe)
-        faults = [*range_problems(path, span, _SPAN_RANGES), *_keys_of_other_kinds(path, span)]
-        yield from faults or _sizes(path, span, pipe)
+        yield from list_problems(f"{path}settings", span.settings, MAX_SETTINGS, "settings")
+        if span.throttled and span.settings:
+            yield Problem(f"{path}settings", "A valve that sets the flow has no fixed settings. Give one or the other.")
+        elif pipe.settings and (span.settings or span.throttled):
+            yield Problem(f"{prefix}settings", f"A setting belongs to “{span.name}” here. Give it with that span.")
+        faults = [*_taps(f"{path}taps", span, pipe), *range_problems(path, span, _SPAN_RANGES)]
+        faults += _keys_of_other_kinds(path, span)
+        yield from faults or [*_against_tap_bores(path, span, pipe)] or _sizes(path, span, pipe)
 
 
 def _taps(path: str, span: Span, pipe: Pipe) -> Problems:
     if absent := [tap for tap in span.taps if not 1 <= tap <= pipe.taps]:
-        yield Problem(path, f"There is no tap {absent[0]}: this pipe has taps 1 to {pipe.taps}.")
+        counted = " A span counts them from 1, whatever their names." * bool(pipe.tap_names)
+        yield Problem(path, f"There is no tap {absent[0]}: this pipe has taps 1 to {pipe.taps}.{counted}")
     elif span.taps[0] >= span.taps[1]:
         yield Problem(path, "Give two different taps, the upstream one first. Taps are numbered downstream.")
 
 
 def _keys_of_other_kinds(prefix: str, span: Span) -> Problems:
     for key, kinds in fields.KINDS_THAT_TAKE.items():
-        if span.kind not in kinds and getattr(span, key) not in (None, ""):
+        if span.kind not in kinds and getattr(span, key) != getattr(Span(span.name, span.taps, span.kind), key):
             yield Problem(prefix + key, f"This is for a span of kind {' or '.join(kinds)}. Leave it empty here.")
+
+
+def _against_tap_bores(prefix: str, span: Span, pipe: Pipe) -> Problems:
+    """An orifice's second tap is in the pipe's wall, so a throat may differ from the bore there."""
+    along = pipe.bores[span.taps[0] - 1 : span.taps[1]]
+    if span.kind is SpanKind.STRAIGHT and not all(same_bore(bore, along[0]) for bore in along):
+        yield Problem(f"{prefix}taps", "A straight span has one bore, and the pipe's bores differ at these taps.")
+    for key, given, at_tap in zip(("inlet", "outlet"), (span.inlet, span.outlet), span.tap_bores or (), strict=False):
+        if given and not same_bore(given, at_tap):
+            yield Problem(prefix + key, f"The pipe's bores give {at_tap * 1e3:.4g} mm at this tap. Leave this empty.")
 
 
 def _sizes(prefix: str, span: Span, pipe: Pipe) -> Problems:
@@ -128,8 +141,8 @@ def shared_bore_problems(prefix: str, pipe: Pipe) -> Problems:
         for tap, key, bore in _ends(span):
             if bore is None and pipe.diameter and tap in given and abs(given[tap][0] / pipe.diameter - 1) > 0.05:
                 size, other = given[tap]
-                message = f"“{other.name}” has a bore of {size * 1e3:.4g} mm at tap {tap}. Give this span's bore there."
-                yield Problem(f"{prefix}spans.{number}.{key}", message)
+                message = f"“{other.name}” has a bore of {size * 1e3:.4g} mm at tap {pipe.tap_name(tap)}."
+                yield Problem(f"{prefix}spans.{number}.{key}", f"{message} Give this span's bore there.")
 
 
 def _ends(span: Span) -> list[tuple[int, str, float | None]]:
@@ -137,20 +150,3 @@ def _ends(span: Span) -> list[tuple[int, str, float | None]]:
     inlet, outlet = bores(span, None)
     ends = [(span.taps[0], "inlet", inlet), (span.taps[1], "outlet", outlet)]
     return ends[:1] if span.kind is SpanKind.METER else ends
-
-
-def span_instrument_problems(prefix: str, pipe: Pipe, rig: Rig) -> Problems:
-    """Each span's instrument under each series, and the taps that spans share."""
-    for series in rig.series:
-        at_tap: dict[int, tuple[Span, Readout]] = {}
-        for number, span in enumerate(pipe.spans, 1):
-            path, readout = f"{prefix}spans.{number}.", span_readout(span, series)
-            if span.instrument or span.head_unit or span.gauge_density:
-                yield from readout_problems(path, readout, rig.fluid)
-            if span.gauge_density and readout.instrument is not Instrument.U_TUBE:
-                yield Problem(f"{path}gauge_density", "This is for a U-tube of a liquid other than mercury.")
-            for tap in () if readout.instrument.reads_drops else span.taps:
-                other, its_readout = at_tap.setdefault(tap, (span, readout))
-                if its_readout.instrument is not readout.instrument:
-                    advice = "Give both one instrument, or read one of them on a differential gauge."
-                    yield Problem(f"{path}instrument", f"This span shares tap {tap} with “{other.name}”. {advice}")

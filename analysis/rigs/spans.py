@@ -1,48 +1,17 @@
-"""What follows from a pipe's spans: their bores, their instruments and their textbook values."""
+"""What follows from a pipe's spans: their bores, their settings and their textbook values."""
 
-from dataclasses import dataclass
-from functools import lru_cache
 from itertools import pairwise
 
-from analysis.physics.loss_coefficients import FITTINGS, Formula, borda_carnot
-from analysis.rigs.rig import Instrument, Pipe, Series, Span, SpanKind, Uncertainties
+from analysis.physics.loss_coefficients import FITTINGS, Formula, borda_carnot, opening_in
+from analysis.rigs.limits import folded
+from analysis.rigs.rig import Pipe, Span, SpanKind, Uncertainties
 
 # Bores this close are one bore written in two units, such as 7/8 in and 22.2 mm.
 _SAME_BORE = 2e-3
 
 
-@dataclass(frozen=True, slots=True)
-class Readout:
-    """How one tap's head or one span's drop is read. `own` is true where a span names its own instrument."""
-
-    instrument: Instrument
-    unit: str = "mm"
-    gauge_density: float | None = None
-    own: bool = False
-
-
-def spans_of(pipe: Pipe) -> tuple[Span, ...]:
-    """Any pipe's spans: those that it lists, or those that its taps and `fitting_after` stand for.
-
-    >>> [(span.name, span.taps) for span in spans_of(Pipe("PVC", taps=5, fitting_after=2, fitting="coupler"))]
-    [('Taps 1–2', (1, 2)), ('Coupler', (2, 3)), ('Taps 3–5', (3, 5))]
-    """
-    return pipe.spans or _implied_spans(pipe.taps, pipe.fitting_after, pipe.fitting, pipe.textbook_k)
-
-
-@lru_cache(maxsize=256)
-def _implied_spans(taps: int, after: int | None, fitting: str, textbook_k: float | None) -> tuple[Span, ...]:
-    def straight(first: int, last: int) -> list[Span]:
-        return [Span(f"Taps {first}–{last}", (first, last), SpanKind.STRAIGHT)] if first < last else []
-
-    if not after:
-        return tuple(straight(1, taps))
-    across = Span(fitting[:1].upper() + fitting[1:], (after, after + 1), SpanKind.FITTING, textbook_k=textbook_k)
-    return (*straight(1, after), across, *straight(after + 1, taps))
-
-
 def spans_of_kind(pipe: Pipe, kind: SpanKind) -> tuple[Span, ...]:
-    return tuple(span for span in spans_of(pipe) if span.kind is kind)
+    return tuple(span for span in pipe.spans if span.kind is kind)
 
 
 def bores(span: Span, diameter: float | None) -> tuple[float | None, float | None]:
@@ -51,10 +20,21 @@ def bores(span: Span, diameter: float | None) -> tuple[float | None, float | Non
     >>> bores(Span("Enlargement", (5, 6), SpanKind.FITTING, outlet=0.0284), 0.022)
     (0.022, 0.0284)
     """
+    first, last = span.tap_bores or (diameter, None if span.kind is SpanKind.METER else diameter)
     if span.kind is SpanKind.STRAIGHT:
-        bore = span.inlet or span.outlet or diameter
+        bore = span.inlet or span.outlet or first
         return bore, bore
-    return span.inlet or diameter, span.throat if span.kind is SpanKind.METER else span.outlet or diameter
+    return span.inlet or first, (span.throat if span.kind is SpanKind.METER else span.outlet) or last
+
+
+def tap_bores(pipe: Pipe, diameter: float | None) -> dict[int, float]:
+    """By tap. Unless the pipe gives them, one at the end of no span has the bore of a span around it, or the pipe's."""
+    found: dict[int, float | None] = dict.fromkeys(range(1, pipe.taps + 1), diameter)
+    for span in pipe.spans:
+        found |= dict.fromkeys(range(*span.taps), bores(span, diameter)[0])
+    for span in pipe.spans:
+        found.update(zip(span.taps, bores(span, diameter), strict=True))
+    return {tap: bore for tap, bore in found.items() if bore} | dict(enumerate(pipe.bores, 1))
 
 
 def same_bore(one: float | None, other: float | None) -> bool:
@@ -70,7 +50,7 @@ def is_past(earlier: float, later: float) -> bool:
 
 
 def groups_measure_diameter(pipe: Pipe) -> bool:
-    return pipe.diameter is None and any(None in bores(span, None) for span in spans_of(pipe))
+    return pipe.diameter is None and any(None in bores(span, None) for span in pipe.spans)
 
 
 def groups_measure_positions(pipe: Pipe) -> bool:
@@ -86,14 +66,14 @@ def has_length(pipe: Pipe, span: Span) -> bool:
 def is_stepped_line(pipe: Pipe) -> bool:
     """Whether the heads lie on one straight line, with a step at no more than one fitting between adjacent taps.
 
-    Every pipe that lists no spans is one. Only such a pipe has a line whose residuals show the taps' errors.
+    Every pipe of the short form is one. Only such a pipe has a line whose residuals show the taps' errors.
     """
-    taps = [(0, 1), *sorted(span.taps for span in spans_of(pipe)), (pipe.taps, 0)]
+    taps = [(0, 1), *sorted(span.taps for span in pipe.spans), (pipe.taps, 0)]
     others = [span for span in pipe.spans if span.kind is not SpanKind.STRAIGHT]
     return (
         all(one[1] == following[0] for one, following in pairwise(taps))
         and all(same_bore(bore, pipe.diameter) for span in pipe.spans for bore in bores(span, pipe.diameter))
-        and all(span.instrument is None for span in pipe.spans)
+        and not any(span.instrument or span.incline or span.calibration or span.throttled for span in pipe.spans)
         and sum(span.taps[1] - span.taps[0] for span in others) <= 1
     )
 
@@ -113,47 +93,41 @@ def flow_meter(pipe: Pipe) -> Span | None:
     return next((span for span in pipe.spans if span.kind is SpanKind.METER and span.discharge_coefficient), None)
 
 
-def span_readout(span: Span, series: Series) -> Readout:
-    own = span.instrument not in (None, series.instrument) or span.gauge_density is not None
-    return Readout(
-        span.instrument or series.instrument,
-        span.head_unit or series.head_unit,
-        span.gauge_density or series.gauge_density,
-        own,
-    )
+def setting_key(setting: str | None) -> str:
+    """Equal for two spellings of one setting.
 
-
-def tap_readouts(pipe: Pipe, series: Series) -> tuple[Readout | None, ...]:
-    """Tap by tap; None where the tap has no cell, because its spans are read as drops.
-
-    A pipe that lists no spans has its series' instrument at every tap. If that reads drops, they are from tap 1.
+    >>> setting_key("50% open") == setting_key("50 % Open"), setting_key(None)
+    (True, '')
     """
-    usual = Readout(series.instrument, series.head_unit, series.gauge_density)
-    if not pipe.spans:
-        return (None if series.instrument.reads_drops else usual, *[usual] * (pipe.taps - 1))
-    by_span = [(span, span_readout(span, series)) for span in pipe.spans]
-
-    def of_tap(tap: int) -> Readout | None:
-        at_ends = [readout for span, readout in by_span if tap in span.taps]
-        around = [readout for span, readout in by_span if span.taps[0] < tap < span.taps[1]]
-        return next((each for each in at_ends or around or [usual] if not each.instrument.reads_drops), None)
-
-    return tuple(map(of_tap, range(1, pipe.taps + 1)))
+    return folded(setting or "")
 
 
-def textbook_k(span: Span, diameter: float | None) -> tuple[float, str] | None:
+def owns_setting(pipe: Pipe, span: Span, setting: str) -> bool:
+    """Whether a run's setting is this span's. It is every span's if no valve has settings or is throttled.
+
+    Otherwise it belongs to the valves that list it or, if none does, to all those valves.
+    """
+    valves = [one for one in pipe.spans if one.settings or one.throttled]
+    listing = [one for one in valves if setting_key(setting) in map(setting_key, one.settings)]
+    return not valves or any(one is span for one in listing or valves)
+
+
+def textbook_k(span: Span, diameter: float | None, setting: str | None = None) -> tuple[float, str] | None:
     """A fitting's textbook K for turbulent flow, and where it comes from. `diameter` is the pipe's.
+
+    A valve has one only at a `setting` that names the opening which the value is for.
 
     >>> k, source = textbook_k(Span("Enlargement", (5, 6), SpanKind.FITTING, outlet=0.04), 0.02)
     >>> k, source
     (0.5625, 'Borda-Carnot, for a sudden enlargement')
     """
-    if span.kind is not SpanKind.FITTING:
+    fitting = FITTINGS.get(span.fitting)
+    is_at_its_opening = opening_in(setting) == (fitting.opening if fitting else 1.0) if setting else not span.settings
+    if span.kind is not SpanKind.FITTING or span.throttled or (span.is_valve and not is_at_its_opening):
         return None
     if span.textbook_k is not None:
         return span.textbook_k, "given with the rig"
     inlet, outlet = bores(span, diameter)
-    fitting = FITTINGS.get(span.fitting)
     if fitting and not isinstance(fitting.k, Formula):
         return fitting.k, fitting.name
     if inlet is None or outlet is None:

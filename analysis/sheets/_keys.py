@@ -5,11 +5,11 @@ from enum import StrEnum
 from functools import lru_cache
 from typing import NamedTuple
 
-from analysis.rigs.rig import FlowMethod
+from analysis.rigs.instruments.flows import FLOW_INSTRUMENTS
 
 
 class CellField(StrEnum):
-    """What a cell holds. In a key it follows the cell's place, and may end in a tap's, span's or trial's number."""
+    """What a cell holds. In a key it follows the cell's place, and may end in a number, such as a tap's."""
 
     # The sheet's. The temperature is a run's if the rig reads it in every run.
     TEMPERATURE = "temperature"
@@ -35,6 +35,7 @@ class CellField(StrEnum):
     METER = "meter"
     TIME = "time"
     FLOW = "flow"
+    PITOT = "pitot"
     HEAD = "h"
     DROP = "drop"
     SPAN_DROP = "span"
@@ -48,16 +49,10 @@ class CellField(StrEnum):
 
 
 STANDS_PREFIX = "stands."
-# FlowMethod.SPAN has no trials, and so no amount.
-AMOUNT_NAMES = {
-    FlowMethod.TANK: CellField.RISE,
-    FlowMethod.VOLUME: CellField.VOLUME,
-    FlowMethod.MASS: CellField.MASS,
-    FlowMethod.METER: CellField.METER,
-}
+AMOUNT_FIELDS = frozenset(CellField(kind.amount) for kind in FLOW_INSTRUMENTS.values() if kind.amount)
 HEAD_FIELDS = frozenset({CellField.HEAD, CellField.DROP, CellField.SPAN_DROP})
 
-_TRIAL_FIELDS = {CellField.TIME, CellField.REMOVED, CellField.LEFT_OUT, *AMOUNT_NAMES.values()}
+_TRIAL_FIELDS = {CellField.TIME, CellField.REMOVED, CellField.LEFT_OUT, *AMOUNT_FIELDS}
 _COUNT = "([1-9][0-9]{0,3})"
 _RUN_KEY = re.compile(f"p{_COUNT}s{_COUNT}r{_COUNT}")
 _KEY = re.compile(

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from analysis.rigs.rig import FlowMethod, Rig
-from analysis.rigs.spans import bores, span_readout, tap_readouts
+from analysis.rigs.instruments.flows import FlowInstrument, TankRise, flow_instrument
+from analysis.rigs.rig import Rig
+from analysis.rigs.spans import bores
 from analysis.sheets.cells import (
-    AMOUNT_NAMES,
     STANDS_PREFIX,
     Cell,
     CellField,
@@ -104,7 +104,8 @@ def _run(rig: Rig, slot: RunSlot, own_texts: tuple[str, ...], shared_texts: tupl
         return texts.cells[key].read(texts.texts[key]) if key in texts.cells else ABSENT
 
     taps = range(1, pipe.taps + 1)
-    head_field = CellField.DROP if series.instrument.reads_drops and not pipe.spans else CellField.HEAD
+    wiring, instrument = slot.wiring(rig), flow_instrument(rig)
+    head_field = CellField.DROP if wiring.from_first_tap else CellField.HEAD
     if pipe.positions is None:
         positions = tuple(shared(CellField.POSITION, tap, pipe=slot.pipe_number) for tap in taps)
     else:
@@ -121,47 +122,45 @@ def _run(rig: Rig, slot: RunSlot, own_texts: tuple[str, ...], shared_texts: tupl
         temperature=own.reading(CellField.TEMPERATURE) if rig.temperature_per_run else shared(CellField.TEMPERATURE),
         positions=positions,
         heads=tuple(own.reading(head_field, tap) for tap in taps),
-        trials=_trials(rig.flow_method, slot.trials, own),
+        drops=tuple(own.reading(CellField.SPAN_DROP, number) for number in range(1, len(pipe.spans) + 1)),
+        wiring=wiring,
+        flow_instrument=instrument,
+        pitots=tuple(own.reading(CellField.PITOT, number) for number in range(1, len(pipe.traverse_radii) + 1)),
+        trials=_trials(instrument, slot.trials, own),
         flow=own.reading(CellField.FLOW),
         tank=_tank(rig, *tank),
-        instrument=series.instrument,
         zero=shared(CellField.ZERO, series=slot.series_number),
         supply_level=shared(CellField.SUPPLY_LEVEL, series=slot.series_number),
         receiving_level=shared(CellField.RECEIVING_LEVEL),
         series=series.name,
         left_out=own.text(CellField.LEFT_OUT),
         fit=_FIT_CHOICES.get(own.text(CellField.FIT), FitChoice.BY_REGIME),
-        drops=tuple(own.reading(CellField.SPAN_DROP, number) for number in range(1, len(pipe.spans) + 1)),
         setting=" ".join(own.text(CellField.SETTING).split()),
         fluid=rig.fluid,
         density=own.reading(CellField.DENSITY),
         viscosity=own.reading(CellField.VISCOSITY),
         closing_temperature=shared(CellField.CLOSING_TEMPERATURE),
-        meter_constant=rig.meter_constant,
-        tap_readouts=tap_readouts(pipe, series),
-        span_readouts=tuple(span_readout(span, series) for span in pipe.spans),
-        gauge_density=series.gauge_density,
     )
 
 
-def _trials(method: FlowMethod, count: int, own: _RunTexts) -> tuple[Trial, ...]:
-    if method not in AMOUNT_NAMES:
+def _trials(instrument: FlowInstrument, count: int, own: _RunTexts) -> tuple[Trial, ...]:
+    if not instrument.amount:
         return ()
-    field = AMOUNT_NAMES[method]
+    field = CellField(instrument.amount)
     common = own.reading(field)
     trials = []
     for number in range(1, count + 1):
         if not own.text(CellField.REMOVED, number):
             amount = own.reading(field, number)
-            if not amount.filled and method is not FlowMethod.METER:
+            if not amount.filled and instrument.is_timed:
                 amount = common
             time, left_out = own.reading(CellField.TIME, number), own.text(CellField.LEFT_OUT, number)
-            trials.append(Trial(method, amount, time, number, left_out))
+            trials.append(Trial(instrument.is_timed, amount, time, number, left_out))
     return tuple(trials)
 
 
 def _tank(rig: Rig, area: Reading, length: Reading, width: Reading) -> tuple[Reading, ...]:
-    if rig.flow_method is not FlowMethod.TANK:
+    if rig.flow_method != TankRise.name:
         return ()
     if rig.tank_area is not None:
         return (Reading(value=rig.tank_area),)

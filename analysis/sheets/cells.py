@@ -10,13 +10,14 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from analysis.physics import values
-from analysis.physics.fluids import Fluid
-from analysis.physics.units import unit_named
-from analysis.physics.values import Quantity
-from analysis.rigs.rig import MAX_TRIALS, FlowMethod, Instrument, Pipe, Rig, Series
-from analysis.rigs.spans import groups_measure_diameter, groups_measure_positions, span_readout, tap_readouts
+from analysis.physics.units import NO_UNIT, Unit, unit_named
+from analysis.physics.values import Quantity, unit_of
+from analysis.rigs.instruments.flows import TankRise, flow_instrument
+from analysis.rigs.rig import MAX_TRIALS, Pipe, Rig, Series
+from analysis.rigs.spans import groups_measure_diameter, groups_measure_positions
+from analysis.rigs.wiring import Wiring, series_instrument, wiring_of
 from analysis.sheets._keys import (
-    AMOUNT_NAMES,
+    AMOUNT_FIELDS,
     HEAD_FIELDS,
     STANDS_PREFIX,
     CellField,
@@ -32,7 +33,7 @@ from analysis.sheets._keys import (
 from analysis.sheets.sheet import Reading, read
 
 __all__ = [
-    "AMOUNT_NAMES",
+    "AMOUNT_FIELDS",
     "HEAD_FIELDS",
     "STANDS_PREFIX",
     "Cell",
@@ -72,6 +73,11 @@ class Cell:
     def title(self) -> str:
         return f"{self.place}: {self.label}" if self.place else self.label
 
+    @property
+    def bare_unit(self) -> Unit:
+        """The unit of a number that is typed without one."""
+        return unit_of(self.unit, self.quantity) if self.quantity else NO_UNIT
+
     def read(self, text: str) -> Reading:
         return read(self.key, text, self.quantity, self.unit) if self.quantity else Reading(self.key, text=text)
 
@@ -95,6 +101,9 @@ class RunSlot:
     def series(self, rig: Rig) -> Series:
         return rig.series[self.series_number - 1]
 
+    def wiring(self, rig: Rig) -> Wiring:
+        return wiring_of(rig, self.pipe(rig), self.series(rig))
+
     def name(self, rig: Rig) -> str:
         return self.series(rig).run_name(self.number)
 
@@ -116,10 +125,6 @@ def _temperature(rig: Rig) -> _Asked:
     return _Asked(CellField.TEMPERATURE.value, label, quantity, rig.units.temperature, fluid.needs_temperature)
 
 
-def _head_quantity(fluid: Fluid) -> Quantity:
-    return values.HEAD if fluid.is_water else values.HEAD_OF_OTHER_FLUID
-
-
 @lru_cache(maxsize=64)
 def shared_cells(rig: Rig) -> dict[str, Cell]:
     """The readings that belong to no single run, by key: the sheet's, each pipe's and each series'."""
@@ -130,7 +135,7 @@ def _shared_cells(rig: Rig) -> Iterator[Cell]:
     units, temperature = rig.units, _temperature(rig)
     if not rig.temperature_per_run:
         yield Cell(temperature.name, temperature.label, "", *temperature[2:])
-    if rig.flow_method is FlowMethod.TANK and rig.tank_area is None:
+    if rig.flow_method == TankRise.name and rig.tank_area is None:
         yield Cell(cell_key(CellField.TANK_LENGTH), "Tank length", "", values.LENGTH, units.tank, True)
         yield Cell(cell_key(CellField.TANK_WIDTH), "Tank width", "", values.LENGTH, units.tank, True)
         yield Cell(cell_key(CellField.TANK_AREA), "Tank area", "", values.AREA, f"{unit_named(units.tank).symbol}²")
@@ -143,14 +148,14 @@ def _shared_cells(rig: Rig) -> Iterator[Cell]:
         if groups_measure_positions(pipe):
             for tap in range(1, pipe.taps + 1):
                 key = cell_key(CellField.POSITION, tap, pipe=number)
-                yield Cell(key, f"L{tap}", pipe.name, values.POSITION, units.position, True)
+                yield Cell(key, pipe.tap_symbol("L", tap), pipe.name, values.POSITION, units.position, True)
     for number, series in enumerate(rig.series, 1):
         if rig.tank_levels:
             key = cell_key(CellField.SUPPLY_LEVEL, series=number)
             yield Cell(key, "Supply level", series.name, values.LEVEL, units.tank)
         if series.zero_offset:
-            key = cell_key(CellField.ZERO, series=number)
-            yield Cell(key, "Reading at no flow", series.name, _head_quantity(rig.fluid), series.head_unit, True)
+            key, instrument = cell_key(CellField.ZERO, series=number), series_instrument(series)
+            yield Cell(key, "Reading at no flow", series.name, instrument.quantity(rig.fluid), instrument.unit, True)
     if temperature.required and not rig.temperature_per_run:
         key = cell_key(CellField.CLOSING_TEMPERATURE)
         yield Cell(key, "Closing temperature", "", temperature.quantity, temperature.unit)
@@ -161,8 +166,8 @@ def run_cells(rig: Rig, slot: RunSlot) -> dict[str, Cell]:
     """A run's cells by name ("rise", "time2", "h4"), readings first and in the order of the procedure."""
     pipe = slot.pipe(rig)
     place = f"{pipe.name}, {slot.name(rig)}" if len(rig.pipes) > 1 else slot.name(rig)
-    trials = range(1, slot.trials + 1) if rig.flow_method in AMOUNT_NAMES else range(0)
-    asked = (*_fluid(rig), *_flow(rig, trials), *_heads(rig, pipe, slot.series(rig)), *_decisions(trials))
+    trials = range(1, slot.trials + 1) if flow_instrument(rig).amount else range(0)
+    asked = (*_fluid(rig), *_flow(rig, trials), *_pressures(rig, pipe, slot.wiring(rig)), *_decisions(trials))
     return {str(one.name): Cell(f"{slot.key}.{one.name}", one.label, place, *one[2:]) for one in asked}
 
 
@@ -178,39 +183,35 @@ def _fluid(rig: Rig) -> Iterator[_Asked]:
 
 
 def _flow(rig: Rig, trials: range) -> Iterator[_Asked]:
-    units = rig.units
-    if rig.flow_method is FlowMethod.METER:
-        quantity, unit = (values.PULSE_RATE, "Hz") if rig.meter_constant else (values.FLOW, units.flow)
-        for trial in trials:
-            yield _Asked(CellField.METER.numbered(trial), f"Meter reading {trial}", quantity, unit, trial <= rig.trials)
-        return
-    if amount := AMOUNT_NAMES.get(rig.flow_method):
-        quantity, unit = {
-            FlowMethod.TANK: (values.RISE, units.tank),
-            FlowMethod.VOLUME: (values.VOLUME, units.volume),
-            FlowMethod.MASS: (values.MASS, units.mass),
-        }[rig.flow_method]
-        yield _Asked(amount, amount.capitalize(), quantity, unit, True)
-        for trial in trials:
-            yield _Asked(amount.numbered(trial), f"{amount.capitalize()} {trial}", quantity, unit)
-            yield _Asked(CellField.TIME.numbered(trial), f"Time {trial}", values.TIME, "s", trial <= rig.trials)
-    yield _Asked(CellField.FLOW, "Flow", values.FLOW, units.flow)
+    instrument = flow_instrument(rig)
+    name, label, reads = instrument.amount, instrument.label, (instrument.quantity, instrument.unit)
+    if instrument.is_timed:
+        yield _Asked(name, label, *reads, True)
+    for trial in trials:
+        is_planned = trial <= rig.trials
+        yield _Asked(f"{name}{trial}", f"{label} {trial}", *reads, is_planned and not instrument.is_timed)
+        if instrument.is_timed:
+            yield _Asked(CellField.TIME.numbered(trial), f"Time {trial}", values.TIME, "s", is_planned)
+    if instrument.is_timed or not name:
+        yield _Asked(CellField.FLOW, "Flow", values.FLOW, rig.units.flow)
 
 
-def _heads(rig: Rig, pipe: Pipe, series: Series) -> Iterator[_Asked]:
-    quantity = _head_quantity(rig.fluid)
-    for tap, readout in enumerate(tap_readouts(pipe, series), 1):
-        if readout and readout.instrument.reads_drops:
-            noun = {Instrument.MERCURY: "Mercury column", Instrument.U_TUBE: "Column"}.get(readout.instrument, "Drop")
-            label = noun if pipe.taps == 2 else f"{noun}, taps 1–{tap}"
-            yield _Asked(CellField.DROP.numbered(tap), label, quantity, readout.unit, True)
-        elif readout:
-            needed = not pipe.spans or any(tap in span.taps for span in pipe.spans)
-            yield _Asked(CellField.HEAD.numbered(tap), f"Tap {tap}", quantity, readout.unit, needed)
-    for number, span in enumerate(pipe.spans, 1):
-        readout = span_readout(span, series)
-        needed = readout.instrument.reads_drops
-        yield _Asked(CellField.SPAN_DROP.numbered(number), f"{span.name} drop", quantity, readout.unit, needed)
+def _pressures(rig: Rig, pipe: Pipe, wiring: Wiring) -> Iterator[_Asked]:
+    length, usual = unit_named(rig.units.diameter), wiring.usual
+    for number, radius in enumerate(pipe.traverse_radii, 1):
+        label = f"Pitot {number}, r = {length.from_si(radius):.4g} {length.symbol}"
+        yield _Asked(CellField.PITOT.numbered(number), label, usual.quantity(rig.fluid), usual.unit, True)
+    for tap, instrument in ((tap, one) for tap, one in enumerate(wiring.taps, 1) if one):
+        field, label = CellField.HEAD, f"Tap {pipe.tap_name(tap)}"
+        if wiring.from_first_tap:
+            field, label = CellField.DROP, instrument.label + f", taps {pipe.taps_named((1, tap))}" * (pipe.taps > 2)
+        yield _Asked(
+            field.numbered(tap), label, instrument.quantity(rig.fluid), instrument.unit, tap in wiring.needed_taps
+        )
+    for number, (span, across) in enumerate(zip(pipe.spans, wiring.drops, strict=True), 1):
+        if across:
+            reads = across.quantity(rig.fluid), across.unit
+            yield _Asked(CellField.SPAN_DROP.numbered(number), f"{span.name} drop", *reads, across.reads_drops)
 
 
 def _decisions(trials: range) -> Iterator[_Asked]:
@@ -223,8 +224,19 @@ def _decisions(trials: range) -> Iterator[_Asked]:
         yield _Asked(CellField.LEFT_OUT.numbered(trial), f"Reason for leaving trial {trial} out")
 
 
+@lru_cache(maxsize=64)
+def _stages(rig: Rig) -> dict[tuple[int, int], Series]:
+    """By the numbers of a pipe and of a series that is run on it."""
+    return {
+        (pipe_number, series_number): series
+        for pipe_number, pipe in enumerate(rig.pipes, 1)
+        for series_number, series in enumerate(rig.series, 1)
+        if wiring_of(rig, pipe, series).instruments
+    }
+
+
 def _has_room_for(rig: Rig, pipe: int, series: int, number: int) -> bool:
-    return pipe <= len(rig.pipes) and series <= len(rig.series) and number <= rig.most_runs(rig.series[series - 1])
+    return (pipe, series) in _stages(rig) and number <= rig.most_runs(rig.series[series - 1])
 
 
 def find_cell(rig: Rig, key: str) -> Cell | None:
@@ -243,12 +255,7 @@ def find_cell(rig: Rig, key: str) -> Cell | None:
 
 def run_slots(rig: Rig, texts: Texts) -> list[RunSlot]:
     """The planned runs and those that the group has added, deleted ones too, pipe by pipe."""
-    trials = {
-        (pipe, series_number, number): rig.trials
-        for pipe in range(1, len(rig.pipes) + 1)
-        for series_number, series in enumerate(rig.series, 1)
-        for number in range(1, series.runs + 1)
-    }
+    trials = {(*stage, number): rig.trials for stage, one in _stages(rig).items() for number in range(1, one.runs + 1)}
     for key, text in texts.items():
         if text and (parsed := parse_key(key)) and parsed.run:
             place = parsed.pipe, parsed.series, parsed.run

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from analysis.rigs.fields import FLOW_METHODS, INSTRUMENTS
+from analysis.rigs.fields import FLOW_METHODS
 from analysis.rigs.rig import Rig, SpanKind
-from analysis.rigs.spans import spans_of
+from analysis.rigs.wiring import wirings
 from analysis.sheets.cells import Cell, run_cells, run_slots, shared_cells
 
 
@@ -38,16 +38,15 @@ def summary(rig: Rig) -> str:
     taps = sorted({pipe.taps for pipe in rig.pipes})
     span = f"{taps[0]} to {taps[-1]}" if len(taps) > 1 else f"{taps[0]}"
     parts = dict.fromkeys(
-        part.name if pipe.spans else pipe.fitting
+        part.name if pipe.lists_spans else pipe.fitting
         for pipe in rig.pipes
-        for part in spans_of(pipe)
+        for part in pipe.spans
         if part.kind is not SpanKind.STRAIGHT
     )
     fittings = ", ".join(parts)
     fluid = "" if rig.fluid.is_water else f" The fluid is {rig.fluid.name}."
     more = " or more" if any(series.open_ended for series in rig.series) else ""
-    used = (part.instrument or one.instrument for one in rig.series for pipe in rig.pipes for part in spans_of(pipe))
-    names = dict.fromkeys(INSTRUMENTS[instrument] for instrument in used)
+    names = dict.fromkeys(instrument.title for wiring in wirings(rig) for instrument in wiring.instruments)
     instruments = " and ".join(name if name.startswith("U-") else name[0].lower() + name[1:] for name in names)
     return (
         f"{_counted(len(rig.pipes), 'pipe')}, {span} taps{' each' * (len(rig.pipes) > 1)}, {fittings or 'no fitting'}, "

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 
 from analysis.rigs.limits import folded
 from analysis.rigs.problems import Problem
-from analysis.rigs.rig import Instrument, Pipe, Rig, Series, Span
-from analysis.rigs.spans import span_readout, tap_readouts
+from analysis.rigs.rig import Pipe, Rig, Series, Span
+from analysis.rigs.wiring import series_instrument, wiring_of
 from analysis.sheets.cells import HEAD_FIELDS, Cell, CellField, CellKey, find_cell, parse_key
 
 # The entry unit that a cell's bare number is read in, where that is not named after the cell's field.
@@ -106,19 +106,18 @@ def _harm_on_the_pipe(old: Rig, new: Rig, place: CellKey) -> _Harm | None:
     if place.field in (CellField.HEAD, CellField.DROP, CellField.POSITION) and before.taps != after.taps:
         # Taps may be added downstream of spans that stay as they are.
         kept = [span.taps for span in before.spans] == [span.taps for span in after.spans[: len(before.spans)]]
-        if not (before.spans and kept and after.taps > before.taps):
+        if not (before.lists_spans and kept and after.taps > before.taps):
             return f"{path}.taps", f"were taken on {before.taps} taps"
     return None
 
 
-def _instrument(rig: Rig, place: CellKey) -> Instrument | None:
+def _instrument(rig: Rig, place: CellKey) -> str | None:
     series = rig.series[place.series - 1]
-    if place.field is CellField.ZERO or not (pipe := rig.pipes[place.pipe - 1]).spans:
-        return series.instrument
-    if place.field is CellField.SPAN_DROP:
-        return span_readout(pipe.spans[place.number - 1], series).instrument
-    readout = tap_readouts(pipe, series)[place.number - 1]
-    return readout.instrument if readout else None
+    if place.field is CellField.ZERO or not (pipe := rig.pipes[place.pipe - 1]).lists_spans:
+        return series_instrument(series).name
+    wiring = wiring_of(rig, pipe, series)
+    instrument = (wiring.drops if place.field is CellField.SPAN_DROP else wiring.taps)[place.number - 1]
+    return instrument.name if instrument else None
 
 
 def _path_of_readout(old: Rig, new: Rig, place: CellKey, key: str) -> str:
@@ -139,8 +138,8 @@ def _field_that_drops(old: Rig, new: Rig, place: CellKey) -> str:
         return f"series.{series}.{'open_ended' if is_closed else 'runs'}"
     if place.field is CellField.CLOSING_TEMPERATURE:
         return "temperature_per_run" if new.temperature_per_run else "fluid.name"
-    if place.field is CellField.HEAD and bool(old.pipes[place.pipe - 1].spans) == bool(new.pipes[place.pipe - 1].spans):
+    if place.field is CellField.HEAD and old.pipes[place.pipe - 1].lists_spans == new.pipes[place.pipe - 1].lists_spans:
         return _path_of_readout(old, new, place, "instrument")
     if place.field in _GIVEN_BY:
         return _GIVEN_BY[place.field].format(pipe=place.pipe, series=series)
-    return "flow_method" if old.flow_method is not new.flow_method else "tank_area"
+    return "flow_method" if old.flow_method != new.flow_method else "tank_area"

@@ -8,13 +8,15 @@ from functools import lru_cache
 from analysis.physics.fluids import WATER, Fluid
 from analysis.physics.units import NO_UNIT, Unit
 from analysis.physics.values import Quantity, UnreadableError, parse_value
-from analysis.rigs.rig import FlowMethod, Instrument, Pipe, Rig
-from analysis.rigs.spans import Readout
+from analysis.rigs.instruments.flows import DIRECT, FlowInstrument
+from analysis.rigs.instruments.heads import HeadInstrument
+from analysis.rigs.rig import Pipe, Rig
+from analysis.rigs.wiring import Wiring
 
 
 @dataclass(frozen=True, slots=True)
 class Reading:
-    """`value` is SI, or None if the cell is empty or has a `problem`. `cell` is "" where the rig gives the value."""
+    """`value` is SI or raw, or None if the cell is empty or has a `problem`. `cell` is "" where the rig gives it."""
 
     cell: str = ""
     value: float | None = None
@@ -55,9 +57,9 @@ class FitChoice(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Trial:
-    """`amount` is a rise, a volume, a mass or a meter's flow, as `method` says. Trials may share one amount."""
+    """`amount` is a rise, a volume, a mass or a meter's reading. Trials may share one amount."""
 
-    method: FlowMethod
+    is_timed: bool
     amount: Reading
     time: Reading = ABSENT
     number: int = 1
@@ -65,19 +67,19 @@ class Trial:
 
     @property
     def started(self) -> bool:
-        return (self.amount if self.method is FlowMethod.METER else self.time).filled
+        return (self.time if self.is_timed else self.amount).filled
 
 
 @dataclass(frozen=True, slots=True)
 class Run:
     """Runs that share a measurement, such as the temperature, hold equal Readings.
 
-    `positions` and `heads` have one entry per tap, and `drops` one per span that the pipe lists. ABSENT stands where
-    there is no cell. A span's drop, if filled, replaces its taps' heads. On a pipe that lists no spans, an instrument
-    that reads drops fills `heads` with the drop from the first tap to each later one.
+    `positions` and `heads` have one entry per tap, `drops` one per span, and `pitots` one per radius of a traverse.
+    ABSENT stands where there is no cell. A span's drop, if filled, replaces its taps' heads. `wiring` says what each
+    was read on, and whether `heads` holds drops from the first tap.
 
     `tank` is (area,) or (length, width). A `flow` entered directly replaces the trials. `left_out` is the group's
-    reason for keeping the run out of its pipe's results. `instrument` is the series'. `warming` is how far the fluid
+    reason for keeping the run out of its pipe's results. `warming` is how far the fluid
     had warmed by this run, in K, going by the closing temperature.
     """
 
@@ -88,27 +90,25 @@ class Run:
     temperature: Reading
     positions: tuple[Reading, ...]
     heads: tuple[Reading, ...]
+    drops: tuple[Reading, ...]
+    wiring: Wiring
+    flow_instrument: FlowInstrument = DIRECT
+    pitots: tuple[Reading, ...] = ()
     trials: tuple[Trial, ...] = ()
     flow: Reading = ABSENT
     tank: tuple[Reading, ...] = ()
-    instrument: Instrument = Instrument.PIEZOMETER
     zero: Reading = ABSENT
     supply_level: Reading = ABSENT
     receiving_level: Reading = ABSENT
     series: str = ""
     left_out: str = ""
     fit: FitChoice = FitChoice.BY_REGIME
-    drops: tuple[Reading, ...] = ()
     setting: str = ""
     fluid: Fluid = WATER
     density: Reading = ABSENT
     viscosity: Reading = ABSENT
     closing_temperature: Reading = ABSENT
     warming: float = 0.0
-    meter_constant: float | None = None
-    tap_readouts: tuple[Readout | None, ...] = ()
-    span_readouts: tuple[Readout, ...] = ()
-    gauge_density: float | None = None
     _hash: int = field(init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -128,7 +128,8 @@ class Run:
 
     @property
     def started(self) -> bool:
-        return any(t.started for t in self.trials) or any(one.filled for one in (self.flow, *self.heads, *self.drops))
+        own = self.flow, *self.pitots, *self.heads, *self.drops
+        return any(t.started for t in self.trials) or any(one.filled for one in own)
 
     @property
     def fluid_temperature(self) -> float | None:
@@ -141,17 +142,9 @@ class Run:
         return bool(self.closing_temperature.cell)
 
     @property
-    def readout(self) -> Readout:
-        """The series' instrument."""
-        return Readout(self.instrument, gauge_density=self.gauge_density)
-
-    @property
-    def reads_drops_from_first_tap(self) -> bool:
-        return self.instrument.reads_drops and not self.pipe.spans
-
-    def tap_readout(self, index: int) -> Readout:
-        """How `heads[index]` was read."""
-        return (self.tap_readouts[index] if self.pipe.spans and self.tap_readouts else None) or self.readout
+    def instrument(self) -> HeadInstrument:
+        """The series'."""
+        return self.wiring.usual
 
     def readings(self) -> Iterator[Reading]:
         """Every reading that the run draws on, shared ones too."""
@@ -159,7 +152,7 @@ class Run:
         yield from (self.supply_level, self.receiving_level, self.zero, self.flow)
         for trial in self.trials:
             yield from (trial.amount, trial.time)
-        yield from (*self.heads, *self.drops)
+        yield from (*self.pitots, *self.heads, *self.drops)
         yield from (one for one in (self.density, self.viscosity, self.closing_temperature) if one.cell)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from enum import StrEnum
 from statistics import fmean
 
@@ -13,7 +14,7 @@ from analysis.classwide.sheets import ClassSheet, class_sheet
 from analysis.physics import water
 from analysis.physics.units import Dimension, unit_named
 from analysis.pipeline import analyze
-from analysis.reduction.measure import Measured
+from analysis.reduction.measure import measure
 from analysis.reduction.method import DEFAULT_METHOD
 from analysis.reduction.reduce import reduce_run, reduce_sheet
 from analysis.rigs.rig import Rig
@@ -50,7 +51,8 @@ def apparent_k(sheet: SimulatedSheet, index: int) -> float:
             true = sheet.runs[run.key]
             heads = tuple(head + bias * true.heads[0] for head, bias in zip(true.heads, pipe.tap_bias, strict=True))
             fluid = water.density(sheet.temperature), water.viscosity(sheet.temperature)
-            exact = Measured(run.pipe.diameter or pipe.diameter, *fluid, pipe.positions, heads, (), true.flow, None)
+            exact = replace(measure(run), density=fluid[0], viscosity=fluid[1], heads=heads, flow=true.flow)
+            exact = replace(exact, diameter=run.pipe.diameter or pipe.diameter, positions=pipe.positions)
             values.append(reduce_run(run, exact, rig, DEFAULT_METHOD).k or 0.0)
     return fmean(values)
 

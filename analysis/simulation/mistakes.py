@@ -59,7 +59,7 @@ def _series(runs: _Runs, rng: Generator) -> _Runs:
 
 def _neighbours(runs: _Runs, rng: Generator) -> _Runs:
     """Two runs of one pipe and instrument, one row apart."""
-    return _any([(a, b) for a, b in pairwise(runs) if a.pipe == b.pipe and a.instrument is b.instrument], rng)
+    return _any([(a, b) for a, b in pairwise(runs) if a.pipe == b.pipe and a.instrument == b.instrument], rng)
 
 
 def _two_pipes(runs: _Runs, rng: Generator) -> _Runs:

@@ -75,17 +75,17 @@ def record_coverage(study: Study, sheet: SimulatedSheet, result: SheetResult) ->
         record("a pipe's K", pipe.intervals.get("k"), true_pipe.k)
         record("a pipe's e/D", pipe.intervals.get("relative_roughness"), true_pipe.relative_roughness)
         runs = [(run, sheet.runs[run.key]) for run in result.runs_of(pipe.pipe) if run.key in sheet.runs]
-        for run, truth in runs if not true_pipe.spans else ():
+        for run, truth in runs if true_pipe.is_short else ():
             major = truth.friction_factor * (true_pipe.positions[-1] - true_pipe.positions[0]) / true_pipe.diameter
             record("a run's share of friction", run.intervals.get("major_share"), major / (major + (truth.k or 0.0)))
         turbulent, laminar = (
             [truth for run, truth in runs if run.fit is fit] for fit in (Regime.TURBULENT, Regime.LAMINAR)
         )
-        if "exponent" in pipe.intervals and not true_pipe.spans:
+        if "exponent" in pipe.intervals and true_pipe.is_short:
             gradients = [math.log(truth.friction_factor * truth.flow**2) for truth in turbulent]
             slope = linear_regression([math.log(truth.flow) for truth in turbulent], gradients).slope
             record("a pipe's exponent n", pipe.intervals["exponent"], slope)
-        if "viscosity" in pipe.intervals and not true_pipe.spans:
+        if "viscosity" in pipe.intervals and true_pipe.is_short:
             kinematic = fmean(4 * truth.flow / (math.pi * true_pipe.diameter * truth.reynolds) for truth in laminar)
             record("a pipe's viscosity", pipe.intervals["viscosity"], kinematic * (runs[0][0].density or 0.0))
 

@@ -1,16 +1,20 @@
 """The physical rig, which a whole class shares, and the flow in it."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
+import numpy as np
 from numpy.random import Generator
 
 from analysis.physics import friction
 from analysis.physics.fluids import WATER, Fluid
 from analysis.physics.units import GRAVITY, INCH
+from analysis.physics.velocity_profiles import parabola, power_law, power_law_exponent
+from analysis.rigs.instruments.flows import flow_instrument
 from analysis.rigs.rig import Pipe, Rig, Span, SpanKind
-from analysis.rigs.spans import bore_uncertainty, bores, has_length, is_stepped_line, spans_of, step_after, textbook_k
+from analysis.rigs.spans import bore_uncertainty, bores, has_length, is_stepped_line, step_after, textbook_k
 
 SCATTER_RANGE = (0.005, 0.03)
 K_RANGE = (0.05, 0.7)
@@ -20,6 +24,8 @@ _USUAL_TANK = (12 * INCH, 10 * INCH)
 _USUAL_OIL = Fluid("oil", density=870.0, viscosity=0.012)
 # The loss between two spans that share no tap, in velocity heads.
 _BETWEEN_SPANS = 0.15
+# The same from tap to tap where the rig gives every tap's bore, as along a Venturi's diffuser.
+_ALONG_A_CONE = 0.04
 # Each of a valve's settings has this many times the K of the one before, up to the fourth.
 _PER_SETTING = 3.0
 
@@ -28,25 +34,30 @@ _PER_SETTING = 3.0
 class TruePipe:
     """`tap_bias` is each tap's error as a fraction of the drop.
 
-    `spans` follows those that the pipe lists, with every size filled in and the true K in `textbook_k`. A fitting has a
-    length only if the rig gives it one. `valve` names the span that the pipe's settings change.
+    `spans` follows the pipe's, with every size filled in and the true K in `textbook_k`. A fitting has a length only
+    if the rig gives it one. `bores` are by tap, where the rig gives them so.
     """
 
     name: str
     diameter: float
     relative_roughness: float
     k: float | None
-    fitting_after: int | None
     positions: tuple[float, ...]
     tap_bias: tuple[float, ...]
-    spans: tuple[Span, ...] = ()
-    valve: str = ""
+    spans: tuple[Span, ...]
+    bores: tuple[float, ...] = ()
 
-    def at_setting(self, index: int) -> "TruePipe":
-        """With its valve closed to the setting that has this index."""
+    @property
+    def is_short(self) -> bool:
+        return self.spans[0].is_implied
+
+    def at_setting(self, valve: str, index: int) -> "TruePipe":
+        """With this valve closed to the setting that has this index."""
         factor = _PER_SETTING ** min(index, 3) + max(index - 3, 0) * 10
-        spans = (replace(s, textbook_k=(s.textbook_k or 0) * factor) if s.name == self.valve else s for s in self.spans)
-        return replace(self, spans=tuple(spans))
+        return self.with_k({span.name: (span.textbook_k or 0) * factor for span in self.spans if span.name == valve})
+
+    def with_k(self, ks: Mapping[str, float]) -> "TruePipe":
+        return replace(self, spans=tuple(replace(s, textbook_k=ks.get(s.name, s.textbook_k)) for s in self.spans))
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,7 +69,8 @@ class TrueRig:
     tank: tuple[float, float]
     scatter: float
     fluid: Fluid = WATER
-    meter_constant: float | None = None
+    # What a flow meter with a constant or a calibration shows, over the true flow.
+    meter_error: float = 1.0
 
     def with_tap_bias(self, pipe_number: int, tap: int, fraction: float) -> "TrueRig":
         """The same rig with one tap reading high by a further `fraction` of the drop. Both count from 1."""
@@ -111,8 +123,9 @@ def simulate_rig(rig: Rig, rng: Generator, *, scatter: float | None = None, k: f
         side = math.sqrt(rig.tank_area * rng.normal(1, rig.uncertainties.tank_area_relative))
         tank = (side, side)
     pipes = tuple(_true_pipe(pipe, rig, scatter, k, rng) for pipe in rig.pipes)
-    constant = rig.meter_constant and rig.meter_constant * rng.normal(1, rig.uncertainties.meter_constant_relative)
-    return TrueRig(rig, pipes, tank, scatter, _true_fluid(rig, rng), constant)
+    has_error = flow_instrument(rig).is_calibrated
+    meter_error = rng.normal(1, rig.uncertainties.meter_constant_relative) if has_error else 1.0
+    return TrueRig(rig, pipes, tank, scatter, _true_fluid(rig, rng), meter_error)
 
 
 def _true_fluid(rig: Rig, rng: Generator) -> Fluid:
@@ -134,7 +147,7 @@ def _true_fluid(rig: Rig, rng: Generator) -> Fluid:
 
 def _true_pipe(pipe: Pipe, rig: Rig, scatter: float, k: float | None, rng: Generator) -> TruePipe:
     uncertain = rig.uncertainties
-    nominal = pipe.diameter or bores(spans_of(pipe)[0], None)[0] or _USUAL_DIAMETER
+    nominal = pipe.diameter or bores(pipe.spans[0], None)[0] or _USUAL_DIAMETER
     diameter = nominal * rng.normal(1, bore_uncertainty(pipe, uncertain))
     textbook = _USUAL_ROUGHNESS if pipe.textbook_roughness is None else pipe.textbook_roughness
     # Pipes in service are rougher than the textbook's new ones: scale adds about the same to any material.
@@ -147,22 +160,24 @@ def _true_pipe(pipe: Pipe, rig: Rig, scatter: float, k: float | None, rng: Gener
     true_bores = {nominal: diameter}
     spans = tuple(_true_span(span, pipe, rig, true_bores, positions, k, rng) for span in pipe.spans)
     fittings = [span for span in spans if span.kind is SpanKind.FITTING]
-    valves = [span for span in fittings if "valve" in f"{span.name} {span.fitting}".casefold()] or fittings
-    if pipe.fitting_after:
-        k = rng.uniform(*K_RANGE) if k is None else k
-    else:
-        k = fittings[0].textbook_k if len(fittings) == 1 else None
+    for bore in (bore for bore in pipe.bores if bore not in true_bores):
+        true_bores[bore] = bore * rng.normal(1, bore_uncertainty(pipe, uncertain))
     return TruePipe(
         name=pipe.name,
         diameter=diameter,
         relative_roughness=roughness / diameter,
-        k=k,
-        fitting_after=pipe.fitting_after,
+        k=fittings[0].textbook_k if len(fittings) == 1 and not fittings[0].throttled else None,
         positions=positions,
         tap_bias=tuple(rng.normal(0, scatter * math.sqrt(uncertain.tap_share), pipe.taps).tolist()),
         spans=spans,
-        valve=valves[0].name if valves else "",
+        bores=tuple(true_bores[bore] for bore in pipe.bores),
     )
+
+
+def with_sizes(span: Span, bore: float, positions: tuple[float, ...], k: float | None) -> Span:
+    """A span of the short form, as a TruePipe holds it."""
+    length = positions[span.taps[1] - 1] - positions[span.taps[0] - 1]
+    return replace(span, inlet=bore, outlet=bore, length=length, textbook_k=k)
 
 
 def _true_span(
@@ -176,6 +191,9 @@ def _true_span(
 ) -> Span:
     """`true_bores` maps the pipe's nominal bores to their true ones, its own first. New bores are added to it."""
     uncertain, diameter = rig.uncertainties, next(iter(true_bores))
+    if span.is_implied:
+        k = (rng.uniform(*K_RANGE) if k is None else k) if span.kind is SpanKind.FITTING else None
+        return with_sizes(span, true_bores[diameter], positions, k)
     inlet, outlet = (
         true_bores.setdefault(bore, bore * rng.normal(1, bore_uncertainty(pipe, uncertain)))
         for bore in (one or diameter for one in bores(span, diameter))
@@ -193,7 +211,7 @@ def _true_span(
             true, discharge_coefficient=known * rng.normal(1, uncertain.meter_constant_relative) if known else usual
         )
     if span.kind is SpanKind.FITTING:
-        textbook = textbook_k(span, diameter)
+        textbook = textbook_k(replace(span, throttled=False, settings=()), diameter)
         drawn = textbook[0] * rng.uniform(1.0, 1.6) if textbook else rng.uniform(0.3, 1.5)
         return replace(true, textbook_k=drawn if k is None else k)
     return true
@@ -220,29 +238,19 @@ def _friction_factor(reynolds: float, relative_roughness: float, rig: Rig) -> fl
     return (1 - share) * friction.laminar(reynolds) + share * turbulent
 
 
-def _spans(pipe: TruePipe) -> tuple[Span, ...]:
-    if pipe.spans:
-        return pipe.spans
-    implied = spans_of(Pipe("", len(pipe.positions), fitting_after=pipe.fitting_after))
-    lengths = [pipe.positions[span.taps[1] - 1] - pipe.positions[span.taps[0] - 1] for span in implied]
-    return tuple(
-        Span(span.name, span.taps, span.kind, pipe.diameter, pipe.diameter, length, textbook_k=pipe.k)
-        for span, length in zip(implied, lengths, strict=True)
-    )
-
-
 class _Flow:
     """One flow along a pipe, from the energy equation. It shares no formula with the analysis that it tests."""
 
     def __init__(self, pipe: TruePipe, rig: Rig, velocity: float, kinematic_viscosity: float) -> None:
         self.pipe, self.rig, self.velocity, self.kinematic_viscosity = pipe, rig, velocity, kinematic_viscosity
-        self.spans = _spans(pipe)
+        self.spans = pipe.spans
         self.bores = dict.fromkeys(range(1, len(pipe.positions) + 1), pipe.diameter)
         for span in self.spans:
             self.bores |= dict.fromkeys(range(*span.taps), span.inlet or pipe.diameter)
         # Where a meter and another span end at one tap, the head there is the meter's.
         for span in sorted(self.spans, key=lambda span: span.kind is SpanKind.METER):
             self.bores |= zip(span.taps, (span.inlet or pipe.diameter, span.outlet or pipe.diameter), strict=True)
+        self.bores |= dict(enumerate(pipe.bores, 1))
         self.energy = {1: 0.0}
         for tap in range(2, len(pipe.positions) + 1):
             self.energy[tap] = self.energy_at(tap)
@@ -263,7 +271,10 @@ class _Flow:
         ending = [span for span in self.spans if span.taps[1] == tap]
         around = [s for s in self.spans if s.taps[0] < tap < s.taps[1] and s.kind is SpanKind.STRAIGHT]
         if not ending and not around:
-            return self.energy[tap - 1] - _BETWEEN_SPANS * self.velocity_head(self.bores[tap - 1])
+            # The way into a meter's throat loses little, and that is counted at the throat.
+            is_in_meter = self.pipe.bores and any(s.taps[0] < tap < s.taps[1] for s in self.spans)
+            share = 0.0 if is_in_meter else _ALONG_A_CONE if self.pipe.bores else _BETWEEN_SPANS
+            return self.energy[tap - 1] - share * self.velocity_head(self.bores[tap - 1])
         span = max(ending or around, key=lambda span: (span.kind is SpanKind.METER, span.taps[0]))
         first, last = span.taps
         inlet, outlet, at = self.bores[first], self.bores[last], self.pipe.positions
@@ -297,7 +308,7 @@ def run_at_velocity(key: str, pipe: TruePipe, rig: Rig, velocity: float, kinemat
         flow=velocity * math.pi * pipe.diameter**2 / 4,
         reynolds=velocity * pipe.diameter / kinematic_viscosity,
         friction_factor=flow.friction_factor(pipe.diameter),
-        k=next(span.k for span in spans if span.k is not None) if pipe.spans and pipe.k is not None else pipe.k,
+        k=next(span.k for span in spans if span.k is not None) if not pipe.is_short and pipe.k is not None else pipe.k,
         heads=tuple(flow.head(tap) - flow.head(taps) for tap in range(1, taps + 1)),
         spans=spans,
     )
@@ -310,3 +321,22 @@ def run_at_drop(key: str, pipe: TruePipe, rig: Rig, drop: float, kinematic_visco
         run = run_at_velocity(key, pipe, rig, velocity, kinematic_viscosity)
         velocity *= math.sqrt(drop / run.head_range)
     return run
+
+
+def run_throttled(key: str, pipe: TruePipe, rig: Rig, drop: float, share: float, kinematic_viscosity: float) -> TrueRun:
+    """The run whose valves are closed until they pass this `share` of the flow that `drop` drives with them open."""
+    valves = [span for span in pipe.spans if span.throttled]
+    velocity = share * run_at_drop(key, pipe, rig, drop, kinematic_viscosity).flow / (math.pi * pipe.diameter**2 / 4)
+    spare = max(drop - run_at_velocity(key, pipe, rig, velocity, kinematic_viscosity).head_range, 0.0)
+    added = spare / (velocity**2 / (2 * GRAVITY)) / len(valves)
+    narrowing = {span.name: (span.inlet or pipe.diameter) / pipe.diameter for span in valves}
+    closed = pipe.with_k({span.name: (span.textbook_k or 0.0) + added * narrowing[span.name] ** 4 for span in valves})
+    return run_at_velocity(key, closed, rig, velocity, kinematic_viscosity)
+
+
+def velocity_at(run: TrueRun, pipe: TruePipe, radius: float) -> float:
+    """On the laminar parabola, or on the power law that goes with the run's f."""
+    mean, place = run.flow / (math.pi * pipe.diameter**2 / 4), np.array([min(2 * radius / pipe.diameter, 0.995)])
+    if run.reynolds < friction.LAMINAR_BELOW:
+        return mean * float(parabola(place)[0])
+    return mean * float(power_law(place, power_law_exponent(run.friction_factor))[0])

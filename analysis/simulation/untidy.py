@@ -16,7 +16,7 @@ from analysis.rigs.rig import Pipe, Rig
 from analysis.sheets.assemble import assemble
 from analysis.sheets.cells import Cell, RunSlot, run_cells, shared_cells
 from analysis.simulation.group import SimulatedSheet
-from analysis.simulation.truth import TruePipe, TrueRig, TrueRun
+from analysis.simulation.truth import TruePipe, TrueRig, TrueRun, with_sizes
 
 # Inches from the supply tank, as on the bench of tests/cases/three-pipe.csv.
 _TAPS = ((18.75, 146.75, 157.5, 214.5, 271), (18.75, 147, 154, 212, 269), (18.75, 150, 156.25, 212, 269))
@@ -62,9 +62,10 @@ def _true_pipe(pipe: Pipe, taps: tuple[float, ...], scatter: float, rng: Generat
     textbook = pipe.textbook_roughness or 0.0
     roughness = textbook / diameter * rng.lognormal(0.15, 0.35) + rng.uniform(0, 0.001)
     positions = pipe.positions or tuple(x * INCH for x in taps)
-    after = 2 if len(positions) > 2 else None
     bias = tuple(rng.normal(0, scatter / math.sqrt(2), len(positions)).tolist())
-    return TruePipe(pipe.name, diameter, roughness, after and rng.uniform(0.05, 0.7), after, positions, bias)
+    k = rng.uniform(0.05, 0.7) if pipe.fitting_after else None
+    spans = tuple(with_sizes(span, diameter, positions, k) for span in pipe.spans)
+    return TruePipe(pipe.name, diameter, roughness, k, positions, bias, spans)
 
 
 def untidy_sheet(bench: UntidyBench, rng: Generator) -> SimulatedSheet:

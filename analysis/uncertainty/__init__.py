@@ -4,8 +4,6 @@ import math
 from dataclasses import dataclass, field
 
 from analysis.reduction.results import Interval, SheetResult
-from analysis.rigs.rig import FlowMethod, Instrument
-from analysis.sheets.cells import AMOUNT_NAMES
 from analysis.sheets.sheet import Run, Sheet
 from analysis.uncertainty.estimates import Estimates, common_variance
 from analysis.uncertainty.intervals import Estimate
@@ -25,6 +23,7 @@ _SOURCES = {
     "positions": ("Tap positions", "Measure the taps' positions more closely."),
     "taps": ("The taps' own errors", "These belong to the rig and repeat in every run: no averaging removes them."),
     "zero": ("Reading at no flow", "Read the zero more closely."),
+    "pitot": ("The greatest Pitot reading", "Let the reading settle."),
     "amount": ("Flow reading", "Take more readings of the flow."),
     "time": ("Timing", "Time longer fills, or more of them."),
     "extra_time": (
@@ -120,11 +119,11 @@ def _budgets(estimates: dict[str, Estimate], run: Run) -> dict[str, ResultBudget
 
 def _sources(run: Run) -> dict[str, tuple[str, str]]:
     sources = dict(_SOURCES)
-    if run.trials and not run.flow.filled and (method := run.trials[0].method) is not FlowMethod.METER:
-        sources["amount"] = (
-            AMOUNT_NAMES[method].capitalize(),
-            "Collect more in each trial, or time more trials.",
-        )
-    if run.instrument is not Instrument.PIEZOMETER:
+    if run.flow_instrument.is_timed and not run.flow.filled:
+        sources["amount"] = (run.flow_instrument.label, "Collect more in each trial, or time more trials.")
+    if run.pitots and not run.flow.filled:
+        sources["amount"] = ("Pitot readings", "Let each reading settle.")
+        sources["meter_constant"] = ("Summing the traverse", "It belongs to the method; more runs do not help.")
+    if not run.instrument.shows_heights:
         sources["heights"] = ("Pressure readings", "Let the reading settle; more runs average this down.")
     return sources

@@ -48,6 +48,7 @@ def estimate(
     # Repeated trials show the timing better than a curve does, so only a run with one trial is judged by its curve.
     on_curves = (
         _curve_point(
+            sheet.runs[index],
             reduced.runs[index],
             noises[index],
             sensitivities(sheet.runs[index], sheet.rig, method),
@@ -81,16 +82,18 @@ def _of_run(
     return run_estimates(reduce_as_read(run, rig, method), errors, sensitivities(run, rig, method), freedom)
 
 
-def _curve_point(result: RunResult, noise: Noise, slopes: RunSensitivities, scatter: float) -> CurvePoint | None:
+def _curve_point(
+    run: Run, result: RunResult, noise: Noise, slopes: RunSensitivities, scatter: float
+) -> CurvePoint | None:
     if not noise.trials[0].time:
         return None
+    spans = zip(run.pipe.spans, result.spans, slopes.spans, strict=True)
+    steady = [(span, of_span) for design, span, of_span in spans if not design.throttled]
     if result.hydraulic_gradient:
         drop, sensitivity = result.hydraulic_gradient, slopes.run["hydraulic_gradient"]
-    elif all(
-        span.drop is not None and "drop" in of_span for span, of_span in zip(result.spans, slopes.spans, strict=True)
-    ):
-        drops = [abs(span.drop or 0.0) for span in result.spans]
-        drop, sensitivity = max(drops), slopes.spans[drops.index(max(drops))]["drop"]
+    elif steady and all(span.drop is not None and "drop" in of_span for span, of_span in steady):
+        span, of_span = max(steady, key=lambda pair: abs(pair[0].drop or 0.0))
+        drop, sensitivity = abs(span.drop or 0.0), of_span["drop"]
     else:
         return None
     floors = (*noise.floors, *noise.drop_floors)

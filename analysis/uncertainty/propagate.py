@@ -44,6 +44,7 @@ class Variances(NamedTuple):
     theory: float = 0.0
     tank_sides: float = 0.0
     entrance: float = 0.0
+    pitot: float = 0.0
 
     @property
     def total(self) -> float:

@@ -10,10 +10,13 @@ from typing import NamedTuple
 from analysis.physics.line_fit import Line, fit_line
 from analysis.physics.units import Dimension
 from analysis.reduction.display import rounded
-from analysis.reduction.measure import Measured, density_of, head_of
-from analysis.rigs.rig import FlowMethod, Instrument, Uncertainties
-from analysis.rigs.spans import Readout, is_stepped_line, step_after
+from analysis.reduction.measure import Measured, conditions_of, density_of, head_of, traversed_flow
+from analysis.rigs.instruments.base import Conditions
+from analysis.rigs.instruments.heads import HeadInstrument
+from analysis.rigs.rig import Uncertainties
+from analysis.rigs.spans import is_stepped_line, step_after
 from analysis.sheets.sheet import CACHED_RUNS, Reading, Run, Sheet
+from analysis.uncertainty.dual import Dual, derivatives_of
 
 # Metres. A line that falls by less has no drop to measure its residuals by.
 LEAST_DROP = 1e-9
@@ -37,7 +40,7 @@ class TrialNoise(NamedTuple):
 class Noise:
     """A run's readings with their stated errors. `line` is None unless the pipe's heads lie on a stepped line.
 
-    `floors` are the instrument's variances in m², tap by tap. `drop_floors` are those of the listed spans' drops.
+    `floors` are the instrument's variances in m², tap by tap. `drop_floors` are those of the spans' drops.
     """
 
     line: Line | None
@@ -48,48 +51,39 @@ class Noise:
     drop_floors: Sequence[float] = ()
 
 
-def u_tube_error(run: Run, readout: Readout, stated: Uncertainties) -> float:
-    """The error in reading a column, in metres of the flowing fluid."""
-    return head_of(Reading(value=stated.height), run, density_of(run) or _ANY_DENSITY, readout) or 0.0
+def error_conditions(run: Run) -> Conditions:
+    return conditions_of(run, density_of(run) or _ANY_DENSITY)
 
 
-def _variance(run: Run, readout: Readout, head: float | None, stated: Uncertainties) -> float:
-    if readout.instrument is Instrument.PIEZOMETER:
-        return stated.height**2
-    if readout.instrument.is_u_tube:
-        return u_tube_error(run, readout, stated) ** 2
-    return (stated.gauge_relative * (head or 0.0)) ** 2
+def reading_error(
+    reading: Reading, run: Run, instrument: HeadInstrument, at: Conditions, stated: Uncertainties
+) -> float:
+    """The instrument's standard error in this reading, in m of the flowing fluid."""
+    return instrument.error(0.0 if instrument.has_scale else head_of(reading, run, instrument, at) or 0.0, at, stated)
 
 
-def instrument_variances(run: Run, readings: Iterable[float | None], stated: Uncertainties) -> list[float]:
-    """In m², tap by tap; 0 at a tap that is not read itself. Only a gauge's depend on its `readings`, in m of fluid."""
-    variances = []
-    for tap, head in enumerate(readings):
-        readout = run.tap_readout(tap)
-        is_read = not readout.instrument.reads_drops or (tap > 0 and run.reads_drops_from_first_tap)
-        has_cell = not run.pipe.spans or run.tap_readouts[tap] is not None
-        variances.append(_variance(run, readout, head, stated) if is_read and has_cell else 0.0)
-    return variances
-
-
-def _drop_variance(run: Run, reading: Reading, readout: Readout, density: float | None, stated: Uncertainties) -> float:
-    if readout.instrument is Instrument.PIEZOMETER:
+def _drop_error(reading: Reading, run: Run, instrument: HeadInstrument, at: Conditions, stated: Uncertainties) -> float:
+    if instrument.shows_heights:
         # It is the difference of two heights, whose errors are counted at their taps.
         return 0.0
-    variance = _variance(run, readout, head_of(reading, run, density, readout), stated)
-    if reading.unit.dimension is Dimension.LENGTH:
-        # However small the drop, a scale is read no finer than a height.
-        finest = head_of(Reading(value=stated.height), run, density, readout) or 0.0
-        return max(variance, finest**2)
-    return variance
+    # However small the drop, a scale is read no finer than a height.
+    finest = instrument.head_of_length(stated.height, at) if reading.unit.dimension is Dimension.LENGTH else 0.0
+    return max(reading_error(reading, run, instrument, at, stated), finest)
+
+
+def pitot_errors(run: Run, stated: Uncertainties) -> list[float]:
+    """Of each dynamic head, in m. On piezometers it is the difference of two heights."""
+    at, instrument = error_conditions(run), run.instrument
+    of_two = math.sqrt(2) * instrument.error(0.0, at, stated)
+    return [_drop_error(reading, run, instrument, at, stated) or of_two for reading in run.pitots]
 
 
 @lru_cache(maxsize=CACHED_RUNS)
 def stated_noise(run: Run, measured: Measured, stated: Uncertainties) -> Noise:
-    density = measured.density
-    shown = (head_of(head, run, density, run.tap_readout(tap)) for tap, head in enumerate(run.heads))
-    floors = instrument_variances(run, shown, stated)
-    drops = [_drop_variance(run, *pair, density, stated) for pair in zip(run.drops, run.span_readouts, strict=True)]
+    at, wiring = error_conditions(run), run.wiring
+    at_taps, across = zip(run.heads, wiring.taps, strict=True), zip(run.drops, wiring.drops, strict=True)
+    floors = [reading_error(head, run, its, at, stated) ** 2 if its else 0.0 for head, its in at_taps]
+    drops = [_drop_error(drop, run, its, at, stated) ** 2 if its else 0.0 for drop, its in across]
     line = fit_line(measured.positions, measured.heads, step_after(run.pipe)) if is_stepped_line(run.pipe) else None
     drop = line.drop if line else _largest_drop(measured)
     return Noise(line, drop, floors, sum(floors) / len(floors), _trial_noise(run, measured, stated), drops)
@@ -113,17 +107,21 @@ def flow_variances(trials: Sequence[TrialNoise]) -> tuple[float, float]:
 def _trial_noise(run: Run, measured: Measured, stated: Uncertainties) -> list[TrialNoise]:
     if run.flow.filled:
         return [TrialNoise(0, measured.flow, stated.flow_relative**2, 0.0)] if measured.flow else []
+    if run.pitots:
+        heads = [
+            head and Dual(head, {n: error})
+            for n, (head, error) in enumerate(zip(measured.pitots, pitot_errors(run, stated), strict=True))
+        ]
+        flow = traversed_flow(run.pipe.traverse_radii, heads, measured.diameter)
+        return (
+            [TrialNoise(0, float(flow), math.hypot(*derivatives_of(flow).values()) ** 2 / float(flow) ** 2, 0.0)]
+            if flow
+            else []
+        )
     trials = []
     for place, (trial, flow) in enumerate(zip(run.trials, measured.trial_flows, strict=True)):
-        if flow and trial.amount.value and not trial.left_out:
-            if trial.method is FlowMethod.TANK:
-                amount = stated.rise / trial.amount.value
-            elif trial.method is FlowMethod.VOLUME:
-                amount = max(stated.volume / trial.amount.value, stated.volume_relative)
-            elif trial.method is FlowMethod.MASS:
-                amount = max(stated.mass / trial.amount.value, stated.mass_relative)
-            else:
-                amount = stated.flow_relative
+        if flow and trial.amount.value is not None and not trial.left_out:
+            amount = run.flow_instrument.error(trial.amount.value, stated)
             time = stated.time / trial.time.value if trial.time.value else 0.0
             trials.append(TrialNoise(place, flow, amount * amount, time * time))
     return trials

@@ -8,17 +8,27 @@ from typing import NamedTuple
 
 from analysis.physics import friction
 from analysis.reduction.formulas import FORMULAS
-from analysis.reduction.measure import Measured, density_of, measure, measure_with
+from analysis.reduction.measure import Measured, density_of, is_zeroed, measure, measure_with, traversed_flow
 from analysis.reduction.method import Method
 from analysis.reduction.reduce import reduce_as_read, reduce_run
 from analysis.reduction.results import RunResult, SpanResult
-from analysis.rigs.rig import FlowMethod, Pipe, Rig, Span, Uncertainties
-from analysis.rigs.spans import Readout, bore_uncertainty, same_bore
+from analysis.rigs.instruments.heads import HeadInstrument
+from analysis.rigs.rig import Pipe, Rig, Span, Uncertainties
+from analysis.rigs.spans import bore_uncertainty, same_bore
 from analysis.sheets.sheet import CACHED_RUNS, Run
 from analysis.uncertainty.dual import Derivatives, Dual, derivatives_of, varied
-from analysis.uncertainty.readings import u_tube_error
+from analysis.uncertainty.readings import error_conditions, pitot_errors
 
-RUN_FIELDS = ("flow", "velocity", "reynolds", "hydraulic_gradient", "friction_factor", "major_share", "power")
+RUN_FIELDS = (
+    "flow",
+    "velocity",
+    "reynolds",
+    "hydraulic_gradient",
+    "friction_factor",
+    "major_share",
+    "power",
+    "velocity_ratio",
+)
 SPAN_FIELDS = ("head_loss", "friction_factor", "k", "le_over_d", "minor_loss", "discharge_coefficient")
 
 # Relative, of an f from theory: Colebrook's equation with a textbook roughness is no better.
@@ -38,7 +48,7 @@ class SharedError(NamedTuple):
 class Sensitivity(NamedTuple):
     """A result's derivatives by the ln of the run's measured flow, and by its heads.
 
-    `heads` is by index: the taps, then the drops of the spans that the pipe lists. `shared` holds the change that one
+    `heads` is by index: the taps, then the spans' drops. `shared` holds the change that one
     standard deviation of each shared error makes, and `shared_variance` the sum of their squares.
     """
 
@@ -69,14 +79,14 @@ def _of_fields(result: RunResult | SpanResult, names: Iterable[str]) -> dict[str
 def sensitivities(run: Run, rig: Rig, method: Method) -> RunSensitivities:
     measured = _varied_readings(run, rig.uncertainties)
     pipe = _varied_pipe(run.pipe, measured.diameter, rig.uncertainties)
-    result = reduce_run(replace(run, pipe=pipe) if pipe.spans else run, measured, rig, method, _FORMULAS)
+    result = reduce_run(run if pipe is run.pipe else replace(run, pipe=pipe), measured, rig, method, _FORMULAS)
     own = _of_fields(result, RUN_FIELDS)
     f, reynolds = result.friction_factor, result.reynolds
     if f and reynolds and (roughness := reduce_as_read(run, rig, method).relative_roughness) is not None:
         fall = _colebrook_fall(float(reynolds), max(roughness, 0.0))
         own["relative_roughness"] = _sensitivity(derivatives_of(f / float(f) + reynolds * (fall / float(reynolds))))
     # A pipe's slopes need the velocity head, and the scatter of the timing needs the drop.
-    extra = ("velocity_head", "drop") if pipe.spans else ("velocity_head",)
+    extra = ("velocity_head", "drop") if pipe.lists_spans else ("velocity_head",)
     return RunSensitivities(own, [_of_fields(span, SPAN_FIELDS + extra) for span in result.spans])
 
 
@@ -131,7 +141,11 @@ def _varied_fluid(run: Run, stated: Uncertainties) -> Measured:
 
 def _varied_readings(run: Run, stated: Uncertainties) -> Measured:
     measured = _varied_fluid(run, stated)
-    flow, diameter = measured.flow, measured.diameter
+    flow = measured.flow
+    diameter = measured.diameter and _with_share(measured.diameter, bore_uncertainty(run.pipe, stated), "diameter")
+    if flow and run.pitots and not run.flow.filled:
+        # The area that the velocities are summed over ends at the wall.
+        flow = traversed_flow(run.pipe.traverse_radii, measured.pitots, diameter)
     if flow and not measured.flow_span:
         flow = varied(flow, {_LOG_FLOW: float(flow)})
         if run.tank and not run.flow.filled:
@@ -140,36 +154,40 @@ def _varied_readings(run: Run, stated: Uncertainties) -> Measured:
             # Each side that a group measures is also a reading on a scale.
             of_sides = math.hypot(*(stated.height / side.value for side in run.tank if side.value))
             flow = _with_share(flow, of_sides, "tank_sides")
-        if run.meter_constant and any(trial.method is FlowMethod.METER for trial in run.trials):
+        if (run.flow_instrument.is_calibrated or run.pitots) and not run.flow.filled:
             flow = _with_share(flow, stated.meter_constant_relative, "meter_constant")
 
-    def of_zero(readout: Readout) -> Derivatives:
+    def of_zero(instrument: HeadInstrument | None) -> Derivatives:
         """A U-tube's zero enters every drop alike."""
-        if readout.instrument.is_u_tube and not readout.own and run.zero.filled:
-            return {SharedError("zero", run.series): u_tube_error(run, readout, stated)}
+        if instrument and instrument.is_u_tube and is_zeroed(run, instrument) and run.zero.filled:
+            return {SharedError("zero", run.series): instrument.error(0.0, error_conditions(run), stated)}
         return {}
 
     heads = [None if head is None else varied(head, {tap: 1.0}) for tap, head in enumerate(measured.heads)]
-    if run.reads_drops_from_first_tap and heads[0] is not None:
-        heads[0] = varied(heads[0], of_zero(run.readout))
+    if run.wiring.from_first_tap and heads[0] is not None:
+        heads[0] = varied(heads[0], of_zero(run.instrument))
     drops = [
         None
         if drop is None
         else varied(drop, {index: 1.0, span.taps[0] - 1: 1.0, span.taps[1] - 1: -1.0, **of_zero(how)})
         for index, (drop, span, how) in enumerate(
-            zip(measured.drops, run.pipe.spans, run.span_readouts, strict=True), len(heads)
+            zip(measured.drops, run.pipe.spans, run.wiring.drops, strict=True), len(heads)
         )
     ]
     return replace(
         measured,
         flow=flow,
-        diameter=diameter and _with_share(diameter, bore_uncertainty(run.pipe, stated), "diameter"),
+        diameter=diameter,
         positions=tuple(
             None if position is None else Dual(position, {SharedError("positions", tap): stated.position})
             for tap, position in enumerate(measured.positions)
         ),
         heads=tuple(heads),
         drops=tuple(drops),
+        pitots=tuple(
+            head and _with_share(head, error / head, "pitot", number)
+            for number, (head, error) in enumerate(zip(measured.pitots, pitot_errors(run, stated), strict=True))
+        ),
     )
 
 
@@ -194,4 +212,6 @@ def _varied_pipe(pipe: Pipe, diameter: float | None, stated: Uncertainties) -> P
             and _with_share(coefficient, stated.meter_constant_relative, "meter_constant"),
         )
 
-    return replace(pipe, spans=tuple(map(with_errors, pipe.spans))) if pipe.spans else pipe
+    if not pipe.lists_spans:
+        return pipe
+    return replace(pipe, spans=tuple(map(with_errors, pipe.spans)), bores=tuple(bore(one) or one for one in pipe.bores))

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 from analysis.physics.loss_coefficients import FITTING_GROUPS
 from analysis.reduction.display import show
 from analysis.rigs.description import Description, describe
-from analysis.rigs.rig import Instrument, Pipe, Rig, Span, SpanKind, UnitSystem
+from analysis.rigs.instruments.heads import HeadInstrument
+from analysis.rigs.rig import Pipe, Rig, Span, SpanKind, UnitSystem
 from analysis.rigs.spans import (
     bores,
     groups_measure_diameter,
     groups_measure_positions,
     same_bore,
-    span_readout,
-    spans_of,
-    tap_readouts,
 )
+from analysis.rigs.wiring import wiring_of
 
 _FIRST_TAP, _LAST_TAP, _PIPE_END = 70, 500, 530
 # Room for an instrument and a tap's number, however close two taps are on the rig.
@@ -36,7 +35,7 @@ class DrawnTap:
 
     x: int
     column: int
-    instrument: Instrument | None
+    instrument: HeadInstrument | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +47,7 @@ class DrawnSpan:
     symbol: str
     label: str
     y: int
-    gauge: Instrument | None
+    gauge: HeadInstrument | None
 
     @property
     def middle(self) -> int:
@@ -68,14 +67,14 @@ class DrawnPipe:
     outline: str
     taps: list[DrawnTap]
     spans: list[DrawnSpan]
-    below: Instrument | None
+    below: HeadInstrument | None
     bottom: int
 
 
 def _tap_xs(pipe: Pipe) -> list[int]:
     """To scale where the positions are known, but with room for each tap and fitting."""
     positions = pipe.positions or range(pipe.taps)
-    fittings = {span.taps[0] for span in spans_of(pipe) if span.kind is not SpanKind.STRAIGHT}
+    fittings = {span.taps[0] for span in pipe.spans if span.kind is not SpanKind.STRAIGHT}
     gaps = [_LEAST_GAP + _FITTING_GAP * (tap in fittings) for tap in range(1, pipe.taps)]
     length = _LAST_TAP - _FIRST_TAP
     squeeze, free = min(1, length / sum(gaps)), max(0, length - sum(gaps))
@@ -91,7 +90,7 @@ def _changes_bore(span: Span, pipe: Pipe) -> bool:
 
 def _outline(pipe: Pipe, xs: list[int], start: int) -> str:
     """The wall passes through each span's bores, and tapers between them."""
-    spans = spans_of(pipe)
+    spans = pipe.spans
     usual = pipe.diameter or next(filter(None, (bore for span in spans for bore in bores(span, None))), 1)
 
     def radius(bore: float | None) -> int:
@@ -117,18 +116,14 @@ def _symbol(span: Span, pipe: Pipe) -> str:
     return _SYMBOLS.get(span.fitting, "fitting")
 
 
-def _drop_gauge(rig: Rig, span: Span) -> Instrument | None:
-    instruments = (span_readout(span, series).instrument for series in rig.series)
-    return next((each for each in instruments if each.reads_drops), None)
-
-
 def _draw_spans(rig: Rig, pipe: Pipe, xs: list[int]) -> list[DrawnSpan]:
     """Each label goes in the first row that has room for it."""
-    gauges = [_drop_gauge(rig, span) if pipe.spans else None for span in spans_of(pipe)]
+    by_series = zip(*(wiring_of(rig, pipe, series).drops for series in rig.series), strict=True)
+    gauges = [next((each for each in instruments if each and each.reads_drops), None) for instruments in by_series]
     row_height = _ROW_HEIGHT + _GAUGE_HEIGHT * any(gauges)
     taken: list[tuple[int, float, float]] = []
     drawn = []
-    for span, gauge in zip(spans_of(pipe), gauges, strict=True):
+    for span, gauge in zip(pipe.spans, gauges, strict=True):
         left, right = (xs[tap - 1] for tap in span.taps)
         label = span.name if len(span.name) <= _MOST_LETTERS else f"{span.name[: _MOST_LETTERS - 1]}…"
         overhang = max(0, len(label) * _LETTER_WIDTH - (right - left)) / 2
@@ -137,7 +132,7 @@ def _draw_spans(rig: Rig, pipe: Pipe, xs: list[int]) -> list[DrawnSpan]:
         row = min(set(range(len(full) + 1)) - full)
         taken.append((row, start, end))
         y = _FIRST_ROW + 12 * any(gauges) + row * row_height
-        drawn.append(DrawnSpan(left, right, _symbol(span, pipe), label if pipe.spans else "", y, gauge))
+        drawn.append(DrawnSpan(left, right, _symbol(span, pipe), "" if span.is_implied else label, y, gauge))
     return drawn
 
 
@@ -166,10 +161,10 @@ def _caption(rig: Rig, pipe: Pipe, written: Description) -> str:
 def _draw_pipe(rig: Rig, pipe: Pipe, caption: str) -> DrawnPipe:
     xs = _tap_xs(pipe)
     # The head rises at an enlargement and after a throat, so a pipe that lists spans is drawn with level columns.
-    fall = 0 if pipe.spans else (_TALLEST_COLUMN - _SHORTEST_COLUMN) / (_LAST_TAP - _FIRST_TAP)
+    fall = 0 if pipe.lists_spans else (_TALLEST_COLUMN - _SHORTEST_COLUMN) / (_LAST_TAP - _FIRST_TAP)
     taps, below = [], None
-    for x, *readouts in zip(xs, *(tap_readouts(pipe, series) for series in rig.series), strict=True):
-        instruments = [readout.instrument for readout in readouts if readout]
+    for x, *at_tap in zip(xs, *(wiring_of(rig, pipe, series).taps for series in rig.series), strict=True):
+        instruments = [each for each in at_tap if each]
         above = next((each for each in instruments if not each.reads_drops), None)
         below = next((each for each in instruments if each.reads_drops), below)
         taps.append(DrawnTap(x, round(_TALLEST_COLUMN - fall * (x - _FIRST_TAP)), above))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
 from analysis.rigs.rig import Rig, SpanKind
-from analysis.rigs.spans import bores, same_bore, spans_of
+from analysis.rigs.spans import bores, same_bore
 from pipeweb.labs.models import Lab
 
 PART_TITLES = {"summary": "Summary", "results_text": "Results", "discussion": "Discussion"}
@@ -33,7 +33,7 @@ _PRESET_POINTS = {
 
 
 def _general_points(rig: Rig) -> Iterator[str]:
-    spans = [(span, bores(span, pipe.diameter)) for pipe in rig.pipes for span in spans_of(pipe)]
+    spans = [(span, bores(span, pipe.diameter)) for pipe in rig.pipes for span in pipe.spans]
     kinds = {span.kind for span, _ in spans}
     yield "From your Reynolds numbers, is the flow laminar or turbulent?"
     if SpanKind.STRAIGHT in kinds:
@@ -43,7 +43,7 @@ def _general_points(rig: Rig) -> Iterator[str]:
         yield "Is each fitting's loss proportional to V²/2g, or does its K change with Re?"
     if any(span.kind is SpanKind.FITTING and not same_bore(*ends) for span, ends in spans):
         yield "Where the bore changes, why is the change in head not the same as the head lost?"
-    if any(pipe.settings for pipe in rig.pipes):
+    if any(pipe.all_settings for pipe in rig.pipes):
         yield "How does K change from one setting to the next, and why?"
     if SpanKind.METER in kinds:
         yield "Give each meter's Cd beside the textbook's value. Why is it below 1, and does it change with Re?"

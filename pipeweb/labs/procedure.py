@@ -4,26 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from analysis.physics.fluids import WATER
+from analysis.rigs.instruments.flows import TankRise, flow_instrument
 from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
-from analysis.rigs.rig import FlowMethod, Instrument, Rig, Series
+from analysis.rigs.rig import Rig, Series
 from analysis.rigs.spans import groups_measure_diameter, groups_measure_positions
+from analysis.rigs.wiring import series_instrument, wiring_of
 from analysis.sheets.cells import CellField, shared_cells
 from pipeweb.labs.models import Lab
 
-_FLOW_LINES = {
-    FlowMethod.TANK: "Close the tank's drain, and time a measured rise of its level. Drain it between trials.",
-    FlowMethod.VOLUME: "Catch the outflow in a measuring vessel for a timed interval. A longer time is more accurate.",
-    FlowMethod.MASS: "Catch the outflow for a timed interval and weigh it. Subtract the empty vessel's mass.",
-    FlowMethod.METER: "Let the flow settle, then read the flow meter.",
-    FlowMethod.SPAN: "The flow is worked out from the drop across the meter, so read that with care.",
-}
-_HEAD_LINES = {
-    Instrument.PIEZOMETER: "Check that no tube holds a bubble, let the levels settle, and read each from one zero.",
-    Instrument.GAUGE: "Read the pressure at each tap once the gauge is steady.",
-    Instrument.DIFFERENTIAL: "Connect the gauge's high side upstream, and read the difference once it is steady.",
-    Instrument.MERCURY: "Let the U-tube settle, and read the difference between the two mercury levels.",
-    Instrument.U_TUBE: "Let the U-tube settle, and read the difference between the levels in its two legs.",
-}
 _PRESET_LINES = {
     THREE_PIPE.name: {
         "temperature": "Read the thermometer in the receiving tank.",
@@ -60,7 +48,7 @@ class Step:
 
 def _steps_done_once(rig: Rig) -> Iterator[Step]:
     yield Step("temperature", "Temperature", "Hold the thermometer in the flow until its reading is steady.")
-    if rig.flow_method is FlowMethod.TANK and rig.tank_area is None:
+    if rig.flow_method == TankRise.name and rig.tank_area is None:
         yield Step("tank", "Tank size", "Measure the inside length and width of the tank in which you time the rise.")
     if rig.tank_levels:
         yield Step("receiving_level", "Receiving level", "Measure the water level in the tank that the pipes feed.")
@@ -83,9 +71,10 @@ def _series_line(rig: Rig, series: Series) -> str:
 
 
 def _heads_line(rig: Rig, series: Series) -> str:
-    if any(span.instrument not in (None, series.instrument) for pipe in rig.pipes for span in pipe.spans):
-        return "Let the readings settle. Read each part on its own instrument, as the drawing shows."
-    return _HEAD_LINES[series.instrument]
+    steps = {instrument.step for pipe in rig.pipes for instrument in wiring_of(rig, pipe, series).instruments}
+    if steps == {series_instrument(series).step}:
+        return steps.pop()
+    return "Let the readings settle. Read each part on its own instrument, as the drawing shows."
 
 
 def _general_steps(rig: Rig) -> Iterator[Step]:
@@ -95,7 +84,7 @@ def _general_steps(rig: Rig) -> Iterator[Step]:
         yield Step(f"{key}.{number}", f"{series.name}: setting up", _series_line(rig, series))
     if any(series.zero_offset for series in rig.series):
         yield Step("zero", "Reading at no flow", "Shut the outlet valve, and read the instrument with nothing flowing.")
-    if any(pipe.spans or pipe.settings for pipe in rig.pipes):
+    if any(pipe.lists_spans or pipe.settings for pipe in rig.pipes):
         yield Step(
             "setting", "Setting", "If the run tests a valve, note how far it is open. Name each setting one way."
         )
@@ -104,7 +93,7 @@ def _general_steps(rig: Rig) -> Iterator[Step]:
         if rig.fluid.per_run:
             line = "Measure the fluid, or look it up at this run's temperature."
         yield Step("fluid", "Density and viscosity", line)
-    yield Step("flow", "Flow", _FLOW_LINES[rig.flow_method])
+    yield Step("flow", "Flow", flow_instrument(rig).step)
     for number, series in enumerate(rig.series, 1):
         yield Step(f"heads.{number}", f"{series.name}: pressures", _heads_line(rig, series))
     if CellField.CLOSING_TEMPERATURE in shared_cells(rig):

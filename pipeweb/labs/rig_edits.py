@@ -11,7 +11,6 @@ from analysis.rigs import fields
 from analysis.rigs.description import Description
 from analysis.rigs.fields import RigField
 from analysis.rigs.rig import MAX_RUNS, MAX_SPANS, MAX_TAPS, Pipe, SpanKind
-from analysis.rigs.spans import spans_of
 
 NOUNS = {"pipes": "Pipe", "series": "Series", "spans": "part"}
 # The fields that place the single fitting of a pipe that lists no spans.
@@ -96,7 +95,7 @@ def _list_implied_spans(pipe: Description) -> None:
     """A pipe that was described by its positions or its single fitting keeps those parts when it gains another."""
     taps, after = _whole_number(pipe["taps"]), _whole_number(pipe["fitting_after"])
     if (after or pipe["positions"].strip()) and 0 <= after < taps <= MAX_TAPS:
-        for span in spans_of(Pipe("", taps, fitting_after=after, fitting=pipe["fitting"] or "fitting")):
+        for span in Pipe("", taps, fitting_after=after, fitting=pipe["fitting"] or "fitting").spans:
             textbook_k = pipe["textbook_k"] if span.kind is SpanKind.FITTING else ""
             pipe["spans"].append(
                 {"name": span.name, "kind": span.kind, "taps": list(span.taps), "textbook_k": textbook_k}

@@ -11,13 +11,13 @@ from analysis.rigs import fields
 from analysis.rigs.description import Description, describe, read_description
 from analysis.rigs.fields import RigField
 from analysis.rigs.problems import Problem, RigError
-from analysis.rigs.rig import FlowMethod, Instrument, Pipe, Rig, SpanKind
+from analysis.rigs.rig import Pipe, Rig, SpanKind
 from pipeweb.labs.rig_edits import NOUNS, OTHER_PARTS, SINGLE_FITTING_KEYS, posted_description
 
 _FITTING_MENU = [(title, [(each.key, each.name) for each in group]) for title, group in FITTING_GROUPS.items()]
 _VALVES = {valve.key for valve in FITTING_GROUPS["Valves"]}
 # The page shows each of these only with its flow method.
-_FLOW_METHOD_OF = {"tank_area": FlowMethod.TANK, "meter_constant": FlowMethod.METER}
+_FLOW_METHOD_OF = {"tank_area": "tank", "meter_constant": "meter"}
 _USUAL_SPAN_KEYS: dict[str, tuple[str, ...]] = {
     SpanKind.STRAIGHT: ("length",),
     SpanKind.FITTING: ("fitting",),
@@ -157,8 +157,7 @@ def _without_hidden_values(description: Description) -> Description:
     """A field that the page has hidden may still hold what was typed for another flow method or instrument."""
     own = {key: "" for key, method in _FLOW_METHOD_OF.items() if description["flow_method"] != method}
     series = [
-        each if each.get("instrument") == Instrument.U_TUBE else each | {"gauge_density": ""}
-        for each in description["series"]
+        each if each.get("instrument") == "u-tube" else each | {"gauge_density": ""} for each in description["series"]
     ]
     return description | own | {"series": series}
 

@@ -55,7 +55,7 @@ def _readings(old: Submission, new: Submission) -> Iterator[VersionChange]:
 def _holders(results: SheetResult, rig: Rig) -> Iterator[tuple[str, str, object, dict[str, str]]]:
     """(position on the rig, name, result, its fields). By position, since a pipe may be renamed between versions."""
     # A pipe that lists no spans has at most one fitting, whose K is the pipe's and the run's own.
-    listing = {pipe.name for pipe in rig.pipes if pipe.spans}
+    listing = {pipe.name for pipe in rig.pipes if pipe.lists_spans}
     for index, pipe in enumerate(results.pipes):
         yield str(index), pipe.pipe, pipe, _without_k(PIPE_FIELDS) if pipe.pipe in listing else PIPE_FIELDS
         for pooled in pipe.spans if pipe.pipe in listing else ():

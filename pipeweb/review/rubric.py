@@ -9,7 +9,6 @@ import msgspec
 from django.db import transaction
 
 from analysis.rigs.rig import Rig, SpanKind
-from analysis.rigs.spans import spans_of
 from pipeweb import environment
 from pipeweb.courses.actors import Actor
 from pipeweb.labs.models import Lab
@@ -64,8 +63,8 @@ def _span_guides(kinds: set[SpanKind]) -> tuple[str, str, str]:
 
 
 def default_criteria(rig: Rig) -> list[Criterion]:
-    kinds, yardstick = {span.kind for pipe in rig.pipes for span in spans_of(pipe)}, "the Moody chart"
-    if kinds != {SpanKind.STRAIGHT} and any(pipe.spans for pipe in rig.pipes):
+    kinds, yardstick = {span.kind for pipe in rig.pipes for span in pipe.spans}, "the Moody chart"
+    if kinds != {SpanKind.STRAIGHT} and any(pipe.lists_spans for pipe in rig.pipes):
         figures, table, discussion = _span_guides(kinds)
         yardstick = "the accepted values"
     elif SpanKind.FITTING in kinds:

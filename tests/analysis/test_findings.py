@@ -8,7 +8,7 @@ from analysis.physics import water
 from analysis.pipeline import analyze
 from analysis.reduction.reduce import reduce_sheet
 from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
-from analysis.rigs.rig import FlowMethod, Pipe, Rig, Series
+from analysis.rigs.rig import Pipe, Rig, Series
 from analysis.sheets.assemble import assemble
 from tests.analysis.files.files import read
 from tests.known import CASES, small_bore_texts, three_pipe_texts
@@ -218,7 +218,7 @@ THREE_TAPS = Rig(
     "Tube",
     (Pipe("Tube", taps=3, diameter=0.015, positions=(0, 1, 2)),),
     (Series("Run", runs=4, head_unit="cm"),),
-    FlowMethod.METER,
+    "meter",
 )
 THREE_TAP_RUNS = [(8, 25.4, 19.6, 13.8), (14, 47.0, 31.5, 16.0), (18, 67.9, 43.7, 19.5), (22, 92.4, 57.9, 23.4)]
 

@@ -11,7 +11,7 @@ from analysis.physics.units import GRAVITY, INCH, unit_named
 from analysis.reduction.method import DEFAULT_METHOD, FrictionTaps, LossMethod, Method
 from analysis.reduction.reduce import reduce_sheet
 from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
-from analysis.rigs.rig import FlowMethod, Instrument, Pipe, Rig, Series
+from analysis.rigs.rig import Pipe, Rig, Series
 from analysis.sheets.assemble import assemble
 from analysis.sheets.cells import find_cell, reading_cells
 from analysis.sheets.progress import progress
@@ -106,23 +106,23 @@ def test_the_group_chooses_the_runs_of_a_fit():
 @pytest.mark.parametrize(
     ("series", "cells", "drop"),
     [
-        (Series("A", instrument=Instrument.MERCURY), {"p1s1r1.drop2": "100"}, 0.1 * (13545.8 / 998.207 - 1)),
-        (Series("A", instrument=Instrument.MERCURY), {"p1s1r1.drop2": "100 mmHg"}, 0.1 * (13545.8 / 998.207 - 1)),
-        (Series("A", instrument=Instrument.DIFFERENTIAL), {"p1s1r1.drop2": "100 mmHg"}, 13332.2 / 998.207 / GRAVITY),
+        (Series("A", instrument="mercury"), {"p1s1r1.drop2": "100"}, 0.1 * (13545.8 / 998.207 - 1)),
+        (Series("A", instrument="mercury"), {"p1s1r1.drop2": "100 mmHg"}, 0.1 * (13545.8 / 998.207 - 1)),
+        (Series("A", instrument="differential"), {"p1s1r1.drop2": "100 mmHg"}, 13332.2 / 998.207 / GRAVITY),
         (
-            Series("A", instrument=Instrument.DIFFERENTIAL, head_unit="kPa", zero_offset=True),
+            Series("A", instrument="differential", head_unit="kPa", zero_offset=True),
             {"s1.zero": "-0.5", "p1s1r1.drop2": "4.5"},
             5000 / 998.207 / GRAVITY,
         ),
         (
-            Series("A", instrument=Instrument.GAUGE, head_unit="kPa"),
+            Series("A", instrument="gauge", head_unit="kPa"),
             {"p1s1r1.h1": "30", "p1s1r1.h2": "0.2 bar"},
             10000 / 998.207 / GRAVITY,
         ),
     ],
 )
 def test_instruments_give_heads_of_water(series, cells, drop):
-    rig = Rig("Bench", (Pipe("A", diameter=0.01, positions=(0, 2)),), (series,), FlowMethod.MASS)
+    rig = Rig("Bench", (Pipe("A", diameter=0.01, positions=(0, 2)),), (series,), "mass")
     run = reduced({"temperature": "20", "p1s1r1.mass": "5", "p1s1r1.time1": "50"} | cells, rig).runs[0]
     assert run.head_drop == pytest.approx(drop, rel=1e-4)
     assert run.flow == pytest.approx(0.1 / 998.207, rel=1e-4)

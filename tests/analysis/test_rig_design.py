@@ -11,7 +11,7 @@ from analysis.rigs.description import describe, read_description
 from analysis.rigs.file import read_rig_file, write_rig_file
 from analysis.rigs.presets import BENDS, FLOW_METERS, SMALL_BORE, THREE_PIPE
 from analysis.rigs.problems import RigError
-from analysis.rigs.rig import FlowMethod, Instrument, Pipe, Rig, Series
+from analysis.rigs.rig import Pipe, Rig, Series
 from analysis.sheets.cells import reading_cells
 from analysis.sheets.rig_changes import harm_to_readings
 from tests.analysis.rigs_of_all_kinds import RIGS
@@ -270,7 +270,7 @@ def harm(rig, changes, keys=None):
 @pytest.mark.parametrize(
     ("rig", "path", "value"),
     [
-        (THREE_PIPE, "flow_method", FlowMethod.METER),
+        (THREE_PIPE, "flow_method", "meter"),
         (THREE_PIPE, "tank_area", "120 in2"),
         (THREE_PIPE, "tank_levels", False),
         (THREE_PIPE, "temperature_per_run", True),
@@ -278,12 +278,12 @@ def harm(rig, changes, keys=None):
         (THREE_PIPE, "series", describe(THREE_PIPE)["series"][:2]),
         (THREE_PIPE, "pipes.2.taps", 6),
         (THREE_PIPE, "pipes.2.positions", "1, 2, 3, 4, 5 ft"),
-        (THREE_PIPE, "series.3.instrument", Instrument.GAUGE),
+        (THREE_PIPE, "series.3.instrument", "gauge"),
         (THREE_PIPE, "series.3.head_unit", "cm"),
         (THREE_PIPE, "units.position", "cm"),
         (THREE_PIPE, "units.tank", "cm"),
         (THREE_PIPE, "units.temperature", "F"),
-        (SMALL_BORE, "series.2.instrument", Instrument.MERCURY),
+        (SMALL_BORE, "series.2.instrument", "mercury"),
         (SMALL_BORE, "units.volume", "L"),
         (RIGS["four taps, weighed"], "pipes.1.diameter", "1 in"),
         (RIGS["four taps, weighed"], "series.1.runs", 5),
@@ -291,7 +291,7 @@ def harm(rig, changes, keys=None):
         (RIGS["kPa gauges, metered"], "temperature_per_run", False),
         (RIGS["kPa gauges, metered"], "units.flow", "gpm"),
         (BENDS, SPAN, describe(BENDS)["pipes"][0]["spans"][:4]),
-        (BENDS, f"{SPAN}.2.instrument", Instrument.DIFFERENTIAL),
+        (BENDS, f"{SPAN}.2.instrument", "differential"),
         (BENDS, f"{SPAN}.2.head_unit", "cm"),
         (MIXED, f"{SPAN}.3.head_unit", "psi"),
         (SPAN_RIGS["oil read in every run, turbine meter"], "meter_constant", ""),

@@ -14,7 +14,7 @@ from analysis.reduction.measure import measure
 from analysis.reduction.method import FrictionTaps, KEstimate, LossMethod, Method
 from analysis.reduction.reduce import reduce_run, reduce_sheet
 from analysis.rigs.presets import BENDS, THREE_PIPE
-from analysis.rigs.rig import FlowMethod, Instrument, Pipe, Rig, Series, Span
+from analysis.rigs.rig import Pipe, Rig, Series, Span
 from analysis.sheets.assemble import UnknownCellWarning, assemble
 from analysis.sheets.cells import find_cell, parse_key, reading_cells
 from analysis.sheets.progress import progress
@@ -24,14 +24,14 @@ from tests.known import CASES, fittings_case, three_pipe_texts
 G = 9.80665
 # 1 m/s in a bore of 20 mm.
 FLOW, VELOCITY_HEAD = math.pi * 1e-4, 1 / (2 * G)
-DIFFERENTIAL = Series("Run", instrument=Instrument.DIFFERENTIAL)
+DIFFERENTIAL = Series("Run", instrument="differential")
 TUBE = Span("Tube", (1, 2), STRAIGHT, length=2.0)
 ELBOW = Span("Elbow", (2, 3), FITTING, length=0.2)
 
 
 def one_run(spans, cells, series=DIFFERENTIAL, **settings):
     pipe = Pipe("Line", max(span.taps[1] for span in spans), 0.02, spans=spans)
-    rig = Rig("Bench", (pipe,), (series,), **{"flow_method": FlowMethod.METER} | settings)
+    rig = Rig("Bench", (pipe,), (series,), **{"flow_method": "meter"} | settings)
     texts = {f"p1s1r1.{name}": text for name, text in ({"meter1": f"{FLOW!r} m3/s"} | cells).items()}
     return reduce_sheet(assemble(rig, texts | {"temperature": "20" * rig.fluid.needs_temperature})).runs[0]
 
@@ -95,11 +95,11 @@ def test_density_and_viscosity_are_read_in_each_run_if_the_rig_has_neither():
         (Fluid("oil", None, 800.0, 0.01), DIFFERENTIAL, "100 mm", 80 * G),
         (Fluid("oil", None, 800.0, 0.01), DIFFERENTIAL, "100 mm H2O", 100 * G),
         (Fluid("oil", None, 800.0, 0.01), replace(DIFFERENTIAL, head_unit="mm H2O"), "100", 100 * G),
-        (Fluid("oil", None, 800.0, 0.01), Series("Run", instrument=Instrument.MERCURY), "100", 0.1 * 12745.85 * G),
+        (Fluid("oil", None, 800.0, 0.01), Series("Run", instrument="mercury"), "100", 0.1 * 12745.85 * G),
         (Fluid("air"), DIFFERENTIAL, "100 mm", 100 * G),
-        (Fluid("air"), Series("Run", instrument=Instrument.U_TUBE, gauge_density=784.0), "-10", -7.828 * G),
-        (Fluid(), Series("Run", instrument=Instrument.U_TUBE, gauge_density=1594.0), "100", 59.579 * G),
-        (Fluid(), Series("Run", instrument=Instrument.U_TUBE, gauge_density=800.0), "100", 19.821 * G),
+        (Fluid("air"), Series("Run", instrument="u-tube", gauge_density=784.0), "-10", -7.828 * G),
+        (Fluid(), Series("Run", instrument="u-tube", gauge_density=1594.0), "100", 59.579 * G),
+        (Fluid(), Series("Run", instrument="u-tube", gauge_density=800.0), "100", 19.821 * G),
     ],
 )
 def test_a_column_stands_for_the_right_pressure(fluid, series, text, pascals):

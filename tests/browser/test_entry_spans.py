@@ -8,7 +8,6 @@ from playwright.sync_api import expect
 
 from analysis.physics.fluids import Fluid
 from analysis.rigs.presets import BENDS, FLOW_METERS
-from analysis.rigs.rig import FlowMethod
 from tests.browser.pages import overflows_sideways, serious_violations
 from tests.browser.tablet import Tablet
 from tests.known import fittings_case
@@ -69,7 +68,7 @@ def test_a_setting_is_picked_on_the_keypad_or_typed_and_then_offered(cast, open_
 def test_oil_through_a_meter_that_gives_the_flow_asks_for_the_oils_properties_and_no_flow(cast, open_page):
     venturi = replace(FLOW_METERS.pipes[0].spans[0], discharge_coefficient=0.97)
     pipe = replace(FLOW_METERS.pipes[0], taps=2, spans=(venturi,))
-    rig = replace(FLOW_METERS, pipes=(pipe,), flow_method=FlowMethod.SPAN, fluid=Fluid("oil", per_run=True))
+    rig = replace(FLOW_METERS, pipes=(pipe,), flow_method="span", fluid=Fluid("oil", per_run=True))
     tablet = open_lab(cast, open_page, rig)
     texts = {"p1s1r1.density": "850", "p1s1r1.viscosity": "12 cSt", "p1s1r1.h1": "350", "p1s1r1.h2": "70"}
     assert tablet.follow_next(texts)[:5] == ["temperature", *texts]

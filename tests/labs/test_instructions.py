@@ -8,7 +8,6 @@ from django.urls import reverse
 from django.utils import timezone
 
 from analysis.rigs.presets import BENDS, FLOW_METERS, SMALL_BORE, THREE_PIPE
-from analysis.rigs.rig import FlowMethod
 from pipeweb.courses.structure import copy_course
 from pipeweb.labs.changing import change_rig
 from pipeweb.labs.memo_prompts import prompts_of
@@ -33,7 +32,7 @@ def test_the_presets_ask_their_own_questions():
 
 
 def test_a_presets_line_goes_when_its_step_is_done_another_way():
-    ways = (FlowMethod.TANK, FlowMethod.MASS)
+    ways = ("tank", "mass")
     preset, changed = (procedure_of(Lab(rig=replace(THREE_PIPE, flow_method=way))) for way in ways)
     assert "overflow compartment" in preset["flow"]
     assert "weigh" in changed["flow"]

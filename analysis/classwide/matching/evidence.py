@@ -10,10 +10,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from analysis.classwide.matching.index import Index, RunPair, has_scale
+from analysis.classwide.matching.index import Index, RunPair
 from analysis.classwide.matching.readings import HEAD_KINDS, SheetReadings, kind_of, series_index
 from analysis.physics.units import NO_UNIT, find_unit
 from analysis.rigs.rig import Rig
+from analysis.rigs.wiring import series_instrument
 
 # Steps that people read and round to, in the unit typed.
 _STEPS = (
@@ -132,7 +133,7 @@ class Scales:
                 "volume": max(stated.volume, stated.volume_relative * value),
                 "mass": max(stated.mass, stated.mass_relative * value),
             }.get(kind, stated.flow_relative * value)
-        if not has_scale(self.rig.series[series_index(run)].instrument):
+        if not series_instrument(self.rig.series[series_index(run)]).has_scale:
             return stated.gauge_relative * abs(value)
         heads = sorted(head for field, (head, _) in self.sheets[sheet][run].items() if kind_of(field) == kind)
         return max(stated.height, self.wander * (heads[-1] - heads[0]))

@@ -16,7 +16,8 @@ from analysis.classwide.matching.readings import (
     series_index,
 )
 from analysis.physics.units import INCH
-from analysis.rigs.rig import Instrument, Rig
+from analysis.rigs.rig import Rig
+from analysis.rigs.wiring import series_instrument
 from analysis.sheets.cells import CellField
 
 Pair = tuple[int, int]
@@ -53,7 +54,7 @@ class Index:
     """Readings are put into bins as fine as the instruments, which a copy in other units falls into again."""
 
     def __init__(self, rig: Rig, sheets: Sequence[SheetReadings]) -> None:
-        self._head_steps = [_head_step(series.head_unit) * has_scale(series.instrument) for series in rig.series]
+        self._head_steps = [_head_step(series.head_unit) * series_instrument(series).has_scale for series in rig.series]
         self._sheets = len(sheets)
         self._holders: dict[int, list[tuple[int, str]]] = {}
         self._counts: dict[str, Counter[tuple[str, int]]] = defaultdict(Counter)
@@ -115,11 +116,6 @@ class Index:
                 partners[second] += 1
                 chosen[first, second] = set(runs[first, second])
         return chosen
-
-
-def has_scale(instrument: Instrument) -> bool:
-    """Whether it is a column of liquid, whose reading error is the same at any height."""
-    return instrument is Instrument.PIEZOMETER or instrument.is_u_tube
 
 
 def _head_step(unit: str) -> float:

@@ -4,10 +4,10 @@ from collections.abc import Container, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from analysis.sheets.cells import AMOUNT_NAMES, HEAD_FIELDS, CellField, parse_key, parse_run_key, run_key
+from analysis.sheets.cells import AMOUNT_FIELDS, HEAD_FIELDS, CellField, parse_key, parse_run_key, run_key
 
 HEAD_KINDS = tuple(field.value for field in HEAD_FIELDS)
-_COMPARED = {*HEAD_FIELDS, *AMOUNT_NAMES.values(), CellField.TIME, CellField.FLOW}
+_COMPARED = {*HEAD_FIELDS, *AMOUNT_FIELDS, CellField.PITOT, CellField.TIME, CellField.FLOW}
 
 
 class Place(NamedTuple):

@@ -4,8 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from analysis.reduction.results import Finding, SheetResult
-from analysis.rigs.rig import Instrument, Rig
-from analysis.rigs.spans import span_readout
+from analysis.rigs.rig import Rig
 from analysis.sheets.assemble import assemble
 from analysis.sheets.cells import run_of, run_slots
 from analysis.sheets.sheet import Sheet
@@ -28,11 +27,9 @@ class FileCells:
         return set(map(run_of, self.texts)) - {""}
 
     @property
-    def instruments(self) -> list[Instrument]:
+    def instruments(self) -> list[str]:
         slots = [slot for slot in run_slots(self.rig, self.texts) if slot.key in self.run_keys]
-        used = {(slot.pipe(self.rig).spans, slot.series(self.rig)) for slot in slots}
-        of_spans = {span_readout(span, series).instrument for spans, series in used for span in spans}
-        return sorted(of_spans | {series.instrument for spans, series in used if not spans})
+        return sorted({instrument.name for slot in slots for instrument in slot.wiring(self.rig).instruments})
 
     @cached_property
     def sheet(self) -> Sheet:

@@ -4,14 +4,16 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from analysis.files.cell_text import column_letters, tidy
-from analysis.files.writing.headers import Box, pipe_head_headers, tap_before_fitting
+from analysis.files.writing.headers import Box, pressure_headers, tap_before_fitting
 from analysis.files.writing.marks import BLANK_SHEET, Mark, identity_of
 from analysis.files.writing.spreadsheets import saved, xlsx_cell
 from analysis.physics.units import unit_named
 from analysis.reduction.display import rounded
-from analysis.rigs.rig import FlowMethod, Pipe, Rig, Series, SpanKind
-from analysis.rigs.spans import bores, spans_of
-from analysis.sheets.cells import AMOUNT_NAMES, CellField, RunSlot, cell_key, run_cells, shared_cells
+from analysis.rigs.instruments.flows import flow_instrument
+from analysis.rigs.rig import Pipe, Rig, Series, SpanKind
+from analysis.rigs.spans import bores
+from analysis.rigs.wiring import wiring_of
+from analysis.sheets.cells import CellField, RunSlot, cell_key, run_cells, shared_cells
 
 _SPARE_RUNS = 2
 _GIVEN_DIGITS = 6
@@ -33,10 +35,10 @@ def blank_sheet(rig: Rig) -> list[Part]:
         for key, cell in shared_cells(rig).items()
         if not cell.place and key != cell_key(CellField.TANK_AREA)
     ]
-    if rig.flow_method is FlowMethod.TANK and rig.tank_area:
+    if rig.tank_area:
         area = f"{unit_named(rig.units.tank).symbol}²"
         once.append([Box(f"Tank area ({area})"), _given(rig.tank_area, area)])
-    if rig.flow_method is FlowMethod.METER and rig.meter_constant:
+    if rig.meter_constant:
         once.append([Box("Meter constant (pulses/L)"), _given(rig.meter_constant, "pulses/L")])
     parts = [Part("Measured once", [], once)] if once else []
     dimensions = _part("Dimensions", [_dimensions(rig, number, pipe) for number, pipe in enumerate(rig.pipes, 1)])
@@ -48,7 +50,7 @@ def span_list(rig: Rig) -> Part | None:
     """The taps and sizes of the spans that the rig lists, for the paper sheet. It has nothing to fill in."""
     units, rows = rig.units, []
     for pipe in rig.pipes:
-        for span in pipe.spans:
+        for span in pipe.spans if pipe.lists_spans else ():
             inlet, outlet = bores(span, pipe.diameter)
             sizes = {
                 f"Inlet ({units.diameter})": (inlet, units.diameter),
@@ -56,7 +58,7 @@ def span_list(rig: Rig) -> Part | None:
                 f"Length ({units.position})": (span.length, units.position),
                 "Cd": (span.discharge_coefficient, ""),
             }
-            names = {"Part": Box(span.name), "Taps": Box("{}–{}".format(*span.taps))}
+            names = {"Part": Box(span.name), "Taps": Box(pipe.taps_named(span.taps))}
             given = {header: _given(value, unit) for header, (value, unit) in sizes.items() if value}
             rows.append(_pipe_column(rig, pipe) | names | given)
     return _part("Parts", rows) if rows else None
@@ -87,33 +89,32 @@ def _dimensions(rig: Rig, number: int, pipe: Pipe) -> dict[str, Box]:
         row["Fitting after tap"] = Box(str(after))
     for tap in range(1, pipe.taps + 1):
         position = pipe.positions[tap - 1] if pipe.positions else None
-        row |= box(f"L{tap}", rig.units.position, position, cell_key(CellField.POSITION, tap, pipe=number))
+        row |= box(
+            pipe.tap_symbol("L", tap), rig.units.position, position, cell_key(CellField.POSITION, tap, pipe=number)
+        )
     return row
 
 
 def _series(rig: Rig, number: int, series: Series) -> Part:
     count = min(series.runs + _SPARE_RUNS, rig.most_runs(series))
-    slots = [
-        RunSlot(pipe, number, run, rig.trials) for pipe in range(1, len(rig.pipes) + 1) for run in range(1, count + 1)
-    ]
+    pipes = [place for place, pipe in enumerate(rig.pipes, 1) if wiring_of(rig, pipe, series).instruments]
+    slots = [RunSlot(pipe, number, run, rig.trials) for pipe in pipes for run in range(1, count + 1)]
     return _part(series.name, [_run(rig, slot, is_first=slot is slots[0]) for slot in slots])
 
 
 def _flow_names(rig: Rig) -> dict[str, str]:
     """By the name of a run's cell."""
     marks = {trial: f" {trial}" if rig.trials > 1 else "" for trial in range(1, rig.trials + 1)}
-    amount = AMOUNT_NAMES.get(rig.flow_method)
-    if amount is None:
-        return {}
-    if rig.flow_method is FlowMethod.METER:
-        return {amount.numbered(trial): f"Flow{mark}" for trial, mark in marks.items()}
+    instrument = flow_instrument(rig)
+    if not instrument.is_timed:
+        return {f"{instrument.amount}{trial}": f"Flow{mark}" for trial, mark in marks.items() if instrument.amount}
     times = {CellField.TIME.numbered(trial): f"Time{mark}" for trial, mark in marks.items()}
-    return {amount.numbered(): amount.capitalize(), **times}
+    return {instrument.amount: instrument.label, **times}
 
 
 def _has_settings(pipe: Pipe) -> bool:
     """A valve is usually read at several settings, even if the rig names none."""
-    return bool(pipe.settings) or any("valve" in f"{span.name} {span.fitting}".casefold() for span in spans_of(pipe))
+    return bool(pipe.settings) or any(span.is_valve and not span.throttled for span in pipe.spans)
 
 
 def _run(rig: Rig, slot: RunSlot, *, is_first: bool) -> dict[str, Box]:
@@ -127,7 +128,7 @@ def _run(rig: Rig, slot: RunSlot, *, is_first: bool) -> dict[str, Box]:
     of_fluid = (CellField.TEMPERATURE, CellField.DENSITY, CellField.VISCOSITY)
     names = {str(field): field.capitalize() for field in of_fluid if field in cells} | _flow_names(rig)
     headers = {name: f"{title} ({cells[name].unit})" for name, title in names.items()}
-    headers |= pipe_head_headers(pipe, slot.series(rig))
+    headers |= pressure_headers(pipe, slot.wiring(rig))
     asked = {name: header for name, header in headers.items() if cells[name].required or name == CellField.TEMPERATURE}
     return row | {header: Box(key=cells[name].key) for name, header in asked.items()}
 

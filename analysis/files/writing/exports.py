@@ -11,7 +11,7 @@ from analysis.physics.fluids import WATER
 from analysis.reduction.display import display_unit, rounded
 from analysis.reduction.method import Method
 from analysis.reduction.results import PipeResult, PipeSpanResult, RunResult, SheetResult, SpanResult
-from analysis.rigs.rig import Instrument, Pipe, Rig, UnitSystem
+from analysis.rigs.rig import Pipe, Rig, UnitSystem
 from analysis.sheets.cells import Texts, run_slots
 
 _Record = dict[str, Value]
@@ -111,9 +111,10 @@ def readings_table(rig: Rig, sheets: Sequence[Exported]) -> Rows:
 
 
 def _needs_the_rig(rig: Rig) -> bool:
-    """The table has no columns for spans, a U-tube's liquid, or what the rig gives of its fluid."""
-    has_u_tube = any(series.instrument is Instrument.U_TUBE for series in rig.series)
-    return has_u_tube or rig.fluid != WATER or any(pipe.spans for pipe in rig.pipes)
+    """The table has no columns for spans, a traverse's radii, an instrument's own figures, or the rig's fluid."""
+    has_figures = rig.flow_calibration or any(one.gauge_density or one.incline or one.calibration for one in rig.series)
+    has_layout = any(pipe.lists_spans or pipe.traverse_radii or pipe.tap_names for pipe in rig.pipes)
+    return bool(has_figures or has_layout or rig.fluid != WATER)
 
 
 def _methods(rig: Rig, sheet: Exported) -> dict[str, str]:

@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 from analysis.files.cell_text import tidy
 from analysis.files.writing.headers import tap_before_fitting
 from analysis.physics.fluids import WATER
-from analysis.physics.units import ZERO_CELSIUS
+from analysis.physics.units import ZERO_CELSIUS, Dimension
 from analysis.reduction.measure import MeasuredSpan, measure, measure_spans, tank_area
 from analysis.reduction.method import Method
-from analysis.rigs.rig import FlowMethod, Rig
-from analysis.sheets.cells import AMOUNT_NAMES
+from analysis.rigs.instruments.flows import flow_instrument
+from analysis.rigs.rig import Rig
 from analysis.sheets.sheet import Reading, Sheet
 
-_AMOUNT_UNITS = {FlowMethod.TANK: "m", FlowMethod.VOLUME: "m^3", FlowMethod.MASS: "kg"}
+_SI_UNITS = {Dimension.LENGTH: "m", Dimension.VOLUME: "m^3", Dimension.MASS: "kg"}
 # By name: what the variable holds, and its rows.
 _Variables = dict[str, tuple[str, Sequence[Sequence[float | None]]]]
 
@@ -26,7 +26,7 @@ def mat_file(sheet: Sheet, method: Method, title: str) -> bytes:
     """Readings only, in SI, with a row per run and NaN for what is not there."""
     from scipy.io import savemat
 
-    runs, has_spans = sheet.runs, any(pipe.spans for pipe in sheet.rig.pipes)
+    runs, has_spans = sheet.runs, any(pipe.lists_spans for pipe in sheet.rig.pipes)
     variables = _of_runs(sheet) | _of_flow(sheet) | (_of_spans(sheet) if has_spans else {})
     contents: dict[str, object] = {name: _matrix(rows) for name, (_, rows) in variables.items()}
     # Not "pipe" and "run": those are the names of functions.
@@ -34,6 +34,8 @@ def mat_file(sheet: Sheet, method: Method, title: str) -> bytes:
     contents["run_name"] = _texts([[run.name] for run in runs])
     if any(run.setting for run in runs):
         contents["setting"] = _texts([[run.setting] for run in runs])
+    if any(run.pipe.tap_names for run in runs):
+        contents["tap_name"] = _texts([[run.pipe.tap_name(tap + 1) for tap in range(run.pipe.taps)] for run in runs])
     if has_spans:
         spans = [measure_spans(run.pipe, measure(run)) for run in runs]
         contents["span_name"] = _texts([[one.span.name for one in own] for own in spans])
@@ -67,6 +69,8 @@ def _of_runs(sheet: Sheet) -> _Variables:
     }
     if any(run.closing_temperature.filled for run in runs):
         variables["closing_temperature"] = ("degrees Celsius", [[celsius(run.closing_temperature)] for run in runs])
+    if any(run.pipe.bores for run in runs):
+        variables["bore"] = ("m, a column per tap", [run.pipe.bores for run in runs])
     if fluid != WATER:
         variables["density"] = ("kg/m^3", [[measure(run).density] for run in runs])
         variables["viscosity"] = ("Pa s", [[measure(run).viscosity] for run in runs])
@@ -77,18 +81,23 @@ def _of_runs(sheet: Sheet) -> _Variables:
 
 
 def _of_flow(sheet: Sheet) -> _Variables:
-    runs, method = sheet.runs, sheet.rig.flow_method
+    runs, instrument = sheet.runs, flow_instrument(sheet.rig)
     left_out = [[float(bool(trial.left_out)) for trial in run.trials] for run in runs]
     variables: _Variables = {"trial_left_out": ("1 if the group left the trial out", left_out)}
-    if method is FlowMethod.METER:
-        return variables | {"meter": ("m^3/s, a column per trial", [measure(run).trial_flows for run in runs])}
-    if method in _AMOUNT_UNITS:
+    if instrument.amount and not instrument.is_timed:
+        return variables | {
+            instrument.amount: ("m^3/s, a column per trial", [measure(run).trial_flows for run in runs])
+        }
+    if any(run.pitots for run in runs):
+        variables["radius"] = ("m, a column per point of the traverse", [run.pipe.traverse_radii for run in runs])
+        variables["pitot"] = (f"m of the flowing {_ascii(sheet.rig.fluid.name)}", [measure(run).pitots for run in runs])
+    if instrument.is_timed:
         amounts = [[trial.amount.value for trial in run.trials] for run in runs]
-        variables[AMOUNT_NAMES[method].value] = (f"{_AMOUNT_UNITS[method]}, a column per trial", amounts)
+        variables[instrument.amount] = (f"{_SI_UNITS[instrument.reads.dimensions[0]]}, a column per trial", amounts)
         variables["time"] = ("s, a column per trial", [[trial.time.value for trial in run.trials] for run in runs])
     direct = [[measure(run).flow if run.flow.filled else None] for run in runs]
     variables["flow"] = ("m^3/s, where a flow was entered directly", direct)
-    if method is FlowMethod.TANK:
+    if any(run.tank for run in runs):
         variables["tank_area"] = ("m^2", [[tank_area(run)] for run in runs])
     return variables
 

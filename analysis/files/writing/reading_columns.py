@@ -5,14 +5,14 @@ from enum import IntEnum, auto
 from typing import NamedTuple
 
 from analysis.files.cell_text import tidy
-from analysis.files.writing.headers import Box, pipe_head_headers, tap_before_fitting
+from analysis.files.writing.headers import Box, pressure_headers, tap_before_fitting
 from analysis.files.writing.spreadsheets import DIGITS_KEPT, Value
 from analysis.physics.fluids import WATER
 from analysis.physics.units import unit_named
 from analysis.reduction.display import rounded
-from analysis.rigs.rig import MAX_TRIALS, FlowMethod, Rig
+from analysis.rigs.instruments.flows import flow_instrument
+from analysis.rigs.rig import MAX_TRIALS, Rig
 from analysis.sheets.cells import (
-    AMOUNT_NAMES,
     Cell,
     CellField,
     RunSlot,
@@ -61,10 +61,7 @@ def _value(cell: Cell, texts: Texts) -> Value:
     reading = cell.read(text)
     if reading.value is None:
         return text.strip() or None
-    unit = unit_named(cell.unit)
-    if (bare := cell.read("1")).value is not None:
-        # The cell decides whether "mm H2O" is a height or a pressure.
-        unit = bare.unit
+    unit = cell.bare_unit
     # On a U-tube, "120 mmHg" is the length of a column. Converting to or from such a unit would change the reading.
     is_column = any(one.symbol.endswith(("Hg", "H2O")) for one in (unit, reading.unit))
     if unit == reading.unit or (unit.dimension is reading.unit.dimension and not is_column):
@@ -91,7 +88,7 @@ class RunRow:
         own = self.own
         yield Column((_Part.NAMES, 0), "pipe", self.pipe.name)
         yield Column((_Part.NAMES, 1), "run", self.slot.name(self.rig))
-        yield from self._typed(_Part.SETTING, "setting", own[CellField.SETTING], if_filled=not self.pipe.settings)
+        yield from self._typed(_Part.SETTING, "setting", own[CellField.SETTING], if_filled=not self.pipe.all_settings)
         for part in (self._dimensions, self._fluid, self._tanks, self._flow, self._heads):
             yield from part()
         yield from self._typed(_Part.DECISIONS, "left out", own[CellField.LEFT_OUT], if_filled=True)
@@ -114,9 +111,9 @@ class RunRow:
         if after := tap_before_fitting(pipe):
             yield Column((_Part.LAYOUT, 1), "coupler after tap", after)
         for tap in range(1, pipe.taps + 1):
-            given = pipe.positions[tap - 1] if pipe.positions else None
-            yield from _fixed(_Part.POSITIONS, f"L{tap}", given, units.position, tap)
-            yield from self._typed(_Part.POSITIONS, f"L{tap}", self._shared(CellField.POSITION, tap, pipe=number), tap)
+            symbol, given = pipe.tap_symbol("L", tap), pipe.positions[tap - 1] if pipe.positions else None
+            yield from _fixed(_Part.POSITIONS, symbol, given, units.position, tap)
+            yield from self._typed(_Part.POSITIONS, symbol, self._shared(CellField.POSITION, tap, pipe=number), tap)
 
     def _fluid(self) -> Iterator[Column]:
         """A density or viscosity that the rig gives is not written: it would come back as the group's own reading."""
@@ -139,17 +136,16 @@ class RunRow:
         yield from self._typed(_Part.TANK, "tank length", self._shared(CellField.TANK_LENGTH))
         yield from self._typed(_Part.TANK, "tank width", self._shared(CellField.TANK_WIDTH))
         yield from self._typed(_Part.TANK, "tank area", self._shared(CellField.TANK_AREA), if_filled=True)
-        if rig.flow_method is FlowMethod.TANK:
-            yield from _fixed(_Part.TANK, "tank area", rig.tank_area, f"{unit_named(rig.units.tank).symbol}²")
+        yield from _fixed(_Part.TANK, "tank area", rig.tank_area, f"{unit_named(rig.units.tank).symbol}²")
 
     def _flow(self) -> Iterator[Column]:
-        own, is_metered = self.own, self.rig.flow_method is FlowMethod.METER
-        if is_metered:
-            yield from _fixed(_Part.TRIALS, "meter constant", self.rig.meter_constant, "pulses/L")
-        if amount := AMOUNT_NAMES.get(self.rig.flow_method):
+        own, instrument = self.own, flow_instrument(self.rig)
+        amount, is_metered = instrument.amount, not instrument.is_timed
+        yield from _fixed(_Part.TRIALS, "meter constant", instrument.constant, "pulses/L")
+        if amount:
             yield from self._typed(_Part.TRIALS, amount, own.get(amount))
             for trial in (trial for trial in range(1, self.slot.trials + 1) if not self.is_deleted(trial)):
-                name, cell = f"{'flow' if is_metered else amount} {trial}", own[amount.numbered(trial)]
+                name, cell = f"{'flow' if is_metered else amount} {trial}", own[f"{amount}{trial}"]
                 time, reason = own.get(CellField.TIME.numbered(trial)), own[CellField.LEFT_OUT.numbered(trial)]
                 yield from self._typed(_Part.TRIALS, name, cell, 2 * trial, if_filled=not is_metered)
                 yield from self._typed(_Part.TRIALS, f"time {trial}", time, 2 * trial + 1)
@@ -158,11 +154,15 @@ class RunRow:
 
     def _heads(self) -> Iterator[Column]:
         yield from self._typed(_Part.ZERO, "zero", self._shared(CellField.ZERO, series=self.slot.series_number))
-        heads = {CellField.HEAD.numbered(tap) for tap in range(1, self.pipe.taps + 1)}
-        for number, (name, header) in enumerate(pipe_head_headers(self.pipe, self.series).items()):
+        for number, (name, header) in enumerate(pressure_headers(self.pipe, self.slot.wiring(self.rig)).items()):
             cell = self.own[name]
             if (value := _value(cell, self.texts)) is not None or self.has_all or cell.required:
-                yield Column((_Part.HEADS if name in heads else _Part.DROPS, number), header, value, cell.key)
+                yield Column(
+                    (_Part.HEADS if name.startswith((CellField.PITOT, CellField.HEAD)) else _Part.DROPS, number),
+                    header,
+                    value,
+                    cell.key,
+                )
 
 
 def export_boxes(rig: Rig, run_key: str) -> dict[str, Box] | None:

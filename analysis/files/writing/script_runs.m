@@ -11,16 +11,17 @@ roughness = @(R, darcy) 3.7 * (10^(-1 / (2 * sqrt(darcy))) - 2.51 / (R * sqrt(da
 same_bore = @(bores, bore) abs(bores - bore) <= 2e-3 * bores | (isnan(bores) & isnan(bore));
 
 n = numel(runs);
-[pipe_of, setting_of, D, rho, Q, V, Re, slope, f, eD, K, LeD, major_share, power_W] = deal(NaN(n, 1));
+[pipe_of, D, rho, Q, V, Re, slope, f, eD, K, LeD, major_share, power_W] = deal(NaN(n, 1));
 [kept, turbulent, in_laminar_fit, in_turbulent_fit] = deal(false(n, 1));
 heads = cell(n, 1);
 % These have a row per run and a column per span. V and Re are those of a fitting's smaller bore, or a meter's inlet.
-[span_drop, span_velocity_head, span_Re, span_loss, span_f, span_K, span_LeD, span_Cd] = ...
+[span_setting, span_drop, span_velocity_head, span_Re, span_loss, span_f, span_K, span_LeD, span_Cd] = ...
     deal(NaN(n, max(cellfun(@(each) numel(each.spans), pipes))));
 for j = 1:n
     r = runs{j};
     p = pipes{r.pipe};
-    [pipe_of(j), setting_of(j), D(j), rho(j), kept(j)] = deal(r.pipe, r.setting, r.D, r.rho, ~r.left_out);
+    [pipe_of(j), D(j), rho(j), kept(j)] = deal(r.pipe, r.D, r.rho, ~r.left_out);
+    span_setting(j, 1:numel(p.spans)) = r.settings;
 
     h = r.h;
     if r.drops_from_first_tap

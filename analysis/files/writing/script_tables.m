@@ -1,11 +1,11 @@
-%% Each span at each setting. Results are never averaged across settings.
+%% Each span at each setting. A span's results are never averaged across its own settings.
 by_span = struct('pipe', {}, 'span', {}, 'setting', {}, 'runs', {}, 'K', {}, 'K_mean', {}, 'K_origin', {}, ...
     'K_free', {}, 'intercept', {}, 'LeD', {}, 'f', {}, 'Cd', {});
 for k = 1:numel(pipes)
     for t = 1:numel(settings)
         for s = 1:numel(pipes{k}.spans)
             has_result = any(~isnan([span_K(:, s), span_f(:, s), span_Cd(:, s)]), 2);
-            own = find(pipe_of == k & setting_of == t & kept & has_result);
+            own = find(pipe_of == k & span_setting(:, s) == t & kept & has_result);
             if isempty(own)
                 continue;
             end
@@ -27,6 +27,12 @@ for k = 1:numel(pipes)
             by_span(end+1) = struct('pipe', k, 'span', s, 'setting', t, 'runs', own, 'K', leading, ...
                 'K_mean', K_mean, 'K_origin', K_origin, 'K_free', K_free, 'intercept', mean(y) - K_free * mean(x), ...
                 'LeD', average(span_LeD(own, s)), 'f', average(span_f(own, s)), 'Cd', average(span_Cd(own, s)));
+            if pipes{k}.spans(s).throttled
+                % A valve that sets the flow has another K in every run, and so no one K.
+                for field = {'K', 'K_mean', 'K_origin', 'K_free', 'intercept', 'LeD'}
+                    by_span(end).(field{1}) = NaN;
+                end
+            end
         end
     end
 end

@@ -127,7 +127,9 @@ class Class:
                 for member, result in zip(self.members, pool.results, strict=True)
                 if getattr(result, pool.field) is not None
             ]
-            return pool.setting in (None, *pool.pipe.settings) or len(users) > 1 or any(user.known for user in users)
+            return (
+                pool.setting in (None, *pool.pipe.all_settings) or len(users) > 1 or any(user.known for user in users)
+            )
 
         pools = pool_spans(self.rig, self.sheets, [not member.left_out for member in self.members])
         return list(filter(may_be_shown, pools))

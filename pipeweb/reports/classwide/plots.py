@@ -113,7 +113,7 @@ def figures_context(
         "pipes": [
             card(pool, pooled)
             for pool, pooled in zip(whole.pools, of_pipes, strict=True)
-            if spans_of_kind(pool.pipe, SpanKind.STRAIGHT) or not pool.pipe.spans
+            if spans_of_kind(pool.pipe, SpanKind.STRAIGHT)
         ],
         "has_textbook_k": any(one.textbook for _, pooled in of_spans for one in pooled.values()),
         "spans": [card(pool, pooled) for pool, pooled in of_spans if pooled],

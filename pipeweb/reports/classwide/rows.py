@@ -16,7 +16,6 @@ from analysis.physics.friction import Regime
 from analysis.reduction.method import Method
 from analysis.reduction.results import Interval, PipeResult, PipeSpanResult
 from analysis.rigs.rig import Rig, SpanKind
-from analysis.rigs.spans import spans_of
 from pipeweb.sheets import models
 
 # JSON columns are fetched as text, because msgspec reads them several times faster than Django's JSONField.
@@ -78,7 +77,7 @@ def _pipes(sheets: Sheets, spans: Mapping[int, list[PipeSpanResult]]) -> dict[tu
 
 def _pipe_spans(rig: Rig, sheets: Sheets) -> dict[int, list[PipeSpanResult]]:
     """By the id of the pipe's row, under the names that the rig has for them."""
-    names = {(p, s): span.name for p, pipe in enumerate(rig.pipes, 1) for s, span in enumerate(spans_of(pipe), 1)}
+    names = {(p, s): span.name for p, pipe in enumerate(rig.pipes, 1) for s, span in enumerate(pipe.spans, 1)}
     rows = models.PipeSpan.objects.filter(pipe_result__sheet__in=sheets).order_by("pipe_result_id", "place")
     found = defaultdict(list)
     for (pk, *place), record in _records(rows, ("pipe_result", "pipe_result__pipe_number", "number"), PipeSpanResult):

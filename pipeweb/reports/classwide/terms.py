@@ -6,7 +6,7 @@ from itertools import accumulate
 from django.db.models import Count, Q
 
 from analysis.rigs.rig import Pipe, Rig
-from analysis.rigs.spans import bores, spans_of
+from analysis.rigs.spans import bores
 from pipeweb.courses.models import Course, Role, Staff
 from pipeweb.labs.models import Lab
 from pipeweb.reports.classwide.loading import Class
@@ -19,7 +19,7 @@ _SAME_DIAMETER = 0.03
 
 
 def _same_pipe(one: Pipe, other: Pipe) -> bool:
-    spans, others = spans_of(one), spans_of(other)
+    spans, others = one.spans, other.spans
     if (one.taps, [(s.taps, s.kind) for s in spans]) != (other.taps, [(s.taps, s.kind) for s in others]):
         return False
     sizes = [

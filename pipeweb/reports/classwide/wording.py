@@ -8,8 +8,8 @@ from analysis.classwide.scales import LABELS
 from analysis.classwide.taps import spare_taps
 from analysis.reduction.display import NOTHING, display_unit, show, significant
 from analysis.reduction.results import Interval
-from analysis.rigs.rig import FlowMethod, Rig, UnitSystem
-from analysis.rigs.spans import bores, spans_of
+from analysis.rigs.rig import Rig, UnitSystem
+from analysis.rigs.spans import bores
 
 _IN_A_SENTENCE = {"viscosity": "the viscosity", "exponent": "the exponent"}
 
@@ -72,9 +72,9 @@ def common_errors(rig: Rig) -> str:
     """What is the same error for every group on this rig."""
     sources = {
         "the taps' own errors": any(map(spare_taps, rig.pipes)),
-        "the stated bores": any(any(bores(span, pipe.diameter)) for pipe in rig.pipes for span in spans_of(pipe)),
+        "the stated bores": any(any(bores(span, pipe.diameter)) for pipe in rig.pipes for span in pipe.spans),
         "the stated tap positions": any(pipe.positions for pipe in rig.pipes),
-        "the stated tank area": rig.flow_method is FlowMethod.TANK and rig.tank_area,
+        "the stated tank area": rig.tank_area,
     }
     return listed([source for source, applies in sources.items() if applies]) or "none is stated for this rig"
 

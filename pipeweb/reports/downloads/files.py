@@ -48,7 +48,7 @@ def _workbook(contents: Contents, *, with_results: bool) -> bytes:
 
 
 def lists_spans(rig: Rig) -> bool:
-    return any(pipe.spans for pipe in rig.pipes)
+    return any(pipe.lists_spans for pipe in rig.pipes)
 
 
 def _mat_file(contents: Contents) -> bytes:

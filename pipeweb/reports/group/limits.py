@@ -64,7 +64,7 @@ def _limits(
             if name in budgets and budgets[name].shares
         ]
 
-    if not subject.design(result).spans:
+    if not subject.design(result).lists_spans:
         return limits(result, own, _LABELS)
     # The K of a pipe that lists its spans is given by span.
     found = limits(result, own, {name: label for name, label in _LABELS.items() if name not in ("k", "le_over_d")})

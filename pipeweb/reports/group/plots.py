@@ -14,6 +14,7 @@ from analysis.reduction.display import significant
 from analysis.reduction.grade_lines import grade_lines
 from analysis.reduction.method import first_obstacle
 from analysis.rigs.spans import bore_uncertainty
+from analysis.rigs.wiring import wirings
 from pipeweb.reports.group.subject import Subject, any_has
 
 
@@ -76,7 +77,7 @@ def _span_plots(subject: Subject) -> Iterator[Plot]:
 
 def _pressure_caption(subject: Subject) -> str:
     caption = "Static pressure against position along the pipe, in diameters, for each run."
-    if any(series.instrument.reads_drops for series in subject.rig.series):
+    if any(wiring.usual.reads_drops for wiring in wirings(subject.rig)):
         caption += " Where drops were read, pressures are measured above the last tap's."
     return caption
 

@@ -39,22 +39,20 @@ class Subject:
     def span_pipes(self) -> list[PipeResult]:
         """Those that list their spans, or have settings. Their fittings and meters get their own tables and plots."""
         return [
-            pipe for pipe in self.results.pipes if self.design(pipe).spans or any(span.setting for span in pipe.spans)
+            pipe
+            for pipe in self.results.pipes
+            if self.design(pipe).lists_spans or any(span.setting for span in pipe.spans)
         ]
 
     @property
     def straight_pipes(self) -> list[PipeResult]:
         """Those that have a straight span, and so a friction factor and a roughness."""
-        return [
-            pipe
-            for pipe in self.results.pipes
-            if spans_of_kind(self.design(pipe), SpanKind.STRAIGHT) or not self.design(pipe).spans
-        ]
+        return [pipe for pipe in self.results.pipes if spans_of_kind(self.design(pipe), SpanKind.STRAIGHT)]
 
     @property
     def has_fitting(self) -> bool:
         """Whether a pipe that lists no spans has a fitting, whose K then stands beside the pipe's roughness."""
-        return any(spans_of_kind(pipe, SpanKind.FITTING) for pipe in self.rig.pipes if not pipe.spans)
+        return any(spans_of_kind(pipe, SpanKind.FITTING) for pipe in self.rig.pipes if not pipe.lists_spans)
 
     @property
     def has_profile(self) -> bool:

@@ -10,7 +10,6 @@ from analysis.findings.summary import KINDS, kind_of, name_of
 from analysis.physics.units import NO_UNIT, Unit, unit_named
 from analysis.reduction.display import significant, with_decimals
 from analysis.rigs.rig import Rig
-from analysis.rigs.spans import spans_of
 from pipeweb.sheets.benches.baselines import baseline_of
 from pipeweb.sheets.models import Bench, Sheet
 
@@ -74,7 +73,7 @@ class History:
 
 def _in_rig_order(quantities: list[Usual], rig: Rig) -> list[Usual]:
     """Within each kind, pipes come as the rig lists them, and a pipe's spans along the flow."""
-    places = [(pipe.name, span) for pipe in rig.pipes for span in (*(each.name for each in spans_of(pipe)), "")]
+    places = [(pipe.name, span) for pipe in rig.pipes for span in (*(each.name for each in pipe.spans), "")]
 
     def rank(usual: Usual) -> tuple[int, int]:
         kind = usual.name.partition(":")[0]

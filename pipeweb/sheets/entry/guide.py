@@ -3,12 +3,12 @@
 from typing import TypedDict
 
 from analysis.rigs.rig import Rig
-from analysis.sheets.cells import HEAD_FIELDS, CellField, CellKey
+from analysis.sheets.cells import AMOUNT_FIELDS, HEAD_FIELDS, CellField, CellKey
 
 _STEPS = {
     **dict.fromkeys((CellField.TANK_LENGTH, CellField.TANK_WIDTH, CellField.TANK_AREA), "tank"),
     **dict.fromkeys((CellField.DENSITY, CellField.VISCOSITY), "fluid"),
-    **dict.fromkeys((CellField.RISE, CellField.VOLUME, CellField.MASS, CellField.METER, CellField.TIME), "flow"),
+    **dict.fromkeys((*AMOUNT_FIELDS, CellField.TIME, CellField.PITOT), "flow"),
     **dict.fromkeys(HEAD_FIELDS, "heads"),
     CellField.POSITION: "positions",
 }

@@ -3,11 +3,13 @@
 from typing import Any
 
 from analysis.physics import values
-from analysis.physics.units import ZERO_CELSIUS, Dimension, names_water_column, unit_named, water_column
-from analysis.physics.values import Quantity
-from analysis.rigs.rig import MAX_TRIALS, Instrument, Pipe, Rig, Series, SpanKind
-from analysis.rigs.spans import flow_meter, span_readout, spans_of, tap_readouts
-from analysis.sheets.cells import AMOUNT_NAMES, Cell, CellField, CellKey, RunSlot, parse_key, run_cells, shared_cells
+from analysis.physics.units import ZERO_CELSIUS, Dimension, unit_named
+from analysis.physics.values import Quantity, unit_of
+from analysis.rigs.instruments.flows import flow_instrument
+from analysis.rigs.rig import MAX_TRIALS, Pipe, Rig, Series, SpanKind
+from analysis.rigs.spans import flow_meter
+from analysis.rigs.wiring import Wiring, series_instrument
+from analysis.sheets.cells import Cell, CellField, CellKey, RunSlot, parse_key, run_cells, shared_cells
 from pipeweb.sheets.entry.guide import guide_to
 
 # The keypad's unit keys. Any other unit can be typed on the keyboard.
@@ -26,22 +28,15 @@ _COMMON_UNITS = {
     Dimension.KINEMATIC_VISCOSITY: ("cSt", "mPa·s"),
     Dimension.FREQUENCY: ("Hz", "rpm"),
 }
-_HEAD_TITLES = {
-    Instrument.PIEZOMETER: "Heights",
-    Instrument.GAUGE: "Gauge readings",
-    Instrument.DIFFERENTIAL: "Differential gauge",
-    Instrument.MERCURY: "Mercury U-tube",
-    Instrument.U_TUBE: "U-tube",
-}
 _TEXT = "text"
 
 
 def kind_of(quantity: Quantity, unit: str) -> dict[str, Any]:
     """What the page must know to echo a value: its usual units, each with the range of possible numbers."""
-    default = unit_named(unit)
-    if quantity.water_is_pressure and names_water_column(unit):
-        default = water_column(default)
+    default = unit_of(unit, quantity)
     low, high = quantity.kelvins or (values.SMALLEST if quantity.positive else -values.LARGEST, values.LARGEST)
+    if quantity.raw_unit:
+        low, high = quantity.raw_range
     if quantity.liquid_water:
         low, high = ZERO_CELSIUS - 1e-10, ZERO_CELSIUS + 100 - 1e-9
     units = (default, *map(unit_named, _COMMON_UNITS.get(default.dimension, ())))
@@ -58,29 +53,24 @@ def _parsed(cell: Cell) -> CellKey:
     return key
 
 
-def _heads_title(pipe: Pipe, series: Series) -> str:
-    instruments = dict.fromkeys(span_readout(span, series).instrument for span in spans_of(pipe))
-    title = " / ".join(_HEAD_TITLES[instrument] for instrument in instruments)
-    if pipe.spans:
-        return title
-    fittings = (span for span in spans_of(pipe) if span.kind is SpanKind.FITTING)
-    return "".join([title, *(f", {pipe.fitting} after tap {span.taps[0]}" for span in fittings)])
+def _heads_title(pipe: Pipe, wiring: Wiring) -> str:
+    title = " / ".join(dict.fromkeys(instrument.heading for instrument in wiring.instruments))
+    fittings = (span for span in pipe.spans if span.is_implied and span.kind is SpanKind.FITTING)
+    return "".join([title, *(f", {pipe.fitting} after tap {pipe.tap_name(span.taps[0])}" for span in fittings)])
 
 
-def _spans(pipe: Pipe, series: Series) -> list[dict[str, Any]]:
-    """Each listed span, with the names of the cells that give its drop: its own, or else those of its two taps."""
-    has_head = [readout is not None for readout in tap_readouts(pipe, series)]
+def _spans(pipe: Pipe, wiring: Wiring) -> list[dict[str, Any]]:
+    """Each span that has a cell for its drop, with the names of its two taps' cells if those can give the drop."""
     return [
         {
             "name": span.name,
             "kind": span.kind,
             "drop": CellField.SPAN_DROP.numbered(number),
             "taps": span.taps,
-            "heads": [CellField.HEAD.numbered(tap) for tap in span.taps]
-            if all(has_head[tap - 1] for tap in span.taps) and not span_readout(span, series).instrument.reads_drops
-            else [],
+            "heads": [] if instrument.reads_drops else [CellField.HEAD.numbered(tap) for tap in span.taps],
         }
-        for number, span in enumerate(pipe.spans, 1)
+        for number, (span, instrument) in enumerate(zip(pipe.spans, wiring.drops, strict=True), 1)
+        if instrument
     ]
 
 
@@ -111,12 +101,12 @@ class _Describer:
 
     def run(self, slot: RunSlot) -> dict[str, Any]:
         """What every run of one pipe in one series has."""
-        pipe, series = slot.pipe(self.rig), slot.series(self.rig)
+        pipe, wiring = slot.pipe(self.rig), slot.wiring(self.rig)
         cells = run_cells(self.rig, slot).items()
         return {
             "fields": {name: self.cell(cell) for name, cell in cells if cell.quantity or name == CellField.SETTING},
-            "spans": _spans(pipe, series),
-            "headsTitle": _heads_title(pipe, series),
+            "spans": _spans(pipe, wiring),
+            "headsTitle": _heads_title(pipe, wiring),
         }
 
     def pipe(self, number: int, pipe: Pipe) -> dict[str, Any]:
@@ -125,7 +115,7 @@ class _Describer:
             "name": pipe.name,
             "taps": pipe.taps,
             "positions": pipe.positions,
-            "settings": pipe.settings,
+            "settings": pipe.all_settings,
             "flowMeter": meter.name if meter else "",
             "cells": self.shared(pipe=number),
         }
@@ -136,20 +126,20 @@ class _Describer:
             "runs": series.runs,
             "mostRuns": self.rig.most_runs(series),
             "openEnded": series.open_ended,
-            "readsDrops": series.instrument.reads_drops,
+            "readsDrops": series_instrument(series).reads_drops,
             "cells": self.shared(series=number),
             "byPipe": [self.run(RunSlot(pipe, number, 1, MAX_TRIALS)) for pipe in range(1, len(self.rig.pipes) + 1)],
         }
 
 
 def layout_of(rig: Rig) -> dict[str, Any]:
-    describe = _Describer(rig)
+    describe, amount = _Describer(rig), flow_instrument(rig).amount
     return {
         "cells": describe.shared(),
         "pipes": [describe.pipe(number, pipe) for number, pipe in enumerate(rig.pipes, 1)],
         "series": [describe.series(number, series) for number, series in enumerate(rig.series, 1)],
-        "amount": AMOUNT_NAMES.get(rig.flow_method, ""),
-        "trials": rig.trials if rig.flow_method in AMOUNT_NAMES else 0,
+        "amount": amount,
+        "trials": rig.trials if amount else 0,
         "mostTrials": MAX_TRIALS,
         "kinds": describe.kinds,
     }

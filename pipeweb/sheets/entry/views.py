@@ -10,7 +10,8 @@ from django.views.decorators.http import require_safe
 
 from analysis.physics.units import Dimension, Unit, unit_named
 from analysis.reduction.display import display_unit
-from analysis.rigs.rig import FlowMethod, Rig
+from analysis.rigs.instruments.flows import flow_instrument
+from analysis.rigs.rig import Rig
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.middleware import open_to_groups
 from pipeweb.labs.procedure import procedure_of
@@ -27,8 +28,9 @@ from pipeweb.site.unit_choice import chosen_units
 def _flow_unit(request: HttpRequest, rig: Rig) -> Unit:
     """The unit of Results, unless the rig's own is what the group reads: on a meter, or as a volume over a time."""
     own = unit_named(rig.units.flow)
-    is_quotient = rig.flow_method is FlowMethod.VOLUME and own.symbol == f"{unit_named(rig.units.volume).symbol}/s"
-    if is_quotient or (rig.flow_method is FlowMethod.METER and own.dimension is Dimension.FLOW):
+    instrument = flow_instrument(rig)
+    read = f"{unit_named(instrument.entry_unit).symbol}{'/s' * instrument.is_timed}" if instrument.amount else ""
+    if own.symbol == read and own.dimension is Dimension.FLOW:
         return own
     return display_unit("flow", chosen_units(request, rig.display))
 

@@ -111,7 +111,7 @@ def _sheet_afterwards(plan: Plan, rig: Rig, results: SheetResult | None) -> dict
     by_key, runs = {run.key: run for run in results.runs} if results else {}, []
     for slot in run_slots(rig, texts):
         if run_cells(rig, slot)[CellField.REMOVED].key not in texts:
-            cells, own = list(run_cells(rig, slot).values()), _results(by_key.get(slot.key), bool(slot.pipe(rig).spans))
+            cells, own = list(run_cells(rig, slot).values()), _results(by_key.get(slot.key), slot.pipe(rig).lists_spans)
             source = f"from cell {plan.read.places[slot.key]}" if slot.key in plan.read.run_keys else "not in the file"
             runs.append((cells[0].place, source, cells, own))
     every_cell = [*shared, *(cell for _, _, cells, _ in runs for cell in cells if cell.key in texts)]

@@ -44,6 +44,8 @@ class Run(models.Model):
     temperature = _number()
     density = _number()
     viscosity = _number()
+    traverse = models.JSONField(default=list)
+    velocity_ratio = _number()
     intervals = models.JSONField(default=dict)
     findings = models.JSONField(default=list)
 
@@ -95,6 +97,7 @@ class RunSpan(models.Model):
     discharge_coefficient = _number()
     friction_source = models.CharField(max_length=20, blank=True)
     friction_subtracted = models.BooleanField(default=False)
+    at_setting = models.BooleanField(default=True)
     intervals = models.JSONField(default=dict)
 
     class Meta:

@@ -49,7 +49,7 @@ class Report:
 
 def _is_whole(pipe: Pipe, runs: list[RunResult]) -> bool:
     """A span that the pipe lists may be blank in some runs, but not in all."""
-    if not pipe.spans:
+    if not pipe.lists_spans:
         return all(run.reynolds and run.friction_factor for run in runs)
     read = [[span.drop is not None for span in run.spans] for run in runs]
     return all(run.reynolds for run in runs) and all(map(any, read)) and all(map(any, zip(*read, strict=True)))

@@ -2,7 +2,7 @@
 
 import json
 
-from analysis.rigs.rig import FlowMethod, Instrument, Pipe, Rig, Series
+from analysis.rigs.rig import Pipe, Rig, Series
 from tests.known import CASES
 
 AS_SAVED = CASES / "as-saved"
@@ -42,5 +42,5 @@ def expected_runs(name):
 
 def one_pipe_rig(**settings):
     """A lab in which groups measure the pipe, and read a flow meter and a differential gauge."""
-    series = Series("Run", runs=3, open_ended=True, instrument=Instrument.DIFFERENTIAL)
-    return Rig("One pipe", (Pipe("Pipe"),), (series,), FlowMethod.METER, **settings)
+    series = Series("Run", runs=3, open_ended=True, instrument="differential")
+    return Rig("One pipe", (Pipe("Pipe"),), (series,), "meter", **settings)

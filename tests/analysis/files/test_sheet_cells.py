@@ -3,8 +3,9 @@ import pytest
 from analysis.files.reading.placing.changes import changes_for
 from analysis.files.reading.questions import TableError
 from analysis.reduction.reduce import reduce_sheet
+from analysis.rigs.instruments.flows import FLOW_INSTRUMENTS
 from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
-from analysis.rigs.rig import FlowMethod, Instrument, Pipe, Rig, Series
+from analysis.rigs.rig import Pipe, Rig, Series
 from analysis.sheets.assemble import assemble
 from tests.analysis.files.files import case_rows, layouts, questions, read_cells, text_of
 from tests.known import assert_gives, small_bore_texts, three_pipe_texts
@@ -55,8 +56,8 @@ def test_several_temperatures_for_a_sheet_that_has_one_are_asked_about():
     assert cells(table, SMALL_BORE, {question.key: "mean"}).texts["temperature"] == "18.5"
 
 
-@pytest.mark.parametrize("flow_method", FlowMethod)
-@pytest.mark.parametrize("instrument", [Instrument.PIEZOMETER, Instrument.DIFFERENTIAL])
+@pytest.mark.parametrize("flow_method", sorted(FLOW_INSTRUMENTS.keys() - {"traverse"}))
+@pytest.mark.parametrize("instrument", ["piezometer", "differential"])
 @pytest.mark.parametrize("title", ["a row of units", "weighed", "a tank's level before and after"])
 def test_readings_taken_another_way_give_the_same_results_on_the_sheet(flow_method, instrument, title):
     rig = Rig("Rig", (Pipe("Pipe"),), (Series("Run", runs=3, instrument=instrument),), flow_method)

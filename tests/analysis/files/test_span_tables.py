@@ -8,7 +8,6 @@ import pytest
 from analysis.cli import main
 from analysis.files.reading.questions import TableError
 from analysis.reduction.reduce import reduce_sheet
-from analysis.rigs.rig import FlowMethod, Instrument
 from analysis.sheets.assemble import assemble
 from tests.analysis.files.files import assert_holds, read_cells, results
 from tests.known import CASES, fittings_case
@@ -31,7 +30,7 @@ def test_the_command_prints_each_spans_results_by_setting(capsys):
     assert any(line.startswith("Line Gate valve 50% open 11.5 ±") for line in lines)
 
 
-@pytest.mark.parametrize("instrument", [Instrument.PIEZOMETER, Instrument.DIFFERENTIAL])
+@pytest.mark.parametrize("instrument", ["piezometer", "differential"])
 @pytest.mark.parametrize(
     "table",
     [
@@ -61,6 +60,6 @@ def test_a_drop_that_names_none_of_the_spans_is_asked_about(header):
 def test_a_meter_with_a_known_coefficient_needs_no_column_of_flows():
     venturi, orifice = METERS.pipes[0].spans
     pipe = replace(METERS.pipes[0], spans=(replace(venturi, discharge_coefficient=0.952672), orifice))
-    rig = replace(METERS, pipes=(pipe,), flow_method=FlowMethod.SPAN)
+    rig = replace(METERS, pipes=(pipe,), flow_method="span")
     (run,) = results("temperature,20 C\nVenturi (mm),Orifice (mm)\n280,340", rig).runs
     assert (run.flow, run.spans[1].discharge_coefficient) == pytest.approx((0.485e-3, 0.590717), rel=2e-3)

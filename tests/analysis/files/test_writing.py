@@ -25,8 +25,7 @@ from analysis.pipeline import analyze
 from analysis.reduction.method import DEFAULT_METHOD, FrictionTaps, KEstimate, LossMethod, Method
 from analysis.reduction.reduce import reduce_sheet
 from analysis.rigs.presets import PRESETS, SMALL_BORE, THREE_PIPE
-from analysis.rigs.rig import FlowMethod, Instrument, Pipe, Series, Span, SpanKind, UnitSystem
-from analysis.rigs.spans import spans_of
+from analysis.rigs.rig import Pipe, Series, Span, SpanKind, UnitSystem
 from analysis.sheets.assemble import assemble
 from analysis.sheets.cells import find_cell
 from analysis.simulation import simulate_rig, simulate_sheet
@@ -53,19 +52,17 @@ AWKWARD_SPANS = replace(
                 Span("=Pressure", (3, 4), SpanKind.FITTING),
                 Span("Pipe (2)", (4, 5), SpanKind.STRAIGHT),
                 Span("90° step", (5, 6), SpanKind.FITTING, outlet=0.03),
-                Span(
-                    "Tap 7 to 8", (7, 8), SpanKind.STRAIGHT, inlet=0.03, length=1.5, instrument=Instrument.DIFFERENTIAL
-                ),
+                Span("Tap 7 to 8", (7, 8), SpanKind.STRAIGHT, inlet=0.03, length=1.5, instrument="differential"),
             ),
         )
         for name in ("A", "B")
     ),
     series=(Series("Run", runs=3),),
-    flow_method=FlowMethod.MASS,
+    flow_method="mass",
 )
 FIXED_OIL = replace(
     RIGS["mercury, fixed tank"],
-    series=(Series("Run", runs=4, instrument=Instrument.U_TUBE, gauge_density=1590.0),),
+    series=(Series("Run", runs=4, instrument="u-tube", gauge_density=1590.0),),
     fluid=Fluid("oil", density=860.0, kinematic_viscosity=2e-5),
 )
 NEEDING_A_RIG = SPAN_RIGS | {"awkward span names": AWKWARD_SPANS, "oil of fixed properties": FIXED_OIL}
@@ -323,7 +320,7 @@ def test_the_matlab_script_agrees_with_pipeweb_in_octave(tmp_path):
     assert [output["drawn"] for output in outputs[:4]] == [[6, 9], [3, 10], 10, 2]
     for output, (rig, texts, method) in zip(outputs, cases, strict=True):
         ours = reduced(rig, texts, method)
-        widest = max(len(spans_of(pipe)) for pipe in rig.pipes)
+        widest = max(len(pipe.spans) for pipe in rig.pipes)
         run_spans = [span for run in ours.runs for span in (*run.spans, *[None] * (widest - len(run.spans)))]
         spans = [span for pipe in ours.pipes for span in pipe.spans if span.runs]
         of_spans = {f"by_span_{name}": field for name, field in OF_SPANS.items()}

@@ -45,7 +45,7 @@ def cells_of(
                 f"{run.spot.place}: this run has {len(pipe.taps)} taps, and {pipe.name} has {of_rig.taps}."
             )
         bore = cell.read(current.get(bore_key, "")).value if (cell := find_cell(rig, bore_key)) else of_rig.diameter
-        own = [*flow_cells(run, rig, bore), *head_cells(run, pipe.taps, of_rig, slot.series(rig))]
+        own = [*flow_cells(run, rig, bore), *head_cells(run, pipe.taps, slot, rig)]
         for key, reading in (*_others(run, pipe, slot, rig), *((f"{slot.key}.{name}", one) for name, one in own)):
             given[key].append(reading)
         for role_key, text in ((key, text) for key, text in run.texts.items() if key.role in _DECISIONS):
@@ -103,7 +103,7 @@ def report_contradictions(pipe: FilePipe, rig: Rig, dialogue: Dialogue, *, is_la
             if is_lab and any(key.partition(":")[0] == role for key in dialogue.answers):
                 raise TableError(f"The {role} that you gave {said}, which the lab fixes.")
             dialogue.warn(f"The {role} of {pipe.name} in the file {said}. {outcome}")
-    if not of_rig.spans and len(pipe.taps) == of_rig.taps and pipe.fitting_after != of_rig.fitting_after:
+    if not of_rig.lists_spans and len(pipe.taps) == of_rig.taps and pipe.fitting_after != of_rig.fitting_after:
         dialogue.warn(f"The file has the fitting of {pipe.name} elsewhere than the rig has. {outcome}")
 
 

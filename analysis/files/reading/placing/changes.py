@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from analysis.files.cell_text import tidy
 from analysis.files.reading.placing.cells import is_same_value
+from analysis.rigs.instruments.flows import flow_instrument
 from analysis.rigs.rig import Rig
 from analysis.sheets.cells import (
-    AMOUNT_NAMES,
     Cell,
     CellField,
     RunSlot,
@@ -59,7 +59,7 @@ def _hiding(key: str, rig: Rig, imported: Texts) -> Iterator[str]:
         yield run_cell_key(run, CellField.REMOVED)
     if cell.field in (CellField.TIME, CellField.METER):
         yield from (run_cell_key(run, CellField.REMOVED, cell.number), run_cell_key(run, CellField.FLOW))
-        if run_cell_key(run, amount := AMOUNT_NAMES[rig.flow_method]) in imported:
+        if run_cell_key(run, amount := CellField(flow_instrument(rig).amount)) in imported:
             yield run_cell_key(run, amount, cell.number)
     if cell.field is CellField.HEAD:
         for number, span in enumerate(rig.pipes[cell.pipe - 1].spans, 1):

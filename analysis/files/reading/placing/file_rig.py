@@ -14,8 +14,11 @@ from analysis.files.reading.runs.pipes import FilePipe, answered
 from analysis.files.reading.runs.records import Record
 from analysis.files.reading.words.roles import HEADS, METERED, OF_A_PIPE, TANK_SIZES, Key, Role
 from analysis.physics.units import Dimension
+from analysis.rigs.instruments.flows import FlowMeter, MeterSpan
+from analysis.rigs.instruments.heads import Gauge, Piezometer
 from analysis.rigs.presets import PRESETS
-from analysis.rigs.rig import FlowMethod, Instrument, Pipe, Rig, Series
+from analysis.rigs.rig import Pipe, Rig, Series
+from analysis.rigs.wiring import series_instrument
 from analysis.sheets.cells import RunSlot
 
 # A sheet has a place for every pipe, series and run, whether it is used or not.
@@ -64,11 +67,11 @@ def _by_sizes(pipe: FilePipe) -> list[FilePipe]:
     return [replace(pipe, runs=runs) for runs in alike.values()]
 
 
-def _flow_method(runs: list[Record]) -> FlowMethod:
+def _flow_method(runs: list[Record]) -> str:
     """A single flow goes into the cell for a direct one, which every method but a meter's has."""
     method = Counter(map(method_of, runs)).most_common(1)[0][0]
     is_metered = any(key.number or key.role is Role.FREQUENCY for run in runs for key in run.of(*METERED))
-    return FlowMethod.SPAN if method is FlowMethod.METER and not is_metered else method
+    return MeterSpan.name if method == FlowMeter.name and not is_metered else method
 
 
 def _series(run: Record, pipe: FilePipe, named: Rig | None) -> Series:
@@ -77,10 +80,11 @@ def _series(run: Record, pipe: FilePipe, named: Rig | None) -> Series:
     series = replace(found[0] if found else Series(run.text(Role.SERIES)), zero_offset=bool(run.filled(Role.ZERO)))
     units = [one.unit for one in run.filled(*HEADS).values()]
     are_columns = not run.gauge_density and all(u.dimension is Dimension.LENGTH or "Hg" in u.symbol for u in units)
-    is_the_rigs = series.instrument.is_u_tube or (series.instrument, own) == (Instrument.GAUGE, Instrument.PIEZOMETER)
-    if own is None or (pipe.of_rig and pipe.of_rig.spans) or (is_the_rigs and are_columns):
+    usual = series_instrument(series)
+    is_the_rigs = usual.is_u_tube or (type(usual), own) == (Gauge, Piezometer)
+    if own is None or pipe.listed_spans or (is_the_rigs and are_columns):
         return series
-    return replace(series, instrument=own, gauge_density=run.gauge_density if own is Instrument.U_TUBE else None)
+    return replace(series, instrument=own.name, gauge_density=run.gauge_density if own.takes else None)
 
 
 def _pipe(pipe: FilePipe) -> Pipe:
@@ -93,7 +97,7 @@ def _pipe(pipe: FilePipe) -> Pipe:
         taps=len(pipe.taps),
         diameter=None if any(run.filled(Role.DIAMETER) for run in pipe.runs) else base.diameter,
         positions=None if has_positions or len(pipe.taps) != base.taps else base.positions,
-        fitting_after=None if base.spans else pipe.fitting_after,
+        fitting_after=None if base.lists_spans else pipe.fitting_after,
     )
 
 
@@ -111,5 +115,9 @@ def _recognised(job: Job, pipes: list[FilePipe]) -> Rig | None:
 def _is_the_same(pipe: FilePipe, preset: Pipe) -> bool:
     pairs, length = [(pipe.runs[0].value(Role.DIAMETER), preset.diameter)], length_of(pipe)
     pairs += [(length.value if length else 0, preset.positions[-1] - preset.positions[0])] if preset.positions else []
-    has_its_taps = not preset.spans and (len(pipe.taps), pipe.fitting_after) == (preset.taps, preset.fitting_after)
+    is_plain = not (preset.lists_spans or preset.traverse_radii)
+    has_its_taps = is_plain and (len(pipe.taps), pipe.fitting_after) == (
+        preset.taps,
+        preset.fitting_after,
+    )
     return has_its_taps and all(isclose(own or 0, usual or 1, rel_tol=SAME_SIZE) for own, usual in pairs)

@@ -10,19 +10,20 @@ from analysis.files.reading.runs.working_out import mean_of
 from analysis.files.reading.words.roles import AMOUNTS, METER_SIZES, METERED, TANK_SIZES, Key, Role
 from analysis.physics import meters
 from analysis.physics.units import CONVENTIONAL_WATER, GRAVITY, Dimension, unit_named
-from analysis.rigs.rig import MAX_TRIALS, FlowMethod, Rig
-from analysis.sheets.cells import AMOUNT_NAMES, CellField
+from analysis.rigs.instruments.flows import FLOW_INSTRUMENTS, FlowMeter
+from analysis.rigs.rig import MAX_TRIALS, Rig
+from analysis.sheets.cells import CellField
 
-_METHODS = {Role.RISE: FlowMethod.TANK, Role.VOLUME: FlowMethod.VOLUME, Role.MASS: FlowMethod.MASS}
+_METHODS = {Role(kind.amount): name for name, kind in FLOW_INSTRUMENTS.items() if kind.is_timed}
 # The name of a run's cell, such as "time2", and what goes into it.
 Named = Iterator[tuple[str, FileReading]]
 # In SI, and 0 where there is none.
 _Sizes = Mapping[Role, float]
 
 
-def method_of(run: Record) -> FlowMethod:
+def method_of(run: Record) -> str:
     is_timed = run.filled(Role.TIME) or not run.filled(*METERED)
-    return next((_METHODS[key.role] for key in run.of(*AMOUNTS) if is_timed), FlowMethod.METER)
+    return next((_METHODS[key.role] for key in run.of(*AMOUNTS) if is_timed), FlowMeter.name)
 
 
 def flow_cells(run: Record, rig: Rig, bore: float | None) -> Named:
@@ -30,20 +31,20 @@ def flow_cells(run: Record, rig: Rig, bore: float | None) -> Named:
     if any((key.number or 0) > MAX_TRIALS for key in run.filled(Role.TIME, *METERED)):
         raise TableError(f"{run.spot.place}: this run has more than {MAX_TRIALS} trials, which is the limit.")
     method = method_of(run)
-    if method is rig.flow_method is not FlowMethod.METER:
+    if method == rig.flow_method != FlowMeter.name:
         for key, reading in run.of(Role.TIME, *AMOUNTS).items():
             is_time = key.role is Role.TIME
-            yield (CellField.TIME if is_time else AMOUNT_NAMES[method]).numbered(key.number or int(is_time)), reading
+            yield (CellField.TIME if is_time else CellField(key.role)).numbered(key.number or int(is_time)), reading
         return
     known = {Role.DIAMETER: bore, Role.TANK_AREA: rig.tank_area, Role.METER_CONSTANT: rig.meter_constant}
     sizes = {role: run.value(role) or known.get(role) or 0 for role in (Role.DIAMETER, *TANK_SIZES, *METER_SIZES)}
-    if method is FlowMethod.METER:
+    if method == FlowMeter.name:
         flows = {
             key: _metered(key.role, one, sizes, rig) for key, one in (run.filled(*METERED) or run.of(*METERED)).items()
         }
     else:
         flows = {key: _timed(key, time, run, sizes) for key, time in run.filled(Role.TIME).items()}
-    if rig.flow_method is FlowMethod.METER:
+    if rig.flow_method == FlowMeter.name:
         yield from ((CellField.METER.numbered(key.number or 1), flow) for key, flow in flows.items())
     elif flows:
         yield CellField.FLOW, mean_of(list(flows.values()))
@@ -61,7 +62,7 @@ def _timed(key: Key, time: FileReading, run: Record, sizes: _Sizes) -> FileReadi
 
 def _metered(role: Role, reading: FileReading, sizes: _Sizes, rig: Rig) -> FileReading:
     constant, bore, throat = sizes[Role.METER_CONSTANT], sizes[Role.DIAMETER], sizes[Role.THROAT]
-    is_the_rigs = rig.flow_method is FlowMethod.METER and isclose(constant, rig.meter_constant or 0, rel_tol=1e-4)
+    is_the_rigs = rig.flow_method == FlowMeter.name and isclose(constant, rig.meter_constant or 0, rel_tol=1e-4)
     if reading.value is None or role is Role.FLOW or (role is Role.FREQUENCY and is_the_rigs):
         return reading
     drop = abs(reading.value) / (CONVENTIONAL_WATER * GRAVITY if reading.unit.dimension is Dimension.PRESSURE else 1)

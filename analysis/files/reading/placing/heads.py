@@ -8,37 +8,36 @@ from analysis.files.reading.runs.records import Record
 from analysis.files.reading.runs.working_out import combined
 from analysis.files.reading.words.roles import HEADS, Key, Role
 from analysis.physics.units import Dimension
-from analysis.rigs.rig import Instrument, Pipe, Series
-from analysis.rigs.spans import span_readout, tap_readouts
-from analysis.sheets.cells import CellField
+from analysis.rigs.instruments.heads import DifferentialGauge, Gauge, HeadInstrument, MercuryUTube, Piezometer, UTube
+from analysis.rigs.rig import Pipe, Rig
+from analysis.rigs.wiring import Wiring
+from analysis.sheets.cells import CellField, RunSlot
 
 
-def instrument_of(run: Record) -> Instrument | None:
+def instrument_of(run: Record) -> type[HeadInstrument] | None:
     """What the file's own readings show; None if the run has no heads."""
     if run.gauge_density:
-        return Instrument.MERCURY if run.gauge_density == MERCURY else Instrument.U_TUBE
+        return MercuryUTube if run.gauge_density == MERCURY else UTube
     if run.filled(Role.DROP):
-        return Instrument.DIFFERENTIAL
+        return DifferentialGauge
     dimensions = {reading.unit.dimension for reading in run.filled(*HEADS).values()}
-    return Instrument.GAUGE if Dimension.PRESSURE in dimensions else Instrument.PIEZOMETER if dimensions else None
+    return Gauge if Dimension.PRESSURE in dimensions else Piezometer if dimensions else None
 
 
-def head_cells(run: Record, taps: list[int], pipe: Pipe, series: Series) -> Named:
+def head_cells(run: Record, taps: list[int], slot: RunSlot, rig: Rig) -> Named:
     """`taps` are the file's numbers for the pipe's."""
-    instruments = [span_readout(span, series).instrument for span in pipe.spans] or [series.instrument]
-    if run.gauge_density and instrument_of(run) not in instruments:
+    pipe, series, wiring = slot.pipe(rig), slot.series(rig), slot.wiring(rig)
+    if run.gauge_density and not any(type(one) is instrument_of(run) for one in wiring.instruments):
         raise TableError(f"{run.spot.place}: this run was read on a U-tube, and {series.name} has no such U-tube.")
     if not series.zero_offset and (zero := run.readings.pop(Key(Role.ZERO), None)) and zero.filled:
         run.readings |= {key: combined(drop, zero, -1) for key, drop in run.filled(Role.DROP).items()}
     heads = {taps.index(k.number) + 1: one for k, one in run.of(Role.HEAD).items() if not k.of and k.number in taps}
-    if pipe.spans:
-        yield from _span_cells(run, heads, pipe, series)
+    if pipe.lists_spans:
+        yield from _span_cells(run, heads, pipe, wiring)
         return
     drops = _drops(run, taps) if run.filled(Role.DROP) or not heads else {}
-    if series.instrument.reads_drops:
-        between = {
-            tap: _between(heads[1], head, series.instrument) for tap, head in heads.items() if 1 in heads and tap > 1
-        }
+    if wiring.from_first_tap:
+        between = {tap: _between(heads[1], head, wiring.usual) for tap, head in heads.items() if 1 in heads and tap > 1}
         yield from ((CellField.DROP.numbered(tap), drop) for tap, drop in (drops or between).items())
         return
     if drops:
@@ -47,7 +46,7 @@ def head_cells(run: Record, taps: list[int], pipe: Pipe, series: Series) -> Name
     yield from ((CellField.HEAD.numbered(tap), head) for tap, head in heads.items())
 
 
-def _between(upstream: FileReading, downstream: FileReading, instrument: Instrument) -> FileReading:
+def _between(upstream: FileReading, downstream: FileReading, instrument: HeadInstrument) -> FileReading:
     """People call either leg of a U-tube the first, so there only the size of the difference counts."""
     drop = combined(upstream, downstream, -1)
     return drop.changed_to(abs(drop.value)) if drop.value and instrument.is_u_tube else drop
@@ -68,12 +67,11 @@ def _drops(run: Record, taps: list[int]) -> dict[int, FileReading]:
     return drops
 
 
-def _span_cells(run: Record, heads: dict[int, FileReading], pipe: Pipe, series: Series) -> Named:
+def _span_cells(run: Record, heads: dict[int, FileReading], pipe: Pipe, wiring: Wiring) -> Named:
     """A drop beside the heads of both its taps is a result."""
-    readouts = tap_readouts(pipe, series)
-    yield from ((CellField.HEAD.numbered(tap), head) for tap, head in heads.items() if readouts[tap - 1])
+    yield from ((CellField.HEAD.numbered(tap), head) for tap, head in heads.items() if wiring.taps[tap - 1])
     for number, span in enumerate(pipe.spans, 1):
-        instrument, name = span_readout(span, series).instrument, CellField.SPAN_DROP.numbered(number)
+        instrument, name = wiring.drops[number - 1] or wiring.usual, CellField.SPAN_DROP.numbered(number)
         own = {key.number or 0: one for key, one in run.of(Role.HEAD).items() if key.of == span.name}
         ends = [own[tap] for tap in sorted(own)] or [
             heads[tap] for tap in span.taps if tap in heads and heads[tap].filled

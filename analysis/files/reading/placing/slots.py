@@ -8,6 +8,7 @@ from analysis.files.reading.runs.records import Record
 from analysis.files.reading.words.names import series_named
 from analysis.files.reading.words.roles import HEADS, Role
 from analysis.rigs.rig import Rig, Series
+from analysis.rigs.wiring import series_instrument
 from analysis.sheets.cells import RunSlot
 
 Placed = tuple[RunSlot, FilePipe, Record]
@@ -22,9 +23,13 @@ def series_of(run: Record, rig: Rig) -> tuple[Series, int] | None:
     if found := series_named(_full_name(run), rig.series):
         return found
     reads_drops = bool(run.filled(Role.DROP) or run.gauge_density)
-    fitting = [series for series in rig.series if series.instrument.reads_drops == reads_drops and run.filled(*HEADS)]
+    fitting = [
+        series for series in rig.series if series_instrument(series).reads_drops == reads_drops and run.filled(*HEADS)
+    ]
     fitting = (
-        [one for one in fitting if one.instrument.is_u_tube == bool(run.gauge_density)] or fitting or [*rig.series]
+        [one for one in fitting if series_instrument(one).is_u_tube == bool(run.gauge_density)]
+        or fitting
+        or [*rig.series]
     )
     number = int(run.name) if len(rig.series) == 1 and run.name.isdecimal() and len(run.name) < 4 else 0
     return (fitting[0], number) if len(fitting) == 1 else None

@@ -51,8 +51,8 @@ def gather(job: Job) -> tuple[list[FilePipe], list[Record]]:
     runs = without_zero_rows(runs, dialogue)
     pipes = find_pipes(job, runs)
     for pipe in pipes:
-        if pipe.of_rig and pipe.of_rig.spans:
-            name_spans(pipe, pipe.of_rig.spans, dialogue)
+        if pipe.listed_spans:
+            name_spans(pipe, pipe.listed_spans, dialogue)
         needs.ask_for_taps(job, pipe)
     pipes = [pipe for pipe in pipes if pipe.runs]
     # The rig may give what seems to be missing, once it is known which pipe this is.

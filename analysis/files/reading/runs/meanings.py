@@ -14,6 +14,7 @@ from analysis.files.reading.words.roles import FLOWS, HEADS, Key, Role
 from analysis.files.reading.words.vocabulary import phrase_in, without, words_of
 from analysis.physics import values
 from analysis.physics.units import GALLON, INCH, Dimension
+from analysis.rigs.wiring import series_instrument
 from analysis.sheets.sheet import read
 
 # Stands for the density of mercury, which depends on its temperature.
@@ -98,7 +99,7 @@ def _settle_gauge_liquid(job: Job, runs: list[Record]) -> None:
                 cause = "" if is_clear else f"{head.column.name} is in {unit.symbol}. "
             else:
                 cause = said if unit.dimension is Dimension.LENGTH and "water" not in words else ""
-            is_asked = cause and not any(series.instrument.is_u_tube for series in all_series)
+            is_asked = cause and not any(series_instrument(series).is_u_tube for series in all_series)
             if head.column.label.is_mercury:
                 run.gauge_density = MERCURY
             elif is_asked or (key in job.dialogue.answers and (_heights(run) or unit.symbol.endswith("Hg"))):

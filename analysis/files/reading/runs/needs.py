@@ -25,7 +25,7 @@ from analysis.files.reading.words.roles import (
 )
 from analysis.files.reading.words.vocabulary import advice_on, phrase_in, words_of
 from analysis.physics.units import Dimension
-from analysis.rigs.rig import FlowMethod
+from analysis.rigs.instruments.flows import TankRise
 from analysis.rigs.spans import groups_measure_diameter, groups_measure_positions
 
 FITTINGS_NEED_A_RIG = "Fittings need a rig that lists them, such as the preset “bends” or a rig file."
@@ -111,7 +111,7 @@ def _offer(job: Job, table: Table, key: str, what: str, options: dict[str, str])
 
 def ask_for_taps(job: Job, pipe: FilePipe) -> None:
     """A tap or a span that has no column may be under a header that is not known."""
-    keys, spans = {key for run in pipe.runs for key in run.of(*HEADS)}, pipe.of_rig.spans if pipe.of_rig else ()
+    keys, spans = {key for run in pipe.runs for key in run.of(*HEADS)}, pipe.listed_spans
     taps, named = {key.number for key in keys if key.role is Role.HEAD and not key.of}, {key.of for key in keys}
     absent = [f"head {tap}" for tap in range(pipe.taps[0], pipe.taps[-1] + 1) if taps and tap not in taps and not spans]
     absent += [f"{span.name} drop" for span in spans if keys and span.name not in named and not set(span.taps) <= taps]
@@ -172,7 +172,7 @@ def _lacking(job: Job, pipe: FilePipe) -> list[tuple[Role, bool]]:
             is_lab and not has & {Role.VELOCITY, Role.METER_DROP},
         ),
         (Role.LENGTH if len(pipe.taps) == 2 else Role.SPACING, not has_positions, is_lab),
-        (Role.TANK_AREA, Role.RISE in has and not has_tank, is_lab and rig and rig.flow_method is FlowMethod.TANK),
+        (Role.TANK_AREA, Role.RISE in has and not has_tank, is_lab and rig and rig.flow_method == TankRise.name),
         (Role.METER_CONSTANT, Role.FREQUENCY in has and not (rig and rig.meter_constant), False),
         (Role.THROAT, needs_throat, False),
         (Role.DISCHARGE_COEFFICIENT, needs_throat, False),

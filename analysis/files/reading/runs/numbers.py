@@ -13,6 +13,7 @@ from analysis.files.reading.words.vocabulary import advice_on, words_of
 from analysis.physics import values
 from analysis.physics.units import NO_UNIT, Dimension, Unit, find_unit
 from analysis.rigs.rig import Rig
+from analysis.rigs.wiring import series_instrument
 from analysis.sheets.sheet import Reading, read
 
 MARKS = {",": "comma", ".": "point"}
@@ -44,7 +45,7 @@ def rigs_unit(role: Role, rig: Rig | None) -> str:
     if rig is None or role is Role.TIME:
         return "s" if rig else ""
     if role in (*HEADS, Role.ZERO):
-        own = [series for series in rig.series if series.instrument.reads_drops == (role is not Role.HEAD)]
+        own = [series for series in rig.series if series_instrument(series).reads_drops == (role is not Role.HEAD)]
         units = {series.head_unit for series in own or rig.series}
         return units.pop() if len(units) == 1 else ""
     return getattr(rig.units, _ENTRY_UNITS.get(role, role), "")

@@ -10,7 +10,7 @@ from analysis.files.reading.runs.job import Job
 from analysis.files.reading.runs.records import Record
 from analysis.files.reading.words.names import pipe_named
 from analysis.files.reading.words.roles import HEADS, Key, Role
-from analysis.rigs.rig import MAX_TAPS, Pipe, Rig
+from analysis.rigs.rig import MAX_TAPS, Pipe, Rig, Span
 
 
 @dataclass(slots=True)
@@ -26,6 +26,10 @@ class FilePipe:
     def scope(self) -> str:
         """What an answer such as "diameter:Steel" calls it."""
         return self.runs[0].pipe or self.runs[0].spot.sheet or self.runs[0].table.key
+
+    @property
+    def listed_spans(self) -> tuple[Span, ...]:
+        return self.of_rig.spans if self.of_rig and self.of_rig.lists_spans else ()
 
     @property
     def fitting_after(self) -> int | None:
@@ -119,7 +123,7 @@ def _taps(pipe: FilePipe) -> list[int]:
     count = int(stated) if re.fullmatch("[2-9]|[1-3][0-9]|40", stated) else pipe.of_rig.taps if pipe.of_rig else 2
     if numbers <= set(range(1, count + 1)):
         return list(range(1, count + 1))
-    if len(numbers) > MAX_TAPS or (pipe.of_rig and pipe.of_rig.spans):
-        limit = f"{pipe.name} has {count}" if pipe.of_rig and pipe.of_rig.spans else f"the limit is {MAX_TAPS}"
+    if len(numbers) > MAX_TAPS or pipe.listed_spans:
+        limit = f"{pipe.name} has {count}" if pipe.listed_spans else f"the limit is {MAX_TAPS}"
         raise TableError(f"{pipe.runs[0].spot.place}: this run has taps up to {max(numbers)}, and {limit}.")
     return sorted(numbers if len(numbers) > 1 else {*numbers, max(numbers) + 1})

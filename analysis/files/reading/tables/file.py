@@ -77,7 +77,7 @@ class File:
 
 
 def span_names(rig: Rig | None) -> tuple[str, ...]:
-    return tuple(span.name for pipe in rig.pipes for span in pipe.spans) if rig else ()
+    return tuple(span.name for pipe in rig.pipes if pipe.lists_spans for span in pipe.spans) if rig else ()
 
 
 def headers_of(mapping: Mapping[str, str]) -> list[str]:

@@ -1,0 +1,1 @@
+"""Each instrument is one class, in `heads` or in `flows`. CONTRIBUTING.md has the recipe for a new one."""

@@ -1,0 +1,153 @@
+"""Numbers that remember how they were worked out.
+
+An instrument states its formula once, in arithmetic. Run on floats it gives the result. Run on Terms it also gives the
+line of the working and the MATLAB expression, so neither can differ from the result.
+
+>>> head = named("p", 980.665, Dimension.PRESSURE, "{}") / (named("ρ", 1000.0, Dimension.DENSITY, "r.rho") * GRAVITY)
+>>> round(head, 6), in_symbols(head), in_script(head)
+(0.1, 'p / (ρ g)', '{} ./ (r.rho .* g)')
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from analysis.physics.units import GRAVITY, Dimension
+
+_OPERATIONS: dict[str, Callable[[float, float], float]] = {
+    "+": operator.add,
+    "−": operator.sub,
+    "×": operator.mul,
+    "/": operator.truediv,
+    "^": operator.pow,
+}
+_PRECEDENCE = {"+": 1, "−": 1, "×": 2, "/": 2, "^": 3, "": 4}
+_IN_SCRIPT = {"+": "+", "−": "-", "×": ".*", "/": "./", "^": ".^"}
+
+
+class Term(float):
+    """The result of `sign` on two `operands` or, with no sign, a quantity that has a `symbol` or is a plain number.
+
+    `kind` is a quantity's dimension, or the unit of a raw reading. `script` is how MATLAB writes it, if not as it is.
+    """
+
+    sign: str = ""
+    operands: tuple["Term", ...] = ()
+    symbol: str = ""
+    kind: str = Dimension.NUMBER
+    script: str = ""
+
+    def __add__(self, other: float) -> "Term":
+        return _worked(self, "+", other)
+
+    def __sub__(self, other: float) -> "Term":
+        return _worked(self, "−", other)
+
+    def __mul__(self, other: float) -> "Term":
+        return _worked(self, "×", other)
+
+    def __truediv__(self, other: float) -> "Term":
+        return _worked(self, "/", other)
+
+    def __pow__(self, other: Any, modulo: None = None) -> Any:
+        return _worked(self, "^", other)
+
+    def __radd__(self, other: float) -> "Term":
+        # `sum` starts from 0, which is not worth writing.
+        return _worked(other, "+", self) if other or isinstance(other, Term) else self
+
+    def __rsub__(self, other: float) -> "Term":
+        return _worked(other, "−", self)
+
+    def __rmul__(self, other: float) -> "Term":
+        return _worked(other, "×", self)
+
+    def __rtruediv__(self, other: float) -> "Term":
+        return _worked(other, "/", self)
+
+    def __abs__(self) -> "Term":
+        if self >= 0:
+            return self
+        return self.operands[1] - self.operands[0] if self.sign == "−" else -1 * self
+
+
+# Takes a quantity's symbol, SI value, kind and MATLAB expression. `named` is one, and `unnamed` the other.
+Namer = Callable[..., float]
+
+
+def named(symbol: str, value: float, kind: str = Dimension.NUMBER, script: str = "") -> float:
+    term = Term(value)
+    term.symbol, term.kind, term.script = symbol, kind, script
+    return term
+
+
+def unnamed(symbol: str, value: float, kind: str = Dimension.NUMBER, script: str = "") -> float:
+    return value
+
+
+def scripted(number: float, script: str) -> float:
+    """`number`, which MATLAB is to work out by `script` and not by the same arithmetic."""
+    if isinstance(number, Term):
+        number.script = script
+    return number
+
+
+def _term(number: float) -> Term:
+    if isinstance(number, Term):
+        return number
+    if number in (GRAVITY, math.pi):
+        known = ("g", number, Dimension.ACCELERATION, "g") if number == GRAVITY else ("π", number, "π", "pi")
+        return _term(named(*known))
+    return Term(number)
+
+
+def _worked(left: float, sign: str, right: float) -> Term:
+    term = Term(_OPERATIONS[sign](float(left), float(right)))
+    term.sign, term.operands = sign, (_term(left), _term(right))
+    return term
+
+
+def _bracketed(term: Term, write: Callable[[Term], str]) -> tuple[str, str]:
+    """The two operands, each in brackets if its operation binds less tightly."""
+    own, (left, right) = _PRECEDENCE[term.sign], term.operands
+    needs = _PRECEDENCE[left.sign] < own + (term.sign == "^"), _PRECEDENCE[right.sign] < own + (term.sign in "−/^")
+    first, second = (
+        f"({write(one)})" if is_needed else write(one) for one, is_needed in zip((left, right), needs, strict=True)
+    )
+    return first, second
+
+
+def _as_text(term: Term, write: Callable[[Term], str]) -> str:
+    left, right = _bracketed(term, write)
+    base, exponent = term.operands
+    if term.sign != "^":
+        return f"{left} {term.sign} {right}"
+    if exponent == 0.5:
+        return f"√({write(base)})"
+    return f"{left if base.sign or ' ' not in left else f'({left})'}{'²' if right == '2' else f'^{right}'}"
+
+
+def in_symbols(number: float) -> str:
+    if not (term := _term(number)).sign:
+        return term.symbol or f"{term:.5g}"
+    if term.sign == "×" and all(len(in_symbols(one)) == 1 for one in term.operands):
+        return " ".join(map(in_symbols, term.operands))
+    return _as_text(term, in_symbols)
+
+
+def in_numbers(number: float, show: Callable[[float, str], str]) -> str:
+    """`show` writes a value of a kind, with its unit."""
+    if not (term := _term(number)).sign:
+        text = "π" if term.kind == "π" else show(float(term), term.kind)
+        return f"({text})" if term < 0 else text
+    divisor = term.operands[1]
+    if term.sign == "/" and not divisor.sign and divisor > 0 and "/" in (unit := in_numbers(divisor, show)):
+        return f"{_bracketed(term, lambda one: in_numbers(one, show))[0]} / ({unit})"
+    return _as_text(term, lambda one: in_numbers(one, show))
+
+
+def in_script(number: float) -> str:
+    if (term := _term(number)).script or not term.sign:
+        return term.script or (f"({term:.12g})" if term < 0 else f"{term:.12g}")
+    return f" {_IN_SCRIPT[term.sign]} ".join(_bracketed(term, in_script))
