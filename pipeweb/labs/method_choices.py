@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 from analysis.reduction.method import FrictionTaps, KEstimate, LossMethod, Method
-from analysis.rigs.rig import Pipe, Rig
+from analysis.rigs.rig import Pipe, Rig, SpanKind
+from analysis.rigs.spans import spans_of_kind
 
 _FRICTION_REASONS = {
     FrictionTaps.DOWNSTREAM: "The straight pipe after the fitting.",
@@ -44,14 +45,12 @@ def _friction_reason(rig: Rig, option: FrictionTaps) -> str:
     return _FRICTION_REASONS[option] + caveat
 
 
-def friction_choices(rig: Rig) -> list[tuple[str, str, str]]:
-    """(value, what it does, why) of each option."""
-    return [(option, _phrase(rig, Method(f_taps=option), 0), _friction_reason(rig, option)) for option in FrictionTaps]
-
-
-def loss_choices(rig: Rig) -> list[tuple[str, str, str]]:
-    return [(option, _phrase(rig, Method(k_method=option), 1), _LOSS_REASONS[option]) for option in LossMethod]
-
-
-def estimate_choices() -> list[tuple[str, str, str]]:
-    return [(option, f"K is {option.words}", _ESTIMATE_REASONS[option]) for option in KEstimate]
+def method_choices(rig: Rig) -> dict[str, list[tuple[str, str, str]]]:
+    """(value, what it does, why) of each option, for the fields of `Method` that matter on this rig."""
+    choices: dict[str, list[tuple[str, str, str]]] = {}
+    if any(pipe.fitting_after for pipe in rig.pipes):
+        choices["f_taps"] = [(o, _phrase(rig, Method(f_taps=o), 0), _friction_reason(rig, o)) for o in FrictionTaps]
+        choices["k_method"] = [(o, _phrase(rig, Method(k_method=o), 1), _LOSS_REASONS[o]) for o in LossMethod]
+    if any(spans_of_kind(pipe, SpanKind.FITTING) for pipe in rig.pipes):
+        choices["k_estimate"] = [(o, f"K is {o.words}", _ESTIMATE_REASONS[o]) for o in KEstimate]
+    return choices

@@ -31,18 +31,48 @@ def decode_rig(rig_json: str) -> Rig:
     return Rig.decode(rig_json)
 
 
-class Lab(models.Model):
+class LabSettings(models.Model):
+    """What an instructor chooses on a lab's settings page. The page, the admin and copies follow these fields."""
+
+    name = models.CharField(max_length=MAX_LAB_NAME_LENGTH)
+    f_taps = models.CharField("Friction factor, f", max_length=10, default=DEFAULT_METHOD.f_taps.value)
+    k_method = models.CharField("Loss coefficient, K", max_length=10, default=DEFAULT_METHOD.k_method.value)
+    k_estimate = models.CharField(
+        "One K from several runs",
+        max_length=20,
+        default=DEFAULT_METHOD.k_estimate.value,
+        help_text="Groups see all three. Your choice is shown first, and the class page compares it.",
+    )
+    results_policy = models.CharField(
+        "Groups see their computed results",
+        max_length=20,
+        choices=ResultsPolicy,
+        default=ResultsPolicy.AT_ONCE,
+        help_text="Warnings about a bad reading appear at the rig whatever you choose, "
+        "and staff always see everything.",
+    )
+    class_visibility = models.CharField(
+        "Groups see the class plots",
+        max_length=20,
+        choices=ClassVisibility,
+        default=ClassVisibility.AFTER_SUBMIT,
+        help_text="No group is named, and their own points are marked. "
+        "The plots stay hidden while their results are held back.",
+    )
+
+    class Meta:
+        abstract = True
+
+
+SETTING_NAMES = [field.name for field in LabSettings._meta.fields]
+
+
+class Lab(LabSettings):
     """A rig assigned to a course. The lab keeps its own copy, so a changed preset never alters work already done."""
 
     course = models.ForeignKey(Course, on_delete=models.CASCADE, related_name="labs")
-    name = models.CharField(max_length=MAX_LAB_NAME_LENGTH)
     rig_json = models.TextField()
-    f_taps = models.CharField(max_length=10, default=DEFAULT_METHOD.f_taps.value)
-    k_method = models.CharField(max_length=10, default=DEFAULT_METHOD.k_method.value)
-    k_estimate = models.CharField(max_length=20, default=DEFAULT_METHOD.k_estimate.value)
-    results_policy = models.CharField(max_length=20, choices=ResultsPolicy, default=ResultsPolicy.AT_ONCE)
     results_released = models.BooleanField(default=False)
-    class_visibility = models.CharField(max_length=20, choices=ClassVisibility, default=ClassVisibility.AFTER_SUBMIT)
     created_at = models.DateTimeField(auto_now_add=True)
     opens_at = models.DateTimeField(null=True, blank=True)
     # The handout is a link, or a `HandoutFile` with this name.

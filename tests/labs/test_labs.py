@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
 from analysis.rigs.rig import Pipe
-from pipeweb.labs.models import Lab
+from pipeweb.labs.models import SETTING_NAMES, Lab
 from pipeweb.sheets import service
 from tests.cast import client_for
 from tests.known import assert_gives, fittings_case, three_pipe_texts
@@ -14,6 +14,7 @@ SETTINGS = {
     "name": "Pipes",
     "f_taps": "3-5",
     "k_method": "2-5",
+    "k_estimate": "mean",
     "results_policy": "at_once",
     "class_visibility": "never",
 }
@@ -49,9 +50,14 @@ def test_the_lab_chooses_which_k_leads(cast, instructor):
     lab = cast.add_lab(rig)
     sheet = cast.fill(texts, lab.sheets.get(group=cast.group))
     url = reverse("lab-settings", args=[lab.pk])
-    for choice, k in (({"k_estimate": "through-origin"}, 1.16), ({}, 1.16), ({"k_estimate": "free-slope"}, 1.24)):
-        instructor.post(url, SETTINGS | choice)
+    for choice, k in (("through-origin", 1.16), ("free-slope", 1.24)):
+        instructor.post(url, SETTINGS | {"k_estimate": choice})
         assert round(results_seen_by(cast.group, sheet)["pipes"][0]["spans"][1]["k"], 2) == k
+
+
+def test_the_page_has_every_setting(cast, instructor):
+    page = instructor.get(reverse("lab-settings", args=[cast.lab.pk])).text
+    assert [name for name in SETTING_NAMES if f'name="{name}"' not in page] == []
 
 
 def test_methods_are_explained_in_the_rigs_own_tap_numbers(cast, instructor):

@@ -7,7 +7,7 @@ from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 
 from pipeweb.courses.models import Course, Group, Section
-from pipeweb.labs.models import Lab
+from pipeweb.labs.models import SETTING_NAMES, Lab
 from pipeweb.sheets.admin.site import instructed_courses
 from pipeweb.sheets.models import Edit, PipeResult, PipeSpan, Reading, Run, RunSpan, Sheet, TapReading
 
@@ -104,7 +104,7 @@ class LabAdmin(_ReadOnly):
     list_display = ["name", "course", "results_policy"]
     list_filter = _in_use("course")
     search_fields = ["name"]
-    fields = ["name", "course", "f_taps", "k_method", "results_policy", "results_released", "rig_json"]
+    fields = ["course", *SETTING_NAMES, "results_released", "rig_json"]
 
 
 @admin.register(Sheet)

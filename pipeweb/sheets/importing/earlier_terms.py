@@ -8,6 +8,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from pipeweb.accounts.models import User
 from pipeweb.courses.models import MAX_NAME_LENGTH, Course, Role
 from pipeweb.courses.structure import check_size, create_course
+from pipeweb.labs.creating import copy_content
 from pipeweb.labs.models import Lab
 from pipeweb.sheets.models import Edit, Reading, Source
 
@@ -23,8 +24,9 @@ def create_term(instructor: User, old: Lab, term: str, group_names: Sequence[str
     for name in (name[: MAX_NAME_LENGTH - 8] for name in group_names):
         counts[name] += 1
         section.groups.create(name=name if counts[name] == 1 else f"{name} ({counts[name]})")
-    method = {field: getattr(old, field) for field in ("f_taps", "k_method", "k_estimate")}
-    return Lab.objects.create(course=course, name=old.name, rig_json=old.rig_json, copied_from=old, **method)
+    lab = Lab(course=course, copied_from=old)
+    copy_content(old, lab)
+    return lab
 
 
 def _imported_terms() -> QuerySet[Course]:
