@@ -1,12 +1,13 @@
-"""Which changes to a rig would orphan readings, or give them another meaning."""
+"""What a change to a rig does to readings: it may orphan them, change their unit, or give them another meaning."""
 
 from collections.abc import Iterable, Sequence
 
+from analysis.physics.values import MAX_TEXT_LENGTH, AmbiguousError, UnreadableError, parse_value
 from analysis.rigs.limits import folded
 from analysis.rigs.problems import Problem
 from analysis.rigs.rig import Instrument, Pipe, Rig, Series, Span
 from analysis.rigs.spans import span_readout, tap_readouts
-from analysis.sheets.cells import HEAD_FIELDS, Cell, CellField, CellKey, find_cell, parse_key
+from analysis.sheets.cells import HEAD_FIELDS, Cell, CellField, CellKey, Texts, find_cell, parse_key
 
 # The entry unit that a cell's bare number is read in, where that is not named after the cell's field.
 _UNIT_OF = {
@@ -50,12 +51,71 @@ def harm_to_readings(old: Rig, new: Rig, keys: Iterable[str]) -> list[Problem]:
     """
     found: dict[str, str] = {}
     for key in sorted(keys):
-        if (cell := find_cell(old, key)) and (place := parse_key(key)) and (harm := _harm(old, new, cell, place)):
+        if (cell := find_cell(old, key)) and (harm := other_meaning(old, new, key) or _other_unit(old, new, cell)):
             path, consequence = harm
             found.setdefault(
                 path, f"This cannot change now. Groups have readings, such as “{cell.title}”, that {consequence}."
             )
     return [Problem(path, message) for path, message in found.items()]
+
+
+def other_meaning(old: Rig, new: Rig, key: str) -> _Harm | None:
+    """Why this cell of `old` is gone from `new`, or means something else there. None if at most its unit differs."""
+    if (place := parse_key(key)) is None:
+        return None
+    if harm := (
+        _displaced(old.pipes, new.pipes, place.pipe, "pipes", "pipe")
+        or _displaced(old.series, new.series, place.series, "series", "series")
+        or _harm_on_the_pipe(old, new, place)
+    ):
+        return harm
+    if _reads_head(place) and _instrument(new, place) not in (None, _instrument(old, place)):
+        return _path_of_readout(old, new, place, "instrument"), "were taken with the present instrument"
+    if find_cell(new, key) is None:
+        return _field_that_drops(old, new, place), "would have no place on the sheet"
+    if place.field is CellField.METER and bool(old.meter_constant) != bool(new.meter_constant):
+        return "meter_constant", "were taken with the present kind of meter"
+    return None
+
+
+def with_unit(cell: Cell, text: str) -> str:
+    """A bare number gets the cell's unit, so that it reads the same under any other."""
+    if cell.quantity:
+        try:
+            parse_value(text, cell.quantity)
+        except UnreadableError as error:
+            if isinstance(error, AmbiguousError):
+                return f"{text.strip()} {cell.unit}"[:MAX_TEXT_LENGTH]
+    return text
+
+
+def carried_over(old: Rig, new: Rig, texts: Texts) -> dict[str, str]:
+    """The cells of a sheet of `old` that keep their meaning in `new`, with texts that keep their value there."""
+    return {
+        key: with_unit(cell, text) if _other_unit(old, new, cell) else text
+        for key, text in texts.items()
+        if (cell := find_cell(old, key)) and not other_meaning(old, new, key)
+    }
+
+
+def is_reordered(old: Sequence[Pipe | Span], new: Sequence[Pipe | Span]) -> bool:
+    """Whether any of these pipes, or spans, stands where another stood."""
+    return any(_displaced(old, new, number, "", "") for number in range(1, min(len(old), len(new)) + 1))
+
+
+def _reads_head(place: CellKey) -> bool:
+    return place.field in HEAD_FIELDS or place.field is CellField.ZERO
+
+
+def _other_unit(old: Rig, new: Rig, cell: Cell) -> _Harm | None:
+    place, after = parse_key(cell.key), find_cell(new, cell.key)
+    if place is None or after is None or after.unit == cell.unit:
+        return None
+    if _reads_head(place):
+        path = _path_of_readout(old, new, place, "head_unit")
+    else:
+        path = f"units.{_UNIT_OF.get(place.field, place.field)}"
+    return path, f"would change their unit from “{cell.unit}” to “{after.unit}”"
 
 
 def _displaced(
@@ -71,30 +131,6 @@ def _displaced(
     if was != now and (was in after or now in before):
         return f"{path}.{number}.name", f"would pass to another {noun}: keep the order as it was"
     return None
-
-
-def _harm(old: Rig, new: Rig, cell: Cell, place: CellKey) -> _Harm | None:
-    if harm := (
-        _displaced(old.pipes, new.pipes, place.pipe, "pipes", "pipe")
-        or _displaced(old.series, new.series, place.series, "series", "series")
-        or _harm_on_the_pipe(old, new, place)
-    ):
-        return harm
-    reads_head = place.field in HEAD_FIELDS or place.field is CellField.ZERO
-    if reads_head and _instrument(new, place) not in (None, _instrument(old, place)):
-        return _path_of_readout(old, new, place, "instrument"), "were taken with the present instrument"
-    after = find_cell(new, cell.key)
-    if after is None:
-        return _field_that_drops(old, new, place), "would have no place on the sheet"
-    if after.unit == cell.unit:
-        return None
-    if reads_head:
-        path = _path_of_readout(old, new, place, "head_unit")
-    elif place.field is CellField.METER and bool(old.meter_constant) != bool(new.meter_constant):
-        path = "meter_constant"
-    else:
-        path = f"units.{_UNIT_OF.get(place.field, place.field)}"
-    return path, f"would change their unit from “{cell.unit}” to “{after.unit}”"
 
 
 def _harm_on_the_pipe(old: Rig, new: Rig, place: CellKey) -> _Harm | None:

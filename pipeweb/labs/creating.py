@@ -7,7 +7,7 @@ from pipeweb.courses.models import Course
 from pipeweb.labs.models import MAX_LAB_NAME_LENGTH, HandoutFile, Lab
 from pipeweb.labs.signals import lab_copied
 
-_NOT_COPIED = {"id", "course", "created_at", "copied_from", "opens_at", "results_released"}
+_NOT_COPIED = {"id", "course", "created_at", "copied_from", "opens_at", "results_released", "rig_version"}
 
 
 def create_lab(course: Course, rig: Rig) -> Lab:

@@ -72,6 +72,8 @@ class Lab(LabSettings):
 
     course = models.ForeignKey(Course, on_delete=models.CASCADE, related_name="labs")
     rig_json = models.TextField()
+    # Rises whenever a changed rig is saved. The earlier versions are the lab's `replaced_rigs`.
+    rig_version = models.PositiveIntegerField(default=1, editable=False)
     results_released = models.BooleanField(default=False)
     created_at = models.DateTimeField(auto_now_add=True)
     opens_at = models.DateTimeField(null=True, blank=True)
@@ -90,9 +92,21 @@ class Lab(LabSettings):
         return self.name
 
     def save(self, *args: Any, **kwargs: Any) -> None:
-        # The sheets app recomputes open sheets on post_save; both must commit together.
+        # The sheets app recomputes sheets on post_save; both must commit together.
         with transaction.atomic():
+            fields = kwargs.get("update_fields")
+            if fields is None or "rig_json" in fields:
+                self._count_version()
             super().save(*args, **kwargs)
+
+    def _count_version(self) -> None:
+        row = Lab.objects.filter(pk=self.pk or 0)
+        if stored := row.select_for_update(no_key=True).first():
+            self.rig_version = stored.rig_version
+            if stored.rig != self.rig:
+                self.replaced_rigs.create(version=stored.rig_version, rig_json=stored.rig_json)
+                self.rig_version += 1
+                row.update(rig_version=self.rig_version)
 
     @property
     def rig(self) -> Rig:
@@ -101,6 +115,10 @@ class Lab(LabSettings):
     @rig.setter
     def rig(self, rig: Rig) -> None:
         self.rig_json = rig.encode()
+
+    def rig_at(self, version: int) -> Rig:
+        """Raises ReplacedRig.DoesNotExist for a version that the lab never had."""
+        return self.rig if version == self.rig_version else self.replaced_rigs.get(version=version).rig
 
     @property
     def method(self) -> Method:
@@ -120,9 +138,27 @@ class Lab(LabSettings):
         return self.sheets.filter(edits__isnull=False).exists()
 
     def cells_in_use(self) -> set[str]:
-        """The keys of the cells that any group has ever written to."""
-        edited = self.sheets.filter(edits__isnull=False).order_by()
+        """The keys of the cells that any group has ever written to, apart from edits held for another version."""
+        edited = self.sheets.filter(edits__held_because="").order_by()
         return set(edited.values_list("edits__cell", flat=True).distinct())
+
+
+class ReplacedRig(models.Model):
+    """An earlier version of a lab's rig. It never changes."""
+
+    lab = models.ForeignKey(Lab, on_delete=models.CASCADE, related_name="replaced_rigs", db_index=False)
+    version = models.PositiveIntegerField()
+    rig_json = models.TextField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["lab", "version"], name="one_rig_of_a_version")]
+
+    def __str__(self) -> str:
+        return f"Version {self.version} of the rig of {self.lab}"
+
+    @property
+    def rig(self) -> Rig:
+        return decode_rig(self.rig_json)
 
 
 class HandoutFile(models.Model):

@@ -79,7 +79,7 @@ def _needs(row: Row, typical_progress: float) -> list[tuple[int, str]]:
     """A reading that can still be taken again ranks highest, then a slow group, then sign-offs and held edits."""
     sheet, needs = row.sheet, []
     if row.held:
-        needs.append((10, f"{_count(row.held, 'edit')} held since the sheet was locked"))
+        needs.append((10, f"{_count(row.held, 'edit')} held for you to accept or decline"))
     if row.conflicts:
         needs.append((40, f"{_count(row.conflicts, 'edit')} in conflict between tablets"))
     if row.device_warnings:

@@ -9,6 +9,7 @@ from analysis.reduction import display
 from analysis.reduction.results import SheetResult
 from analysis.rigs.rig import Rig, UnitSystem
 from analysis.sheets.cells import finding_answered
+from pipeweb.labs.rig_differences import differences
 from pipeweb.review import targets
 from pipeweb.review.findings import run_name
 from pipeweb.review.models import PARTS, State, Submission
@@ -113,8 +114,8 @@ def _others(old: Submission, new: Submission) -> Iterator[str]:
         yield f"Findings newly answered with “it stands”: {answered}"
     if old.results.method != new.results.method:
         yield "The lab's method changed between the two versions."
-    if old.rig != new.rig:
-        yield "The lab's rig changed between the two versions."
+    if corrected := differences(old.rig, new.rig):
+        yield f"The lab's rig changed between the two versions. {'; '.join(corrected)}."
 
 
 def changes(old: Submission, new: Submission, units: UnitSystem = UnitSystem.SI) -> Changes:

@@ -1,12 +1,16 @@
 """Making versions. A version is frozen in the transaction that locks the sheet, and is not changed afterwards."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from uuid import UUID
 
 from django.db import transaction
 from django.utils import timezone
 
+from analysis.reduction.results import SheetResult
+from analysis.rigs.rig import Rig
+from analysis.sheets.cells import Texts
 from pipeweb.courses.actors import Actor
 from pipeweb.labs.memo_prompts import prompts_of
 from pipeweb.review import own_numbers
@@ -24,6 +28,24 @@ def current_submission(sheet: Sheet) -> Submission | None:
     return Submission.objects.filter(sheet=sheet, is_current=True).select_related("reviewed_by").first()
 
 
+@dataclass(frozen=True, slots=True)
+class Work:
+    """Readings with the rig and the results that belong to them. `submission` is None for a sheet as it stands."""
+
+    rig: Rig
+    rig_version: int
+    texts: Texts
+    results: SheetResult
+    submission: Submission | None = None
+
+
+def work_of(sheet: Sheet) -> Work:
+    """What a sheet's results, memo and downloads show: its submission, unless that is back with the group."""
+    if sheet.locked and (frozen := current_submission(sheet)):
+        return Work(frozen.rig, frozen.rig_version, frozen.texts, frozen.results, frozen)
+    return Work(sheet.rig, sheet.rig_version, sheet.texts(), sheet.results)
+
+
 def _freeze(sheet: Sheet, earlier: Submission | None, words: Words, at: datetime, **more: object) -> Submission:
     sheet.submissions.filter(is_current=True).update(is_current=False)
     submission = Submission.objects.create(
@@ -32,7 +54,8 @@ def _freeze(sheet: Sheet, earlier: Submission | None, words: Words, at: datetime
         submitted_at=at,
         first_submitted_at=earlier.first_submitted_at if earlier else at,
         section_id=earlier.section_id if earlier else sheet.group.section_id,
-        rig_json=sheet.lab.rig_json,
+        rig_version=sheet.rig_version,
+        rig_json=sheet.rig.encode(),
         texts={cell: text for cell, text in sheet.texts().items() if text},
         results_json=sheet.results_json,
         open_findings=sheet.open_findings,

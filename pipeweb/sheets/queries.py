@@ -1,5 +1,6 @@
-"""What a save reads."""
+"""Reading sheets and their cells."""
 
+from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
 from analysis.sheets.cells import CellField, Texts, cell_key
@@ -10,6 +11,15 @@ def stored_cells(sheet_id: int) -> dict[str, tuple[str, int]]:
     """{cell: (text, version)}"""
     rows = Reading.objects.filter(sheet=sheet_id).values_list("cell", "text", "version")
     return {cell: (text, version) for cell, text, version in rows}
+
+
+def texts_of(sheets: QuerySet[Sheet]) -> dict[int, dict[str, str]]:
+    """The cells that are not empty, by sheet."""
+    texts: dict[int, dict[str, str]] = {}
+    readings = Reading.objects.filter(sheet__in=sheets).exclude(text="")
+    for sheet_id, cell, text in readings.values_list("sheet_id", "cell", "text").iterator():
+        texts.setdefault(sheet_id, {})[cell] = text
+    return texts
 
 
 def lock(pk: int) -> Sheet:

@@ -1,4 +1,4 @@
-"""Keeps the result tables equal to a sheet's result JSON, writing only the rows that differ."""
+"""Keeps the result tables equal to a result JSON, writing only the rows that differ."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -60,7 +60,10 @@ _PIPES = _Table(PipeResult, "pipes", "sheet", "pipe_number", [_Table(PipeSpan, "
 
 
 def write_result_rows(sheets: Sequence[Sheet], results_json: str, stored_json: str | None = None) -> None:
-    """The sheets' rows are those of `stored_json`, and become those of `results_json`."""
+    """The sheets' rows become those of `results_json`. If they are known to be those of `stored_json`, few change."""
+    if stored_json is None:
+        for model in (Run, PipeResult):
+            model.objects.filter(sheet__in=sheets).delete()
     versions = (_with_implied_columns(stored_json) if stored_json else {}, _with_implied_columns(results_json))
     for table in (_RUNS, _PIPES):
         table.write({sheet.pk: versions for sheet in sheets})

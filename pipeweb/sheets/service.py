@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from uuid import UUID, uuid4
 
 from django.db import IntegrityError, transaction
@@ -13,9 +13,11 @@ from analysis.findings.bench import LEAST_SHEETS
 from analysis.physics.values import MAX_TEXT_LENGTH
 from analysis.rigs.checks import MAX_CELLS
 from analysis.sheets.cells import Cell, Texts, find_cell
+from analysis.sheets.rig_changes import carried_over, other_meaning, with_unit
 from pipeweb.courses.actors import Actor
-from pipeweb.sheets.benches.baselines import baseline_for, sheets_on, stage
-from pipeweb.sheets.computing import computed_columns
+from pipeweb.labs.rig_differences import differences
+from pipeweb.sheets.benches.baselines import baseline_for, sheets_on, stage, stored_baseline
+from pipeweb.sheets.computing import analysis_digest, computed_columns
 from pipeweb.sheets.models import Edit, Reading, Sheet, Source, Status
 from pipeweb.sheets.queries import bench_in_use, lock, stored_cells
 from pipeweb.sheets.result_rows import write_result_rows
@@ -31,7 +33,10 @@ class RefusedError(Exception):
 
 @dataclass(frozen=True, slots=True)
 class NewEdit:
-    """It rests on `base_version`, or on the edit `after`. `settles` are the conflicts that it decides."""
+    """It rests on `base_version`, or on the edit `after`. `settles` are the conflicts that it decides.
+
+    `rig_version` is the one that it was typed on, if that is known and may not be the sheet's.
+    """
 
     cell: str
     text: str
@@ -40,6 +45,8 @@ class NewEdit:
     settles: Sequence[UUID] = ()
     source: Source = Source.TYPED
     id: UUID = field(default_factory=uuid4)
+    rig_version: int | None = None
+    held_because: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +63,7 @@ class _Change:
 
     def __init__(self, actor: Actor, sheet: Sheet, device: str = "") -> None:
         self.actor, self.sheet, self.device = actor, sheet, device
-        self.now = timezone.now()
+        self.rig, self.now = sheet.rig, timezone.now()
         self.cells = stored_cells(sheet.pk)
         self.readings: dict[str, Reading] = {}
         self.edits: list[Edit] = []
@@ -67,7 +74,7 @@ class _Change:
 
     def add(self, new: NewEdit, base_version: int | None, *, despite_lock: bool = False) -> Edit:
         old_text, version = self.cells.get(new.cell, ("", 0))
-        if self.sheet.locked and not despite_lock:
+        if new.held_because or (self.sheet.locked and not despite_lock):
             status = Status.HELD
         elif base_version != version:
             status = Status.CONFLICT
@@ -85,6 +92,7 @@ class _Change:
             version=version,
             status=status,
             pending=status != Status.SAVED and new.text != old_text,
+            held_because=new.held_because,
             source=new.source,
             user=self.actor.user,
             device=self.device,
@@ -94,11 +102,11 @@ class _Change:
         return edit
 
     def saved(self, edits: list[Edit]) -> Saved:
-        keys = dict.fromkeys(edit.cell for edit in edits)
-        return Saved(self.sheet, edits, [(self._cell(key), *self.cells.get(key, ("", 0))) for key in keys])
+        cells = filter(None, (find_cell(self.rig, key) for key in dict.fromkeys(edit.cell for edit in edits)))
+        return Saved(self.sheet, edits, [(cell, *self.cells.get(cell.key, ("", 0))) for cell in cells])
 
     def _cell(self, key: str) -> Cell:
-        cell = find_cell(self.sheet.lab.rig, key)
+        cell = find_cell(self.rig, key)
         if cell is None:
             raise RefusedError(f"This sheet has no cell “{key}”.")
         return cell
@@ -144,11 +152,26 @@ class _Change:
 
 
 def _analysed(sheet: Sheet, texts: Texts) -> dict[str, object]:
-    bench = bench_in_use(sheet, texts)
+    """What `_store` takes for these readings. A locked sheet keeps the rig and the method that it was submitted on."""
+    lab, bench = sheet.lab, bench_in_use(sheet, texts)
+    if sheet.locked:
+        own = computed_columns(sheet.rig, sheet.method, texts, stored_baseline(sheet))
+        return {"bench": bench, **own, **_for_the_class(sheet, texts, own["results_json"])}
     baseline, recorded = baseline_for(sheet, bench)
-    # A locked sheet keeps the method that it was submitted under.
-    method = sheet.results.method if sheet.locked else None
-    return {"bench": bench, **recorded, **computed_columns(sheet.lab, texts, method, baseline)}
+    own = computed_columns(lab.rig, lab.method, texts, baseline)
+    rows = {"rows": own["results_json"], "rows_digest": own["analysed_with"], "restated": False}
+    return {"bench": bench, "rig_version": lab.rig_version, **recorded, **own, **rows}
+
+
+def _for_the_class(sheet: Sheet, texts: Texts, results_json: object) -> dict[str, object]:
+    """The rows and the summary follow the lab. They are those of the sheet's own `results_json` while that does too."""
+    lab = sheet.lab
+    restated = (sheet.rig, sheet.method) != (lab.rig, lab.method)
+    columns = {"rows": results_json, "rows_digest": analysis_digest(lab.rig, lab.method), "restated": restated}
+    if restated:
+        again = computed_columns(lab.rig, lab.method, texts, baseline_for(sheet, sheet.bench)[0])
+        columns |= {"rows": again["results_json"], "summary": again["summary"]}
+    return columns
 
 
 class _OvertakenError(Exception):
@@ -156,22 +179,45 @@ class _OvertakenError(Exception):
 
 
 def _store(sheet: Sheet, **columns: object) -> None:
-    """Writes these columns and the result rows that follow from them. The caller holds a transaction."""
+    """Writes these columns, and the result rows of the JSON that is given as `rows`. The caller holds a transaction."""
+    rows = columns.pop("rows", None)
     columns["revision"] = sheet.revision + 1
     if not Sheet.objects.filter(pk=sheet.pk, revision=sheet.revision).update(**columns):
         raise _OvertakenError
-    if "results_json" in columns:
-        write_result_rows([sheet], str(columns["results_json"]), stored_json=sheet.results_json)
+    if rows:
+        write_result_rows([sheet], str(rows), stored_json=None if sheet.restated else sheet.results_json)
     for name, value in columns.items():
         setattr(sheet, name, value)
 
 
 def _check(sheet: Sheet, edits: Sequence[NewEdit]) -> None:
+    rig = sheet.rig
     for index, edit in enumerate(edits):
-        if find_cell(sheet.lab.rig, edit.cell) is None:
+        if not edit.held_because and find_cell(rig, edit.cell) is None:
             raise RefusedError(f"This sheet has no cell “{edit.cell}”, or no room for that run or trial.", index)
         if len(edit.text) > MAX_TEXT_LENGTH or "\0" in edit.text:
             raise RefusedError(f"{edit.cell}: a cell holds at most {MAX_TEXT_LENGTH} characters, and no NUL.", index)
+
+
+def _on_present_rig(sheet: Sheet, edit: NewEdit) -> NewEdit:
+    """An edit from an earlier version keeps the unit that it was typed in, and is held if its cell is another now."""
+    lab, version = sheet.lab, edit.rig_version or sheet.rig_version
+    if version == lab.rig_version:
+        return edit
+    if version > lab.rig_version:
+        # The site has gone back to a backup.
+        return replace(edit, held_because=f"Typed on version {version} of the rig, which this site does not have.")
+    typed_on, text = lab.rig_at(version), edit.text
+    if (cell := find_cell(typed_on, edit.cell)) is None:
+        return edit
+    # A locked sheet is worked out on both.
+    for rig in (sheet.rig, lab.rig):
+        if other_meaning(typed_on, rig, cell.key):
+            changes = "; ".join(differences(typed_on, rig))
+            reason = f"Typed as “{cell.title}” on version {version} of the rig. Changed since: {changes}."
+            return replace(edit, text=with_unit(cell, edit.text), held_because=reason)
+        text = carried_over(typed_on, rig, {cell.key: text})[cell.key]
+    return replace(edit, text=text)
 
 
 def _base_after(earlier: Edit) -> int | None:
@@ -197,6 +243,7 @@ def save_edits(actor: Actor, sheet: Sheet, edits: Sequence[NewEdit], device: str
 
 
 def _save_edits(actor: Actor, sheet: Sheet, edits: Sequence[NewEdit], device: str, known: dict[UUID, Edit]) -> Saved:
+    edits = [_on_present_rig(sheet, edit) for edit in edits]
     _check(sheet, edits)
     change = _Change(actor, sheet, device)
     for new in edits:
@@ -273,14 +320,15 @@ def set_signed_off(sheet_id: int, signed_off: bool) -> None:
 
 def reword_results(sheet: Sheet, results_json: str) -> None:
     """Stores results that differ only in their free text. The caller holds the sheet's lock."""
-    _store(sheet, results_json=results_json)
+    _store(sheet, results_json=results_json, **_for_the_class(sheet, sheet.texts(), results_json))
 
 
 @transaction.atomic
 def recompute(sheet_id: int) -> None:
+    """Follows a change of the lab's rig or method, or of the analysis. A locked sheet keeps its own results."""
     sheet = lock(sheet_id)
-    if not sheet.locked:
-        _store(sheet, **_analysed(sheet, sheet.texts()))
+    texts = sheet.texts()
+    _store(sheet, **(_for_the_class(sheet, texts, sheet.results_json) if sheet.locked else _analysed(sheet, texts)))
 
 
 @transaction.atomic

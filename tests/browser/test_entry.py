@@ -10,12 +10,14 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
+from analysis.rigs.rig import Instrument
 from analysis.sheets.cells import reading_cells
 from pipeweb.labs.models import ResultsPolicy
 from pipeweb.sheets import service
 from tests.analysis.rigs_of_all_kinds import RIGS
 from tests.browser.pages import drawn_traces, overflows_sideways, serious_violations
 from tests.browser.tablet import Tablet
+from tests.corrections import correct
 from tests.known import assert_gives, small_bore_texts, three_pipe_texts
 
 TIMED = three_pipe_texts("three-pipe-timed")
@@ -226,3 +228,43 @@ def test_an_open_page_follows_a_change_of_the_rig(cast, open_page):
     cast.lab.save()
     tablet.hurry()
     expect(tablet.cell("temperature")).to_have_accessible_name("Water temperature (°F)")
+
+
+def type_offline_while_the_rig_changes(cast, open_page, texts, rig):
+    tablet = Tablet.open(open_page, cast.sheet)
+    tablet.cut_off()
+    tablet.enter(texts)
+    correct(cast.lab, rig)
+    tablet.reconnect()
+    tablet.hurry()
+    return tablet
+
+
+def test_a_reading_typed_offline_keeps_the_unit_that_was_shown(cast, open_page):
+    in_fahrenheit = replace(THREE_PIPE, units=replace(THREE_PIPE.units, temperature="°F"))
+    tablet = type_offline_while_the_rig_changes(cast, open_page, {"temperature": "40"}, in_fahrenheit)
+    expect(tablet.cell("temperature")).to_have_accessible_name("Water temperature (°F)")
+    tablet.expect_stored({"temperature": "40 °C"})
+
+
+def test_a_reading_typed_offline_for_another_instrument_is_shown_as_held(cast, open_page):
+    gauges = tuple(replace(each, instrument=Instrument.GAUGE, head_unit="kPa") for each in THREE_PIPE.series)
+    tablet = type_offline_while_the_rig_changes(
+        cast, open_page, {"p1s1r1.h1": "20"}, replace(THREE_PIPE, series=gauges)
+    )
+    expect(tablet.card("p1s1r1")).to_contain_text(re.compile("“20 in” from .* is kept for a TA"))
+
+
+def test_a_reading_that_waits_with_no_rig_version_arrives(cast, open_page):
+    tablet = Tablet.open(open_page, cast.sheet)
+    tablet.cut_off()
+    tablet.enter({"temperature": "18"})
+    tablet.page.evaluate("""() => {
+        for (const key of Object.keys(localStorage).filter((key) => key.startsWith("pipeweb:edit:"))) {
+            localStorage[key] = JSON.stringify({ ...JSON.parse(localStorage[key]), rig_version: undefined });
+        }
+    }""")
+    correct(cast.lab, replace(THREE_PIPE, name="Renamed"))
+    tablet.load().reconnect()
+    tablet.hurry()
+    tablet.expect_stored({"temperature": "18"})

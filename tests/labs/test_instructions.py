@@ -54,7 +54,7 @@ def test_only_rewritten_texts_are_stored_and_an_emptied_one_returns(cast):
 def test_a_rewritten_line_stays_with_its_series(cast):
     save(cast, **{"step.flow": "Flow", "step.heads.1": "Low", "step.heads.2": "Middle", "step.heads.3": "High"})
     low, _, high = THREE_PIPE.series
-    change_rig(cast.lab.pk, replace(THREE_PIPE, series=(replace(low, name="Renamed"), high)))
+    change_rig(cast.lab.pk, replace(THREE_PIPE, series=(replace(low, name="Renamed"), high)), 1)
     assert Lab.objects.get().own_procedure == {"flow": "Flow", "heads.1": "Low", "heads.2": "High"}
 
 

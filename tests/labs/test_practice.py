@@ -41,10 +41,10 @@ def test_practice_has_a_groups_rights_counts_nowhere_and_leads_back(cast):
 
 def test_practice_follows_the_lab_and_keeps_the_readings_that_still_fit(cast):
     cast.fill(three_pipe_texts(), practise(client_for(cast.ta), cast.lab))
-    change_rig(cast.lab.pk, replace(THREE_PIPE, name="Corrected"))
+    change_rig(cast.lab.pk, replace(THREE_PIPE, name="Corrected"), 1)
     sheet = practise(client_for(cast.ta), cast.lab)
     assert (sheet.lab.rig.name, sheet.texts()) == ("Corrected", three_pipe_texts())
-    assert change_rig(cast.lab.pk, SMALL_BORE) == []
+    assert change_rig(cast.lab.pk, SMALL_BORE, 2) == []
     sheet = practise(client_for(cast.ta), cast.lab)
     assert (sheet.lab.rig, sheet.texts()) == (SMALL_BORE, {})
 

@@ -15,7 +15,7 @@ from pipeweb.labs.models import Lab
 from pipeweb.ops.database import prepare_database
 from pipeweb.review.models import AttachmentContent, Grade, Submission
 from pipeweb.review.own_numbers import tries_of
-from pipeweb.sheets.models import Edit, PipeSpan, Reading, Sheet
+from pipeweb.sheets.models import Bench, Edit, PipeSpan, Reading, Run, Sheet
 from tests.cast import client_for
 from tests.server import pipeweb
 from tests.sheets.rows import assert_rows_agree
@@ -129,3 +129,40 @@ def test_a_try_made_before_a_format_1_submission_is_judged_at_the_upgrade(transa
     restore(tmp_path / "plain")
     tries = tries_of(Submission.objects.get(sheet=15))
     assert (tries.count, [(one.following, one.answered, one.errors) for one in tries.shown]) == (1, [(27, 30, 1)])
+
+
+def restate_bore(stored, table, which, bore):
+    stored.execute(f"UPDATE {table} SET rig_json = json_set(rig_json, '$.pipes[0].diameter', {bore}) WHERE {which}")
+
+
+@pytest.fixture
+def corrected_twice(transactional_db, tmp_path):
+    """Lab 1's first bore became 0.027 before its last submission, and 0.028 after it."""
+    with unpacked(BACKUPS / "format-2.backup", tmp_path / "plain") as stored, stored:
+        in_lab = "sheet_id IN (SELECT id FROM sheets_sheet WHERE lab_id = 1)"
+        restate_bore(stored, "review_submission", f"id = (SELECT max(id) FROM review_submission WHERE {in_lab})", 0.027)
+        restate_bore(stored, "labs_lab", "id = 1", 0.028)
+    restore(tmp_path / "plain")
+    return Lab.objects.get(pk=1)
+
+
+def test_the_upgrade_finds_a_rigs_versions_in_its_submissions(corrected_twice):
+    submissions = Submission.objects.filter(sheet__lab=1).order_by("pk")
+    versions = [(one.rig_version, one.sheet.rig_version, one.sheet.rig == one.rig) for one in submissions]
+    assert (versions, corrected_twice.rig_version) == ([(1, 1, True)] * 11 + [(2, 2, True)], 3)
+
+
+def test_the_upgrade_puts_the_class_on_the_present_version(corrected_twice):
+    assert set(Run.objects.filter(sheet__lab=1, pipe_number=1).values_list("diameter", flat=True)) == {0.028}
+
+
+def test_the_upgrade_learns_a_reference_run_again_from_its_practice_sheet(transactional_db, tmp_path):
+    with unpacked(BACKUPS / "format-2.backup", tmp_path / "plain") as stored, stored:
+        # Sheet 1 stands in for the practice sheet of lab 2.
+        stored.execute("INSERT INTO labs_practice (lab_id, user_id, course_id) VALUES (2, 1, 1)")
+        summary = "(SELECT summary FROM sheets_sheet WHERE id = 1)"
+        stored.execute(f"UPDATE sheets_bench SET reference = {summary}, reference_at = '2020-01-01' WHERE id = 2")
+        restate_bore(stored, "labs_lab", "id = 2", 0.028)
+    restore(tmp_path / "plain")
+    before, after = Sheet.objects.get(pk=1).summary, Bench.objects.get(pk=2).reference
+    assert after["reynolds:Large PVC"] == pytest.approx(before["reynolds:Large PVC"] * 1.033 * 0.0254 / 0.028)

@@ -19,6 +19,7 @@ from tests.analysis.rigs_of_all_kinds import RIGS
 from tests.cast import client_for
 from tests.known import three_pipe_texts
 from tests.reports.classes import Bench, comparison, figures_in, first_part, page
+from tests.review.steps import hand_in, send_back
 
 
 @pytest.fixture
@@ -99,7 +100,7 @@ def test_a_group_sees_the_class_without_names_ids_or_order(cast, bench):
     for text in (response.text, body.text):
         assert not any(word in text for word in ("Alder", "Birch", "Group 2", "Tuesday", "Leaking", "Matching"))
     assert [group["id"] for group in body.json()["groups"]] == [cast.sheet.pk]
-    assert body.json().keys() == {"lab", "method", "groups", "pipes"}
+    assert body.json().keys() == {"lab", "method", "rig_version", "groups", "pipes"}
     assert owners(response) == {cast.sheet.pk, None}
     before = figures_in(response)
     assert (before["moody"]["data"][-1]["name"], len(before["moody"]["data"][-1]["x"])) == ("Your group", 9)
@@ -251,14 +252,15 @@ def test_the_number_of_queries_does_not_grow_with_groups_sections_or_terms(cast,
 
 
 def test_a_submitted_version_is_placed_in_the_class_for_staff_only(cast, bench):
-    frozen = cast.fill({"tank.width": "5"}).results
+    frozen = hand_in(cast, texts={"tank.width": "5"})
+    send_back(cast, frozen)
     cast.fill({"tank.width": "10"})
 
     def rendered(actor):
         request = RequestFactory().get("/")
         request._actor = actor
-        context = Context({"request": request, "sheet": cast.sheet, "results": frozen})
-        return Template("{% load class_position %}{% class_position sheet results %}").render(context)
+        context = Context({"request": request, "submission": frozen})
+        return Template("{% load class_position %}{% class_position submission %}").render(context)
 
     text = rendered(Actor(user=cast.ta))
     assert "Outlier, high" in text

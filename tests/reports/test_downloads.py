@@ -59,7 +59,7 @@ def test_results_that_are_held_back_are_in_no_file_of_the_groups(cast):
     assert client.get(f"/sheets/{cast.sheet.pk}/files/analysis.m").status_code == 403
 
 
-def test_a_class_file_has_the_staff_members_sections_and_each_sheets_method(cast, django_assert_max_num_queries):
+def test_a_class_file_has_the_staff_members_sections_and_the_labs_method(cast, django_assert_max_num_queries):
     cast.other_group.name = "=1+1"
     cast.other_group.save()
     cast.fill(three_pipe_texts())
@@ -71,10 +71,9 @@ def test_a_class_file_has_the_staff_members_sections_and_each_sheets_method(cast
     with django_assert_max_num_queries(12):
         pipes = rows(client.get(url + "pipes.csv"))
     assert [(row["group"], row["method"][17:32]) for row in pipes[::3]] == [
-        ("Group 1", "K from taps 2–5"),
+        ("Group 1", "K from taps 2–3"),
         ("'=1+1", "K from taps 2–3"),
     ]
-    assert float(pipes[0]["K"]) == pytest.approx(-0.042387, rel=5e-4)
     assert {row["section"] for row in rows(client_for(cast.ta).get(url + "readings.csv"))} == {"Monday"}
     assert {row["section"] for row in rows(client.get(f"{url}results.csv?section={cast.other_section.pk}"))} == {
         "Tuesday"

@@ -1,5 +1,7 @@
 import json
 
+from analysis import analyze, assemble
+
 
 def assert_holds(rows, records):
     assert len(rows) == len(records)
@@ -12,6 +14,8 @@ def assert_holds(rows, records):
 def assert_rows_agree(sheet):
     results = json.loads(sheet.results_json)
     assert sheet.results_method == results["method"]
+    if sheet.locked and (sheet.rig, sheet.method) != (sheet.lab.rig, sheet.lab.method):
+        results = analyze(assemble(sheet.lab.rig, sheet.texts(), warn=False), sheet.lab.method).to_json()
     runs = list(sheet.runs.prefetch_related("tap_readings", "spans"))
     assert_holds(runs, results["runs"])
     pipes = list(sheet.pipe_results.prefetch_related("spans"))

@@ -13,7 +13,7 @@ from analysis.rigs.rig import Pipe, Rig, Series
 from analysis.sheets.rig_changes import harm_to_readings, last_in_use
 from pipeweb.courses.access import get_course
 from pipeweb.labs.access import get_lab
-from pipeweb.labs.changing import change_rig
+from pipeweb.labs.changing import StaleEditError, change_rig
 from pipeweb.labs.rig_form import RigForm
 from pipeweb.labs.views.new import chosen_rig, start_lab
 
@@ -43,17 +43,28 @@ def describe_rig(request: HttpRequest, pk: int) -> HttpResponse:
     return _show(request, "labs/describe.html", form, rig, course=course, sizes_to_check=sizes_to_check)
 
 
+def _edited_version(request: HttpRequest) -> int:
+    text = request.POST.get("rig_version", "")
+    return int(text[:9]) if text.isdecimal() else 0
+
+
 def edit_rig(request: HttpRequest, pk: int) -> HttpResponse:
     lab = get_lab(request, pk, instructor=True)
     form, cells = _form(request, lab.rig), lab.cells_in_use()
+    version, missed = _edited_version(request) if request.method == "POST" else lab.rig_version, []
     if rig := form.read():
         saving = "save" in request.POST
-        form.mark(change_rig(pk, rig) if saving else harm_to_readings(lab.rig, rig, cells))
-        if saving and not form.problems:
-            recomputed = " Open sheets are recomputed; submissions stay as they were." if cells else ""
+        try:
+            form.mark(change_rig(pk, rig, version) if saving else harm_to_readings(lab.rig, rig, cells))
+        except StaleEditError as stale:
+            # The page now shows what the other save changed, so saving again is a choice to replace it.
+            version, missed = stale.version, stale.differences
+        if saving and not form.problems and not missed:
+            recomputed = " Open sheets and the class are recomputed; submissions stay as they were." if cells else ""
             messages.success(request, f"The rig is saved.{recomputed}")
             return redirect("lab-settings", pk)
-    return _show(request, "labs/edit_rig.html", form, rig, lab=lab, in_use=last_in_use(cells) if cells else None)
+    in_use = last_in_use(cells) if cells else None
+    return _show(request, "labs/edit_rig.html", form, rig, lab=lab, in_use=in_use, version=version, missed=missed)
 
 
 def rig_file(request: HttpRequest, pk: int) -> HttpResponse:

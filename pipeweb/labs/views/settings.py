@@ -14,7 +14,7 @@ def lab_settings(request: HttpRequest, pk: int) -> HttpResponse:
     form = LabSettingsForm(request.POST if request.method == "POST" else None, get_lab(request, pk))
     if form.is_valid():
         form.store()
-        recomputed = " Open sheets are recomputed; submissions stay as they were."
+        recomputed = " Open sheets and the class are recomputed; submissions stay as they were."
         messages.success(request, "Saved." + (recomputed if form.instance.method != lab.method else ""))
         return redirect("lab-settings", pk)
     return render(request, "labs/settings.html", {"lab": lab, "form": form})

@@ -13,6 +13,7 @@ from analysis.classwide.spans import FIELD_OF_KIND, SpanPool
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.api_access import StaffOrGroup
 from pipeweb.labs.access import labs_of
+from pipeweb.labs.rig_differences import differences
 from pipeweb.reports.classwide.access import closed_because
 from pipeweb.reports.classwide.faults import rig_faults
 from pipeweb.reports.classwide.loading import Class, load_classes
@@ -40,6 +41,7 @@ class Comparison(APIView):
         body: dict[str, object] = {
             "lab": lab.pk,
             "method": lab.method,
+            "rig_version": lab.rig_version,
             "groups": [_group(whole, place, for_staff=actor.is_staff) for place in known],
             "pipes": _pipes(whole),
         }
@@ -55,7 +57,15 @@ def _for_staff(whole: Class, earlier: list[Class]) -> dict[str, object]:
             {"id": pk, "name": name, "pipes": _pipes(whole, whole.in_section(pk))}
             for pk, name in whole.sections.items()
         ],
-        "terms": [{"lab": term.lab.pk, "name": str(term.lab.course), "pipes": _pipes(term)} for term in earlier],
+        "terms": [
+            {
+                "lab": term.lab.pk,
+                "name": str(term.lab.course),
+                "rig_differences": differences(term.rig, whole.rig),
+                "pipes": _pipes(term),
+            }
+            for term in earlier
+        ],
         "rig_faults": [
             {"pipe": one.pipe, "taps": one.taps, "message": one.message, "bench": one.bench and one.bench.pk}
             for one in rig_faults(whole)
@@ -82,7 +92,7 @@ def _group(whole: Class, place: int, *, for_staff: bool) -> dict[str, object]:
         "section_id": member.section_id,
         "bench": member.bench_id,
         "progress": member.progress,
-        "restated": sheet.restated,
+        "restated": member.restated,
         "pipes": sheet.pipes,
     }
     if for_staff:

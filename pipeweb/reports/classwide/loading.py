@@ -1,21 +1,18 @@
 """A class's sheets, read with a fixed number of queries and named only as far as the viewer may know."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
-import msgspec
 import numpy as np
-from django.db.models import Q, TextField
-from django.db.models.functions import Cast
 
 from analysis.classwide.pooling import Mask, PipePool, Pool, pool_class
-from analysis.classwide.sheets import ClassSheet, by_one_method
+from analysis.classwide.sheets import ClassSheet, worked_out
 from analysis.classwide.spans import SpanPool, pool_spans
 from analysis.classwide.taps import TapSurvey, survey_taps
 from analysis.figures.classwide.group_traces import Plotted
-from analysis.reduction.method import Method
+from analysis.reduction.method import Method, first_obstacle
 from pipeweb.courses.access import sections_of
 from pipeweb.courses.actors import Actor
 from pipeweb.labs.models import Lab
@@ -23,9 +20,13 @@ from pipeweb.reports.classwide.rows import read_sheets, with_heads
 from pipeweb.reports.classwide.wording import common_errors
 from pipeweb.reports.group.subject import method_in_words
 from pipeweb.sheets.models import Bench, Sheet
+from pipeweb.sheets.queries import texts_of
 
 NO_BENCH = "Bench not given"
-_COLUMNS = ("group__name", "group__section", "group__section__name", "progress", "left_out_of_pool__reason", "bench")
+_COLUMNS = (
+    *("group", "group__name", "group__section", "group__section__name"),
+    *("progress", "left_out_of_pool__reason", "bench", "restated"),
+)
 
 
 _Item = TypeVar("_Item")
@@ -47,7 +48,8 @@ class Member:
     left_out: str
     known: bool
     sheet: ClassSheet
-    bench_id: int | None = None
+    bench_id: int | None
+    restated: bool
 
     @property
     def title(self) -> str:
@@ -60,23 +62,17 @@ class Member:
 
 
 class Class:
-    """The groups of `lab`, with their results by the rig and the method of `compared_with`.
+    """The groups of `lab`, with their results on its rig.
 
     `benches` are the ones that they worked at. If there are several, `parts` has a Class for each. The taps are
     judged from at most `most_surveyed` groups.
     """
 
     def __init__(
-        self,
-        lab: Lab,
-        members: Sequence[Member],
-        compared_with: Lab,
-        benches: Sequence[Bench] = (),
-        most_surveyed: int | None = None,
+        self, lab: Lab, members: Sequence[Member], benches: Sequence[Bench] = (), most_surveyed: int | None = None
     ) -> None:
-        self.lab, self.members, self.rig, self.benches = lab, members, compared_with.rig, benches
-        self._compared_with, self._most_surveyed = compared_with, most_surveyed
-        self.sheets = by_one_method([member.sheet for member in members], self.rig, compared_with.method)
+        self.lab, self.members, self.rig, self.benches = lab, members, lab.rig, benches
+        self.sheets, self._most_surveyed = [member.sheet for member in members], most_surveyed
 
     @property
     def has_several_benches(self) -> bool:
@@ -92,16 +88,10 @@ class Class:
         if not self.has_several_benches:
             return {None: self}
         members: dict[int | None, list[Member]] = {bench.pk: [] for bench in self.benches} | {None: []}
-        for member, sheet in zip(self.members, self.sheets, strict=True):
-            members.get(member.bench_id, members[None]).append(replace(member, sheet=sheet))
+        for member in self.members:
+            members.get(member.bench_id, members[None]).append(member)
         return {
-            pk: Class(
-                self.lab,
-                own,
-                self._compared_with,
-                [bench for bench in self.benches if bench.pk == pk],
-                self._most_surveyed,
-            )
+            pk: Class(self.lab, own, [bench for bench in self.benches if bench.pk == pk], self._most_surveyed)
             for pk, own in members.items()
         }
 
@@ -181,27 +171,38 @@ def load_classes(
     all_spans: bool = False,
     most_surveyed: int | None = None,
 ) -> list[Class]:
-    """The class of `lab`, then those of `others`, which have the same rig.
+    """The class of `lab`, then those of `others`, each on its own rig and all by the method of `lab`.
 
-    Pooling needs no run's findings or spans. Those of `lab` are read if `in_detail`, and any sheet's if it has to be
-    worked out again by this lab's method. `all_spans` is as for `read_sheets`.
+    Pooling needs no run's findings or spans. Those of `lab` are read if `in_detail`.
+    `all_spans` is as for `read_sheets`.
     """
-    labs = [lab, *others]
+    labs = {one.pk: one for one in (lab, *others)}
     sections = set(sections_of(actor).values_list("pk", flat=True))
     own_group = actor.group.pk if actor.group else None
     sheets = Sheet.objects.filter(lab__in=labs)
-    ordered = sheets.order_by("group__section_id", "group_id")
-    rows = list(ordered.values_list("pk", Cast("results_method", TextField()), "lab", "group", *_COLUMNS))
-    methods, labs_method = {pk: msgspec.json.decode(method, type=Method) for pk, method, *_ in rows}, lab.method
-    to_restate = [pk for pk, method in methods.items() if method != labs_method]
-    detailed = Q(pk__in=to_restate) | (Q(lab=lab) if in_detail else Q())
-    results = read_sheets(lab.rig, sheets, methods, in_detail=sheets.filter(detailed), all_spans=all_spans)
-    results |= with_heads({pk: results[pk] for pk in to_restate})
-    members: dict[int, list[Member]] = {one.pk: [] for one in labs}
-    for pk, _, lab_id, group_id, name, section_id, section, progress, reason, bench_id in rows:
+    rows = list(sheets.order_by("group__section_id", "group_id").values_list("pk", "lab", *_COLUMNS))
+    by_other_method = [one for one in others if one.method != lab.method and any(map(first_obstacle, one.rig.pipes))]
+    results = read_sheets(
+        {pk: labs[lab_id].rig for pk, lab_id, *_ in rows},
+        sheets.exclude(lab__in=by_other_method),
+        lab.method,
+        in_detail=sheets.filter(lab=lab) if in_detail else sheets.none(),
+        all_spans=all_spans,
+    )
+    for one in by_other_method:
+        results |= _by_method(one, lab.method)
+    members: dict[int, list[Member]] = {pk: [] for pk in labs}
+    for pk, lab_id, group_id, name, section_id, section, progress, reason, bench_id, restated in rows:
         known = section_id in sections or group_id == own_group
         members[lab_id].append(
-            Member(pk, name, section_id, section, progress, reason or "", known, results[pk], bench_id)
+            Member(pk, name, section_id, section, progress, reason or "", known, results[pk], bench_id, restated)
         )
     benches = list(Bench.objects.filter(lab__in=labs))
-    return [Class(one, members[one.pk], lab, [b for b in benches if b.lab_id == one.pk], most_surveyed) for one in labs]
+    return [Class(one, members[pk], [b for b in benches if b.lab_id == pk], most_surveyed) for pk, one in labs.items()]
+
+
+def _by_method(lab: Lab, method: Method) -> dict[int, ClassSheet]:
+    texts = texts_of(lab.sheets.all())
+    # The fullest come first, because only the first get intervals.
+    in_order = sorted(texts, key=lambda pk: (-len(texts[pk]), pk))
+    return dict(zip(in_order, worked_out(lab.rig, method, map(texts.__getitem__, in_order)), strict=True))

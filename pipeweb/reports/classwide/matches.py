@@ -61,7 +61,7 @@ def _readings(whole: Class, sides: Sequence[Side]) -> Iterator[tuple[int, SheetR
     rows = stored.order_by("sheet_id").values_list("sheet_id", "cell", "value", "unit").iterator(chunk_size=5000)
     for pk, cells in groupby(rows, itemgetter(0)):
         if pk in members:
-            keys = (run.key for runs in members[pk].sheet.runs for run in runs)
+            keys = (run.key for runs in members[pk].sheet.runs[: len(whole.rig.pipes)] for run in runs)
             runs = {key for key in keys if series_index(key) < len(whole.rig.series)}
             typed = ((cell, value or 0.0, sys.intern(unit)) for _, cell, value, unit in cells)
             yield pk, sheet_readings(typed, runs)

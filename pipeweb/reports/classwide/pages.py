@@ -13,7 +13,7 @@ from pipeweb.reports.classwide.faults import faults_context, own_faults
 from pipeweb.reports.classwide.loading import Class, evenly_spread, load_classes
 from pipeweb.reports.classwide.matches import matches_of
 from pipeweb.reports.classwide.plots import figures_context
-from pipeweb.reports.classwide.terms import earlier_labs, on_the_same_bench
+from pipeweb.reports.classwide.terms import earlier_labs, on_the_same_bench, other_rigs
 from pipeweb.reports.models import LeftOut
 from pipeweb.site.unit_choice import wants_four_digits
 
@@ -78,7 +78,7 @@ def staff_context(request: HttpRequest, lab: Lab, units: UnitSystem) -> dict[str
         "picked": None if picked is None else shown[picked],
         "group_count": len(places),
         "with_results": int(whole.with_results[places].sum()),
-        "restated": sum(whole.sheets[place].restated for place in places),
+        "restated": sum(whole.members[place].restated for place in places),
         "members": [whole.members[place] for place in known.values()],
         "headings": tables.headings(whole, units),
         "groups": tables.group_rows(whole, _listed(whole, list(known.values()), most, picked), units, four_digits),
@@ -94,6 +94,7 @@ def staff_context(request: HttpRequest, lab: Lab, units: UnitSystem) -> dict[str
         terms = on_the_same_bench(whole, earlier) if bench_id else earlier
         context["section_rows"] = tables.section_rows(whole, units, four_digits)
         context["term_rows"] = tables.term_rows(whole, terms, units, four_digits)
+        context["other_rigs"] = other_rigs(lab, terms)
     if sum(int(one.with_results.sum()) for one in (everyone, *earlier)) <= MOST_SHEETS_SEARCHED:
         context |= matches_context(everyone, earlier)
     return context

@@ -1,16 +1,17 @@
-"""Where one sheet lies in its class."""
+"""Where one submission lies in its class."""
 
 from dataclasses import dataclass, replace
 
 from analysis.classwide.sheets import class_sheet
-from analysis.reduction.results import SheetResult
+from analysis.pipeline import analyze
 from analysis.rigs.rig import UnitSystem
+from analysis.sheets.assemble import assemble
 from pipeweb.courses.actors import Actor
 from pipeweb.reports.classwide.loading import Class, load_classes
 from pipeweb.reports.classwide.tables import outlier_mark
 from pipeweb.reports.classwide.wording import apparent, between, label
 from pipeweb.reports.group.table import shown
-from pipeweb.sheets.models import Sheet
+from pipeweb.review.models import Submission
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,15 +29,17 @@ class Position:
 
 
 def position_context(
-    actor: Actor, sheet: Sheet, results: SheetResult, units: UnitSystem, four_digits: bool = False
+    actor: Actor, submission: Submission, units: UnitSystem, four_digits: bool = False
 ) -> dict[str, object]:
-    """Among the groups of its bench. `results` replace the sheet's present ones, so that any version can be placed."""
-    lab = sheet.lab
+    """Among the groups of its bench. The submission replaces its sheet there, so that any version can be placed."""
+    sheet, lab, results = submission.sheet, submission.sheet.lab, submission.results
+    if restated := (submission.rig, results.method) != (lab.rig, lab.method):
+        results = analyze(assemble(lab.rig, submission.texts, warn=False), lab.method)
     [stored] = load_classes(actor, lab, in_detail=False)
     bench, place = stored.part_of(next(place for place, member in enumerate(stored.members) if member.id == sheet.pk))
     members = list(bench.members)
     members[place] = replace(members[place], sheet=class_sheet(results, lab.rig))
-    whole, rows = Class(lab, members, lab), []
+    whole, rows = Class(lab, members), []
     for pool in whole.all_pools.values():
         for field, pooled in pool.of_all.items():
             if getattr(pool.results[place], field) is not None:
@@ -60,5 +63,5 @@ def position_context(
         "rows": [row for row in rows if row.among > 1],
         "bench": bench.bench if stored.has_several_benches else None,
         "left_out": members[place].left_out,
-        "restated": whole.sheets[place].restated,
+        "restated": restated,
     }

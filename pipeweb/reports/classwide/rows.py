@@ -6,7 +6,7 @@ from dataclasses import fields
 from typing import Any
 
 import msgspec
-from django.db.models import QuerySet, TextField
+from django.db.models import Q, QuerySet, TextField
 from django.db.models.functions import Cast
 from msgspec.structs import replace
 
@@ -16,7 +16,6 @@ from analysis.physics.friction import Regime
 from analysis.reduction.method import Method
 from analysis.reduction.results import Interval, PipeResult, PipeSpanResult
 from analysis.rigs.rig import Rig, SpanKind
-from analysis.rigs.spans import spans_of
 from pipeweb.sheets import models
 
 # JSON columns are fetched as text, because msgspec reads them several times faster than Django's JSONField.
@@ -36,24 +35,23 @@ Sheets = QuerySet[models.Sheet]
 
 
 def read_sheets(
-    rig: Rig, sheets: Sheets, methods: Mapping[int, Method], *, in_detail: Sheets, all_spans: bool = False
+    rigs: Mapping[int, Rig], sheets: Sheets, method: Method, *, in_detail: Sheets, all_spans: bool = False
 ) -> dict[int, ClassSheet]:
-    """By id, for the sheets in `methods`, which gives each one's own. Pipes and spans go by their place in `rig`.
+    """By id, for the sheets in `rigs`, which gives each one's own.
 
     Only the sheets `in_detail` get their runs' findings and spans, and `with_heads` adds the taps. The spans that a
     pipe only implies repeat its own results, so they are read for `all_spans` alone.
     """
-    by_span = any(map(is_pooled_by_span, rig.pipes))
-    pipes = _pipes(sheets, _pipe_spans(rig, sheets) if by_span or all_spans else {})
-    runs = _runs(rig, sheets, in_detail, _run_spans(in_detail) if by_span else {})
-    blank = [PipeResult(pipe.name) for pipe in rig.pipes]
+    by_span = any(is_pooled_by_span(pipe) for rig in set(rigs.values()) for pipe in rig.pipes)
+    pipes = _pipes(sheets, _pipe_spans(sheets) if by_span or all_spans else {})
+    runs = _runs(rigs, sheets, in_detail, _run_spans(in_detail) if by_span else {})
     return {
         pk: ClassSheet(
             method,
-            tuple([pipes.get((pk, number), empty) for number, empty in enumerate(blank, 1)]),
-            tuple([tuple(runs.get((pk, number), ())) for number in range(1, len(blank) + 1)]),
+            tuple([pipes.get((pk, number)) or PipeResult(pipe.name) for number, pipe in enumerate(rig.pipes, 1)]),
+            tuple([tuple(runs.get((pk, number), ())) for number in range(1, len(rig.pipes) + 1)]),
         )
-        for pk, method in methods.items()
+        for pk, rig in rigs.items()
     }
 
 
@@ -76,15 +74,13 @@ def _pipes(sheets: Sheets, spans: Mapping[int, list[PipeSpanResult]]) -> dict[tu
     }
 
 
-def _pipe_spans(rig: Rig, sheets: Sheets) -> dict[int, list[PipeSpanResult]]:
-    """By the id of the pipe's row, under the names that the rig has for them."""
-    names = {(p, s): span.name for p, pipe in enumerate(rig.pipes, 1) for s, span in enumerate(spans_of(pipe), 1)}
+def _pipe_spans(sheets: Sheets) -> dict[int, list[PipeSpanResult]]:
+    """By the id of the pipe's row."""
     rows = models.PipeSpan.objects.filter(pipe_result__sheet__in=sheets).order_by("pipe_result_id", "place")
     found = defaultdict(list)
-    for (pk, *place), record in _records(rows, ("pipe_result", "pipe_result__pipe_number", "number"), PipeSpanResult):
-        if name := names.get((place[0], place[1])):
-            record |= {"span": name, "kind": SpanKind(record["kind"]), "setting": record["setting"] or None}
-            found[pk].append(PipeSpanResult(**record))
+    for (pk,), record in _records(rows, ("pipe_result",), PipeSpanResult):
+        record |= {"kind": SpanKind(record["kind"]), "setting": record["setting"] or None}
+        found[pk].append(PipeSpanResult(**record))
     return found
 
 
@@ -97,16 +93,17 @@ def _run_spans(sheets: Sheets) -> dict[int, list[ClassSpan]]:
 
 
 def _findings(sheets: Sheets) -> dict[int, tuple[ClassFinding, ...]]:
-    rows = models.Run.objects.filter(sheet__in=sheets, sheet__open_findings__gt=0).order_by()
+    rows = models.Run.objects.filter(sheet__in=sheets.filter(Q(open_findings__gt=0) | Q(restated=True))).order_by()
     return {run: _FINDINGS.decode(text) for run, text in rows.values_list("pk", Cast("findings", TextField()))}
 
 
 def _runs(
-    rig: Rig, sheets: Sheets, in_detail: Sheets, spans: Mapping[int, list[ClassSpan]]
+    rigs: Mapping[int, Rig], sheets: Sheets, in_detail: Sheets, spans: Mapping[int, list[ClassSpan]]
 ) -> dict[tuple[int, int], list[ClassRun]]:
     """By sheet and pipe number, without the runs that were left out."""
-    findings, unread = _findings(in_detail), [(None,) * pipe.taps for pipe in rig.pipes]
-    rows = models.Run.objects.filter(sheet__in=sheets, left_out="", pipe_number__lte=len(rig.pipes))
+    findings = _findings(in_detail)
+    unread = {(pk, at): (None,) * pipe.taps for pk, rig in rigs.items() for at, pipe in enumerate(rig.pipes, 1)}
+    rows = models.Run.objects.filter(sheet__in=sheets, left_out="")
     found = defaultdict(list)
     for pk, sheet, number, regime, fit, setting, flow_span, *others in rows.values_list(
         "pk", "sheet", "pipe_number", "regime", "fit", "setting", "flow_span", *_PLAIN_RUN_COLUMNS
@@ -117,8 +114,8 @@ def _runs(
             fit=_REGIMES.get(fit),
             setting=setting or None,
             flow_span=flow_span or None,
-            positions=unread[number - 1],
-            heads=unread[number - 1],
+            positions=unread.get((sheet, number), ()),
+            heads=unread.get((sheet, number), ()),
             findings=findings.get(pk, ()),
             spans=tuple(spans.get(pk, ())),
         )

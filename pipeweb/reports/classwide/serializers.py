@@ -62,7 +62,7 @@ class ComparedGroupSerializer(Serializer):
     section_id = serializers.IntegerField()
     bench = serializers.IntegerField(allow_null=True)
     progress = serializers.FloatField()
-    restated = serializers.BooleanField(help_text="Submitted under another method, and worked out again by the lab's")
+    restated = serializers.BooleanField(help_text="Submitted on another rig or method, and worked out on the lab's")
     pipes = serializers.ListField(child=_PipeResultField())
     left_out = serializers.CharField(required=False, allow_blank=True, help_text="Why it is not pooled. Staff only.")
     outliers = OutlierSerializer(many=True, required=False, help_text="Staff only")
@@ -77,6 +77,7 @@ class PooledSectionSerializer(Serializer):
 class PooledTermSerializer(Serializer):
     lab = serializers.IntegerField()
     name = serializers.CharField()
+    rig_differences = serializers.ListField(child=serializers.CharField(), help_text="From its rig to this lab's")
     pipes = PooledPipeSerializer(many=True)
 
 
@@ -101,6 +102,7 @@ class MatchSerializer(Serializer):
 class ComparisonSerializer(Serializer):
     lab = serializers.IntegerField()
     method = _MethodField()
+    rig_version = serializers.IntegerField()
     groups = ComparedGroupSerializer(many=True)
     pipes = PooledPipeSerializer(many=True)
     benches = PooledSectionSerializer(many=True, required=False, help_text="Only if the lab has several")

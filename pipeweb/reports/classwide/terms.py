@@ -1,20 +1,23 @@
-"""The labs of other terms that ran on the same rig."""
+"""The labs of other terms that ran on the same rig, in any of its versions."""
 
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, product, starmap
 
 from django.db.models import Count, Q
 
 from analysis.rigs.rig import Pipe, Rig
 from analysis.rigs.spans import bores, spans_of
+from analysis.sheets.rig_changes import is_reordered
 from pipeweb.courses.models import Course, Role, Staff
-from pipeweb.labs.models import Lab
+from pipeweb.labs.models import Lab, ReplacedRig
+from pipeweb.labs.rig_differences import differences
 from pipeweb.reports.classwide.loading import Class
+from pipeweb.sheets.models import Bench
 
 # Both bound the memory that one view takes.
 MOST_TERMS = 12
 MOST_EARLIER_SHEETS = 2000
-# A bore that was measured again is still the same pipe.
+# Two labs that were described apart may state one bore a little differently.
 _SAME_DIAMETER = 0.03
 
 
@@ -32,11 +35,35 @@ def _same_pipe(one: Pipe, other: Pipe) -> bool:
     return is_named_alike and all(abs(ratio - 1) <= _SAME_DIAMETER for ratio in stated)
 
 
-def same_rig(one: Rig, other: Rig) -> bool:
+def _same_rig(one: Rig, other: Rig) -> bool:
     """By the pipes and the fluid: the plan of runs, the units and the names of pipes with stated bores may change."""
     if len(one.pipes) != len(other.pipes) or one.fluid.name != other.fluid.name:
         return False
     return all(map(_same_pipe, one.pipes, other.pipes))
+
+
+def _in_the_same_places(one: Rig, other: Rig) -> bool:
+    """Pools are compared by their place on the rig. Sizes may differ, and either rig may go on past the other's end."""
+    spans = [(spans_of(a), spans_of(b)) for a, b in zip(one.pipes, other.pipes, strict=False)]
+    return (
+        one.fluid.name == other.fluid.name
+        and not is_reordered(one.pipes, other.pipes)
+        and not any(starmap(is_reordered, spans))
+        and all(a.kind is b.kind for pair in spans for a, b in zip(*pair, strict=False))
+    )
+
+
+def _versions(labs: Sequence[Lab]) -> dict[int, set[Rig]]:
+    versions = {lab.pk: {lab.rig} for lab in labs}
+    for replaced in ReplacedRig.objects.filter(lab__in=labs):
+        versions[replaced.lab_id].add(replaced.rig)
+    return versions
+
+
+def other_rigs(lab: Lab, earlier: Sequence[Class]) -> list[tuple[str, list[str]]]:
+    """The terms with results whose rig differs from this lab's, and how."""
+    terms = (term for term in earlier if term.with_results.any())
+    return [(str(term.lab.course), found) for term in terms if (found := differences(term.rig, lab.rig))]
 
 
 def on_the_same_bench(part: Class, earlier: Sequence[Class]) -> list[Class]:
@@ -66,6 +93,14 @@ def earlier_labs(lab: Lab) -> list[Lab]:
         .annotate(size=Count("sheets"))
         .order_by("-course_id", "pk")
     )
-    alike = [one for one in labs if same_rig(lab.rig, one.rig) and course.pk not in _ancestors(one.course_id, earlier)]
+    versions = _versions([lab, *labs])
+    on_its_benches = set(Bench.objects.filter(lineage__in=lab.benches.values("lineage")).values_list("lab", flat=True))
+    alike = [
+        one
+        for one in labs
+        if (one.pk in on_its_benches or any(starmap(_same_rig, product(versions[lab.pk], versions[one.pk]))))
+        and _in_the_same_places(lab.rig, one.rig)
+        and course.pk not in _ancestors(one.course_id, earlier)
+    ]
     before = accumulate((one.size for one in alike), initial=0)
     return [one for one, sheets in zip(alike[:MOST_TERMS], before, strict=False) if sheets < MOST_EARLIER_SHEETS]

@@ -16,8 +16,11 @@ from analysis.files.writing.spreadsheets import Rows, as_csv, as_xlsx
 from analysis.rigs.rig import Rig, UnitSystem
 from analysis.sheets.assemble import assemble
 from pipeweb.labs.models import Lab
+from pipeweb.labs.rig_differences import corrected_since
 from pipeweb.reports.downloads.stored_results import Table, stored_results
+from pipeweb.review.submitting import Work
 from pipeweb.sheets.models import Reading, Sheet
+from pipeweb.sheets.queries import texts_of
 
 _TYPES = {
     "csv": "text/csv; charset=utf-8",
@@ -33,6 +36,11 @@ class Contents:
     sheets: Sequence[Exported]
     units: UnitSystem
     title: str
+    corrected: str = ""
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title}. {self.corrected}".rstrip(". ") if self.corrected else self.title
 
 
 def _workbook(contents: Contents, *, with_results: bool) -> bytes:
@@ -53,12 +61,14 @@ def lists_spans(rig: Rig) -> bool:
 
 def _mat_file(contents: Contents) -> bytes:
     (sheet,) = contents.sheets
-    return mat_file(assemble(contents.rig, sheet.texts, warn=False), sheet.results.method, contents.title)
+    return mat_file(assemble(contents.rig, sheet.texts, warn=False), sheet.results.method, contents.heading)
 
 
 def _script(contents: Contents) -> bytes:
     (sheet,) = contents.sheets
-    return matlab_script(assemble(contents.rig, sheet.texts, warn=False), sheet.results.method, contents.title).encode()
+    return matlab_script(
+        assemble(contents.rig, sheet.texts, warn=False), sheet.results.method, contents.heading
+    ).encode()
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,28 +106,24 @@ def _simulated(lab: Lab) -> dict[str, str]:
     return {"note": "simulated"} if lab.course.simulated else {}
 
 
-def of_a_group(sheet: Sheet, units: UnitSystem) -> Contents:
+def of_a_group(sheet: Sheet, work: Work, units: UnitSystem) -> Contents:
     title = f"{sheet.lab}, {sheet.group.section}, {sheet.group}{' (simulated)' if sheet.lab.course.simulated else ''}"
-    return Contents(sheet.lab.rig, [Exported(sheet.texts(), sheet.results, _simulated(sheet.lab))], units, title)
-
-
-def _texts(sheets: QuerySet[Sheet]) -> dict[int, dict[str, str]]:
-    texts: dict[int, dict[str, str]] = {}
-    readings = Reading.objects.filter(sheet__in=sheets).exclude(text="")
-    for sheet_id, cell, text in readings.values_list("sheet_id", "cell", "text").iterator():
-        texts.setdefault(sheet_id, {})[cell] = text
-    return texts
+    corrected = corrected_since(sheet.lab, work.rig_version)
+    note = ". ".join(filter(None, (*_simulated(sheet.lab).values(), corrected)))
+    exported = Exported(work.texts, work.results, {"note": note} if note else {})
+    return Contents(work.rig, [exported], units, title, corrected)
 
 
 def of_a_class(
     lab: Lab, sheets: QuerySet[Sheet], units: UnitSystem, tables: Collection[Table] = tuple(Table)
 ) -> Contents:
-    """Groups with no readings are left out. The bench is named if the groups worked at more than one."""
+    """By the lab's rig and method. Groups with no readings are left out. The bench is named if there are several."""
     started = sheets.filter(Exists(Reading.objects.filter(sheet=OuterRef("pk")).exclude(text="")))
-    names = ("results_method", "group__name", "group__section__name", "bench__name")
+    names = ("group__name", "group__section__name", "bench__name")
     listed = started.select_related(None).select_related("group__section", "bench").only(*names)
     in_order = list(listed.order_by("group__section_id", "group_id"))
-    results, texts = stored_results(in_order, started, tables), _texts(sheets) if Table.READINGS in tables else {}
+    results = stored_results(in_order, started, tables, lab.method)
+    texts = texts_of(sheets) if Table.READINGS in tables else {}
     has_benches, note = len({sheet.bench_id for sheet in in_order} - {None}) > 1, _simulated(lab)
     exported = []
     for sheet in in_order:

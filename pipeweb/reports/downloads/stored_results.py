@@ -8,6 +8,7 @@ from typing import Any
 import msgspec
 from django.db.models import QuerySet
 
+from analysis.reduction.method import Method
 from analysis.reduction.results import SheetResult
 from pipeweb.sheets.models import PipeResult, PipeSpan, Run, RunSpan, Sheet, TapReading
 
@@ -40,7 +41,7 @@ def _at_taps(taps: list[_Record]) -> _Record:
 
 
 def stored_results(
-    sheets: Collection[Sheet], among: QuerySet[Sheet], tables: Collection[Table]
+    sheets: Collection[Sheet], among: QuerySet[Sheet], tables: Collection[Table], method: Method
 ) -> dict[int, SheetResult]:
     """By sheet. `among` selects at least these sheets. What belongs to other tables than `tables` is left empty."""
     runs = _by_parent(Run.objects.filter(sheet__in=among), "sheet_id", wanted=Table.RUNS in tables)
@@ -53,7 +54,7 @@ def stored_results(
     return {
         sheet.pk: msgspec.convert(
             {
-                "method": sheet.results_method,
+                "method": method.to_json(),
                 "runs": [{**run, **_at_taps(taps[run["id"]]), "spans": run_spans[run["id"]]} for run in runs[sheet.pk]],
                 "pipes": [{**pipe, "spans": pipe_spans[pipe["id"]]} for pipe in pipes[sheet.pk]],
             },

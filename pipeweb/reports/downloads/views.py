@@ -5,6 +5,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from analysis.files.writing.blank import blank_sheet, blank_workbook, span_list
+from analysis.rigs.rig import Rig
 from pipeweb.courses.access import sections_of
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.middleware import open_to_groups
@@ -12,6 +13,7 @@ from pipeweb.courses.models import Section
 from pipeweb.labs.access import get_lab
 from pipeweb.labs.models import Lab
 from pipeweb.reports.downloads.files import FILES, attachment, lists_spans, of_a_class, of_a_group
+from pipeweb.review.submitting import work_of
 from pipeweb.sheets.access import get_sheet, results_held_back, sheets_of
 from pipeweb.sheets.models import Run, Sheet
 from pipeweb.site.unit_choice import chosen_units
@@ -19,21 +21,23 @@ from pipeweb.site.unit_choice import chosen_units
 _WIDEST_UPRIGHT = 13
 
 
-def _has_span_results(lab: Lab, sheets: QuerySet[Sheet]) -> bool:
+def _has_span_results(rig: Rig, sheets: QuerySet[Sheet]) -> bool:
     """Otherwise the tables by run and by pipe hold every result."""
-    return lists_spans(lab.rig) or Run.objects.filter(sheet__in=sheets).exclude(setting="").exists()
+    return lists_spans(rig) or Run.objects.filter(sheet__in=sheets).exclude(setting="").exists()
 
 
 @open_to_groups
 @require_safe
 def sheet_downloads(request: HttpRequest, pk: int) -> HttpResponse:
     sheet = get_sheet(request, pk)
+    work = work_of(sheet)
     context = {
         "sheet": sheet,
-        "units": chosen_units(request, sheet.lab.rig.display),
+        "rig_version": work.rig_version,
+        "units": chosen_units(request, work.rig.display),
         "held_back": results_held_back(actor_of(request), sheet),
         "has_readings": sheet.readings.exclude(text="").exists(),
-        "has_spans": _has_span_results(sheet.lab, Sheet.objects.filter(pk=sheet.pk)),
+        "has_spans": _has_span_results(work.rig, Sheet.objects.filter(pk=sheet.pk)),
     }
     return render(request, "reports/downloads/sheet.html", context)
 
@@ -48,7 +52,8 @@ def sheet_file(request: HttpRequest, pk: int, name: str) -> HttpResponse:
         raise PermissionDenied("This file is for the course’s staff.")
     if file.has_results and results_held_back(actor, sheet):
         raise PermissionDenied("This lab holds its results back for now. Your readings can be downloaded.")
-    contents = of_a_group(sheet, chosen_units(request, sheet.lab.rig.display))
+    work = work_of(sheet)
+    contents = of_a_group(sheet, work, chosen_units(request, work.rig.display))
     return attachment(file.write(contents), contents.title, name)
 
 
@@ -79,7 +84,8 @@ def lab_downloads(request: HttpRequest, pk: int) -> HttpResponse:
         "section": section,
         "sheets": sheets.order_by("group__section_id", "group_id"),
         "has_readings": sheets.filter(last_edit_at__isnull=False).exists(),
-        "has_spans": _has_span_results(lab, sheets),
+        "has_spans": _has_span_results(lab.rig, sheets),
+        "restated": sheets.filter(restated=True).count(),
         "units": units,
         "query": f"?units={units}" + (f"&section={section.pk}" if section else ""),
     }

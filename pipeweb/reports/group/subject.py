@@ -13,7 +13,6 @@ from analysis.reduction.method import Method, first_obstacle
 from analysis.reduction.results import PipeResult, RunResult, SheetResult
 from analysis.rigs.rig import Pipe, Rig, SpanKind, UnitSystem
 from analysis.rigs.spans import spans_of_kind, textbook_k
-from analysis.sheets.cells import parse_run_key
 from pipeweb.reports.group.table import Column, Result, result_column, shown
 
 
@@ -95,11 +94,7 @@ class Subject:
         return method_in_words(self.results.method, self.rig)
 
     def design(self, result: PipeResult | RunResult) -> Pipe:
-        """The rig's description of a result's pipe. Frozen results may use a former name, so the run's key decides."""
-        place = parse_run_key(next((run.key for run in self.results.runs if run.pipe == result.pipe), ""))
-        if place and place[0] <= len(self.rig.pipes):
-            return self.rig.pipes[place[0] - 1]
-        return next((pipe for pipe in self.rig.pipes if pipe.name == result.pipe), Pipe(result.pipe))
+        return next(pipe for pipe in self.rig.pipes if pipe.name == result.pipe)
 
     @property
     def digits(self) -> int:

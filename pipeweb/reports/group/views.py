@@ -19,9 +19,9 @@ from pipeweb.reports.group.remarks import omissions, remarks_on
 from pipeweb.reports.group.subject import Subject
 from pipeweb.reports.group.tables import tables_of
 from pipeweb.review.memo_text import memo_text
-from pipeweb.review.submitting import current_submission
+from pipeweb.review.submitting import work_of
 from pipeweb.sheets import service
-from pipeweb.sheets.access import get_sheet, readings_only, results_held_back, visible_results
+from pipeweb.sheets.access import get_sheet, readings_only, results_held_back
 from pipeweb.sheets.computing import analysis_digest
 from pipeweb.site.unit_choice import chosen_units, wants_four_digits
 
@@ -34,23 +34,15 @@ def _is_finished(run: RunResult) -> bool:
 
 
 class _Page:
-    """What every page here starts from. Nothing may be worked out from `readings` while results are `held_back`.
+    """What every page here starts from. Nothing may be worked out from `readings` while results are `held_back`."""
 
-    With `frozen`, a submitted sheet is shown as its submission has it, whatever has become of the lab's rig since.
-    """
-
-    def __init__(self, request: HttpRequest, pk: int, *, frozen: bool = False) -> None:
+    def __init__(self, request: HttpRequest, pk: int) -> None:
         self.request, self.sheet = request, get_sheet(request, pk)
-        actor, sheet = actor_of(request), self.sheet
-        self.held_back = results_held_back(actor, sheet)
-        self.submission = current_submission(sheet) if frozen and sheet.locked else None
-        if self.submission:
-            rig, texts, results = self.submission.rig, self.submission.texts, self.submission.results
-            results = readings_only(results) if self.held_back else results
-        else:
-            rig, texts, results = sheet.lab.rig, sheet.texts(), visible_results(actor, sheet)
-        self.subject = Subject(results, rig, chosen_units(request, rig.display), wants_four_digits(request))
-        self.readings = assemble(rig, texts, warn=False)
+        self.held_back = results_held_back(actor_of(request), self.sheet)
+        work = self.work = work_of(self.sheet)
+        results = readings_only(work.results) if self.held_back else work.results
+        self.subject = Subject(results, work.rig, chosen_units(request, work.rig.display), wants_four_digits(request))
+        self.readings = assemble(work.rig, work.texts, warn=False)
 
     def raw_data(self) -> dict[str, object]:
         if self.held_back or not self.subject.runs:
@@ -59,8 +51,8 @@ class _Page:
 
     def render(self, template: str, context: dict[str, object]) -> HttpResponse:
         sheet, subject = self.sheet, self.subject
-        outdated = sheet.locked and sheet.analysed_with != analysis_digest(sheet.lab.rig_json, subject.results.method)
-        shared = {"sheet": sheet, "subject": subject, "units": subject.units}
+        outdated = sheet.locked and sheet.analysed_with != analysis_digest(sheet.rig, sheet.method)
+        shared = {"sheet": sheet, "subject": subject, "units": subject.units, "rig_version": self.work.rig_version}
         return render(self.request, template, shared | {"held_back": self.held_back, "outdated": outdated} | context)
 
 
@@ -130,9 +122,9 @@ def choose_fits(request: HttpRequest, pk: int) -> HttpResponse:
 @open_to_groups
 @require_safe
 def memo(request: HttpRequest, pk: int) -> HttpResponse:
-    page = _Page(request, pk, frozen=True)
+    page = _Page(request, pk)
     context = {
-        "submission": page.submission,
+        "submission": page.work.submission,
         "words": memo_text(page.sheet),
         "plots": list(plots_of(page.subject)),
         "tables": list(tables_of(page.subject)),

@@ -4,10 +4,9 @@ from django import template
 from django.template.context import Context
 from django.utils.html import format_html
 
-from analysis.reduction.results import SheetResult
 from pipeweb.courses.actors import actor_of
 from pipeweb.reports.classwide.position import position_context
-from pipeweb.sheets.models import Sheet
+from pipeweb.review.models import Submission
 from pipeweb.site.unit_choice import wants_four_digits
 
 register = template.Library()
@@ -22,10 +21,8 @@ def stacked(estimate: str) -> str:
 
 
 @register.inclusion_tag("reports/classwide/position.html", takes_context=True)
-def class_position(context: Context, sheet: Sheet, results: SheetResult) -> dict[str, object]:
-    """Where `results`, a version of the sheet's, lie in the class. A group is shown nothing."""
-    actor = actor_of(context["request"])
-    units = context.get("units") or sheet.lab.rig.display
-    return (
-        position_context(actor, sheet, results, units, wants_four_digits(context["request"])) if actor.is_staff else {}
-    )
+def class_position(context: Context, submission: Submission) -> dict[str, object]:
+    """Where the submission lies in the class. A group is shown nothing."""
+    request = context["request"]
+    actor, units = actor_of(request), context.get("units") or submission.rig.display
+    return position_context(actor, submission, units, wants_four_digits(request)) if actor.is_staff else {}

@@ -37,7 +37,7 @@ class SubmissionSummarySerializer(serializers.ModelSerializer[Submission]):
     class Meta:
         model = Submission
         fields = [
-            *("id", "lab", "sheet", "group", "section", "version", "is_current", "state"),
+            *("id", "lab", "sheet", "group", "section", "version", "rig_version", "is_current", "state"),
             *("submitted_at", "first_submitted_at", "due", "late", "members", "grade"),
         ]
 

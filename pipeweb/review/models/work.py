@@ -124,6 +124,7 @@ class Submission(Words):
     amended_by = models.ForeignKey(USER, null=True, blank=True, on_delete=models.PROTECT, related_name="+")
     amended_at = models.DateTimeField(null=True, blank=True)
 
+    rig_version = models.PositiveIntegerField(default=1)
     rig_json = models.TextField()
     texts = models.JSONField()
     results_json = models.TextField()

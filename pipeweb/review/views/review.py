@@ -136,7 +136,7 @@ def _membership(actor: Actor, sheet: Sheet, submission: Submission | None) -> di
 
 
 def _page(request: HttpRequest, sheet: Sheet, form: DecisionForm | None = None, status: int = 200) -> HttpResponse:
-    actor, rig = actor_of(request), sheet.lab.rig
+    actor, rig = actor_of(request), sheet.rig
     asked_for = None if form else sheet.submissions.filter(number=whole_number(request.GET.get("version"))).first()
     submission = asked_for or current_submission(sheet)
     texts, pending = sheet.texts(), sheet.edits.filter(pending=True).select_related("user")

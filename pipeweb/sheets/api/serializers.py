@@ -35,6 +35,9 @@ class EditSerializer(serializers.Serializer[Any]):
         child=serializers.UUIDField(), required=False, max_length=50, help_text="The conflicts that this edit decides."
     )
     source = serializers.ChoiceField([Source.TYPED.value, Source.RESTORED.value], required=False)  # type: ignore[assignment]
+    rig_version = serializers.IntegerField(
+        min_value=1, max_value=2**31 - 1, required=False, help_text="The sheet's, when the edit was typed"
+    )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if attrs.get("base_version") is None and attrs.get("after") is None:
@@ -65,6 +68,7 @@ class PendingEditSerializer(serializers.Serializer[Any]):
     status = serializers.ChoiceField(Status.values)
     author = serializers.CharField()
     at = serializers.DateTimeField()
+    held_because = serializers.CharField(allow_blank=True, help_text="Given if its cell means something else now")
 
 
 class OutcomeSerializer(serializers.Serializer[Any]):
@@ -79,7 +83,7 @@ class SheetSerializer(OutcomeSerializer):
     id = serializers.IntegerField()
     lab = serializers.IntegerField()
     group = serializers.IntegerField()
-    rig_digest = serializers.IntegerField(help_text="Changes when the lab's rig does")
+    rig_version = serializers.IntegerField(help_text="Of the rig that the cells and results are on")
     cells = serializers.DictField(child=CellSerializer())
     pending = PendingEditSerializer(many=True)
 

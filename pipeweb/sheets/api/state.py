@@ -1,6 +1,5 @@
 """A sheet as the API and the entry page give it out."""
 
-import zlib
 from typing import Any
 
 import msgspec
@@ -32,19 +31,27 @@ def outcome(actor: Actor, sheet: Sheet) -> dict[str, Any]:
 
 def sheet_state(actor: Actor, sheet: Sheet) -> dict[str, Any]:
     """The readings are read after `sheet` was, so they are never older than its revision."""
-    rig = sheet.lab.rig
+    rig = sheet.rig
     stored = stored_cells(sheet.pk)
     cells = {cell.key: cell for cell in reading_cells(rig, {key: text for key, (text, _) in stored.items()})}
     cells |= {key: cell for key in stored if key not in cells and (cell := find_cell(rig, key))}
     pending = [
-        {"id": e.uuid, "cell": e.cell, "text": e.text, "status": e.status, "author": e.author, "at": e.created_at}
+        {
+            "id": e.uuid,
+            "cell": e.cell,
+            "text": e.text,
+            "status": e.status,
+            "author": e.author,
+            "at": e.created_at,
+            "held_because": e.held_because,
+        }
         for e in sheet.edits.filter(pending=True).select_related("user")
     ]
     return {
         "id": sheet.pk,
         "lab": sheet.lab_id,
         "group": sheet.group_id,
-        "rig_digest": zlib.crc32(sheet.lab.rig_json.encode()),
+        "rig_version": sheet.rig_version,
         "cells": {key: cell_state(cell, *stored.get(key, ("", 0))) for key, cell in cells.items()},
         "pending": pending,
         **outcome(actor, sheet),

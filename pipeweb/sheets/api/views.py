@@ -51,7 +51,7 @@ class SheetEdits(APIView):
 
     @extend_schema(request=serializers.EditBatchSerializer, responses=serializers.EditReplySerializer)
     def post(self, request: Request, id: int) -> Response:
-        """Save readings. Each edit is `saved`, a `conflict` (its base is stale) or `held` (the sheet is locked)."""
+        """Save readings. Each edit is `saved`, a `conflict` (its base is stale) or `held` (it waits for a TA)."""
         actor = actor_of(request)
         sheet = sheet_to_edit(actor, id)
         batch = _BATCH.run_validation(request.data)

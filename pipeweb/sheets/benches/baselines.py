@@ -9,6 +9,8 @@ from django.utils import timezone
 
 from analysis.findings.bench import MOST_SHEETS, NO_BASELINE, Baseline, baseline_from
 from pipeweb import environment
+from pipeweb.labs.models import decode_rig
+from pipeweb.sheets.benches.relearning import summary_of_other_term
 from pipeweb.sheets.models import Bench, Sheet
 
 # Groups of the same week count for each other. Later ones do not, as the bench may have changed by then.
@@ -22,8 +24,16 @@ def sheets_on(bench: Bench) -> QuerySet[Sheet]:
 
 
 def baseline_of(bench: Bench, sheets: QuerySet[Sheet] | None = None) -> Baseline:
-    newest = (sheets_on(bench) if sheets is None else sheets).values_list("summary", flat=True)[:MOST_SHEETS]
-    return baseline_from(list(newest)[::-1], [bench.reference] if bench.reference else [])
+    """On the rig of the bench's own lab. Another term's readings are worked out on it too, if that term's differs."""
+    columns = ("summary", "lab", "lab__rig_json", "pk", "last_edit_at")
+    newest = (sheets_on(bench) if sheets is None else sheets).values_list(*columns)[:MOST_SHEETS]
+    summaries = [
+        summary
+        if lab_id == bench.lab_id or decode_rig(rig_json) == bench.lab.rig
+        else summary_of_other_term(bench.lab.rig, decode_rig(rig_json), pk, last_edit_at)
+        for summary, lab_id, rig_json, pk, last_edit_at in newest
+    ]
+    return baseline_from(summaries[::-1], [bench.reference] if bench.reference else [])
 
 
 def stage(progress: float, open_findings: int) -> tuple[int, bool]:
@@ -32,22 +42,22 @@ def stage(progress: float, open_findings: int) -> tuple[int, bool]:
 
 
 def baseline_for(sheet: Sheet, bench: Bench | None) -> tuple[Baseline, dict[str, object]]:
-    """What to judge the sheet against, and the sheet's columns that must change to record it."""
+    """What to judge the sheet against on its lab's rig, and the sheet's columns that must change to record it."""
     started_at = sheet.started_at or timezone.now()
     is_before_restart = bench and bench.restarted_at and started_at < bench.restarted_at
-    if sheet.signed_off or sheet.locked:
-        return _stored(sheet), {}
+    if (sheet.signed_off or sheet.locked) and sheet.rig_version == sheet.lab.rig_version:
+        return stored_baseline(sheet), {}
     if bench is None or is_before_restart:
         return NO_BASELINE, {"baseline_json": "", "baseline_digest": ""}
     others = sheets_on(bench).filter(started_at__lt=started_at + _SAME_WEEK).exclude(pk=sheet.pk)
     newest = others.values_list("pk", "progress", "open_findings")[:MOST_SHEETS]
     stages = [(pk, stage(progress, open_findings)) for pk, progress, open_findings in newest]
-    digest = environment.digest((), repr((stages, bench.reference_at)))
+    digest = environment.digest((), repr((stages, bench.reference_at, sheet.lab.rig_version)))
     if digest == sheet.baseline_digest:
-        return _stored(sheet), {}
+        return stored_baseline(sheet), {}
     baseline = baseline_of(bench, others)
     return baseline, {"baseline_json": msgspec.json.encode(baseline).decode(), "baseline_digest": digest}
 
 
-def _stored(sheet: Sheet) -> Baseline:
+def stored_baseline(sheet: Sheet) -> Baseline:
     return msgspec.json.decode(sheet.baseline_json, type=Baseline) if sheet.baseline_json else NO_BASELINE

@@ -11,6 +11,7 @@ from analysis.physics.units import NO_UNIT, Unit, unit_named
 from analysis.reduction.display import significant, with_decimals
 from analysis.rigs.rig import Rig
 from analysis.rigs.spans import spans_of
+from pipeweb.labs.rig_differences import differences
 from pipeweb.sheets.benches.baselines import baseline_of
 from pipeweb.sheets.models import Bench, Sheet
 
@@ -66,9 +67,13 @@ def changes_of(bench: Bench) -> list[str]:
 
 @dataclass(frozen=True)
 class History:
-    """A row has a quantity's label, its baseline, its spread between groups, and its median in each of `terms`."""
+    """A row has a quantity's label, its baseline, its spread between groups, and its median in each of `terms`.
+
+    A term's medians are on its own rig. `other_rigs` gives the terms whose rig differs from this lab's, and how.
+    """
 
     terms: list[str]
+    other_rigs: list[tuple[str, list[str]]]
     rows: list[tuple[str, str, str, list[str]]]
 
 
@@ -88,13 +93,15 @@ def history_of(bench: Bench) -> History:
     rig, usual = bench.lab.rig, baseline_of(bench).usual
     copies = Bench.objects.filter(lineage=bench.lineage).annotate(first_used=Min("sheets__started_at"))
     copies = copies.filter(first_used__isnull=False).select_related("lab__course")
-    terms, medians, seen = [], [], [bench.reference] if bench.reference else []
+    terms, other_rigs, medians, seen = [], [], [], [bench.reference] if bench.reference else []
     for copy in list(copies.order_by("-first_used")[:_MOST_TERMS])[::-1]:
         sheets = Sheet.objects.filter(bench=copy, progress__gt=0).order_by("-started_at")
         summaries = [one for one in sheets.values_list("summary", flat=True)[:_MOST_SHEETS_OF_A_TERM] if one]
         if summaries:
             course = copy.lab.course
             terms.append(f"{course.term or course.name} ({len(summaries)})")
+            if found := differences(copy.lab.rig, rig):
+                other_rigs.append((course.term or course.name, found))
             medians.append({one.name: one for one in typical(summaries)})
             seen.append({name: one.value for name, one in medians[-1].items()})
     rows = [
@@ -106,4 +113,4 @@ def history_of(bench: Bench) -> History:
         )
         for one in _in_rig_order(typical(seen), rig)
     ]
-    return History(terms, rows)
+    return History(terms, other_rigs, rows)

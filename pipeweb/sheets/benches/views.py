@@ -13,6 +13,7 @@ from pipeweb.labs.access import get_lab
 from pipeweb.labs.models import Lab
 from pipeweb.sheets import service
 from pipeweb.sheets.benches.display import changes_of, history_of
+from pipeweb.sheets.benches.relearning import learn_reference
 from pipeweb.sheets.models import Bench, Sheet
 
 _MOST_BENCHES = 30
@@ -104,7 +105,8 @@ def restart_baseline(request: HttpRequest, pk: int, bench_id: int) -> HttpRespon
         bench.restarted_at = None
         messages.success(request, f"The baseline of {bench} counts all its sheets again.")
     else:
-        bench.restarted_at, bench.reference, bench.reference_at = timezone.now(), None, None
+        bench.restarted_at = timezone.now()
+        bench.drop_reference()
         messages.success(request, f"The baseline of {bench} starts again with the next group.")
     _store_and_check_again(bench)
     return _back_to(bench)
@@ -114,11 +116,16 @@ def restart_baseline(request: HttpRequest, pk: int, bench_id: int) -> HttpRespon
 def set_reference(request: HttpRequest, pk: int, bench_id: int) -> HttpResponse:
     bench = _get_bench(request, pk, bench_id)
     if "remove" in request.POST:
-        bench.reference = bench.reference_at = None
+        bench.drop_reference()
         messages.success(request, f"{bench} has no reference run.")
     elif practice := _practice_sheet(request, bench.lab):
-        bench.reference, bench.reference_at = practice.summary, timezone.now()
-        messages.success(request, f"Your practice sheet is the reference run of {bench}.")
+        bench.reference_texts, bench.reference_rig_json = practice.texts(), practice.rig.encode()
+        bench.reference_at = timezone.now()
+        learn_reference(bench)
+        if bench.reference:
+            messages.success(request, f"Your practice sheet is the reference run of {bench}.")
+        else:
+            messages.error(request, "Your practice sheet has no readings that give a baseline on the present rig.")
     else:
         messages.error(request, "Your practice sheet has no readings. Open “View as a group” and enter a run first.")
     _store_and_check_again(bench)

@@ -42,18 +42,19 @@ def _remark(edit: Edit) -> str:
     if edit.status == Status.CONFLICT:
         return "A second value, still to be decided" if edit.pending else "A second value for this cell"
     if edit.status == Status.HELD:
-        return "Arrived after submission" + (", waiting for a TA" if edit.pending else "")
+        cause = "Typed on another version of the rig" if edit.held_because else "Arrived after submission"
+        return cause + (", waiting for a TA" if edit.pending else "")
     return "" if edit.source == Source.TYPED else edit.get_source_display()
 
 
 def changes(sheet: Sheet, edits: Iterable[Edit]) -> list[HistoryEntry]:
     readings = {cell: (text, version) for cell, text, version in sheet.readings.values_list("cell", "text", "version")}
-    rig, found = sheet.lab.rig, []
+    rig, found = sheet.rig, []
     for edit in edits:
         cell = find_cell(rig, edit.cell)
         text, version = readings.get(edit.cell, ("", 0))
         field = key.field if (key := parse_key(edit.cell)) else None
-        if cell is None or finding_answered(edit.cell) or field is CellField.BENCH:
+        if cell is None or edit.held_because or finding_answered(edit.cell) or field is CellField.BENCH:
             known = []
         elif cell.quantity or field is CellField.SETTING:
             known = [each for each in dict.fromkeys((edit.old_text, edit.text)) if each]
@@ -81,7 +82,7 @@ def history_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _restore(request: HttpRequest, sheet: Sheet) -> None:
     key, text, seen = (request.POST.get(name, "") for name in ("cell", "text", "version"))
-    cell = find_cell(sheet.lab.rig, key)
+    cell = find_cell(sheet.rig, key)
     if cell is None or not (seen.isdecimal() and len(seen) < 10):
         messages.error(request, "That is not a cell of this sheet. Nothing was changed.")
         return

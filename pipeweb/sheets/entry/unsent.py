@@ -78,7 +78,7 @@ def put_back(actor: Actor, sheet: Sheet, data: bytes) -> str:
         "put back": fates[Status.SAVED],
         "received already": fates["known"],
         "kept beside a newer value, for you to pick": fates[Status.CONFLICT],
-        "kept for a TA to accept, as the sheet is locked": fates[Status.HELD],
+        "kept for a TA to accept, as the sheet is locked or its rig has changed": fates[Status.HELD],
         "left for another sheet: put the file back there too": elsewhere,
     }
     return " ".join(f"{count} reading{pluralize(count)} {fate}." for fate, count in counts.items() if count)

@@ -37,9 +37,9 @@ def _flow_unit(request: HttpRequest, rig: Rig) -> Unit:
 @require_safe
 def entry_page(request: HttpRequest, pk: int) -> HttpResponse:
     actor, sheet = actor_of(request), get_sheet(request, pk)
-    flow_unit = _flow_unit(request, sheet.lab.rig)
+    flow_unit = _flow_unit(request, sheet.rig)
     page = {
-        "layout": layout_of(sheet.lab.rig),
+        "layout": layout_of(sheet.rig),
         "procedure": procedure_of(sheet.lab),
         "benchChoice": {
             "benches": [{"id": str(bench.pk), "name": bench.name} for bench in sheet.lab.benches.all()],

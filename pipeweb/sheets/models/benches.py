@@ -17,8 +17,11 @@ class Bench(models.Model):
     lineage = models.UUIDField(default=uuid.uuid4, db_index=True)
     # Sheets that were started before this are left out of the baseline.
     restarted_at = models.DateTimeField(null=True, blank=True)
-    # The summary of the instructor's own run.
+    # The instructor's own run: its cells, the rig that they were typed on, and its summary on a version of the lab's.
+    reference_texts = models.JSONField(default=dict, blank=True)
+    reference_rig_json = models.TextField(blank=True)
     reference = models.JSONField(null=True, blank=True)
+    reference_version = models.PositiveIntegerField(default=1)
     reference_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:
@@ -31,3 +34,6 @@ class Bench(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("lab-benches", args=[self.lab_id], query={"bench": self.pk})
+
+    def drop_reference(self) -> None:
+        self.reference_texts, self.reference_rig_json, self.reference, self.reference_at = {}, "", None, None

@@ -1,4 +1,4 @@
-"""A sheet's results as rows, for queries across sheets. Names and SI units are those of the result JSON."""
+"""Each sheet's results by its lab's present rig and method. Names and SI units are those of the result JSON."""
 
 from django.db import models
 

@@ -1,10 +1,13 @@
 import uuid
 
+import msgspec
 from django.conf import settings
 from django.db import models
 
 from analysis.physics.values import MAX_TEXT_LENGTH
+from analysis.reduction.method import Method
 from analysis.reduction.results import SheetResult
+from analysis.rigs.rig import Rig
 from pipeweb.courses.models import Group
 from pipeweb.labs.models import Lab
 from pipeweb.sheets.models.benches import Bench
@@ -30,8 +33,14 @@ class Sheet(models.Model):
     results_json = models.TextField()
     # The `method` of that JSON, for queries that do not load it.
     results_method = models.JSONField(default=dict)
-    # A digest of the rig, the method and the analysis code that gave the results.
+    # The version of the lab's rig that gave that JSON. Only a locked sheet stays behind its lab.
+    rig_version = models.PositiveIntegerField(default=1)
+    # A digest of the rig, the method and the analysis code that gave that JSON.
     analysed_with = models.CharField(max_length=12)
+    # The result rows and the summary always follow the lab's rig and method. This says that the JSON has others.
+    restated = models.BooleanField(default=False)
+    # The same digest of the lab, as it was when the rows were last brought up to date.
+    rows_digest = models.CharField(max_length=12, blank=True)
     progress = models.FloatField(default=0)
     open_findings = models.PositiveIntegerField(default=0)
     # What this sheet adds to its bench's baseline: see `analysis.findings.summary`.
@@ -55,6 +64,15 @@ class Sheet(models.Model):
     def results(self) -> SheetResult:
         """Everything, whatever the lab holds back. For a group's eyes use `access.visible_results`."""
         return SheetResult.decode(self.results_json)
+
+    @property
+    def rig(self) -> Rig:
+        """The one that `results` were worked out on."""
+        return self.lab.rig_at(self.rig_version)
+
+    @property
+    def method(self) -> Method:
+        return msgspec.convert(self.results_method, Method)
 
     def texts(self) -> dict[str, str]:
         return dict(self.readings.values_list("cell", "text"))
@@ -88,7 +106,7 @@ class Source(models.TextChoices):
     TYPED = "typed", "Typed"
     IMPORTED = "imported", "Imported"
     RESTORED = "restored", "Restored"
-    ACCEPTED = "accepted", "Accepted after the sheet was locked"
+    ACCEPTED = "accepted", "Accepted by staff"
 
 
 class Edit(models.Model):
@@ -104,6 +122,8 @@ class Edit(models.Model):
     version = models.PositiveIntegerField()
     status = models.CharField(max_length=10, choices=Status)
     pending = models.BooleanField(default=False)
+    # Given if it is held because its cell means something else than on the rig that it was typed on.
+    held_because = models.TextField(blank=True)
     source = models.CharField(max_length=10, choices=Source, default=Source.TYPED)
     user = models.ForeignKey(
         settings.AUTH_USER_MODEL, null=True, blank=True, on_delete=models.PROTECT, related_name="+"

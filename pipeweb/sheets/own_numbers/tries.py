@@ -69,7 +69,7 @@ def judge_readings(rig: Rig, texts: Texts, results: SheetResult, answers: Mappin
 
 
 def judge(sheet: Sheet, answers: Mapping[str, str]) -> Report:
-    return judge_readings(sheet.lab.rig, sheet.texts(), sheet.results, answers)
+    return judge_readings(sheet.rig, sheet.texts(), sheet.results, answers)
 
 
 def latest_answers(sheet: Sheet) -> dict[str, str]:

@@ -32,7 +32,7 @@ def own_numbers(request: HttpRequest, pk: int) -> HttpResponse:
             answers, refusal = answers | changes, str(error)
     report = tries.judge(sheet, answers)
     context = {"sheet": sheet, "report": report, "pipes": _by_pipe(report.verdicts), "refusal": refusal}
-    context |= {"held_back": results_held_back(actor, sheet), "handout": handout_of(sheet.lab.rig)}
+    context |= {"held_back": results_held_back(actor, sheet), "handout": handout_of(sheet.rig)}
     return render(request, "sheets/own_numbers.html", context)
 
 

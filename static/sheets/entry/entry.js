@@ -23,7 +23,7 @@ const untouchedHtml = `<!doctype html>${document.documentElement.outerHTML}`;
 const data = JSON.parse(byId("entry-data").textContent);
 
 const state = latestState(data);
-const sheet = new Sheet(state, new Queue(data.owner.queue, data.urls.page));
+const sheet = new Sheet(state, new Queue(data.owner.queue, data.urls.page, data.state.rig_version));
 sheet.behind = state !== data.state;
 const plan = new Plan(data.layout, sheet, data.procedure);
 const typing = new Typing(sheet, plan);
@@ -123,7 +123,7 @@ function followLink() {
 
 // The instructor has changed the rig, so this page's cells and units may be wrong.
 sheet.addEventListener("change", function reloadForNewRig() {
-  if (sheet.state.rig_digest === data.state.rig_digest || sheet.queue.edits.length || typing.unconfirmed) return;
+  if (sheet.state.rig_version === data.state.rig_version || sheet.queue.edits.length || typing.unconfirmed) return;
   sheet.removeEventListener("change", reloadForNewRig);
   location.reload();
 });

@@ -14,7 +14,7 @@ const stillSignedIn = () => load("signed-in") === signInMark;
 /** A kept page has the readings of the day it was kept, so a copy of the latest ones is stored beside it. */
 export function latestState({ state, owner }) {
   const copy = load(`copy:${owner.queue}`);
-  return copy?.revision >= state.revision && copy.rig_digest === state.rig_digest ? copy : state;
+  return copy?.revision >= state.revision && copy.rig_version === state.rig_version ? copy : state;
 }
 
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));

@@ -63,7 +63,7 @@ class Outbox {
       return element("p", { class: "notice check row" }, `${counted(waiting, "reading")}${which} on this device not sent yet.`, open, download);
     }
     if (this.notSaved) {
-      const text = `${counted(this.notSaved, "reading")}${which} sent but not saved: the sheet has another value, or is locked.`;
+      const text = `${counted(this.notSaved, "reading")}${which} sent but not saved: the sheet has another value, is locked, or its rig has changed.`;
       return element("p", { class: "notice check row" }, text, open);
     }
     const reload = element("a", { href: location.pathname + location.search, class: "button" }, "Show them on this page");

@@ -9,9 +9,11 @@ export class Queue {
   #tab = newId();
   edits = [];
 
-  constructor(name, pageUrl) {
+  /** `rigVersion` is that of the cells and units on show. Each new edit names it, since it may wait past a change. */
+  constructor(name, pageUrl, rigVersion) {
     this.name = name;
     this.pageUrl = pageUrl;
+    this.rigVersion = rigVersion;
     this.refresh();
     // A draft that is still there was being typed when its tab died.
     for (const draftName of namesUnder(`draft:${name}:`)) {
@@ -95,7 +97,7 @@ export class Queue {
   // `at` also orders the queue, so it never runs backwards, whatever the clock does.
   #stamped(change) {
     const at = Math.max(Date.now(), (this.edits.at(-1)?.at ?? 0) + 1);
-    return { id: newId(), ...change, at, mark: signInMark, page: this.pageUrl, queue: this.name };
+    return { id: newId(), ...change, at, mark: signInMark, page: this.pageUrl, queue: this.name, rig_version: this.rigVersion };
   }
 
   #key(id) {

@@ -196,8 +196,8 @@ export class Sync {
   async #send(sent) {
     const { sheet } = this;
     if (!sent.length) return;
-    const edits = sent.map(({ id, cell, text, base_version, after, settles, source }) => (
-      { id, cell, text, base_version, after, settles, source }
+    const edits = sent.map(({ id, cell, text, base_version, after, settles, source, rig_version }) => (
+      { id, cell, text, base_version, after, settles, source, rig_version }
     ));
     try {
       const reply = await this.request(this.urls.edits, JSON.stringify({ edits, device: deviceName }));

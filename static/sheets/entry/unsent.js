@@ -11,8 +11,8 @@ function field(text) {
 }
 
 /** The whole edit, for pipeweb/sheets/entry/unsent.py to put back. A spreadsheet may turn “3/4” into a date, but not this. */
-function packed({ queue, id, cell, text, base_version, after, settles }) {
-  return `pipeweb-edit:${encodeURIComponent(JSON.stringify({ queue, id, cell, text, base_version, after, settles }))}`;
+function packed({ queue, id, cell, text, base_version, after, settles, rig_version }) {
+  return `pipeweb-edit:${encodeURIComponent(JSON.stringify({ queue, id, cell, text, base_version, after, settles, rig_version }))}`;
 }
 
 export function downloadReadings(edits) {

@@ -6,7 +6,7 @@ import pytest
 
 from analysis.classwide.pooling import pool_class
 from analysis.classwide.robust import biweight
-from analysis.classwide.sheets import by_one_method, class_sheet
+from analysis.classwide.sheets import worked_out
 from analysis.physics import water
 from analysis.pipeline import analyze
 from analysis.reduction.method import FrictionTaps, LossMethod, Method
@@ -102,11 +102,9 @@ def test_viscosities_at_different_temperatures_pool_at_the_usual_one():
     assert low < water.viscosity(pool.temperature) < high
 
 
-def test_a_sheet_under_another_method_is_worked_out_again():
-    readings = assemble(THREE_PIPE, three_pipe_texts())
-    old, new = Method(FrictionTaps.UPSTREAM, LossMethod.ACROSS_GROSS), Method()
-    restated = by_one_method([class_sheet(analyze(readings, old), THREE_PIPE)] * 21, THREE_PIPE, new)
-    wanted = [value for pipe in analyze(readings, new).pipes for value in (pipe.k, pipe.relative_roughness)]
-    for sheet in (restated[0], restated[-1]):
-        assert sheet.restated
-        assert [value for pipe in sheet.pipes for value in (pipe.k, pipe.relative_roughness)] == pytest.approx(wanted)
+def test_sheets_are_worked_out_by_the_method_asked_for():
+    method = Method(FrictionTaps.UPSTREAM, LossMethod.ACROSS_GROSS)
+    sheets = worked_out(THREE_PIPE, method, [three_pipe_texts()] * 21)
+    wanted = [pipe.k for pipe in analyze(assemble(THREE_PIPE, three_pipe_texts()), method).pipes]
+    for sheet in (sheets[0], sheets[-1]):
+        assert [pipe.k for pipe in sheet.pipes] == pytest.approx(wanted)
