@@ -31,18 +31,50 @@ def decode_rig(rig_json: str) -> Rig:
     return Rig.decode(rig_json)
 
 
-class Lab(models.Model):
+class LabSettings(models.Model):
+    """What an instructor chooses on a lab's settings page. The page, the admin and copies follow these fields."""
+
+    name = models.CharField(max_length=MAX_LAB_NAME_LENGTH)
+    f_taps = models.CharField("Friction factor, f", max_length=10, default=DEFAULT_METHOD.f_taps.value)
+    k_method = models.CharField("Loss coefficient, K", max_length=10, default=DEFAULT_METHOD.k_method.value)
+    k_estimate = models.CharField(
+        "One K from several runs",
+        max_length=20,
+        default=DEFAULT_METHOD.k_estimate.value,
+        help_text="Groups see all three. Your choice is shown first, and the class page compares it.",
+    )
+    results_policy = models.CharField(
+        "Groups see their computed results",
+        max_length=20,
+        choices=ResultsPolicy,
+        default=ResultsPolicy.AT_ONCE,
+        help_text="Warnings about a bad reading appear at the rig whatever you choose, "
+        "and staff always see everything.",
+    )
+    class_visibility = models.CharField(
+        "Groups see the class plots",
+        max_length=20,
+        choices=ClassVisibility,
+        default=ClassVisibility.AFTER_SUBMIT,
+        help_text="No group is named, and their own points are marked. "
+        "The plots stay hidden while their results are held back.",
+    )
+
+    class Meta:
+        abstract = True
+
+
+SETTING_NAMES = [field.name for field in LabSettings._meta.fields]
+
+
+class Lab(LabSettings):
     """A rig assigned to a course. The lab keeps its own copy, so a changed preset never alters work already done."""
 
     course = models.ForeignKey(Course, on_delete=models.CASCADE, related_name="labs")
-    name = models.CharField(max_length=MAX_LAB_NAME_LENGTH)
     rig_json = models.TextField()
-    f_taps = models.CharField(max_length=10, default=DEFAULT_METHOD.f_taps.value)
-    k_method = models.CharField(max_length=10, default=DEFAULT_METHOD.k_method.value)
-    k_estimate = models.CharField(max_length=20, default=DEFAULT_METHOD.k_estimate.value)
-    results_policy = models.CharField(max_length=20, choices=ResultsPolicy, default=ResultsPolicy.AT_ONCE)
+    # Rises whenever a changed rig is saved. The earlier versions are the lab's `replaced_rigs`.
+    rig_version = models.PositiveIntegerField(default=1, editable=False)
     results_released = models.BooleanField(default=False)
-    class_visibility = models.CharField(max_length=20, choices=ClassVisibility, default=ClassVisibility.AFTER_SUBMIT)
     created_at = models.DateTimeField(auto_now_add=True)
     opens_at = models.DateTimeField(null=True, blank=True)
     # The handout is a link, or a `HandoutFile` with this name.
@@ -60,9 +92,21 @@ class Lab(models.Model):
         return self.name
 
     def save(self, *args: Any, **kwargs: Any) -> None:
-        # The sheets app recomputes open sheets on post_save; both must commit together.
+        # The sheets app recomputes sheets on post_save; both must commit together.
         with transaction.atomic():
+            fields = kwargs.get("update_fields")
+            if fields is None or "rig_json" in fields:
+                self._count_version()
             super().save(*args, **kwargs)
+
+    def _count_version(self) -> None:
+        row = Lab.objects.filter(pk=self.pk or 0)
+        if stored := row.select_for_update(no_key=True).first():
+            self.rig_version = stored.rig_version
+            if stored.rig != self.rig:
+                self.replaced_rigs.create(version=stored.rig_version, rig_json=stored.rig_json)
+                self.rig_version += 1
+                row.update(rig_version=self.rig_version)
 
     @property
     def rig(self) -> Rig:
@@ -71,6 +115,10 @@ class Lab(models.Model):
     @rig.setter
     def rig(self, rig: Rig) -> None:
         self.rig_json = rig.encode()
+
+    def rig_at(self, version: int) -> Rig:
+        """Raises ReplacedRig.DoesNotExist for a version that the lab never had."""
+        return self.rig if version == self.rig_version else self.replaced_rigs.get(version=version).rig
 
     @property
     def method(self) -> Method:
@@ -90,9 +138,27 @@ class Lab(models.Model):
         return self.sheets.filter(edits__isnull=False).exists()
 
     def cells_in_use(self) -> set[str]:
-        """The keys of the cells that any group has ever written to."""
-        edited = self.sheets.filter(edits__isnull=False).order_by()
+        """The keys of the cells that any group has ever written to, apart from edits held for another version."""
+        edited = self.sheets.filter(edits__held_because="").order_by()
         return set(edited.values_list("edits__cell", flat=True).distinct())
+
+
+class ReplacedRig(models.Model):
+    """An earlier version of a lab's rig. It never changes."""
+
+    lab = models.ForeignKey(Lab, on_delete=models.CASCADE, related_name="replaced_rigs", db_index=False)
+    version = models.PositiveIntegerField()
+    rig_json = models.TextField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["lab", "version"], name="one_rig_of_a_version")]
+
+    def __str__(self) -> str:
+        return f"Version {self.version} of the rig of {self.lab}"
+
+    @property
+    def rig(self) -> Rig:
+        return decode_rig(self.rig_json)
 
 
 class HandoutFile(models.Model):
