@@ -21,7 +21,7 @@ class Handout:
     labels: Mapping[str, str] = field(default_factory=dict)
 
 
-GENERAL_HANDOUT = Handout(("flow", *RUN_FIELDS), (*PIPE_FIELDS, "discharge_coefficient"))
+GENERAL_HANDOUT = Handout(("flow", "velocity_ratio", *RUN_FIELDS), (*PIPE_FIELDS, "discharge_coefficient"))
 _SMALL_BORE_HANDOUT = Handout(
     ("flow", "velocity", "hydraulic_gradient", *RUN_FIELDS),
     ("viscosity", "exponent", "k", "discharge_coefficient"),

@@ -22,6 +22,7 @@ from analysis.sheets.sheet import Sheet
 LABELS = {
     "flow": "Q",
     "velocity": "u",
+    "velocity_ratio": "Vavg/umax",
     "hydraulic_gradient": "i",
     "reynolds": "Re",
     "friction_factor": "Darcy f",
@@ -120,10 +121,10 @@ def _span_owner(owner: str, index: int) -> str:
 
 
 def _of_run(field: str, data: RunData) -> Iterator[Question]:
-    """Q is asked only where it comes from a meter's drop. A straight span of another bore has an f of its own."""
+    """Q is asked only of a meter's drop or a traverse. A straight span of another bore has an f of its own."""
     result = data.result
     question = Question(data.run.key, field, result.pipe, data.run.name, (data,))
-    if getattr(result, field) is not None and (field != "flow" or result.flow_span):
+    if getattr(result, field) is not None and (field != "flow" or result.flow_span or result.velocity_ratio):
         if field == "reynolds" and len(bores := data.bores) > 1:
             unit = unit_named(data.rig.units.diameter)
             size = f"{significant(unit.from_si(bores[0]), 4, trim=True)} {unit.symbol}"
@@ -143,7 +144,12 @@ def _of_pipe(field: str, owner: str, pipe: PipeResult, runs: Sequence[RunData]) 
 
 
 def _of_spans(field: str, owner: str, pipe: PipeResult, runs: Sequence[RunData]) -> Iterator[Question]:
-    """One for each span and setting. Le/D is asked only where the readings give its f."""
+    """One for each span and setting, or each run of a throttled valve. Le/D only where the readings give its f."""
+    for data in runs if field == "k" else ():
+        for index, (design, span) in enumerate(zip(data.run.pipe.spans, data.result.spans, strict=True)):
+            if design.throttled and span.k is not None:
+                name = f"{span.span}, {data.run.name}"
+                yield Question(_span_owner(data.run.key, index), field, pipe.pipe, name, (data,), index)
     for result in pipe.spans:
         if getattr(result, field) is None:
             continue

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import pairwise
 from statistics import fmean
 
 from analysis.answer_check.candidate import REYNOLDS_TOLERANCE, TOLERANCE, Candidate, within
@@ -11,6 +12,7 @@ from analysis.answer_check.line_fits import exponents, viscosities
 from analysis.answer_check.slips import Habits
 from analysis.answer_check.student_run import OwnNumbers, RunData, StudentRun
 from analysis.physics import friction
+from analysis.reduction.measure import pitot_velocities
 from analysis.reduction.method import FrictionTaps, KEstimate, LossMethod, Method
 from analysis.reduction.over_runs import loss_points, slope_of
 from analysis.reduction.results import FrictionSource, SpanResult
@@ -126,12 +128,24 @@ def _discharge_coefficients(runs: Sequence[StudentRun], span: int) -> Iterator[C
             yield from within(_CD_TOLERANCE, scale * line.slope, f"the slope of Q on √Δh, {how}")
 
 
+def _by_trapezoids(run: StudentRun) -> Iterator[Candidate]:
+    """The flow as most handouts sum a traverse, which falls a few percent short next to the wall."""
+    velocities = (velocity or 0.0 for velocity in pitot_velocities(run.measured.pitots))
+    points = [*zip(run.pipe.traverse_radii, velocities, strict=True), ((run.measured.diameter or 0.0) / 2, 0.0)]
+    flow = math.pi * sum((b - a) * (a * u + b * v) for (a, u), (b, v) in pairwise([(0.0, 0.0), *points]))
+    yield from within(TOLERANCE, run.habits.flow * flow, "the trapezoid rule on 2π r u, with u = 0 at the wall")
+
+
 def _without_method(field: str, runs: Sequence[StudentRun], span: int | None) -> Iterator[Candidate]:
     """The results that the choice of taps does not change."""
     if field == "reynolds":
         yield from within(REYNOLDS_TOLERANCE, runs[0].reynolds())
     elif field in ("flow", "velocity"):
         yield from within(TOLERANCE, runs[0].flow if field == "flow" else runs[0].own_bore.velocity)
+        yield from _by_trapezoids(runs[0]) if field == "flow" and runs[0].data.result.velocity_ratio else ()
+    elif field == "velocity_ratio":
+        fastest_point = max(filter(None, pitot_velocities(runs[0].measured.pitots)))
+        yield from within(TOLERANCE, (runs[0].own_bore.velocity or 0.0) / fastest_point)
     elif field == "power":
         fastest = max(runs, key=lambda run: run.measured.flow or 0)
         yield from within(TOLERANCE, fastest.power(of_system=False))
@@ -153,12 +167,13 @@ def candidates(
 
     `span` is an index into the pipe's spans. Without it, K and Le/D are those of the pipe's first fitting.
     """
-    if field in ("flow", "velocity", "reynolds", "power", "discharge_coefficient"):
+    if field in ("flow", "velocity", "velocity_ratio", "reynolds", "power", "discharge_coefficient"):
         yield from _without_method(field, [StudentRun(run, lab_method, habits, own) for run in runs], span)
         return
     pipe, for_k = runs[0].run.pipe, field in ("k", "le_over_d")
     # A handout for a bench of fittings may combine the runs in any of the three ways.
     estimates = list(dict.fromkeys((lab_method.k_estimate, *(KEstimate if pipe.lists_spans else (KEstimate.MEAN,)))))
+    estimates = [KEstimate.MEAN] if span is not None and pipe.spans[span].throttled else estimates
     if for_k and span is None:
         span = next((index for index, one in enumerate(pipe.spans) if one.kind is SpanKind.FITTING), None)
     for method, name in _methods(lab_method, pipe, for_k):

@@ -19,6 +19,7 @@ class Habits:
     """How a calculation departs from the right one. A float is a factor on the term or result that it is named for."""
 
     nominal_size: bool = False
+    along_the_tube: bool = False
     diameter_in_area: float = 1.0
     diameter_in_formulas: float = 1.0
     flow: float = 1.0
@@ -146,6 +147,9 @@ def _unit_slips() -> Iterator[CalculationSlip]:
 
 
 def _slips() -> Iterator[CalculationSlip]:
+    advice = "A sloping tube's reading is a length along it. The height is that length times the sine of its angle."
+    of_heads = ("flow", "velocity", "hydraulic_gradient", *RUN_FIELDS, *PIPE_FIELDS, "discharge_coefficient")
+    yield CalculationSlip("no-sine", "the length along a sloping tube", advice, of_heads, {"along_the_tube": True})
     yield from _bore_change_slips()
     yield from _meter_slips()
     after_f = ("friction_factor", "relative_roughness", *_LOSSES)

@@ -1,19 +1,20 @@
 """One run as a student would work it: the results' own steps and formulas, changed by the student's habits."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from statistics import fmean
 
 from analysis.answer_check.slips import Habits
 from analysis.reduction.formulas import FORMULAS, Formulas
-from analysis.reduction.measure import Measured, MeasuredSpan, length_between, measure_spans
+from analysis.reduction.measure import Measured, MeasuredSpan, length_between, measure, measure_spans
 from analysis.reduction.method import Method
-from analysis.reduction.reduce import whole_loss
+from analysis.reduction.reduce import whole_drop, whole_loss
 from analysis.reduction.results import RunResult, SpanResult
 from analysis.reduction.spans import BoreFlow, RunReduction
 from analysis.reduction.straight_pipe import Gradient
+from analysis.rigs.instruments.heads import HeadInstrument
 from analysis.rigs.rig import Rig, SpanKind
 from analysis.rigs.spans import same_bore
 from analysis.sheets.sheet import Run
@@ -80,11 +81,21 @@ def _formulas(habits: Habits) -> Formulas:
     )
 
 
+def _as_if_upright(run: Run) -> Run:
+    def upright(instruments: Sequence[HeadInstrument | None]) -> tuple[HeadInstrument | None, ...]:
+        return tuple(replace(one, incline=None) if one else None for one in instruments)
+
+    wiring = replace(run.wiring, taps=upright(run.wiring.taps), drops=upright(run.wiring.drops))
+    return replace(run, wiring=replace(wiring, usual=replace(wiring.usual, incline=None)))
+
+
 class StudentRun(RunReduction):
     """The group's own Q, u, i, Re and f for this run, where `own` has them, replace the computed ones."""
 
     def __init__(self, data: RunData, method: Method, habits: Habits, own: OwnNumbers) -> None:
         measured, pipe = data.measured, data.run.pipe
+        if habits.along_the_tube:
+            measured = measure(_as_if_upright(data.run))
         if habits.nominal_size and pipe.nominal_size:
             measured = replace(measured, diameter=pipe.nominal_size)
         super().__init__(pipe, measured, data.rig, method, _formulas(habits))
@@ -150,7 +161,7 @@ class StudentRun(RunReduction):
         if of_system:
             head = self.measured.system_head if lone is None else None
         else:
-            head = whole_loss(self, self.data.result.head_drop) if lone is None else lone
+            head = whole_loss(self, whole_drop(self.data.run, self)) if lone is None else lone
         if not (head and self.flow and self.measured.density):
             return None
         return self.habits.power * self.formulas.hydraulic_power(self.flow, self.measured.density, head)

@@ -17,6 +17,7 @@ from analysis.reduction.method import Method
 
 # The earlier answers that each result is worked out from.
 _RESTS_ON = {
+    "velocity_ratio": ("flow",),
     "reynolds": ("flow", "velocity"),
     "friction_factor": ("flow", "velocity", "hydraulic_gradient"),
     "relative_roughness": ("flow", "reynolds", "friction_factor"),

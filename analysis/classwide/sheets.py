@@ -29,6 +29,7 @@ class ClassSpan(msgspec.Struct, frozen=True, gc=False):
     reynolds: float | None = None
     k: float | None = None
     discharge_coefficient: float | None = None
+    at_setting: bool = True
 
 
 class ClassRun(msgspec.Struct, frozen=True, gc=False):

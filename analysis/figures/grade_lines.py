@@ -32,6 +32,7 @@ def grade_line_figure(
     else:
         places = {tap: tap for tap in hydraulic}
         x_axis = axis("Tap (not to scale)", type="linear", tickvals=list(places))
+        x_axis["ticktext"] = [as_text(pipe.tap_name(tap)) for tap in places]
 
     def line(name: str, heads: Mapping[int, float], index: int) -> Trace:
         return {
@@ -44,12 +45,15 @@ def grade_line_figure(
             "marker": {"symbol": symbol(index), "size": 9},
             "hoverinfo": "text",
             "hovertext": [
-                f"Tap {tap}<br>{show('head_loss', head, four_digits=four_digits, unit=unit)}"
+                f"Tap {as_text(pipe.tap_name(tap))}<br>{show('head_loss', head, four_digits=four_digits, unit=unit)}"
                 for tap, head in heads.items()
             ],
         }
 
     traces = [line("Energy grade line", energy, 1), line("Hydraulic grade line", hydraulic, 0)]
+    if pipe.bores:
+        ideal = {point.tap: point.ideal for point in points if point.ideal is not None}
+        traces.append(line("Ideal head, with no loss", ideal, 2))
     y_axis = axis(f"Head ({unit.symbol})", type="linear")
     shading = _shading(pipe, places, hydraulic, hydraulic | energy)
     return {"data": traces, "layout": layout(x_axis, y_axis, showlegend=True, **shading)}

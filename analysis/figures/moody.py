@@ -22,7 +22,7 @@ from analysis.figures.base import (
     legend_group,
     line_trace,
 )
-from analysis.physics.friction import LAMINAR_BELOW, TURBULENT_FROM, colebrook, laminar
+from analysis.physics.friction import LAMINAR_BELOW, TURBULENT_FROM, blasius, colebrook, laminar
 from analysis.reduction.display import power_of_ten
 
 Range = tuple[float, float]
@@ -55,6 +55,13 @@ def laminar_line(slowest: float, laminar_below: float) -> Trace:
     """f = 64/Re, from well under the Reynolds number `slowest`."""
     reynolds = (min(slowest, 1000.0) / 10, laminar_below)
     return line_trace("Laminar, f = 64/Re", reynolds, map(laminar, reynolds), INK, "dashdot") | legend_group(None)
+
+
+def blasius_line() -> Trace:
+    """Hidden until its entry in the legend is tapped. It is straight on these axes."""
+    reynolds = (TURBULENT_FROM, 1e5)
+    line = line_trace("Blasius, f = 0.316/Re^¼", reynolds, map(blasius, reynolds), INK, "dot")
+    return line | legend_group(None) | {"visible": "legendonly"}
 
 
 def roughness_line(name: str, relative_roughness: float, index: int, turbulent_from: float) -> Trace:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from analysis.figures.base import MUTED, Figure, Trace, as_text, colour, legend_group, symbol
-from analysis.figures.moody import laminar_line, moody_figure, roughness_line
+from analysis.figures.moody import blasius_line, laminar_line, moody_figure, roughness_line
 from analysis.reduction.display import show, significant
 from analysis.reduction.results import PipeResult, RunResult, SheetResult
 from analysis.rigs.rig import Rig
@@ -33,7 +33,7 @@ def overlay_figure(results: SheetResult, rig: Rig, four_digits: bool = False) ->
     if any((run.reynolds or 0.0) < rig.turbulent_from for run in plotted):
         traces.append(laminar_line(min(run.reynolds or 0.0 for run in plotted), rig.laminar_below))
     in_view = _extent([run for run in plotted if not run.left_out] or plotted)
-    return moody_figure(traces, list(in_view), rig.laminar_below, rig.turbulent_from)
+    return moody_figure([*traces, blasius_line()], list(in_view), rig.laminar_below, rig.turbulent_from)
 
 
 def _in_other_bores(runs: Sequence[RunResult]) -> Iterator[RunResult]:

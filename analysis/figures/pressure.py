@@ -19,15 +19,15 @@ def has_profile(rig: Rig) -> bool:
 
 
 def pressure_figure(
-    results: SheetResult, system: UnitSystem = UnitSystem.SI, four_digits: bool = False
+    results: SheetResult, rig: Rig, system: UnitSystem = UnitSystem.SI, four_digits: bool = False
 ) -> Figure | None:
     """One line a run against L/D; None if no run has two taps to draw."""
     unit = display_unit("pressure", system)
-    several = len(results.pipes) > 1
+    several, designs = len(results.pipes) > 1, {pipe.name: pipe for pipe in rig.pipes}
     traces = []
     for pipe_index, pipe in enumerate(results.pipes):
         for run_index, run in enumerate(results.runs_of(pipe.pipe)):
-            if trace := _run_line(run, unit, four_digits):
+            if trace := _run_line(run, designs[run.pipe], unit, four_digits):
                 # Marker and dash together name the run in black and white.
                 look = pipe_index if several else run_index
                 tone = colour(look)
@@ -43,7 +43,7 @@ def pressure_figure(
     return {"data": traces, "layout": layout(x, y, showlegend=True)}
 
 
-def _run_line(run: RunResult, unit: Unit, four_digits: bool) -> Trace | None:
+def _run_line(run: RunResult, pipe: Pipe, unit: Unit, four_digits: bool) -> Trace | None:
     if not (run.diameter and run.density):
         return None
     taps = [
@@ -65,7 +65,7 @@ def _run_line(run: RunResult, unit: Unit, four_digits: bool) -> Trace | None:
         "visible": "legendonly" if run.left_out else True,
         "hoverinfo": "text",
         "hovertext": [
-            f"{as_text(run.pipe)}, {as_text(run.run)}, tap {tap}<br>"
+            f"{as_text(run.pipe)}, {as_text(run.run)}, tap {as_text(pipe.tap_name(tap))}<br>"
             f"L/D {significant(x, digits)}<br>P {significant(y, digits)} {unit.symbol}"
             for tap, x, y in taps
         ],

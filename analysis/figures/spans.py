@@ -1,4 +1,4 @@
-"""One sheet's fittings and meters: loss against velocity head, K against Re and the setting, and Cd against Re."""
+"""One sheet's fittings and meters: loss against velocity head, K against Re, setting or flow, and Cd against Re."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -22,6 +22,7 @@ from analysis.reduction.display import show
 from analysis.reduction.method import KEstimate
 from analysis.reduction.over_runs import same_setting
 from analysis.reduction.results import PipeResult, PipeSpanResult, RunResult, SheetResult, SpanResult
+from analysis.rigs.rig import Rig
 
 _TITLES = {"k": "Loss coefficient, K", "discharge_coefficient": "Discharge coefficient, Cd"}
 # A valve's K can grow a thousandfold as it closes.
@@ -38,6 +39,7 @@ class _Measured(NamedTuple):
 
 
 def _measured(results: SheetResult, pipes: Sequence[PipeResult], field: str) -> Iterator[_Measured]:
+    """Those that have one result over their runs, which a throttled valve has not."""
     for pipe in pipes:
         runs = [run for run in results.runs_of(pipe.pipe) if not run.left_out]
         prefix = pipe.pipe if len(pipes) > 1 else ""
@@ -47,10 +49,10 @@ def _measured(results: SheetResult, pipes: Sequence[PipeResult], field: str) -> 
                 for run in runs
                 for span in run.spans
                 if span.span == result.span
-                and same_setting(run.setting, result.setting)
+                and same_setting(run.setting_of(span), result.setting)
                 and getattr(span, field) is not None
             ]
-            if own:
+            if own and (result.k is not None or result.discharge_coefficient):
                 yield _Measured(as_text(span_title(prefix, result.span, result.setting)), prefix, result, own)
 
 
@@ -162,3 +164,39 @@ def setting_figure(results: SheetResult, pipes: Sequence[PipeResult], four_digit
         traces.append(points | {"error_y": _error_bars(settings, "k", index)})
     y_axis = coefficient_axis("k", [value for trace in traces for value in trace["y"]])
     return {"data": traces, "layout": layout(axis("Setting", type="category"), y_axis, showlegend=True)}
+
+
+def throttled_runs(results: SheetResult, rig: Rig) -> dict[str, list[tuple[RunResult, SpanResult]]]:
+    """By the title of each valve that sets the flow, the runs that give it a K."""
+    found: dict[str, list[tuple[RunResult, SpanResult]]] = {}
+    for pipe in rig.pipes:
+        for index, valve in enumerate(pipe.spans):
+            runs = [
+                (run, run.spans[index]) for run in results.runs_of(pipe.name) if valve.throttled and not run.left_out
+            ]
+            if with_k := [(run, span) for run, span in runs if span.k is not None]:
+                found[span_title(pipe.name if len(rig.pipes) > 1 else "", valve.name, None)] = with_k
+    return found
+
+
+def flow_axis(unit: Unit) -> dict[str, Any]:
+    return axis(f"Flow, Q ({unit.symbol})", type="linear", rangemode="tozero")
+
+
+def throttled_figure(results: SheetResult, rig: Rig, unit: Unit, four_digits: bool = False) -> Figure | None:
+    """Each throttled valve's K against the flow, which is in `unit`."""
+    traces: list[Trace] = []
+    for index, (title, runs) in enumerate(throttled_runs(results, rig).items()):
+        name, spans = as_text(title), [span for _, span in runs]
+        hover = [
+            f"{name}, {as_text(run.run)}<br>Q {show('flow', run.flow, four_digits=four_digits, unit=unit)}"
+            f"<br>K {_shown(span, 'k', four_digits)}"
+            for run, span in runs
+        ]
+        flows = [unit.from_si(run.flow or 0.0) for run, _ in runs]
+        points = _markers(name, index, flows, [span.k for span in spans], hover)
+        traces.append(points | {"error_y": _error_bars(spans, "k", index)})
+    if not traces:
+        return None
+    y_axis = coefficient_axis("k", [value for trace in traces for value in trace["y"]])
+    return {"data": traces, "layout": layout(flow_axis(unit), y_axis, showlegend=True)}

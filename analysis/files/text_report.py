@@ -12,6 +12,7 @@ _Result = RunResult | PipeResult | SpanResult | PipeSpanResult
 _RUN_COLUMNS = {
     "flow": "Q",
     "velocity": "V",
+    "velocity_ratio": "Vavg/umax",
     "reynolds": "Re",
     "regime": "Regime",
     "friction_factor": "f, Darcy",
@@ -66,7 +67,7 @@ def report(title: str, rig: Rig, result: SheetResult, system: UnitSystem, encodi
         for pipe in rig.pipes
         for index in range(len(pipe.spans))
         for run in result.runs
-        if run.pipe == pipe.name and (span := run.spans[index]).drop is not None
+        if run.pipe == pipe.name in with_spans and (span := run.spans[index]).drop is not None
     ]
     of_pipes = [([p.pipe, s.span, s.setting or ""], s) for p in result.pipes if p.pipe in with_spans for s in p.spans]
     parts = [

@@ -108,6 +108,9 @@ def _movement(values: Sequence[float]) -> float:
 
 def stuck_runs(runs: Sequence[Observation], place: int) -> list[Observation]:
     """The runs in which this reading stays the same while the others move. Along a line, two runs are enough."""
+    # Where a valve sets the flow, the head next to the supply or the outlet hardly moves.
+    if any(span.throttled for span in runs[0].run.pipe.spans):
+        return []
     read = [(seen, value) for seen in runs if (value := seen.values[place]) is not None]
     drops = [seen.whole_drop for seen, _ in read]
     others = [[seen.values[other] or 0.0 for seen, _ in read] for other in runs[0].places if other != place]

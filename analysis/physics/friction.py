@@ -147,6 +147,17 @@ def fit_relative_roughness(points: Sequence[tuple[float, float]]) -> float:
     return high if pull(high) >= 0 else float(brentq(pull, low, high, xtol=1e-15, rtol=1e-10))
 
 
+def blasius(reynolds: float) -> float:
+    """Darcy's f of turbulent flow in a smooth pipe: f = 0.3164 / Re^¼. Valid for Re from 4000 to 100 000.
+
+    Source: Blasius, 1913.
+
+    >>> round(blasius(1e4), 5)
+    0.03164
+    """
+    return 0.3164 / math.sqrt(math.sqrt(reynolds))
+
+
 def haaland(reynolds: float, relative_roughness: float) -> float:
     """Darcy's f by Haaland's approximation: 1/√f = −1.8 log₁₀(6.9 / Re + (e/D / 3.7)^1.11).
 

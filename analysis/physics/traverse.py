@@ -18,7 +18,7 @@ def pitot_velocity(head: float) -> float:
     >>> round(pitot_velocity(0.2039), 3)
     2.0
     """
-    velocity: float = (2 * GRAVITY * head) ** 0.5
+    velocity: float = (2 * (GRAVITY * head)) ** 0.5
     return velocity
 
 

@@ -138,19 +138,19 @@ def _plain_digits(digits: str) -> str:
     raise UnreadableError(f"“{digits}” has more than one decimal mark.")
 
 
-def _raw_unit(unit_text: str, raw_unit: str) -> Unit | None:
-    """A raw reading may be typed in another unit of the same kind, such as cm on a rotameter's scale of mm."""
-    if "".join(unit_text.casefold().split()) == "".join(raw_unit.casefold().split()):
-        return Unit(raw_unit, Dimension.RAW, 1.0)
-    typed, own = find_unit(unit_text), find_unit(raw_unit)
-    if typed and own and typed.symbol and typed.dimension is own.dimension:
+def raw_unit(unit_text: str, scale: str) -> Unit | None:
+    """The unit of a reading on this scale, or None. One of the scale's kind will do, such as cm for mm."""
+    if scale and "".join(unit_text.casefold().split()) == "".join(scale.casefold().split()):
+        return Unit(scale, Dimension.RAW, 1.0)
+    typed, own = find_unit(unit_text), find_unit(scale)
+    if typed and own and typed.symbol and own.symbol and typed.dimension is own.dimension:
         return Unit(typed.symbol, Dimension.RAW, typed.scale / own.scale)
     return None
 
 
 def unit_of(unit_text: str, quantity: Quantity, typed: str = "") -> Unit:
     """The unit that this text means in a cell of this quantity. Raises UnreadableError."""
-    if quantity.raw_unit and (raw := _raw_unit(unit_text, quantity.raw_unit)):
+    if quantity.raw_unit and (raw := raw_unit(unit_text, quantity.raw_unit)):
         return raw
     if not unit_text and Dimension.NUMBER not in quantity.dimensions:
         raise AmbiguousError(f"“{typed}” has no unit. Give the unit of the {quantity.name}.")

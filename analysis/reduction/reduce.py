@@ -26,7 +26,7 @@ def _along_the_spans(reduction: RunReduction, values: Sequence[float | None]) ->
     return sum(known) if len(known) == len(values) and all(a[1] == b[0] for a, b in pairwise(taps)) else None
 
 
-def _whole_drop(run: Run, reduction: RunReduction) -> float | None:
+def whole_drop(run: Run, reduction: RunReduction) -> float | None:
     """From the first tap to the last. Two kinds of instrument share no datum."""
     last = run.pipe.taps - 1
     comparable = run.wiring.at_tap(0).scale == run.wiring.at_tap(last).scale
@@ -87,7 +87,7 @@ def reduce_run(run: Run, measured: Measured, rig: Rig, method: Method, formulas:
     f, regime = reduction.friction_factor(gradient, bore), reduction.regime(bore)
     fittings = [span for span in spans if span.kind is SpanKind.FITTING]
     major_share = _major_share(reduction, f, fittings)
-    head_drop = _whole_drop(run, reduction)
+    head_drop = whole_drop(run, reduction)
     if run.setting:
         owned = (owns_setting(run.pipe, span, run.setting) and not span.throttled for span in run.pipe.spans)
         spans = tuple(replace(span, at_setting=is_own) for span, is_own in zip(spans, owned, strict=True))

@@ -174,10 +174,10 @@ def _true_pipe(pipe: Pipe, rig: Rig, scatter: float, k: float | None, rng: Gener
     )
 
 
-def with_sizes(span: Span, bore: float, positions: tuple[float, ...], k: float | None) -> Span:
+def with_sizes(span: Span, positions: tuple[float, ...], k: float | None) -> Span:
     """A span of the short form, as a TruePipe holds it."""
     length = positions[span.taps[1] - 1] - positions[span.taps[0] - 1]
-    return replace(span, inlet=bore, outlet=bore, length=length, textbook_k=k)
+    return replace(span, length=length, textbook_k=k)
 
 
 def _true_span(
@@ -193,7 +193,7 @@ def _true_span(
     uncertain, diameter = rig.uncertainties, next(iter(true_bores))
     if span.is_implied:
         k = (rng.uniform(*K_RANGE) if k is None else k) if span.kind is SpanKind.FITTING else None
-        return with_sizes(span, true_bores[diameter], positions, k)
+        return with_sizes(span, positions, k)
     inlet, outlet = (
         true_bores.setdefault(bore, bore * rng.normal(1, bore_uncertainty(pipe, uncertain)))
         for bore in (one or diameter for one in bores(span, diameter))

@@ -64,7 +64,7 @@ def _true_pipe(pipe: Pipe, taps: tuple[float, ...], scatter: float, rng: Generat
     positions = pipe.positions or tuple(x * INCH for x in taps)
     bias = tuple(rng.normal(0, scatter / math.sqrt(2), len(positions)).tolist())
     k = rng.uniform(0.05, 0.7) if pipe.fitting_after else None
-    spans = tuple(with_sizes(span, diameter, positions, k) for span in pipe.spans)
+    spans = tuple(with_sizes(span, positions, k) for span in pipe.spans)
     return TruePipe(pipe.name, diameter, roughness, k, positions, bias, spans)
 
 

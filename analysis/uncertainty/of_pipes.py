@@ -117,7 +117,7 @@ def span_estimates(
         for span in used
         if span.result.velocity_head and span.result.minor_loss is not None
     ]
-    if line := _line(points, through_origin=True):
+    if result.k_through_origin is not None and (line := _line(points, through_origin=True)):
         variances = _slope_variances(line, points, 1)
         reach = half_width(variances.spread(len(points) - 1), freedom)
         estimates[KEstimate.THROUGH_ORIGIN.field] = Estimate(around("k", line.slope, reach), variances, 1.0)

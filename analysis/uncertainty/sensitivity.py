@@ -185,7 +185,7 @@ def _varied_readings(run: Run, stated: Uncertainties) -> Measured:
         heads=tuple(heads),
         drops=tuple(drops),
         pitots=tuple(
-            head and _with_share(head, error / head, "pitot", number)
+            head and _with_share(head, error / float(head), "pitot", number)
             for number, (head, error) in enumerate(zip(measured.pitots, pitot_errors(run, stated), strict=True))
         ),
     )

@@ -248,10 +248,16 @@ def test_the_first_value_accepted_is_the_one_in_the_results(rig):
     assert len({question.key for question in asked}) == len(asked) > len(sheet.runs)
     for question in asked:
         run = max((data.result for data in question.runs), key=lambda result: result.flow)
-        source = run if question.owner == run.key or question.field == "power" else pipes[question.pipe]
-        if question.span is not None:
+        source = run if question.owner.startswith(run.key) or question.field == "power" else pipes[question.pipe]
+        if question.span is not None and source is run:
+            source = run.spans[question.span]
+        elif question.span is not None:
             name = run.spans[question.span].span
-            source = next(span for span in source.spans if (span.span, span.setting) == (name, run.setting))
+            source = next(
+                span
+                for span in source.spans
+                if (span.span, span.setting) == (name, run.setting_of(run.spans[question.span]))
+            )
         scale = unit_named(question.unit).scale if question.unit else 1
         assert right_answer(question, method) * scale == pytest.approx(getattr(source, question.field)), question.key
 

@@ -52,7 +52,7 @@ def test_every_field_of_a_rig_can_be_described():
         (THREE_PIPE.units, fields.UNITS),
         (THREE_PIPE.uncertainties, fields.UNCERTAINTIES),
     ):
-        assert {field.key for field in layout} == set(holder.__slots__)
+        assert {field.key for field in layout} == set(holder.__slots__) - {"is_implied", "tap_bores"}
     assert {field.key for field in fields.RIG} | {*fields.LISTS, *fields.TABLES} == set(Rig.__slots__)
 
 
@@ -185,10 +185,10 @@ def test_impossible_spans_and_fluids_are_refused_at_the_field_last_changed(rig, 
 
 def test_a_stored_rig_has_a_version_and_one_without_is_format_1():
     assert Rig.decode(BENDS.encode()) == BENDS
-    assert BENDS.to_json()["version"] == 2
+    assert BENDS.to_json()["version"] == 3
     assert Rig.decode('{"name": "Old", "pipes": [{"name": "A"}], "series": []}') == Rig("Old", (Pipe("A"),), ())
     with pytest.raises(msgspec.ValidationError, match="newer Pipeweb"):
-        Rig.from_json(BENDS.to_json() | {"version": 3})
+        Rig.from_json(BENDS.to_json() | {"version": 4})
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

@@ -22,7 +22,7 @@ from tests.known import small_bore_texts, three_pipe_texts
 def all_figures(rig, texts):
     results = analyze(assemble(rig, texts))
     return [
-        pressure_figure(results),
+        pressure_figure(results, rig),
         overlay_figure(results, rig),
         gradient_figure(results, rig),
         log_gradient_figure(results),
@@ -43,13 +43,13 @@ def test_every_rigs_figures_are_valid_plotly_and_an_empty_sheet_has_none(name):
 
 def test_the_pressure_plot_has_nine_lines_that_differ_without_colour():
     results = analyze(assemble(THREE_PIPE, three_pipe_texts()))
-    lines = pressure_figure(results)["data"]
+    lines = pressure_figure(results, THREE_PIPE)["data"]
     assert len({(line["marker"]["symbol"], line["line"]["dash"]) for line in lines}) == len(lines) == 9
     assert lines[2]["name"] == "Large PVC, Re 38\u202f700"
     # Tap 1 is 18.75 in from the wall and the pipe reaches 1 in into the tank; its head is 51.5 in of water at 15 °C.
     assert lines[2]["x"][0] == pytest.approx(19.75 / 1.033)
     assert lines[2]["y"][0] == pytest.approx(12.817, rel=1e-4)
-    assert pressure_figure(results, UnitSystem.US)["data"][2]["y"][0] == pytest.approx(1.8589, rel=1e-4)
+    assert pressure_figure(results, THREE_PIPE, UnitSystem.US)["data"][2]["y"][0] == pytest.approx(1.8589, rel=1e-4)
 
 
 def test_the_overlay_has_each_pipes_points_their_intervals_and_its_colebrook_line():
@@ -57,7 +57,7 @@ def test_the_overlay_has_each_pipes_points_their_intervals_and_its_colebrook_lin
     figure = overlay_figure(results, THREE_PIPE)
     points = traces(figure, "markers")
     assert [trace["marker"]["symbol"] for trace in points] == ["circle", "square", "diamond"]
-    for pipe, trace, line in zip(results.pipes, points, traces(figure, "lines"), strict=True):
+    for pipe, trace, line in zip(results.pipes, points, traces(figure, "lines")[:-1], strict=True):
         runs, bars = results.runs_of(pipe.pipe), trace["error_y"]
         assert trace["x"] == [run.reynolds for run in runs]
         ends = np.transpose([np.subtract(trace["y"], bars["arrayminus"]), np.add(trace["y"], bars["array"])])

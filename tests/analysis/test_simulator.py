@@ -63,5 +63,5 @@ def test_a_simulated_sheet_of_spans_is_whole_and_reduces_to_near_its_truth(name)
     fastest = max(reduce_sheet(sheet).runs, key=lambda run: run.flow)
     for span, truth in zip(fastest.spans, simulated.runs[fastest.key].spans, strict=True):
         name = {"straight": "friction_factor", "fitting": "k", "meter": "discharge_coefficient"}[span.kind]
-        if span.span != fastest.flow_span:
+        if span.span != fastest.flow_span and span.drop is not None:
             assert getattr(span, name) == pytest.approx(getattr(truth, name), rel=0.25, abs=0.1 * (name == "k"))

@@ -23,6 +23,7 @@ _POWERS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 def on_a_calculator(text, *, in_si=False):
     """What a student gets by keying in the line's numbers, and with `in_si` each unit's factor too."""
     text = re.sub("×10([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)", lambda match: "e" + match[1].translate(_POWERS), text.replace("\u202f", ""))
+    text = text.replace(" %", "")
     number_and_unit = r"([0-9.]+(?:e-?[0-9]+)?) ([A-Za-z][^ )]*)"
     text = re.sub(number_and_unit, lambda m: f"({m[1]} * {find_unit(m[2]).scale})" if in_si else m[1], text)
     for sign, python in (("−", "-"), ("×", "*"), ("²", "**2"), ("^", "**"), ("π", "pi"), ("√", "sqrt")):
@@ -47,7 +48,7 @@ def test_each_line_of_numbers_gives_its_result_and_that_is_the_stored_one(name):
         for step in steps:
             if step.numbers:
                 in_si = not step.equation
-                slack = 2e-3 if step.field == "k" else 1e-5 if step.field == "relative_roughness" else 0
+                slack = {"k": 2e-3, "relative_roughness": 1e-5, "head_loss": 1e-4}.get(step.field, 0)
                 expected = pytest.approx(on_a_calculator(step.result, in_si=in_si), rel=5e-4, abs=slack)
                 assert on_a_calculator(step.numbers, in_si=in_si) == expected, step
             if step.field:

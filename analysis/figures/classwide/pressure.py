@@ -29,7 +29,7 @@ def class_pressure_figure(
     if not medians:
         return None
     pipes = tuple(PipeResult(pipe.name) for pipe in rig.pipes)
-    figure = pressure_figure(SheetResult(groups[0].sheet.method, medians, pipes), system)
+    figure = pressure_figure(SheetResult(groups[0].sheet.method, medians, pipes), rig, system)
     if figure is None:
         return None
     unit = display_unit("pressure", system)

@@ -8,7 +8,7 @@ from analysis.classwide.pooling import Pooled
 from analysis.classwide.sheets import ClassRun
 from analysis.figures.base import INK, Figure, Trace, axis, colour, dash, layout, legend_group, line_trace
 from analysis.figures.classwide.group_traces import RING, Plotted, add_picked, picked_values, run_traces, usual_range
-from analysis.figures.moody import laminar_line, moody_figure, roughness_line
+from analysis.figures.moody import blasius_line, laminar_line, moody_figure, roughness_line
 from analysis.physics.friction import Regime, laminar
 from analysis.physics.units import GRAVITY
 from analysis.reduction.display import display_unit, show
@@ -51,6 +51,7 @@ def class_moody_figure(
             )
     if 10 ** reynolds[0] < rig.turbulent_from:
         traces.append(laminar_line(slowest, rig.laminar_below))
+    traces.append(blasius_line())
     corners = [(10**x, 10**y) for x, y in zip(reynolds, friction, strict=True)]
     if corners[0][0] < rig.laminar_below:
         # The slowest runs' f is far above the rest, but they are not outliers.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 from analysis.files.writing.marks import FORMAT, READINGS, RESULTS, Mark, identity_of
 from analysis.files.writing.reading_columns import RunRow
@@ -33,6 +34,7 @@ _RUN_RESULTS = {
     "wall_shear": "wall shear",
     "power": "power",
     "system_power": "whole system’s power",
+    "velocity_ratio": "Vavg/umax",
 }
 _PIPE_RESULTS = {
     "diameter": "diameter",
@@ -160,10 +162,15 @@ def _names(run: RunResult) -> _Record:
 
 
 def runs_table(rig: Rig, sheets: Sequence[Exported], system: UnitSystem) -> Rows:
+    radii = range(1, max(len(pipe.traverse_radii) for pipe in rig.pipes) + 1)
+
     def row(run: RunResult) -> _Record:
         findings = ", ".join(dict.fromkeys(finding.code for finding in run.findings if finding.is_open))
         closing = {"flow from": run.flow_span, "left out": run.left_out, "open findings": findings}
-        return {**_names(run), **_with_intervals(run, _RUN_RESULTS, system), **closing}
+        numbers = _with_intervals(run, _RUN_RESULTS, system)
+        for number, velocity in zip_longest(radii, run.traverse):
+            numbers |= _number(f"u {number}", "velocity", velocity, system)
+        return {**_names(run), **numbers, **closing}
 
     return _results_table(rig, [(sheet, [row(run) for run in sheet.results.runs]) for sheet in sheets])
 
@@ -209,6 +216,7 @@ def spans_table(rig: Rig, sheets: Sequence[Exported], system: UnitSystem) -> Row
 
 def taps_table(rig: Rig, sheets: Sequence[Exported], system: UnitSystem) -> Rows:
     """A row for each tap that was read in each run, for plotting pressure against position."""
+    names = {pipe.name: pipe.tap_names for pipe in rig.pipes}
 
     def rows(results: SheetResult) -> Iterator[_Record]:
         for run in results.runs:
@@ -218,6 +226,7 @@ def taps_table(rig: Rig, sheets: Sequence[Exported], system: UnitSystem) -> Rows
                     yield {
                         **_names(run),
                         "tap": tap,
+                        "tap name": dict(enumerate(names.get(run.pipe, ()), 1)).get(tap),
                         **_number("position", "length", position, system),
                         **_number("head", "head", head, system),
                         **_number("pressure", "pressure", pressure, system),

@@ -40,5 +40,5 @@ def pressure_headers(pipe: Pipe, wiring: Wiring) -> dict[str, str]:
 
 
 def tap_before_fitting(pipe: Pipe) -> int | None:
-    """Only of a pipe that lists no spans, whose layout a table can state with this one number."""
-    return None if pipe.lists_spans else step_after(pipe)
+    """Only of a pipe whose layout a table can state with this one number."""
+    return None if pipe.lists_spans or pipe.tap_names else step_after(pipe)

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.files.cell_text import tidy
-from analysis.files.writing.headers import tap_before_fitting
 from analysis.physics.fluids import WATER
 from analysis.physics.units import ZERO_CELSIUS, Dimension
 from analysis.reduction.measure import MeasuredSpan, measure, measure_spans, tank_area
@@ -62,7 +61,7 @@ def _of_runs(sheet: Sheet) -> _Variables:
     variables: _Variables = {
         "diameter": ("m", [[run.diameter.value] for run in runs]),
         "temperature": ("degrees Celsius", [[celsius(run.temperature)] for run in runs]),
-        "fitting_after_tap": ("the tap before the fitting", [[tap_before_fitting(run.pipe)] for run in runs]),
+        "fitting_after_tap": ("the tap before the fitting", [[run.pipe.fitting_after] for run in runs]),
         "L": ("m, a column per tap", [[position.value for position in run.positions] for run in runs]),
         "h": (f"m of the flowing {_ascii(fluid.name)}, a column per tap", [measure(run).heads for run in runs]),
         "left_out": ("1 if the group left the run out", [[float(bool(run.left_out))] for run in runs]),

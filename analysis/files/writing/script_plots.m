@@ -106,3 +106,31 @@ if ~isempty(meters)
     box on;
     set(legend(labels, 'Location', 'southoutside'), 'Interpreter', 'none', 'FontSize', 7);
 end
+
+%% Each throttled valve's K against the flow
+for t = 1:numel(by_span)
+    one = by_span(t);
+    if ~pipes{one.pipe}.spans(one.span).throttled
+        continue;
+    end
+    figure;
+    plot(1000 * Q(one.runs), span_K(one.runs, one.span), 'o', 'LineWidth', 1.5);
+    xlabel('Flow, Q (L/s)');
+    ylabel('Loss coefficient, K');
+    title(sprintf('%s: %s', pipes{one.pipe}.name, span_name(one)), 'Interpreter', 'none');
+end
+
+%% Each traverse, over the power-law and laminar profiles
+traversed = runs(cellfun(@(each) isfield(each, 'u') && ~each.left_out, runs));
+if ~isempty(traversed)
+    figure;
+    hold on;
+    x = linspace(0, 1, 200);
+    set(legend(plot(x, (1 - x) .^ (1 / 7), 'k-', x, 1 - x .^ 2, 'k--'), {'1/7 power law', 'Laminar'}), 'AutoUpdate', 'off');
+    for t = 1:numel(traversed)
+        plot(traversed{t}.r / traversed{t}.R, traversed{t}.u / max(traversed{t}.u), marker(t), 'LineWidth', 1.5);
+    end
+    xlabel('Distance from the axis, r/R');
+    ylabel('u / u_{max}');
+    box on;
+end

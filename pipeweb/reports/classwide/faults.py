@@ -8,9 +8,10 @@ from analysis.classwide.pooling import PipePool
 from analysis.classwide.sheets import ClassFinding, ClassSheet
 from analysis.classwide.spans import SpanPool
 from analysis.classwide.taps import FEWEST_GROUPS, Suspect, TapFault, spare_taps
+from analysis.findings.wording import sentence
 from analysis.reduction.display import show, with_decimals
 from analysis.reduction.results import Severity
-from analysis.rigs.rig import SpanKind
+from analysis.rigs.rig import Pipe, SpanKind
 from analysis.sheets.cells import CellField, parse_key
 from pipeweb.reports.classwide.loading import Class
 from pipeweb.reports.classwide.wording import listed
@@ -48,28 +49,30 @@ def rig_faults(whole: Class) -> list[RigFault]:
     return found
 
 
-def _reading(suspect: Suspect) -> str:
-    return f"tap {suspect.tap} reads {'high' if suspect.offset > 0 else 'low'} by {abs(suspect.offset):.1%}"
+def _reading(suspect: Suspect, pipe: Pipe) -> str:
+    return (
+        f"tap {pipe.tap_name(suspect.tap)} reads {'high' if suspect.offset > 0 else 'low'} by {abs(suspect.offset):.1%}"
+    )
 
 
 def _tap_fault(whole: Class, fault: TapFault) -> RigFault:
-    names = [str(tap) for tap in fault.taps]
-    either = listed([_reading(suspect) for suspect in fault.suspects], "or")
+    pipe = whole.rig.pipes[fault.pipe]
+    names = [pipe.tap_name(tap) for tap in fault.taps]
+    either = listed([_reading(suspect, pipe) for suspect in fault.suspects], "or")
     sentences = [
-        f"{either.capitalize()} of a run's drop. It is off this way for {fault.agreeing} of {fault.groups} groups."
+        f"{sentence(either)} of a run's drop. It is off this way for {fault.agreeing} of {fault.groups} groups."
     ]
     if len(names) > 1:
         sentences.append(f"The readings cannot tell taps {listed(names)} apart.")
     if fault.less_likely:
-        sentences.append(f"Less likely, {listed([_reading(suspect) for suspect in fault.less_likely], 'or')}.")
+        sentences.append(f"Less likely, {listed([_reading(suspect, pipe) for suspect in fault.less_likely], 'or')}.")
     sentences.append("Look for a burr or a crooked hole, for air in the tube, and at the tap's position and scale.")
     told = sum(any(_is_of(fault, finding) for finding in _open_findings(sheet)) for sheet in whole.sheets)
     if told:
         sentences.append(
             f"{told} group{' has' if told == 1 else 's have'} a finding there, which may be the rig's doing."
         )
-    pipe = whole.rig.pipes[fault.pipe].name
-    return RigFault(pipe, fault.taps, f"{pipe}, tap {listed(names, 'or')}", " ".join(sentences))
+    return RigFault(pipe.name, fault.taps, f"{pipe.name}, tap {listed(names, 'or')}", " ".join(sentences))
 
 
 def _off_theory(pool: PipePool, fluid: str) -> Iterator[RigFault]:
@@ -119,10 +122,15 @@ def own_faults(whole: Class, sheet: ClassSheet) -> int:
     return sum(not any(_is_of(fault, finding) for fault in whole.taps.faults) for finding in set(_open_findings(sheet)))
 
 
+def _with_tap_names(pipe: Pipe) -> str:
+    """The table's columns count the taps from 1, since each pipe may have its own names for them."""
+    return f"{pipe.name} (taps {', '.join(pipe.tap_names)})" if pipe.tap_names else pipe.name
+
+
 def faults_context(whole: Class, *, name_bench: bool = False) -> dict[str, object]:
     offsets = [
         (
-            f"{part.bench}, " * name_bench + whole.rig.pipes[index].name,
+            f"{part.bench}, " * name_bench + _with_tap_names(whole.rig.pipes[index]),
             [f"{'+' * (offset >= 0.0005)}{with_decimals(100 * offset, 1)}" for offset in offsets],
         )
         for part in _benches(whole)

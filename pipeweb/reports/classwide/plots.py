@@ -11,7 +11,7 @@ from analysis.classwide.spans import SpanPool
 from analysis.figures.classwide.group_traces import Plotted
 from analysis.figures.classwide.pressure import class_pressure_figure
 from analysis.figures.classwide.runs import Estimates, class_gradient_figure, class_moody_figure
-from analysis.figures.classwide.spans import class_coefficient_figure
+from analysis.figures.classwide.spans import class_coefficient_figure, class_throttled_figure
 from analysis.figures.classwide.spread import spread_strip
 from analysis.figures.pressure import has_profile
 from analysis.reduction.display import display_unit
@@ -41,8 +41,11 @@ def class_plots(
     units: UnitSystem,
     four_digits: bool = False,
 ) -> list[Plot]:
-    """Those of the straight pipe that suit the rig and have something to show."""
+    """Those that need no span's pool, suit the rig and have something to show."""
     plots = []
+    if figure := class_throttled_figure(groups, rig, display_unit("flow", units), picked, four_digits):
+        caption = "K of each valve that sets the flow, for every run. It differs in every run, so it is not pooled."
+        plots.append(Plot("k-flow", "K of the throttled valve", caption, figure))
     if has_profile(rig) and (figure := class_pressure_figure(groups, rig, picked, units)):
         caption = "Static pressure against L/D: the median of each run, with every group faint behind."
         plots.append(Plot("pressure", "Pressure along the pipe", caption, figure))

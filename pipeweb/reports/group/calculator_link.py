@@ -4,8 +4,8 @@ from django.urls import reverse
 
 from analysis.figures.pressure import has_one_bore
 from analysis.reduction.display import display_unit
-from analysis.reduction.over_runs import same_setting
 from analysis.reduction.results import RunResult
+from analysis.rigs.spans import setting_key
 from pipeweb.reports.group.subject import Subject
 
 
@@ -29,7 +29,9 @@ def calculator_url(subject: Subject, run: RunResult) -> str:
         "roughness": (design.textbook_roughness or 0.0) if pipe.roughness is None else pipe.roughness,
         **known,
     }
-    ks = [span.k or 0.0 for span in pipe.spans if same_setting(span.setting, run.setting)]
+    over_runs = {(span.span, setting_key(span.setting)): span.k for span in pipe.spans if span.k is not None}
+    # A throttled valve has no K over its runs.
+    ks = [over_runs.get((span.span, setting_key(run.setting_of(span))), span.k or 0.0) for span in run.spans]
     query = {}
     for name, value in values.items():
         unit = display_unit(name, subject.units)

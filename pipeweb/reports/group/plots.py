@@ -8,7 +8,8 @@ from analysis.figures.grade_lines import grade_line_figure, run_for_grade_lines
 from analysis.figures.gradient import gradient_figure, log_gradient_figure
 from analysis.figures.overlay import overlay_figure
 from analysis.figures.pressure import pressure_figure
-from analysis.figures.spans import coefficient_figure, loss_figure, setting_figure
+from analysis.figures.spans import coefficient_figure, loss_figure, setting_figure, throttled_figure
+from analysis.figures.traverse import traverse_figure
 from analysis.physics.friction import Regime
 from analysis.reduction.display import significant
 from analysis.reduction.grade_lines import grade_lines
@@ -29,8 +30,14 @@ class Plot:
 def plots_of(subject: Subject) -> Iterator[Plot]:
     """Those that suit the rig and have something to show, in the memo's order."""
     results, rig, units, four_digits = subject.results, subject.rig, subject.units, subject.four_digits
+    for number, pipe in enumerate(rig.pipes, 1):
+        if figure := traverse_figure(results.runs_of(pipe.name), pipe, four_digits):
+            caption = "Velocity over its greatest value across the pipe, with the laminar and power-law profiles."
+            yield Plot(
+                f"profile-{number}", "Velocity profile" + f" of {pipe.name}" * (len(rig.pipes) > 1), caption, figure
+            )
     yield from _span_plots(subject)
-    if subject.has_profile and (figure := pressure_figure(results, units, four_digits)):
+    if subject.has_profile and (figure := pressure_figure(results, rig, units, four_digits)):
         yield Plot("pressure", "Pressure along the pipe", _pressure_caption(subject), figure)
     if subject.studies_gradient:
         if figure := gradient_figure(results, rig, units, four_digits):
@@ -54,6 +61,9 @@ def _span_plots(subject: Subject) -> Iterator[Plot]:
     if figure := coefficient_figure(results, pipes, "k", four_digits):
         caption = "Each fitting's loss coefficient in each run, against Reynolds number. Bars are 95% intervals."
         yield Plot("k-reynolds", "K against Reynolds number", f"{caption} {_bore_sentence(subject, 'K', 4)}", figure)
+    if figure := throttled_figure(results, subject.rig, subject.flow_unit, four_digits):
+        caption = "Loss coefficient of each valve that sets the flow, against that flow. Bars are 95% intervals."
+        yield Plot("k-flow", "K of the throttled valve", caption, figure)
     if figure := setting_figure(results, pipes, four_digits):
         yield Plot(
             "k-setting", "K against the setting", "Loss coefficient at each setting. Bars are 95% intervals.", figure

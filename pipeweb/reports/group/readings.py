@@ -49,7 +49,9 @@ def _given_sizes(subject: Subject, pipe: Pipe) -> Iterator[str]:
     if pipe.diameter:
         yield f"Given bore {size('diameter', pipe.diameter)}"
     for tap, position in enumerate(pipe.positions or (), 1):
-        yield f"L{tap} {size('length', position)}"
+        yield f"{pipe.tap_symbol('L', tap)} {size('length', position)}"
+    for tap, bore in enumerate(pipe.bores, 1):
+        yield f"{pipe.tap_symbol('D', tap)} {size('diameter', bore)}"
     for span in pipe.spans:
         for name in ("inlet", "outlet", "throat", "length"):
             if value := getattr(span, name):

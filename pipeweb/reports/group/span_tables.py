@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from analysis.classwide.spans import span_title
-from analysis.figures.spans import in_rig_order
+from analysis.figures.spans import in_rig_order, throttled_runs
 from analysis.findings.wording import listed
 from analysis.reduction.display import significant
 from analysis.reduction.method import KEstimate
@@ -44,6 +44,8 @@ def span_tables(subject: Subject) -> Iterator[Table]:
     if fittings := _overall(subject, "k"):
         yield _fittings(subject, fittings)
         yield _estimates(subject, fittings)
+    if valves := throttled_runs(subject.results, subject.rig):
+        yield _throttled(subject, [_InRun(title, *pair) for title, runs in valves.items() for pair in runs])
     if meters := _overall(subject, "discharge_coefficient"):
         yield _meters(subject, meters)
 
@@ -73,6 +75,7 @@ def _column(subject: Subject, heading: str, field: str) -> Column[Any]:
     return Column(heading, lambda one: column.text(one.result), column.unit)
 
 
+_RUN_NAME: Column[_InRun] = Column("Run", lambda row: run_name(row.run), numeric=False)
 _RUNS: Column[_Overall] = Column("Runs", lambda one: str(one.result.runs))
 
 
@@ -119,8 +122,22 @@ def _textbook_notes(results: Sequence[PipeSpanResult]) -> Iterator[str]:
     sources = dict.fromkeys(f"{one.span}: {one.textbook_source}" for one in results if one.textbook_k is not None)
     if sources:
         yield f"The textbook's values are for turbulent flow. {'. '.join(sources)}."
-    if any(one.setting and one.textbook_k is not None for one in results):
-        yield "A fitting has one textbook value, which does not follow the setting."
+    if any(one.setting and one.textbook_k is None for one in results):
+        yield "A valve's textbook K is shown only at the opening that it is for."
+
+
+def _throttled(subject: Subject, rows: Sequence[_InRun]) -> Table:
+    flow = subject.column("Q", "flow")
+    columns: list[Column[_InRun]] = [_RUN_NAME, Column(flow.heading, lambda row: flow.text(row.run), flow.unit)]
+    columns += [_column(subject, "Loss", "head_loss"), _column(subject, "K", "k")]
+    return Table(
+        "throttled",
+        "The valve that sets the flow",
+        f"K of {listed(list(dict.fromkeys(row.title for row in rows)))} in each run. {INTERVALS}",
+        *tabulate(rows, columns, lambda row: row.title),
+        notes=["The valve is at another opening in each run, so its K has no mean and no textbook value."],
+        leads=True,
+    )
 
 
 def _estimates(subject: Subject, fittings: Sequence[_Overall]) -> Table:
@@ -176,7 +193,7 @@ def spans_by_run(subject: Subject) -> Iterator[Table]:
         "K": "k",
         "Cd": "discharge_coefficient",
     }
-    columns: list[Column[_InRun]] = [Column("Run", lambda row: run_name(row.run), numeric=False)]
+    columns: list[Column[_InRun]] = [_RUN_NAME]
     columns += (_column(subject, heading, field) for heading, field in fields.items() if any_has(results, field))
     sources = dict.fromkeys(row.run.flow_span for row in rows if row.run.flow_span)
     yield Table(

@@ -8,6 +8,7 @@ from analysis.reduction.results import PipeResult, RunResult
 from analysis.rigs.rig import UnitSystem
 from pipeweb.reports.group import explanations
 from pipeweb.reports.group.gradient_tables import fits_table, gradient_table
+from pipeweb.reports.group.profile_tables import profile_tables
 from pipeweb.reports.group.span_tables import span_tables, spans_by_run
 from pipeweb.reports.group.subject import Subject, any_has, textbook_k_of
 from pipeweb.reports.group.table import INTERVALS, PIPE, REGIME, RUN, Column, Table, flow_column, shown, tabulate
@@ -19,6 +20,7 @@ def tables_of(subject: Subject) -> Iterator[Table]:
         return
     pipes = subject.straight_pipes
     yield from span_tables(subject)
+    yield from profile_tables(subject)
     if subject.studies_gradient:
         yield gradient_table(subject)
         yield fits_table(subject)

@@ -7,8 +7,9 @@ from django.http import QueryDict
 
 from analysis.files.reading.decoding.grid import area_named, unit_in
 from analysis.files.reading.questions import IGNORE, Dialogue, Question
-from analysis.files.reading.tables.file import WAYS_TO_READ, span_names
+from analysis.files.reading.tables.file import WAYS_TO_READ
 from analysis.files.reading.tables.table import Table
+from analysis.files.reading.words.rig_words import words_of_rig
 from analysis.files.reading.words.roles import QUANTITIES, Role, usual_units
 from analysis.rigs.rig import Rig
 from pipeweb.sheets.importing.forms import ROLE_PREFIX
@@ -101,11 +102,13 @@ def _answered(dialogue: Dialogue) -> Iterator[tuple[str, str]]:
 
 def _roles(rig: Rig) -> dict[str, dict[str, str]]:
     """Each value is a header that the reader knows."""
-    taps = range(1, max(pipe.taps for pipe in rig.pipes) + 1)
-    heads = (Role.DROP, "mercury drop", *(f"{span} drop" for span in span_names(rig)), *(f"head {tap}" for tap in taps))
+    known = words_of_rig(rig)
+    taps = dict.fromkeys(pipe.tap_name(tap) for pipe in rig.pipes for tap in range(1, pipe.taps + 1))
+    pitots = (f"{Role.PITOT} {number + 1}" for number in range(max(len(pipe.traverse_radii) for pipe in rig.pipes)))
+    heads = (Role.DROP, "mercury drop", *(f"{span} drop" for span in known.spans), *(f"head {tap}" for tap in taps))
     sizes = (*_SIZES, *(f"{Role.POSITION} {tap}" for tap in taps))
-    others = [role for role in QUANTITIES if role not in (*_FLOW, *_SIZES, Role.DROP)]
-    groups = {"Flow": (*_FLOW, *_PARTS), "Heads": heads, "Sizes": sizes, "Names": _NAMES, "Other": others}
+    others = [role for role in QUANTITIES if role not in (*_FLOW, *_SIZES, Role.DROP, Role.PITOT)]
+    groups = {"Flow": (*_FLOW, *pitots, *_PARTS), "Heads": heads, "Sizes": sizes, "Names": _NAMES, "Other": others}
     named = {heading: {role: role[0].upper() + role[1:] for role in roles} for heading, roles in groups.items()}
     return named | {"Leave out": {IGNORE: "Not used"}}
 
@@ -120,7 +123,7 @@ def _menus(dialogue: Dialogue, tables: list[Table], rig: Rig) -> Iterator[Menu]:
     kinds = {
         "pipe": [pipe.name for pipe in rig.pipes],
         "series": [one.name for one in rig.series],
-        "span": span_names(rig),
+        "span": words_of_rig(rig).spans,
     }
     for table in (table for table in tables if not table.is_value):
         yield from menu(f"table:{table.key}", f"Table {table.area}", "As found", WAYS_TO_READ)
@@ -128,5 +131,5 @@ def _menus(dialogue: Dialogue, tables: list[Table], rig: Rig) -> Iterator[Menu]:
             yield from menu(f"{kind}:{table.area}", f"Its {kind}", "As the file says", {name: name for name in names})
     for column in {column.key: column for table in tables for column in table.of(QUANTITIES)}.values():
         if column.key in dialogue.used and not any(unit_in(cell.text) for cell in column.cells[:5]):
-            units = {unit: unit for unit in usual_units(column.role)}
+            units = {unit: unit for unit in (*words_of_rig(rig).raw_units_of(column.role), *usual_units(column.role))}
             yield from menu(f"unit:{column.key}", f"Unit of {column.name}", column.label.unit or "Not given", units)

@@ -85,7 +85,7 @@ def test_sizes_of_unknown_names_are_asked_about_before_the_rigs_are_used():
 @pytest.mark.parametrize(
     ("table", "words"),
     [
-        ("Rotameter (%),dh (mm)\n30,52.6", "converted to a flow"),
+        ("Rotameter (%),dh (mm)\n30,52.6", "that meter’s calibration"),
         ("Pulses,time (s),dh (mm)\n600,30,52.6", "divided by its time"),
     ],
     ids=["percent", "pulses"],

@@ -296,6 +296,7 @@ def test_the_matlab_script_agrees_with_pipeweb_in_octave(tmp_path):
     others = [*list(RIGS.values())[2:], AWKWARD]
     cases += [(rig, simulated(rig), methods[index % 4]) for index, rig in enumerate(others)]
     cases[2:2] = [(*fittings_case(name), DEFAULT_METHOD) for name in FITTINGS]
+    cases[4:4] = [(rig, simulated(rig), DEFAULT_METHOD) for rig in (SPAN_RIGS["air duct"], SPAN_RIGS["valve circuits"])]
     span_gaps = {"closing_temperature": "31", "p1s1r1.h1": "", "p1s1r2.span2": "0.3 kPa", "p1s1r3.left_out": "air"}
     for index, rig in enumerate([*NEEDING_A_RIG.values(), *[AWKWARD_SPANS] * 3]):
         texts = simulated(rig) | {key: text for key, text in span_gaps.items() if find_cell(rig, key)}
@@ -306,8 +307,8 @@ def test_the_matlab_script_agrees_with_pipeweb_in_octave(tmp_path):
     driver = "set(0, 'defaultfigurevisible', 'off'); warning('off', 'all');"
     for index, (rig, texts, method) in enumerate(cases):
         script = matlab_script(assemble(rig, texts), method, "Group\nexit(3)")
-        # Drawing is slow, and these four rigs have every plot between them.
-        script = script if index < 4 else script.partition("%% Static pressure")[0]
+        # Drawing is slow, and these six rigs have every plot between them.
+        script = script if index < 6 else script.partition("%% Static pressure")[0]
         (tmp_path / f"case{index}.m").write_text(script, encoding="utf-8")
         driver += f"clear; close all; case{index};"
         driver += "axes_drawn = findobj('type', 'axes', 'tag', '');"
@@ -318,6 +319,7 @@ def test_the_matlab_script_agrees_with_pipeweb_in_octave(tmp_path):
     outputs = [json.loads(line[4:]) for line in run.stdout.splitlines() if line.startswith(b"JSON")]
     assert len(outputs) == len(cases), run.stderr.decode()
     assert [output["drawn"] for output in outputs[:4]] == [[6, 9], [3, 10], 10, 2]
+    assert [len(output["drawn"]) for output in outputs[4:6]] == [3, 4]
     for output, (rig, texts, method) in zip(outputs, cases, strict=True):
         ours = reduced(rig, texts, method)
         widest = max(len(pipe.spans) for pipe in rig.pipes)

@@ -26,6 +26,8 @@ _NUMBER = re.compile(
     r"([-+−–]?\s?[.,]?[\d¼-¾⅐-⅞](?:[\d.,/⁄:¼-¾⅐-⅞]|[ -](?=[\d¼-¾⅐-⅞]))*(?:[eE][-+]?\d+|\s?[x×*]\s?10\^[-+]?\d+)?)"
     r"(?:\s?(?:±|\+/-)\s?[\d.,]+)?\s?(.*)"
 )
+# A transducer's units, which only a rig's calibration gives a meaning.
+_SIGNALS = ("mV", "V", "mA")
 _FEET_AND_INCHES = re.compile(r"\d+\s?(?:['′’]|ft\.?)[ -]?\d[\d./ ]*(?:[\"″”]|in\.?)?")
 _NO_VALUE = re.compile(r"[-–—_./?]+|n/?a|n\.a\.|nan|none|nil|null|not (?:measured|read|taken|recorded)", re.IGNORECASE)
 _SPREADSHEET_ERROR = re.compile(r"#[\w/]+[!?]|#N/A|Err:\d+")
@@ -165,7 +167,13 @@ def is_value(spot: Spot) -> bool:
     parts = split_number(spot.text)
     if parts is None:
         return bool(spot.doubt or _SPREADSHEET_ERROR.fullmatch(spot.text))
-    return bool(spot.doubt or not parts[1] or find_unit(parts[1]) or _FEET_AND_INCHES.fullmatch(spot.text))
+    return bool(
+        spot.doubt
+        or not parts[1]
+        or find_unit(parts[1])
+        or parts[1] in _SIGNALS
+        or _FEET_AND_INCHES.fullmatch(spot.text)
+    )
 
 
 def is_blank(spot: Spot) -> bool:

@@ -45,7 +45,7 @@ def cells_of(
                 f"{run.spot.place}: this run has {len(pipe.taps)} taps, and {pipe.name} has {of_rig.taps}."
             )
         bore = cell.read(current.get(bore_key, "")).value if (cell := find_cell(rig, bore_key)) else of_rig.diameter
-        own = [*flow_cells(run, rig, bore), *head_cells(run, pipe.taps, slot, rig)]
+        own = [*flow_cells(run, rig, len(of_rig.traverse_radii), bore), *head_cells(run, pipe.taps, slot, rig)]
         for key, reading in (*_others(run, pipe, slot, rig), *((f"{slot.key}.{name}", one) for name, one in own)):
             given[key].append(reading)
         for role_key, text in ((key, text) for key, text in run.texts.items() if key.role in _DECISIONS):

@@ -57,6 +57,8 @@ def _hiding(key: str, rig: Rig, imported: Texts) -> Iterator[str]:
         yield cell_key(CellField.TANK_AREA)
     if run := cell.run_key:
         yield run_cell_key(run, CellField.REMOVED)
+    if cell.field is CellField.PITOT:
+        yield run_cell_key(run, CellField.FLOW)
     if cell.field in (CellField.TIME, CellField.METER):
         yield from (run_cell_key(run, CellField.REMOVED, cell.number), run_cell_key(run, CellField.FLOW))
         if run_cell_key(run, amount := CellField(flow_instrument(rig).amount)) in imported:

@@ -7,7 +7,7 @@ from math import isclose
 from analysis.files.reading.placing.cells import SAME_SIZE, length_of, positions_of
 from analysis.files.reading.placing.flows import method_of
 from analysis.files.reading.placing.heads import instrument_of
-from analysis.files.reading.placing.slots import Placed, series_of
+from analysis.files.reading.placing.slots import Placed, asked_series, series_of
 from analysis.files.reading.questions import TableError
 from analysis.files.reading.runs.job import Job
 from analysis.files.reading.runs.pipes import FilePipe, answered
@@ -31,7 +31,8 @@ def rig_for(job: Job, pipes: list[FilePipe]) -> tuple[Rig, list[Placed]]:
     for run, name in answered("series", runs, lambda run: (run.table.key, run.text(Role.SERIES)), job.dialogue).items():
         run.texts[Key(Role.SERIES)] = name
     # The supply level and the zero are a series' own.
-    keys = {r: (_series(r, p, job.rig), r.value(Role.SUPPLY), r.value(Role.ZERO)) for p in pipes for r in p.runs}
+    keys = {r: (_series(r, p, job), r.value(Role.SUPPLY), r.value(Role.ZERO)) for p in pipes for r in p.runs}
+    job.dialogue.stop_if_asking()
     order = {series.name: at for at, series in enumerate(base.series)}
     distinct = sorted(dict.fromkeys(keys.values()), key=lambda key: order.get(key[0].name, len(order)))
     numbers, counts, placed = {key: n for n, key in enumerate(distinct, 1)}, Counter[tuple[int, int]](), []
@@ -43,13 +44,15 @@ def rig_for(job: Job, pipes: list[FilePipe]) -> tuple[Rig, list[Placed]]:
     if len(pipes) * len(distinct) * (most := max(counts.values())) > _MOST_PLACES:
         raise TableError(f"The file has {len(pipes)} pipes in {len(distinct)} series, which is too many for one sheet.")
     constants = {run.value(Role.METER_CONSTANT) for run in runs if run.filled(Role.FREQUENCY)} - {None}
+    method = _flow_method(runs)
     return replace(
         base,
         pipes=tuple(map(_pipe, pipes)),
         series=tuple(
             series if most == series.runs else replace(series, runs=most, open_ended=True) for series, *_ in distinct
         ),
-        flow_method=_flow_method(runs),
+        flow_method=method,
+        flow_calibration=base.flow_calibration if method == FlowMeter.name else None,
         trials=max(1, min(base.trials, *(len(run.of(Role.TIME, *METERED)) for run in runs))),
         tank_area=None if any(run.filled(*TANK_SIZES) for run in runs) else base.tank_area,
         tank_levels=base.tank_levels or any(run.of(Role.SUPPLY, Role.RECEIVING) for run in runs),
@@ -70,19 +73,30 @@ def _by_sizes(pipe: FilePipe) -> list[FilePipe]:
 def _flow_method(runs: list[Record]) -> str:
     """A single flow goes into the cell for a direct one, which every method but a meter's has."""
     method = Counter(map(method_of, runs)).most_common(1)[0][0]
-    is_metered = any(key.number or key.role is Role.FREQUENCY for run in runs for key in run.of(*METERED))
+    flows = [pair for run in runs for pair in run.of(*METERED).items()]
+    is_metered = any(key.number or one.unit.dimension in (Dimension.FREQUENCY, Dimension.RAW) for key, one in flows)
     return MeterSpan.name if method == FlowMeter.name and not is_metered else method
 
 
-def _series(run: Record, pipe: FilePipe, named: Rig | None) -> Series:
-    """The rig's instrument stands where the readings could be its own."""
-    found, own = named and series_of(run, named), instrument_of(run)
+def _changes_readings(series: Series) -> bool:
+    return bool(series.incline or series.calibration or series.spans or series_instrument(series).is_u_tube)
+
+
+def _series(run: Record, pipe: FilePipe, job: Job) -> Series:
+    """The rig's instrument stands where the readings could be its own. If that changes them, the series is asked."""
+    found, own = job.rig and series_of(run, pipe, job.rig), instrument_of(run)
+    if job.rig and not found and any(_changes_readings(series) for series in job.rig.series):
+        first = next(
+            one for one in pipe.runs if (one.table, one.text(Role.SERIES)) == (run.table, run.text(Role.SERIES))
+        )
+        found = asked_series(first, "", pipe, job.rig, job.dialogue)
     series = replace(found[0] if found else Series(run.text(Role.SERIES)), zero_offset=bool(run.filled(Role.ZERO)))
     units = [one.unit for one in run.filled(*HEADS).values()]
     are_columns = not run.gauge_density and all(u.dimension is Dimension.LENGTH or "Hg" in u.symbol for u in units)
     usual = series_instrument(series)
     is_the_rigs = usual.is_u_tube or (type(usual), own) == (Gauge, Piezometer)
-    if own is None or pipe.listed_spans or (is_the_rigs and are_columns):
+    is_fixed = pipe.listed_spans or run.filled(Role.PITOT) or any(unit.dimension is Dimension.RAW for unit in units)
+    if own is None or is_fixed or (is_the_rigs and are_columns):
         return series
     return replace(series, instrument=own.name, gauge_density=run.gauge_density if own.takes else None)
 
@@ -97,6 +111,7 @@ def _pipe(pipe: FilePipe) -> Pipe:
         taps=len(pipe.taps),
         diameter=None if any(run.filled(Role.DIAMETER) for run in pipe.runs) else base.diameter,
         positions=None if has_positions or len(pipe.taps) != base.taps else base.positions,
+        traverse_radii=base.traverse_radii if any(run.filled(Role.PITOT) for run in pipe.runs) else (),
         fitting_after=None if base.lists_spans else pipe.fitting_after,
     )
 

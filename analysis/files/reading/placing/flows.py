@@ -10,7 +10,8 @@ from analysis.files.reading.runs.working_out import mean_of
 from analysis.files.reading.words.roles import AMOUNTS, METER_SIZES, METERED, TANK_SIZES, Key, Role
 from analysis.physics import meters
 from analysis.physics.units import CONVENTIONAL_WATER, GRAVITY, Dimension, unit_named
-from analysis.rigs.instruments.flows import FLOW_INSTRUMENTS, FlowMeter
+from analysis.physics.values import raw_unit
+from analysis.rigs.instruments.flows import FLOW_INSTRUMENTS, FlowMeter, Traverse
 from analysis.rigs.rig import MAX_TRIALS, Rig
 from analysis.sheets.cells import CellField
 
@@ -22,15 +23,24 @@ _Sizes = Mapping[Role, float]
 
 
 def method_of(run: Record) -> str:
+    if run.filled(Role.PITOT):
+        return Traverse.name
     is_timed = run.filled(Role.TIME) or not run.filled(*METERED)
     return next((_METHODS[key.role] for key in run.of(*AMOUNTS) if is_timed), FlowMeter.name)
 
 
-def flow_cells(run: Record, rig: Rig, bore: float | None) -> Named:
-    """`bore` is the one that the rig or the sheet gives."""
+def flow_cells(run: Record, rig: Rig, radii: int, bore: float | None) -> Named:
+    """`radii` counts those of the pipe's traverse. `bore` is the one that the rig or the sheet gives."""
     if any((key.number or 0) > MAX_TRIALS for key in run.filled(Role.TIME, *METERED)):
         raise TableError(f"{run.spot.place}: this run has more than {MAX_TRIALS} trials, which is the limit.")
     method = method_of(run)
+    if method == Traverse.name:
+        if not all(0 < (key.number or 0) <= radii for key in run.filled(Role.PITOT)):
+            raise TableError(
+                f"{run.spot.place}: the traverse needs a column for each radius: pitot 1 to pitot {radii}."
+            )
+        yield from ((CellField.PITOT.numbered(key.number or 0), one) for key, one in run.of(Role.PITOT).items())
+        return
     if method == rig.flow_method != FlowMeter.name:
         for key, reading in run.of(Role.TIME, *AMOUNTS).items():
             is_time = key.role is Role.TIME
@@ -45,6 +55,11 @@ def flow_cells(run: Record, rig: Rig, bore: float | None) -> Named:
     else:
         flows = {key: _timed(key, time, run, sizes) for key, time in run.filled(Role.TIME).items()}
     if rig.flow_method == FlowMeter.name:
+        scale = rig.flow_calibration.unit if rig.flow_calibration else ""
+        if any(
+            raw_unit(flow.unit.symbol, scale) for flow in flows.values() if flow.unit.dimension is not Dimension.RAW
+        ):
+            raise TableError(f"{run.spot.place}: this lab corrects its flow meter, so it needs that meter’s readings.")
         yield from ((CellField.METER.numbered(key.number or 1), flow) for key, flow in flows.items())
     elif flows:
         yield CellField.FLOW, mean_of(list(flows.values()))

@@ -4,8 +4,9 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from analysis.files.reading.questions import Dialogue
-from analysis.files.reading.tables.file import File, span_names
+from analysis.files.reading.tables.file import File
 from analysis.files.reading.tables.table import Table
+from analysis.files.reading.words.rig_words import RigWords, words_of_rig
 from analysis.files.reading.words.roles import Role
 from analysis.physics.fluids import WATER, Fluid
 from analysis.rigs.rig import Rig
@@ -27,8 +28,12 @@ class Job:
     count: int = 1
 
     @property
+    def known(self) -> RigWords:
+        return words_of_rig(self.rig)
+
+    @property
     def has_spans(self) -> bool:
-        return bool(span_names(self.rig))
+        return bool(self.known.spans)
 
     @property
     def needs_flow(self) -> bool:

@@ -10,11 +10,11 @@ from analysis.files.reading.runs.job import Job
 from analysis.files.reading.runs.numbers import FileReading
 from analysis.files.reading.runs.records import Record
 from analysis.files.reading.words.names import sizes_in
-from analysis.files.reading.words.roles import FLOWS, HEADS, Key, Role
+from analysis.files.reading.words.roles import FLOWS, HEADS, ON_A_GAUGE, Key, Role
 from analysis.files.reading.words.vocabulary import phrase_in, without, words_of
 from analysis.physics import values
 from analysis.physics.units import GALLON, INCH, Dimension
-from analysis.rigs.wiring import series_instrument
+from analysis.rigs.wiring import series_instrument, wirings
 from analysis.sheets.sheet import read
 
 # Stands for the density of mercury, which depends on its temperature.
@@ -42,10 +42,13 @@ def _scale(runs: list[Record], readings: Callable[[Record], dict[Key, FileReadin
 
 
 def _heights(run: Record) -> dict[Key, FileReading]:
-    return {key: one for key, one in run.filled(*HEADS, Role.ZERO).items() if one.unit.dimension is Dimension.LENGTH}
+    return {key: one for key, one in run.filled(*ON_A_GAUGE).items() if one.unit.dimension is Dimension.LENGTH}
 
 
 def _allow_for_incline(job: Job, runs: list[Record]) -> None:
+    """A rig that gives its tubes' slope settles this, and its sheet takes the lengths as they were read."""
+    if job.rig and any(instrument.incline for wiring in wirings(job.rig) for instrument in wiring.instruments):
+        return
     key, has_heights = job.key_for("incline", runs[0].table), any(map(_heights, runs))
     cause = mention(job, "incline")
     answer = job.dialogue.answer(key, key).casefold() if has_heights or job.dialogue.answers.get(key) == "no" else ""

@@ -84,9 +84,10 @@ def ask_for_readings(job: Job, table: Table, runs: list[Record]) -> None:
     """`runs` are the table's."""
     keys = {key for run in runs for key in run.filled(*READINGS)}
     roles, taps = {key.role for key in keys}, {key.number for key in keys if key.role is Role.HEAD} - {None}
-    has_flow = roles & set(METERED) or (Role.TIME in roles and roles & set(AMOUNTS))
+    has_flow = roles & {*METERED, Role.PITOT} or (Role.TIME in roles and roles & set(AMOUNTS))
     if job.needs_flow and not has_flow:
-        ask_for_column(job, Key(Role.TIME if roles & set(AMOUNTS) else Role.FLOW), [table])
+        need = Key(Role.PITOT, 1) if job.known.has_traverse else Key(Role.FLOW)
+        ask_for_column(job, Key(Role.TIME) if roles & set(AMOUNTS) else need, [table])
     if len(taps) < 2 and Role.DROP not in roles:
         ask_for_column(job, Key(Role.HEAD, 2 if taps == {1} else 1) if taps else Key(Role.DROP), [table])
     for key in (key for key in keys if key.part in ("initial", "final")):
@@ -113,7 +114,13 @@ def ask_for_taps(job: Job, pipe: FilePipe) -> None:
     """A tap or a span that has no column may be under a header that is not known."""
     keys, spans = {key for run in pipe.runs for key in run.of(*HEADS)}, pipe.listed_spans
     taps, named = {key.number for key in keys if key.role is Role.HEAD and not key.of}, {key.of for key in keys}
-    absent = [f"head {tap}" for tap in range(pipe.taps[0], pipe.taps[-1] + 1) if taps and tap not in taps and not spans]
+    unread = (tap for tap in range(pipe.taps[0], pipe.taps[-1] + 1) if taps and tap not in taps and not spans)
+    absent = [f"head {pipe.of_rig.tap_name(tap) if pipe.of_rig else tap}" for tap in unread]
+    radii, read = (
+        len(pipe.of_rig.traverse_radii) if pipe.of_rig else 0,
+        {key for run in pipe.runs for key in run.readings},
+    )
+    absent += [str(key) for number in range(1, radii + 1) if (key := Key(Role.PITOT, number)) not in read]
     absent += [f"{span.name} drop" for span in spans if keys and span.name not in named and not set(span.taps) <= taps]
     for table in {run.table for run in pipe.runs[:1]}:
         options = _candidates(table.of([Role.UNKNOWN]), Role.DROP)

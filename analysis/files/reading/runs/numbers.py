@@ -3,17 +3,18 @@
 import re
 from dataclasses import dataclass, replace
 
-from analysis.files.reading.decoding.grid import Spot, is_blank, is_value, split_number, unit_in
+from analysis.files.reading.decoding.grid import Spot, is_blank, is_value, split_number
 from analysis.files.reading.questions import Question, quoted
 from analysis.files.reading.runs.job import Job
 from analysis.files.reading.tables.table import Column, Table
-from analysis.files.reading.words.roles import HEADS, QUANTITIES, READINGS, Role, suits, usual_units
+from analysis.files.reading.words.roles import HEADS, ON_A_GAUGE, QUANTITIES, READINGS, Key, Role, suits, usual_units
 from analysis.files.reading.words.units import spelled_unit
 from analysis.files.reading.words.vocabulary import advice_on, words_of
 from analysis.physics import values
 from analysis.physics.units import NO_UNIT, Dimension, Unit, find_unit
+from analysis.physics.values import raw_unit
 from analysis.rigs.rig import Rig
-from analysis.rigs.wiring import series_instrument
+from analysis.rigs.wiring import wiring_of
 from analysis.sheets.sheet import Reading, read
 
 MARKS = {",": "comma", ".": "point"}
@@ -41,14 +42,20 @@ class FileReading(Reading):
         return replace(self, value=value, unit=unit, text=f"{unit.from_si(value):.10g}")
 
 
-def rigs_unit(role: Role, rig: Rig | None) -> str:
-    if rig is None or role is Role.TIME:
+def rigs_unit(key: Key, rig: Rig | None) -> str:
+    if rig is None or key.role is Role.TIME:
         return "s" if rig else ""
-    if role in (*HEADS, Role.ZERO):
-        own = [series for series in rig.series if series_instrument(series).reads_drops == (role is not Role.HEAD)]
-        units = {series.head_unit for series in own or rig.series}
+    if key.role in ON_A_GAUGE:
+        wirings = [(pipe, wiring_of(rig, pipe, series)) for pipe in rig.pipes for series in rig.series]
+        across = (pair for pipe, wiring in wirings for pair in zip(pipe.spans, wiring.drops, strict=True))
+        usual = [wiring.usual for _, wiring in wirings]
+        own = [instrument for span, instrument in across if instrument and span.name == key.of]
+        own = own or [instrument for instrument in usual if instrument.reads_drops == (key.role is not Role.HEAD)]
+        units = {instrument.unit for instrument in own or usual}
         return units.pop() if len(units) == 1 else ""
-    return getattr(rig.units, _ENTRY_UNITS.get(role, role), "")
+    if key.role is Role.FLOW and rig.flow_calibration:
+        return rig.flow_calibration.unit
+    return getattr(rig.units, _ENTRY_UNITS.get(key.role, key.role), "")
 
 
 def read_column(job: Job, table: Table, column: Column) -> list[FileReading]:
@@ -57,10 +64,13 @@ def read_column(job: Job, table: Table, column: Column) -> list[FileReading]:
     name = _SHORT_NAMES.get(key.role, key.role.replace(" ", "_")) + f"{key.to or key.number or ''}"
     if key.role in HEADS and (found := find_unit(unit)) and found.dimension is Dimension.PRESSURE:
         name = name.replace("h", "p")
-    quantity, readings = _quantity(job, column), []
+    quantities = [replace(_quantity(job, column), raw_unit=raw) for raw in job.known.raw_units_of(key.role) or [""]]
+    readings = []
     for spot in column.cells:
         text, doubts = ("", []) if is_blank(spot) else _text(job, table, column, spot)
-        doubts += no_unit if is_value(spot) and not unit_in(text) and ":" not in text else []
+        own_unit = (split_number(text) or ("", ""))[1]
+        doubts += no_unit if is_value(spot) and not own_unit and ":" not in text else []
+        quantity = next((one for one in quantities if raw_unit(own_unit or unit, one.raw_unit)), quantities[0])
         one = _meter_constant(text, label.unit) if key.role is Role.METER_CONSTANT else read("", text, quantity, unit)
         cell = f"{spot.address}.{name}" if spot.row else name
         own = (cell, one.value, one.unit, one.text, one.problem)
@@ -69,7 +79,7 @@ def read_column(job: Job, table: Table, column: Column) -> list[FileReading]:
 
 
 def _quantity(job: Job, column: Column) -> values.Quantity:
-    if column.role in (*HEADS, Role.ZERO) and not job.fluid.is_water:
+    if column.role in ON_A_GAUGE and not job.fluid.is_water:
         return values.HEAD_OF_OTHER_FLUID
     if column.role is Role.TEMPERATURE and not job.fluid.is_water:
         return values.TEMPERATURE_OF_OTHER_FLUID
@@ -79,11 +89,12 @@ def _quantity(job: Job, column: Column) -> values.Quantity:
 
 def _unit_of(job: Job, table: Table, column: Column) -> tuple[str, list[Question]]:
     """With no lab, a column that has no unit is in the rig's, unless the file speaks of another that would suit it."""
-    role, written, usual = column.role, column.label.unit, rigs_unit(column.role, job.rig)
-    units = {unit: unit for unit in (usual, *usual_units(role)) if unit}
-    if suits(written, role) and (key := f"unit:{column.key}") in job.dialogue.answers:
+    role, written, usual = column.role, column.label.unit, rigs_unit(column.label.key, job.rig)
+    units = {unit: unit for unit in (usual, *job.known.raw_units_of(role), *usual_units(role)) if unit}
+    is_suited = suits(written, role) or job.known.is_raw(written, role)
+    if is_suited and (key := f"unit:{column.key}") in job.dialogue.answers:
         job.dialogue.settle(Question(key, f"What is the unit of {column.name}?", units, example=written))
-    if suits(written, role) or role is Role.METER_CONSTANT:
+    if is_suited or role is Role.METER_CONSTANT:
         return written, []
     if usual and not written and not job.is_lab:
         words = {word for spot in job.file.texts for word in words_of(spot.text) if len(word) > 1 and word != "in"}

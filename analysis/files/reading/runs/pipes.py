@@ -5,9 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
-from analysis.files.reading.questions import IGNORE, Dialogue, TableError, quoted
+from analysis.files.reading.questions import IGNORE, Dialogue, TableError, listed, quoted
 from analysis.files.reading.runs.job import Job
 from analysis.files.reading.runs.records import Record
+from analysis.files.reading.runs.working_out import turned_round
 from analysis.files.reading.words.names import pipe_named
 from analysis.files.reading.words.roles import HEADS, Key, Role
 from analysis.rigs.rig import MAX_TAPS, Pipe, Rig, Span
@@ -34,7 +35,8 @@ class FilePipe:
     @property
     def fitting_after(self) -> int | None:
         """Counted from 1."""
-        if not (said := {run.text(Role.FITTING) for run in self.runs} - {""}):
+        said = {run.text(Role.FITTING) for run in self.runs} - {""}
+        if not said or (self.of_rig and self.of_rig.tap_names):
             return self.of_rig.fitting_after if self.of_rig and self.of_rig.taps == len(self.taps) else None
         after, *others = {int(match[0]) if (match := re.search(r"\d{1,2}", text)) else 0 for text in said}
         if others or after >= self.taps[-1] or (after and len(self.taps) == 2):
@@ -79,6 +81,8 @@ def find_pipes(job: Job, runs: list[Record]) -> list[FilePipe]:
     pipes = [FilePipe("", own, key if isinstance(key, Pipe) else None, []) for key, own in merged.items()]
     for each, name in zip(pipes, _names(job, pipes), strict=True):
         each.name = name
+        if each.of_rig and each.of_rig.tap_names:
+            _count_taps_from_1(each, job.known.tap_numbers(each.of_rig))
         each.taps = _taps(each)
     return pipes
 
@@ -115,10 +119,35 @@ def _of_rig(job: Job, rig: Rig, run: Record, count: int) -> Pipe | None:
     return next((pipe for pipe in rig.pipes if pipe.name == name), None)
 
 
-def _taps(pipe: FilePipe) -> list[int]:
+def _tap_numbers(pipe: FilePipe) -> set[int]:
     keys = {key for run in pipe.runs for key in run.filled(*HEADS, Role.POSITION) if not key.of}
-    numbers = {key.to for key in keys if key.to}
-    numbers |= {key.number for key in keys if key.number is not None and (key.to or key.role is not Role.DROP)}
+    numbers = {key.number for key in keys if key.number is not None and (key.to or key.role is not Role.DROP)}
+    return numbers | {key.to for key in keys if key.to}
+
+
+def _count_taps_from_1(pipe: FilePipe, named: list[int]) -> None:
+    """`named` stand for the names of the rig's taps. A file that uses none of those may count its taps from 1."""
+    numbers, places = _tap_numbers(pipe), {number: tap for tap, number in enumerate(named, 1)}
+    if not numbers & places.keys() and numbers <= set(places.values()):
+        return
+    if strangers := sorted(numbers - places.keys()):
+        names = listed(pipe.of_rig.tap_names if pipe.of_rig else (), 40)
+        raise TableError(f"{pipe.runs[0].spot.place}: {pipe.name} has no tap {strangers[0]}. Its taps are {names}.")
+    for run in pipe.runs:
+        at_taps = {key: run.readings.pop(key) for key in run.of(*HEADS, Role.POSITION) if key.number is not None}
+        for key, reading in at_taps.items():
+            first, last = places.get(key.number or 0), places.get(key.to, 0)
+            if key.of or (key.role is Role.DROP and not key.to):
+                run.readings[key] = reading
+            elif first and last and first > last:
+                # The names fall along this pipe, so the drop was turned round with its taps.
+                run.readings[key._replace(number=last, to=first)] = turned_round(reading)
+            elif first:
+                run.readings[key._replace(number=first, to=last)] = reading
+
+
+def _taps(pipe: FilePipe) -> list[int]:
+    numbers = _tap_numbers(pipe)
     stated = next((run.text(Role.TAP_COUNT) for run in pipe.runs if run.text(Role.TAP_COUNT)), "")
     count = int(stated) if re.fullmatch("[2-9]|[1-3][0-9]|40", stated) else pipe.of_rig.taps if pipe.of_rig else 2
     if numbers <= set(range(1, count + 1)):

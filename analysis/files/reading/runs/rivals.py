@@ -57,8 +57,8 @@ def _sources(columns: list[Column], has_amount: bool) -> list[Source]:
         key = column.label.key
         if key.role in (Role.TIME, *AMOUNTS):
             sources[0 if is_timed else 9, ""].append(column)
-        elif key.role is Role.HEAD:
-            sources[(0, "") if key.number is not None else (9, column.key)].append(column)
+        elif key.role in (Role.HEAD, Role.PITOT):
+            sources[(0, key.role) if key.number is not None else (9, column.key)].append(column)
         else:
             rank = 1 + METERED.index(key.role) if key.role in METERED else 1
             is_one_of_several = key.to or key.repeat or key.part or (key.number and key.role is not Role.DROP)

@@ -133,7 +133,7 @@ def give_typed_values(job: Job, runs: list[Record]) -> None:
     typed: set[tuple[Record, Key]] = set()
     for key in sorted({*given, *dialogue.remembered}, key=lambda key: (key not in given, ":" not in key, key)):
         name, _, scope = key.partition(":")
-        label, is_given = parse_label(name), key in given
+        label, is_given = parse_label(name, job.known), key in given
         is_a_value = label.role in (*QUANTITIES, Role.FITTING) and label.role not in READINGS - {*AMOUNTS, Role.HEAD}
         if "[" in key or not (is_a_value if is_given else label.role in SIZES - set(job.on_sheet)):
             continue
@@ -149,7 +149,7 @@ def give_typed_values(job: Job, runs: list[Record]) -> None:
 
 def _typed_value(job: Job, key: str, label: Label, is_given: bool) -> Record:
     text = job.dialogue.answer(key, key if label.role in SIZES else "")
-    source = Spot(""), label._replace(unit=label.unit or rigs_unit(label.role, job.rig)), Spot(text, exact=True)
+    source = Spot(""), label._replace(unit=label.unit or rigs_unit(label.key, job.rig)), Spot(text, exact=True)
     table = value_table(*source)
     value, problem = Record(Spot(""), table, {label.key: text}, {}), ""
     if label.role in QUANTITIES:

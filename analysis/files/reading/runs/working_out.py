@@ -5,14 +5,24 @@ from dataclasses import replace
 from functools import reduce
 from statistics import fmean
 
-from analysis.files.reading.questions import Dialogue
+from analysis.files.reading.questions import Dialogue, TableError
 from analysis.files.reading.runs.numbers import FileReading
 from analysis.files.reading.runs.records import Record
 from analysis.files.reading.words.roles import HEADS, Key, Role
+from analysis.physics.units import Dimension
 
 
 def combined(first: FileReading, second: FileReading, sign: int = 1) -> FileReading:
     """Their sum or, with a `sign` of -1, their difference. A problem with either is the result's."""
+    if first.unit.dimension is Dimension.RAW and second.filled:
+        raise TableError(
+            f"{first.spot.place}: readings in {first.unit.symbol} cannot be added or subtracted before they are "
+            "calibrated. The file must have the same readings as the lab's sheet."
+        )
+    return _summed(first, second, sign)
+
+
+def _summed(first: FileReading, second: FileReading, sign: int = 1) -> FileReading:
     if first.value is None or second.value is None:
         return first if first.value is None else second
     if first.unit.dimension is not second.unit.dimension:
@@ -20,9 +30,13 @@ def combined(first: FileReading, second: FileReading, sign: int = 1) -> FileRead
     return first.changed_to(first.value + sign * second.value)
 
 
+def turned_round(drop: FileReading) -> FileReading:
+    return drop.changed_to(-drop.value) if drop.value else drop
+
+
 def mean_of(readings: list[FileReading]) -> FileReading:
     filled = [reading for reading in readings if reading.filled] or readings
-    total = reduce(combined, filled)
+    total = reduce(_summed, filled)
     return total if len(filled) == 1 or total.value is None else total.changed_to(fmean(r.value or 0 for r in filled))
 
 
@@ -33,7 +47,7 @@ def join_parts(run: Record) -> None:
         if key.to and key.to < (key.number or 0):
             # "dh 2-1" is measured against the flow.
             key = key._replace(number=key.to, to=key.number or 0)
-            reading = reading.changed_to(-reading.value) if reading.value else reading
+            reading = turned_round(reading)
         parts[key._replace(part=key.part * (key.part == "closing"), repeat=0)][key] = reading
     run.readings = {}
     for whole, own in parts.items():

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from analysis.files.reading.decoding.grid import Grid, Row, Spot, first_of, is_blank, is_value
 from analysis.files.reading.tables.table import Table, label_of, table_of
 from analysis.files.reading.words.labels import Label, parse_label
+from analysis.files.reading.words.rig_words import RigWords
 from analysis.files.reading.words.roles import NAMES, QUANTITIES, Key, Role
 
 # A row of readings has its name in up to this many cells, such as a name, a symbol and a unit.
@@ -15,17 +16,17 @@ def start_of_values(row: Row) -> int:
     return next((cell.column for cell in row.values() if is_value(cell) or is_blank(cell)), max(row))
 
 
-def label_of_row(row: Row, spans: tuple[str, ...]) -> Label | None:
+def label_of_row(row: Row, known: RigWords) -> Label | None:
     """Of a row that is the name of a quantity and then several numbers."""
     name = [cell.text for cell in row.values() if cell.column < start_of_values(row)]
     rest = list(row.values())[len(name) :]
     if not 0 < len(name) <= _NAME_CELLS or len(rest) < 2 or not all(is_value(c) or is_blank(c) for c in rest[:2]):
         return None
-    label = label_of(name, rest, spans)[0]
+    label = label_of(name, rest, known)[0]
     return label if label.role in QUANTITIES else None
 
 
-def read_across(grid: Grid, above: Sequence[Row], rows: Sequence[Row], spans: tuple[str, ...]) -> tuple[Table, int]:
+def read_across(grid: Grid, above: Sequence[Row], rows: Sequence[Row], known: RigWords) -> tuple[Table, int]:
     """The table that starts with `rows`, and how many of them it takes. Rows `above` it name its runs."""
     start = start_of_values(rows[0])
     named = [([cell for cell in row.values() if cell.column < start], row) for row in above]
@@ -34,7 +35,7 @@ def read_across(grid: Grid, above: Sequence[Row], rows: Sequence[Row], spans: tu
     taken = 0
     for row in rows:
         name = [cell for cell in row.values() if cell.column < start]
-        key = label.key if (label := label_of_row(row, spans)) else None
+        key = label.key if (label := label_of_row(row, known)) else None
         if cell := _heading(row):
             heading = [cell]
         elif taken and _ends_the_table(row, rows[taken - 1], start, bool(heading), key in keys):
@@ -47,7 +48,7 @@ def read_across(grid: Grid, above: Sequence[Row], rows: Sequence[Row], spans: tu
         taken += 1
     lines = sorted({column for _, row in named for column in row if column >= start})
     fields = [(name, [grid.at(first_of(row).row, column) for column in lines]) for name, row in named]
-    return table_of(fields, spans, across=True), taken
+    return table_of(fields, known, across=True), taken
 
 
 def _heading(row: Row) -> Spot | None:

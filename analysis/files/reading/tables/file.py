@@ -16,6 +16,7 @@ from analysis.files.reading.tables.pointing import with_choices, without_skipped
 from analysis.files.reading.tables.scanning import plain_table, scan
 from analysis.files.reading.tables.table import Table
 from analysis.files.reading.words.languages import inside_compounds
+from analysis.files.reading.words.rig_words import RigWords, words_of_rig
 from analysis.files.reading.words.roles import Role
 from analysis.files.reading.words.vocabulary import Words, phrase_in, without, words_of
 from analysis.rigs.rig import Rig
@@ -76,10 +77,6 @@ class File:
         return {match[1] for match in map(_DECIMAL.match, texts) if match}
 
 
-def span_names(rig: Rig | None) -> tuple[str, ...]:
-    return tuple(span.name for pipe in rig.pipes if pipe.lists_spans for span in pipe.spans) if rig else ()
-
-
 def headers_of(mapping: Mapping[str, str]) -> list[str]:
     """Of the tables that a mapping speaks of, each as "[q (l/s) | dh]"."""
     found = (re.search(r"(?:table| in) (\[.*\])(?: #\d+)?(?: across)?$", subject) for subject in mapping)
@@ -88,29 +85,29 @@ def headers_of(mapping: Mapping[str, str]) -> list[str]:
 
 def find_tables(grids: list[Grid], rig: Rig | None, dialogue: Dialogue, mappings: Mappings) -> File:
     """The one of `mappings` that is for this file's headers becomes `dialogue.remembered`."""
-    spans = span_names(rig)
-    scanned = [(grid, scan(grid, spans)) for grid in grids]
+    known = words_of_rig(rig)
+    scanned = [(grid, scan(grid, known)) for grid in grids]
     headers = {t.subject for _, items in scanned for t in items if isinstance(t, Table) and len(t.columns) > 1}
     layout = hashlib.sha256("\n".join(sorted(headers)).encode()).hexdigest()[:16]
     if layout not in mappings:
         layout = next((key for key, mapping in mappings.items() if headers & set(headers_of(mapping))), layout)
     dialogue.remembered = mappings.get(layout, {})
-    found = [_as_turned(t, grid, spans, dialogue) for grid, items in scanned for t in items if isinstance(t, Table)]
+    found = [_as_turned(t, grid, known, dialogue) for grid, items in scanned for t in items if isinstance(t, Table)]
     if not found:
         raise TableError("No table of numbers was found in the file.")
-    chosen, tables = iter(with_choices(found, spans, dialogue)), []
+    chosen, tables = iter(with_choices(found, known, dialogue)), []
     for grid, items in scanned:
         tables += with_names(grid, [next(chosen) if isinstance(item, Table) else item for item in items], rig)
     tables = [without_skipped(filled_in(table, rig), dialogue) for table in (*tables, *chosen)]
     return File(grids, tables, _by_group(tables, dialogue), layout)
 
 
-def _as_turned(table: Table, grid: Grid, spans: tuple[str, ...], dialogue: Dialogue) -> Table:
+def _as_turned(table: Table, grid: Grid, known: RigWords, dialogue: Dialogue) -> Table:
     way = (dialogue.answers.get(f"table:{table.key}") or dialogue.remembered.get(f"table {table.subject}", ON)).lower()
     if way not in WAYS_TO_READ:
         raise TableError(f"{quoted(way)} is not a way to read a table. Give one of: {', '.join(WAYS_TO_READ)}.")
     is_turned = way in (DOWN, ACROSS) and not table.is_value
-    return plain_table(grid, table, spans, across=way == ACROSS) if is_turned else table
+    return plain_table(grid, table, known, across=way == ACROSS) if is_turned else table
 
 
 def _whose(table: Table, line: int, dialogue: Dialogue) -> Whose:

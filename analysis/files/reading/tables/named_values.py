@@ -7,6 +7,7 @@ from analysis.files.reading.decoding.grid import Spot, is_blank, is_value, split
 from analysis.files.reading.tables.table import Table, label_of, value_table
 from analysis.files.reading.words.labels import Label, parse_label
 from analysis.files.reading.words.names import names_a_pipe
+from analysis.files.reading.words.rig_words import NO_WORDS
 from analysis.files.reading.words.roles import NAMES, QUANTITIES, Key, Role
 from analysis.files.reading.words.units import spelled_unit
 from analysis.files.reading.words.vocabulary import phrase_in, words_of
@@ -39,7 +40,7 @@ def _in_cells(cells: list[Spot]) -> tuple[list[Table], int]:
     if at and all(len(text) <= 3 or spelled_unit(text) for text in between) and not (after and is_value(after[0])):
         # In "D, 10, L, 2" the L is a name and not litres.
         unit = [cell.text for cell in after[:1] if spelled_unit(cell.text) and not any(map(is_value, after))]
-        label = label_of([name.text, *(unit or filter(spelled_unit, between[-1:]))], [cells[at]], ())[0]
+        label = label_of([name.text, *(unit or filter(spelled_unit, between[-1:]))], [cells[at]], NO_WORDS)[0]
         return [value_table(name, label, cells[at])], at + 1 + len(unit)
     is_a_pair = len(cells) == 2 or name.text.endswith(":") or cells[2].column > cells[1].column + 1
     values = _in_words(name, cells[1]) if is_a_pair else []
@@ -91,7 +92,7 @@ def _statement(clause: str, cell: Spot) -> list[Table]:
     match = _STATEMENT.fullmatch(clause)
     if match and (number := split_number(match[3].strip())) and (spelled_unit(number[1]) or not number[1]):
         value = cell.saying(f"{number[0]} {spelled_unit(number[1])}".strip())
-        label = label_of([match[1].strip()], [value], ())[0]
+        label = label_of([match[1].strip()], [value], NO_WORDS)[0]
         # Without a sign, only a known name and a unit make a statement: "Run 2" and "Pipe 10 mm" do not.
         if match[2].strip() in (":", "=") or (label.role in QUANTITIES and unit_in(value.text)):
             return [value_table(cell.saying(match[1].strip()), label, value)]

@@ -8,6 +8,7 @@ from analysis.files.reading.decoding.grid import Area, Grid, Spot, area_named, i
 from analysis.files.reading.questions import IGNORE, Dialogue, Question, TableError, quoted
 from analysis.files.reading.tables.table import Column, Table, value_table
 from analysis.files.reading.words.labels import Label, parse_label
+from analysis.files.reading.words.rig_words import RigWords
 from analysis.files.reading.words.roles import FLOWS, HEADS, QUANTITIES, READINGS, Key, Role, suits
 from analysis.files.reading.words.units import spelled_unit
 
@@ -40,7 +41,7 @@ def _column_at(tables: list[Table], address: str) -> tuple[Table, Column] | None
     return None
 
 
-def with_choices(tables: list[Table], spans: tuple[str, ...], dialogue: Dialogue) -> list[Table]:
+def with_choices(tables: list[Table], known: RigWords, dialogue: Dialogue) -> list[Table]:
     """A choice for one column also serves the same column of any other table that has those headers.
 
     A role is given as "B4=flow (L/s)" or as "flow=B4". Cells that were pointed at by themselves come last.
@@ -51,7 +52,7 @@ def with_choices(tables: list[Table], spans: tuple[str, ...], dialogue: Dialogue
         (kind, _, address), answer = key.partition(":"), dialogue.answers[key]
         if found := _column_at(tables[::-1], address if kind in ("unit", "column") else key):
             (units if kind == "unit" else roles).update(dict.fromkeys((found[1].key, found[1].subject), answer))
-        elif (need := parse_label(kind, spans)).role in QUANTITIES and area_named(answer):
+        elif (need := parse_label(kind, known)).role in QUANTITIES and area_named(answer):
             tables, column = _pointed_at(tables, need.key, answer)
             # Choosing between two values of one name must not choose both.
             subject = "" if column.label.key == need.key and need.role not in READINGS else column.subject
@@ -61,7 +62,7 @@ def with_choices(tables: list[Table], spans: tuple[str, ...], dialogue: Dialogue
         dialogue.answer(key)
     roles.pop("", None)
     units.pop("", None)
-    return [_with_units(_with_roles(table, roles, spans, dialogue), units, dialogue) for table in tables]
+    return [_with_units(_with_roles(table, roles, known, dialogue), units, dialogue) for table in tables]
 
 
 def _pointed_at(tables: list[Table], need: Key, address: str) -> tuple[list[Table], Column]:
@@ -86,21 +87,21 @@ def _role_for(need: Key, name: str, column: Column) -> str:
     return next((role for role in by_unit if suits(column.label.unit, role)), name)
 
 
-def _with_roles(table: Table, roles: _Choices, spans: tuple[str, ...], dialogue: Dialogue) -> Table:
+def _with_roles(table: Table, roles: _Choices, known: RigWords, dialogue: Dialogue) -> Table:
     """A remembered role gives way to a column that is now chosen for it."""
     given = [roles.get(column.key) or roles.get(column.subject, "") for column in table.columns]
-    taken = {parse_label(answer, spans).key for answer in given if answer}
+    taken = {parse_label(answer, known).key for answer in given if answer}
     columns = []
     for column, answer in zip(table.columns, given, strict=True):
         remembered = dialogue.remembered.get(subject := f"role of {column.subject}", "")
-        answer = answer or (IGNORE if remembered and parse_label(remembered, spans).key in taken else remembered)
+        answer = answer or (IGNORE if remembered and parse_label(remembered, known).key in taken else remembered)
         if not answer:
             columns.append(column)
             continue
-        label, own = parse_label(answer, spans), column.label
+        label, own = parse_label(answer, known), column.label
         if label.role is Role.UNKNOWN:
             raise TableError(f"{column.name}: {quoted(answer)} is not a role. Write a header, such as “flow (L/s)”.")
-        if not label.unit and suits(own.unit, label.role):
+        if not label.unit and (suits(own.unit, label.role) or known.is_raw(own.unit, label.role)):
             label = label._replace(unit=own.unit, power=own.power, amount=own.amount)
         dialogue.mapping |= {subject: answer} if column.subject else {}
         columns.append(replace(column, label=label, is_chosen=True))

@@ -11,6 +11,7 @@ from analysis.files.reading.tables.reading_order import rows_in_order
 from analysis.files.reading.tables.table import Table, table_of, with_subjects
 from analysis.files.reading.words.labels import Label, parse_label
 from analysis.files.reading.words.names import fitting_in, names_a_pipe, names_a_series
+from analysis.files.reading.words.rig_words import RigWords
 from analysis.files.reading.words.roles import FLOWS, HEADS, NAMES, QUANTITIES, READINGS, Role
 from analysis.files.reading.words.units import spelled_unit
 
@@ -19,9 +20,9 @@ _MOST_ITEMS = 2 * MAX_ROWS
 _LOOK_AHEAD = 40
 
 
-def scan(grid: Grid, spans: tuple[str, ...]) -> list[Table | Spot]:
-    """The grid's tables and titles, in order. `spans` are the names of the rig's."""
-    scanner, at = _Scanner(grid, spans), 0
+def scan(grid: Grid, known: RigWords) -> list[Table | Spot]:
+    """The grid's tables and titles, in order."""
+    scanner, at = _Scanner(grid, known), 0
     while at < len(scanner.rows):
         at += scanner.take(at)
         if len(scanner.found) > _MOST_ITEMS:
@@ -36,8 +37,8 @@ class _Scanner:
     A header holds until the next one. Titles and named values between its rows part them into several tables.
     """
 
-    def __init__(self, grid: Grid, spans: tuple[str, ...]) -> None:
-        self.grid, self.spans = grid, spans
+    def __init__(self, grid: Grid, known: RigWords) -> None:
+        self.grid, self.known = grid, known
         self.rows, self.is_beside = zip(*rows_in_order(grid), strict=True)
         self.found: list[Table | Spot] = []
         self.waiting: list[Row] = []
@@ -69,7 +70,7 @@ class _Scanner:
     def close(self) -> None:
         """Makes a table of the rows so far, and titles and named values of the waiting rows."""
         if self.body:
-            self.found.append(_table(self.grid, self.header, self.body, self.spans))
+            self.found.append(_table(self.grid, self.header, self.body, self.known))
         for row in self.waiting:
             values, rest = named_values(row.values())
             self.found += [*(cell for cell in rest if not values or cell.column <= values[0].area.columns[0]), *values]
@@ -83,7 +84,7 @@ class _Scanner:
             self.header = header
 
     def _labels(self, header: list[Row]) -> dict[int, Label]:
-        return {at: parse_label(cell.text, self.spans) for row in reversed(header) for at, cell in row.items()}
+        return {at: parse_label(cell.text, self.known) for row in reversed(header) for at, cell in row.items()}
 
     def _follows(self, row: Row) -> bool:
         """Whether the row is as close to the table's last as the rows of that are to each other."""
@@ -124,7 +125,7 @@ class _Scanner:
             rows = (row, *takewhile(_is_named_numbers, self.rows[at + 1 : at + _LOOK_AHEAD]))
         else:
             return False
-        labels = (label_of_row(row, self.spans) for row in rows)
+        labels = (label_of_row(row, self.known) for row in rows)
         return any(label and (label.unit or not is_headed) for label in labels)
 
     def _take_across(self, at: int) -> int:
@@ -132,12 +133,12 @@ class _Scanner:
         above = [row for row in self.waiting[-_MOST_HEADER_ROWS:] if max(row) > start or min(row) >= start]
         if sum(bool(label.unit) for label in self._labels(above[-1:]).values()) > 1:
             # Tap positions may stand between a table's header and its runs.
-            self.found.append(read_across(self.grid, [], self.rows[at : at + 1], self.spans)[0])
+            self.found.append(read_across(self.grid, [], self.rows[at : at + 1], self.known)[0])
             return 1
         self.waiting = [row for row in self.waiting if row not in above]
         self._open([])
         rows = list(takewhile(lambda pair: not pair[1], zip(self.rows[at:], self.is_beside[at:], strict=True)))
-        table, taken = read_across(self.grid, above, [row for row, _ in rows], self.spans)
+        table, taken = read_across(self.grid, above, [row for row, _ in rows], self.known)
         self.found.append(table)
         return taken
 
@@ -201,14 +202,14 @@ def _is_named_numbers(row: Row) -> bool:
     return len(row) > 2 and not is_value(first_of(row))
 
 
-def _table(grid: Grid, header: list[Row], body: list[Row], spans: tuple[str, ...]) -> Table:
+def _table(grid: Grid, header: list[Row], body: list[Row], known: RigWords) -> Table:
     """With no header, rows that each start with a word are taken to go across."""
     columns = sorted({column for row in (*header, *body) for column in row})
     lines = [[row.get(column) or grid.at(first_of(row).row, column) for column in columns] for row in body]
     if not header and all(map(_is_named_numbers, body)):
-        return table_of([(line[:1], line[1:]) for line in lines], spans, across=True)
+        return table_of([(line[:1], line[1:]) for line in lines], known, across=True)
     cells = zip(columns, zip(*lines, strict=True), strict=True)
-    return table_of([(_header_of(column, header, columns), own) for column, own in cells], spans)
+    return table_of([(_header_of(column, header, columns), own) for column, own in cells], known)
 
 
 def _header_of(column: int, header: list[Row], columns: list[int]) -> list[Spot]:
@@ -223,10 +224,10 @@ def _header_of(column: int, header: list[Row], columns: list[int]) -> list[Spot]
     return parts
 
 
-def plain_table(grid: Grid, table: Table, spans: tuple[str, ...], *, across: bool) -> Table:
+def plain_table(grid: Grid, table: Table, known: RigWords, *, across: bool) -> Table:
     """The table's cells read afresh, with its first row or column for a header if most of that is words."""
     rows = [[grid.at(row, column) for column in table.area.columns] for row in table.area.rows if row in grid.rows]
     fields = [field for field in (rows if across else zip(*rows, strict=True)) if any(cell.text for cell in field)]
     has_header = len(fields[0]) > 1 and 2 * sum(is_value(field[0]) for field in fields) < len(fields)
-    plain = table_of([(field[:has_header], field[has_header:]) for field in fields], spans, across=across)
+    plain = table_of([(field[:has_header], field[has_header:]) for field in fields], known, across=across)
     return with_subjects(replace(plain, key=table.key, subject=table.subject))

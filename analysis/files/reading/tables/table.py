@@ -10,6 +10,7 @@ from analysis.files.reading.decoding.grid import Area, Spot, is_blank, is_value,
 from analysis.files.reading.questions import quoted
 from analysis.files.reading.words.labels import Label, parse_label
 from analysis.files.reading.words.names import names_a_pipe, names_a_series
+from analysis.files.reading.words.rig_words import RigWords
 from analysis.files.reading.words.roles import FLOWS, HEADS, NAMES, QUANTITIES, READINGS, Key, Role
 from analysis.files.reading.words.units import spelled_unit
 from analysis.files.writing import marks
@@ -118,8 +119,8 @@ class Table:
         return self.with_columns(replace(c, cells=tuple(c.cells[line] for line in lines)) for c in self.columns)
 
 
-def table_of(fields: Sequence[Field], spans: tuple[str, ...], *, across: bool = False) -> Table:
-    columns = [_with_names_known(_column(*field, spans), is_first=field is fields[0]) for field in fields]
+def table_of(fields: Sequence[Field], known: RigWords, *, across: bool = False) -> Table:
+    columns = [_with_names_known(_column(*field, known), is_first=field is fields[0]) for field in fields]
     headers = [column.header.text.casefold() for column in columns if column.header.text]
     table = Table(tuple(columns), "", f"[{' | '.join(headers) or f'{len(columns)} columns'}]", across)
     return with_subjects(replace(table, key=table.start_of(0).address))
@@ -141,29 +142,30 @@ def with_subjects(table: Table) -> Table:
     return table.with_columns(columns)
 
 
-def _column(header: Sequence[Spot], cells: Sequence[Spot], spans: tuple[str, ...]) -> Column:
+def _column(header: Sequence[Spot], cells: Sequence[Spot], known: RigWords) -> Column:
     if not (parts := [part for part in header if not is_blank(part) and not re.match(r"± ?\d", part.text)]):
         first = next((cell for cell in cells if cell.text), cells[0])
         return Column(Spot(""), Label(Key(Role.UNKNOWN)), tuple(cells), first.address)
-    label, text = label_of([part.text for part in parts], cells, spans)
+    label, text = label_of([part.text for part in parts], cells, known)
     named = next((part for part in reversed(parts[1:]) if not spelled_unit(part.text)), parts[0])
     return Column(named.saying(text), label, tuple(cells), named.address)
 
 
-def label_of(parts: list[str], cells: Sequence[Spot], spans: tuple[str, ...]) -> tuple[Label, str]:
+def label_of(parts: list[str], cells: Sequence[Spot], known: RigWords) -> tuple[Label, str]:
     """With the text that it was read from. Outer parts that do not fit are titles, and may name a pipe or a series."""
-    hint = next((unit.dimension for cell in cells[:5] if (unit := unit_in(cell.text))), None)
-    has_unit = len(parts) > 1 and bool(spelled_unit(parts[-1]))
-    if has_unit and find_unit(parse_label(parts[-2], spans).unit) == find_unit(spelled_unit(parts[-1])):
+    units = (unit for cell in cells[:5] if (unit := unit_in(cell.text)))
+    hint = next((unit.dimension for unit in units if not known.is_raw(unit.symbol)), None)
+    has_unit = len(parts) > 1 and bool(spelled_unit(parts[-1]) or known.is_raw(parts[-1].strip("()[]")))
+    if has_unit and find_unit(parse_label(parts[-2], known).unit) == find_unit(spelled_unit(parts[-1])):
         parts, has_unit = parts[:-1], False
     texts = [(0, f"{' '.join(parts[:-1])} ({parts[-1].strip('()[]')})")] if has_unit else []
     texts += [(start, " ".join(parts[start:])) for start in range(len(parts) - has_unit)]
     for start, text in texts:
-        if (label := parse_label(text, spans, hint)).role is not Role.UNKNOWN:
+        if (label := parse_label(text, known, hint)).role is not Role.UNKNOWN:
             titles = (part for part in parts[:start] if names_a_pipe(part) or names_a_series(part, "regime"))
             of = next(titles, "") if label.role in QUANTITIES else ""
             return label._replace(key=label.key._replace(of=of or label.key.of)), text
-    return parse_label(texts[0][1], spans, hint), texts[0][1]
+    return parse_label(texts[0][1], known, hint), texts[0][1]
 
 
 def _with_names_known(column: Column, *, is_first: bool) -> Column:

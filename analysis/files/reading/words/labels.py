@@ -5,10 +5,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from analysis.files.reading.words.languages import in_english
+from analysis.files.reading.words.rig_words import NO_WORDS, RigWords
 from analysis.files.reading.words.roles import AMOUNTS, FLOWS, HEADS, QUANTITIES, UNUSED, Key, Role, dimensions_of
 from analysis.files.reading.words.units import Split, names_and_units, plain_text, spelled_unit
 from analysis.files.reading.words.vocabulary import LISTS, ROLES, Words, phrase_in, without, words_of
 from analysis.physics.units import Dimension, find_unit
+from analysis.rigs.limits import folded
 
 _LONGEST = 100
 _MOST_WORDS_OF_A_PART = 3
@@ -45,8 +47,8 @@ class Label(NamedTuple):
 
 
 @lru_cache(maxsize=8192)
-def parse_label(text: str, spans: tuple[str, ...] = (), hint: Dimension | None = None) -> Label:
-    """`spans` are the names of the rig's. `hint` is the dimension of the units in the cells under the header.
+def parse_label(text: str, known: RigWords = NO_WORDS, hint: Dimension | None = None) -> Label:
+    """`hint` is the dimension of the units in the cells under the header.
 
     >>> label = parse_label("Fill time #2, sec")
     >>> label.meaning, label.unit, parse_label("Colonne [cm]").meaning
@@ -54,6 +56,36 @@ def parse_label(text: str, spans: tuple[str, ...] = (), hint: Dimension | None =
     """
     if len(text) > _LONGEST:
         return Label(Key(Role.UNKNOWN))
+    if (numbered := _with_tap_numbers(text, known)) != text:
+        label = parse_label(numbered, known._replace(taps=()), hint)
+        if label.role in (*HEADS, Role.POSITION) and label.key.number and not label.key.of:
+            return label
+    label = _raw_label(text, known) or _label(text, known.spans, hint)
+    return label._replace(key=Key(Role.UNKNOWN)) if label.role is Role.PITOT and not known.has_traverse else label
+
+
+def _with_tap_numbers(text: str, known: RigWords) -> str:
+    """ "h A (mm)", "hA (mm)" and "A (mm)" all become "h 1 (mm)", where 1 stands for the tap called A."""
+    if not known.taps:
+        return text
+    numbers = dict(known.taps)
+    names = "|".join(" ?".join(map(re.escape, name)) for name in sorted(numbers, key=len, reverse=True))
+    if re.fullmatch(rf"({names})( ?[(\[,/].*)?", text, re.IGNORECASE):
+        text = f"h {text}"
+    after_a_word = rf"(?:(?<=^[hpl])|(?<=[ _–-]))(?:{names})(?=$|[ (\[,/–-])"
+    return re.sub(after_a_word, lambda found: f" {numbers.get(folded(found[0]), found[0])}", text, flags=re.IGNORECASE)
+
+
+def _raw_label(text: str, known: RigWords) -> Label | None:
+    """Of a header in the unit of one of the rig's calibrations, such as "dp (mV)" or "Flow, %"."""
+    brackets = re.fullmatch(r"(.+?)[ ,/_]*[(\[](.+)[)\]]", text) or re.fullmatch(r"(.+?)(?:[ ,/_]+|(?=%))(\S+)", text)
+    if not (known.raw_units and brackets):
+        return None
+    label = _label(brackets[1], known.spans, None)
+    return label._replace(unit=brackets[2]) if known.is_raw(brackets[2], label.role) and not label.unit else None
+
+
+def _label(text: str, spans: tuple[str, ...], hint: Dimension | None) -> Label:
     if (timed := _TIME_FOR.fullmatch(text)) and (label := parse_label(f"{timed[1]} {timed[3]}")).role is Role.TIME:
         return label._replace(amount=timed[2])
     plain = _FORMULA.sub(" ", plain_text(in_english(text.replace("\u0307", "dot").replace("ṁ", "mdot"))))

@@ -47,6 +47,7 @@ class Role(StrEnum):
     TIME = "time"
     FREQUENCY = "meter frequency"
     METER_DROP = "flow meter drop"
+    PITOT = "pitot"
     HEAD = "head"
     DROP = "drop"
     DENSITY = "density"
@@ -103,6 +104,7 @@ QUANTITIES: dict[Role, Quantity] = {
     Role.TIME: values.TIME,
     Role.FREQUENCY: Quantity("meter frequency", (Dimension.FREQUENCY,), positive=True),
     Role.METER_DROP: Quantity("flow meter’s drop", values.HEAD.dimensions, positive=True),
+    Role.PITOT: values.HEAD,
     Role.HEAD: values.HEAD,
     Role.DROP: values.HEAD,
     Role.DENSITY: values.DENSITY,
@@ -117,8 +119,10 @@ PIPE_NAMES = (Role.PIPE, Role.SIZE, Role.MATERIAL)
 NAMES = frozenset({*WHOSE, *PIPE_NAMES, Role.SPAN, Role.SERIES, Role.RUN, Role.TRIAL})
 AMOUNTS = (Role.VOLUME, Role.MASS, Role.RISE)
 METERED = (Role.FLOW, Role.FREQUENCY, Role.METER_DROP, Role.VELOCITY)
-FLOWS = frozenset({*METERED, *AMOUNTS, Role.TIME})
+FLOWS = frozenset({*METERED, *AMOUNTS, Role.TIME, Role.PITOT})
 HEADS = frozenset({Role.HEAD, Role.DROP})
+# What is read on the instruments for heads.
+ON_A_GAUGE = (Role.HEAD, Role.DROP, Role.ZERO, Role.PITOT)
 # What is read afresh in every run. Any other value holds until the file gives another.
 READINGS = FLOWS | HEADS
 OF_A_PIPE = frozenset({Role.DIAMETER, Role.POSITION, Role.LENGTH, Role.SPACING, Role.FITTING, Role.TAP_COUNT})
