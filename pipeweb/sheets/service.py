@@ -13,11 +13,10 @@ from analysis.findings.bench import LEAST_SHEETS
 from analysis.physics.values import MAX_TEXT_LENGTH
 from analysis.rigs.checks import MAX_CELLS
 from analysis.sheets.cells import Cell, Texts, find_cell
-from analysis.sheets.rig_changes import carried_over, other_meaning, with_unit
 from pipeweb.courses.actors import Actor
-from pipeweb.labs.rig_differences import differences
 from pipeweb.sheets.benches.baselines import baseline_for, sheets_on, stage, stored_baseline
 from pipeweb.sheets.computing import analysis_digest, computed_columns
+from pipeweb.sheets.late_edits import as_it_was_meant
 from pipeweb.sheets.models import Edit, Reading, Sheet, Source, Status
 from pipeweb.sheets.queries import bench_in_use, lock, stored_cells
 from pipeweb.sheets.result_rows import write_result_rows
@@ -200,24 +199,8 @@ def _check(sheet: Sheet, edits: Sequence[NewEdit]) -> None:
 
 
 def _on_present_rig(sheet: Sheet, edit: NewEdit) -> NewEdit:
-    """An edit from an earlier version keeps the unit that it was typed in, and is held if its cell is another now."""
-    lab, version = sheet.lab, edit.rig_version or sheet.rig_version
-    if version == lab.rig_version:
-        return edit
-    if version > lab.rig_version:
-        # The site has gone back to a backup.
-        return replace(edit, held_because=f"Typed on version {version} of the rig, which this site does not have.")
-    typed_on, text = lab.rig_at(version), edit.text
-    if (cell := find_cell(typed_on, edit.cell)) is None:
-        return edit
-    # A locked sheet is worked out on both.
-    for rig in (sheet.rig, lab.rig):
-        if other_meaning(typed_on, rig, cell.key):
-            changes = "; ".join(differences(typed_on, rig))
-            reason = f"Typed as “{cell.title}” on version {version} of the rig. Changed since: {changes}."
-            return replace(edit, text=with_unit(cell, edit.text), held_because=reason)
-        text = carried_over(typed_on, rig, {cell.key: text})[cell.key]
-    return replace(edit, text=text)
+    text, held_because = as_it_was_meant(sheet, edit.rig_version or sheet.rig_version, edit.cell, edit.text)
+    return replace(edit, text=text, held_because=held_because)
 
 
 def _base_after(earlier: Edit) -> int | None:

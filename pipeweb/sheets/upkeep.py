@@ -32,7 +32,11 @@ def _add_benches(lab: Lab) -> None:
 
 def bring_up_to_date(lab: Lab) -> None:
     _add_sheets(lab, Group.objects.filter(section__course=lab.course_id).exclude(sheets__lab=lab))
-    stale = lab.sheets.exclude(rows_digest=analysis_digest(lab.rig, lab.method))
+    digest = analysis_digest(lab.rig, lab.method)
+    stale = lab.sheets.exclude(rows_digest=digest)
+    # Work that was submitted on this rig and by this method keeps its rows, whatever has become of the analysis.
+    kept = stale.filter(locked=True, restated=False, rig_version=lab.rig_version, results_method=lab.method.to_json())
+    kept.update(rows_digest=digest)
     # Every summary comes first, because each sheet is judged against the others'.
     relearn(lab, list(stale.filter(progress__gt=0).exclude(rig_version=lab.rig_version).values_list("pk", flat=True)))
     for pk in stale.values_list("pk", flat=True):

@@ -181,6 +181,12 @@ def test_a_class_export_is_as_if_nobody_had_submitted(term, name):
     assert restated == table(term, f"/labs/{term.lab.pk}/files/{name}") != []
 
 
+def test_a_group_is_told_that_the_class_page_restates_its_work(term):
+    sheet = term.submit()
+    correct(term.lab)
+    assert "Your readings are worked out again here" in page(sheet.group, term.lab).text
+
+
 def test_a_review_places_the_submission_on_the_present_bore(term):
     sheets = term.submit(), term.measure()
     correct(term.lab)

@@ -111,4 +111,5 @@ def group_context(actor: Actor, lab: Lab, units: UnitSystem, four_digits: bool =
     shown = {at: Plotted(sheet) for at, sheet in sheets.items()}
     own = shown[place] = Plotted(sheets[place], whole.members[place].id, "Your group")
     context = {"whole": whole, "everyone": everyone, "own": own, "with_results": int(whole.with_results[places].sum())}
+    context["restated"] = whole.members[place].restated
     return context | figures_context(whole, shown, None, own, units, four_digits)

@@ -25,15 +25,17 @@ def sheets_on(bench: Bench) -> QuerySet[Sheet]:
 
 def baseline_of(bench: Bench, sheets: QuerySet[Sheet] | None = None) -> Baseline:
     """On the rig of the bench's own lab. Another term's readings are worked out on it too, if that term's differs."""
+    counted = sheets_on(bench) if sheets is None else sheets
+    # By their ids, or the database sorts every sheet of the bench with its summary.
+    newest = Sheet.objects.filter(pk__in=counted.values("pk")[:MOST_SHEETS]).order_by("started_at", "pk")
     columns = ("summary", "lab", "lab__rig_json", "pk", "last_edit_at")
-    newest = (sheets_on(bench) if sheets is None else sheets).values_list(*columns)[:MOST_SHEETS]
     summaries = [
         summary
         if lab_id == bench.lab_id or decode_rig(rig_json) == bench.lab.rig
         else summary_of_other_term(bench.lab.rig, decode_rig(rig_json), pk, last_edit_at)
-        for summary, lab_id, rig_json, pk, last_edit_at in newest
+        for summary, lab_id, rig_json, pk, last_edit_at in newest.values_list(*columns)
     ]
-    return baseline_from(summaries[::-1], [bench.reference] if bench.reference else [])
+    return baseline_from(summaries, [bench.reference] if bench.reference else [])
 
 
 def stage(progress: float, open_findings: int) -> tuple[int, bool]:
