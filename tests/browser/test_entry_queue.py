@@ -106,6 +106,19 @@ def test_a_request_that_hangs_is_given_up_and_its_late_arrival_changes_nothing(c
     tablet.expect_stored(SOME, corrections=1)
 
 
+def test_a_refused_edit_corrected_during_a_retry_does_not_come_back(cast, open_page):
+    tablet = Tablet.open(open_page, cast.sheet)
+    tablet.enter({"p1.L1": "22\0"})
+    expect(tablet.card("set-up")).to_contain_text("The server refused")
+    hung = []
+    tablet.page.route(EDITS, lambda route: hung.append(route), times=1)
+    with tablet.page.expect_request(EDITS):
+        tablet.load()
+    tablet.enter({"p1.L1": "22"})
+    hung[0].continue_()
+    tablet.expect_stored({"p1.L1": "22"})
+
+
 def test_a_refused_edit_neither_blocks_the_others_nor_vanishes(cast, open_page):
     tablet = Tablet.open(open_page, cast.sheet)
     tablet.cut_off()

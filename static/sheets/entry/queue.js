@@ -75,6 +75,8 @@ export class Queue {
 
   /** The edit stays, but is set aside so that it holds up no other. */
   refuse(edit, reason) {
+    // It may have been corrected or discarded while it was being tried again.
+    if (!this.edits.some(({ id }) => id === edit.id)) return;
     this.#put({ ...edit, refused: reason });
     this.#dropSuperseded();
   }
