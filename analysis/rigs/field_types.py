@@ -58,8 +58,19 @@ class Text(Kind):
 
 
 class Names(Kind):
+    """A list, or one line with commas between. There, a name that holds a comma stands in double quotes."""
+
+    def entries(self, line: str) -> list[str]:
+        found = re.findall(r' ?"((?:[^"]|"")*)" ?(?=,|$)|([^,]+)', line)
+        return [in_quotes.replace('""', '"') or plain.strip() for in_quotes, plain in found]
+
+    def in_a_form(self, written: Any) -> Any:
+        if not isinstance(written, list):
+            return written
+        return ", ".join('"' + name.replace('"', '""') + '"' if re.search('^"|,', name) else name for name in written)
+
     def read(self, written: object) -> tuple[str, ...]:
-        names = written if isinstance(written, list) else _text(written, "low").split(",")
+        names = written if isinstance(written, list) else self.entries(_text(written, "low"))
         return tuple(filter(None, (str(name) if type(name) is int else _text(name, "low") for name in names)))
 
     def write(self, value: Sequence[str], unit: str) -> Written:
@@ -196,6 +207,9 @@ class Lengths(Kind):
     each: Measure
 
     def read(self, written: object) -> tuple[float, ...]:
+        return tuple(map(self.each.read, self.entries(written)))
+
+    def entries(self, written: object) -> list[str]:
         if isinstance(written, list):
             texts = [_digits(item) for item in written]
         else:
@@ -206,7 +220,7 @@ class Lengths(Kind):
         if len(texts) > 1 and all(re.fullmatch(r"[-+0-9.,/ ]+", text) for text in texts[:-1]):
             symbol = parse_value(texts[-1], POSITION).unit.symbol
             texts[:-1] = [f"{text} {symbol}" for text in texts[:-1]]
-        return tuple(map(self.each.read, texts))
+        return texts
 
     def write(self, value: Sequence[float], unit: str) -> Written:
         shared = self.each.write(max(value, key=abs), unit).split()[-1]

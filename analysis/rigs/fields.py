@@ -132,11 +132,11 @@ PIPE = (
 SPAN = (
     RigField("name", "Name", Text(), required=True),
     RigField("kind", "Kind", Choice(SPAN_KINDS), required=True),
-    RigField("taps", "Taps", TapPair(), "Upstream first. A meter's second tap is at its throat.", required=True),
+    RigField("taps", "Taps", TapPair(), required=True),
     RigField("fitting", "Fitting", Choice({key: fitting.name for key, fitting in FITTINGS.items()})),
     RigField("textbook_k", "Textbook K", Number(), "Empty: that of the fitting chosen."),
-    RigField("inlet", "Inlet bore", _LENGTH, "Leave empty for the pipe's bore.", "diameter"),
-    RigField("outlet", "Outlet bore", _LENGTH, "Leave empty for the pipe's bore.", "diameter"),
+    RigField("inlet", "Inlet bore", _LENGTH, "Empty: as the part before ends. “pipe”: the pipe's.", "diameter"),
+    RigField("outlet", "Outlet bore", _LENGTH, "Empty: its inlet; the pipe's for a change of bore.", "diameter"),
     RigField(
         "length",
         "Straight pipe between the taps",
@@ -175,7 +175,7 @@ SERIES = (
     _GAUGE_DENSITY,
     _INCLINE,
     _CALIBRATION,
-    RigField("spans", "Parts that it reads", Names(), "Their names, with commas between. Empty: all."),
+    RigField("spans", "Parts that it reads", Names(), "With none ticked, it reads all."),
     RigField("open_ended", "Groups may add runs", Flag()),
     RigField("zero_offset", "Subtract a reading at no flow", Flag()),
     RigField("aliases", "Other names", Names(), "As groups' spreadsheets may call it; commas between."),

@@ -1,8 +1,11 @@
 """A rig's description as the editor's page sent it, and what the page's buttons do to it."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import count, takewhile
 from typing import Any
+
+from django.http import QueryDict
 
 from analysis.physics.loss_coefficients import FITTINGS
 from analysis.physics.values import UnreadableError
@@ -10,11 +13,14 @@ from analysis.rigs import field_types as kinds
 from analysis.rigs import fields
 from analysis.rigs.description import Description
 from analysis.rigs.fields import RigField
-from analysis.rigs.rig import MAX_RUNS, MAX_SPANS, MAX_TAPS, Pipe, SpanKind
+from analysis.rigs.rig import MAX_RUNS, MAX_SPANS, MAX_TAPS, MAX_TAPS_WITH_SPANS, Pipe, Span, SpanKind
 
 NOUNS = {"pipes": "Pipe", "series": "Series", "spans": "part"}
 # The fields that place the single fitting of a pipe that lists no spans.
 SINGLE_FITTING_KEYS = ("fitting_after", "fitting", "textbook_k")
+# The fields with one entry for each tap, and what stands in them for a tap that came with a new part.
+PER_TAP = {field.key: field.kind for field in fields.PIPE if field.key in ("positions", "tap_names", "bores")}
+TO_FILL_IN = "?"
 # The menu of parts offers these beside the table of fittings.
 OTHER_PARTS = {
     SpanKind.STRAIGHT: "Straight pipe",
@@ -23,29 +29,60 @@ OTHER_PARTS = {
 }
 
 
-def posted_description(data: Mapping[str, Any]) -> Description:
-    """`add`, `remove` and `swap` name the list or the table that a button was pressed for, such as "pipes.1.spans"."""
+def posted_description(data: QueryDict) -> Description:
     description = _table(data, "", fields.RIG)
-    for key, layout in fields.TABLES.items():
-        description[key] = _table(data, f"{key}.", layout)
-    for key, layout in fields.LISTS.items():
-        description[key] = kept = _list(data, key, layout, MAX_RUNS)
-        if data.get("add") == key:
-            kept.append(_another(key, kept))
-    for number, pipe in enumerate(description["pipes"], 1):
-        if data.get("add") == f"pipes.{number}.spans":
-            _add_span(pipe, data.get(f"pipes.{number}.next_part", ""))
-        elif data.get("remove", "").startswith(f"pipes.{number}.spans."):
-            _drop_spare_taps(pipe)
-        elif data.get("swap", "").startswith(f"pipes.{number}.spans."):
-            _swap_with_next(pipe["spans"], _whole_number(data["swap"].rpartition(".")[2]))
+    description |= {key: _table(data, f"{key}.", layout) for key, layout in fields.TABLES.items()}
+    description |= {key: _list(data, key, layout, MAX_RUNS) for key, layout in fields.LISTS.items()}
+    # A series' parts are ticked by their places on the page, so that they keep up with a name that is retyped.
+    names = part_names(description["pipes"])
+    for number, series in enumerate(description["series"], 1):
+        paths = " ".join(data.getlist(f"series.{number}.spans")).split()
+        # A pipe that lists no parts is read whole, however many its taps and its fitting now imply.
+        series["spans"] = [names.get(path, names.get(f"{path.rpartition('.')[0]}.1")) for path in paths]
+    _press_button(description, data)
+    left = part_names(description["pipes"]).values()
+    for series in description["series"]:
+        series["spans"] = [name for name in dict.fromkeys(series.get("spans", ())) if name in left]
     return description
+
+
+def part_names(pipes: Sequence[Description]) -> dict[str, str]:
+    """By path, such as "pipes.1.spans.2". A pipe that lists no parts has those that it implies."""
+    names = {}
+    for number, pipe in enumerate(pipes, 1):
+        own = [span["name"] for span in pipe.get("spans", ())] or [span.name for span in _implied_spans(pipe)]
+        names |= {f"pipes.{number}.spans.{place}": name for place, name in enumerate(own, 1)}
+    return names
+
+
+def _press_button(description: Description, data: Mapping[str, Any]) -> None:
+    """`add`, `remove` and `swap` name the list or the table that a button was pressed for, such as "pipes.1.spans"."""
+
+    def pressed(button: str, path: str, most: int) -> int:
+        return next((number for number in range(1, most + 1) if data.get(button) == f"{path}.{number}"), 0)
+
+    for pipe_number, pipe in enumerate(description["pipes"], 1):
+        path, spans = f"pipes.{pipe_number}.spans", pipe["spans"]
+        if data.get("add") == path:
+            _add_span(pipe, data.get(f"pipes.{pipe_number}.next_part", ""))
+        elif number := pressed("remove", path, len(spans)):
+            del spans[number - 1]
+            _set_taps(pipe, max(_last_tap(spans), 2, *map(len, _entries_per_tap(pipe).values())))
+        elif number := pressed("swap", path, len(spans) - 1):
+            # Taps are numbered downstream, so they stay in their places while the two parts change theirs.
+            first, second = spans[number - 1 : number + 1]
+            spans[number - 1 : number + 1] = second | {"taps": first["taps"]}, first | {"taps": second["taps"]}
+    for key in fields.LISTS:
+        if data.get("add") == key:
+            description[key].append(_another(key, description[key]))
+        elif number := pressed("remove", key, len(description[key])):
+            del description[key][number - 1]
 
 
 def _list(data: Mapping[str, Any], path: str, layout: Sequence[RigField], most: int) -> list[Description]:
     # One more than a rig can have, so that too many is an error and not a silent cut.
     sent = takewhile(lambda each: f"{each}.name" in data, (f"{path}.{number}" for number in range(1, most + 2)))
-    return [_table(data, f"{each}.", layout) for each in sent if each != data.get("remove")]
+    return [_table(data, f"{each}.", layout) for each in sent]
 
 
 def _table(data: Mapping[str, Any], prefix: str, layout: Sequence[RigField]) -> Description:
@@ -53,7 +90,7 @@ def _table(data: Mapping[str, Any], prefix: str, layout: Sequence[RigField]) -> 
         name = prefix + field.key
         if isinstance(field.kind, kinds.Spans):
             return _list(data, name, fields.SPAN, MAX_SPANS)
-        return name in data if isinstance(field.kind, kinds.Flag) else data.get(name, "")
+        return name in data if isinstance(field.kind, kinds.Flag) else data.get(name, "").strip()
 
     return {field.key: value(field) for field in layout}
 
@@ -67,8 +104,9 @@ def _unused_name(stem: str, existing: Sequence[Description], first: int) -> str:
 def _another(key: str, existing: Sequence[Description]) -> Description:
     """A copy of the last one, since a rig's pipes or series are mostly alike. A pipe's parts are not copied."""
     last = existing[-1] if existing else {}
-    without_parts = {"spans": [], "taps": "2", "positions": "", "settings": ""} if last.get("spans") else {}
-    return last | without_parts | {"name": _unused_name(NOUNS[key], existing, len(existing) + 1), "aliases": ""}
+    if key == "pipes" and last.get("spans"):
+        last = last | {"spans": [], "taps": "2", "settings": "", **dict.fromkeys(PER_TAP, "")}
+    return last | {"name": _unused_name(NOUNS[key], existing, len(existing) + 1), "aliases": ""}
 
 
 def _whole_number(text: str) -> int:
@@ -91,15 +129,19 @@ def _last_tap(spans: Sequence[Description]) -> int:
     return max((max(pair) for pair in _tap_pairs(spans)), default=0)
 
 
+def _implied_spans(pipe: Description) -> tuple[Span, ...]:
+    taps = min(max(_whole_number(pipe.get("taps", "")), 2), MAX_TAPS)
+    after = _whole_number(pipe.get("fitting_after", ""))
+    fitting, names = pipe.get("fitting") or Pipe("").fitting, kinds.Names().read(pipe.get("tap_names", ""))
+    return Pipe("", taps, fitting_after=after if 0 < after < taps else None, fitting=fitting, tap_names=names).spans
+
+
 def _list_implied_spans(pipe: Description) -> None:
     """A pipe that was described by its positions or its single fitting keeps those parts when it gains another."""
-    taps, after = _whole_number(pipe["taps"]), _whole_number(pipe["fitting_after"])
-    if (after or pipe["positions"].strip()) and 0 <= after < taps <= MAX_TAPS:
-        for span in Pipe("", taps, fitting_after=after, fitting=pipe["fitting"] or "fitting").spans:
-            textbook_k = pipe["textbook_k"] if span.kind is SpanKind.FITTING else ""
-            pipe["spans"].append(
-                {"name": span.name, "kind": span.kind, "taps": list(span.taps), "textbook_k": textbook_k}
-            )
+    is_straight = pipe["positions"] and not pipe["bores"] and _whole_number(pipe["taps"]) <= MAX_TAPS
+    for span in _implied_spans(pipe) if is_straight or pipe["fitting_after"] else ():
+        textbook_k = pipe["textbook_k"] if span.kind is SpanKind.FITTING else ""
+        pipe["spans"].append({"name": span.name, "kind": span.kind, "taps": list(span.taps), "textbook_k": textbook_k})
     pipe.update(dict.fromkeys(SINGLE_FITTING_KEYS, ""))
 
 
@@ -121,24 +163,24 @@ def _add_span(pipe: Description, choice: str) -> None:
         _list_implied_spans(pipe)
     kind = SpanKind.FITTING if fitting else SpanKind(choice)
     stem = fitting.name.partition(",")[0] if fitting else kind.capitalize()
-    span = {"name": _unused_name(stem, spans, 1), "kind": kind, "taps": _next_taps(spans)}
-    # The part starts in the bore that the one before it ends in.
-    before = spans[-1] if spans else {}
-    span["inlet"] = before.get("outlet") or (before.get("inlet", "") if before.get("kind") != SpanKind.FITTING else "")
-    if kind is SpanKind.FITTING:
-        span["fitting"] = fitting.key if fitting else ""
-        span["outlet"] = "" if fitting and fitting.ratios else span["inlet"]
-    spans.append(span)
-    pipe["taps"] = str(max(_whole_number(pipe["taps"]), _last_tap(spans)))
+    name, key = _unused_name(stem, spans, 1), fitting.key if fitting else ""
+    spans.append({"name": name, "kind": kind, "taps": _next_taps(spans), "fitting": key})
+    _set_taps(pipe, max(_whole_number(pipe["taps"]), _last_tap(spans)))
 
 
-def _swap_with_next(spans: list[Description], number: int) -> None:
-    """Taps are numbered downstream, so they stay in their places while the two parts change theirs."""
-    if 0 < number < len(spans):
-        first, second = spans[number - 1 : number + 1]
-        spans[number - 1 : number + 1] = second | {"taps": first["taps"]}, first | {"taps": second["taps"]}
+def _entries_per_tap(pipe: Description) -> dict[str, list[str]]:
+    """What has been typed in each such field, without the marks that wait at its end."""
+    found = {}
+    for key, kind in PER_TAP.items():
+        assert isinstance(kind, kinds.Lengths | kinds.Names)
+        # A field that cannot be read stays as it is, and gets its own error.
+        with suppress(UnreadableError):
+            found[key] = kind.entries(pipe[key].rstrip(f"{TO_FILL_IN},; "))
+    return {key: entries for key, entries in found.items() if entries}
 
 
-def _drop_spare_taps(pipe: Description) -> None:
-    if not pipe["positions"].strip():
-        pipe["taps"] = str(max(_last_tap(pipe["spans"]), 2))
+def _set_taps(pipe: Description, taps: int) -> None:
+    """Every typed entry stays with its tap, and a tap that has none gets a mark."""
+    pipe["taps"] = str(taps)
+    for key, entries in _entries_per_tap(pipe).items():
+        pipe[key] = ", ".join(entries + [TO_FILL_IN] * (min(taps, MAX_TAPS_WITH_SPANS) - len(entries)))

@@ -9,7 +9,7 @@ let request;
 function markFields() {
   const links = [...document.querySelectorAll("#rig-problems [data-field]")];
   const problems = new Map(links.map((link) => [link.dataset.field, link.textContent]));
-  for (const control of form.querySelectorAll(".field :is(input, select)")) {
+  for (const control of form.querySelectorAll(".field [id^='id_']:not(.help, .errorlist, fieldset input)")) {
     const field = control.closest(".field");
     const problem = problems.get(control.id);
     field.classList.toggle("has-error", Boolean(problem));
@@ -20,6 +20,18 @@ function markFields() {
     // The list of problems puts the field's place before the message.
     const textContent = problem.slice(problem.indexOf(": ") + 2);
     field.append(Object.assign(document.createElement("p"), { className: "errorlist", id: `${control.id}_error`, textContent }));
+  }
+}
+
+// A field that goes with only some instruments names their menu. The box for a series' part holds the part's path.
+function followControls() {
+  for (const control of form.querySelectorAll("[data-menu]")) {
+    const { value } = form.elements[control.dataset.menu];
+    control.toggleAttribute("data-unused", value !== "" && !control.dataset.choices.split(" ").includes(value));
+  }
+  for (const box of form.querySelectorAll(".series [name$='.spans']")) {
+    const names = box.value.split(" ").map((path) => form.elements[`${path}.name`]?.value).filter(Boolean);
+    if (names.length) box.nextSibling.textContent = ` ${[...new Set(names)].join(" / ")}`;
   }
 }
 
@@ -49,7 +61,10 @@ async function refresh() {
 
 form.addEventListener("focusin", followFocus);
 
+addEventListener("pageshow", followControls);
+
 form.addEventListener("input", () => {
+  followControls();
   clearTimeout(timer);
   request?.abort();
   timer = setTimeout(refresh, PAUSE_MS);

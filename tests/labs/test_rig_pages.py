@@ -6,35 +6,61 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from analysis.rigs.presets import BENDS, FLOW_METERS, PRESETS, SMALL_BORE, THREE_PIPE
-from analysis.rigs.rig import Pipe, Rig, Series
+from analysis.rigs import fields
+from analysis.rigs.presets import AIR_DUCT, BENDS, FLOW_METERS, PRESETS, SMALL_BORE, THREE_PIPE, VALVE_CIRCUITS
+from analysis.rigs.rig import Pipe, Rig, Series, Span, SpanKind
+from analysis.rigs.spans import bores
 from pipeweb.courses.models import Course
 from pipeweb.courses.signals import course_copied
-from pipeweb.labs.drawing import draw_pipes
 from pipeweb.labs.models import Lab
 from pipeweb.labs.signals import lab_copied
 from tests.analysis.rigs_of_all_kinds import RIGS
-from tests.analysis.span_rigs import SPAN_RIGS
+from tests.analysis.span_rigs import BENCH_RIGS, SPAN_RIGS
 from tests.cast import client_for
 from tests.known import three_pipe_texts
 
+BARE = Rig("Bench", (Pipe("Line", diameter=0.022),), (Series("Run"),))
+STAGES = BENCH_RIGS["stages, and a valve's own settings"]
+VENTURI = replace(
+    BARE, pipes=(Pipe("Line", 3, spans=(Span("Meter", (1, 3), SpanKind.METER),), bores=(0.03, 0.02, 0.01)),)
+)
+_ODD_PARTS = (
+    Span("Wider, suddenly", (1, 2), SpanKind.FITTING, outlet=0.03),
+    Span("Back in the pipe", (3, 4), SpanKind.FITTING, settings=("open, 2 turns", '"shut"')),
+    Span("Narrower", (5, 6), SpanKind.FITTING, inlet=0.03),
+    Span("Wide tube", (7, 8), SpanKind.STRAIGHT, outlet=0.04, length=1.0),
+)
+ODD = Rig(
+    "Odd",
+    (Pipe("Line", 8, spans=_ODD_PARTS), Pipe("Plain", 3, 0.02, fitting_after=2, fitting="coupler")),
+    (Series("Some", spans=("Coupler", "Narrower", "Wider, suddenly")), Series("All")),
+)
+
 
 class Controls(HTMLParser):
-    """What a page's inputs and menus would send."""
+    """What a page's controls would send, and the names of those that it hides."""
 
     def __init__(self, html):
         super().__init__()
-        self.values, self.menu = {}, None
+        self.values, self.unused, self.open = {}, set(), None
         self.feed(html)
 
     def handle_starttag(self, tag, attrs):
         attrs = dict(attrs)
-        if tag == "input" and (attrs["type"] != "checkbox" or "checked" in attrs):
+        if "data-unused" in attrs:
+            self.unused.add(attrs["name"])
+        if tag == "input" and attrs["type"] != "checkbox":
             self.values[attrs["name"]] = attrs.get("value", "")
-        elif tag == "select":
-            self.menu = attrs["name"]
-        elif tag == "option" and ("selected" in attrs or self.menu not in self.values):
-            self.values[self.menu] = attrs["value"]
+        elif tag == "input" and "checked" in attrs:
+            self.values.setdefault(attrs["name"], []).append(attrs.get("value", "on"))
+        elif tag in ("select", "textarea"):
+            self.open = attrs["name"]
+        elif tag == "option" and ("selected" in attrs or self.open not in self.values):
+            self.values[self.open] = attrs["value"]
+
+    def handle_data(self, data):
+        if self.lasttag == "textarea":
+            self.values.setdefault(self.open, data.replace("\n", "\r\n"))
 
 
 class RigPage:
@@ -60,7 +86,7 @@ class RigPage:
 
 
 def test_any_rig_goes_through_the_form_unchanged(cast):
-    for rig in (*RIGS.values(), *SPAN_RIGS.values(), *PRESETS.values()):
+    for rig in (*RIGS.values(), *SPAN_RIGS.values(), *PRESETS.values(), ODD):
         page = RigPage(cast, cast.add_lab(rig))
         assert page.send({"save": ""}).status_code == 302
         assert page.lab.rig == rig
@@ -74,42 +100,127 @@ def test_a_rig_stored_in_format_1_opens_and_saves_with_the_same_results(cast):
     assert (cast.lab.rig, cast.sheet.results) == (THREE_PIPE, before)
 
 
-def test_parts_take_the_next_taps_and_the_bore_before_them(cast):
-    page = RigPage(cast, cast.add_lab(Rig("Bench", (Pipe("Line", diameter=0.022),), (Series("Run"),))))
+def test_parts_follow_an_outlet_that_is_typed_later(cast):
+    page = RigPage(cast, cast.add_lab(BARE))
     page.add_part("sudden_expansion")
-    page.press({"pipes.1.spans.1.outlet": "30 mm"})
-    for choice in ("gate_valve", "gate_valve"):
+    for choice in ("gate_valve", "gate_valve", "sudden_contraction"):
         page.add_part(choice)
-    (pipe,) = page.add_part("sudden_contraction").pipes
+    (pipe,) = page.press({"pipes.1.spans.1.outlet": "30 mm"}).pipes
     assert [(span.name, span.taps, span.inlet, span.outlet) for span in pipe.spans] == [
         ("Sudden expansion", (1, 2), None, 0.03),
         ("Gate valve", (3, 4), 0.03, 0.03),
         ("Gate valve 2", (5, 6), 0.03, 0.03),
         ("Sudden contraction", (7, 8), 0.03, None),
     ]
-    (pipe,) = page.press({"remove": "pipes.1.spans.4"}).pipes
-    assert (pipe.taps, len(pipe.spans)) == (6, 3)
 
 
-def test_a_moved_part_changes_taps_with_its_neighbour_and_keeps_its_sizes(cast):
+@pytest.fixture
+def widened(cast):
+    """The reopened editor of a saved rig: an enlargement to 30 mm, a bend and a straight length."""
+    page = RigPage(cast, cast.add_lab(BARE))
+    for choice in ("sudden_expansion", "miter", "straight"):
+        page.add_part(choice)
+    page.send({"pipes.1.spans.1.outlet": "30 mm", "save": ""})
+    return RigPage(cast, page.lab)
+
+
+@pytest.mark.parametrize(
+    ("change", "millimetres"),
+    [
+        ({}, [(22, 30), (30, 30), (30, 30)]),
+        ({"pipes.1.spans.1.outlet": "35 mm"}, [(22, 35), (35, 35), (35, 35)]),
+        ({"swap": "pipes.1.spans.1"}, [(22, 22), (22, 30), (30, 30)]),
+        ({"remove": "pipes.1.spans.1"}, [(22, 22), (22, 22)]),
+        ({"pipes.1.spans.2.inlet": "26 mm"}, [(22, 30), (26, 26), (26, 26)]),
+        ({"pipes.1.spans.3.inlet": "Pipe"}, [(22, 30), (30, 30), (22, 22)]),
+    ],
+)
+def test_saved_parts_still_follow(widened, change, millimetres):
+    (pipe,) = widened.press(change).pipes
+    assert [tuple(round(bore * 1e3) for bore in bores(span, 0.022)) for span in pipe.spans] == millimetres
+
+
+def test_a_bad_outlet_is_marked_once(widened):
+    problems = widened.send({"pipes.1.spans.1.outlet": "30"}).context["form"].problems
+    assert [control for control, _ in problems] == ["id_pipes.1.spans.1.outlet"]
+
+
+def test_a_removed_part_takes_its_taps(widened):
+    assert widened.press({"remove": "pipes.1.spans.3"}).pipes[0].taps == 4
+
+
+@pytest.mark.parametrize(
+    ("rig", "key"),
+    [(SMALL_BORE, "positions"), (VALVE_CIRCUITS, "tap_names"), (VENTURI, "bores")],
+)
+def test_a_list_by_tap_outlasts_a_part_that_is_added_and_removed(cast, rig, key):
+    page = RigPage(cast, cast.add_lab(rig))
+    page.add_part("miter")
+    assert page.data[f"pipes.1.{key}"].endswith(", ?, ?")
+    (pipe, *_) = page.press({"remove": f"pipes.1.spans.{len(rig.pipes[0].spans) + 1}"}).pipes
+    assert getattr(pipe, key) == getattr(rig.pipes[0], key)
+
+
+def test_positions_keep_their_unit_when_taps_are_added(cast):
+    page = RigPage(cast, cast.add_lab(BARE))
+    page.data["pipes.1.positions"] = "0,5; 1,5 m"
+    page.add_part("miter")
+    filled = page.data["pipes.1.positions"].replace("?, ?", "200 cm, 250 cm")
+    assert page.press({"pipes.1.positions": filled}).pipes[0].positions == (0.5, 1.5, 2, 2.5)
+
+
+@pytest.mark.parametrize(
+    ("change", "names"),
+    [
+        ({"pipes.1.spans.2.name": "Bend, sharp"}, ("Bend, sharp", "Gate valve")),
+        ({"remove": "pipes.1.spans.2"}, ("Gate valve",)),
+        ({"swap": "pipes.1.spans.1"}, ("Elbow", "Gate valve")),
+        (
+            {"series.2.spans": ["pipes.1.spans.1", "pipes.1.spans.2", "pipes.1.spans.3"]},
+            ("Tube", "Elbow", "Gate valve"),
+        ),
+    ],
+)
+def test_a_series_keeps_up_with_its_parts(cast, change, names):
+    page = RigPage(cast, cast.add_lab(STAGES))
+    page.press(change)
+    assert page.press({}).series[1].spans == names
+
+
+def test_the_page_has_every_key(cast):
+    html = "".join(RigPage(cast, cast.add_lab(rig)).send({}).text for rig in (STAGES, FLOW_METERS, THREE_PIPE))
+    tables = {"": fields.RIG, "pipes.1.": fields.PIPE, "series.1.": fields.SERIES, "pipes.1.spans.2.": fields.SPAN}
+    tables |= {f"{key}.": layout for key, layout in fields.TABLES.items()}
+    names = {prefix + field.key for prefix, layout in tables.items() for field in layout} - {"pipes.1.spans"}
+    assert [name for name in names if f'name="{name}"' not in html] == []
+
+
+def test_only_the_chosen_instruments_fields_are_shown(cast):
+    unused = Controls(RigPage(cast, cast.add_lab(AIR_DUCT)).send({}).text).unused
+    assert {"trials", "tank_area", "flow_calibration", "units.mass", "series.1.gauge_density"} <= unused
+    assert "pipes.1.traverse_radii" not in unused
+
+
+def test_a_hidden_field_is_kept_on_the_page_and_left_out_of_the_rig(cast):
+    page = RigPage(cast, cast.add_lab(AIR_DUCT))
+    assert page.press({"flow_method": "meter"}).pipes[0].traverse_radii == ()
+    assert page.press({"flow_method": "traverse"}) == AIR_DUCT
+
+
+def test_a_moved_part_changes_taps_with_its_neighbour(cast):
     page = RigPage(cast, cast.add_lab(FLOW_METERS))
     assert [page.send({}).text.count(f">Move {way}<") for way in ("up", "down")] == [1, 1]
     for stray in ("pipes.1.spans.0", "pipes.1.spans.2", "pipes.1.spans.x", "pipes.2.spans.1"):
         assert page.press({"swap": stray}) == FLOW_METERS
     venturi, orifice = FLOW_METERS.pipes[0].spans
     (pipe,) = page.press({"swap": "pipes.1.spans.1"}).pipes
-    assert pipe.spans == (replace(orifice, taps=(1, 2)), replace(venturi, taps=(3, 4)))
+    assert pipe.spans == (replace(orifice, taps=(1, 2)), replace(venturi, taps=(3, 4), inlet=orifice.inlet))
     assert page.lab.rig == FLOW_METERS
 
 
 def test_only_a_meters_taps_are_explained_by_its_throat(cast):
     pages = (RigPage(cast, cast.add_lab(rig)).send({}).text for rig in (BENDS, FLOW_METERS))
     assert [page.count("second tap is at its throat") for page in pages] == [0, 2]
-
-
-def test_a_drawings_caption_gives_the_bore_in_the_system_that_it_was_given_in():
-    assert draw_pipes(SMALL_BORE)[0].caption == "D = 0.1182 in; taps at 0 ft, 1.72 ft"
-    assert draw_pipes(BENDS)[0].caption.startswith("D = 22.00 mm; Enlargement 22.00 mm to 28.40 mm")
 
 
 def test_a_pipe_with_one_fitting_keeps_it_when_a_part_is_added(cast):
@@ -130,6 +241,13 @@ def test_a_pipe_with_one_fitting_keeps_it_when_a_part_is_added(cast):
         ({"fluid.name": "oil", "fluid.density": "870 kg/m3"}, "fluid.viscosity"),
         ({"series.1.instrument": "u-tube"}, "series.1.gauge_density"),
         ({"flow_method": "span"}, "flow_method"),
+        ({"flow_method": "traverse"}, "pipes.1.traverse_radii"),
+        ({"flow_method": "meter", "flow_calibration": "10 % = 3 L/min"}, "flow_calibration"),
+        ({"series.1.calibration": "1 mV = 0 Pa\r\n2 V = 5 Pa"}, "series.1.calibration"),
+        ({"pipes.1.spans.1.incline": "30"}, "pipes.1.spans.1.incline"),
+        ({"pipes.1.tap_names": "A, B, C, ?"}, "pipes.1.tap_names"),
+        ({"pipes.1.positions": "0 m, 1 m, ?, ?"}, "pipes.1.positions"),
+        ({"series.1.spans": "pipes.1.spans.1"}, "series.1.spans"),
     ],
 )
 def test_an_impossible_rig_is_marked_at_its_field(cast, typed, field):

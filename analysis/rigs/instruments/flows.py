@@ -30,6 +30,8 @@ class FlowInstrument:
     is_timed: ClassVar[bool] = False
     # The keys of a rig or a pipe that only this instrument takes.
     takes: ClassVar[tuple[str, ...]] = ()
+    # The units and uncertainties that only it uses. The editor hides them with any other instrument.
+    uses: ClassVar[tuple[str, ...]] = ()
 
     entry_unit: str = "L/min"
     constant: float | None = None
@@ -77,6 +79,7 @@ class TankRise(_Timed):
     name, title, amount, label = "tank", "Timed rise in a tank", "rise", "Rise"
     procedure = "Close the tank's drain, and time a measured rise of its level. Drain it between trials."
     reads, unit_key, takes = values.RISE, "tank", ("tank_area",)
+    uses = ("uncertainties.tank_area_relative", "uncertainties.rise")
 
     def timed_flow(self, amount: float, time: float, at: Conditions) -> float | None:
         return at.tank_area * at.given("rise", amount, Dimension.LENGTH, READING) / time if at.tank_area else None
@@ -89,6 +92,7 @@ class TimedVolume(_Timed):
     name, title, amount, label = "volume", "Timed volume", "volume", "Volume"
     procedure = "Catch the outflow in a measuring vessel for a timed interval. A longer time is more accurate."
     reads, unit_key = values.VOLUME, "volume"
+    uses = ("units.volume", "uncertainties.volume", "uncertainties.volume_relative")
 
     def timed_flow(self, amount: float, time: float, at: Conditions) -> float | None:
         return at.given("volume", amount, Dimension.VOLUME, READING) / time
@@ -101,6 +105,7 @@ class TimedMass(_Timed):
     name, title, amount, label = "mass", "Timed mass", "mass", "Mass"
     procedure = "Catch the outflow for a timed interval and weigh it. Subtract the empty vessel's mass."
     reads, unit_key = values.MASS, "mass"
+    uses = ("units.mass", "uncertainties.mass", "uncertainties.mass_relative")
 
     def timed_flow(self, amount: float, time: float, at: Conditions) -> float | None:
         return at.given("m", amount, Dimension.MASS, READING) / (at.density * time) if at.density else None
