@@ -1,5 +1,6 @@
 """Where things go in the drawing of a rig; templates/labs/drawing.html draws them. Lengths are SVG units."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from analysis.physics.loss_coefficients import FITTING_GROUPS
@@ -13,7 +14,7 @@ from analysis.rigs.spans import (
     groups_measure_positions,
     same_bore,
 )
-from analysis.rigs.wiring import wiring_of
+from analysis.rigs.wiring import Wiring, wiring_of
 
 _FIRST_TAP, _LAST_TAP, _PIPE_END = 70, 500, 530
 # Room for an instrument and a tap's number, however close two taps are on the rig.
@@ -22,18 +23,16 @@ _TALLEST_COLUMN, _SHORTEST_COLUMN = 52, 24
 _RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 7, 3, 13
 _FIRST_ROW, _ROW_HEIGHT, _GAUGE_HEIGHT = 36, 26, 30
 _LETTER_WIDTH, _MOST_LETTERS = 7.2, 20
-_SYMBOLS = {
-    fitting.key: symbol
-    for title, symbol in (("Valves", "valve"), ("Bends", "bend"))
-    for fitting in FITTING_GROUPS[title]
-}
+_TAP_LETTER_WIDTH = 10
+_BENDS = {fitting.key for fitting in FITTING_GROUPS["Bends"]}
 
 
 @dataclass(frozen=True, slots=True)
 class DrawnTap:
-    """`instrument` stands on the tap, and shows a head of `column`."""
+    """`instrument` stands on the tap, and shows a head of `column`. `label` is empty where there is no room."""
 
     x: int
+    label: str
     column: int
     instrument: HeadInstrument | None
 
@@ -48,6 +47,8 @@ class DrawnSpan:
     label: str
     y: int
     gauge: HeadInstrument | None
+    throttled: bool
+    taps: str
 
     @property
     def middle(self) -> int:
@@ -89,15 +90,17 @@ def _changes_bore(span: Span, pipe: Pipe) -> bool:
 
 
 def _outline(pipe: Pipe, xs: list[int], start: int) -> str:
-    """The wall passes through each span's bores, and tapers between them."""
+    """The wall passes through each tap's or span's bores, and tapers between them."""
     spans = pipe.spans
     usual = pipe.diameter or next(filter(None, (bore for span in spans for bore in bores(span, None))), 1)
+    # Bores at each tap are mostly narrower than the pipe, so they are drawn as large as there is room for.
+    usual, size = (max(pipe.bores), _MOST_RADIUS) if pipe.bores else (usual, _RADIUS)
 
     def radius(bore: float | None) -> int:
-        return round(min(max(_RADIUS * ((bore or usual) / usual) ** 1.5, _LEAST_RADIUS), _MOST_RADIUS))
+        return round(min(max(size * ((bore or usual) / usual) ** 1.5, _LEAST_RADIUS), _MOST_RADIUS))
 
-    radii = {start: _RADIUS, _PIPE_END: _RADIUS}
-    for span in spans:
+    radii = {start: _RADIUS, _PIPE_END: _RADIUS} | dict(zip(xs, map(radius, pipe.bores), strict=False))
+    for span in () if pipe.bores else spans:
         (inlet, outlet), (left, right) = bores(span, pipe.diameter), (xs[tap - 1] for tap in span.taps)
         radii |= {left: radius(inlet), right: radius(outlet)}
         if span.kind is SpanKind.METER:
@@ -113,12 +116,12 @@ def _symbol(span: Span, pipe: Pipe) -> str:
     """Empty where the pipe's outline already shows the part, or where the span reaches across other taps."""
     if span.kind is not SpanKind.FITTING or _changes_bore(span, pipe) or span.taps[1] - span.taps[0] > 1:
         return ""
-    return _SYMBOLS.get(span.fitting, "fitting")
+    return "valve" if span.is_valve else "bend" if span.fitting in _BENDS else "fitting"
 
 
-def _draw_spans(rig: Rig, pipe: Pipe, xs: list[int]) -> list[DrawnSpan]:
+def _draw_spans(pipe: Pipe, wirings: list[Wiring], xs: list[int]) -> list[DrawnSpan]:
     """Each label goes in the first row that has room for it."""
-    by_series = zip(*(wiring_of(rig, pipe, series).drops for series in rig.series), strict=True)
+    by_series = zip(*(wiring.drops for wiring in wirings), strict=True)
     gauges = [next((each for each in instruments if each and each.reads_drops), None) for instruments in by_series]
     row_height = _ROW_HEIGHT + _GAUGE_HEIGHT * any(gauges)
     taken: list[tuple[int, float, float]] = []
@@ -126,57 +129,69 @@ def _draw_spans(rig: Rig, pipe: Pipe, xs: list[int]) -> list[DrawnSpan]:
     for span, gauge in zip(pipe.spans, gauges, strict=True):
         left, right = (xs[tap - 1] for tap in span.taps)
         label = span.name if len(span.name) <= _MOST_LETTERS else f"{span.name[: _MOST_LETTERS - 1]}…"
+        label += " sets the flow" if span.throttled else ""
         overhang = max(0, len(label) * _LETTER_WIDTH - (right - left)) / 2
         start, end = left - overhang, right + overhang
         full = {row for row, other_start, other_end in taken if start < other_end and other_start < end}
         row = min(set(range(len(full) + 1)) - full)
         taken.append((row, start, end))
         y = _FIRST_ROW + 12 * any(gauges) + row * row_height
-        drawn.append(DrawnSpan(left, right, _symbol(span, pipe), "" if span.is_implied else label, y, gauge))
+        label = "" if span.is_implied else label
+        taps = " and ".join(map(pipe.tap_name, span.taps))
+        drawn.append(DrawnSpan(left, right, _symbol(span, pipe), label, y, gauge, span.throttled, taps))
     return drawn
 
 
-def _caption(rig: Rig, pipe: Pipe, written: Description) -> str:
+def _caption(rig: Rig, pipe: Pipe, wirings: list[Wiring], written: Description) -> str:
     def bore(value: float | None) -> str:
         return show("diameter", value, system=bore_units, four_digits=True) if value else "D"
 
     def sizes(span: Span) -> str:
         return " to ".join(dict.fromkeys(map(bore, bores(span, pipe.diameter))))
 
-    positions = written.get("positions", ())
+    lists = {"positions": "taps at", "bores": "bores", "traverse_radii": "Pitot tube at r ="}
+    slopes = dict.fromkeys(each.incline for wiring in wirings for each in wiring.instruments if each.incline)
     # Bores are in the system that the diameter was given in, which need not be the one that groups type in.
     is_us = (written.get("diameter") or rig.units.diameter).endswith(("in", "ft"))
     bore_units = UnitSystem.US if is_us else UnitSystem.SI
     measured = {"D": groups_measure_diameter(pipe), "positions": groups_measure_positions(pipe)}
     phrases = [
         f"D = {bore(pipe.diameter)}" if pipe.diameter else "",
-        f"taps at {', '.join(positions)}" if positions else "",
+        *(f"{words} {', '.join(written[key])}" for key, words in lists.items() if key in written),
+        *(f"tubes at {slope:g}°" for slope in slopes),
         *(f"{span.name} {sizes(span)}" for span in pipe.spans if span.inlet or span.outlet or span.throat),
-        f"{pipe.fitting} after tap {pipe.fitting_after}" if pipe.fitting_after else "",
+        f"{pipe.fitting} after tap {pipe.tap_name(pipe.fitting_after)}" if pipe.fitting_after else "",
         f"groups measure {' and '.join(noun for noun in measured if measured[noun])}" if any(measured.values()) else "",
     ]
     return "; ".join(filter(None, phrases))
 
 
-def _draw_pipe(rig: Rig, pipe: Pipe, caption: str) -> DrawnPipe:
-    xs = _tap_xs(pipe)
+def _tap_labels(pipe: Pipe, xs: list[int]) -> Iterator[str]:
+    taken_to = 0.0
+    for tap, x in enumerate(xs, 1):
+        reach = len(pipe.tap_name(tap)) * _TAP_LETTER_WIDTH / 2 + 1
+        has_room = x - reach >= taken_to
+        taken_to = x + reach if has_room else taken_to
+        yield pipe.tap_name(tap) if has_room else ""
+
+
+def _draw_pipe(rig: Rig, pipe: Pipe, written: Description) -> DrawnPipe:
+    xs, wirings = _tap_xs(pipe), [wiring_of(rig, pipe, series) for series in rig.series]
     # The head rises at an enlargement and after a throat, so a pipe that lists spans is drawn with level columns.
     fall = 0 if pipe.lists_spans else (_TALLEST_COLUMN - _SHORTEST_COLUMN) / (_LAST_TAP - _FIRST_TAP)
     taps, below = [], None
-    for x, *at_tap in zip(xs, *(wiring_of(rig, pipe, series).taps for series in rig.series), strict=True):
+    for x, label, *at_tap in zip(xs, _tap_labels(pipe, xs), *(wiring.taps for wiring in wirings), strict=True):
         instruments = [each for each in at_tap if each]
         above = next((each for each in instruments if not each.reads_drops), None)
         below = next((each for each in instruments if each.reads_drops), below)
-        taps.append(DrawnTap(x, round(_TALLEST_COLUMN - fall * (x - _FIRST_TAP)), above))
-    spans = _draw_spans(rig, pipe, xs)
+        taps.append(DrawnTap(x, label, round(_TALLEST_COLUMN - fall * (x - _FIRST_TAP)), above))
+    spans = _draw_spans(pipe, wirings, xs)
     bottom = max(
         [90 if below else 52, *(span.y + 22 + _GAUGE_HEIGHT * bool(span.gauge) for span in spans if span.label)]
     )
-    return DrawnPipe(pipe, caption, _outline(pipe, xs, 42 if rig.tank_levels else 2), taps, spans, below, bottom)
+    outline = _outline(pipe, xs, 42 if rig.tank_levels else 2)
+    return DrawnPipe(pipe, _caption(rig, pipe, wirings, written), outline, taps, spans, below, bottom)
 
 
 def draw_pipes(rig: Rig) -> list[DrawnPipe]:
-    return [
-        _draw_pipe(rig, pipe, _caption(rig, pipe, written))
-        for pipe, written in zip(rig.pipes, describe(rig)["pipes"], strict=True)
-    ]
+    return [_draw_pipe(rig, pipe, written) for pipe, written in zip(rig.pipes, describe(rig)["pipes"], strict=True)]

@@ -1,5 +1,6 @@
 from django import template
 
+from analysis.rigs.instruments.flows import flow_instrument
 from analysis.rigs.rig import Rig
 from analysis.sheets import outline
 from pipeweb.labs.drawing import draw_pipes
@@ -13,7 +14,7 @@ register.filter("rig_summary", outline.summary)
 @register.inclusion_tag("labs/drawing.html")
 def rig_drawing(rig: Rig, most_pipes: int | None = None) -> dict[str, object]:
     """The page must also link labs/drawing.css."""
-    return {"rig": rig, "pipes": draw_pipes(rig)[:most_pipes]}
+    return {"rig": rig, "flow": flow_instrument(rig), "pipes": draw_pipes(rig)[:most_pipes]}
 
 
 @register.inclusion_tag("labs/corrected_since.html")
