@@ -34,7 +34,7 @@ _PRESET_POINTS = {
 
 def _general_points(rig: Rig) -> Iterator[str]:
     spans = [(span, bores(span, pipe.diameter)) for pipe in rig.pipes for span in pipe.spans]
-    kinds = {span.kind for span, _ in spans}
+    kinds = {span.kind for span, _ in spans if not span.throttled}
     yield "From your Reynolds numbers, is the flow laminar or turbulent?"
     if SpanKind.STRAIGHT in kinds:
         yield "How do your friction factors compare with the Moody chart?"
@@ -45,6 +45,10 @@ def _general_points(rig: Rig) -> Iterator[str]:
         yield "Where the bore changes, why is the change in head not the same as the head lost?"
     if any(pipe.all_settings for pipe in rig.pipes):
         yield "How does K change from one setting to the next, and why?"
+    if any(span.throttled for span, _ in spans):
+        yield "How does the K of the valve that sets the flow change as it closes? Why has it no single value?"
+    if any(pipe.traverse_radii for pipe in rig.pipes):
+        yield "Is the velocity profile nearer the laminar parabola or the power law? Does Vavg/umax agree with your Re?"
     if SpanKind.METER in kinds:
         yield "Give each meter's Cd beside the textbook's value. Why is it below 1, and does it change with Re?"
     yield _ERRORS

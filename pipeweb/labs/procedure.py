@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from analysis.physics.fluids import WATER
 from analysis.rigs.instruments.flows import TankRise, flow_instrument
 from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
-from analysis.rigs.rig import Rig, Series
-from analysis.rigs.spans import groups_measure_diameter, groups_measure_positions
-from analysis.rigs.wiring import series_instrument, wiring_of
+from analysis.rigs.rig import Pipe, Rig, Series, Span
+from analysis.rigs.spans import groups_measure_diameter, groups_measure_positions, owns_setting
+from analysis.rigs.wiring import Wiring, series_instrument, wiring_of
 from analysis.sheets.cells import CellField, shared_cells
 from pipeweb.labs.models import Lab
 
@@ -46,6 +46,12 @@ class Step:
     line: str
 
 
+def spans_with_a_setting(pipe: Pipe, wiring: Wiring) -> list[Span]:
+    """Those of the spans that a series reads whose results a run's setting would keep apart."""
+    read = (span for span, instrument in zip(pipe.spans, wiring.spans, strict=True) if instrument)
+    return [span for span in read if not span.throttled and owns_setting(pipe, span, "")]
+
+
 def _steps_done_once(rig: Rig) -> Iterator[Step]:
     yield Step("temperature", "Temperature", "Hold the thermometer in the flow until its reading is steady.")
     if rig.flow_method == TankRise.name and rig.tank_area is None:
@@ -55,7 +61,7 @@ def _steps_done_once(rig: Rig) -> Iterator[Step]:
     if any(map(groups_measure_diameter, rig.pipes)):
         yield Step("diameter", "Inside diameter", "Measure the bore with calipers. It is not the pipe's nominal size.")
     if any(map(groups_measure_positions, rig.pipes)):
-        line = "L1, L2, … are the distances along the pipe to taps 1, 2, … Measure them all from one point upstream."
+        line = "Each L is the distance along the pipe to that tap. Measure them all from one point upstream."
         yield Step("positions", "Tap positions", line)
 
 
@@ -65,6 +71,9 @@ def _series_line(rig: Rig, series: Series) -> str:
     start = (
         "Start the flow, and bleed the air from the pipe and its leads." if rig.fluid.is_water else "Start the flow."
     )
+    pipes = [pipe for pipe in rig.pipes if wiring_of(rig, pipe, series).instruments]
+    if valves := dict.fromkeys(f"“{span.name}”" for pipe in pipes for span in pipe.spans if span.throttled):
+        return f"{start} Set each flow with {' or '.join(valves)}, and leave it there until the run is read."
     if series.runs > 1 or series.open_ended:
         return f"{start} Change the flow for each run, and cover its whole range."
     return f"{start} Wait until the readings are steady."
@@ -84,7 +93,8 @@ def _general_steps(rig: Rig) -> Iterator[Step]:
         yield Step(f"{key}.{number}", f"{series.name}: setting up", _series_line(rig, series))
     if any(series.zero_offset for series in rig.series):
         yield Step("zero", "Reading at no flow", "Shut the outlet valve, and read the instrument with nothing flowing.")
-    if any(pipe.lists_spans or pipe.settings for pipe in rig.pipes):
+    pipes = [pipe for pipe in rig.pipes if pipe.lists_spans or pipe.settings]
+    if any(spans_with_a_setting(pipe, wiring_of(rig, pipe, series)) for pipe in pipes for series in rig.series):
         yield Step(
             "setting", "Setting", "If the run tests a valve, note how far it is open. Name each setting one way."
         )

@@ -47,14 +47,19 @@ def fingerprint(criteria: Sequence[Criterion]) -> str:
     return environment.digest((), msgspec.json.encode(list(criteria)).decode())
 
 
-def _span_guides(kinds: set[SpanKind]) -> tuple[str, str, str]:
-    """For figures, table and discussion, on a rig that lists fittings or meters."""
+def _span_guides(rig: Rig, kinds: set[SpanKind]) -> tuple[str, str, str]:
+    """For figures, table and discussion, on a rig that lists fittings or meters, or has a traverse."""
     by_kind = {
         SpanKind.STRAIGHT: ("f against Re", "f for each straight length", "f beside the Moody chart's"),
         SpanKind.FITTING: ("head loss against V²/2g", "head loss and K for each fitting", "K beside the textbook's"),
         SpanKind.METER: ("Cd against Re", "Cd for each meter", "Cd beside the accepted values"),
     }
-    figures, table, discussion = zip(*(guides for kind, guides in by_kind.items() if kind in kinds), strict=True)
+    topics = [guides for kind, guides in by_kind.items() if kind in kinds]
+    if any(span.throttled for pipe in rig.pipes for span in pipe.spans):
+        topics.append(("the valve's K against the flow", "the valve's K in each run", "why the valve's K changes"))
+    if any(pipe.traverse_radii for pipe in rig.pipes):
+        topics.append(("the velocity profile", "Vavg/umax", "the profile beside the laminar and power-law ones"))
+    figures, table, discussion = zip(*topics, strict=True)
     return (
         f"Plots of {', and of '.join(figures)}. Axes, markers and legends are right.",
         f"Flow, Re, {', and '.join(table)} follow from the readings.",
@@ -63,9 +68,11 @@ def _span_guides(kinds: set[SpanKind]) -> tuple[str, str, str]:
 
 
 def default_criteria(rig: Rig) -> list[Criterion]:
-    kinds, yardstick = {span.kind for pipe in rig.pipes for span in pipe.spans}, "the Moody chart"
-    if kinds != {SpanKind.STRAIGHT} and any(pipe.lists_spans for pipe in rig.pipes):
-        figures, table, discussion = _span_guides(kinds)
+    spans, yardstick = [span for pipe in rig.pipes for span in pipe.spans], "the Moody chart"
+    kinds = {span.kind for span in spans if not span.throttled}
+    has_parts = any(span.kind is not SpanKind.STRAIGHT for span in spans) and any(p.lists_spans for p in rig.pipes)
+    if has_parts or any(pipe.traverse_radii for pipe in rig.pipes):
+        figures, table, discussion = _span_guides(rig, kinds)
         yardstick = "the accepted values"
     elif SpanKind.FITTING in kinds:
         figures = (

@@ -14,6 +14,7 @@ from analysis.sheets.cells import reading_cells
 from pipeweb.labs.models import ResultsPolicy
 from pipeweb.sheets import service
 from tests.analysis.rigs_of_all_kinds import RIGS
+from tests.analysis.span_rigs import BENCH_RIGS
 from tests.browser.pages import drawn_traces, overflows_sideways, serious_violations
 from tests.browser.tablet import Tablet
 from tests.corrections import correct
@@ -68,9 +69,9 @@ def test_the_small_bore_lab_with_a_run_added_offline_gives_its_known_numbers(cas
 
 def test_every_kind_of_rig_offers_every_cell_that_it_needs(cast, open_page):
     tablet = Tablet.open(open_page, cast.sheet)
-    for rig in RIGS.values():
+    for rig in (*RIGS.values(), *BENCH_RIGS.values()):
         page = Tablet(tablet.page, cast.add_lab(rig).sheets.get(group=cast.group)).load().page
-        shown = page.locator("[data-cell]").evaluate_all("inputs => inputs.map((input) => input.dataset.cell)")
+        shown = page.locator(".cell:not(.text) input").evaluate_all("all => all.map((input) => input.dataset.cell)")
         cells = reading_cells(rig, {})
         assert {cell.key for cell in cells if cell.required} <= set(shown) <= {cell.key for cell in cells}
         assert not overflows_sideways(page)

@@ -7,12 +7,13 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from django.utils import timezone
 
-from analysis.rigs.presets import BENDS, FLOW_METERS, SMALL_BORE, THREE_PIPE
+from analysis.rigs.presets import AIR_DUCT, BENDS, FLOW_METERS, SMALL_BORE, THREE_PIPE, VALVE_CIRCUITS
 from pipeweb.courses.structure import copy_course
 from pipeweb.labs.changing import change_rig
 from pipeweb.labs.memo_prompts import prompts_of
 from pipeweb.labs.models import HandoutFile, Lab
 from pipeweb.labs.procedure import procedure_of
+from pipeweb.review.rubric import default_criteria
 from tests.cast import client_for
 
 PDF = b"%PDF-1.7 a handout"
@@ -62,6 +63,18 @@ def test_a_span_rig_is_asked_about_the_parts_that_it_has():
     topics = ("Moody", "fitting's K", "bore changes", "Cd")
     assert [topic for topic in topics if topic in bends] == ["fitting's K", "bore changes"]
     assert [topic for topic in topics if topic in meters] == ["Cd"]
+
+
+@pytest.mark.parametrize(("rig", "topic"), [(AIR_DUCT, "velocity profile"), (VALVE_CIRCUITS, "valve")])
+def test_the_memo_and_the_rubric_take_up_what_the_rig_is_for(rig, topic):
+    assert topic in " ".join(prompts_of(Lab(rig=rig))["discussion"])
+    assert topic in " ".join(criterion.guide for criterion in default_criteria(rig))
+
+
+def test_a_throttled_valve_sets_the_flow_and_has_no_setting():
+    procedure = procedure_of(Lab(rig=VALVE_CIRCUITS))
+    assert "Set each flow with “Gate valve” or “Globe valve”" in procedure["series.1"]
+    assert "setting" not in procedure
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,9 @@
 from typing import TypedDict
 
 from analysis.rigs.rig import Rig
+from analysis.rigs.wiring import wiring_of
 from analysis.sheets.cells import AMOUNT_FIELDS, HEAD_FIELDS, CellField, CellKey
+from pipeweb.labs.procedure import spans_with_a_setting
 
 _STEPS = {
     **dict.fromkeys((CellField.TANK_LENGTH, CellField.TANK_WIDTH, CellField.TANK_AREA), "tank"),
@@ -40,7 +42,11 @@ def _parts(rig: Rig, key: CellKey) -> list[str]:
             return [key.field]
         case CellField.TEMPERATURE | CellField.CLOSING_TEMPERATURE:
             return ["receiving_level" if rig.tank_levels else "flow"]
-        case CellField.SETTING | CellField.DENSITY | CellField.VISCOSITY:
+        case CellField.SETTING:
+            pipe = rig.pipes[key.pipe - 1]
+            valves = spans_with_a_setting(pipe, wiring_of(rig, pipe, rig.series[key.series - 1]))
+            return [f"span{number}" for number, span in enumerate(pipe.spans, 1) if span in valves and span.is_valve]
+        case CellField.DENSITY | CellField.VISCOSITY:
             return []
     return ["flow"]
 

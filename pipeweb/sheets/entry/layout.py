@@ -10,6 +10,7 @@ from analysis.rigs.rig import MAX_TRIALS, Pipe, Rig, Series, SpanKind
 from analysis.rigs.spans import flow_meter
 from analysis.rigs.wiring import Wiring, series_instrument
 from analysis.sheets.cells import Cell, CellField, CellKey, RunSlot, parse_key, run_cells, shared_cells
+from pipeweb.labs.procedure import spans_with_a_setting
 from pipeweb.sheets.entry.guide import guide_to
 
 # The keypad's unit keys. Any other unit can be typed on the keyboard.
@@ -28,11 +29,14 @@ _COMMON_UNITS = {
     Dimension.KINEMATIC_VISCOSITY: ("cSt", "mPa·s"),
     Dimension.FREQUENCY: ("Hz", "rpm"),
 }
-_TEXT = "text"
+_TEXT = {"name": "text", "unit": "", "ranges": {}}
 
 
 def kind_of(quantity: Quantity, unit: str) -> dict[str, Any]:
-    """What the page must know to echo a value: its usual units, each with the range of possible numbers."""
+    """What the page must know to echo a value: its usual units, each with the range of possible numbers.
+
+    A calibrated cell has only its raw unit. A reading in any other unit is left for the server to judge.
+    """
     default = unit_of(unit, quantity)
     low, high = quantity.kelvins or (values.SMALLEST if quantity.positive else -values.LARGEST, values.LARGEST)
     if quantity.raw_unit:
@@ -43,6 +47,7 @@ def kind_of(quantity: Quantity, unit: str) -> dict[str, Any]:
     return {
         "name": quantity.name,
         "unit": default.symbol,
+        "isRaw": bool(quantity.raw_unit),
         "ranges": {each.symbol: (each.from_si(low), each.from_si(high)) for each in units},
     }
 
@@ -64,9 +69,11 @@ def _spans(pipe: Pipe, wiring: Wiring) -> list[dict[str, Any]]:
     return [
         {
             "name": span.name,
+            "index": number - 1,
             "kind": span.kind,
             "drop": CellField.SPAN_DROP.numbered(number),
             "taps": span.taps,
+            "caption": f"Taps {pipe.taps_named(span.taps)}",
             "heads": [] if instrument.reads_drops else [CellField.HEAD.numbered(tap) for tap in span.taps],
         }
         for number, (span, instrument) in enumerate(zip(pipe.spans, wiring.drops, strict=True), 1)
@@ -79,15 +86,15 @@ class _Describer:
 
     def __init__(self, rig: Rig) -> None:
         self.rig = rig
-        self.kinds: dict[str, dict[str, Any]] = {_TEXT: {"name": _TEXT, "unit": "", "ranges": {}}}
+        self.kinds: list[dict[str, Any]] = []
 
     def cell(self, cell: Cell) -> dict[str, Any]:
-        kind = f"{cell.quantity.name} in {cell.unit}" if cell.quantity else _TEXT
-        if cell.quantity and kind not in self.kinds:
-            self.kinds[kind] = kind_of(cell.quantity, cell.unit)
+        kind = kind_of(cell.quantity, cell.unit) if cell.quantity else _TEXT
+        if kind not in self.kinds:
+            self.kinds.append(kind)
         return {
             "label": cell.label,
-            "kind": kind,
+            "kind": self.kinds.index(kind),
             "required": cell.required,
             "guide": guide_to(self.rig, _parsed(cell)),
         }
@@ -99,13 +106,17 @@ class _Describer:
             if (_parsed(cell).pipe, _parsed(cell).series) == (pipe, series)
         ]
 
-    def run(self, slot: RunSlot) -> dict[str, Any]:
-        """What every run of one pipe in one series has."""
+    def run(self, slot: RunSlot) -> dict[str, Any] | None:
+        """What every run of one pipe in one series has. None if the series is not run on the pipe."""
         pipe, wiring = slot.pipe(self.rig), slot.wiring(self.rig)
-        cells = run_cells(self.rig, slot).items()
+        if not wiring.instruments:
+            return None
+        cells, valves = run_cells(self.rig, slot).items(), spans_with_a_setting(pipe, wiring)
         return {
             "fields": {name: self.cell(cell) for name, cell in cells if cell.quantity or name == CellField.SETTING},
             "spans": _spans(pipe, wiring),
+            "takesSetting": bool(valves),
+            "offered": [*pipe.settings, *(setting for span in valves for setting in span.settings)],
             "headsTitle": _heads_title(pipe, wiring),
         }
 
@@ -113,7 +124,7 @@ class _Describer:
         meter = flow_meter(pipe)
         return {
             "name": pipe.name,
-            "taps": pipe.taps,
+            "taps": [pipe.tap_name(tap) for tap in range(1, pipe.taps + 1)],
             "positions": pipe.positions,
             "settings": pipe.all_settings,
             "flowMeter": meter.name if meter else "",

@@ -20,6 +20,10 @@ function withFraction(text, fraction) {
   return `${whole}${/\d$/.test(whole) || whole.endsWith(".") ? " " : ""}${fraction} ${unit}`.trim();
 }
 
+function expected({ unit, ranges, isRaw }) {
+  return isRaw ? `${ranges[unit].join(" to ")} ${unit}` : `in ${UNIT_WORDS[unit] ?? unit}`;
+}
+
 function insert(input, text) {
   input.setRangeText(text, input.selectionStart, input.selectionEnd, "end");
 }
@@ -79,7 +83,7 @@ export class Keypad {
     setText(byId("keypad-title"), cell.title);
     const text = inputOf(cell.key).value;
     const { echo, problem } = understanding(sheet, cell, text);
-    setText(byId("keypad-echo"), echo ? `= ${echo}` : problem || (text.trim() || cell.choices ? "" : `in ${UNIT_WORDS[cell.kind.unit] ?? cell.kind.unit}`));
+    setText(byId("keypad-echo"), echo ? `= ${echo}` : problem || (text.trim() || cell.choices ? "" : expected(cell.kind)));
     redraw(byId("unit-keys"), Object.keys(cell.kind.ranges), (units) => (
       units.map((unit) => element("button", { type: "button", "data-unit": unit }, unit))
     ));

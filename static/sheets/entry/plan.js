@@ -114,24 +114,27 @@ export class Plan {
     const note = this.procedure[`series.${number}`];
     const opening = { id: `s${number}`, title, rows: cells.length || note ? [{ title: "", cells, note }] : [], tools: [] };
     const runs = this.layout.pipes.flatMap((pipe, index) => {
+      const stage = series.byPipe[index];
+      if (!stage) return [];
       const place = `p${index + 1}s${number}`;
       const count = Math.min(Math.max(series.runs, this.#runs.get(place) ?? 0), series.mostRuns);
-      const settings = this.#settingsOf(pipe, index + 1);
-      const cards = upTo(count).map((run) => this.#run({ key: `${place}r${run}`, number: run, series, pipe, settings, ...series.byPipe[index] }));
+      const settings = stage.takesSetting ? this.#settingsOf(pipe, index + 1, stage.offered) : [];
+      const cards = upTo(count).map((run) => this.#run({ key: `${place}r${run}`, number: run, series, pipe, settings, ...stage }));
       if (count === series.mostRuns) return cards;
       const where = [this.layout.pipes.length > 1 && pipe.name, this.layout.series.length > 1 && series.name].filter(Boolean).join(", ");
       const label = where ? `Add a run to ${where}` : "Add a run";
-      const { fields } = series.byPipe[index];
+      const { fields } = stage;
       const first = `${place}r${count + 1}.${settings.length ? "setting" : Object.keys(fields).find((field) => fields[field].required)}`;
       return [...cards, { id: `${place}-more`, rows: [], tools: [{ label, reveals: [first] }] }];
     });
     return [opening, ...runs];
   }
 
-  /** The settings that the rig offers for a pipe, and those that the group has typed. */
-  #settingsOf(pipe, number) {
+  /** The settings that the rig offers for the valves that are read, and the group's own. */
+  #settingsOf(pipe, number, offered) {
     const keys = this.sheet.filledKeys().filter((key) => key.startsWith(`p${number}s`) && key.endsWith(".setting"));
-    return [...new Set([...pipe.settings, ...keys.sort().map((key) => this.sheet.text(key).trim())])].filter(Boolean);
+    const typed = keys.sort().map((key) => this.sheet.text(key).trim());
+    return [...new Set([...offered, ...typed.filter((text) => text && !pipe.settings.includes(text))])];
   }
 
   #run(run) {
@@ -151,7 +154,7 @@ export class Plan {
       const made = this.#cell({ ...fields[field], key: `${key}.${field}`, title: `${title}: ${fields[field].label}` }, changes);
       return { ...made, needed: made.needed && !optional, onPath: made.onPath && !leftOut, unused: made.unused || leftOut };
     };
-    const flow = layout.amount ? this.#flowRow(run, cell, card.tools) : this.#meterSpanRow(run, cell, card.tools);
+    const flow = layout.amount ? this.#flowRow(run, cell, card.tools) : this.#workedFlowRow(run, cell, card.tools);
     const conditions = this.#conditions(run, cell, card.tools);
     const named = [...new Set(conditions.map((each) => CONDITION_NAMES[each.key.split(".")[1]])), ...(flow.cells.length ? [flow.title] : [])];
     flow.title = named.map((word, at) => (at ? `${at < named.length - 1 ? ", " : " and "}${word.toLowerCase()}` : word)).join("");
@@ -163,10 +166,10 @@ export class Plan {
   }
 
   /** The setting, and the readings of the fluid. What the rig does not ask for is offered as a tool. */
-  #conditions({ key, fields, spans, settings }, cell, tools) {
+  #conditions({ key, fields, spans, settings, takesSetting }, cell, tools) {
     const cells = [];
     if (settings.length || this.#inUse(`${key}.setting`)) cells.push(cell("setting", { choices: settings }));
-    else if (spans.length) tools.push({ label: "Add a valve setting", reveals: [`${key}.setting`] });
+    else if (spans.length && takesSetting) tools.push({ label: "Add a valve setting", reveals: [`${key}.setting`] });
     if (fields.temperature) cells.push(cell("temperature", fields.temperature.required ? {} : { hint: "optional" }));
     const properties = ["density", "viscosity"].filter((field) => field in fields);
     const hidden = properties.filter((field) => !fields[field].required && !this.#inUse(`${key}.${field}`));
@@ -188,12 +191,14 @@ export class Plan {
     return { cells: planned.map(({ field, ...changes }) => cell(field, changes)), note, bySpan: true };
   }
 
-  #meterSpanRow({ key, pipe }, cell, tools) {
-    if (this.#inUse(`${key}.flow`) || !pipe.flowMeter) {
-      return { title: "Flow", cells: [cell("flow", { needed: !pipe.flowMeter })], note: pipe.flowMeter && `A flow entered here replaces the one from ${pipe.flowMeter}.` };
-    }
+  /** A flow that has no trials: it is worked out from a traverse, or from the drop across a meter. */
+  #workedFlowRow({ key, pipe, fields }, cell, tools) {
+    const changes = this.sheet.filled(`${key}.flow`) ? OFF_PATH : {};
+    const pitots = Object.keys(fields).filter((field) => field.startsWith("pitot")).map((field) => cell(field, changes));
+    const [title, source] = pitots.length ? ["Traverse", "the traverse"] : ["Flow", `the drop across ${pipe.flowMeter}`];
+    if (this.#inUse(`${key}.flow`)) return { title, cells: [...pitots, cell("flow")], note: `A flow entered here replaces the one from ${source}.` };
     tools.push({ label: "Enter the flow directly", reveals: [`${key}.flow`] });
-    return { cells: [], note: `The flow is worked out from the drop across ${pipe.flowMeter}.` };
+    return { title, cells: pitots, note: `The flow is worked out from ${source}.` };
   }
 
   #flowRow({ key, fields, trials }, cell, tools) {

@@ -8,18 +8,23 @@ const [WIDTH, HEIGHT, MARGIN, BAR_PITCH] = [200, 116, 16, 29];
 // Beyond this many, only the first tap of each span and the marked ones have room for their numbers.
 const MOST_NUMBERED = 6;
 
+/** Nothing for a raw reading, since only the server knows the head that it stands for. */
+function typedValue(sheet, cell) {
+  return cell && !cell.kind.isRaw ? readValue(sheet.text(cell.key), cell.kind) : {};
+}
+
 /** The cells' numbers if they share a unit, which is enough for a sketch with no scale. */
 function typedNumbers(sheet, cells) {
-  const values = cells.map((cell) => (cell ? readValue(sheet.text(cell.key), cell.kind) : {}));
+  const values = cells.map((cell) => typedValue(sheet, cell));
   const units = new Set(values.map((value) => value.unit).filter(Boolean));
   return units.size > 1 ? [] : values.map((value) => value.number ?? null);
 }
 
 function tapsOf(sheet, plan, run, result, fresh) {
-  const whole = (numbers) => numbers?.length === run.pipe.taps && !numbers.includes(null) && numbers;
+  const whole = (numbers) => numbers?.length === run.pipe.taps.length && !numbers.includes(null) && numbers;
   const positionCells = run.pipe.cells.filter((cell) => /\.L\d+$/.test(cell.key)).map((cell) => plan.byKey.get(cell.key));
   const positions = whole(result?.positions) || run.pipe.positions || whole(typedNumbers(sheet, positionCells));
-  const tapCells = run.spans.length ? Array.from({ length: run.pipe.taps }, (_, index) => plan.byKey.get(`${run.key}.h${index + 1}`)) : run.heads;
+  const tapCells = run.spans.length ? run.pipe.taps.map((_, index) => plan.byKey.get(`${run.key}.h${index + 1}`)) : run.heads;
   const fromFirstTap = run.series.readsDrops && !run.spans.length;
   let heads = fresh && result?.heads.some((head) => head !== null) && result.heads;
   if (!heads) {
@@ -27,7 +32,7 @@ function tapsOf(sheet, plan, run, result, fresh) {
     if (fromFirstTap && heads.some((drop) => drop !== null)) heads = [0, ...heads.map((drop) => drop && -drop)];
   }
   const cellOf = (index) => tapCells[fromFirstTap ? index - 1 : index]?.key;
-  return heads.map((head, index) => ({ tap: index + 1, key: cellOf(index), head, position: positions ? positions[index] : index }));
+  return heads.map((head, index) => ({ tap: index + 1, name: run.pipe.taps[index], key: cellOf(index), head, position: positions ? positions[index] : index }));
 }
 
 function scale(numbers, from, to) {
@@ -39,13 +44,13 @@ function scale(numbers, from, to) {
 function dropsOf(sheet, plan, run, result, fresh, markedKeys) {
   const keysOf = (span) => [span.drop, ...span.heads].map((field) => `${run.key}.${field}`);
   const typed = run.spans.map((span) => {
-    const [own, up, down] = keysOf(span).map((key) => (plan.byKey.has(key) ? readValue(sheet.text(key), plan.byKey.get(key).kind) : {}));
+    const [own, up, down] = keysOf(span).map((key) => typedValue(sheet, plan.byKey.get(key)));
     return own.unit || !up?.unit || up.unit !== down.unit ? own : { number: up.number - down.number, unit: up.unit };
   });
   const unit = typed.find((value) => value.unit)?.unit;
   return run.spans.map((span, index) => ({
     name: span.name,
-    drop: (fresh && result?.spans?.length ? result.spans[index].drop : typed[index].unit === unit ? typed[index].number : null) ?? null,
+    drop: (fresh && result?.spans?.length ? result.spans[span.index].drop : typed[index].unit === unit ? typed[index].number : null) ?? null,
     marked: keysOf(span).some((key) => markedKeys.has(key)),
   }));
 }
@@ -75,12 +80,12 @@ function drawing(taps, spans) {
   const read = taps.filter(({ head }) => head !== null);
   const x = scale(taps.map(({ position }) => position), MARGIN, WIDTH - MARGIN);
   const y = scale(read.map(({ head }) => head), HEIGHT - MARGIN - 12, MARGIN + 2);
-  const marks = read.flatMap(({ tap, head, position, marked }, index) => {
+  const marks = read.flatMap(({ tap, name, head, position, marked }, index) => {
     const numbered = !spans.length || taps.length <= MOST_NUMBERED || marked || spans.some((span) => span.taps[0] === tap);
     const crowded = !spans.length && index > 0 && x(position) - x(read[index - 1].position) < 14;
     return [
       shape("circle", { cx: x(position), cy: y(head), r: marked ? 6 : 3.5, class: marked ? "marked" : "" }),
-      !numbered ? "" : shape("text", { x: x(position) + (crowded ? 9 : 0), y: y(head) - 8 }, tap),
+      !numbered ? "" : shape("text", { x: x(position) + (crowded ? 9 : 0), y: y(head) - 8 }, name),
     ];
   });
   // Between two spans the pipe is not measured, so the line breaks there.
@@ -98,12 +103,13 @@ function drawing(taps, spans) {
 
 const SPAN_FIGURES = { straight: ["f", "friction_factor"], fitting: ["K", "k"], meter: ["Cd", "discharge_coefficient"] };
 
-function figuresOf(result, { symbol, scale: size }, spans) {
+function figuresOf(result, { symbol, scale: size }, { spans, fields }) {
   const figure = (number, interval) => ((number ?? null) === null ? "–" : rounded(number, interval));
   const flow = ["Q", result?.flow ? `${figure(result.flow / size)} ${symbol}` : "–"];
-  const reynolds = ["Re", figure(result?.reynolds), result?.regime];
-  if (!spans.length) return [flow, reynolds, ["Darcy f", figure(result?.friction_factor)]];
-  return [flow, reynolds, ...spans.map(({ name, kind }, index) => {
+  const profile = fields.pitot1 ? [["Vavg/umax", figure(result?.velocity_ratio)]] : [];
+  const ofTheFlow = [flow, ["Re", figure(result?.reynolds), result?.regime], ...profile];
+  if (!spans.length) return [...ofTheFlow, ["Darcy f", figure(result?.friction_factor)]];
+  return [...ofTheFlow, ...spans.map(({ name, kind, index }) => {
     const [[letter, field], found] = [SPAN_FIGURES[kind], result?.spans?.[index]];
     return [`${letter}, ${name}`, figure(found?.[field], kind !== "straight" && found?.intervals[field])];
   })];
@@ -117,7 +123,7 @@ export function drawBeside(target, { sheet, plan, flowUnit, connected }, run, ma
   const taps = !byDrops && tapsOf(sheet, plan, run, result, fresh).map((tap) => ({ ...tap, marked: markedKeys.has(tap.key) }));
   const heldBack = sheet.state.results_held_back;
   const stale = !fresh && !connected;
-  const figures = heldBack ? [] : figuresOf(stale ? null : result, flowUnit, run.spans);
+  const figures = heldBack ? [] : figuresOf(stale ? null : result, flowUnit, run);
   const note = stale ? "Worked out and checked once sent" : "";
   redraw(target, { taps, drops, figures, note, heldBack }, () => [
     drops ? dropBars(drops) : drawing(taps, run.spans),

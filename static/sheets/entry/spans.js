@@ -3,7 +3,7 @@
 const AFTER_THE_TAPS = 1000;
 
 /**
- * @typedef {{name: string, drop: string, taps: number[], heads: string[]}} Span `heads` is empty if it has only a drop
+ * @typedef {{name: string, caption: string, drop: string, taps: number[], heads: string[]}} Span `heads` is empty if it has only a drop
  * @typedef {{required: boolean}} Field
  */
 
@@ -29,15 +29,17 @@ export function spanCells({ spans, fields }, filled, shown, leadsToDrops) {
     const ends = spans.filter((span) => span.heads.includes(field));
     const isReplaced = leadsToDrops || (ends.length > 0 && ends.every((span) => filled(span.drop)));
     const caption = ends.map((span) => span.name).join(" / ");
-    const expected = !isReplaced && ends.length > 0;
-    return { field, caption, tap: Number(field.slice(1)), onPath: !isReplaced, expected, needed: expected && ends.some(isNeeded) };
+    // A pipe that has a bore at each tap needs the taps between its spans' ends too.
+    const expected = !isReplaced && (ends.length > 0 || fields[field].required);
+    const needed = expected && (!ends.length || ends.some(isNeeded));
+    return { field, caption, tap: Number(field.slice(1)), onPath: !isReplaced, expected, needed };
   });
   const drops = spans.filter((span) => !span.heads.length || leadsToDrops || shown(span.drop)).map((span) => {
     const expected = !span.heads.length || leadsToDrops;
     const onPath = expected || !span.heads.some(filled);
     // A drop that could also be read as heads comes after all the heads.
     const tap = span.heads.length ? AFTER_THE_TAPS : span.taps[0] + 0.5;
-    return { field: span.drop, caption: `Taps ${span.taps.join("–")}`, tap, onPath, expected, needed: expected && isNeeded(span) };
+    return { field: span.drop, caption: span.caption, tap, onPath, expected, needed: expected && isNeeded(span) };
   });
   return [...heads, ...drops].sort((a, b) => a.tap - b.tap);
 }
