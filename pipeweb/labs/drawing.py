@@ -130,7 +130,7 @@ def _draw_spans(pipe: Pipe, wirings: list[Wiring], xs: list[int]) -> list[DrawnS
         left, right = (xs[tap - 1] for tap in span.taps)
         label = span.name if len(span.name) <= _MOST_LETTERS else f"{span.name[: _MOST_LETTERS - 1]}…"
         label += " sets the flow" if span.throttled else ""
-        overhang = max(0, len(label) * _LETTER_WIDTH - (right - left)) / 2
+        overhang = max(0, (len(label) + 1) * _LETTER_WIDTH - (right - left)) / 2
         start, end = left - overhang, right + overhang
         full = {row for row, other_start, other_end in taken if start < other_end and other_start < end}
         row = min(set(range(len(full) + 1)) - full)

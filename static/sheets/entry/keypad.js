@@ -21,7 +21,7 @@ function withFraction(text, fraction) {
 }
 
 function expected({ unit, ranges, isRaw }) {
-  return isRaw ? `${ranges[unit].join(" to ")} ${unit}` : `in ${UNIT_WORDS[unit] ?? unit}`;
+  return isRaw ? `from ${ranges[unit].join(" to ")} ${unit}` : `in ${UNIT_WORDS[unit] ?? unit}`;
 }
 
 function insert(input, text) {

@@ -194,7 +194,10 @@ export class Plan {
   /** A flow that has no trials: it is worked out from a traverse, or from the drop across a meter. */
   #workedFlowRow({ key, pipe, fields }, cell, tools) {
     const changes = this.sheet.filled(`${key}.flow`) ? OFF_PATH : {};
-    const pitots = Object.keys(fields).filter((field) => field.startsWith("pitot")).map((field) => cell(field, changes));
+    const pitots = Object.keys(fields).filter((field) => field.startsWith("pitot")).map((field) => {
+      const [label, caption] = fields[field].label.split(", ");
+      return cell(field, { ...changes, label, caption });
+    });
     const [title, source] = pitots.length ? ["Traverse", "the traverse"] : ["Flow", `the drop across ${pipe.flowMeter}`];
     if (this.#inUse(`${key}.flow`)) return { title, cells: [...pitots, cell("flow")], note: `A flow entered here replaces the one from ${source}.` };
     tools.push({ label: "Enter the flow directly", reveals: [`${key}.flow`] });
