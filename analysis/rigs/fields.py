@@ -115,7 +115,7 @@ PIPE = (
     RigField(
         "traverse_radii", "Radii of the traverse", Lengths(_LENGTH), "From the axis: 0, 20, 32, 38 mm.", "diameter"
     ),
-    RigField("fitting_after", "Fitting after tap", Count(), "Empty: the pipe has no fitting."),
+    RigField("fitting_after", "Fitting after tap", Count(), "Counted from 1. Empty: the pipe has no fitting."),
     RigField("fitting", "Kind of fitting", Text(), "Such as coupler, elbow or valve."),
     RigField("textbook_k", "Textbook K", Number(), "Shown beside each group's."),
     RigField("material", "Material", Text()),
@@ -135,8 +135,16 @@ SPAN = (
     RigField("taps", "Taps", TapPair(), required=True),
     RigField("fitting", "Fitting", Choice({key: fitting.name for key, fitting in FITTINGS.items()})),
     RigField("textbook_k", "Textbook K", Number(), "Empty: that of the fitting chosen."),
-    RigField("inlet", "Inlet bore", _LENGTH, "Empty: as the part before ends. “pipe”: the pipe's.", "diameter"),
-    RigField("outlet", "Outlet bore", _LENGTH, "Empty: its inlet; the pipe's for a change of bore.", "diameter"),
+    RigField(
+        "inlet", "Inlet bore", _LENGTH, "Empty: follows the part before. Type pipe for the pipe's own bore.", "diameter"
+    ),
+    RigField(
+        "outlet",
+        "Outlet bore",
+        _LENGTH,
+        "Empty: the inlet's, but the pipe's for an expansion or contraction.",
+        "diameter",
+    ),
     RigField(
         "length",
         "Straight pipe between the taps",

@@ -1,5 +1,6 @@
 """A rig's description as the editor's page sent it, and what the page's buttons do to it."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import count, takewhile
@@ -21,6 +22,7 @@ SINGLE_FITTING_KEYS = ("fitting_after", "fitting", "textbook_k")
 # The fields with one entry for each tap, and what stands in them for a tap that came with a new part.
 PER_TAP = {field.key: field.kind for field in fields.PIPE if field.key in ("positions", "tap_names", "bores")}
 TO_FILL_IN = "?"
+_WAITING_MARKS = re.compile(rf"(?:, ?\{TO_FILL_IN}){{1,{MAX_TAPS_WITH_SPANS}}}$")
 # The menu of parts offers these beside the table of fittings.
 OTHER_PARTS = {
     SpanKind.STRAIGHT: "Straight pipe",
@@ -48,7 +50,7 @@ def posted_description(data: QueryDict) -> Description:
 
 def part_names(pipes: Sequence[Description]) -> dict[str, str]:
     """By path, such as "pipes.1.spans.2". A pipe that lists no parts has those that it implies."""
-    names = {}
+    names: dict[str, str] = {}
     for number, pipe in enumerate(pipes, 1):
         own = [span["name"] for span in pipe.get("spans", ())] or [span.name for span in _implied_spans(pipe)]
         names |= {f"pipes.{number}.spans.{place}": name for place, name in enumerate(own, 1)}
@@ -175,7 +177,7 @@ def _entries_per_tap(pipe: Description) -> dict[str, list[str]]:
         assert isinstance(kind, kinds.Lengths | kinds.Names)
         # A field that cannot be read stays as it is, and gets its own error.
         with suppress(UnreadableError):
-            found[key] = kind.entries(pipe[key].rstrip(f"{TO_FILL_IN},; "))
+            found[key] = kind.entries(_WAITING_MARKS.sub("", pipe[key]))
     return {key: entries for key, entries in found.items() if entries}
 
 

@@ -139,13 +139,13 @@ class _PipeForm(TableForm):
 
 
 class _SeriesForm(TableForm):
-    def __init__(self, path: str, written: Description, pipes: Sequence[Description]) -> None:
+    def __init__(self, path: str, written: Description, rig: Description) -> None:
         super().__init__(path, [field for field in fields.SERIES if field is not _PARTS], written)
         picked = written.get("spans", [])
-        if picked or any(pipe.get("spans") for pipe in pipes):
-            self._offer_parts(picked, part_names(pipes))
-        usual = ["name", "runs", "instrument", "head_unit", *chain(*_HEADS_TAKE.values()), "open_ended", "zero_offset"]
-        self.lead_with(usual + [key for key in self.given if key != "aliases"] + (["spans"] if picked else []))
+        if picked or (len(rig["series"]) > 1 and any(pipe.get("spans") for pipe in rig["pipes"])):
+            self._offer_parts(picked, part_names(rig["pipes"]))
+        usual = {"name", "runs", "instrument", "head_unit", "open_ended", "zero_offset", "spans", *self.given}
+        self.lead_with([key for key in self.fields if key in usual.union(*_HEADS_TAKE.values())])
         self.follow_menu(self["instrument"], _HEADS_TAKE)
 
     def _offer_parts(self, picked: list[str], names: Mapping[str, str]) -> None:
@@ -174,8 +174,7 @@ class RigForm:
         self.own = TableForm("", fields.RIG, description)
         self.pipes = [_PipeForm(f"pipes.{number}", each) for number, each in enumerate(description["pipes"], 1)]
         self.series = [
-            _SeriesForm(f"series.{number}", each, description["pipes"])
-            for number, each in enumerate(description["series"], 1)
+            _SeriesForm(f"series.{number}", each, description) for number, each in enumerate(description["series"], 1)
         ]
         self.units, self.uncertainties, self.fluid = (
             TableForm(key, fields.TABLES[key], description[key]) for key in ("units", "uncertainties", "fluid")

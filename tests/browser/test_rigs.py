@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from analysis.rigs.presets import BENDS, THREE_PIPE
 from tests.browser.pages import drawn_traces, overflows_sideways, serious_violations
-from tests.browser.rig_editor import describe_bends_bench, fill_in, make_lab, start_describing
+from tests.browser.rig_editor import add_part, describe_bends_bench, fill_in, make_lab, start_describing
 from tests.browser.tablet import Tablet
 
 
@@ -117,3 +117,29 @@ def test_the_bends_bench_is_built_part_by_part(open_page, cast):
     expect(page.locator("#rig-drawing [data-tap]")).to_have_count(10)
     assert (serious_violations(page), overflows_sideways(page)) == ([], False)
     assert make_lab(page, cast).rig.pipes == BENDS.pipes
+
+
+def test_a_field_appears_with_its_flow_method(open_page, cast):
+    page = start_describing(open_page, cast)
+    radii, calibration = (page.get_by_label(label) for label in ("Radii of the traverse", "Calibration of the flow"))
+    for method, shown, hidden in (("Pitot traverse", radii, calibration), ("Flow meter", calibration, radii)):
+        fill_in(page, "", {"Flow is measured by": method})
+        expect(shown).to_be_visible()
+        expect(hidden).to_be_hidden()
+
+
+def test_a_bad_calibration_is_marked_as_it_is_typed(open_page, cast):
+    page = start_describing(open_page, cast)
+    fill_in(page, "", {"Flow is measured by": "Flow meter", "Calibration of the flow meter": "10 % = 3 L/min\n20 %"})
+    expect(page.locator(".field:has(textarea) .errorlist")).to_contain_text("“20 %” is not a point")
+
+
+def test_a_series_ticks_a_part_that_is_then_renamed(open_page, cast):
+    page = start_describing(open_page, cast)
+    for choice in ("90° miter bend", "Gate valve, open"):
+        add_part(page, choice, {})
+    page.get_by_role("button", name="Add a series").click()
+    fill_in(page, "Series 2", {"Gate valve": True})
+    fill_in(page, "Part 2", {"Name": "Valve, red"})
+    expect(page.get_by_role("group", name="Series 2").get_by_label("Valve, red")).to_be_checked()
+    assert [series.spans for series in make_lab(page, cast).rig.series] == [(), ("Valve, red",)]
