@@ -37,8 +37,11 @@ def series_problems(prefix: str, series: Series, rig: Rig) -> Problems:
 
 def flow_problems(rig: Rig) -> Problems:
     holders: list[tuple[str, Rig | Pipe]] = [("", rig), *((f"pipes.{n}.", pipe) for n, pipe in enumerate(rig.pipes, 1))]
-    for kind in (kind for kind in FLOW_INSTRUMENTS.values() if kind.name != rig.flow_method):
-        for prefix, key in ((prefix, key) for prefix, one in holders for key in kind.takes if getattr(one, key, None)):
+    taken = FLOW_INSTRUMENTS[rig.flow_method].takes
+    for key, kind in {
+        key: kind for kind in FLOW_INSTRUMENTS.values() for key in kind.takes if key not in taken
+    }.items():
+        for prefix in (prefix for prefix, holder in holders if getattr(holder, key, None)):
             yield Problem(prefix + key, f"This is of use only with the flow method “{kind.name}” ({kind.title}).")
     if rig.meter_constant and rig.flow_calibration:
         yield Problem("flow_calibration", "A meter has a constant or a calibration, and not both.")

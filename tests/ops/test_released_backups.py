@@ -102,7 +102,7 @@ def test_the_pages_of_a_released_backup_open(transactional_db, backup):
     for lab in Lab.objects.all():
         fullest = Sheet.objects.filter(lab=lab).order_by("-locked", "-progress").first()
         run = fullest.results.runs[0]
-        assert (run.spans[0].k if lab.rig.pipes[0].spans else run.friction_factor) > 0
+        assert (run.spans[0].k if lab.rig.pipes[0].lists_spans else run.friction_factor) > 0
         pages = [f"/sheets/{fullest.pk}/{page}" for page in SHEET_PAGES] + [f"/labs/{lab.pk}/{p}" for p in LAB_PAGES]
         assert {page: instructor.get(page).status_code for page in pages} == dict.fromkeys(pages, 200)
 

@@ -23,11 +23,12 @@ def profile_tables(subject: Subject) -> Iterator[Table]:
 
 
 def _traverse(subject: Subject, pipe: Pipe, runs: list[RunResult], name: str, title: str) -> Table:
+    length = display_unit("diameter", subject.units)
+
     def at_radius(index: int) -> Column[RunResult]:
-        length = display_unit("diameter", subject.units)
         radius = significant(length.from_si(pipe.traverse_radii[index]), 4, trim=True)
         return Column(
-            f"u at {radius} {length.symbol}",
+            f"u({radius})",
             lambda run: subject.quantity("velocity", run.traverse[index], with_unit=False),
             display_unit("velocity", subject.units).symbol,
         )
@@ -35,7 +36,7 @@ def _traverse(subject: Subject, pipe: Pipe, runs: list[RunResult], name: str, ti
     columns: list[Column[Any]] = [RUN, flow_column(subject.flow_unit, subject.four_digits)]
     columns += [subject.column("Vavg", "velocity"), subject.column("Vavg/umax", "velocity_ratio")]
     columns += map(at_radius, range(len(pipe.traverse_radii)))
-    caption = f"The velocity u = √(2 p/ρ) at each radius, and its sum over the area. {INTERVALS}"
+    caption = f"Q sums u = √(2 p/ρ) over the area. u(r) is the velocity r {length.symbol} from the axis. {INTERVALS}"
     note = "Vavg/umax is 0.5 in laminar flow, and from about 0.79 to 0.87 in turbulent flow, rising with Re."
     return Table(name, title, caption, *tabulate(runs, columns), notes=[note], leads=True)
 
