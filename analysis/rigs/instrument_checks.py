@@ -6,7 +6,7 @@ from itertools import pairwise
 from analysis.physics import values
 from analysis.physics.fluids import WATER, Fluid
 from analysis.rigs.instruments.flows import FLOW_INSTRUMENTS, MeterSpan, Traverse
-from analysis.rigs.instruments.heads import HEAD_INSTRUMENTS, HeadInstrument
+from analysis.rigs.instruments.heads import FIGURE_KEYS, TAKEN_KEYS, HeadInstrument
 from analysis.rigs.limits import Problems, Range, range_problems, unit_problems
 from analysis.rigs.problems import Problem
 from analysis.rigs.rig import Pipe, Rig, Series, Span
@@ -21,8 +21,8 @@ def _instrument_problems(prefix: str, given: Series | Span, instrument: HeadInst
     faults = [*range_problems(prefix, given, _RANGES)]
     faults += unit_problems(f"{prefix}head_unit", instrument.head_unit, values.HEAD.dimensions)
     yield from faults or (Problem(prefix + key, message) for key, message in instrument.faults(fluid))
-    for kind in HEAD_INSTRUMENTS.values():
-        for key in (key for key in kind.takes if key not in instrument.takes and getattr(given, key) is not None):
+    for key, kind in TAKEN_KEYS.items():
+        if key not in instrument.takes and getattr(given, key) is not None:
             yield Problem(prefix + key, f"This is only for the instrument “{kind.title}”.")
 
 
@@ -37,10 +37,9 @@ def series_problems(prefix: str, series: Series, rig: Rig) -> Problems:
 
 def flow_problems(rig: Rig) -> Problems:
     holders: list[tuple[str, Rig | Pipe]] = [("", rig), *((f"pipes.{n}.", pipe) for n, pipe in enumerate(rig.pipes, 1))]
-    taken = FLOW_INSTRUMENTS[rig.flow_method].takes
-    for key, kind in {
-        key: kind for kind in FLOW_INSTRUMENTS.values() for key in kind.takes if key not in taken
-    }.items():
+    takers = {key: kind for kind in FLOW_INSTRUMENTS.values() for key in kind.takes}
+    for key in (key for key in takers if key not in FLOW_INSTRUMENTS[rig.flow_method].takes):
+        kind = takers[key]
         for prefix in (prefix for prefix, holder in holders if getattr(holder, key, None)):
             yield Problem(prefix + key, f"This is of use only with the flow method “{kind.name}” ({kind.title}).")
     if rig.meter_constant and rig.flow_calibration:
@@ -84,7 +83,7 @@ def _span_problems(path: str, pipe: Pipe, instruments: tuple[HeadInstrument | No
     for number, (span, instrument) in enumerate(zip(pipe.spans, instruments, strict=True), 1):
         if instrument is None:
             continue
-        if span.instrument or span.head_unit or span.gauge_density or span.incline is not None or span.calibration:
+        if span.instrument or span.head_unit or any(getattr(span, key) is not None for key in FIGURE_KEYS):
             yield from _instrument_problems(f"{path}.{number}.", span, instrument, fluid)
         for tap in () if instrument.reads_drops else span.taps:
             other, its_instrument = at_tap.setdefault(tap, (span, instrument))

@@ -36,8 +36,9 @@ class Wiring:
 
 
 def series_instrument(series: Series) -> HeadInstrument:
-    return HEAD_INSTRUMENTS[series.instrument](
-        series.head_unit, series.gauge_density, series.incline, series.calibration
+    kind = HEAD_INSTRUMENTS[series.instrument]
+    return kind(
+        series.head_unit, series.incline, series.calibration, **{key: getattr(series, key) for key in kind.takes}
     )
 
 
@@ -48,10 +49,10 @@ def span_instrument(span: Span, series: Series) -> HeadInstrument:
     incline = span.incline or (None if is_another else usual.incline)
     return kind(
         span.head_unit or series.head_unit,
-        span.gauge_density or (series.gauge_density if "gauge_density" in kind.takes else None),
         incline,
         span.calibration or (None if is_another else usual.calibration),
-        bool(is_another or span.gauge_density or incline != usual.incline),
+        bool(is_another or any(getattr(span, key) for key in kind.takes) or incline != usual.incline),
+        **{key: getattr(span, key) or getattr(series, key) for key in kind.takes},
     )
 
 

@@ -12,6 +12,7 @@ from analysis.physics.fluids import WATER
 from analysis.reduction.display import display_unit, rounded
 from analysis.reduction.method import Method
 from analysis.reduction.results import PipeResult, PipeSpanResult, RunResult, SheetResult, SpanResult
+from analysis.rigs.instruments.heads import FIGURE_KEYS
 from analysis.rigs.rig import Pipe, Rig, UnitSystem
 from analysis.sheets.cells import Texts, run_slots
 
@@ -114,7 +115,7 @@ def readings_table(rig: Rig, sheets: Sequence[Exported]) -> Rows:
 
 def _needs_the_rig(rig: Rig) -> bool:
     """The table has no columns for spans, a traverse's radii, an instrument's own figures, or the rig's fluid."""
-    has_figures = rig.flow_calibration or any(one.gauge_density or one.incline or one.calibration for one in rig.series)
+    has_figures = rig.flow_calibration or any(getattr(one, key) for one in rig.series for key in FIGURE_KEYS)
     has_layout = any(pipe.lists_spans or pipe.traverse_radii or pipe.tap_names for pipe in rig.pipes)
     return bool(has_figures or has_layout or rig.fluid != WATER)
 

@@ -31,11 +31,10 @@ class HeadInstrument:
     # Of one that reads drops: its cell's label, and the start of its column's header if that is not "dh" or "dp".
     label: ClassVar[str] = "Drop"
     header: ClassVar[str] = ""
-    # The keys of a series or a span that only some instruments take.
+    # The keys of a series or a span that only some instruments take. Each is a field of the class that takes it.
     takes: ClassVar[tuple[str, ...]] = ()
 
     head_unit: str = "mm"
-    gauge_density: float | None = None
     incline: float | None = None
     calibration: Calibration | None = None
     is_own: bool = False
@@ -61,7 +60,7 @@ class HeadInstrument:
     @property
     def scale(self) -> tuple[object, ...]:
         """Equal for instruments whose readings can be subtracted from each other."""
-        return self.name, self.gauge_density, self.incline, self.calibration
+        return self.name, self.incline, self.calibration, *(getattr(self, key) for key in self.takes)
 
     @property
     def step(self) -> str:
@@ -151,12 +150,14 @@ class DifferentialGauge(HeadInstrument):
     reads_drops = True
 
 
+@dataclass(frozen=True)
 class UTube(HeadInstrument):
     name, title, heading = "u-tube", "U-tube of another liquid", "U-tube"
     procedure = "Let the U-tube settle, and read the difference between the levels in its two legs."
     reads_drops = shows_a_column = True
     label = "Column"
     takes: ClassVar[tuple[str, ...]] = ("gauge_density",)
+    gauge_density: float | None = None
 
     def liquid_density(self, at: Conditions) -> float:
         return at.given("ρ(gauge)", self.gauge_density or math.nan, Dimension.DENSITY)
@@ -190,3 +191,7 @@ class MercuryUTube(UTube):
 
 
 HEAD_INSTRUMENTS = {kind.name: kind for kind in (Piezometer, Gauge, DifferentialGauge, MercuryUTube, UTube)}
+# The keys that only some instruments take, each with one of them.
+TAKEN_KEYS = {key: kind for kind in HEAD_INSTRUMENTS.values() for key in kind.takes}
+# With any of these, a reading's head depends on more than its number, its unit and the kind of instrument.
+FIGURE_KEYS = ("incline", "calibration", *TAKEN_KEYS)
