@@ -36,7 +36,7 @@ def _methods(first: Method, pipe: Pipe, for_k: bool) -> list[tuple[Method, str]]
         parts = method.describe_pipe(pipe).split("; ")
         words = "; ".join(part for part in parts if part.startswith(("f ", "K ") if for_k else "f "))
         # On a pipe that lists its spans, the words do not show every difference between methods.
-        has_straight = pipe.lists_spans and any(span.kind is SpanKind.STRAIGHT for span in pipe.spans)
+        has_straight = any(span.kind is SpanKind.STRAIGHT for span in pipe.listed_spans)
         found.setdefault((method.f_taps, method.k_method) if has_straight else words, (method, words))
     return list(found.values())
 

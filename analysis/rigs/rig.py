@@ -125,6 +125,10 @@ class Pipe:
         return bool(self.spans) and not self.spans[0].is_implied
 
     @property
+    def listed_spans(self) -> tuple[Span, ...]:
+        return self.spans if self.lists_spans else ()
+
+    @property
     def all_settings(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys((*self.settings, *(setting for span in self.spans for setting in span.settings))))
 
@@ -255,6 +259,10 @@ class Rig:
         if version not in range(1, RIG_VERSION + 1):
             raise msgspec.ValidationError(f"This rig is in format {version}, from a newer Pipeweb.")
         return msgspec.convert(data, Rig)
+
+    @property
+    def listed_spans(self) -> list[Span]:
+        return [span for pipe in self.pipes for span in pipe.listed_spans]
 
     def encode(self) -> str:
         return msgspec.json.encode(self.to_json()).decode()

@@ -111,7 +111,7 @@ def _drop_for(rig: Rig, slot: RunSlot) -> float:
 
 def _settings(pipe: Pipe, slot: RunSlot, rig: Rig) -> list[tuple[str, int, str]]:
     """(valve, how many settings from open, setting) of the valves that this run's series reads."""
-    fittings = [span for span in pipe.spans if span.kind is SpanKind.FITTING and not span.is_implied]
+    fittings = [span for span in pipe.listed_spans if span.kind is SpanKind.FITTING]
     first = next((span.name for span in sorted(fittings, key=lambda span: not span.is_valve)), "")
     read = [span for span, instrument in zip(pipe.spans, slot.wiring(rig).spans, strict=True) if instrument]
     lists = [(first, pipe.settings), *((span.name, span.settings) for span in read)]

@@ -70,7 +70,7 @@ def _span_guides(rig: Rig, kinds: set[SpanKind]) -> tuple[str, str, str]:
 def default_criteria(rig: Rig) -> list[Criterion]:
     spans, yardstick = [span for pipe in rig.pipes for span in pipe.spans], "the Moody chart"
     kinds = {span.kind for span in spans if not span.throttled}
-    has_parts = any(span.kind is not SpanKind.STRAIGHT for span in spans) and any(p.lists_spans for p in rig.pipes)
+    has_parts = any(span.kind is not SpanKind.STRAIGHT for span in spans) and rig.listed_spans
     if has_parts or any(pipe.traverse_radii for pipe in rig.pipes):
         figures, table, discussion = _span_guides(rig, kinds)
         yardstick = "the accepted values"

@@ -50,7 +50,7 @@ def span_list(rig: Rig) -> Part | None:
     """The taps and sizes of the spans that the rig lists, for the paper sheet. It has nothing to fill in."""
     units, rows = rig.units, []
     for pipe in rig.pipes:
-        for span in pipe.spans if pipe.lists_spans else ():
+        for span in pipe.listed_spans:
             inlet, outlet = bores(span, pipe.diameter)
             sizes = {
                 f"Inlet ({units.diameter})": (inlet, units.diameter),

@@ -25,8 +25,8 @@ def mat_file(sheet: Sheet, method: Method, title: str) -> bytes:
     """Readings only, in SI, with a row per run and NaN for what is not there."""
     from scipy.io import savemat
 
-    runs, has_spans = sheet.runs, any(pipe.lists_spans for pipe in sheet.rig.pipes)
-    variables = _of_runs(sheet) | _of_flow(sheet) | (_of_spans(sheet) if has_spans else {})
+    runs = sheet.runs
+    variables = _of_runs(sheet) | _of_flow(sheet) | (_of_spans(sheet) if sheet.rig.listed_spans else {})
     contents: dict[str, object] = {name: _matrix(rows) for name, (_, rows) in variables.items()}
     # Not "pipe" and "run": those are the names of functions.
     contents["pipe_name"] = _texts([[run.pipe.name] for run in runs])
@@ -35,7 +35,7 @@ def mat_file(sheet: Sheet, method: Method, title: str) -> bytes:
         contents["setting"] = _texts([[run.setting] for run in runs])
     if any(run.pipe.tap_names for run in runs):
         contents["tap_name"] = _texts([[run.pipe.tap_name(tap + 1) for tap in range(run.pipe.taps)] for run in runs])
-    if has_spans:
+    if sheet.rig.listed_spans:
         spans = [measure_spans(run.pipe, measure(run)) for run in runs]
         contents["span_name"] = _texts([[one.span.name for one in own] for own in spans])
         contents["span_kind"] = _texts([[one.span.kind for one in own] for own in spans])

@@ -49,14 +49,10 @@ def _workbook(contents: Contents, *, with_results: bool) -> bytes:
     if with_results:
         tables["Results by run"] = exports.runs_table(rig, sheets, contents.units)
         tables["Results by pipe"] = exports.pipes_table(rig, sheets, contents.units)
-        if lists_spans(rig) or any(run.setting for sheet in sheets for run in sheet.results.runs):
+        if rig.listed_spans or any(run.setting for sheet in sheets for run in sheet.results.runs):
             tables["Results by span"] = exports.spans_table(rig, sheets, contents.units)
             tables["Results by span and run"] = exports.span_runs_table(rig, sheets, contents.units)
     return as_xlsx(tables)
-
-
-def lists_spans(rig: Rig) -> bool:
-    return any(pipe.lists_spans for pipe in rig.pipes)
 
 
 def _mat_file(contents: Contents) -> bytes:

@@ -12,7 +12,7 @@ from pipeweb.courses.middleware import open_to_groups
 from pipeweb.courses.models import Section
 from pipeweb.labs.access import get_lab
 from pipeweb.labs.models import Lab
-from pipeweb.reports.downloads.files import FILES, attachment, lists_spans, of_a_class, of_a_group
+from pipeweb.reports.downloads.files import FILES, attachment, of_a_class, of_a_group
 from pipeweb.review.submitting import work_of
 from pipeweb.sheets.access import get_sheet, results_held_back, sheets_of
 from pipeweb.sheets.models import Run, Sheet
@@ -23,7 +23,7 @@ _WIDEST_UPRIGHT = 13
 
 def _has_span_results(rig: Rig, sheets: QuerySet[Sheet]) -> bool:
     """Otherwise the tables by run and by pipe hold every result."""
-    return lists_spans(rig) or Run.objects.filter(sheet__in=sheets).exclude(setting="").exists()
+    return bool(rig.listed_spans) or Run.objects.filter(sheet__in=sheets).exclude(setting="").exists()
 
 
 @open_to_groups

@@ -30,7 +30,7 @@ class FilePipe:
 
     @property
     def listed_spans(self) -> tuple[Span, ...]:
-        return self.of_rig.spans if self.of_rig and self.of_rig.lists_spans else ()
+        return self.of_rig.listed_spans if self.of_rig else ()
 
     @property
     def fitting_after(self) -> int | None:

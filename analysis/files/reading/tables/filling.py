@@ -25,7 +25,7 @@ def filled_in(table: Table, rig: Rig | None) -> Table:
         if any(names) and names != last:
             starts.add(line)
             last = names
-    has_spans = bool(rig and any(pipe.lists_spans for pipe in rig.pipes))
+    has_spans = bool(rig and rig.listed_spans)
     columns = [_filled_down(column.holding(_key_among(column, table, has_spans)), starts) for column in table.columns]
     return table.with_columns(_with_units_from_columns(columns))
 

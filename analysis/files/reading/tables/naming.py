@@ -18,7 +18,7 @@ def names_in(title: str, rig: Rig | None) -> dict[Role, str]:
     pipes, all_series = (rig.pipes, rig.series) if rig else ((), ())
     if names.names_a_group(title):
         return {Role.GROUP: title}
-    if names.span_named(title, [span for pipe in pipes if pipe.lists_spans for span in pipe.spans]):
+    if names.span_named(title, rig.listed_spans if rig else []):
         return {Role.SPAN: title}
     found = {}
     for part in re.split(r" [-–] ", title):

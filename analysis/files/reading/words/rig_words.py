@@ -46,7 +46,7 @@ def words_of_rig(rig: Rig | None) -> RigWords:
     raw_units = [(role, one.unit) for one in calibrations if one for role in ON_A_GAUGE]
     raw_units += [(Role.FLOW, rig.flow_calibration.unit)] if rig.flow_calibration else []
     return RigWords(
-        tuple(span.name for pipe in rig.pipes if pipe.lists_spans for span in pipe.spans),
+        tuple(span.name for span in rig.listed_spans),
         tuple((name, next(spare)) for name in names if name not in numbers),
         tuple(dict.fromkeys(raw_units)),
         any(pipe.traverse_radii for pipe in rig.pipes),
