@@ -27,9 +27,6 @@ from analysis.rigs.presets import PRESETS
 from analysis.rigs.problems import RigError
 from analysis.rigs.rig import Rig, UnitSystem
 
-_WITH_SPANS = ", ".join(name for name, rig in PRESETS.items() if rig.pipes[0].lists_spans)
-_STRAIGHT = ", ".join(name for name, rig in PRESETS.items() if not rig.pipes[0].lists_spans)
-
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
@@ -55,9 +52,10 @@ def _parser() -> argparse.ArgumentParser:
 def _rig(name: str) -> Rig:
     try:
         return PRESETS.get(name) or read_rig_file(_contents(name))
-    except (TableError, RigError) as error:
-        message = f"{name} is not a preset ({_STRAIGHT}) or a rig file. {error} The presets with spans: {_WITH_SPANS}."
-        raise argparse.ArgumentTypeError(message) from error
+    except TableError as error:
+        raise argparse.ArgumentTypeError(f"{name}: {error} The presets are {', '.join(PRESETS)}.") from error
+    except RigError as error:
+        raise argparse.ArgumentTypeError(f"{name}: {error}") from error
 
 
 def _mappings(name: str) -> Mappings:

@@ -20,6 +20,7 @@ class Habits:
 
     nominal_size: bool = False
     along_the_tube: bool = False
+    peak_for_mean: bool = False
     diameter_in_area: float = 1.0
     diameter_in_formulas: float = 1.0
     flow: float = 1.0
@@ -150,6 +151,8 @@ def _slips() -> Iterator[CalculationSlip]:
     advice = "A sloping tube's reading is a length along it. The height is that length times the sine of its angle."
     of_heads = ("flow", "velocity", "hydraulic_gradient", *RUN_FIELDS, *PIPE_FIELDS, "discharge_coefficient")
     yield CalculationSlip("no-sine", "the length along a sloping tube", advice, of_heads, {"along_the_tube": True})
+    advice = "The velocity on the axis is the greatest. Q, Re and f take the mean over the whole area."
+    yield CalculationSlip("umax", "umax for the mean velocity", advice, ("flow", *RUN_FIELDS), {"peak_for_mean": True})
     yield from _bore_change_slips()
     yield from _meter_slips()
     after_f = ("friction_factor", "relative_roughness", *_LOSSES)

@@ -100,7 +100,8 @@ class StudentRun(RunReduction):
             measured = replace(measured, diameter=pipe.nominal_size)
         super().__init__(pipe, measured, data.rig, method, _formulas(habits))
         self.data, self.habits, self.own = data, habits, own
-        flow = self._own("flow") or (self.flow and self.flow * habits.flow)
+        share_of_peak = (habits.peak_for_mean and data.result.velocity_ratio) or 1.0
+        flow = self._own("flow") or (self.flow and self.flow * habits.flow / share_of_peak)
         if (velocity := self._own("velocity")) and measured.diameter:
             flow = velocity * self.formulas.area(measured.diameter)
         if flow != self.flow:

@@ -9,6 +9,7 @@ from analysis.reduction.results import Finding, Severity
 from analysis.reduction.straight_pipe import gradient_in_bore
 from analysis.rigs.rig import SpanKind
 from analysis.rigs.spans import groups_measure_positions
+from analysis.sheets.cells import CellField, run_cell_key
 from analysis.sheets.progress import needed_readings
 from analysis.sheets.sheet import Reading, Run, Sheet
 
@@ -30,10 +31,19 @@ def reading_errors(sheet: Sheet, measured: Sequence[Measured]) -> Iterator[tuple
             yield index, finding("invalid", Severity.ERROR, still, message)
         if None in values.positions:
             yield from ((index, error) for error in _disorder(run, reported))
+        if not run.setting and any(span.settings for span in run.pipe.spans):
+            yield from ((index, error) for error in _no_setting(run, values))
         if _is_whole(run, values):
             continue
         if missing := _missing(run, sheet.rig.trials, reported) if run.started else _untouched(run, sheet.rig.trials):
             yield index, missing
+
+
+def _no_setting(run: Run, measured: Measured) -> Iterator[Finding]:
+    read = (one.span for one in measure_spans(run.pipe, measured) if one.drop is not None)
+    if valves := [span.name for span in read if span.settings]:
+        cell = Reading(run_cell_key(run.key, CellField.SETTING))
+        yield finding("missing", Severity.ERROR, [cell], f"Still to enter: the setting of {listed(valves, 'or')}.")
 
 
 def _is_whole(run: Run, measured: Measured) -> bool:

@@ -55,7 +55,7 @@ class Observation:
     large_k: bool = False
     # Whether its heads lie on one line with at most one step. Otherwise its spans are judged one by one.
     is_line: bool = field(init=False)
-    # A throttled valve's drop follows from nothing else, so its segment is kept apart from the others.
+    # The drop of a valve that is throttled, or at an unknown setting, follows from nothing else, so it is kept apart.
     segments: tuple[Segment, ...] = field(init=False)
     throttled: tuple[Segment, ...] = field(init=False)
     straight: tuple[Segment, ...] = field(init=False)
@@ -64,14 +64,17 @@ class Observation:
     is_whole: bool = field(init=False)
 
     def __post_init__(self) -> None:
+        def is_free(span: Span) -> bool:
+            return span.throttled or bool(span.settings and not self.run.setting)
+
         read = list(_segments(self))
-        segments = tuple([segment for segment in read if not segment.span.throttled])
+        segments = tuple([segment for segment in read if not is_free(segment.span)])
         spans = zip(self.run.pipe.spans, self.run.wiring.spans, strict=True)
-        taps_apart = sum([span.taps[1] - span.taps[0] for span, is_read in spans if is_read and not span.throttled])
+        taps_apart = sum([span.taps[1] - span.taps[0] for span, is_read in spans if is_read and not is_free(span)])
         derived = {
             "is_line": _is_line(self.run),
             "segments": segments,
-            "throttled": tuple([segment for segment in read if segment.span.throttled]),
+            "throttled": tuple([segment for segment in read if is_free(segment.span)]),
             "straight": tuple([segment for segment in segments if segment.length]),
             "places": tuple(sorted({place for one in segments for place in (one.plus, one.minus)} - {ZERO})),
             "is_whole": sum([segment.taps[1] - segment.taps[0] for segment in segments]) == taps_apart,

@@ -172,7 +172,8 @@ def _check_possible(value: Value, quantity: Quantity, typed: str) -> None:
         low, high = quantity.raw_range
         if not low <= round(value.si, 9) <= high:
             points = f"{low:g} to {high:g} {quantity.raw_unit}"
-            raise UnreadableError(f"{value} is outside the calibration, which runs from {points}. Read it again.")
+            advice = "Read it again; if it stays, tell your TA that the calibration needs another point."
+            raise UnreadableError(f"{value} is outside the calibration, which runs from {points}. {advice}")
         return
     if abs(value.si) > LARGEST:
         raise UnreadableError(f"“{typed}” is too large to be a {quantity.name}.")

@@ -122,8 +122,8 @@ class _Reader:
 def _unknown_key(key: str, known: Sequence[str]) -> str:
     if key in (field.key for field in fields.RIG):
         advice = "Move it to the top of the file, above the first heading."
-    elif near := get_close_matches(key[:40].casefold(), known, n=1):
-        advice = f"Did you mean {near[0]}?"
+    elif near := get_close_matches(key[:40].casefold(), known):
+        advice = f"Did you mean {max(near, key=lambda each: each[:3] == key[:3])}?"
     else:
         advice = f"The keys are {', '.join(known)}."
     return f"{quoted(key)} is not a key here. {advice}"

@@ -92,8 +92,10 @@ class TapPair(Kind):
 
     def read(self, written: object) -> tuple[int, int]:
         taps = written if isinstance(written, list) else re.split(r"\s*[-–,; ]\s*", _digits(written))
-        if len(taps) != 2:
-            raise UnreadableError("Give two taps, upstream first, such as 5, 6.")
+        if len(taps) != 2 or any(str(tap).isalpha() for tap in taps):
+            raise UnreadableError(
+                "Give two taps, upstream first, such as 5, 6. Count them from 1, whatever their names."
+            )
         return Count().read(taps[0]), Count().read(taps[1])
 
     def write(self, value: Sequence[int], unit: str) -> Written:

@@ -65,6 +65,8 @@ def tap_problems(prefix: str, pipe: Pipe) -> Problems:
     elif pipe.bores and not pipe.lists_spans:
         advice = "List its spans too, such as a meter from the first tap to the one at the throat."
         yield Problem(f"{prefix}bores", f"A pipe that has a bore at each tap needs to say what is measured. {advice}")
+    elif pipe.bores and pipe.diameter and not any(same_bore(pipe.diameter, bore) for bore in pipe.bores):
+        yield Problem(f"{prefix}diameter", "No tap has this bore. Make it agree with the bores, or leave it empty.")
 
 
 def span_problems(prefix: str, pipe: Pipe) -> Problems:

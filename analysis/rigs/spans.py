@@ -133,6 +133,8 @@ def textbook_k(span: Span, diameter: float | None, setting: str | None = None) -
     if inlet is None or outlet is None:
         return None
     ratio = min(inlet, outlet) / max(inlet, outlet)
-    if span.fitting in ("", "sudden_expansion") and outlet > inlet and not same_bore(inlet, outlet):
+    # Bores that are given tap by tap are those of a taper.
+    is_sudden = span.fitting == "sudden_expansion" or not (span.fitting or span.tap_bores)
+    if is_sudden and outlet > inlet and not same_bore(inlet, outlet):
         return borda_carnot(ratio), "Borda-Carnot, for a sudden enlargement"
     return (fitting.k.k(ratio, 1.0), fitting.name) if fitting and isinstance(fitting.k, Formula) else None

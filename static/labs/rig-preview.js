@@ -59,16 +59,40 @@ async function refresh() {
   followFocus();
 }
 
+// The typing is kept in the browser's history. That also lets a page that a button made be opened again without a POST.
+function remember() {
+  const typed = new URLSearchParams(new FormData(form));
+  typed.delete("csrfmiddlewaretoken");
+  history.replaceState({ typed: `${typed}` }, "");
+}
+
+async function restore(typed) {
+  const body = new URLSearchParams(typed);
+  body.set("csrfmiddlewaretoken", form.elements.csrfmiddlewaretoken.value);
+  const html = await (await fetch(form.action, { method: "POST", body })).text();
+  form.replaceChildren(...new DOMParser().parseFromString(html, "text/html").getElementById(form.id).children);
+  if (form.elements.rig_version) form.elements.rig_version.value = body.get("rig_version");
+  followControls();
+  await refresh();
+}
+
 form.addEventListener("focusin", followFocus);
 
 addEventListener("pageshow", followControls);
 
 form.addEventListener("input", () => {
   followControls();
+  remember();
   clearTimeout(timer);
   request?.abort();
   timer = setTimeout(refresh, PAUSE_MS);
 });
+
+addEventListener("hashchange", remember);
+
+const [{ type: arrival }] = performance.getEntriesByType("navigation");
+if (history.state?.typed && arrival !== "navigate") restore(history.state.typed);
+else if ("posted" in form.dataset) remember();
 
 markFields();
 if (!location.hash) form.querySelector('[aria-invalid="true"]')?.focus();

@@ -20,7 +20,8 @@ from analysis.reduction.method import DEFAULT_METHOD
 from analysis.reduction.working import show_working
 from analysis.rigs.file import write_rig_file
 from analysis.rigs.problems import RigError
-from analysis.rigs.rig import Pipe, Series
+from analysis.rigs.rig import Pipe, Series, Span, SpanKind
+from analysis.rigs.spans import textbook_k
 from analysis.sheets.cells import find_cell, reading_cells
 from analysis.sheets.progress import progress
 from analysis.sheets.rig_changes import harm_to_readings
@@ -106,7 +107,7 @@ def test_a_rig_comes_back_from_its_file(name):
         ("throttled", "throttled = true", 'throttled = true\nsettings = ["open"]', "settings: A valve that sets"),
         ("throttled", "runs = 6", 'runs = 6\nspans = ["Bend"]', "spans: No span is called “Bend”"),
         ("throttled", "runs = 6", 'runs = 6\nspans = ["Elbow"]', "spans: No series reads “Straight”"),
-        ("throttled", "taps = 6", 'taps = 6\nbores = "14, 13, 14, 14, 14, 14 mm"', "A straight span has one bore"),
+        ("throttled", "taps = 6", 'taps = 6\nbores = "14, 13.6, 14, 14, 14, 14 mm"', "A straight span has one bore"),
         ("inclined", "taps = 2", 'taps = 2\nbores = "14, 13 mm"', "bores: A pipe that has a bore at each tap"),
         ("traverse", "35, 38", "35, 40", "traverse_radii: Each radius must lie inside the wall"),
         ("traverse", "32, 35", "35, 32", "traverse_radii: Give the distances from the axis"),
@@ -170,6 +171,24 @@ def test_a_valves_setting_is_its_own():
         ("Gate valve", "100% open"): (3, 0.2),
         ("Gate valve", "50% open"): (3, None),
     }
+
+
+def test_a_valve_that_is_read_at_no_setting_asks_for_it_and_is_not_doubted():
+    texts = {key: text for key, text in simulated(STAGES).items() if key not in ("p1s2r1.setting", "p1s2r6.setting")}
+    findings = analyze(assemble(STAGES, texts)).findings
+    found = [(finding.code, finding.cells) for finding in findings if finding.severity != "note"]
+    assert found == [("missing", ("p1s2r1.setting",)), ("missing", ("p1s2r6.setting",))]
+
+
+def test_a_diameter_that_no_tap_has_is_refused():
+    described = write_rig_file(replace(VENTURI, pipes=(replace(VENTURI.pipes[0], diameter=0.025),)))
+    with pytest.raises(RigError, match="diameter: No tap has this bore"):
+        read_rig_file(described.encode())
+
+
+def test_a_taper_is_not_compared_with_a_sudden_enlargement():
+    line = replace(VENTURI.pipes[0], spans=(Span("Diffuser", (4, 7), SpanKind.FITTING),))
+    assert textbook_k(line.spans[0], None) is None
 
 
 def test_a_stage_has_only_the_cells_of_its_spans():
@@ -250,6 +269,11 @@ def verdicts(name, answers):
 def test_a_forgotten_sine_is_named():
     verdict = verdicts("inclined", {"p1s1r1.friction_factor": "0.0686"})["p1s1r1.friction_factor"]
     assert verdict.slips[0].code == "no-sine"
+
+
+def test_umax_for_the_mean_velocity_is_named():
+    # 14.65 m/s on the axis, times the duct's area.
+    assert verdicts("traverse", {"p1s1r1.flow": "73.7"})["p1s1r1.flow"].slips[0].code == "umax"
 
 
 def test_a_throttled_valves_k_is_asked_run_by_run():

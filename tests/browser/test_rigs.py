@@ -119,6 +119,34 @@ def test_the_bends_bench_is_built_part_by_part(open_page, cast):
     assert make_lab(page, cast).rig.pipes == BENDS.pipes
 
 
+def test_the_editor_keeps_its_typing_through_reload_back_and_forward(open_page, cast):
+    page = start_describing(open_page, cast)
+    add_part(page, "90° miter bend", {"Name": "Mitre"})
+    add_part(page, "Sudden expansion", {"Outlet bore": "28.4 mm"})
+    for step, parts in ((page.reload, 2), (page.go_back, 1), (page.go_forward, 2)):
+        step()
+        expect(page.locator(".span")).to_have_count(parts)
+        expect(page.get_by_role("group", name="Part 1").get_by_label("Name", exact=True)).to_have_value("Mitre")
+    expect(page.locator("#rig-drawing svg")).to_contain_text("Mitre")
+    fill_in(page, "Pipe 1", {"Inside diameter": "22 mm"})
+    assert make_lab(page, cast).rig.pipes[0].spans[1].outlet == pytest.approx(0.0284)
+
+
+def test_a_reloaded_editor_cannot_undo_a_correction_and_can_start_again(open_page, cast):
+    page, other = (open_page(cast.instructor, f"/labs/{cast.lab.pk}/settings/rig/") for _ in range(2))
+    for editor, name in ((page, "Mine"), (other, "Theirs")):
+        fill_in(editor, "", {"Name of the rig": name})
+    other.get_by_role("button", name="Save the rig").click()
+    expect(other.get_by_text("The rig is saved.")).to_be_visible()
+    page.reload()
+    expect(page.get_by_label("Name of the rig")).to_have_value("Mine")
+    page.get_by_role("button", name="Save the rig").click()
+    page.get_by_role("link", name="start again from the present rig").click()
+    expect(page.locator("#rig-missed")).to_have_count(0)
+    page.wait_for_load_state("networkidle")
+    expect(page.get_by_label("Name of the rig")).to_have_value("Theirs")
+
+
 def test_a_field_appears_with_its_flow_method(open_page, cast):
     page = start_describing(open_page, cast)
     radii, calibration = (page.get_by_label(label) for label in ("Radii of the traverse", "Calibration of the flow"))

@@ -66,9 +66,9 @@ function secondValues(sheet, plan, typing, { benches }) {
     if (!sheet.editable) {
       return { ...place, tone: "held", mark: "Held", text: `${label}: ${listed} is not on the submitted sheet. It is kept for a TA to accept.` };
     }
-    if (others.some((edit) => edit.held_because)) {
-      return { ...place, tone: "held", mark: "Held", text: `${label}: ${listed} is kept for a TA, because the rig has changed since it was typed.` };
-    }
+    // The cell's label may be another than the one that it was typed under, which the reason names.
+    const { held_because: reason } = others.find((edit) => edit.held_because) ?? {};
+    if (reason) return { ...place, tone: "held", mark: "Held", text: `${listed} is kept for a TA, because the rig has changed. ${reason}` };
     const current = sheet.text(key);
     const actions = [...new Set([current, ...others.map((edit) => edit.text)])].map((text) => (
       { label: `Keep ${shown(text)}`, cell: { key, title }, text }

@@ -5,6 +5,9 @@ from dataclasses import replace
 import pytest
 
 from analysis.files.reading.questions import OpenQuestionsError, TableError
+from analysis.files.reading.words.labels import parse_label
+from analysis.files.reading.words.rig_words import words_of_rig
+from analysis.files.reading.words.roles import Role
 from analysis.rigs.rig import Pipe, Rig, Series
 from tests.analysis.files.files import read_cells, results
 from tests.analysis.span_rigs import BENCH_RIGS
@@ -86,6 +89,27 @@ def test_a_run_that_may_be_on_sloping_tubes_is_asked_for_its_series():
 def test_a_run_goes_to_the_stage_that_reads_its_spans():
     table = "temperature,20 C\nflow (L/min),hA (mm),hB (mm),hC (mm),hD (mm)\n10,300,100,,\n12,,,400,350"
     assert {"p1s1r1.h1", "p1s2r1.h3"} <= read_cells(table, STAGES).texts.keys()
+
+
+@pytest.mark.parametrize("header", ["Pitot r={r} mm (Pa)", '"Pitot {n}, r = {r} mm (Pa)"', "Pitot at {r} mm [Pa]"])
+def test_a_pitot_column_goes_to_the_radius_in_its_header(header):
+    points = [*enumerate(zip((0, 10, 20, 26, 32, 35, 38), (130, 120, 106, 96, 82, 72, 55), strict=True), 1)]
+
+    def traverse(header, points):
+        headers = ",".join(header.format(n=n, r=r) for n, (r, _) in points)
+        row = ",".join(str(pressure) for _, (_, pressure) in points)
+        return results(f"temperature,20 C\n{headers},dp (Pa)\n{row},86", DUCT).runs[0].traverse
+
+    assert traverse(header, points[::-1]) == traverse("pitot {n} (Pa)", points)
+
+
+@pytest.mark.parametrize("header", ["Pitot r=11 mm (Pa)", "Pitot 3, r = 10 mm (Pa)"])
+def test_a_radius_that_is_not_the_rigs_is_not_taken_for_one(header):
+    assert parse_label(header, words_of_rig(DUCT)).role is Role.UNKNOWN
+
+
+def test_a_lettered_tap_is_reported_by_its_letter():
+    assert parse_label("Tap B (mm)", words_of_rig(named("1", "A", "B"))).meaning == "head B"
 
 
 def test_pitot_columns_that_are_numbered_by_their_radii_are_refused():

@@ -119,7 +119,7 @@ def test_the_command_takes_a_rig_file(capsys, tmp_path):
     assert main([readings, "--rig", str(rig), "--json"]) == 0
     assert_gives(json.loads(capsys.readouterr().out), "small-bore")
     assert main([readings, "--rig", readings]) == 2
-    assert "not a preset (three-pipe, small-bore, air-duct) or a rig file" in capsys.readouterr().err
+    assert "Each line is a [heading] or key = value" in capsys.readouterr().err
 
 
 def test_the_command_prints_a_note_once_for_all_its_runs(capsys):

@@ -86,7 +86,7 @@ def ask_for_readings(job: Job, table: Table, runs: list[Record]) -> None:
     roles, taps = {key.role for key in keys}, {key.number for key in keys if key.role is Role.HEAD} - {None}
     has_flow = roles & {*METERED, Role.PITOT} or (Role.TIME in roles and roles & set(AMOUNTS))
     if job.needs_flow and not has_flow:
-        need = Key(Role.PITOT, 1) if job.known.has_traverse else Key(Role.FLOW)
+        need = Key(Role.PITOT, 1) if job.known.radii else Key(Role.FLOW)
         ask_for_column(job, Key(Role.TIME) if roles & set(AMOUNTS) else need, [table])
     if len(taps) < 2 and Role.DROP not in roles:
         ask_for_column(job, Key(Role.HEAD, 2 if taps == {1} else 1) if taps else Key(Role.DROP), [table])

@@ -94,7 +94,11 @@ def _settled(job: Job, table: Table, need: Key, sources: list[Source]) -> Table:
         kinds = {column.role for column in columns} - {Role.UNKNOWN}
         if len(columns) == len(rivals) and len(kinds) == 1 and not any(column.label.is_mercury for column in columns):
             options[together] = f"Their {together}"
-        question = Question(key, f"Several columns may hold the {need}. Which is it to be?", options, points=True)
+        advice = " Choose the instrument’s own reading: the lab calibrates it." * bool(
+            job.known.raw_units_of(need.role)
+        )
+        message = f"Several columns may hold the {need}. Which is it to be?{advice}"
+        question = Question(key, message, options, points=True)
         if together in options and job.dialogue.answer(key, subject) == together:
             job.dialogue.settle(question)
             return _as_repeats(table, rivals, need._replace(part=SUM * (together == SUM)))

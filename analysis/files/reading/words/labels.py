@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from math import isclose
 from typing import NamedTuple
 
 from analysis.files.reading.words.languages import in_english
@@ -9,7 +10,7 @@ from analysis.files.reading.words.rig_words import NO_WORDS, RigWords
 from analysis.files.reading.words.roles import AMOUNTS, FLOWS, HEADS, QUANTITIES, UNUSED, Key, Role, dimensions_of
 from analysis.files.reading.words.units import Split, names_and_units, plain_text, spelled_unit
 from analysis.files.reading.words.vocabulary import LISTS, ROLES, Words, phrase_in, without, words_of
-from analysis.physics.units import Dimension, find_unit
+from analysis.physics.units import Dimension, find_unit, unit_named
 from analysis.rigs.limits import folded
 
 _LONGEST = 100
@@ -21,13 +22,17 @@ _FORMULA = re.compile(r"=\s*[^\W\d][^(\[]*")
 # Between the words of a program's column name: "flowRateLps", "Flow.rate..L.s.".
 _RUN_TOGETHER = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<![0-9])\.+")
 _TOLERANCE = re.compile(r"(?<=.)(?:±|\+/-) ?[\d.,]+ ?")
+_RADIUS = re.compile(r"(?:\b(?:at )?r ?=|(?<=pitot )at|@) ?(\d+(?:[.,]\d+)?) ?(mm|cm|m|in)\b", re.IGNORECASE)
+# In m: a header may round a radius to 0.1 mm.
+_SAME_RADIUS = 5e-5
 _LETTERED_TAP = re.compile(r"^([hp]_?|tap )([a-e])\b", re.IGNORECASE)
 
 
 class Label(NamedTuple):
     """`unit` is as written, known or not. The cells are to be multiplied by 10 to the `power`.
 
-    `amount` is what a time is for, if its header says: "Time for 500 mL".
+    `amount` is what a time is for, if its header says: "Time for 500 mL". `taps` has the names that the key's
+    numbers stand for.
     """
 
     key: Key
@@ -35,6 +40,7 @@ class Label(NamedTuple):
     power: int = 0
     amount: str = ""
     is_mercury: bool = False
+    taps: tuple[tuple[str, int], ...] = ()
 
     @property
     def role(self) -> Role:
@@ -43,7 +49,9 @@ class Label(NamedTuple):
     @property
     def meaning(self) -> str:
         """As a header, without its unit."""
-        return "mercury " * self.is_mercury + str(self.key)
+        names = {str(number): name.upper() for name, number in self.taps}
+        key = re.sub(r"(?<!reading )\b\d+", lambda found: names.get(found[0], found[0]), str(self.key))
+        return "mercury " * self.is_mercury + key
 
 
 @lru_cache(maxsize=8192)
@@ -59,9 +67,22 @@ def parse_label(text: str, known: RigWords = NO_WORDS, hint: Dimension | None = 
     if (numbered := _with_tap_numbers(text, known)) != text:
         label = parse_label(numbered, known._replace(taps=()), hint)
         if label.role in (*HEADS, Role.POSITION) and label.key.number and not label.key.of:
-            return label
+            return label._replace(taps=known.taps)
+    if known.radii and (radius := _RADIUS.search(text)):
+        return _pitot_label(radius, known, hint)
     label = _raw_label(text, known) or _label(text, known.spans, hint)
-    return label._replace(key=Key(Role.UNKNOWN)) if label.role is Role.PITOT and not known.has_traverse else label
+    return label._replace(key=Key(Role.UNKNOWN)) if label.role is Role.PITOT and not known.radii else label
+
+
+def _pitot_label(radius: re.Match[str], known: RigWords, hint: Dimension | None) -> Label:
+    """Of "Pitot 2, r = 10 mm (Pa)" and "r = 10 mm (Pa)". Unknown unless the rig has one such point, of that number."""
+    before, after = radius.string[: radius.start()], radius.string[radius.end() :]
+    label = parse_label(f"{before.strip(' ,(') or 'pitot'} {after.lstrip(' )')}".strip(), known, hint)
+    at = unit_named(radius[2].lower()).to_si(float(radius[1].replace(",", ".")))
+    numbers = {n for radii in known.radii for n, one in enumerate(radii, 1) if isclose(one, at, abs_tol=_SAME_RADIUS)}
+    numbers &= {label.key.number} if label.key.number else numbers
+    is_known = label.role is Role.PITOT and len(numbers) == 1
+    return label._replace(key=Key(Role.PITOT, min(numbers)) if is_known else Key(Role.UNKNOWN))
 
 
 def _with_tap_numbers(text: str, known: RigWords) -> str:

@@ -12,12 +12,15 @@ from analysis.rigs.wiring import wirings
 
 
 class RigWords(NamedTuple):
-    """`taps` has a number for each name of a tap that is not one, for a Key to hold. `raw_units` are by role."""
+    """`taps` has a number for each name of a tap that is not one, for a Key to hold. `raw_units` are by role.
+
+    `radii` has those of each pipe that has a traverse.
+    """
 
     spans: tuple[str, ...] = ()
     taps: tuple[tuple[str, int], ...] = ()
     raw_units: tuple[tuple[Role, str], ...] = ()
-    has_traverse: bool = False
+    radii: tuple[tuple[float, ...], ...] = ()
 
     def tap_numbers(self, pipe: Pipe) -> list[int]:
         """Those that stand for the pipe's taps in a header."""
@@ -49,5 +52,5 @@ def words_of_rig(rig: Rig | None) -> RigWords:
         tuple(span.name for span in rig.listed_spans),
         tuple((name, next(spare)) for name in names if name not in numbers),
         tuple(dict.fromkeys(raw_units)),
-        any(pipe.traverse_radii for pipe in rig.pipes),
+        tuple(pipe.traverse_radii for pipe in rig.pipes if pipe.traverse_radii),
     )
