@@ -35,6 +35,7 @@ def add_part(page, choice, settings):
     page.locator(".next-part select").select_option(label=choice)
     page.get_by_role("button", name="Add the part").click()
     expect(page.locator(".span")).to_have_count(number)
+    page.wait_for_load_state()
     fill_in(page, f"Part {number}", settings)
 
 
