@@ -5,11 +5,7 @@ from analysis.physics.units import GRAVITY, Unit
 from analysis.reduction.display import display_unit, significant
 from analysis.reduction.results import RunResult, SheetResult
 from analysis.rigs.rig import Pipe, Rig, UnitSystem
-from analysis.rigs.spans import bores, groups_measure_positions, same_bore
-
-
-def has_one_bore(pipe: Pipe) -> bool:
-    return all(same_bore(bore, pipe.diameter) for span in pipe.spans for bore in bores(span, pipe.diameter))
+from analysis.rigs.spans import groups_measure_positions, has_one_bore
 
 
 def has_profile(rig: Rig) -> bool:

@@ -88,7 +88,7 @@ class Observation:
 
     def setting_of(self, span: Span) -> str:
         """The run's, in lower case, if it is this span's."""
-        is_own = self.run.setting and not span.throttled and owns_setting(self.run.pipe, span, self.run.setting)
+        is_own = self.run.setting and owns_setting(self.run.pipe, span, self.run.setting)
         return self.run.setting.casefold() if is_own else ""
 
     @property
@@ -198,11 +198,8 @@ def _bore(run: Run, measured: Measured) -> float | None:
 def observe(index: int, run: Run, rig: Rig) -> Observation:
     measured, readings = measure(run), (*run.heads, *run.drops, run.zero)
     instruments = [*map(run.wiring.at_tap, range(len(readings) - 1)), run.instrument]
-    pairs, at, usual = (
-        list(zip(readings, instruments, strict=True)),
-        conditions_of(run, measured.density),
-        error_conditions(run),
-    )
+    pairs = list(zip(readings, instruments, strict=True))
+    at, usual = conditions_of(run, measured.density), error_conditions(run)
     values = [head_of(reading, run, instrument, at) for reading, instrument in pairs]
     if not run.zero.cell and not run.zero.filled:
         values[ZERO] = 0.0

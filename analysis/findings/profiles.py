@@ -49,7 +49,7 @@ def energy_line(seen: Observation) -> Iterator[Verdict]:
     gains = [
         (after - before - _BEYOND * math.hypot(seen.floors[a], seen.floors[b]), a, b)
         for (a, before), (b, after) in pairwise(read)
-        if run.wiring.at_tap(a).scale == run.wiring.at_tap(b).scale
+        if run.wiring.share_a_datum(a, b)
     ]
     gain, a, b = max(gains, default=(0.0, 0, 0))
     if gain > _UNEVEN_ENERGY * max(kinetic):

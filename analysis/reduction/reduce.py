@@ -27,10 +27,9 @@ def _along_the_spans(reduction: RunReduction, values: Sequence[float | None]) ->
 
 
 def whole_drop(run: Run, reduction: RunReduction) -> float | None:
-    """From the first tap to the last. Two kinds of instrument share no datum."""
+    """From the first tap to the last."""
     last = run.pipe.taps - 1
-    comparable = run.wiring.at_tap(0).scale == run.wiring.at_tap(last).scale
-    drop = drop_between(reduction.measured, (0, last)) if comparable else None
+    drop = drop_between(reduction.measured, (0, last)) if run.wiring.share_a_datum(0, last) else None
     return _along_the_spans(reduction, [one.drop for one in reduction.spans]) if drop is None else drop
 
 
@@ -89,7 +88,7 @@ def reduce_run(run: Run, measured: Measured, rig: Rig, method: Method, formulas:
     major_share = _major_share(reduction, f, fittings)
     head_drop = whole_drop(run, reduction)
     if run.setting:
-        owned = (owns_setting(run.pipe, span, run.setting) and not span.throttled for span in run.pipe.spans)
+        owned = (owns_setting(run.pipe, span, run.setting) for span in run.pipe.spans)
         spans = tuple(replace(span, at_setting=is_own) for span, is_own in zip(spans, owned, strict=True))
     traverse = pitot_velocities(measured.pitots)
     fastest = max(filter(None, traverse)) if traverse and None not in traverse else None

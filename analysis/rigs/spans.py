@@ -63,6 +63,10 @@ def has_length(pipe: Pipe, span: Span) -> bool:
     return span.length is not None or pipe.positions is not None or groups_measure_positions(pipe)
 
 
+def has_one_bore(pipe: Pipe) -> bool:
+    return all(same_bore(bore, pipe.diameter) for span in pipe.spans for bore in bores(span, pipe.diameter))
+
+
 def is_stepped_line(pipe: Pipe) -> bool:
     """Whether the heads lie on one straight line, with a step at no more than one fitting between adjacent taps.
 
@@ -72,7 +76,7 @@ def is_stepped_line(pipe: Pipe) -> bool:
     others = [span for span in pipe.spans if span.kind is not SpanKind.STRAIGHT]
     return (
         all(one[1] == following[0] for one, following in pairwise(taps))
-        and all(same_bore(bore, pipe.diameter) for span in pipe.spans for bore in bores(span, pipe.diameter))
+        and has_one_bore(pipe)
         and not any(span.instrument or span.incline or span.calibration or span.throttled for span in pipe.spans)
         and sum(span.taps[1] - span.taps[0] for span in others) <= 1
     )
@@ -105,11 +109,12 @@ def setting_key(setting: str | None) -> str:
 def owns_setting(pipe: Pipe, span: Span, setting: str) -> bool:
     """Whether a run's setting is this span's. It is every span's if no valve has settings or is throttled.
 
-    Otherwise it belongs to the valves that list it or, if none does, to all those valves.
+    Otherwise it belongs to the valves that list it or, if none does, to all those valves. A throttled valve's results
+    are never kept by setting.
     """
     valves = [one for one in pipe.spans if one.settings or one.throttled]
     listing = [one for one in valves if setting_key(setting) in map(setting_key, one.settings)]
-    return not valves or any(one is span for one in listing or valves)
+    return not span.throttled and (not valves or any(one is span for one in listing or valves))
 
 
 def textbook_k(span: Span, diameter: float | None, setting: str | None = None) -> tuple[float, str] | None:

@@ -34,6 +34,10 @@ class Wiring:
         count = len(self.taps)
         return (self.taps[index] if index < count else self.drops[index - count]) or self.usual
 
+    def share_a_datum(self, one: int, other: int) -> bool:
+        """Whether the heads at these taps, counted from 0, can be subtracted. Those of two instruments cannot."""
+        return self.at_tap(one).scale == self.at_tap(other).scale
+
 
 def series_instrument(series: Series) -> HeadInstrument:
     kind = HEAD_INSTRUMENTS[series.instrument]

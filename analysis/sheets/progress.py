@@ -20,8 +20,9 @@ def _is_read(readings: list[Reading]) -> bool:
 
 def _needed_heads(run: Run) -> list[Reading]:
     """Once one span of a run is read, the others may stay blank. One that is half read may not."""
-    spans = list(_span_readings(run).values())
-    ends = {run.pipe.spans[index].taps[end] for index in _span_readings(run) for end in (0, 1)}
+    by_span = _span_readings(run)
+    spans = list(by_span.values())
+    ends = {run.pipe.spans[index].taps[end] for index in by_span for end in (0, 1)}
     others = [run.heads[tap - 1] for tap in sorted(run.wiring.needed_taps - ends)]
     if read := {reading for readings in spans if _is_read(readings) for reading in readings}:
         spans = [one for one in spans if _is_read(one) or any(r.filled and r not in read for r in one)]

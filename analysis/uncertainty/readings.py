@@ -73,6 +73,8 @@ def _drop_error(reading: Reading, run: Run, instrument: HeadInstrument, at: Cond
 
 def pitot_errors(run: Run, stated: Uncertainties) -> list[float]:
     """Of each dynamic head, in m. On piezometers it is the difference of two heights."""
+    if not run.pitots:
+        return []
     at, instrument = error_conditions(run), run.instrument
     of_two = math.sqrt(2) * instrument.error(0.0, at, stated)
     return [_drop_error(reading, run, instrument, at, stated) or of_two for reading in run.pitots]

@@ -49,7 +49,7 @@ class Step:
 def spans_with_a_setting(pipe: Pipe, wiring: Wiring) -> list[Span]:
     """Those of the spans that a series reads whose results a run's setting would keep apart."""
     read = (span for span, instrument in zip(pipe.spans, wiring.spans, strict=True) if instrument)
-    return [span for span in read if not span.throttled and owns_setting(pipe, span, "")]
+    return [span for span in read if owns_setting(pipe, span, "")]
 
 
 def _steps_done_once(rig: Rig) -> Iterator[Step]:

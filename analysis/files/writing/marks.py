@@ -32,9 +32,6 @@ def mark_in(text: str) -> Mark | None:
 
 def identity_of(rig: Rig) -> str:
     """Equal for rigs on which each cell key means the same reading."""
-    pipes = [
-        (pipe.name, pipe.taps, [(span.name, span.taps) for span in pipe.spans if not span.is_implied])
-        for pipe in rig.pipes
-    ]
+    pipes = [(pipe.name, pipe.taps, [(span.name, span.taps) for span in pipe.listed_spans]) for pipe in rig.pipes]
     series = [(each.name, each.instrument) for each in rig.series]
     return hashlib.sha256(repr((pipes, series, rig.flow_method)).encode()).hexdigest()[:8]

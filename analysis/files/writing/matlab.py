@@ -192,10 +192,8 @@ def _traverse(run: Run) -> str:
     heads = _vector(run.pitots, [_as_head(one, run, run.instrument, zeroed=zeroed) for one in run.pitots])
     velocity = in_script(traverse.pitot_velocity(named("h", 1.0, script="r.pitot")))
     radii = [named("r", radius, script=f"r.r({n})") for n, radius in enumerate(run.pipe.traverse_radii, 1)]
-    speeds, wall = (
-        [named("u", 1.0, script=f"r.u({n})") for n in range(1, len(radii) + 1)],
-        named("R", 1.0, script="r.R"),
-    )
+    speeds = [named("u", 1.0, script=f"r.u({n})") for n in range(1, len(radii) + 1)]
+    wall = named("R", 1.0, script="r.R")
     power = "log(r.u(end-1) / r.u(end)) / log((r.R - r.r(end-1)) / (r.R - r.r(end)))"
     low, high = map(_number, traverse.WALL_POWERS)
     near_wall = traverse.wall_flow(radii[-1], speeds[-1], wall, named("m", 1.0, script="r.m"))
@@ -221,13 +219,13 @@ def _head_lines(run: Run) -> Iterator[str]:
 
 def _run_lines(run: Run, rig: Rig, settings: list[str]) -> list[str]:
     """`settings` are the keys of the sheet's. A span that the run's setting does not belong to has the empty one."""
-    owned = (owns_setting(run.pipe, span, run.setting) and not span.throttled for span in run.pipe.spans)
+    owned = (owns_setting(run.pipe, span, run.setting) for span in run.pipe.spans)
     by_span = " ".join(str(settings.index(setting_key(run.setting) * is_own) + 1) for is_own in owned)
     misplaced = out_of_order([position.value for position in run.positions])
     positions = [Reading() if tap in misplaced else position for tap, position in enumerate(run.positions)]
     flow_span = measure(run).flow_span
     meter = next((number for number, span in enumerate(run.pipe.spans, 1) if span.name == flow_span), 0)
-    one_datum = run.wiring.at_tap(0).scale == run.wiring.at_tap(run.pipe.taps - 1).scale
+    one_datum = run.wiring.share_a_datum(0, run.pipe.taps - 1)
     return [
         "",
         f"r = struct('pipe', {rig.pipes.index(run.pipe) + 1}, 'name', {_string(run.name)}, 'settings', [{by_span}], "

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from analysis.physics.units import Unit
 from analysis.physics.values import Quantity, unit_of
-from analysis.rigs.instruments.terms import Namer, scripted
+from analysis.rigs.instruments.terms import Namer, Term
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,5 +33,9 @@ class Calibration:
         above = min(max(bisect_left(raws, reading), 1), len(raws) - 1)
         x1, x2 = given("x₁", raws[above - 1], self.unit), given("x₂", raws[above], self.unit)
         y1, y2 = given("y₁", values[above - 1], unit.dimension), given("y₂", values[above], unit.dimension)
-        lists = ", ".join(f"[{' '.join(f'{each:.12g}' for each in numbers)}]" for numbers in (raws, values))
-        return scripted(y1 + (y2 - y1) * (reading - x1) / (x2 - x1), f"interp1({lists}, {{}})"), unit
+        value = y1 + (y2 - y1) * (reading - x1) / (x2 - x1)
+        if isinstance(value, Term):
+            # The script must also serve readings that lie between other points.
+            lists = ", ".join(f"[{' '.join(f'{each:.12g}' for each in numbers)}]" for numbers in (raws, values))
+            value.script = f"interp1({lists}, {{}})"
+        return value, unit

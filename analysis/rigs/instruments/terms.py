@@ -86,13 +86,6 @@ def unnamed(symbol: str, value: float, kind: str = Dimension.NUMBER, script: str
     return value
 
 
-def scripted(number: float, script: str) -> float:
-    """`number`, which MATLAB is to work out by `script` and not by the same arithmetic."""
-    if isinstance(number, Term):
-        number.script = script
-    return number
-
-
 def _term(number: float) -> Term:
     if isinstance(number, Term):
         return number

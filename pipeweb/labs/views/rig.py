@@ -16,6 +16,7 @@ from pipeweb.labs.access import get_lab
 from pipeweb.labs.changing import StaleEditError, change_rig
 from pipeweb.labs.rig_form import RigForm
 from pipeweb.labs.views.new import chosen_rig, start_lab
+from pipeweb.site.ids import whole_number
 
 _STARTER = Rig("My rig", (Pipe("Pipe 1"),), (Series("Run", runs=6, open_ended=True),))
 
@@ -43,15 +44,11 @@ def describe_rig(request: HttpRequest, pk: int) -> HttpResponse:
     return _show(request, "labs/describe.html", form, rig, course=course, sizes_to_check=sizes_to_check)
 
 
-def _edited_version(request: HttpRequest) -> int:
-    text = request.POST.get("rig_version", "")
-    return int(text[:9]) if text.isdecimal() else 0
-
-
 def edit_rig(request: HttpRequest, pk: int) -> HttpResponse:
     lab = get_lab(request, pk, instructor=True)
     form, cells = _form(request, lab.rig), lab.cells_in_use()
-    version, missed = _edited_version(request) if request.method == "POST" else lab.rig_version, []
+    version = whole_number(request.POST.get("rig_version")) if request.method == "POST" else lab.rig_version
+    missed = []
     if rig := form.read():
         saving = "save" in request.POST
         try:

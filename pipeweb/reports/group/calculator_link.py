@@ -2,10 +2,9 @@
 
 from django.urls import reverse
 
-from analysis.figures.pressure import has_one_bore
 from analysis.reduction.display import display_unit
 from analysis.reduction.results import RunResult
-from analysis.rigs.spans import setting_key
+from analysis.rigs.spans import has_one_bore, setting_key
 from pipeweb.reports.group.subject import Subject
 
 

@@ -14,9 +14,9 @@ from pipeweb.review.models import MAX_DEDUCTION_LENGTH, Deduction, Submission
 from pipeweb.review.own_numbers import FoundSlip
 from pipeweb.review.points import parse_points
 from pipeweb.review.rubric import criteria_of, fingerprint, total_points
-from pipeweb.review.views.scope import whole_number
 from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.service import RefusedError
+from pipeweb.site.ids import whole_number
 
 SCORE = "score-"
 APPROVE_AND_NEXT = "approve-next"

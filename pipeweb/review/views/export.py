@@ -21,8 +21,9 @@ from pipeweb.review.exports import Filling, filled, grade_table, plan_filling
 from pipeweb.review.grades import student_grades
 from pipeweb.review.points import parse_points
 from pipeweb.review.views.files import as_download
-from pipeweb.review.views.scope import scope_of, whole_number
+from pipeweb.review.views.scope import scope_of
 from pipeweb.sheets.service import RefusedError
+from pipeweb.site.ids import whole_number
 
 IDENTITY = (*NAME_FIELDS, *ID_FIELDS)
 

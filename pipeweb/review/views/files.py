@@ -10,8 +10,8 @@ from pipeweb.courses.actors import actor_of
 from pipeweb.courses.middleware import open_to_groups
 from pipeweb.review import attachments, previews
 from pipeweb.review.models import Attachment, AttachmentContent
-from pipeweb.review.views.scope import whole_number
 from pipeweb.sheets.access import sheets_of
+from pipeweb.site.ids import whole_number
 
 
 def as_download(name: str, data: bytes, content_type: str = "application/octet-stream") -> HttpResponse:

@@ -12,8 +12,9 @@ from pipeweb.review import absences, grades
 from pipeweb.review.models import MAX_REASON_LENGTH, AbsenceKind, Release
 from pipeweb.review.points import parse_points, points_text
 from pipeweb.review.rubric import criteria_of
-from pipeweb.review.views.scope import scope_of, whole_number
+from pipeweb.review.views.scope import scope_of
 from pipeweb.sheets.service import RefusedError
+from pipeweb.site.ids import whole_number
 
 
 def _rows(request: HttpRequest, lab: Lab) -> list[grades.StudentGrade]:

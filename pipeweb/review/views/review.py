@@ -34,10 +34,11 @@ from pipeweb.review.views.decision import (
     posted_form,
     stored_form,
 )
-from pipeweb.review.views.scope import scope_of, whole_number
+from pipeweb.review.views.scope import scope_of
 from pipeweb.sheets.access import get_sheet
 from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.service import RefusedError
+from pipeweb.site.ids import whole_number
 from pipeweb.site.unit_choice import chosen_units
 
 

@@ -1,4 +1,4 @@
-"""Reading ids from a request, and the section that a staff page is narrowed to."""
+"""The section that a staff page is narrowed to."""
 
 from dataclasses import dataclass
 
@@ -10,13 +10,7 @@ from pipeweb.courses.actors import actor_of
 from pipeweb.courses.models import Section
 from pipeweb.labs.models import Lab
 from pipeweb.sheets.models import Sheet
-
-MAX_ID_DIGITS = 9
-
-
-def whole_number(text: str | None) -> int:
-    """-1, which matches no row and no revision, for anything but a small whole number."""
-    return int(text) if text and text.isascii() and text.isdigit() and len(text) <= MAX_ID_DIGITS else -1
+from pipeweb.site.ids import whole_number
 
 
 @dataclass(frozen=True)

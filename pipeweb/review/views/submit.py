@@ -23,10 +23,10 @@ from pipeweb.review.models import PARTS, Submission
 from pipeweb.review.reviewing import versions_with_comments
 from pipeweb.review.rubric import criteria_of
 from pipeweb.review.submitting import current_submission, submit
-from pipeweb.review.views.scope import whole_number
 from pipeweb.sheets.access import get_sheet, visible_results
 from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.service import RefusedError
+from pipeweb.site.ids import whole_number
 
 
 @dataclass

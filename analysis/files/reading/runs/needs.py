@@ -116,10 +116,8 @@ def ask_for_taps(job: Job, pipe: FilePipe) -> None:
     taps, named = {key.number for key in keys if key.role is Role.HEAD and not key.of}, {key.of for key in keys}
     unread = (tap for tap in range(pipe.taps[0], pipe.taps[-1] + 1) if taps and tap not in taps and not spans)
     absent = [f"head {pipe.of_rig.tap_name(tap) if pipe.of_rig else tap}" for tap in unread]
-    radii, read = (
-        len(pipe.of_rig.traverse_radii) if pipe.of_rig else 0,
-        {key for run in pipe.runs for key in run.readings},
-    )
+    radii = len(pipe.of_rig.traverse_radii) if pipe.of_rig else 0
+    read = {key for run in pipe.runs for key in run.readings}
     absent += [str(key) for number in range(1, radii + 1) if (key := Key(Role.PITOT, number)) not in read]
     absent += [f"{span.name} drop" for span in spans if keys and span.name not in named and not set(span.taps) <= taps]
     for table in {run.table for run in pipe.runs[:1]}:
