@@ -36,7 +36,7 @@ export function readValue(text, kind) {
   const number = tidy.startsWith("-") ? -size : size;
   const [low, high] = kind.ranges[unit];
   const isOutside = number < low || number > high;
-  if (isOutside && kind.isRaw) return { problem: `${number} ${unit} is outside the calibration, which runs from ${low} to ${high} ${unit}. Read it again.` };
+  if (isOutside && kind.isRaw) return { problem: `${number} ${unit} is outside the calibration, which runs from ${low} to ${high} ${unit}. Read it again; if it stays, tell your TA that the calibration needs another point.` };
   if (isOutside) return { problem: `“${tidy}” is not a possible ${kind.name}. Check the number and its unit.` };
   if (size >= 1e9 || (size > 0 && size < 1e-4)) return {};
   return { number, unit, echo: `${Number(number.toPrecision(10))} ${unit}` };
