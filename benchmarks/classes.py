@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 from django.test import Client
-from rest_framework.authtoken.models import Token
 
 from analysis.rigs.presets import THREE_PIPE
 from analysis.simulation import simulate_rig, simulate_sheet
+from pipeweb.accounts.keys import new_token
 from pipeweb.accounts.models import User
 from pipeweb.courses.actors import Actor
 from pipeweb.courses.joining import join_path
@@ -67,7 +67,7 @@ def at_the_rig(groups: int) -> dict[str, Any]:
     Staff.objects.create(course=lab.course, user=instructor, role=Role.INSTRUCTOR)
     return {
         "lab": lab.pk,
-        "token": Token.objects.create(user=instructor).key,
+        "token": new_token(instructor),
         "ta_sessions": [_session_of(ta) for ta in tas],
         "sheets": [_fill(sheet, sheet.pk) for sheet in sheets[:groups]],
         "empty_sheets": [_seat(sheet) | {"texts": _texts(sheet.pk)} for sheet in sheets[groups:]],

@@ -11,7 +11,7 @@ usage: pipeweb COMMAND [options]
   serve         Run the site
   demo          Run the site on a simulated class
   analyze       Work out sheet files; needs no database
-  token         Print a user's API token
+  token         Make an API token for a user
   link          Print a link that lets a user set a new password
   operator      Let a user open the site page, with its backups
   lti_platform  Register an LMS, such as Canvas or Moodle

@@ -23,7 +23,7 @@ BEHIND_HTTPS = SITE_URL.startswith("https://")
 # With no public address, tablets come by whichever address the lab's network gave this machine today.
 ALLOWED_HOSTS = [urlsplit(SITE_URL).hostname or "", "localhost", "127.0.0.1", "[::1]"] if SITE_URL else ["*"]
 CSRF_TRUSTED_ORIGINS = [SITE_URL] if "://" in SITE_URL else []
-SESSION_ENGINE = "django.contrib.sessions.backends.db"
+SESSION_ENGINE = "pipeweb.accounts.keys"
 CSRF_FAILURE_VIEW = "pipeweb.site.errors.csrf_failure"
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = BEHIND_HTTPS
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if BEHIND_HTTPS else 0
@@ -47,6 +47,7 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django.forms",
     "rest_framework",
+    # Its table is empty, but stored databases and backups name its migrations.
     "rest_framework.authtoken",
     "drf_spectacular",
     "drf_spectacular_sidecar",

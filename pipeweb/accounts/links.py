@@ -1,6 +1,5 @@
 """Invitation and reset links. They are passed on by hand, so no mail server is needed."""
 
-import hashlib
 import secrets
 from datetime import timedelta
 
@@ -9,6 +8,7 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
+from pipeweb.accounts.keys import digest
 from pipeweb.accounts.models import Link, Purpose, User
 from pipeweb.accounts.signals import invitation_accepted
 
@@ -24,14 +24,10 @@ class LinkUsedError(Exception):
     """Another request used the link first."""
 
 
-def _digest(secret: str) -> str:
-    return hashlib.sha256(secret.encode()).hexdigest()
-
-
 def _issue(purpose: Purpose, **fields: object) -> tuple[Link, str]:
     now, secret = timezone.now(), secrets.token_urlsafe(24)
     Link.objects.filter(expires_at__lte=now).exclude(purpose=Purpose.INVITATION).delete()
-    link = Link.objects.create(digest=_digest(secret), purpose=purpose, expires_at=now + LIFETIMES[purpose], **fields)
+    link = Link.objects.create(digest=digest(secret), purpose=purpose, expires_at=now + LIFETIMES[purpose], **fields)
     return link, reverse("reset" if purpose == Purpose.RESET else "welcome", args=[secret])
 
 
@@ -61,7 +57,7 @@ def colleague_invitations(issued_by: User) -> QuerySet[Link]:
 
 
 def _live(secret: str) -> QuerySet[Link]:
-    return Link.objects.filter(digest=_digest(secret), expires_at__gt=timezone.now())
+    return Link.objects.filter(digest=digest(secret), expires_at__gt=timezone.now())
 
 
 def find_invitation(secret: str) -> Link | None:

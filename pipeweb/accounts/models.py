@@ -1,6 +1,7 @@
 from django.conf import settings
 from django.contrib.auth.models import AbstractUser
 from django.db import models
+from django.utils import timezone
 
 
 class User(AbstractUser):
@@ -16,6 +17,18 @@ class User(AbstractUser):
     def set_name(self, name: str) -> None:
         """Names are only ever shown whole, so they are not split."""
         self.first_name, self.last_name = name, ""
+
+
+class ApiToken(models.Model):
+    """A script's key, of which only the digest and the last characters are kept."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.CASCADE, related_name="api_tokens")
+    digest = models.CharField(max_length=64, unique=True)
+    ending = models.CharField(max_length=4)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"…{self.ending}"
 
 
 class CampusIdentity(models.Model):

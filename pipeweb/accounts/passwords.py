@@ -6,7 +6,6 @@ from itertools import count
 from django.contrib.auth import authenticate
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
-from rest_framework.authtoken.models import Token
 
 from pipeweb.accounts import links, throttle
 from pipeweb.accounts.models import CampusIdentity, Link, User
@@ -82,6 +81,6 @@ def reset_password(link: Link, user: User, password: str) -> None:
     """A reset takes an account back, so it closes every other way in."""
     links.claim(link)
     change_password(user, password)
-    Token.objects.filter(user=user).delete()
+    user.api_tokens.all().delete()
     CampusIdentity.objects.filter(user=user).delete()
     password_was_reset.send(User, user=user)

@@ -6,6 +6,7 @@ from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 from rest_framework.request import Request
 
+from pipeweb.accounts.keys import token_holder
 from pipeweb.accounts.models import User
 from pipeweb.accounts.sessions import note_activity
 from pipeweb.courses.models import Group
@@ -60,8 +61,7 @@ def _group_with_code(code: str) -> Group | None:
 def _identify(request: HttpRequest) -> Actor:
     scheme, _, key = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")
     if scheme.lower() == "token":
-        holders = User.objects.filter(auth_token__key=key.strip(), is_active=True)
-        return Actor(user=holders.first() if key.strip().isalnum() else None, by_token=True)
+        return Actor(user=token_holder(key.strip()), by_token=True)
     if code := request.session.get(GROUP_CODE_KEY):
         return Actor(group=_group_with_code(code))
     if not isinstance(request.user, User):

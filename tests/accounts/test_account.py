@@ -5,7 +5,7 @@ from tests.accounts.visitors import make_account, new_browser, sign_in, signed_i
 from tests.cast import PASSWORD, client_for
 
 
-def test_a_token_is_shown_once_and_works_until_it_is_replaced_or_revoked(cast):
+def test_a_token_is_shown_once_and_works_until_it_is_revoked(cast):
     browser = client_for(cast.ta)
 
     def status(key, path="/api/v1/sheets/"):
@@ -15,9 +15,9 @@ def test_a_token_is_shown_once_and_works_until_it_is_replaced_or_revoked(cast):
     assert (status(first), status(first, "/account/")) == (200, 403)
     assert first not in browser.get("/account/").text
     second = browser.post("/account/token/").context["new_key"]
-    assert (status(first), status(second)) == (401, 200)
+    assert (status(first), status(second)) == (200, 200)
     browser.post("/account/token/", {"revoke": ""})
-    assert status(second) == 401
+    assert (status(first), status(second)) == (401, 401)
 
 
 def test_changing_a_password_needs_the_old_one_and_signs_other_devices_out(cast):

@@ -1,7 +1,7 @@
 import pytest
-from rest_framework.authtoken.models import Token
 
 from pipeweb.accounts import links
+from pipeweb.accounts.keys import new_token
 from pipeweb.accounts.models import Link, User
 from tests.accounts.visitors import let_pass, make_account, new_browser, sign_in, signed_in_as
 from tests.cast import client_for
@@ -49,11 +49,11 @@ def test_of_two_requests_that_found_a_link_only_one_uses_it(cast):
 
 def test_a_reset_works_once_and_closes_the_other_ways_in(cast):
     old_browser, browser = client_for(cast.ta), new_browser()
-    Token.objects.create(user=cast.ta)
+    new_token(cast.ta)
     replaced, path = links.password_reset_path(cast.ta), links.password_reset_path(cast.ta)
     assert "differ" in browser.post(path, NEW_PASSWORD | {"password_again": "other"}).text
     assert [browser.post(link, NEW_PASSWORD).status_code for link in (replaced, path, path)] == [410, 302, 410]
-    assert (signed_in_as(browser), signed_in_as(old_browser), Token.objects.count()) == ("ta", "", 0)
+    assert (signed_in_as(browser), signed_in_as(old_browser), cast.ta.api_tokens.count()) == ("ta", "", 0)
     assert sign_in(new_browser(), "ta", NEW_PASSWORD["password"]).status_code == 302
 
 

@@ -9,6 +9,7 @@ from urllib.request import Request
 import pytest
 from django.core.management import CommandError, call_command
 
+from pipeweb.accounts.keys import token_holder
 from pipeweb.courses.models import Course
 from pipeweb.ops.demo.building import build_demo
 from pipeweb.ops.server import Server
@@ -61,11 +62,12 @@ def test_a_second_server_does_not_share_the_first_ones_port(db):
         Server("127.0.0.1", taken.getsockname()[1])
 
 
-def test_a_token_is_kept_until_it_is_revoked(cast, capsys):
-    for arguments in (["ta"], ["ta"], ["ta", "--revoke"], ["ta"]):
+def test_each_token_works_until_all_are_revoked(cast, capsys):
+    for arguments in (["instructor"], ["ta"], ["ta"], ["ta", "--revoke"], ["ta"], ["ta"]):
         call_command("token", *arguments)
-    first, again, new = capsys.readouterr().out.split()
-    assert first == again != new
+    keys = capsys.readouterr().out.split()
+    assert len(set(keys)) == 5
+    assert [token_holder(key) for key in keys] == [cast.instructor, None, None, cast.ta, cast.ta]
     with pytest.raises(CommandError, match="no user named nobody"):
         call_command("token", "nobody")
 

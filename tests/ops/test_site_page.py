@@ -6,9 +6,9 @@ import pytest
 from django.core.management import call_command
 from django.template import RequestContext, Template
 from django.utils import timezone
-from rest_framework.authtoken.models import Token
 
 from pipeweb.accounts import links
+from pipeweb.accounts.keys import new_token
 from pipeweb.accounts.models import User
 from pipeweb.ops import error_log
 from tests.accounts.visitors import let_pass, make_account, new_browser
@@ -40,7 +40,7 @@ def test_a_backup_is_downloaded_by_whoever_runs_the_site_and_nobody_else(cast, o
 
     (backup_dir / "notes.txt").touch()
     assert operator.get("/site/backups/notes.txt").status_code == 404
-    by_token = client_for(None, headers={"Authorization": f"Token {Token.objects.create(user=cast.instructor).key}"})
+    by_token = client_for(None, headers={"Authorization": f"Token {new_token(cast.instructor)}"})
     assert [client.get(url).status_code for client in (client_for(cast.outsider), by_token)] == [403, 403]
     call_command("operator", "instructor", "--remove")
     assert operator.get(url).status_code == 403

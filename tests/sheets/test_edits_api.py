@@ -3,11 +3,11 @@ from uuid import uuid4
 
 import pytest
 from django.db import connection
-from rest_framework.authtoken.models import Token
 
 from analysis.pipeline import analyze
 from analysis.rigs.presets import THREE_PIPE
 from analysis.sheets.assemble import assemble
+from pipeweb.accounts.keys import new_token
 from pipeweb.courses.actors import Actor
 from pipeweb.labs.models import ResultsPolicy
 from pipeweb.sheets import service
@@ -125,7 +125,7 @@ def test_too_many_edits_are_refused_with_the_limit(cast):
 def test_a_browser_needs_its_csrf_token_and_a_script_its_api_token(cast):
     response = post(client_for(cast.group, enforce_csrf_checks=True), cast.sheet, edit("1"))
     assert (response.status_code, response.json()["code"]) == (403, "csrf_failed")
-    script, key = client_for(None, enforce_csrf_checks=True), Token.objects.create(user=cast.ta).key
+    script, key = client_for(None, enforce_csrf_checks=True), new_token(cast.ta)
     assert post(script, cast.sheet, edit("1"), headers={"Authorization": "Token wrong"}).status_code == 401
     assert post(script, cast.sheet, edit("1"), headers={"Authorization": f"Token {key}"}).status_code == 200
     assert cast.sheet.edits.get().author == "ta"

@@ -5,17 +5,17 @@ import schemathesis
 from django.core.handlers.wsgi import WSGIHandler
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from rest_framework.authtoken.models import Token
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import response_schema_conformance, status_code_conformance
 
+from pipeweb.accounts.keys import new_token
 from tests.known import three_pipe_texts
 
 
 @pytest.mark.parametrize("mode", list(schemathesis.GenerationMode))
 def test_no_request_breaks_the_api(transactional_db, cast, mode):
     cast.fill(three_pipe_texts())
-    headers = {"Authorization": f"Token {Token.objects.create(user=cast.instructor).key}"}
+    headers = {"Authorization": f"Token {new_token(cast.instructor)}"}
     # The WSGI transport does not unpack gzip.
     headers["Accept-Encoding"] = "identity"
     schema = schemathesis.openapi.from_wsgi("/api/v1/schema/?format=json", WSGIHandler())

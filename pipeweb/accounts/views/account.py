@@ -3,14 +3,12 @@
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
-from rest_framework.authtoken.models import Token
 
-from pipeweb.accounts import links, passwords
+from pipeweb.accounts import keys, links, passwords
 from pipeweb.accounts.forms import ChangePasswordForm, NameForm
 from pipeweb.accounts.models import Purpose, User
 from pipeweb.accounts.throttle import ThrottledError
@@ -28,7 +26,7 @@ def _page(request: HttpRequest, name_form: NameForm | None = None, new_key: str 
     context = {
         "user": user,
         "name_form": name_form or NameForm(initial={"name": user.get_full_name()}),
-        "token": Token.objects.filter(user=user).first(),
+        "tokens": user.api_tokens.order_by("-created_at"),
         "new_key": new_key,
         "open_invitations": links.colleague_invitations(user).count(),
     }
@@ -64,14 +62,12 @@ def change_password(request: HttpRequest) -> HttpResponse:
 
 
 @require_POST
-@transaction.atomic
 def token(request: HttpRequest) -> HttpResponse:
-    # Locked, as a double tap would otherwise make two tokens for a user who can have one.
-    user = User.objects.select_for_update().get(pk=owner(request).pk)
-    Token.objects.filter(user=user).delete()
+    user = owner(request)
     if "revoke" not in request.POST:
-        return _page(request, new_key=Token.objects.create(user=user).key)
-    messages.success(request, "The token is revoked.")
+        return _page(request, new_key=keys.new_token(user))
+    user.api_tokens.all().delete()
+    messages.success(request, "Your tokens are revoked.")
     return redirect("account")
 
 

@@ -2,21 +2,21 @@ from argparse import ArgumentParser
 from typing import Any
 
 from django.core.management import BaseCommand
-from rest_framework.authtoken.models import Token
 
+from pipeweb.accounts.keys import new_token
 from pipeweb.ops.users import user_named
 
 
 class Command(BaseCommand):
-    help = "Print a user's API token, making one if there is none."
+    help = "Make an API token for a user, and print it. Their other tokens go on working."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("username")
-        parser.add_argument("--revoke", action="store_true", help="end the token, and print nothing")
+        parser.add_argument("--revoke", action="store_true", help="end all of the user's tokens, and print nothing")
 
     def handle(self, *args: Any, **options: Any) -> None:
         user = user_named(options["username"])
         if options["revoke"]:
-            Token.objects.filter(user=user).delete()
+            user.api_tokens.all().delete()
         else:
-            self.stdout.write(Token.objects.get_or_create(user=user)[0].key)
+            self.stdout.write(new_token(user))
