@@ -15,8 +15,8 @@ MAX_HANDOUT_NAME_LENGTH = 120
 
 
 class ResultsPolicy(models.TextChoices):
-    AT_ONCE = "at_once", "As soon as the readings are in"
-    AFTER_OWN_NUMBERS = "after_own_numbers", "After the group has entered its own numbers"
+    AT_ONCE = "at_once", "At once"
+    AFTER_OWN_NUMBERS = "after_own_numbers", "After their own numbers"
     AFTER_RELEASE = "after_release", "When I release them"
 
 
@@ -44,7 +44,7 @@ class LabSettings(models.Model):
         help_text="Groups see all three. Your choice is shown first, and the class page compares it.",
     )
     results_policy = models.CharField(
-        "Groups see their computed results",
+        "When do groups see their results?",
         max_length=20,
         choices=ResultsPolicy,
         default=ResultsPolicy.AT_ONCE,
@@ -83,6 +83,8 @@ class Lab(LabSettings):
     # Only the texts that the instructor rewrote, by step and by part of the memo. The others follow the rig.
     own_procedure = models.JSONField(default=dict, blank=True)
     own_prompts = models.JSONField(default=dict, blank=True)
+    # The instructor's choices for the memo's figures and tables: see `memo_items`.
+    memo_choices = models.JSONField(default=dict, blank=True)
     copied_from = models.ForeignKey("self", null=True, blank=True, on_delete=models.SET_NULL, related_name="+")
 
     class Meta:

@@ -37,6 +37,8 @@ class Words(models.Model):
     summary = models.TextField(blank=True)
     results_text = models.TextField(blank=True)
     discussion = models.TextField(blank=True)
+    # False for text from before the memo took Markdown, which is shown as it was typed.
+    is_markdown = models.BooleanField(default=True)
 
     class Meta:
         abstract = True
@@ -131,6 +133,8 @@ class Submission(Words):
     open_findings = models.PositiveIntegerField()
     # The points that each part of the memo was to answer. Empty in a format 1 submission.
     prompts = models.JSONField(default=dict, blank=True)
+    # The lab's choices for the figures and tables: see `labs.memo_items`.
+    memo_choices = models.JSONField(default=dict, blank=True)
     # The verdicts of Check my numbers, as `own_numbers.FrozenTries`.
     own_numbers = models.JSONField()
     members = models.ManyToManyField(Student, blank=True, related_name="submissions")
@@ -174,7 +178,7 @@ class Submission(Words):
         return due is not None and self.first_submitted_at.replace(second=0, microsecond=0) > due
 
 
-FROZEN_BULK = ("rig_json", "texts", "results_json", "prompts", "own_numbers", *PARTS)
+FROZEN_BULK = ("rig_json", "texts", "results_json", "prompts", "memo_choices", "own_numbers", *PARTS)
 
 
 class Comment(models.Model):

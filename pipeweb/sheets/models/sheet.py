@@ -50,6 +50,7 @@ class Sheet(models.Model):
     baseline_digest = models.CharField(max_length=12, blank=True)
     started_at = models.DateTimeField(null=True, blank=True)
     last_edit_at = models.DateTimeField(null=True, blank=True)
+    # When the group's own numbers, or a TA, opened the results.
     own_numbers_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:
@@ -150,6 +151,8 @@ class OwnNumbers(models.Model):
     sheet = models.ForeignKey(Sheet, on_delete=models.PROTECT, related_name="own_numbers")
     answers = models.JSONField()
     results_were_visible = models.BooleanField()
+    # The near misses that no earlier try had, from `tries.Report.near_misses`.
+    near_misses = models.JSONField(default=list, blank=True)
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
