@@ -2,22 +2,26 @@
 
 from itertools import count
 
+from django.core.exceptions import BadRequest
+
 from analysis.rigs.rig import Rig
 from pipeweb.courses.models import Course
-from pipeweb.labs.models import MAX_LAB_NAME_LENGTH, HandoutFile, Lab
+from pipeweb.labs.models import MAX_LAB_NAME_LENGTH, HandoutFile, Lab, ResultsPolicy
 from pipeweb.labs.signals import lab_copied
 
 _NOT_COPIED = {"id", "course", "created_at", "copied_from", "opens_at", "results_released", "rig_version"}
 
 
-def create_lab(course: Course, rig: Rig) -> Lab:
-    """Named after its rig, and numbered if the course has that name already."""
+def create_lab(course: Course, rig: Rig, results_policy: str | None = None) -> Lab:
+    """Named after its rig, and numbered if the course has that name already. `results_policy` is as it was posted."""
+    if results_policy not in (None, *ResultsPolicy):
+        raise BadRequest("That is not one of the choices of when groups see their results.")
     stem = rig.name if rig.name.casefold().endswith("lab") else f"{rig.name} lab"
     stem = stem[: MAX_LAB_NAME_LENGTH - len(" 9999")]
     taken = set(course.labs.values_list("name", flat=True))
     names = (stem if number == 1 else f"{stem} {number}" for number in count(1))
     lab = Lab(course=course, name=next(name for name in names if name not in taken))
-    lab.rig = rig
+    lab.rig, lab.results_policy = rig, results_policy or ResultsPolicy.AT_ONCE
     lab.save()
     return lab
 

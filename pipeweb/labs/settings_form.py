@@ -15,8 +15,8 @@ _METHOD = [field.name for field in dataclasses.fields(Method)]
 _NOTES: dict[str, dict[str, str]] = {
     "results_policy": {
         ResultsPolicy.AT_ONCE: "Q, Re, f, e/D, K and the plots appear as the group types.",
-        ResultsPolicy.AFTER_OWN_NUMBERS: "The group works its sheet out first, under “Check my numbers”.",
-        ResultsPolicy.AFTER_RELEASE: "Nothing computed is shown until you press the release button on this page.",
+        ResultsPolicy.AFTER_OWN_NUMBERS: "The group first works out one run, under “Check my numbers”.",
+        ResultsPolicy.AFTER_RELEASE: "Nothing computed is shown until you release it in the lab's settings.",
     },
     "class_visibility": {
         ClassVisibility.AFTER_SUBMIT: "A group cannot steer its readings towards the class's.",

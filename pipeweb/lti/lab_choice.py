@@ -1,5 +1,7 @@
 """The choice of a lab for an LMS's link: one of the course's, or a new one on a preset rig."""
 
+from django.http import QueryDict
+
 from analysis.rigs.presets import PRESETS, SIZES_TO_CHECK
 from pipeweb.courses.models import Course
 from pipeweb.labs.creating import create_lab
@@ -12,7 +14,8 @@ def choices(course: Course) -> dict[str, object]:
     return {"course": course, "labs": list(course.labs.all()), "presets": presets}
 
 
-def chosen_lab(course: Course, choice: str) -> Lab | None:
+def chosen_lab(course: Course, posted: QueryDict) -> Lab | None:
+    choice = posted.get("lab", "")
     if choice in PRESETS:
-        return create_lab(course, PRESETS[choice])
+        return create_lab(course, PRESETS[choice], posted.get("results_policy"))
     return course.labs.filter(pk=int(choice[:18])).first() if choice.isdecimal() else None

@@ -1,4 +1,4 @@
-from tests.access.rules import EVERYONE, GROUP_AND_STAFF, SIGNED_IN, Rule, of_sheet
+from tests.access.rules import EVERYONE, GROUP_AND_STAFF, SECTION_STAFF, SIGNED_IN, Rule, of_sheet
 
 RULES = {
     "healthz": Rule(EVERYONE),
@@ -8,4 +8,5 @@ RULES = {
     "api-sheet": Rule(GROUP_AND_STAFF, of_sheet),
     "api-sheet-edits": Rule(GROUP_AND_STAFF, of_sheet, "post"),
     "sheet-own-numbers": Rule(GROUP_AND_STAFF, of_sheet),
+    "sheet-open-results": Rule(SECTION_STAFF, of_sheet, "post"),
 }

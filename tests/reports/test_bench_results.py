@@ -5,6 +5,7 @@ import json
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from analysis.answer_check.verdicts import right_answer
 from pipeweb.labs.models import ResultsPolicy
 from pipeweb.reports.downloads.files import FILES
 from pipeweb.sheets.own_numbers.tries import judge
@@ -60,5 +61,5 @@ def test_results_are_held_back_until_the_group_has_given_its_own_numbers(cast, n
     held = page_of(cast.group, sheet)
     assert not {"k-flow", "profile-1", "moody", "loss"} & set(plot_ids(held))
     assert not [table for table in ("throttled", "traverse-1", "heads-1") if f'id="table-{table}"' in held]
-    answers = {verdict.question.key: "1" for verdict in judge(sheet, {}).verdicts}
+    answers = {one.question.key: f"{right_answer(one.question, sheet.method):.4g}" for one in judge(sheet, {}).verdicts}
     assert "</a> are open" in client_for(cast.group).post(f"/sheets/{sheet.pk}/check/", answers, follow=True).text

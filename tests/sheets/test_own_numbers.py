@@ -1,12 +1,18 @@
 import pytest
 from django.template import Context, Template
+from django.urls import reverse
+from django.utils import timezone
 
-from analysis.rigs.presets import SMALL_BORE
+from analysis.answer_check.verdicts import right_answer
+from analysis.rigs.presets import PRESETS, SMALL_BORE
+from pipeweb.courses.actors import Actor
 from pipeweb.labs.models import ResultsPolicy
-from pipeweb.sheets.models import OwnNumbers
+from pipeweb.sheets.access import results_held_back
+from pipeweb.sheets.models import OwnNumbers, Sheet
 from pipeweb.sheets.own_numbers.tries import judge, latest_answers
 from tests.cast import client_for
-from tests.known import fittings_case, small_bore_texts, three_pipe_texts
+from tests.known import small_bore_texts, three_pipe_texts
+from tests.reports.classes import Bench
 
 
 @pytest.fixture
@@ -35,17 +41,81 @@ def test_a_slip_is_named_and_the_right_value_is_not_given_away(waiting):
     assert "8.59" not in page
 
 
-def test_results_open_once_every_box_has_a_number(waiting):
-    send(waiting, every_box(waiting, "1") | {"p2.k": "12..5"})
+def one_run(sheet, factor=1.0, run="p1s1r1"):
+    """The first run's right answers, each times `factor`."""
+    asked = [verdict.question for verdict in judge(sheet, {}).verdicts if verdict.question.owner.startswith(run)]
+    return {question.key: f"{factor * right_answer(question, sheet.method):.4g}" for question in asked}
+
+
+def test_one_correct_run_opens_the_results(waiting):
+    send(waiting, one_run(waiting.sheet) | {"p1s1r1.friction_factor": ""})
     assert is_held_back(waiting)
-    send(waiting, {"p2.k": "1"})
+    assert "</a> are open" in send(waiting, one_run(waiting.sheet)).text
     assert not is_held_back(waiting)
 
 
-def test_numbers_for_part_of_a_sheet_open_nothing(waiting):
-    waiting.fill({"p3s3r1.flow": ""})
-    assert "finish your readings" in send(waiting, every_box(waiting, "1")).text
+def test_the_third_near_miss_opens_the_results(waiting):
+    right = one_run(waiting.sheet)
+    by_a_slip = right | {"p1s1r1.reynolds": f"{float(right['p1s1r1.reynolds']) * 12:.0f}"}
+    send(waiting, by_a_slip)
+    assert "so far: 2 of 3" in send(waiting, one_run(waiting.sheet, 7.3)).text
     assert is_held_back(waiting)
+    send(waiting, one_run(waiting.sheet, 0.13))
+    assert not is_held_back(waiting)
+
+
+def test_the_same_numbers_count_once(waiting):
+    near = {"p1s1r1.reynolds": "61000", "p1s1r1.friction_factor": "0.07"}
+    for answers in (near, near, {"p1.k": "3"}, {"p1s1r1.reynolds": "1"}, {"p1s1r1.reynolds": "6.1001e4"}):
+        page = send(waiting, answers).text
+    assert "so far: 1 of 3" in page
+
+
+def test_many_runs_in_one_try_count_once(waiting):
+    answers = {key: text for pipe in "123" for key, text in one_run(waiting.sheet, 1.37, f"p{pipe}").items()}
+    assert "so far: 1 of 3" in send(waiting, answers).text
+
+
+def test_a_run_without_its_heads_opens_nothing(waiting):
+    waiting.fill({key: "" for key in three_pipe_texts() if key.startswith("p1s1r1.h")})
+    assert list(one_run(waiting.sheet)) == ["p1s1r1.reynolds"]
+    send(waiting, one_run(waiting.sheet))
+    assert is_held_back(waiting)
+
+
+@pytest.mark.parametrize("rig", PRESETS.values(), ids=PRESETS)
+def test_on_every_preset_filler_opens_nothing_and_a_correct_run_does(cast, rig):
+    cast.sheet = cast.add_lab(rig, results_policy=ResultsPolicy.AFTER_OWN_NUMBERS).sheets.get(group=cast.group)
+    cast.fill(Bench(rig).texts())
+    for filler in ("1", "2", "3", "0", "1.0"):
+        page = send(cast, every_box(cast, filler)).text
+    assert "so far: 0 of 3" in page
+    send(cast, one_run(cast.sheet))
+    assert not is_held_back(cast)
+
+
+def test_a_ta_opens_one_groups_results(waiting):
+    url = f"/sheets/{waiting.sheet.pk}/check/open/"
+    assert url in client_for(waiting.ta).get(f"/sheets/{waiting.sheet.pk}/results/").text
+    client_for(waiting.ta).post(url)
+    assert not is_held_back(waiting)
+    assert results_held_back(Actor(group=waiting.other_group), waiting.lab.sheets.get(group=waiting.other_group))
+
+
+def test_results_that_were_open_stay_open_after_wrong_numbers(waiting):
+    Sheet.objects.filter(pk=waiting.sheet.pk).update(own_numbers_at=timezone.now())
+    send(waiting, every_box(waiting, "1"))
+    assert not is_held_back(waiting)
+
+
+@pytest.mark.parametrize(
+    ("posted", "policy"), [({}, "at_once"), ({"results_policy": "after_release"}, "after_release")]
+)
+def test_making_a_lab_asks_when_results_are_seen(cast, posted, policy):
+    client, url = client_for(cast.instructor), reverse("lab-new", args=[cast.course.pk])
+    assert "When do groups see their results?" in client.get(url).text
+    client.post(url, {"preset": "small-bore"} | posted)
+    assert cast.course.labs.last().results_policy == policy
 
 
 def test_two_laptops_keep_each_others_numbers(waiting):
@@ -59,22 +129,12 @@ def test_staff_cannot_enter_a_groups_numbers(waiting):
 
 
 def test_the_ta_sees_the_try_made_before_the_results_opened(waiting):
-    send(waiting, every_box(waiting, "1") | {"p1.power": "3.05"})
+    send(waiting, one_run(waiting.sheet) | {"p1.power": "3.05"})
     send(waiting, {"p1.power": "8.59"})
     report = Template("{% load own_numbers %}{% own_numbers_report sheet %}").render(Context({"sheet": waiting.sheet}))
     before, after = report.split("While the group could see the results")
     assert "= 3.05: one tap" in before
     assert "3.05" not in after
-
-
-def test_on_a_span_rig_results_open_once_every_span_is_read_and_answered(cast):
-    rig, texts = fittings_case("bends")
-    sheet = cast.add_lab(rig, results_policy=ResultsPolicy.AFTER_OWN_NUMBERS).sheets.get(group=cast.group)
-    for cells, opens in (({key: text for key, text in texts.items() if "h10" not in key}, False), (texts, True)):
-        sheet = cast.fill(cells, sheet)
-        answers = {verdict.question.key: "1" for verdict in judge(sheet, {}).verdicts}
-        page = client_for(cast.group).post(f"/sheets/{sheet.pk}/check/", answers, follow=True).text
-        assert ("Long bend" in page, "</a> are open" in page) == (opens, opens)
 
 
 def test_an_earlier_answer_that_the_handout_does_not_ask_for_still_shows_until_it_is_cleared(cast):

@@ -41,7 +41,7 @@ def _uploaded_rig(request: HttpRequest) -> Rig | None:
 
 
 def start_lab(request: HttpRequest, course: Course, rig: Rig) -> HttpResponse:
-    lab = create_lab(course, rig)
+    lab = create_lab(course, rig, request.POST.get("results_policy"))
     messages.success(request, f"{lab} is ready: every group has a sheet for it.")
     return redirect(f"/courses/{course.pk}/")
 

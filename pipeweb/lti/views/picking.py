@@ -43,7 +43,7 @@ def pick(request: HttpRequest) -> HttpResponse:
     if not message.deep_linking:
         raise LaunchError("This launch did not ask for a lab to be picked.", OPEN_AGAIN, 403)
     link, is_cancelled = _ready_link(launch), "cancel" in request.POST
-    lab = lab_choice.chosen_lab(link.course, request.POST.get("lab", "")) if link and not is_cancelled else None
+    lab = lab_choice.chosen_lab(link.course, request.POST) if link and not is_cancelled else None
     if not (lab or is_cancelled):
         return picker(request, launch, ticket, is_doubtful="is_doubtful" in request.POST)
     answer = request.POST.get("column")

@@ -101,7 +101,7 @@ def _open_lab(request: HttpRequest, launch: Launch, link: CourseLink, post: Staf
     message = launches.message_of(launch)
     lab, column = linking.lab_and_column(link, message)
     if column and not lab and post.role == Role.INSTRUCTOR and "later" not in request.POST:
-        lab = lab_choice.chosen_lab(link.course, request.POST.get("lab", ""))
+        lab = lab_choice.chosen_lab(link.course, request.POST)
         if lab is None:
             return _question(request, launch, "lti/lab.html", **lab_choice.choices(link.course))
         linking.assign(column, lab)

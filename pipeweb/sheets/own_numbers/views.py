@@ -1,13 +1,15 @@
+from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_http_methods
+from django.views.decorators.http import require_http_methods, require_POST
 
 from analysis.answer_check.handouts import handout_of
 from analysis.answer_check.verdicts import Verdict
 from analysis.physics.values import MAX_TEXT_LENGTH
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.middleware import open_to_groups
+from pipeweb.labs.models import ResultsPolicy
 from pipeweb.sheets.access import get_sheet, results_held_back
 from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.own_numbers import tries
@@ -34,6 +36,17 @@ def own_numbers(request: HttpRequest, pk: int) -> HttpResponse:
     context = {"sheet": sheet, "report": report, "pipes": _by_pipe(report.verdicts), "refusal": refusal}
     context |= {"held_back": results_held_back(actor, sheet), "handout": handout_of(sheet.rig)}
     return render(request, "sheets/own_numbers.html", context)
+
+
+@require_POST
+def open_results(request: HttpRequest, pk: int) -> HttpResponse:
+    sheet = get_sheet(request, pk)
+    if sheet.lab.results_policy != ResultsPolicy.AFTER_OWN_NUMBERS:
+        messages.error(request, "This lab's results do not wait for a group's own numbers, so nothing was changed.")
+    else:
+        tries.open_results(pk)
+        messages.success(request, f"{sheet.group} can now see its results.")
+    return redirect("sheet-own-numbers", pk)
 
 
 def _changes(request: HttpRequest, sheet: Sheet, answers: dict[str, str]) -> dict[str, str]:
