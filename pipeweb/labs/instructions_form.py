@@ -1,4 +1,4 @@
-"""What the instructor tells the groups: the opening date, the handout, the procedure and the memo's prompts."""
+"""What the instructor tells the groups: the opening date, the handout, the procedure and what the memo holds."""
 
 from collections.abc import Mapping
 from datetime import datetime
@@ -11,6 +11,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from pipeweb.labs.handouts import MAX_HANDOUT_MB, remove_handout_file, store_handout
+from pipeweb.labs.memo_items import Choice, choices_of, items_of
 from pipeweb.labs.memo_prompts import PART_TITLES, default_prompts
 from pipeweb.labs.models import Lab
 from pipeweb.labs.procedure import default_steps
@@ -72,6 +73,14 @@ class InstructionsForm(forms.Form):
         for part, default in self._default_prompts.items():
             text, rows = lab.own_prompts.get(part, default), 9 if part == "discussion" else 2
             self.fields[f"prompt.{part}"] = _text_field(PART_TITLES[part], text, _MAX_PROMPT_LENGTH, rows)
+        self._items, chosen = items_of(lab.rig), choices_of(lab)
+        for key, title in self._items.items():
+            self.fields[key] = forms.ChoiceField(
+                label=title, choices=Choice.choices, initial=chosen[key], required=False
+            )
+
+    def item_fields(self) -> list[forms.BoundField]:
+        return [self[key] for key in self._items]
 
     def step_fields(self) -> list[forms.BoundField]:
         return [self[f"step.{key}"] for key in self._default_lines]
@@ -96,7 +105,8 @@ class InstructionsForm(forms.Form):
         lab.opens_at, lab.handout_link = given["opens_at"], given["handout_link"]
         lab.own_procedure = self._rewritten("step", self._default_lines, " ")
         lab.own_prompts = self._rewritten("prompt", self._default_prompts, "\n")
-        lab.save(update_fields=["opens_at", "handout_link", "own_procedure", "own_prompts"])
+        lab.memo_choices |= {key: given[key] for key in self._items if given[key]}
+        lab.save(update_fields=["opens_at", "handout_link", "own_procedure", "own_prompts", "memo_choices"])
         if file := given["handout_file"]:
             store_handout(lab, file.name, file.read())
         elif lab.handout_name and (given["remove_file"] or lab.handout_link):

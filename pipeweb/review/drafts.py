@@ -34,5 +34,6 @@ def save_text(actor: Actor, sheet_id: int, part: str, text: str, seen: str | Non
     if seen is not None and seen != stamp(stored):
         raise ConflictError(f"The {PARTS[part].lower()} text was changed on another device.")
     setattr(draft, part, text)
+    draft.is_markdown = True
     draft.save()
     return text

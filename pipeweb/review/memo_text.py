@@ -1,30 +1,64 @@
-"""What other apps ask of the review."""
+"""What a group wrote for its memo, and what the lab asked of it, as submitted or as it stands."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from analysis.rigs.rig import Rig
+from pipeweb.labs.memo_items import choices_of, left_to_students
+from pipeweb.labs.memo_prompts import prompts_of
 from pipeweb.review.drafts import draft_of
+from pipeweb.review.markdown import as_typed, to_html
 from pipeweb.review.members import members_of
-from pipeweb.review.models import Submission
+from pipeweb.review.models import PARTS, Attachment, Submission, Words
 from pipeweb.review.submitting import current_submission
 from pipeweb.sheets.models import Sheet
 
 
+class Part(NamedTuple):
+    """`html` is empty if nothing is written. `points` are what the part was to answer."""
+
+    title: str
+    points: list[str]
+    html: str
+
+
 @dataclass(frozen=True, slots=True)
 class MemoText:
-    """`results` is the students' sentence on each figure and table. Any part may be empty."""
-
     members: tuple[str, ...]
-    summary: str
-    results: str
-    discussion: str
+    words: Words
+    files: Iterable[Attachment]
+    prompts: Mapping[str, list[str]]
+    choices: Mapping[str, str]
+    rig: Rig
+
+    @property
+    def parts(self) -> list[Part]:
+        return [
+            Part(title, self.prompts.get(part, []), self._html(getattr(self.words, part)))
+            for part, title in PARTS.items()
+        ]
+
+    def _html(self, text: str) -> str:
+        return text and (to_html(text, self.files) if self.words.is_markdown else as_typed(text))
+
+    @property
+    def own_items(self) -> list[str]:
+        """The titles of the figures and tables that the students make."""
+        return left_to_students(self.choices, self.rig)
+
+
+def submitted_text(submission: Submission) -> MemoText:
+    members, files = tuple(map(str, submission.members.all())), submission.attachments.all()
+    return MemoText(members, submission, files, submission.prompts, submission.memo_choices, submission.rig)
 
 
 def memo_text(sheet: Sheet) -> MemoText:
     """What was submitted while the sheet is locked; otherwise the draft, which starts from the last submission."""
-    submission = current_submission(sheet) if sheet.locked else None
-    words = submission or draft_of(sheet)
-    members = submission.members.all() if submission else members_of(sheet)
-    return MemoText(tuple(map(str, members)), words.summary, words.results_text, words.discussion)
+    if sheet.locked and (submission := current_submission(sheet)):
+        return submitted_text(submission)
+    members, files = tuple(map(str, members_of(sheet))), sheet.attachments.filter(in_draft=True)
+    return MemoText(members, draft_of(sheet), files, prompts_of(sheet.lab), choices_of(sheet.lab), sheet.rig)
 
 
 def has_submitted(sheet: Sheet) -> bool:

@@ -12,6 +12,7 @@ from analysis.reduction.results import SheetResult
 from analysis.rigs.rig import Rig
 from analysis.sheets.cells import Texts
 from pipeweb.courses.actors import Actor
+from pipeweb.labs.memo_items import choices_of
 from pipeweb.labs.memo_prompts import prompts_of
 from pipeweb.review import own_numbers
 from pipeweb.review.drafts import draft_of
@@ -61,6 +62,7 @@ def _freeze(sheet: Sheet, earlier: Submission | None, words: Words, at: datetime
         open_findings=sheet.open_findings,
         given=earlier.given if earlier else {},
         **{part: getattr(words, part) for part in PARTS},
+        is_markdown=words.is_markdown,
         **more,
     )
     if earlier:
@@ -80,7 +82,11 @@ def submit(actor: Actor, sheet_id: int, *, at: datetime | None = None) -> Submis
         raise RefusedError("This sheet has no readings yet. Enter them first.")
     sheet = service.set_locked(sheet_id, True)
     earlier = current_submission(sheet)
-    frozen = {"own_numbers": own_numbers.freeze(sheet), "prompts": prompts_of(sheet.lab)}
+    frozen = {
+        "own_numbers": own_numbers.freeze(sheet),
+        "prompts": prompts_of(sheet.lab),
+        "memo_choices": choices_of(sheet.lab),
+    }
     submission = _freeze(sheet, earlier, draft_of(sheet), at or timezone.now(), submitted_by=actor.user, **frozen)
     submission.members.set(members)
     submission.attachments.set(sheet.attachments.filter(in_draft=True))
@@ -100,7 +106,7 @@ def decide_held(actor: Actor, sheet_id: int, ids: Sequence[UUID], *, accept: boo
     if earlier is None or not sheet.locked or sheet.texts() == before:
         return None
     amendment = {"amended_by": user, "amended_at": timezone.now(), "submitted_by": earlier.submitted_by}
-    frozen = {"own_numbers": earlier.own_numbers, "prompts": earlier.prompts}
+    frozen = {"own_numbers": earlier.own_numbers, "prompts": earlier.prompts, "memo_choices": earlier.memo_choices}
     submission = _freeze(sheet, earlier, earlier, earlier.submitted_at, **amendment, **frozen)
     submission.members.set(earlier.members.all())
     submission.attachments.set(earlier.attachments.all())

@@ -35,6 +35,7 @@ urlpatterns = [
     path("sheets/<int:pk>/dismiss-tablets/", board.dismiss_tablets, name="sheet-dismiss-tablets"),
     path("sheets/<int:pk>/submit/", submit.submit_page, name="sheet-submit"),
     path("sheets/<int:pk>/submit/draft/", submit.draft_text, name="sheet-draft"),
+    path("sheets/<int:pk>/submit/preview/", submit.preview_text, name="sheet-draft-preview"),
     path("sheets/<int:pk>/review/", review.review_page, name="sheet-review"),
     path("sheets/<int:pk>/review/edits/", review.decide_edits, name="sheet-held-edits"),
     path("sheets/<int:pk>/review/members/", review.correct_members, name="sheet-members"),

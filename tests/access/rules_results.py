@@ -5,4 +5,5 @@ RULES = {
     "sheet-working": Rule(GROUP_AND_STAFF, lambda cast: [cast.sheet.pk, "p1s1r1"]),
     "sheet-fits": Rule(GROUP_AND_STAFF, of_sheet, "post"),
     "sheet-memo": Rule(GROUP_AND_STAFF, of_sheet),
+    "sheet-draft-preview": Rule(GROUP_AND_STAFF, of_sheet, "post"),
 }

@@ -144,7 +144,7 @@ def test_a_draft_survives_a_second_laptop_a_lost_reply_and_a_lost_network(cast, 
     two.get_by_role("button", name="Keep both").click()
     expect(two.locator(state)).to_have_text("Saved")
     both = "From the first laptop.\n\nFrom the second laptop."
-    assert memo_text(cast.sheet).summary == both
+    assert memo_text(cast.sheet).words.summary == both
     expect(one.locator("#summary")).to_have_value(both)
 
 

@@ -36,7 +36,7 @@ def test_a_namesake_is_kept_when_a_student_is_erased(cast, open_page, size):
     check_layout(page)
     page.get_by_role("button", name="Erase this student").click()
     expect(page.get_by_text("personal data is erased")).to_be_visible()
-    assert memo_text(cast.sheet).summary == "[erased] timed the tank, and Wei read <b>the taps</b>."
+    assert memo_text(cast.sheet).words.summary == "[erased] timed the tank, and Wei read <b>the taps</b>."
 
 
 def test_a_roster_is_imported_in_the_chosen_encoding_without_an_erased_student(cast, open_page, size):

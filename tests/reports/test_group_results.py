@@ -139,9 +139,7 @@ def test_the_memo_has_the_students_words_then_numbered_figures_and_tables(cast):
     Draft.objects.create(sheet=cast.sheet, summary="In <i>short</i>.", results_text="See it.", discussion="So.")
     text = words(page_of(cast.group, cast.fill(three_pipe_texts()), "memo/"))
     assert "Summary In <i>short</i>. Results See it. Discussion So. Figures and tables" in text
-    assert re.findall(r"(Figure|Table) (\d)\.", text) == [("Figure", "1"), ("Figure", "2")] + [
-        ("Table", number) for number in "12345"
-    ]
+    assert re.findall(r"(Figure|Table) (\d)\.", text) == [("Figure", "1"), ("Figure", "2"), ("Table", "1")]
 
 
 def test_results_and_memo_give_the_readings_the_fluid_and_what_the_bore_costs(cast):

@@ -169,7 +169,7 @@ def test_erasing_a_student_leaves_no_name_and_keeps_the_rest(cast):
     tables = (models.Draft, models.Submission, models.Comment, models.Attachment, models.Adjustment)
     stored = serializers.serialize("json", [row for table in tables for row in table.objects.all()]).casefold()
     assert not any(trace in stored for trace in ("núñez", "nunez", "(0012345)"))
-    assert memo_text(cast.sheet).discussion == "[erased] ([erased]) timed it. [erased] says f will be 0.0012345."
-    assert memo_text(cast.other_sheet).summary == "Thanks, [erased]. Will it rain?"
+    assert memo_text(cast.sheet).words.discussion == "[erased] ([erased]) timed it. [erased] says f will be 0.0012345."
+    assert memo_text(cast.other_sheet).words.summary == "Thanks, [erased]. Will it rain?"
     assert cast.sheet.submissions.get().results.runs[0].left_out == '[erased] "bumped" it'
     assert table_for(cast.instructor, cast.lab)["Bo"]["Grade"] == "101"

@@ -45,7 +45,7 @@ def test_erasing_a_class_reads_each_text_once(cast):
     with CaptureQueriesContext(connection) as queries:
         erase(cast.course, cast.course.students.all())
     assert len(queries) < len(names) * 2 / 3
-    assert memo_text(cast.sheet).summary == "[erased] thanks [erased]. Ashbb is another group's."
+    assert memo_text(cast.sheet).words.summary == "[erased] thanks [erased]. Ashbb is another group's."
     assert not cast.course.students.exists()
 
 
@@ -69,7 +69,7 @@ def confirm(page, *answers, **more):
 
 
 def summaries(cast):
-    return [memo_text(sheet).summary for sheet in (cast.sheet, cast.other_sheet)]
+    return [memo_text(sheet).words.summary for sheet in (cast.sheet, cast.other_sheet)]
 
 
 def test_each_place_is_shown_with_its_group_and_its_namesakes(cast, wei):

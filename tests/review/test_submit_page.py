@@ -34,7 +34,7 @@ def test_a_refused_submission_keeps_text_and_files(cast, post):
     response = post(submit=1, files=memo, summary="Line one\r\nline\0 two", **{"summary-seen": EMPTY})
     assert "Add the group&#x27;s members first" in response.text
     assert "not submitted yet" in response.text
-    assert memo_text(cast.sheet).summary == "Line one\nline two"
+    assert memo_text(cast.sheet).words.summary == "Line one\nline two"
     assert not has_submitted(cast.sheet)
     assert post(submit=1, name="Ana Núñez").status_code == 302
     submission = cast.sheet.submissions.get()
@@ -58,7 +58,7 @@ def test_a_second_laptop_neither_overwrites_nor_loses(cast, post):
     clash = post(summary="Second laptop", **{"summary-seen": EMPTY})
     assert "changed on another device" in clash.text
     assert "Second laptop" in clash.text
-    assert (memo_text(cast.sheet).summary, memo_text(cast.sheet).discussion) == ("First laptop", "Mine")
+    assert (memo_text(cast.sheet).words.summary, memo_text(cast.sheet).words.discussion) == ("First laptop", "Mine")
 
 
 def test_text_that_arrives_after_submission_is_shown_and_not_stored(cast, post):
@@ -66,7 +66,7 @@ def test_text_that_arrives_after_submission_is_shown_and_not_stored(cast, post):
     response = post(discussion="One more thought", **{"discussion-seen": EMPTY})
     assert "not in the submission" in response.text
     assert "One more thought" in response.text
-    assert memo_text(cast.sheet).discussion == ""
+    assert memo_text(cast.sheet).words.discussion == ""
 
 
 def test_a_group_sees_its_sections_names_and_nothing_else_of_the_roster(cast, post):

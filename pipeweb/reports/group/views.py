@@ -9,6 +9,7 @@ from analysis.reduction.working import show_working
 from analysis.sheets.assemble import assemble
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.middleware import open_to_groups
+from pipeweb.labs.memo_items import is_supplied
 from pipeweb.reports.group.calculator_link import calculator_url
 from pipeweb.reports.group.fits import FitsForm
 from pipeweb.reports.group.limits import pipe_limits, run_limits
@@ -19,6 +20,7 @@ from pipeweb.reports.group.remarks import omissions, remarks_on
 from pipeweb.reports.group.subject import Subject
 from pipeweb.reports.group.tables import tables_of
 from pipeweb.review.memo_text import memo_text
+from pipeweb.review.sign_off import cells_changed_since_sign_off
 from pipeweb.review.submitting import work_of
 from pipeweb.sheets import service
 from pipeweb.sheets.access import get_sheet, readings_only, results_held_back
@@ -122,11 +124,14 @@ def choose_fits(request: HttpRequest, pk: int) -> HttpResponse:
 @require_safe
 def memo(request: HttpRequest, pk: int) -> HttpResponse:
     page = _Page(request, pk)
+    words = memo_text(page.sheet)
     context = {
         "submission": page.work.submission,
-        "words": memo_text(page.sheet),
-        "plots": list(plots_of(page.subject)),
-        "tables": list(tables_of(page.subject)),
+        "words": words,
+        "plots": [plot for plot in plots_of(page.subject) if is_supplied(words.choices, "figure", plot.id)],
+        "tables": [table for table in tables_of(page.subject) if is_supplied(words.choices, "table", table.id)],
+        "signed": page.sheet.sign_offs.select_related("user").last(),
+        "changed": cells_changed_since_sign_off([pk])[pk],
         "omissions": omissions(page.readings),
         "remarks": remarks_on(page.subject, page.subject.results.runs),
     }

@@ -88,7 +88,7 @@ class SubmissionSerializer(SubmissionSummarySerializer):
     class Meta(SubmissionSummarySerializer.Meta):
         fields = [
             *SubmissionSummarySerializer.Meta.fields,
-            *("summary", "results_text", "discussion", "cells", "results", "attachments", "comments"),
+            *("summary", "results_text", "discussion", "is_markdown", "cells", "results", "attachments", "comments"),
         ]
 
 

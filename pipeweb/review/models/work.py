@@ -14,6 +14,7 @@ from pipeweb.sheets.models import MAX_CELL_KEY_LENGTH, Sheet
 
 USER = settings.AUTH_USER_MODEL
 MAX_FILE_NAME_LENGTH = 120
+_IMAGE_TYPES = {"png": "image/png", "jpg": "image/jpeg", "jpeg": "image/jpeg", "gif": "image/gif", "webp": "image/webp"}
 
 
 class SignOff(models.Model):
@@ -42,10 +43,6 @@ class Words(models.Model):
 
     class Meta:
         abstract = True
-
-    @property
-    def words(self) -> list[tuple[str, str]]:
-        return [(label, getattr(self, part)) for part, label in PARTS.items()]
 
 
 PARTS = {"summary": "Summary", "results_text": "Results", "discussion": "Discussion"}
@@ -91,6 +88,11 @@ class Attachment(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def image_type(self) -> str:
+        """Its media type if its name is that of an image that every browser shows and that can hold no script."""
+        return _IMAGE_TYPES.get(self.name.rpartition(".")[2].lower(), "")
 
 
 class AttachmentContent(models.Model):
@@ -167,11 +169,6 @@ class Submission(Words):
     def results(self) -> SheetResult:
         """Everything, whatever the lab holds back from the group."""
         return SheetResult.decode(self.results_json)
-
-    @property
-    def answers(self) -> list[tuple[str, list[str], str]]:
-        """Each part's title, the points that it was to answer, and the group's text."""
-        return [(label, self.prompts.get(part, []), getattr(self, part)) for part, label in PARTS.items()]
 
     def is_late(self, due: datetime | None) -> bool:
         # Due dates are set to the minute, and 23:59 means the whole of that minute.

@@ -31,7 +31,8 @@ def _reachable(request: HttpRequest) -> QuerySet[Attachment]:
 @require_safe
 def download(request: HttpRequest, pk: int) -> HttpResponse:
     attachment = get_object_or_404(_reachable(request), pk=pk)
-    return as_download(attachment.name, bytes(get_object_or_404(AttachmentContent, attachment=attachment).data))
+    data = bytes(get_object_or_404(AttachmentContent, attachment=attachment).data)
+    return as_download(attachment.name, data, attachment.image_type or "application/octet-stream")
 
 
 @require_safe

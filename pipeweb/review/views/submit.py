@@ -7,18 +7,21 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
+from django.views.decorators.http import require_POST
 
 from analysis.sheets.progress import percent
 from pipeweb.courses.actors import Actor, actor_of
 from pipeweb.courses.middleware import open_to_groups
 from pipeweb.courses.models import Student
 from pipeweb.courses.roster.namesakes import Names
+from pipeweb.labs.memo_items import choices_of, left_to_students
 from pipeweb.review import attachments, drafts, members
 from pipeweb.review.claims import claimed_elsewhere
 from pipeweb.review.due_dates import Deadlines
 from pipeweb.review.findings import placed_findings
 from pipeweb.review.grades import group_grade, visible_grade
 from pipeweb.review.guards import ConflictError, storable
+from pipeweb.review.markdown import to_html
 from pipeweb.review.models import PARTS, Submission
 from pipeweb.review.reviewing import versions_with_comments
 from pipeweb.review.rubric import criteria_of
@@ -153,6 +156,7 @@ def _page(request: HttpRequest, sheet: Sheet, posted: Posted) -> HttpResponse:
         "late_penalty": deadlines.late_penalty,
         "criteria": criteria_of(sheet.lab),
         "parts": _parts(sheet, posted),
+        "own_items": left_to_students(choices_of(sheet.lab), sheet.rig),
         "files": sheet.attachments.filter(in_draft=True),
         "limits": {"files": attachments.MAX_FILES, "each": attachments.MAX_FILE_MB, "all": attachments.MAX_TOTAL_MB},
         "findings": [each for each in placed_findings(visible_results(actor, sheet)) if each.finding.is_open],
@@ -191,3 +195,13 @@ def draft_text(request: HttpRequest, pk: int) -> HttpResponse:
     draft = drafts.draft_of(sheet)
     parts = {part: {"text": getattr(draft, part), "seen": drafts.stamp(getattr(draft, part))} for part in PARTS}
     return JsonResponse({"parts": parts, "detail": detail}, status=status)
+
+
+@open_to_groups
+@require_POST
+def preview_text(request: HttpRequest, pk: int) -> HttpResponse:
+    """A text as the memo would show it. Nothing is saved."""
+    sheet, text = get_sheet(request, pk), storable(request.POST.get("text", ""))
+    if len(text) > drafts.MAX_PART_LENGTH:
+        return JsonResponse({"html": f"A part holds at most {drafts.MAX_PART_LENGTH:,} characters."}, status=400)
+    return JsonResponse({"html": to_html(text, sheet.attachments.filter(in_draft=True))})
