@@ -66,7 +66,7 @@ def test_a_group_explores_and_downloads_its_plots_and_prints_its_memo(cast, open
     page.get_by_role("link", name="Memo").click()
     drawn_traces(page, "moody")
     assert serious_violations(page) == []
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) in (4, 5)
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) == 3
 
 
 def test_a_group_chooses_the_runs_of_a_fit_and_follows_the_working(cast, open_page):

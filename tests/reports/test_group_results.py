@@ -143,7 +143,9 @@ def test_the_memo_has_the_students_words_then_numbered_figures_and_tables(cast):
 
 
 def test_results_and_memo_give_the_readings_the_fluid_and_what_the_bore_costs(cast):
-    sheet = sheet_on(cast, SMALL_BORE, small_bore_texts() | {"p1s1r1.h1": "34.5 cm"})
+    sheet = sheet_on(
+        cast, SMALL_BORE, small_bore_texts() | {"p1s1r1.h1": "34.5 cm"}, memo_choices={"figure.moody": "supplied"}
+    )
     for path in ("results/", "memo/"):
         page = page_of(cast.group, sheet, f"{path}?units=si&digits=4")
         assert rows(page, "readings-1")[0] == ["Run", "Volume (mL)", "Time 1 (s)", "Tap 1 (mm)", "Tap 2 (mm)"]

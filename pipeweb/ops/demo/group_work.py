@@ -28,7 +28,9 @@ _WORDS = {
     "with the textbook's.",
     "results_text": "Simulated text. The figures show the heads that we read and the losses that follow from them, "
     "and the tables give the results.",
-    "discussion": "Simulated text. The losses grow with the flow as theory predicts. The heads scatter more than the "
+    "discussion": "Simulated text. A loss should grow with the velocity head:\n\n"
+    r"$$h_L = \left(f \frac{L}{D} + K\right) \frac{V^2}{2g}$$"
+    "\n\nOur losses do follow $V^2$. The heads scatter **more** than the "
     "scale's marks suggest, and that limits what one group can say about the smaller effects.",
 }
 _SCRIPT = b"% A simulated attachment.\nf = 2 * dP .* D ./ (rho * V.^2 .* L);\n"
