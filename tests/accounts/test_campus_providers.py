@@ -11,17 +11,19 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from flask import Flask, request
 from werkzeug.serving import make_server
 
+from pipeweb.accounts.campus import provider as exchange
 from pipeweb.accounts.models import CampusIdentity
 from tests.accounts.visitors import new_browser, sign_in, signed_in_as
 
 CLIENT_ID, SECRET = "lab:1", "a+b/c=%41 é"
+GOOGLE = "https://accounts.google.com"
 OWN_DEVICE_ONLY = "Nobody else uses this device"
 
 
 class Provider:
     def __init__(self):
         self.key = ec.generate_private_key(ec.SECP256R1())
-        self.discovery, self.sends_auth_time = {}, True
+        self.discovery, self.sends_auth_time, self.claims = {}, True, {}
         app = Flask(__name__)
         app.get("/.well-known/openid-configuration")(self.configuration)
         app.get("/keys")(self.keys)
@@ -45,7 +47,7 @@ class Provider:
         now = int(time.time())
         claims = {"iss": self.url, "aud": CLIENT_ID, "sub": "kim", "exp": now + 60, "nonce": request.form["code"]}
         claims |= {"auth_time": now} if self.sends_auth_time else {}
-        return {"access_token": "unused", "id_token": jwt.encode(claims, self.key, "ES256")}
+        return {"access_token": "unused", "id_token": jwt.encode(claims | self.claims, self.key, "ES256")}
 
 
 @pytest.fixture
@@ -59,10 +61,25 @@ def provider(cast, settings, monkeypatch):
     mock.server.shutdown()
 
 
+@pytest.fixture
+def google(provider, settings, monkeypatch):
+    """The mock under Google's name. Requests for that name go to the mock."""
+    fetch = exchange._fetch
+    monkeypatch.setattr(exchange, "_fetch", lambda url: fetch(url.replace(GOOGLE, provider.url)))
+    provider.discovery, provider.claims = {"issuer": GOOGLE}, {"iss": GOOGLE}
+    settings.CAMPUS_SIGN_IN = settings.CAMPUS_SIGN_IN | {"ISSUER": GOOGLE}
+    CampusIdentity.objects.update(issuer=GOOGLE)
+    return provider
+
+
+def asked_of_provider(browser, **fields):
+    return dict(parse_qsl(urlsplit(browser.post("/campus/sign-in/", fields).url).query))
+
+
 def by_campus(answer=None, **fields):
     """Who is then signed in, and the page that they see. The nonce serves as the code."""
     browser = new_browser()
-    asked = dict(parse_qsl(urlsplit(browser.post("/campus/sign-in/", fields).url).query))
+    asked = asked_of_provider(browser, **fields)
     page = browser.get(
         "/campus/callback/", {"state": asked["state"], **(answer or {"code": asked["nonce"]})}, follow=True
     )
@@ -104,3 +121,41 @@ def test_a_provider_that_lists_no_auth_time_is_not_visited_from_a_shared_device_
 
     assert by_campus(own_device="on")[0] == by_campus()[0] == "ta"
     assert OWN_DEVICE_ONLY not in new_browser().get("/sign-in/").text
+
+
+def test_google_is_asked_only_what_it_takes(google):
+    asked = asked_of_provider(new_browser(), own_device="on")
+    assert (asked["prompt"], "max_age" in asked) == ("select_account", False)
+
+
+@pytest.mark.parametrize("claims", [{"iss": "accounts.google.com"}, {"auth_time": 1_000_000_000}])
+def test_googles_short_issuer_and_old_sign_in_will_do_on_an_own_device(google, claims):
+    google.claims |= claims
+    assert by_campus(own_device="on")[0] == "ta"
+
+
+def test_google_stays_off_shared_devices_though_it_sends_an_auth_time(google):
+    assert by_campus(own_device="on")[0] == "ta"
+    assert new_browser().post("/campus/sign-in/").url == "/sign-in/"
+
+
+def test_another_provider_cannot_use_googles_short_issuer(provider):
+    provider.claims = {"iss": "accounts.google.com"}
+    assert by_campus()[0] == ""
+
+
+def test_a_token_that_expires_with_max_age_outlasts_a_slow_second_factor(provider):
+    browser = new_browser()
+    asked, password_at = asked_of_provider(browser), int(time.time()) - 10 * 60
+    session = browser.session
+    session["oidc_states"][asked["state"]]["added_on"] = password_at
+    session.save()
+    provider.claims = {"auth_time": password_at, "exp": password_at + int(asked["max_age"])}
+    browser.get("/campus/callback/", {"state": asked["state"], "code": asked["nonce"]})
+    assert signed_in_as(browser) == "ta"
+
+
+@pytest.mark.parametrize("fields", [{}, {"own_device": "on"}])
+def test_the_last_persons_sign_in_is_refused_though_it_is_within_max_age(provider, fields):
+    provider.claims = {"auth_time": int(time.time()) - 5 * 60}
+    assert by_campus(**fields)[0] == ""

@@ -9,7 +9,6 @@ from django.core import signing
 from django.test import Client
 
 from pipeweb.accounts.keys import digest, new_token
-from pipeweb.ops.backups import write_backup
 from tests.cast import client_for
 from tests.server import pipeweb
 
@@ -18,7 +17,7 @@ TOKEN, SESSION = "0123456789abcdef" * 2 + "76543210", "oldsessionkey" + "x" * 19
 
 
 def backed_up(folder):
-    write_backup(folder / "new.backup")
+    assert pipeweb("backup", folder / "new.backup").returncode == 0
     return gzip.decompress((folder / "new.backup").read_bytes())
 
 
@@ -42,6 +41,7 @@ def earlier_database(name, path):
     return path
 
 
+@pytest.mark.slow
 def test_a_backup_holds_no_token_and_no_session_key(transactional_db, cast, tmp_path):
     keys = [new_token(cast.ta), client_for(cast.ta).session.session_key]
     stored = backed_up(tmp_path)
@@ -66,8 +66,4 @@ def test_an_upgrade_leaves_no_plain_key_in_the_database_file(tmp_path):
     database = earlier_database("format-2.backup", tmp_path / "pipeweb.sqlite3")
     assert pipeweb("migrate", site=tmp_path).returncode == 0
     stored = database.read_bytes()
-    assert (digest(TOKEN).encode() in stored, TOKEN.encode() in stored, SESSION.encode() in stored) == (
-        True,
-        False,
-        False,
-    )
+    assert [key for key in (digest(TOKEN), TOKEN, SESSION) if key.encode() in stored] == [digest(TOKEN)]

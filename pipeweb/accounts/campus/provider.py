@@ -23,6 +23,11 @@ logger = logging.getLogger(__name__)
 
 _TIMEOUT_SECONDS = 5
 _CLOCK_SKEW_SECONDS = 60
+_ATTEMPT_SECONDS = 15 * 60
+# On a shared tablet the provider still remembers the last TA, and must ask again. `max_age` makes it send `auth_time`.
+# Entra lets the token expire after `max_age`, so that is long enough for a slow second factor.
+_ASK_AGAIN = {"prompt": "login", "max_age": _ATTEMPT_SECONDS}
+_ASK_GOOGLE = {"prompt": "select_account"}
 _ALGORITHMS = ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512"]
 
 
@@ -79,8 +84,7 @@ def _library_settings() -> dict[str, Any]:
         "OIDC_USE_PKCE": True,
         "OIDC_TIMEOUT": _TIMEOUT_SECONDS,
         "OIDC_AUTHENTICATION_CALLBACK_URL": "campus-callback",
-        # On a shared tablet the provider still remembers the last TA, and must ask again.
-        "OIDC_AUTH_REQUEST_EXTRA_PARAMS": {"prompt": "login", "max_age": _CLOCK_SKEW_SECONDS},
+        "OIDC_AUTH_REQUEST_EXTRA_PARAMS": _ASK_GOOGLE if shared_devices.is_google() else _ASK_AGAIN,
     }
 
 
@@ -121,15 +125,17 @@ class _Exchange(_Discovered, OIDCAuthenticationBackend):  # type: ignore[misc]
 
     def get_payload_data(self, token: str, key: jwt.PyJWK) -> dict[str, Any]:
         # The library checks the signature and the nonce, but neither the audience nor the issuer.
-        return jwt.decode(
+        issuer = self.discovered["ISSUER"]
+        claims = jwt.decode(
             token,
             key.key,
             _ALGORITHMS,
             options={"require": ["exp", "sub"]},
             audience=self.OIDC_RP_CLIENT_ID,
-            issuer=self.discovered["ISSUER"],
+            issuer=[issuer, "accounts.google.com"] if shared_devices.is_google() else issuer,
             leeway=_CLOCK_SKEW_SECONDS,
         )
+        return claims | {"iss": issuer}
 
     def get_or_create_user(self, access_token: str, id_token: str, payload: dict[str, Any]) -> dict[str, Any]:
         """The claims, and no user: which account they open is not for the provider to say."""
@@ -155,7 +161,7 @@ def send_to_provider(request: HttpRequest, own_device: bool = False) -> HttpResp
 
 def _check_fresh(auth_time: float | None, began: float, own_device: bool) -> None:
     shared_devices.note_token(has_auth_time=auth_time is not None)
-    if auth_time is None:
+    if auth_time is None or shared_devices.is_google():
         if not own_device:
             raise CampusError(f"{shared_devices.WHY_NOT} If this one is shared, sign out of your campus account now.")
     elif auth_time < began - 2 * _CLOCK_SKEW_SECONDS:
@@ -169,7 +175,7 @@ def claims_from_provider(request: HttpRequest, own_device: bool = False) -> Clai
     if attempts and not request.GET.get("code"):
         raise _refusal(request.GET)
     attempt = attempts.get(request.GET.get("state"))
-    if attempt is None or time.time() - attempt["added_on"] > 15 * 60:
+    if attempt is None or time.time() - attempt["added_on"] > _ATTEMPT_SECONDS:
         raise CampusError("This campus sign-in was not started here, or took too long. Try again.")
     with _provider_faults():
         payload = _Exchange().authenticate(request, nonce=attempt["nonce"], code_verifier=attempt["code_verifier"])

@@ -1,6 +1,6 @@
 """Whether campus sign-in is safe on a shared device: only if the provider proves, by `auth_time`, that it asked again.
 
-Google does not. It would remember a TA's sign-in on a tablet, and let the next person in under that name.
+Google never asks again. It would remember a TA's sign-in on a tablet, and let the next person in under that name.
 """
 
 from django.conf import settings
@@ -11,17 +11,19 @@ WHY_NOT = (
     "Campus sign-in works on your own device only. The campus does not confirm that it asked who you are, "
     "so on a shared device the next person could get in as you. Use a password there."
 )
-_KNOWN_NOT_TO_PROVE = ("https://accounts.google.com",)
 
 
 def _issuer() -> str:
     return settings.CAMPUS_SIGN_IN.get("ISSUER", "").rstrip("/")[:255]
 
 
+def is_google() -> bool:
+    return _issuer() == "https://accounts.google.com"
+
+
 def are_refused() -> bool:
     """The provider's last ID token decides. Before there is one, its discovery document does."""
-    provider = CampusProvider.objects.filter(issuer=_issuer()).first()
-    return not provider.sends_auth_time if provider else _issuer() in _KNOWN_NOT_TO_PROVE
+    return is_google() or CampusProvider.objects.filter(issuer=_issuer(), sends_auth_time=False).exists()
 
 
 def note_supported_claims(claims: list[str] | None) -> None:
