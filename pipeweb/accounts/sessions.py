@@ -25,7 +25,17 @@ def end_sign_in(request: HttpRequest) -> None:
 def sign_in_staff(request: HttpRequest, user: User, *, own_device: bool = False) -> None:
     end_sign_in(request)
     auth.login(request, user, backend="django.contrib.auth.backends.ModelBackend")
-    idle_time = OWN_DEVICE_IDLE_TIME if own_device else SHARED_DEVICE_IDLE_TIME
+    _end_when_idle(request, OWN_DEVICE_IDLE_TIME if own_device else SHARED_DEVICE_IDLE_TIME)
+
+
+def drop_staff_rights(request: HttpRequest) -> None:
+    """Start a session with no user, which ends after the same idle time as the present one."""
+    idle_seconds = request.session.get(_IDLE_SECONDS_KEY, SHARED_DEVICE_IDLE_TIME.total_seconds())
+    end_sign_in(request)
+    _end_when_idle(request, timedelta(seconds=idle_seconds))
+
+
+def _end_when_idle(request: HttpRequest, idle_time: timedelta) -> None:
     request.session[_IDLE_SECONDS_KEY] = int(idle_time.total_seconds())
     request.session.set_expiry(idle_time)
 

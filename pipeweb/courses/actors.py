@@ -13,13 +13,13 @@ from pipeweb.courses.models import Group
 
 # The session holds the code itself, so replacing a group's code ends its sign-ins.
 GROUP_CODE_KEY = "group_code"
-# Set in a staff session while its user views a lab as a group: the code of the practice group.
+# In its place, when a member of staff has exchanged their sign-in for that of their practice group.
 PRACTICE_CODE_KEY = "practice_code"
 
 
 @dataclass(frozen=True)
 class Actor:
-    """At most one of `user` and `group` is set. `practising` means that the group is really a member of staff."""
+    """At most one of `user` and `group` is set. `practising` means that it is a practice group."""
 
     user: User | None = None
     group: Group | None = None
@@ -64,12 +64,11 @@ def _identify(request: HttpRequest) -> Actor:
         return Actor(user=token_holder(key.strip()), by_token=True)
     if code := request.session.get(GROUP_CODE_KEY):
         return Actor(group=_group_with_code(code))
-    if not isinstance(request.user, User):
-        return Actor()
     note_activity(request)
-    if (code := request.session.get(PRACTICE_CODE_KEY)) and (group := _group_with_code(code)):
-        return Actor(group=group, practising=True)
-    return Actor(user=request.user)
+    if code := request.session.get(PRACTICE_CODE_KEY):
+        group = _group_with_code(code)
+        return Actor(group=group, practising=group is not None)
+    return Actor(user=request.user if isinstance(request.user, User) else None)
 
 
 def actor_context(request: HttpRequest) -> dict[str, object]:

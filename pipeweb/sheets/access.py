@@ -1,14 +1,15 @@
 """Who may reach a sheet, and how much of its results they may see."""
 
+from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
+from django.utils import formats, timezone
 
 from analysis.reduction.results import Finding, PipeResult, RunResult, Severity, SheetResult
 from pipeweb.courses.access import sections_of
 from pipeweb.courses.actors import Actor, actor_of
 from pipeweb.labs.models import ResultsPolicy
-from pipeweb.labs.opening import require_opened
 from pipeweb.sheets.models import Sheet
 
 
@@ -30,11 +31,19 @@ def sheet_to_edit(actor: Actor, pk: int) -> Sheet:
     return get_object_or_404(sheets_of(actor).select_related("lab", "bench"), pk=pk)
 
 
+def not_open_yet(actor: Actor, sheet: Sheet) -> str:
+    """What to tell a group that comes before the opening date; otherwise empty."""
+    if actor.is_staff or not sheet.awaits_opening:
+        return ""
+    opens = formats.date_format(timezone.localtime(sheet.lab.opens_at), "DATETIME_FORMAT")
+    return f"{sheet.lab} opens on {opens}. If you are at the rig now, ask your TA. Readings that you typed are kept."
+
+
 def get_sheet(request: HttpRequest, pk: int) -> Sheet:
-    """For a page. The edits API does not ask whether the lab has opened, so a tablet's queue is never refused."""
     actor = actor_of(request)
     sheet = get_object_or_404(sheets_of(actor).select_related("lab__course", "group__section"), pk=pk)
-    require_opened(actor, sheet.lab, has_begun=sheet.last_edit_at is not None)
+    if reason := not_open_yet(actor, sheet):
+        raise PermissionDenied(reason)
     return sheet
 
 

@@ -15,6 +15,7 @@ from analysis.rigs.checks import MAX_CELLS
 from analysis.rigs.rig import Rig
 from analysis.sheets.cells import Cell, Texts, find_cell, says_the_same
 from pipeweb.courses.actors import Actor
+from pipeweb.sheets.access import not_open_yet
 from pipeweb.sheets.benches.baselines import baseline_for, sheets_on, stage, stored_baseline
 from pipeweb.sheets.computing import analysis_digest, computed_columns
 from pipeweb.sheets.late_edits import as_it_was_meant
@@ -72,9 +73,9 @@ class _Change:
     def version_of(self, key: str) -> int:
         return self.cells.get(key, ("", 0))[1]
 
-    def add(self, new: NewEdit, base_version: int | None, *, despite_lock: bool = False) -> Edit:
+    def add(self, new: NewEdit, base_version: int | None, *, hold: bool = False) -> Edit:
         old_text, version = self.cells.get(new.cell, ("", 0))
-        if new.held_because or (self.sheet.locked and not despite_lock):
+        if new.held_because or hold:
             status = Status.HELD
         elif base_version != version:
             status = Status.CONFLICT
@@ -234,6 +235,7 @@ def _save_edits(actor: Actor, sheet: Sheet, edits: Sequence[NewEdit], device: st
     edits = [_on_present_rig(sheet, edit) for edit in edits]
     _check(sheet, edits)
     change = _Change(actor, sheet, device)
+    is_closed = sheet.locked or bool(not_open_yet(actor, sheet))
     for new in edits:
         if new.id in known:
             continue
@@ -242,7 +244,7 @@ def _save_edits(actor: Actor, sheet: Sheet, edits: Sequence[NewEdit], device: st
             base_version = _base_after(earlier, change.rig)
             if earlier.pending:
                 change.settled.add(earlier.uuid)
-        known[new.id] = change.add(new, base_version)
+        known[new.id] = change.add(new, base_version, hold=is_closed)
     change.commit()
     return change.saved([known[edit.id] for edit in edits])
 
@@ -283,9 +285,7 @@ def decide_pending(actor: Actor, sheet_id: int, ids: Sequence[UUID], *, accept: 
     pending = sheet.edits.filter(uuid__in=ids, pending=True)
     change = _Change(actor, sheet)
     for edit in pending if accept else ():
-        change.add(
-            NewEdit(edit.cell, edit.text, source=Source.ACCEPTED), change.version_of(edit.cell), despite_lock=True
-        )
+        change.add(NewEdit(edit.cell, edit.text, source=Source.ACCEPTED), change.version_of(edit.cell))
     change.commit()
     if pending.update(pending=False) and not accept:
         _store(sheet)

@@ -1,6 +1,5 @@
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
-from uuid import uuid4
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -125,7 +124,7 @@ def test_bad_instructions_are_marked_and_change_nothing(cast, bad):
     assert cast.lab.own_procedure == {}
 
 
-def test_before_the_opening_date_a_group_sees_the_date_and_its_queue_is_still_taken(cast):
+def test_before_the_opening_date_a_group_sees_only_the_date_and_the_handout(cast):
     save(cast, "America/Denver", opens_at="2190-01-05T09:00", handout_link="https://example.edu/lab")
     assert cast.lab.opens_at == datetime(2190, 1, 5, 16, tzinfo=UTC)
     tablet = client_for(cast.group)
@@ -135,10 +134,6 @@ def test_before_the_opening_date_a_group_sees_the_date_and_its_queue_is_still_ta
     refusal = tablet.get(reverse("sheet-entry", args=[cast.sheet.pk]))
     assert (refusal.status_code, "opens on 5 Jan 2190" in refusal.text) == (403, True)
     assert client_for(cast.ta).get(reverse("sheet-entry", args=[cast.sheet.pk])).status_code == 200
-    edit = {"id": str(uuid4()), "cell": "temperature", "text": "20", "base_version": 0}
-    tablet.post(reverse("api-sheet-edits", args=[cast.sheet.pk]), {"edits": [edit]}, "application/json")
-    assert cast.sheet.texts() == {"temperature": "20"}
-    assert tablet.get("/", follow=True).request["PATH_INFO"] == reverse("sheet-entry", args=[cast.sheet.pk])
 
 
 def test_a_copied_course_carries_the_instructions(cast):

@@ -36,7 +36,24 @@ def test_practice_has_a_groups_rights_counts_nowhere_and_leads_back(cast):
     assert not cast.lab.holds_readings()
     assert practise(instructor, cast.lab) != sheet
     assert ta.post(reverse("practice-end")).url == reverse("lab-board", args=[cast.lab.pk])
-    assert board_status(ta, cast) == 200
+
+
+def test_a_browser_that_views_a_lab_as_a_group_keeps_no_staff_rights(cast):
+    cast.instructor.runs_site = True
+    cast.instructor.save()
+    tablet = client_for(cast.instructor)
+    practise(tablet, cast.lab)
+    assert "_auth_user_id" not in tablet.session
+    assert tablet.session.get_expiry_age() <= 30 * 60
+    back = tablet.post(reverse("practice-end"), follow=True)
+    assert (back.resolver_match.url_name, back.context["next"]) == ("sign-in", f"/labs/{cast.lab.pk}/board/")
+
+
+def test_a_practice_sheet_that_is_deleted_leaves_nobody_signed_in(cast):
+    tablet = client_for(cast.ta)
+    practise(tablet, cast.lab)
+    Practice.objects.all().delete()
+    assert board_status(tablet, cast) == 302
 
 
 def test_practice_follows_the_lab_and_keeps_the_readings_that_still_fit(cast):
@@ -65,11 +82,8 @@ def test_submitted_practice_never_blocks_a_deletion(cast, way):
     assert browser.get("/", follow=True).status_code == 200
 
 
-@pytest.mark.parametrize("practising", [False, True])
-def test_a_groups_link_asks_before_it_ends_a_staff_sign_in(cast, practising):
+def test_a_groups_link_asks_before_it_ends_a_staff_sign_in(cast):
     tablet = client_for(cast.ta)
-    if practising:
-        practise(tablet, cast.lab)
     assert "Sign ta out and open the sheet" in tablet.get(join_path(cast.group)).text
     assert "_auth_user_id" in tablet.session
     assert tablet.post(join_path(cast.group), follow=True).resolver_match.kwargs == {"pk": cast.sheet.pk}

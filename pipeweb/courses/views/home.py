@@ -27,7 +27,7 @@ def home(request: HttpRequest) -> HttpResponse:
     if actor.group is None:
         return _code_page(request)
     sheets = list(actor.group.sheets.select_related("lab"))
-    if len(sheets) == 1 and (sheets[0].last_edit_at or not sheets[0].lab.opens_later):
+    if len(sheets) == 1 and not sheets[0].awaits_opening:
         return redirect("sheet-entry", sheets[0].pk)
     return render(request, "courses/group_home.html", {"group": actor.group, "sheets": sheets})
 
@@ -70,7 +70,7 @@ def _try_code(request: HttpRequest, typed: str, link_key: str = "") -> HttpRespo
     except ThrottledError as error:
         return error.mark(_code_page(request, typed, f"{error} Or scan the QR code on your card, which works now."))
     actor = actor_of(request)
-    if request.method != "POST" and (actor.is_staff or actor.practising):
+    if request.method != "POST" and actor.is_staff:
         sheets = group.sheets.select_related("lab").filter(group__section__in=sections_of(actor))
         return render(request, "courses/staff_opened_link.html", {"group": group, "sheets": sheets})
     return sign_in_group(request, HttpResponseRedirect(_destination(request, group)), group)

@@ -1,10 +1,11 @@
-"""Staff view a lab as a group. Their own sign-in stays, and ends after its usual idle time."""
+"""Staff view a lab as a group. Their own sign-in ends, because the device may be handed to students."""
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from pipeweb.accounts.models import User
+from pipeweb.accounts.sessions import drop_staff_rights, end_sign_in
 from pipeweb.courses.access import staff_user
 from pipeweb.courses.actors import PRACTICE_CODE_KEY, actor_of
 from pipeweb.courses.middleware import open_to_groups
@@ -25,7 +26,9 @@ def _current_practice(request: HttpRequest) -> Practice | None:
 
 @require_POST
 def view_as_group(request: HttpRequest, pk: int) -> HttpResponse:
-    return _enter(request, get_lab(request, pk), staff_user(request))
+    lab, user = get_lab(request, pk), staff_user(request)
+    drop_staff_rights(request)
+    return _enter(request, lab, user)
 
 
 @open_to_groups
@@ -42,5 +45,7 @@ def restart_practice(request: HttpRequest) -> HttpResponse:
 @require_POST
 def end_practice(request: HttpRequest) -> HttpResponse:
     practice = _current_practice(request)
-    request.session.pop(PRACTICE_CODE_KEY, None)
-    return redirect("lab-board", practice.lab_id) if practice else redirect("home")
+    if practice is None:
+        return redirect("home")
+    end_sign_in(request)
+    return redirect("lab-board", practice.lab_id)

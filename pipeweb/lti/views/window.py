@@ -10,7 +10,6 @@ from django.urls import reverse
 from pipeweb.accounts.models import User
 from pipeweb.accounts.views.signing_in import enter
 from pipeweb.courses import structure
-from pipeweb.courses.actors import PRACTICE_CODE_KEY
 from pipeweb.courses.forms import NewCourseForm
 from pipeweb.courses.models import Course, Role, Staff
 from pipeweb.courses.staffing import change_post
@@ -84,7 +83,6 @@ def _ask_for_course(request: HttpRequest, launch: Launch, message: Message, user
 def _sign_in(request: HttpRequest, launch: Launch, user: User, path: str) -> HttpResponse:
     # Signing in again would shorten a sign-in on the user's own device, and void the forms in their other tabs.
     if request.user == user:
-        request.session.pop(PRACTICE_CODE_KEY, None)
         return launches.close_window(redirect(path), launch)
     return launches.close_window(enter(request, user, path), launch)
 

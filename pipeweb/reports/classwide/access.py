@@ -3,7 +3,7 @@
 from pipeweb.courses.actors import Actor
 from pipeweb.labs.models import ClassVisibility, Lab
 from pipeweb.review.memo_text import has_submitted
-from pipeweb.sheets.access import results_held_back
+from pipeweb.sheets.access import not_open_yet, results_held_back
 from pipeweb.sheets.models import Sheet
 
 
@@ -15,4 +15,4 @@ def closed_because(actor: Actor, lab: Lab, sheet: Sheet) -> str:
         return "The class's plots open once your group has submitted its work."
     if results_held_back(actor, sheet):
         return "The class's plots open together with your own results, which are still held back."
-    return ""
+    return not_open_yet(actor, sheet)

@@ -1,7 +1,7 @@
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework.exceptions import ValidationError
+from rest_framework.exceptions import PermissionDenied, ValidationError
 from rest_framework.generics import ListAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -10,7 +10,7 @@ from rest_framework.views import APIView
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.api_access import StaffOrGroup
 from pipeweb.sheets import service
-from pipeweb.sheets.access import revision_or_404, sheet_to_edit, sheets_of
+from pipeweb.sheets.access import not_open_yet, revision_or_404, sheet_to_edit, sheets_of
 from pipeweb.sheets.api import serializers
 from pipeweb.sheets.api.state import cell_state, outcome, sheet_state
 from pipeweb.sheets.models import Sheet
@@ -43,7 +43,10 @@ class SheetDetail(APIView):
         actor = actor_of(request)
         if str(revision_or_404(actor, id)) == request.query_params.get("since"):
             return Response(status=204)
-        return Response(sheet_state(actor, get_object_or_404(Sheet.objects.select_related("lab"), pk=id)))
+        sheet = get_object_or_404(Sheet.objects.select_related("lab"), pk=id)
+        if reason := not_open_yet(actor, sheet):
+            raise PermissionDenied(reason, code="not_open")
+        return Response(sheet_state(actor, sheet))
 
 
 class SheetEdits(APIView):

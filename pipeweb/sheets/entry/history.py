@@ -42,7 +42,8 @@ def _remark(edit: Edit) -> str:
     if edit.status == Status.CONFLICT:
         return "A second value, still to be decided" if edit.pending else "A second value for this cell"
     if edit.status == Status.HELD:
-        cause = "Typed on another version of the rig" if edit.held_because else "Arrived after submission"
+        arrived = "Arrived before the lab opened" if edit.came_early else "Arrived after submission"
+        cause = "Typed on another version of the rig" if edit.held_because else arrived
         return cause + (", waiting for a TA" if edit.pending else "")
     return "" if edit.source == Source.TYPED else edit.get_source_display()
 

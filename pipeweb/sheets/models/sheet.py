@@ -75,6 +75,11 @@ class Sheet(models.Model):
     def method(self) -> Method:
         return msgspec.convert(self.results_method, Method)
 
+    @property
+    def awaits_opening(self) -> bool:
+        """A group that has begun may go on, so that an opening date which is set later stops nobody at the rig."""
+        return self.started_at is None and self.lab.opens_later
+
     def texts(self) -> dict[str, str]:
         return dict(self.readings.values_list("cell", "text"))
 
@@ -139,6 +144,11 @@ class Edit(models.Model):
 
     def __str__(self) -> str:
         return f"{self.cell}: {self.old_text} → {self.text}"
+
+    @property
+    def came_early(self) -> bool:
+        """Whether it arrived before the sheet's first reading. A held one then came before the lab opened."""
+        return self.sheet.started_at is None or self.created_at < self.sheet.started_at
 
     @property
     def author(self) -> str:

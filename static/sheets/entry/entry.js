@@ -127,10 +127,11 @@ function followLink() {
   else byId(key.split(".")[0])?.scrollIntoView();
 }
 
-// The instructor has changed the rig, so this page's cells and units may be wrong.
-sheet.addEventListener("change", function reloadForNewRig() {
-  if (sheet.state.rig_version === data.state.rig_version || sheet.queue.edits.length || typing.unconfirmed) return;
-  sheet.removeEventListener("change", reloadForNewRig);
+// The instructor has set an opening date, or changed the rig so that this page's cells and units may be wrong.
+sheet.addEventListener("change", function reloadIfOutdated() {
+  const isOutdated = sync.link === "early" || sheet.state.rig_version !== data.state.rig_version;
+  if (!isOutdated || sheet.queue.edits.length || typing.unconfirmed) return;
+  sheet.removeEventListener("change", reloadIfOutdated);
   location.reload();
 });
 addEventListener("hashchange", followLink);

@@ -31,7 +31,7 @@ class ServerError extends Error {
 }
 
 export class Sync {
-  /** "ok", "offline", "failing", "expired", "other" (somebody else is signed in) or "gone". */
+  /** "ok", "offline", "failing", "expired", "other" (somebody else is signed in), "gone" or "early" (the lab has not opened). */
   link = "ok";
   /** Whether this device has been signed out, or in as somebody else. This holds with no network too. */
   handedOver = false;
@@ -158,6 +158,10 @@ export class Sync {
   }
 
   #failed(error) {
+    if (error.code === "not_open") {
+      this.link = "early";
+      return false;
+    }
     if (error instanceof ServerError && [401, 403, 404].includes(error.status)) {
       // Ask at once who is signed in, but not in a tight loop if the answer changes nothing.
       const first = performance.now() - this.#doubtedAt > POLL_MS;
