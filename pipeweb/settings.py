@@ -1,8 +1,9 @@
 """One set of settings for every use, safe with no configuration. docs/deployment.md lists the variables."""
 
-import os
 from importlib.metadata import version
 from urllib.parse import urlsplit
+
+from django.http.request import split_domain_port
 
 from pipeweb import environment
 from pipeweb.accounts.settings import *  # noqa: F403
@@ -18,11 +19,13 @@ BACKUP_DIR = DATA_DIR / "backups"
 BACKUP_COPY_DIR = environment.backup_copy_dir()
 ERROR_LOG = DATA_DIR / "errors.log"
 
-SITE_URL = os.environ.get("PIPEWEB_URL", "").rstrip("/")
+SITE_URL = environment.site_url()
+_SITE_HOST = urlsplit(SITE_URL).netloc
 BEHIND_HTTPS = SITE_URL.startswith("https://")
 # With no public address, tablets come by whichever address the lab's network gave this machine today.
-ALLOWED_HOSTS = [urlsplit(SITE_URL).hostname or "", "localhost", "127.0.0.1", "[::1]"] if SITE_URL else ["*"]
-CSRF_TRUSTED_ORIGINS = [SITE_URL] if "://" in SITE_URL else []
+ALLOWED_HOSTS = [split_domain_port(_SITE_HOST)[0], "localhost", "127.0.0.1", "[::1]"] if SITE_URL else ["*"]
+CSRF_TRUSTED_ORIGINS = [SITE_URL] if SITE_URL else []
+SECURE_SSL_HOST = _SITE_HOST or None
 SESSION_ENGINE = "pipeweb.accounts.keys"
 CSRF_FAILURE_VIEW = "pipeweb.site.errors.csrf_failure"
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = BEHIND_HTTPS
@@ -35,7 +38,7 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = 8 * 2**20
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
 # Staff import a whole class's files at once.
 DATA_UPLOAD_MAX_NUMBER_FILES = 200
-MAX_UPLOAD_BODY_SIZE = 32 * 2**20
+FILE_UPLOAD_MAX_MEMORY_SIZE = MAX_UPLOAD_BODY_SIZE = 32 * 2**20
 MAX_JSON_BODY_SIZE = 2**20
 
 INSTALLED_APPS = [
@@ -77,6 +80,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "pipeweb.site.middleware.BrowserTimeZoneMiddleware",
     "pipeweb.sheets.entry.offline_sign_out.OfflineSignOutMiddleware",
+    "pipeweb.ops.plain_port.PlainPortMiddleware",
     "pipeweb.courses.middleware.ClosedByDefaultMiddleware",
     "pipeweb.site.sent_forms.SentFormMiddleware",
 ]
@@ -155,7 +159,7 @@ LOGGING = {
     "root": {"handlers": ["console", "site_page"], "level": "WARNING"},
     "loggers": {
         "django": {"level": "ERROR"},
-        "waitress.queue": {"level": "ERROR"},
-        "gunicorn.error": {"level": "WARNING", "handlers": [], "propagate": True},
+        # Its warnings are of malformed requests, which anybody can send.
+        "uvicorn": {"level": "ERROR"},
     },
 }

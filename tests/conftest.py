@@ -1,6 +1,7 @@
 import gc
 import os
 
+import ifaddr
 import pytest
 from hypothesis import settings
 
@@ -39,3 +40,16 @@ def pytest_runtest_makereport():
     if report.skipped and os.environ.get("PIPEWEB_NO_SKIPS"):
         report.outcome, report.longrepr = "failed", f"No test may be skipped in this run: {report.longrepr}"
     return report
+
+
+@pytest.fixture
+def adapters(monkeypatch):
+    """{adapter: "address/prefix"}, which stands for this machine's network."""
+    present = {"lo": "127.0.0.1/8"}
+
+    def get_adapters():
+        pairs = ((name, *text.split("/")) for name, text in present.items())
+        return [ifaddr.Adapter(name, name, [ifaddr.IP(ip, int(prefix), name)]) for name, ip, prefix in pairs]
+
+    monkeypatch.setattr(ifaddr, "get_adapters", get_adapters)
+    return present

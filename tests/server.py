@@ -11,8 +11,11 @@ from pathlib import Path
 from urllib.parse import quote
 from urllib.request import ProxyHandler, build_opener
 
+import pytest
 from django.conf import settings
 from django.db import connection
+
+from pipeweb.site.addresses import Listening
 
 MANAGE = [sys.executable, str(Path(__file__).parent.parent / "manage.py")]
 open_url = build_opener(ProxyHandler({})).open
@@ -21,6 +24,21 @@ open_url = build_opener(ProxyHandler({})).open
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return listener.getsockname()[1]
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not (outcome := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return outcome
+
+
+def network_address():
+    """This machine's own address. A server treats whatever connects there as another machine, and so do browsers."""
+    for interface in Listening("0.0.0.0", 0).interfaces():
+        return str(interface.ip)
+    pytest.skip("This machine has no network address.")
 
 
 def database_url():
@@ -52,12 +70,13 @@ class ServerProcess:
     def __init__(self, *command, program=MANAGE, **variables):
         self.program, self.command, self.variables = program, command or ("serve",), variables
         self.port = free_port()
+        self.https_port = next(port for port in iter(free_port, None) if port != self.port)
         self.url = f"http://127.0.0.1:{self.port}"
         self.log = settings.DATA_DIR / f"server-{self.port}.log"
 
     def start(self):
         with self.log.open("w") as log:
-            command = [*self.program, *self.command, "--port", str(self.port)]
+            command = [*self.program, *self.command, "--port", str(self.port), "--https-port", str(self.https_port)]
             environment = process_environment(**self.variables)
             self.process = subprocess.Popen(command, env=environment, stdout=log, stderr=log, start_new_session=True)
         deadline = time.monotonic() + 120
@@ -75,6 +94,11 @@ class ServerProcess:
         with suppress(ProcessLookupError):
             os.killpg(self.process.pid, signal.SIGKILL) if hasattr(os, "killpg") else self.process.kill()
         self.process.wait()
+
+    def stop(self, how=signal.SIGINT):
+        """As a terminal does, to the whole group of processes. Returns the exit status."""
+        os.killpg(self.process.pid, how)
+        return self.process.wait(120)
 
     @property
     def output(self):

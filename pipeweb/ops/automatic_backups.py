@@ -13,10 +13,12 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from django.conf import settings
+from django.db import connection
 from django.utils import timezone
 
 from pipeweb.environment import for_child_process
-from pipeweb.ops.backups import BackupError, replacing, write_backup
+from pipeweb.ops.backups import FAILURES, BackupError, one_at_a_time, write_backup
+from pipeweb.ops.files import replacing
 
 logger = logging.getLogger(__name__)
 
@@ -61,19 +63,10 @@ def _surplus(backups: Sequence[Backup]) -> set[Backup]:
 
 
 def _prune(folder: Path) -> None:
-    for backup in _surplus(backups_in(folder)):
+    for path in [*(backup.path for backup in _surplus(backups_in(folder))), *folder.glob("pipeweb-*.part")]:
         # Windows cannot delete a file that is being downloaded. It goes next time.
         with suppress(OSError):
-            backup.path.unlink()
-
-
-def _remove_leftovers() -> None:
-    """Of backups that were interrupted, by a laptop shutting down for instance."""
-    leftovers = [*settings.DATA_DIR.glob("scratch-*"), *settings.BACKUP_DIR.glob("pipeweb-*.part")]
-    for path in leftovers:
-        with suppress(OSError):
-            if time.time() - path.stat().st_mtime > _INTERVAL.total_seconds():
-                shutil.rmtree(path) if path.is_dir() else path.unlink()
+            path.unlink()
 
 
 def _copy(path: Path, folder: Path) -> None:
@@ -91,19 +84,29 @@ def add_to_series() -> Path:
     """Older backups are deleted only after the new one is verified and on the disk."""
     folder: Path = settings.BACKUP_DIR
     folder.mkdir(mode=0o700, exist_ok=True)
-    _remove_leftovers()
-    path = folder / timezone.now().strftime(_NAME)
-    write_backup(path)
-    _prune(folder)
-    if settings.BACKUP_COPY_DIR:
-        try:
-            _copy(path, settings.BACKUP_COPY_DIR)
-        except (BackupError, OSError) as error:
-            logger.error("The backup was made, but not copied to %s. %s", settings.BACKUP_COPY_DIR, error)
+    with one_at_a_time():
+        path = folder / timezone.now().strftime(_NAME)
+        write_backup(path)
+        _prune(folder)
+        if settings.BACKUP_COPY_DIR:
+            try:
+                _copy(path, settings.BACKUP_COPY_DIR)
+            except (BackupError, OSError) as error:
+                logger.error("The backup was made, but not copied to %s. %s", settings.BACKUP_COPY_DIR, error)
     return path
 
 
-def back_up_now() -> str:
+def back_up_or_log() -> bool:
+    """Returns whether it succeeded. For the server's parent process, which answers no requests."""
+    try:
+        add_to_series()
+    except Exception as error:
+        logger.error("The backup failed. %s", error, exc_info=not isinstance(error, FAILURES))
+        return False
+    return True
+
+
+def back_up_from_worker() -> str:
     """Returns why it failed, or "". It runs in a process of its own, so that saves do not wait for the interpreter."""
     command = [sys.executable, "-m", "pipeweb", "backup", "--series", "--skip-checks"]
     try:
@@ -125,6 +128,7 @@ def back_up_daily() -> None:
     """Never returns. It goes by the calendar's clock, which keeps running while a laptop sleeps."""
     while True:
         began = timezone.now()
-        due = began + (_RETRY_AFTER if back_up_now() else _INTERVAL)
+        due = began + (_INTERVAL if back_up_or_log() else _RETRY_AFTER)
+        connection.close()
         while began <= timezone.now() < due:
             time.sleep(60)

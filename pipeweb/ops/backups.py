@@ -6,12 +6,11 @@ that has passed that step is copied into the site's database, and in one transac
 
 import gzip
 import hashlib
-import os
 import shutil
 import sqlite3
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -21,11 +20,15 @@ from django.apps import apps
 from django.apps.registry import Apps
 from django.conf import settings
 from django.core.management.color import no_style
-from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection, connections, transaction
+from django.db import DEFAULT_DB_ALIAS, DatabaseError, OperationalError, connection, connections, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import BinaryField, Field, Model
+from filelock import FileLock
+
+from pipeweb.ops.files import replacing
+from pipeweb.ops.id_counters import keeping_counters, raise_counters, read_counters
 
 _SCRATCH = "scratch"
 _SQLITE_MAGIC = b"SQLite format 3\0"
@@ -36,28 +39,7 @@ class BackupError(Exception):
     """Nothing was changed. The message says why."""
 
 
-def _flush(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Gives a private file to fill, which takes the name `path` only once all of it is on the disk."""
-    unfinished = path.with_name(f"{path.name}.{os.getpid()}.part")
-    try:
-        unfinished.touch(mode=0o600)
-        yield unfinished
-        _flush(unfinished)
-        unfinished.replace(path)
-    finally:
-        unfinished.unlink(missing_ok=True)
-    # Windows and some network drives cannot flush a folder.
-    with suppress(OSError):
-        _flush(path.parent)
+FAILURES = (BackupError, OSError, DatabaseError, sqlite3.Error)
 
 
 def damage_in(path: Path) -> str:
@@ -84,21 +66,34 @@ def copy_sqlite_database(path: Path) -> None:
         copy.execute("PRAGMA journal_mode=DELETE")
 
 
+def one_at_a_time() -> FileLock:
+    """Whoever holds it may delete what an interrupted backup or restore left. A thread can take it more than once."""
+    return FileLock(settings.DATA_DIR / "backups.lock", is_singleton=True)
+
+
+def remove_scratch() -> None:
+    with one_at_a_time():
+        for folder in settings.DATA_DIR.glob("scratch-*"):
+            shutil.rmtree(folder, ignore_errors=True)
+
+
 @contextmanager
 def _scratch_file() -> Iterator[Path]:
     """A path that the database alias _SCRATCH opens. In the data folder, since a system's /tmp may be small."""
-    with TemporaryDirectory(dir=settings.DATA_DIR, prefix="scratch-") as folder:
-        path = Path(folder) / "backup.sqlite3"
-        connections.settings[_SCRATCH] = connections.settings[DEFAULT_DB_ALIAS] | {
-            "ENGINE": "django.db.backends.sqlite3",
-            "NAME": str(path),
-            "OPTIONS": {"init_command": "PRAGMA synchronous=OFF"},
-        }
-        try:
-            yield path
-        finally:
-            connections[_SCRATCH].close()
-            del connections[_SCRATCH], connections.settings[_SCRATCH]
+    with one_at_a_time():
+        remove_scratch()
+        with TemporaryDirectory(dir=settings.DATA_DIR, prefix="scratch-") as folder:
+            path = Path(folder) / "backup.sqlite3"
+            connections.settings[_SCRATCH] = connections.settings[DEFAULT_DB_ALIAS] | {
+                "ENGINE": "django.db.backends.sqlite3",
+                "NAME": str(path),
+                "OPTIONS": {"init_command": "PRAGMA synchronous=OFF"},
+            }
+            try:
+                yield path
+            finally:
+                connections[_SCRATCH].close()
+                del connections[_SCRATCH], connections.settings[_SCRATCH]
 
 
 def _tables(registry: Apps) -> list[type[Model]]:
@@ -132,8 +127,7 @@ def _copy_rows(registry: Apps, source: str, target: str) -> None:
             stream = rows.iterator(chunk_size=batch_size)
             while batch := list(islice(stream, batch_size)):
                 _insert_rows(database, model, fields, batch)
-        for statement in database.ops.sequence_reset_sql(no_style(), models):
-            cursor.execute(statement)
+        raise_counters(target, read_counters(source))
 
 
 def _snapshot_postgresql() -> None:
@@ -185,14 +179,25 @@ def write_backup(path: Path) -> None:
             _pack(scratch, unfinished)
 
 
+def _copy_plain_file(path: Path, scratch: Path) -> None:
+    """Copied and not opened, as SQLite would have to write beside it. Its latest saves may be in its log."""
+    shutil.copyfile(path, scratch)
+    if (log := Path(f"{path}-wal")).exists():
+        shutil.copyfile(log, f"{scratch}-wal")
+        return
+    with closing(sqlite3.connect(scratch)) as copy:
+        had_log = copy.execute("PRAGMA journal_mode").fetchone() == ("wal",)
+        has_users = copy.execute("SELECT 1 FROM sqlite_master WHERE name = 'accounts_user'").fetchone()
+        if had_log and not (has_users and copy.execute("SELECT 1 FROM accounts_user").fetchone()):
+            raise BackupError(f"{path} holds no account. Its saves may be in {log.name}: put that file beside it.")
+
+
 def _unpack(path: Path, scratch: Path) -> None:
     """Also takes a plain SQLite file, such as the copy that is kept before an upgrade."""
     with path.open("rb") as file:
         is_plain = file.read(len(_SQLITE_MAGIC)) == _SQLITE_MAGIC
     if is_plain:
-        # Through SQLite, which knows of commits that are still in a write-ahead log beside the file.
-        with closing(sqlite3.connect(path)) as source, closing(sqlite3.connect(scratch)) as copy:
-            source.backup(copy)
+        _copy_plain_file(path, scratch)
     elif _is_backup(path):
         with gzip.open(path) as packed, scratch.open("wb") as plain:
             shutil.copyfileobj(packed, plain)
@@ -207,7 +212,8 @@ def _bring_up_to_date(path: Path) -> None:
         raise BackupError(f"{path} is not a Pipeweb backup.")
     if any(key not in executor.loader.graph for key in applied):
         raise BackupError(f"{path} was made by a later release. Upgrade Pipeweb, then restore it.")
-    executor.migrate(executor.loader.graph.leaf_nodes())
+    with keeping_counters(_SCRATCH):
+        executor.migrate(executor.loader.graph.leaf_nodes())
 
 
 @contextmanager
@@ -219,6 +225,9 @@ def opened_backup(path: Path) -> Iterator[None]:
             if damage := damage_in(scratch):
                 raise sqlite3.DatabaseError(damage)
             _bring_up_to_date(path)
+        except (sqlite3.OperationalError, OperationalError):
+            # A full disk is no fault of the file.
+            raise
         except (gzip.BadGzipFile, EOFError, zlib.error, sqlite3.DatabaseError, DatabaseError) as error:
             raise BackupError(f"{path} is damaged or cut short: {error}") from error
         yield

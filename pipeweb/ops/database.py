@@ -4,12 +4,14 @@ from pathlib import Path
 
 from django.conf import settings
 from django.core.management import CommandError, call_command
-from django.db import DatabaseError, connection
+from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
 from pipeweb.labs.models import Lab
-from pipeweb.ops.backups import copy_sqlite_database
+from pipeweb.ops.backups import FAILURES, copy_sqlite_database, holds_a_site, write_backup
+from pipeweb.ops.files import replacing
+from pipeweb.ops.id_counters import keeping_counters
 from pipeweb.review.own_numbers import add_missing_verdicts
 from pipeweb.sheets.upkeep import bring_up_to_date
 
@@ -19,22 +21,37 @@ def safety_copy_path(occasion: str, suffix: str) -> Path:
 
 
 def migrate() -> None:
-    """An SQLite file that is about to change is copied first."""
+    with keeping_counters(DEFAULT_DB_ALIAS):
+        call_command("migrate", interactive=False, verbosity=0)
+
+
+def _keep_copy() -> Path:
+    if connection.vendor == "sqlite":
+        with replacing(copy := safety_copy_path("upgrade", "sqlite3")) as unfinished:
+            copy_sqlite_database(unfinished)
+    else:
+        write_backup(copy := safety_copy_path("upgrade", "backup"))
+    return copy
+
+
+def _upgrade() -> None:
     try:
         executor = MigrationExecutor(connection)
     except DatabaseError as error:
         raise CommandError(f"Cannot open the database: {error}") from error
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-        if connection.vendor == "sqlite" and executor.loader.applied_migrations:
-            copy = safety_copy_path("upgrade", "sqlite3")
-            copy_sqlite_database(copy)
-            print(f"Upgrading the database. The old one is kept as {copy}", flush=True)
-        call_command("migrate", interactive=False, verbosity=0)
+    if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        return
+    if holds_a_site():
+        try:
+            print(f"Upgrading the database. The old one is kept as {_keep_copy()}", flush=True)
+        except FAILURES as error:
+            raise CommandError(f"The database was not upgraded, as no copy of it could be kept. {error}") from error
+    migrate()
 
 
 def prepare_database() -> None:
     """Open sheets are recomputed if this release's analysis differs from the one that gave their results."""
-    migrate()
+    _upgrade()
     add_missing_verdicts()
     call_command("clearsessions")
     for lab in Lab.objects.all():

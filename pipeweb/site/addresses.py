@@ -1,27 +1,94 @@
 """The address at which other devices reach this site."""
 
-import os
+from dataclasses import dataclass
+from ipaddress import IPv4Interface, IPv6Interface, ip_address, ip_interface
 
+import ifaddr
 from django.conf import settings
 from django.http import HttpRequest
 from django.http.request import split_domain_port
 
-# Set by `serve` when it listens on the lab's network.
-NETWORK_URL_VARIABLE = "PIPEWEB_NETWORK_URL"
+from pipeweb.environment import origin
+
 LOOPBACK_HOSTS = ("localhost", "127.0.0.1", "[::1]", "::1")
+# The key in `request.META` under which `serve` gives its Listening.
+LISTENING = "pipeweb.listening"
+
+Interface = IPv4Interface | IPv6Interface
+
+_VIRTUAL_ADAPTERS = (
+    *("docker", "br-", "veth", "cni", "virbr", "vmnet", "vbox", "virtual"),
+    *("tun", "tap", "ppp", "wg", "vpn", "tailscale"),
+)
+
+
+def _interfaces() -> dict[Interface, bool]:
+    """This machine's addresses, each with whether it is that of a container, a virtual machine or a VPN."""
+    return {
+        ip_interface((ip.ip if isinstance(ip.ip, str) else ip.ip[0], ip.network_prefix)): any(
+            word in adapter.nice_name.lower() for word in _VIRTUAL_ADAPTERS
+        )
+        for adapter in ifaddr.get_adapters()
+        for ip in adapter.ips
+    }
+
+
+@dataclass(frozen=True)
+class Listening:
+    """Where `serve` listens. `name` is the host name in the user's own certificate, if it has no address."""
+
+    address: str
+    port: int
+    https_port: int | None = None
+    has_own_certificate: bool = False
+    name: str = ""
+
+    @property
+    def makes_certificate(self) -> bool:
+        return self.https_port is not None and not self.has_own_certificate
+
+    def interfaces(self, *, with_virtual: bool = True) -> list[Interface]:
+        """Where other machines can connect now. Virtual adapters come last, and always count if there is no other."""
+        address, found = ip_address(self.address), _interfaces()
+        if address.is_loopback:
+            return []
+        if not address.is_unspecified:
+            return [next((each for each in found if each.ip == address), ip_interface(address))]
+        usable: list[Interface] = [
+            each for each in found if each.version == 4 and not (each.ip.is_loopback or each.ip.is_link_local)
+        ]
+        real = [each for each in usable if not found[each]]
+        return real if real and not with_virtual else sorted(usable, key=found.__getitem__)
+
+    def url(self, host: str) -> str:
+        return origin("https", host, self.https_port) if self.https_port else origin("http", host, self.port)
+
+    def network_urls(self) -> list[str]:
+        return [self.url(self.name)] if self.name else [self.url(str(each.ip)) for each in self.interfaces()]
+
+
+def listening_of(request: HttpRequest) -> Listening | None:
+    """None under another server than `serve`."""
+    return request.META.get(LISTENING)
 
 
 def public_url(request: HttpRequest, path: str) -> str:
     """A link to print or pass on. It must work on a tablet even if its maker is browsing at localhost."""
-    if settings.SITE_URL:
-        return f"{settings.SITE_URL}{path}"
-    if _came_by_loopback(request) and (network_url := os.environ.get(NETWORK_URL_VARIABLE)):
-        return f"{network_url}{path}"
+    if site_url := settings.SITE_URL or (_came_by_loopback(request) and _network_url(request)):
+        return f"{site_url}{path}"
     return request.build_absolute_uri(path)
 
 
 def only_this_machine_can_connect(request: HttpRequest) -> bool:
-    return _came_by_loopback(request) and not settings.SITE_URL and not os.environ.get(NETWORK_URL_VARIABLE)
+    return _came_by_loopback(request) and not settings.SITE_URL and not _network_url(request)
+
+
+def _network_url(request: HttpRequest) -> str:
+    """Looked up for each request, as a laptop moves between networks while it runs."""
+    if "_network_url" not in request.__dict__:
+        listening = listening_of(request)
+        request.__dict__["_network_url"] = next(iter(listening.network_urls() if listening else []), "")
+    return str(request.__dict__["_network_url"])
 
 
 def _came_by_loopback(request: HttpRequest) -> bool:

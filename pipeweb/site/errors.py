@@ -4,7 +4,10 @@ from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooMany
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
+PROXY_ADVICE = "If Pipeweb is behind a proxy, set PIPEWEB_URL to the address that browsers use, and restart it."
+
 _TITLES = {
+    307: "This site has moved",
     400: "That could not be read",
     403: "Not open to you",
     404: "Nothing here",
@@ -41,6 +44,10 @@ def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
+    if reason.startswith("Origin checking failed"):
+        sender, own = request.headers["Origin"], f"{request.scheme}://{request.get_host()}"
+        detail = f"This form came from {sender}, but Pipeweb was reached as {own}. {PROXY_ADVICE}"
+        return error_response(request, 403, "csrf_failed", detail)
     detail = "The sign-in changed after this page was opened. Go back, copy what you typed, reload and send it again."
     return error_response(request, 403, "csrf_failed", detail)
 

@@ -1,4 +1,4 @@
-"""Django's redirect to HTTPS, with an explanation in place of the endless loop that a misconfigured proxy causes."""
+"""Secure cookies, and an explanation in place of the endless redirects that a misconfigured proxy causes."""
 
 import logging
 
@@ -15,7 +15,7 @@ _REDIRECTED_COOKIE = "sent_to_https"
 def _fault(request: HttpRequest) -> str:
     scheme = request.headers.get("X-Forwarded-Proto", "").lower()
     if "https" in scheme:
-        peer = request.META["REMOTE_ADDR"].removeprefix("::ffff:")
+        peer = request.META["REMOTE_ADDR"]
         return (
             f"This request came through a proxy at {peer}, which Pipeweb was not told to trust. "
             f"If that is your proxy, set PIPEWEB_PROXY={peer} and restart Pipeweb."
@@ -30,7 +30,12 @@ class HttpsMiddleware(Middleware):
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         response = self.get_response(request)
-        if request.is_secure() or response.status_code != 301 or not response["Location"].startswith("https://"):
+        if request.is_secure():
+            # Not a setting, because the same site serves its own machine's browser by plain HTTP.
+            for cookie in response.cookies.values():
+                cookie["secure"] = True
+            return response
+        if response.status_code != 301 or not response["Location"].startswith("https://"):
             return response
         if fault := _fault(request):
             logger.error(fault)

@@ -36,14 +36,16 @@ class PageHeadersMiddleware(Middleware):
         return response
 
 
+def body_limit(request: HttpRequest) -> int:
+    limits = {"multipart/form-data": settings.MAX_UPLOAD_BODY_SIZE, "application/json": settings.MAX_JSON_BODY_SIZE}
+    return limits.get(request.content_type or "", settings.DATA_UPLOAD_MAX_MEMORY_SIZE)
+
+
 class RefusalMiddleware(Middleware):
     """Quick, clear answers to a body that is too large, a NUL that PostgreSQL would choke on, and a lost database."""
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
-        limit = {
-            "multipart/form-data": settings.MAX_UPLOAD_BODY_SIZE,
-            "application/json": settings.MAX_JSON_BODY_SIZE,
-        }.get(request.content_type or "", settings.DATA_UPLOAD_MAX_MEMORY_SIZE)
+        limit = body_limit(request)
         length = request.META.get("CONTENT_LENGTH") or ""
         if str(length).isdecimal() and int(length) > limit:
             return error_response(request, 413, "too_large", f"The request is over the limit of {limit // 2**20} MB.")

@@ -7,4 +7,7 @@ RULES = {
     "site": Rule(NOBODY),
     "site-back-up": Rule(NOBODY, method="post"),
     "site-backup": Rule(NOBODY, lambda cast: ["pipeweb-20260101-000000Z.backup"]),
+    # These exist only while `serve` speaks HTTPS. tests/ops/test_plain_port.py opens them then.
+    "connect": Rule(NOBODY),
+    "certificate": Rule(NOBODY),
 }

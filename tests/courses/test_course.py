@@ -8,6 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from pipeweb.courses import structure
 from pipeweb.courses.joining import join_path
 from pipeweb.courses.models import Course, Group
+from pipeweb.site.addresses import LISTENING, Listening
 from tests.accounts.visitors import join, new_browser, signed_in_as
 from tests.cast import client_for
 
@@ -85,13 +86,15 @@ def test_pages_take_no_more_queries_for_a_larger_course(cast):
     assert queries() == before
 
 
-def test_cards_warn_when_no_tablet_could_follow_them(cast, monkeypatch):
-    browser, url = client_for(cast.instructor, headers={"Host": "localhost"}), f"/courses/{cast.course.pk}/cards/"
+def test_cards_carry_the_laptops_present_address_or_a_warning(cast, adapters):
+    server = {LISTENING: Listening("0.0.0.0", 8000, https_port=8443)}
+    browser = client_for(cast.instructor, headers={"Host": "localhost"}, **server)
+    url = f"/courses/{cast.course.pk}/cards/"
     assert "Only this computer" in browser.get(url).text
-    assert browser.get(url).context["address"] == "http://localhost"
-    monkeypatch.setenv("PIPEWEB_NETWORK_URL", "http://192.0.2.7:8000")
-    text = browser.get(url).text
-    assert ("Only this computer" in text, "http://192.0.2.7:8000" in text) == (False, True)
+    for address in ("192.168.1.7", "10.2.3.4"):
+        adapters.update(docker0="172.17.0.1/16", wlan0=f"{address}/24")
+        page = browser.get(url)
+        assert ("Only this computer" in page.text, page.context["address"]) == (False, f"https://{address}:8443")
 
 
 def test_replacing_a_code_ends_its_sign_ins_and_its_card(cast):

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from pipeweb.ops import automatic_backups, backups
 from pipeweb.ops.automatic_backups import add_to_series, backups_in
+from pipeweb.ops.files import replacing
 from pipeweb.ops.status import backup_status
 from tests.accounts.visitors import let_pass
 from tests.server import pipeweb
@@ -45,13 +46,13 @@ def test_an_unplugged_second_folder_is_reported_and_not_made(quick_backups, sett
 
 
 def test_backups_are_made_at_the_start_then_daily_and_sooner_after_a_failure(monkeypatch):
-    began, hours, outcomes = timezone.now(), [], ["", "The disk is full.", "", ""]
+    began, hours, outcomes = timezone.now(), [], [True, False, True, True]
 
-    def back_up_now():
+    def back_up_or_log():
         hours.append(round((timezone.now() - began) / timedelta(hours=1)))
         return outcomes.pop(0)
 
-    monkeypatch.setattr(automatic_backups, "back_up_now", back_up_now)
+    monkeypatch.setattr(automatic_backups, "back_up_or_log", back_up_or_log)
     # Each short sleep takes an hour, as it does when a laptop's lid is closed.
     monkeypatch.setattr(automatic_backups.time, "sleep", lambda _: let_pass(monkeypatch, hours=1))
     with pytest.raises(IndexError):
@@ -62,12 +63,12 @@ def test_backups_are_made_at_the_start_then_daily_and_sooner_after_a_failure(mon
 def test_a_file_is_flushed_before_it_replaces_another_and_a_failure_leaves_the_old_one(tmp_path, monkeypatch):
     path, while_flushing = tmp_path / "backup", []
     path.write_text("old")
-    with pytest.raises(OSError, match="full"), backups.replacing(path):
+    with pytest.raises(OSError, match="full"), replacing(path):
         raise OSError("The disk is full.")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
 
     monkeypatch.setattr(os, "fsync", lambda _: while_flushing.append(path.read_text()))
-    with backups.replacing(path) as unfinished:
+    with replacing(path) as unfinished:
         unfinished.write_text("new")
     assert (while_flushing[0], path.read_text()) == ("old", "new")
 

@@ -12,7 +12,6 @@ from django.core.management import CommandError, call_command
 from pipeweb.accounts.keys import token_holder
 from pipeweb.courses.models import Course
 from pipeweb.ops.demo.building import build_demo
-from pipeweb.ops.server import Server
 from pipeweb.review.models import Submission
 from pipeweb.sheets.models import Sheet
 from tests.server import ServerProcess, open_url, pipeweb
@@ -55,11 +54,6 @@ def test_the_demo_refuses_a_real_course(cast):
 def test_a_busy_port_is_named(db):
     with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(CommandError, match="another with --port"):
         call_command("serve", port=taken.getsockname()[1])
-
-
-def test_a_second_server_does_not_share_the_first_ones_port(db):
-    with Server("127.0.0.1", 0).socket as taken, pytest.raises(CommandError, match="with --port"):
-        Server("127.0.0.1", taken.getsockname()[1])
 
 
 def test_each_token_works_until_all_are_revoked(cast, capsys):

@@ -59,3 +59,22 @@ def test_a_checkpoint_and_a_write_exclude_each_other(writer, tmp_path, monkeypat
     with pytest.raises(sqlite3.OperationalError, match="locked"):
         wal.checkpoint(str(tmp_path / "pipeweb.sqlite3"))
     assert len(refusals) == 1
+
+
+def test_a_save_is_flushed_from_a_macs_drive_cache(writer):
+    assert [writer.execute(f"PRAGMA {name}").fetchone() for name in ("synchronous", "fullfsync")] == [(2,), (1,)]
+
+
+@pytest.mark.parametrize(
+    ("kind", "options", "journal"),
+    [("apfs", "rw", "wal"), ("nfs4", "rw", "truncate"), ("smbfs", "rw", "truncate"), ("NTFS", "rw,remote", "truncate")],
+)
+def test_a_network_drive_gets_no_write_ahead_log(tmp_path, monkeypatch, kind, options, journal):
+    mounts = [("/", "ext4", "rw"), (str(tmp_path.resolve()), kind, options), (f"{tmp_path}-other", "nfs", "rw")]
+    found = [SimpleNamespace(mountpoint=path, fstype=fstype, opts=opts) for path, fstype, opts in mounts]
+    monkeypatch.setattr(environment.psutil, "disk_partitions", lambda all: found)
+    monkeypatch.delenv("DATABASE_URL", raising=False)
+    config = environment.database(tmp_path)
+    with closing(sqlite3.connect(config["NAME"])) as database:
+        database.executescript(config["OPTIONS"]["init_command"])
+        assert database.execute("PRAGMA journal_mode").fetchone() == (journal,)

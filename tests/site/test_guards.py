@@ -1,12 +1,17 @@
+import errno
 import gzip
+import os
 import zoneinfo
 from datetime import datetime, timedelta
 
 import pytest
+from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
 from django.db import OperationalError
+from django.urls import reverse
 from django.utils import timezone
 
+from pipeweb import environment
 from pipeweb.sheets import service
 from pipeweb.site import middleware
 from tests.cast import client_for
@@ -93,3 +98,62 @@ def test_a_browsers_older_zone_name_is_known_on_a_system_that_lacks_it(rf, reque
     rf.cookies["time_zone"] = zone
     offset = middleware.BrowserTimeZoneMiddleware(lambda _: timezone.make_aware(datetime(2027, 1, 15)).utcoffset())
     assert offset(rf.get("/")) == timedelta(hours=hours)
+
+
+def test_a_proxy_with_no_public_address_is_named_at_sign_in(db):
+    browser = client_for(None, enforce_csrf_checks=True)
+    refused = browser.post("/sign-in/", headers={"Origin": "https://pipes.example.edu", "Host": "pipes.example.edu"})
+    assert (refused.status_code, "set PIPEWEB_URL" in refused.text, "sign-in changed" in refused.text) == (
+        403,
+        True,
+        False,
+    )
+
+
+@pytest.mark.parametrize(
+    ("given", "taken"),
+    [
+        (" HTTPS://Pipes.Example.EDU:443/ ", "https://pipes.example.edu"),
+        ("http://[FD00::2]:8000", "http://[fd00::2]:8000"),
+        ("https://rør.example", "https://xn--rr-lka.example"),
+    ],
+)
+def test_the_public_address_is_taken_as_a_browser_writes_it(monkeypatch, given, taken):
+    monkeypatch.setenv("PIPEWEB_URL", given)
+    assert environment.site_url() == taken
+
+
+@pytest.mark.parametrize(
+    ("given", "reason"),
+    [
+        ("https://example.edu/pipes", "a path"),
+        ("https://example.edu/?site=pipes", "a path"),
+        ("pipes.example.edu", "must start with"),
+        ("pipes.example.edu:8000", "must start with"),
+        ("https://me:secret@example.edu", "password"),
+        ("https://", "host name"),
+        ("https://pipe_lab.example.edu", "host name"),
+        ("https://*.example.edu", "host name"),
+        ("http://0.0.0.0:8000", "host name"),
+        ("https://example.edu:99999", "Port"),
+    ],
+)
+def test_a_public_address_that_cannot_work_is_refused(monkeypatch, given, reason):
+    monkeypatch.setenv("PIPEWEB_URL", given)
+    with pytest.raises(ImproperlyConfigured, match=reason):
+        environment.site_url()
+
+
+def test_a_full_disk_fails_the_health_check_but_no_workbook(cast, monkeypatch):
+    def full(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    cast.fill(three_pipe_texts())
+    browser = client_for(cast.instructor)
+    monkeypatch.setattr(os, "open", full)
+    assert browser.get("/healthz").status_code == 503
+    for path in (
+        reverse("lab-file", args=[cast.lab.pk, "results.xlsx"]),
+        reverse("lab-blank-file", args=[cast.lab.pk]),
+    ):
+        assert browser.get(path).content.startswith(b"PK")

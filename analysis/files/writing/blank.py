@@ -1,12 +1,12 @@
 """The blank data sheet, for paper and as a workbook. Filled in, the workbook imports."""
 
+import io
 from dataclasses import dataclass, replace
-from typing import Any
 
-from analysis.files.cell_text import column_letters, tidy
+from analysis.files.cell_text import tidy
 from analysis.files.writing.headers import Box, pressure_headers, tap_before_fitting
 from analysis.files.writing.marks import BLANK_SHEET, Mark, identity_of
-from analysis.files.writing.spreadsheets import saved, xlsx_cell
+from analysis.files.writing.spreadsheets import workbook_in, write_cell
 from analysis.physics.units import unit_named
 from analysis.reduction.display import rounded
 from analysis.rigs.instruments.flows import flow_instrument
@@ -150,33 +150,31 @@ def _place(part: Part, row: list[Box]) -> str:
 
 
 def blank_workbook(rig: Rig, title: str) -> bytes:
-    from openpyxl import Workbook
-    from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
-
-    book = Workbook(write_only=True)
-    sheet: Any = book.create_sheet("Sheet1")
-    parts = blank_sheet(rig)
-    sheet.sheet_view.showGridLines = False
-    width = max(len(part.headers) for part in parts) + 1
-    for column in range(1, width + 1):
-        sheet.column_dimensions[column_letters(column)].width = 26 if column == 1 else 13
-    sheet.column_dimensions[column_letters(width + 1)].hidden = True
-    line = Side(style="thin", color="7B8893")
-    boxed = {"border": Border(line, line, line, line)}
-    given = boxed | {"fill": PatternFill("solid", fgColor="E9EDF0")}
-    header = given | {"font": Font(bold=True), "alignment": Alignment(wrap_text=True, vertical="bottom")}
-    # As text, 3/4 stays a fraction and does not become a date.
-    to_fill = boxed | {"number_format": "@", "alignment": Alignment(horizontal="right")}
-    sheet.append([xlsx_cell(sheet, f"Lab: {title}", font=Font(bold=True, size=14))])
-    sheet.append(["Fill in the white cells, save, and import this file on your sheet’s Files page."])
-    for part in parts:
-        sheet.append([])
-        sheet.append([xlsx_cell(sheet, part.title, font=Font(bold=True, size=12))])
-        if part.headers:
-            sheet.append([xlsx_cell(sheet, text, **header) for text in part.headers])
-        for row in part.rows:
-            cells = [xlsx_cell(sheet, box.text, **(to_fill if box.key else given)) for box in row]
-            sheet.append(
-                [*cells, *[None] * (width - len(row)), str(Mark(BLANK_SHEET, identity_of(rig), _place(part, row)))]
-            )
-    return saved(book)
+    file, parts = io.BytesIO(), blank_sheet(rig)
+    mark_column = max(len(part.headers) for part in parts) + 1
+    with workbook_in(file) as book:
+        boxed = {"border": 1, "border_color": "#7B8893"}
+        shaded = boxed | {"bg_color": "#E9EDF0"}
+        given, header = book.add_format(shaded), book.add_format(shaded | {"bold": True, "text_wrap": True})
+        # As text, 3/4 stays a fraction and does not become a date.
+        to_fill = book.add_format(boxed | {"num_format": "@", "align": "right"})
+        sheet = book.add_worksheet("Sheet1")
+        sheet.hide_gridlines(2)
+        sheet.set_column(0, 0, 26)
+        sheet.set_column(1, mark_column - 1, 13)
+        sheet.set_column(mark_column, mark_column, options={"hidden": True})
+        write_cell(sheet, 0, 0, f"Lab: {title}", book.add_format({"bold": True, "font_size": 14}))
+        write_cell(sheet, 1, 0, "Fill in the white cells, save, and import this file on your sheet’s Files page.")
+        line = 3
+        for part in parts:
+            write_cell(sheet, line, 0, part.title, book.add_format({"bold": True, "font_size": 12}))
+            for column, text in enumerate(part.headers):
+                write_cell(sheet, line + 1, column, text, header)
+            line += 2 if part.headers else 1
+            for row in part.rows:
+                for column, box in enumerate(row):
+                    write_cell(sheet, line, column, box.text, to_fill if box.key else given)
+                sheet.write_string(line, mark_column, str(Mark(BLANK_SHEET, identity_of(rig), _place(part, row))))
+                line += 1
+            line += 1
+    return file.getvalue()

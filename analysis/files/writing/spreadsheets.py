@@ -2,10 +2,11 @@
 
 import csv
 import io
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from analysis.files.cell_text import FORMULA_STARTS, column_letters, tidy
+from analysis.files.cell_text import FORMULA_STARTS, tidy
 from analysis.reduction.display import rounded
 
 Value = str | float | None
@@ -34,39 +35,33 @@ def _csv_cell(value: Value) -> str:
 
 
 def as_xlsx(sheets: Mapping[str, Rows]) -> bytes:
-    from openpyxl import Workbook
-    from openpyxl.styles import Font
-
-    book = Workbook(write_only=True)
-    for title, (headers, *rows) in sheets.items():
-        sheet = book.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        for column, values in enumerate(zip(headers, *rows[:50], strict=True), 1):
-            longest = max(len(value) for value in values if isinstance(value, str))
-            sheet.column_dimensions[column_letters(column)].width = min(max(longest + 2, 10), 50)
-        sheet.append([xlsx_cell(sheet, header, font=Font(bold=True)) for header in headers])
-        for row in rows:
-            sheet.append([xlsx_cell(sheet, value) if isinstance(value, str) else _rounded(value) for value in row])
-    return saved(book)
-
-
-def _rounded(number: float | None) -> float | None:
-    return None if number is None else rounded(number, DIGITS_KEPT)
-
-
-def xlsx_cell(sheet: Any, value: Value, **style: object) -> Any:
-    from openpyxl.cell import WriteOnlyCell
-
-    cell = WriteOnlyCell(sheet, tidy(value) or None if isinstance(value, str) else _rounded(value))
-    if isinstance(value, str) and cell.value:
-        # openpyxl takes any text that starts with = for a formula.
-        cell.data_type = "s"
-    for name, setting in style.items():
-        setattr(cell, name, setting)
-    return cell
-
-
-def saved(book: Any) -> bytes:
     file = io.BytesIO()
-    book.save(file)
+    with workbook_in(file) as book:
+        bold = book.add_format({"bold": True})
+        for title, (headers, *rows) in sheets.items():
+            sheet = book.add_worksheet(title)
+            sheet.freeze_panes(1, 0)
+            for column, values in enumerate(zip(headers, *rows[:50], strict=True)):
+                longest = max(len(value) for value in values if isinstance(value, str))
+                sheet.set_column(column, column, min(max(longest + 2, 10), 50))
+                write_cell(sheet, 0, column, headers[column], bold)
+            for number, row in enumerate(rows, 1):
+                for column, value in enumerate(row):
+                    write_cell(sheet, number, column, value)
     return file.getvalue()
+
+
+def workbook_in(file: io.BytesIO) -> Any:
+    """Made wholly in memory, so that it can be downloaded from a server whose disk is full."""
+    from xlsxwriter import Workbook
+
+    return Workbook(file, {"in_memory": True})
+
+
+def write_cell(sheet: Any, row: int, column: int, value: Value, style: object = None) -> None:
+    if isinstance(value, str) and (text := tidy(value)):
+        sheet.write_string(row, column, text, style)
+    elif isinstance(value, str) or value is None or not math.isfinite(value):
+        sheet.write_blank(row, column, None, style)
+    else:
+        sheet.write_number(row, column, rounded(value, DIGITS_KEPT), style)

@@ -10,7 +10,7 @@ from pipeweb.courses.access import get_course, get_group, get_section, groups_of
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.joining import join_path
 from pipeweb.courses.models import Course, Group
-from pipeweb.site.addresses import only_this_machine_can_connect, public_url
+from pipeweb.site.addresses import listening_of, only_this_machine_can_connect, public_url
 
 CARDS_ON_A_SHEET = 6
 CARDS_AT_ONCE = 40 * CARDS_ON_A_SHEET
@@ -30,6 +30,7 @@ def _cards(request: HttpRequest, course: Course, groups: QuerySet[Group]) -> Htt
         "batch": batch,
         "sheets": [cards[start : start + CARDS_ON_A_SHEET] for start in range(0, len(cards), CARDS_ON_A_SHEET)],
         "address": public_url(request, "/").removesuffix("/"),
+        "listening": listening_of(request),
         "unreachable": only_this_machine_can_connect(request),
     }
     return render(request, "courses/cards.html", context)

@@ -1,13 +1,12 @@
-import sqlite3
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError
-from django.db import DatabaseError
 
 from pipeweb.ops.automatic_backups import add_to_series
-from pipeweb.ops.backups import BackupError, write_backup
+from pipeweb.ops.backups import FAILURES, write_backup
+from pipeweb.ops.files import cleaning_up_at_signals
 
 
 class Command(BaseCommand):
@@ -17,6 +16,7 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path, nargs="?", help="the file to write, such as pipeweb.backup")
         parser.add_argument("--series", action="store_true", help="add to the series that `serve` keeps instead")
 
+    @cleaning_up_at_signals()
     def handle(self, *args: Any, **options: Any) -> None:
         path: Path | None = options["file"]
         if (path is None) != options["series"]:
@@ -26,6 +26,6 @@ class Command(BaseCommand):
                 path = add_to_series()
             else:
                 write_backup(path)
-        except (BackupError, OSError, DatabaseError, sqlite3.Error) as error:
+        except FAILURES as error:
             raise CommandError(f"No backup was written. {error}") from error
         self.stdout.write(f"Wrote {path} ({path.stat().st_size / 1e6:.2f} MB).")

@@ -11,7 +11,8 @@ from pipeweb.courses.models import Course, Group
 from pipeweb.ops.backups import holds_a_site
 from pipeweb.ops.database import prepare_database
 from pipeweb.ops.demo.building import STAFF_NAMES, USUAL_GROUPS, build_demo, password_of
-from pipeweb.ops.server import Server, add_server_arguments, say
+from pipeweb.ops.ports import add_server_arguments
+from pipeweb.ops.server import opened_server, say
 
 MOST_GROUPS = 5000
 
@@ -28,12 +29,12 @@ class Command(BaseCommand):
         if groups is not None and not 1 <= groups <= MOST_GROUPS:
             raise CommandError(f"--groups must be from 1 to {MOST_GROUPS}.")
         _refuse_a_real_site()
-        server = Server(options["host"], options["port"], options["processes"])
-        prepare_database()
-        if not Course.objects.filter(simulated=True).exists():
-            say("Simulating a class...")
-            build_demo(groups or USUAL_GROUPS)
-        server.run(_greeting(groups))
+        with opened_server(options) as server:
+            prepare_database()
+            if not Course.objects.filter(simulated=True).exists():
+                say("Simulating a class...")
+                build_demo(groups or USUAL_GROUPS)
+            server.run(_greeting(groups))
 
 
 def _refuse_a_real_site() -> None:

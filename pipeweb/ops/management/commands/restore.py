@@ -1,16 +1,16 @@
 import shutil
-import sqlite3
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, call_command
-from django.db import DatabaseError, connection
+from django.core.management import BaseCommand, CommandError
+from django.db import connection
 
 from pipeweb.courses.models import Course
-from pipeweb.ops import backups
+from pipeweb.ops import backups, in_use
 from pipeweb.ops.database import migrate, safety_copy_path
-from pipeweb.sheets.models import Reading
+from pipeweb.ops.files import cleaning_up_at_signals
+from pipeweb.sheets.models import Edit, Reading
 
 
 def _damage_in_site() -> str:
@@ -18,29 +18,38 @@ def _damage_in_site() -> str:
 
 
 class Command(BaseCommand):
-    help = "Bring a backup back, into the site that PIPEWEB_DATA_DIR or DATABASE_URL names. Stop the server first."
+    help = "Bring a backup back, into the site that PIPEWEB_DATA_DIR or DATABASE_URL names."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path, help="a file that `pipeweb backup` wrote")
         parser.add_argument("--overwrite", action="store_true", help="replace what the database holds")
 
+    @cleaning_up_at_signals()
     def handle(self, *args: Any, **options: Any) -> None:
         try:
-            damage = _damage_in_site()
-            if damage and not options["overwrite"]:
-                raise backups.BackupError(f"This database is damaged ({damage}). Add --overwrite to replace it.")
-            if not damage and backups.holds_data():
-                self._keep_what_is_there(options["overwrite"])
-            with backups.opened_backup(options["file"]):
-                if damage:
-                    self._set_damaged_file_aside()
-                migrate()
-                backups.replace_with_opened_backup()
-        except (backups.BackupError, OSError, DatabaseError, sqlite3.Error) as error:
+            with in_use.restoring():
+                self._restore(options["file"], options["overwrite"])
+        except (in_use.InUseError, *backups.FAILURES) as error:
             raise CommandError(f"Nothing was restored. {error}") from error
         # Nothing is left to migrate, but Django adds the content types and permissions that an older backup lacks.
-        call_command("migrate", interactive=False, verbosity=0)
-        self.stdout.write(f"Restored. Courses: {Course.objects.count()}. Readings: {Reading.objects.count()}.")
+        migrate()
+        courses = Course.objects.filter(practice=None)
+        readings = Reading.objects.filter(sheet__lab__course__in=courses)
+        self.stdout.write(f"Restored. Courses: {courses.count()}. Readings: {readings.count()}.")
+        if newest := Edit.objects.filter(sheet__lab__course__in=courses).order_by("pk").last():
+            self.stdout.write(f"The newest reading is from {newest.created_at:%Y-%m-%d %H:%M} UTC.")
+
+    def _restore(self, file: Path, overwrite: bool) -> None:
+        damage = _damage_in_site()
+        if damage and not overwrite:
+            raise backups.BackupError(f"This database is damaged ({damage}). Add --overwrite to replace it.")
+        if not damage and backups.holds_data():
+            self._keep_what_is_there(overwrite)
+        with backups.opened_backup(file):
+            if damage:
+                self._set_damaged_file_aside()
+            migrate()
+            backups.replace_with_opened_backup()
 
     def _keep_what_is_there(self, overwrite: bool) -> None:
         if not overwrite:

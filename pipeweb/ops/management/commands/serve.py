@@ -5,7 +5,8 @@ from django.core.management import BaseCommand
 
 from pipeweb.accounts.links import first_instructor_path
 from pipeweb.ops.database import prepare_database
-from pipeweb.ops.server import Server, add_server_arguments
+from pipeweb.ops.ports import add_server_arguments
+from pipeweb.ops.server import opened_server
 
 
 class Command(BaseCommand):
@@ -15,11 +16,8 @@ class Command(BaseCommand):
         add_server_arguments(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        server = Server(options["host"], options["port"], options["processes"])
-        prepare_database()
-        path = first_instructor_path()
-        server.run(
-            f"Open this link to make the first instructor's account. It works once:\n  {server.url}{path}"
-            if path
-            else ""
-        )
+        with opened_server(options) as server:
+            prepare_database()
+            path = first_instructor_path()
+            greeting = f"Open this link to make the first instructor's account. It works once:\n  {server.url}{path}"
+            server.run(greeting if path else "")

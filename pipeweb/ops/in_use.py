@@ -1,0 +1,57 @@
+"""Servers share a lock on their database, and a restore needs it alone. The lock ends with its process."""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
+
+from django.db import DatabaseError, InterfaceError, connection
+from filelock import ReadWriteLock, Timeout
+
+# PostgreSQL's advisory locks are named by numbers. This one spells "pipeweb".
+_ADVISORY_LOCK = 0x70697065776562
+
+
+class InUseError(Exception):
+    pass
+
+
+def _ask_postgresql(function: str) -> bool:
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {function}(%s)", [_ADVISORY_LOCK])
+        return bool(cursor.fetchone()[0])
+
+
+@contextmanager
+def _locked(refusal: str, *, is_shared: bool) -> Iterator[None]:
+    if connection.vendor == "sqlite":
+        with closing(ReadWriteLock(f"{connection.settings_dict['NAME']}.lock", timeout=1, is_singleton=False)) as lock:
+            try:
+                lock.acquire_read() if is_shared else lock.acquire_write()
+            except Timeout as error:
+                raise InUseError(refusal) from error
+            yield
+        return
+    kind = "_shared" if is_shared else ""
+    if not _ask_postgresql(f"pg_try_advisory_lock{kind}"):
+        raise InUseError(refusal)
+    try:
+        yield
+    finally:
+        with suppress(DatabaseError, InterfaceError):
+            _ask_postgresql(f"pg_advisory_unlock{kind}")
+
+
+def serving() -> AbstractContextManager[None]:
+    return _locked("A restore is under way. Start the server when it has finished.", is_shared=True)
+
+
+def restoring() -> AbstractContextManager[None]:
+    return _locked("The site is running, or another restore is. Stop every server first.", is_shared=False)
+
+
+def renew() -> None:
+    """A server calls this now and then, because a PostgreSQL that restarts forgets its locks."""
+    if connection.vendor == "postgresql":
+        try:
+            _ask_postgresql("pg_try_advisory_lock_shared")
+        except (DatabaseError, InterfaceError):
+            connection.close()
