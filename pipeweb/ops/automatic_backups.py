@@ -99,6 +99,8 @@ def add_to_series() -> Path:
 def back_up_or_log() -> bool:
     """Returns whether it succeeded. For the server's parent process, which answers no requests."""
     try:
+        # The database may have restarted since this thread last used it.
+        connection.close()
         add_to_series()
     except Exception as error:
         logger.error("The backup failed. %s", error, exc_info=not isinstance(error, FAILURES))
@@ -129,6 +131,5 @@ def back_up_daily() -> None:
     while True:
         began = timezone.now()
         due = began + (_INTERVAL if back_up_or_log() else _RETRY_AFTER)
-        connection.close()
         while began <= timezone.now() < due:
             time.sleep(60)

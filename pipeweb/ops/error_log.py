@@ -31,6 +31,9 @@ class ErrorLogHandler(logging.Handler):
                     self.path.replace(_previous(self.path))
             with self.path.open("a", encoding="ascii") as file:
                 file.write(f"{line}\n")
+        except OSError:
+            # The disk is full, and the console has the record too.
+            return
         except Exception:
             self.handleError(record)
 
