@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass
 from enum import StrEnum
 
-from analysis.physics import flow, friction
+import numpy as np
+
+from analysis.physics import flow, friction, velocity_profiles
 from analysis.physics.friction import Regime
 from analysis.physics.loss_coefficients import Installed
 from analysis.physics.units import GRAVITY
@@ -12,7 +14,10 @@ from analysis.physics.units import GRAVITY
 
 @dataclass(frozen=True, slots=True)
 class Case:
-    """`temperature` is known only for water. A `friction_factor` replaces 64/Re and Colebrook."""
+    """`temperature` is known only for water. A `friction_factor` replaces 64/Re and Colebrook.
+
+    `height_change` is the outlet's height above the inlet, and `pump_head` what a pump between them adds.
+    """
 
     diameter: float
     length: float
@@ -22,6 +27,8 @@ class Case:
     temperature: float | None = None
     friction_factor: float | None = None
     fittings: tuple[Installed, ...] = ()
+    height_change: float = 0.0
+    pump_head: float = 0.0
 
     @property
     def area(self) -> float:
@@ -73,7 +80,11 @@ class Note:
 
 @dataclass(frozen=True, slots=True)
 class PipeFlow:
-    """SI throughout, with the temperature in kelvin. Losses are heads of the flowing fluid."""
+    """SI throughout, with the temperature in kelvin. Losses are heads of the flowing fluid.
+
+    `pressure_drop` is the inlet's pressure less the outlet's. `head_needed` is the pump's head that would make it 0.
+    `velocity_ratio` is Vavg/umax. `laminar_wall_shear` is that of laminar flow at the same mean velocity.
+    """
 
     flow: float
     velocity: float
@@ -85,7 +96,13 @@ class PipeFlow:
     head_loss: float
     pressure_drop: float
     power: float
+    height_change: float
+    pump_head: float
+    pump_power: float
+    head_needed: float
+    velocity_ratio: float
     wall_shear: float
+    laminar_wall_shear: float
     major_loss: float
     minor_loss: float
     major_share: float
@@ -131,7 +148,9 @@ def flow_at(case: Case, reynolds: float) -> PipeFlow:
     fittings = tuple(_loss(each, reynolds, velocity_head, diameter / f) for each in case.fittings)
     k = math.fsum(loss.k_in_pipe for loss in fittings)
     major, minor = flow.friction_coefficient(f, case.length, diameter) * velocity_head, k * velocity_head
-    pressure_drop = case.density * GRAVITY * (major + minor)
+    pressure_drop = case.density * GRAVITY * (major + minor + case.height_change - case.pump_head)
+    axis = np.zeros(1)
+    peak = velocity_profiles.parabola(axis) if regime is Regime.LAMINAR else velocity_profiles.log_law(axis, f)
     return PipeFlow(
         flow=velocity * case.area,
         velocity=velocity,
@@ -143,7 +162,13 @@ def flow_at(case: Case, reynolds: float) -> PipeFlow:
         head_loss=major + minor,
         pressure_drop=pressure_drop,
         power=flow.hydraulic_power(velocity * case.area, case.density, major + minor),
+        height_change=case.height_change,
+        pump_head=case.pump_head,
+        pump_power=flow.hydraulic_power(velocity * case.area, case.density, case.pump_head),
+        head_needed=major + minor + case.height_change,
+        velocity_ratio=1 / peak.item(),
         wall_shear=flow.wall_shear(f, case.density, velocity),
+        laminar_wall_shear=flow.wall_shear(friction.laminar(reynolds), case.density, velocity),
         major_loss=major,
         minor_loss=minor,
         major_share=major / (major + minor),

@@ -36,7 +36,7 @@ GIVENS = {
     "velocity": _positive("velocity", "m/s", Dimension.VELOCITY),
     "reynolds": _positive("Reynolds number", "", Dimension.NUMBER),
     "head_loss": _positive("head loss", "m", Dimension.LENGTH),
-    "pressure_drop": _positive("pressure drop", "Pa", Dimension.PRESSURE),
+    "pressure_drop": Input(Quantity("pressure drop", (Dimension.PRESSURE,)), "Pa"),
 }
 INPUTS = {
     **GIVENS,
@@ -48,6 +48,8 @@ INPUTS = {
     "viscosity": _positive("viscosity", "Pa·s", Dimension.VISCOSITY, Dimension.KINEMATIC_VISCOSITY),
     "friction_factor": _positive("friction factor", "", Dimension.NUMBER),
     "other_k": Input(Quantity("loss coefficient", (Dimension.NUMBER,))),
+    "height_change": Input(Quantity("change of height", (Dimension.LENGTH,)), "m"),
+    "pump_head": Input(Quantity("pump's head", (Dimension.LENGTH,)), "m"),
 }
 _RATIO = Input(Quantity("ratio", (Dimension.NUMBER,)))
 
@@ -77,13 +79,22 @@ def calculate(query: Query) -> tuple[Case, PipeFlow]:
     if flow is None:
         span = f"outside {LEAST_REYNOLDS:g} to {MOST_REYNOLDS:g}"
         raise QueryError({name: f"This gives a Reynolds number {span}. Check the values and their units."})
+    if name == "pressure_drop":
+        # The sum of the heads would show a given 0 as a rounding error.
+        flow = replace(flow, pressure_drop=value.si)
     return case, replace(flow, notes=(*flow.notes, *range_notes(flow), *reader.assumed))
 
 
 def _solve(case: Case, name: str, value: Value) -> PipeFlow | None:
     amount = value.si / case.density if value.unit.dimension is Dimension.MASS_FLOW else value.si
+    if name == "pressure_drop":
+        amount = amount / (case.density * GRAVITY) + case.pump_head - case.height_change
+        if amount <= 0:
+            raise QueryError(
+                {name: "With the change of height and the pump's head, this drives no flow to the outlet."}
+            )
     if name in ("head_loss", "pressure_drop"):
-        return flow_from_head(case, amount if name == "head_loss" else amount / (case.density * GRAVITY))
+        return flow_from_head(case, amount)
     reynolds = amount if name == "reynolds" else case.reynolds_at(amount if name == "velocity" else amount / case.area)
     return flow_at(case, reynolds) if LEAST_REYNOLDS <= reynolds <= MOST_REYNOLDS else None
 
@@ -124,9 +135,12 @@ class _Reader:
         length = self.number("length", needed="Give the pipe's length.")
         roughness, fluid = self._roughness(diameter), self._fluid()
         f, fittings = self.number("friction_factor"), tuple(self._fittings())
+        height_change, pump_head = self.value("height_change"), self.number("pump_head") or 0.0
         if self.problems or not (diameter and length and fluid):
             return None
-        return Case(diameter, length, roughness, *fluid, f, fittings)
+        return Case(
+            diameter, length, roughness, *fluid, f, fittings, height_change.si if height_change else 0.0, pump_head
+        )
 
     def _roughness(self, diameter: float | None) -> float:
         name, roughness = "roughness", self.number("roughness")

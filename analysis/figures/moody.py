@@ -28,6 +28,7 @@ from analysis.reduction.display import power_of_ten
 Range = tuple[float, float]
 
 _ROUGHNESSES = (0.0, 1e-5, 1e-4, 5e-4, 1e-3, 2e-3, 5e-3, 0.01, 0.02, 0.03, 0.05)
+_SLIDER_STEPS = (1, 1.2, 1.4, 1.7, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8.5)
 _WHOLE_REYNOLDS = (math.log10(600), 8.0)
 _WHOLE_FRICTION = (math.log10(0.007), math.log10(0.11))
 _TICK_STEPS = ((1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8), (1, 1.5, 2, 3, 4, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,))
@@ -38,6 +39,20 @@ def colebrook_line(relative_roughness: float, start: float = TURBULENT_FROM, end
     reynolds = np.geomspace(start, end, 60)
     friction = colebrook(reynolds, relative_roughness)
     return {"type": "scatter", "mode": "lines", "x": reynolds.round().tolist(), "y": friction.round(6).tolist()}
+
+
+@cache
+def slider_lines() -> dict[str, Any]:
+    """The Colebrook lines that an e/D slider steps through, from smooth to the chart's roughest, on one `x`."""
+    steps = (float(f"{step}e{power}") for power in range(-5, -1) for step in _SLIDER_STEPS)
+    roughnesses = [0.0, *(step for step in steps if step <= _ROUGHNESSES[-1])]
+    return {
+        "x": colebrook_line(0.0)["x"],
+        "lines": [
+            {"label": np.format_float_positional(each, trim="-"), "y": colebrook_line(each)["y"]}
+            for each in roughnesses
+        ],
+    }
 
 
 @cache

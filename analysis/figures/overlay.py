@@ -20,11 +20,12 @@ def overlay_figure(results: SheetResult, rig: Rig, four_digits: bool = False) ->
     traces = []
     for index, pipe in enumerate(results.pipes):
         if runs := [run for run in plotted if run.pipe == pipe.pipe and not run.left_out]:
-            traces.append(_points(runs, _pipe_name(pipe), index, four_digits))
+            traces.append(_hiding(_points(runs, _pipe_name(pipe), index, four_digits), "name", as_text(pipe.pipe)))
         if (roughness := pipe.relative_roughness) is not None:
             interval = pipe.intervals.get("relative_roughness")
             value = show("relative_roughness", roughness, interval, four_digits=four_digits, margin=False)
-            traces.append(roughness_line(f"Colebrook, e/D = {value}", roughness, index, rig.turbulent_from))
+            line = roughness_line(f"Colebrook, e/D = {value}", roughness, index, rig.turbulent_from)
+            traces.append(_hiding(line | {"visible": True}, "visible", False))
     for index, name in enumerate(dict.fromkeys(run.pipe for run in other_bores), len(results.pipes)):
         if runs := [run for run in other_bores if run.pipe == name and not run.left_out]:
             traces.append(_points(runs, as_text(name), index, four_digits))
@@ -34,6 +35,16 @@ def overlay_figure(results: SheetResult, rig: Rig, four_digits: bool = False) ->
         traces.append(laminar_line(min(run.reynolds or 0.0 for run in plotted), rig.laminar_below))
     in_view = _extent([run for run in plotted if not run.left_out] or plotted)
     return moody_figure([*traces, blasius_line()], list(in_view), rig.laminar_below, rig.turbulent_from)
+
+
+def _hiding(trace: Trace, key: str, by_eye: object) -> Trace:
+    """Notes both values of `key`. With `by_eye`, the trace does not give the fitted e/D away."""
+    return trace | {"meta": {"fitted": {key: trace[key]}, "by_eye": {key: by_eye}}}
+
+
+def without_fits(figure: Figure) -> Figure:
+    """An overlay for a student who is to fit e/D by eye."""
+    return figure | {"data": [trace | trace.get("meta", {}).get("by_eye", {}) for trace in figure["data"]]}
 
 
 def _in_other_bores(runs: Sequence[RunResult]) -> Iterator[RunResult]:

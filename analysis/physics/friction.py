@@ -95,6 +95,18 @@ def _two_quartic_steps(reynolds: Any, relative_roughness: Any, log: Callable[[An
     return (_LN10 / 2) ** 2 / (z * z)
 
 
+def colebrook_iterations(reynolds: float, relative_roughness: float) -> list[float]:
+    """Colebrook's f as it is found by hand: Haaland's first, then each put into the right side, until nine digits hold.
+
+    >>> [round(f, 5) for f in colebrook_iterations(1.9477e5, 0.001)[:3]]
+    [0.02094, 0.02107, 0.02107]
+    """
+    values = [haaland(reynolds, relative_roughness)]
+    while len(values) < 2 or abs(values[-1] / values[-2] - 1) > 1e-9:
+        values.append((-2 * math.log10(relative_roughness / 3.7 + 2.51 / (reynolds * math.sqrt(values[-1])))) ** -2)
+    return values
+
+
 def relative_roughness(reynolds: float, friction_factor: float) -> float:
     """Colebrook's equation solved for the roughness: e/D = 3.7 (10^(−1 / (2√f)) − 2.51 / (Re √f)).
 

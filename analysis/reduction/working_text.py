@@ -65,6 +65,11 @@ def in_unit(value: float, symbol: str) -> str:
     return f"{significant(unit.from_si(value), 5, trim=True)} {unit.symbol}".strip()
 
 
+def in_system(value: float, kind: str, system: UnitSystem) -> str:
+    """In the system's coherent unit. An empty `kind` is a plain number."""
+    return in_unit(value, _UNITS[kind or Dimension.NUMBER][system == UnitSystem.US])
+
+
 def as_read(reading: Reading) -> str:
     return f"{significant(reading.unit.from_si(reading.value or 0.0), 5, trim=True)} {reading.unit.symbol}"
 

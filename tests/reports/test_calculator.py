@@ -66,7 +66,9 @@ def test_any_input_gives_finite_numbers_or_a_named_refusal(name, amount, pipe, n
     query = {"diameter": "1", "length": "1", "density": "1", "viscosity": "1", name: amount} | pipe | noise
     response, page = Client().get(API, query), Client().get(PAGE, query)
     if response.status_code == 200:
-        assert all(response.json()[key] > 0 for key in (*GIVENS, "friction_factor", "power", "wall_shear"))
+        # A pump or a fall can make the pressure rise.
+        positive = {*GIVENS, "friction_factor", "power", "wall_shear", "velocity_ratio"} - {"pressure_drop"}
+        assert all(response.json()[key] > 0 for key in positive)
         json.dumps([page.context["moody"], page.context["profiles"]], allow_nan=False)
     elif "\0" not in "".join(noise.values()):
         assert (response.status_code, page.status_code) == (400, 200)
@@ -124,3 +126,10 @@ def test_a_groups_measured_f_is_marked_beside_the_prediction(client):
 def test_the_form_gives_other_digits_the_unit_that_was_chosen(client):
     sent = client.get(PAGE, {"given": "flow", "flow": "\u200f١٠٫٥", "flow_unit": "L/s"})
     assert dict(parse_qsl(urlsplit(sent.url).query))["flow"] == "10.5 L/s"
+
+
+def test_the_form_keeps_height_and_pump_and_the_page_shows_the_working(client):
+    form = LECTURE | {"given": "flow", "height_change": "-10", "height_change_unit": "ft", "pump_head": "20 m"}
+    page = client.get(PAGE, form, follow=True)
+    assert page.context["flow"].head_needed == pytest.approx(55.72 - 3.048, 2e-4)
+    assert "Colebrook, iteration 2" in page.text

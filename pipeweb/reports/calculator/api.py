@@ -28,6 +28,8 @@ _REMARKS = {
     "viscosity": "Dynamic, or kinematic if its unit says so.",
     "friction_factor": "Darcy's. It replaces 64/Re and Colebrook.",
     "other_k": "Added to the fittings'.",
+    "height_change": "The outlet's height above the inlet; negative downhill.",
+    "pump_head": "What a pump between the inlet and the outlet adds.",
 }
 
 

@@ -27,6 +27,8 @@ _BOXES = {
     "viscosity": ("Viscosity, μ or ν", "mPa·s lbf·s/ft² Pa·s cSt m²/s ft²/s"),
     "friction_factor": ("Darcy f", ""),
     "other_k": ("Other losses, K", ""),
+    "height_change": ("Rise, Δz", "m ft cm in"),
+    "pump_head": ("Pump's head", "m ft"),
 }
 _NUMBER = r"[-+]?[0-9.,/ ]*[0-9.](?:[eE][-+]?[0-9]+|\s*[x×*]\s*10\^[-+]?[0-9]+)?"
 _LONGEST = 250
@@ -60,6 +62,7 @@ def link_of(form: Mapping[str, str]) -> dict[str, str]:
     names += ["material" if form.get("material") else "roughness"]
     names += ["density", "viscosity"] if form.get("fluid") == "other" else ["temperature"]
     names += ["friction_factor"] if form.get("friction") == "given" else []
+    names += [name for name in ("height_change", "pump_head") if form.get(name, "").strip() != "0"]
     for fitting in FITTINGS.values():
         names += fitting_parameters(fitting) if form.get(fitting.key, "").strip() not in ("", "0") else ()
     link = {}

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_safe
 from analysis.calculator.from_chart import roughness_through
 from analysis.calculator.pipe_flow import PipeFlow
 from analysis.calculator.query import GIVENS, PARAMETERS, Query, QueryError, calculate
+from analysis.calculator.working import show_working
 from analysis.figures.calculator import point_on_moody, velocity_profiles
 from analysis.physics.units import unit_named
 from analysis.physics.values import NUMBER, UnreadableError, parse_value, plain
@@ -66,6 +67,7 @@ def _answer(flow: PipeFlow, measured_f: float | None, units: UnitSystem, digits:
         "density_shown": _shown(flow, "density", units, 4),
         "viscosity_shown": _shown(flow, "viscosity", units, 4),
         "minor_share": 1 - flow.major_share,
+        "shear_ratio": flow.wall_shear / flow.laminar_wall_shear,
         "entrance_diameters": flow.entrance_length / flow.diameter,
         "compared": [(name, f, _percent(error) if error else "") for name, f, error in compared],
         "measured": (measured_f, _percent(measured_f / flow.friction_factor - 1)) if measured_f else None,
@@ -99,4 +101,6 @@ def calculator(request: HttpRequest) -> HttpResponse:
     digits = 4 if wants_four_digits(request) else 3
     context = {"units": units, "digits": digits, "flow": flow, "is_example": not asked, "link": link}
     answer = _answer(flow, _positive(sent.get("measured_f", "")), units, digits) if flow else _NO_ANSWER
+    if flow:
+        context["steps"] = show_working(flow, next(name for name in GIVENS if query.get(name, "").strip()), units)
     return render(request, "reports/calculator/page.html", context | controls(query, flow, problems, units) | answer)

@@ -54,6 +54,10 @@ class Subject:
         return any(spans_of_kind(pipe, SpanKind.FITTING) for pipe in self.rig.pipes if not pipe.lists_spans)
 
     @property
+    def fits_roughness(self) -> bool:
+        return any_has(self.results.pipes, "relative_roughness")
+
+    @property
     def has_profile(self) -> bool:
         return has_profile(self.rig)
 

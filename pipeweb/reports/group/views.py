@@ -3,6 +3,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
+from analysis.figures.overlay import overlay_figure, without_fits
 from analysis.pipeline import budget
 from analysis.reduction.results import RunResult
 from analysis.reduction.working import show_working
@@ -78,6 +79,14 @@ def results(request: HttpRequest, pk: int) -> HttpResponse:
             "fits": FitsForm(subject) if subject.studies_gradient else None,
         }
     return page.render("reports/group/results.html", context | page.raw_data())
+
+
+@open_to_groups
+@require_safe
+def by_eye(request: HttpRequest, pk: int) -> HttpResponse:
+    page = _Page(request, pk)
+    figure = page.subject.fits_roughness and overlay_figure(page.subject.results, page.subject.rig)
+    return page.render("reports/group/by_eye.html", {"figure": figure and without_fits(figure)})
 
 
 @open_to_groups
