@@ -7,7 +7,8 @@ import msgspec
 
 from analysis.physics.units import GRAVITY
 from analysis.sheets.cells import parse_run_key
-from pipeweb.sheets.models import PipeResult, PipeSpan, Run, RunSpan, Sheet, TapReading
+from pipeweb.sheets.models import PipeResult, PipeSpan, Run, RunSpan, TapReading
+from pipeweb.site.rows import insert_rows
 
 _Record = dict[str, Any]
 # By a parent row's id: the record that its rows were written from, and the one that replaces it.
@@ -23,34 +24,21 @@ class _Table:
         self.defaults = {field.name: field.get_default() for field in columns}
 
     def write(self, changes: _Changes) -> None:
-        changed_rows, changed_records = [], {}
+        rows, changed = [], {}
         for parent, versions in changes.items():
             stored, new = ({one[self.key]: one for one in version.get(self.listed_as, ())} for version in versions)
-            owner = {f"{self.parent}_id": parent}
             if gone := stored.keys() - new.keys():
-                self.model.objects.filter(**owner, **{f"{self.key}__in": gone}).delete()
+                self.model.objects.filter(**{self.parent: parent, f"{self.key}__in": gone}).delete()
             for key, record in new.items():
-                old = stored.get(key, {})
-                if old != record:
-                    changed_records[parent, key] = (old, record)
-                    if not old or any(old.get(name) != record.get(name) for name in self.defaults):
-                        changed_rows.append(self.model(**owner, **self._columns(record)))
-        if changed_rows:
-            values = [name for name in self.defaults if name != self.key]
-            self.model.objects.bulk_create(
-                changed_rows, update_conflicts=True, unique_fields=[self.parent, self.key], update_fields=values
-            )
-        if self.children and changed_records:
-            ids = {(getattr(row, f"{self.parent}_id"), getattr(row, self.key)): row.pk for row in changed_rows}
-            if len(ids) < len(changed_records):
-                rows = self.model.objects.filter(**{f"{self.parent}__in": changes}).order_by()
-                ids = {(parent, key): pk for parent, key, pk in rows.values_list(self.parent, self.key, "pk")}
+                if (old := stored.get(key, {})) != record:
+                    changed[parent, key] = (old, record)
+                    # Null text becomes empty text.
+                    values = zip(map(record.get, self.defaults), self.defaults.values(), strict=True)
+                    rows.append([parent, *[empty if value is None else value for value, empty in values]])
+        if rows:
+            ids = insert_rows(self.model, [self.parent, *self.defaults], rows, replacing_by=[self.parent, self.key])
             for child in self.children:
-                child.write({ids[place]: versions for place, versions in changed_records.items()})
-
-    def _columns(self, record: _Record) -> _Record:
-        """Null text becomes empty text."""
-        return {name: empty if record.get(name) is None else record[name] for name, empty in self.defaults.items()}
+                child.write({ids[place]: versions for place, versions in changed.items()})
 
 
 _RUNS = _Table(
@@ -59,14 +47,15 @@ _RUNS = _Table(
 _PIPES = _Table(PipeResult, "pipes", "sheet", "pipe_number", [_Table(PipeSpan, "spans", "pipe_result", "place")])
 
 
-def write_result_rows(sheets: Sequence[Sheet], results_json: str, stored_json: str | None = None) -> None:
-    """The sheets' rows become those of `results_json`. If they are known to be those of `stored_json`, few change."""
-    if stored_json is None:
+def write_result_rows(results: Mapping[int, str], stored: Mapping[int, str]) -> None:
+    """Both give result JSON by sheet id. Where a sheet's rows are known to be those of `stored`, few change."""
+    if unknown := results.keys() - stored.keys():
         for model in (Run, PipeResult):
-            model.objects.filter(sheet__in=sheets).delete()
-    versions = (_with_implied_columns(stored_json) if stored_json else {}, _with_implied_columns(results_json))
+            model.objects.filter(sheet__in=unknown).delete()
+    records = {text: _with_implied_columns(text) for text in {*results.values(), *stored.values()}}
+    changes = {pk: (records[stored[pk]] if pk in stored else {}, records[text]) for pk, text in results.items()}
     for table in (_RUNS, _PIPES):
-        table.write({sheet.pk: versions for sheet in sheets})
+        table.write(changes)
 
 
 def _with_implied_columns(results_json: str) -> _Record:

@@ -190,7 +190,7 @@ def _store(sheet: Sheet, **columns: object) -> None:
     if not Sheet.objects.filter(pk=sheet.pk, revision=sheet.revision).update(**columns):
         raise _OvertakenError
     if rows:
-        write_result_rows([sheet], str(rows), stored_json=None if sheet.restated else sheet.results_json)
+        write_result_rows({sheet.pk: str(rows)}, stored={} if sheet.restated else {sheet.pk: sheet.results_json})
     for name, value in columns.items():
         setattr(sheet, name, value)
 

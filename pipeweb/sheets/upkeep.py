@@ -19,8 +19,8 @@ def _add_sheets(lab: Lab, groups: Iterable[Group]) -> None:
     blank |= {"rig_version": lab.rig_version, "rows_digest": blank["analysed_with"]}
     with transaction.atomic():
         Sheet.objects.bulk_create([Sheet(lab=lab, group=group, **blank) for group in groups], ignore_conflicts=True)
-        added = lab.sheets.filter(revision=0, runs=None).only("pk")
-        write_result_rows(list(added), str(blank["results_json"]))
+        added = lab.sheets.filter(revision=0, runs=None).values_list("pk", flat=True)
+        write_result_rows(dict.fromkeys(added, str(blank["results_json"])), stored={})
 
 
 def _add_benches(lab: Lab) -> None:

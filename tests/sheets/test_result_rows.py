@@ -12,7 +12,7 @@ from analysis import SMALL_BORE, THREE_PIPE
 from analysis.reduction import results
 from analysis.reduction.method import LossMethod
 from pipeweb.courses.actors import Actor
-from pipeweb.sheets import models, service
+from pipeweb.sheets import models, result_rows, service
 from pipeweb.sheets.queries import stored_cells
 from pipeweb.sheets.redaction import redact_sheet
 from tests.known import fittings_case, small_bore_texts, three_pipe_texts
@@ -57,7 +57,7 @@ def test_a_save_writes_only_the_rows_that_changed(cast):
 
 
 def test_rows_are_stored_with_the_reading_or_not_at_all(cast, monkeypatch):
-    monkeypatch.setattr(models.TapReading.objects, "bulk_create", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(result_rows._PIPES, "write", lambda _: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         service.save_edits(Actor(group=cast.group), cast.sheet, [service.NewEdit("p1s1r1.h1", "30", 0)])
     cast.sheet.refresh_from_db()
