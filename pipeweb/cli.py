@@ -3,8 +3,6 @@
 import os
 import sys
 
-from pipeweb import environment
-
 USAGE = """\
 usage: pipeweb COMMAND [options]
 
@@ -30,6 +28,9 @@ def main() -> None:
         from analysis.cli import main as analyze
 
         sys.exit(analyze(sys.argv[2:]))
+
+    from pipeweb import environment
+
     if command == "demo" and not os.environ.get("PIPEWEB_DATA_DIR"):
         os.environ["PIPEWEB_DATA_DIR"] = str(environment.demo_data_dir())
     if command == "demo":

@@ -3,8 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from scipy.special import chdtr
-
 from analysis.findings.bench import Baseline
 from analysis.findings.curves.materials import roughness_range
 from analysis.findings.observation import Observation, grouped, observe
@@ -60,7 +58,13 @@ def _about_curves(noises: dict[Observation, Noise]) -> Iterator[tuple[float, int
 
 def _is_too_tidy(parts: Sequence[tuple[float, int]]) -> bool:
     chi_square, freedom = sum(part[0] for part in parts), sum(part[1] for part in parts)
-    return freedom > 2 and chi_square < _TOO_TIDY**2 * freedom and chdtr(freedom, chi_square) < _BY_CHANCE
+    return freedom > 2 and chi_square < _TOO_TIDY**2 * freedom and chance_of_less(chi_square, freedom) < _BY_CHANCE
+
+
+def chance_of_less(chi_square: float, freedom: float) -> float:
+    """The distribution function of χ², by its power series. Good to twelve digits below a tenth of `freedom`."""
+    half, powers = max(chi_square / 2, 1e-300), [freedom / 2 + term for term in range(12)]
+    return sum(math.exp(power * math.log(half) - half - math.lgamma(power + 1)) for power in powers)
 
 
 def far_from_theory(bench: Baseline, rig: Rig) -> Iterator[str]:

@@ -7,7 +7,6 @@ from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.optimize import brentq
 
 LAMINAR_BELOW = 2300.0
 TURBULENT_FROM = 4000.0
@@ -145,18 +144,31 @@ def fit_relative_roughness(points: Sequence[tuple[float, float]]) -> float:
 
     def pull(roughness: float) -> float:
         """Half the downward slope of the sum of squares. It is 0 at the minimum."""
-        on_line = [colebrook(reynolds, roughness) for reynolds, _ in points]
-        return sum(
-            roughness_sensitivity(reynolds, roughness, f) * math.log(measured / f)
-            for (reynolds, measured), f in zip(points, on_line, strict=True)
-        )
+        total = 0.0
+        for reynolds, measured in points:
+            f = colebrook(reynolds, roughness)
+            total += roughness_sensitivity(reynolds, roughness, f) * math.log(measured / f)
+        return total
 
     # The minimum lies between the points' own values.
     own = [min(max(relative_roughness(*point), 0.0), _ROUGHEST) for point in points]
-    low, high = min(own), max(own)
-    if pull(low) <= 0:
+    return _falling_root(pull, min(own), max(own))
+
+
+def _falling_root(function: Callable[[float], float], low: float, high: float) -> float:
+    """Where a falling function is 0, or else the nearer end. This is Anderson and Björck's false position."""
+    if (at_old := function(old := low)) <= 0:
         return low
-    return high if pull(high) >= 0 else float(brentq(pull, low, high, xtol=1e-15, rtol=1e-10))
+    if (at_new := function(new := high)) >= 0:
+        return high
+    while at_new and not math.isclose(new, old, rel_tol=1e-10, abs_tol=1e-15):
+        at_guess = function(guess := new - at_new * (new - old) / (at_new - at_old))
+        if (ratio := at_guess / at_new) < 0:
+            old, at_old = new, at_new
+        else:
+            at_old *= 1 - ratio if ratio < 1 else 0.5
+        new, at_new = guess, at_guess
+    return new
 
 
 def blasius(reynolds: float) -> float:

@@ -3,10 +3,10 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from functools import cache
 from typing import NamedTuple
 
-from scipy.special import stdtrit
+import numpy as np
 
 from analysis.reduction.measure import Measured
 from analysis.rigs.rig import Uncertainties
@@ -19,6 +19,20 @@ from analysis.uncertainty.sensitivity import Sensitivity, SharedError
 Spread = tuple[float, float, float, float]
 # A slope or a mean rests on the same few runs that the extra timing scatter was learnt from.
 _TIMING_FREEDOM = 2
+# A least-squares fit to ln t in 1 / freedom, highest power first. Importing SciPy for t would take half a second.
+_LOG_T = (
+    -0.026199323,
+    0.147449623,
+    -0.327310702,
+    0.327496972,
+    -0.096943289,
+    0.02783382,
+    -0.255809049,
+    0.154860823,
+    0.707416364,
+    1.210369124,
+    0.672926069,
+)
 
 
 class Variances(NamedTuple):
@@ -136,20 +150,23 @@ def combine(terms: Iterable[Term]) -> Variances:
     )
 
 
-@lru_cache(maxsize=2048)
 def student_t(freedom: float) -> float:
-    """The 97.5% point of Student's t. Fewer than one degree of freedom counts as one.
+    """The 97.5% point of Student's t, to seven digits. Fewer than one degree of freedom counts as one.
 
     >>> [round(student_t(freedom), 2) for freedom in (1, 2, 12, math.inf)]
     [12.71, 4.3, 2.18, 1.96]
     """
-    return float(stdtrit(min(max(freedom, 1.0), 1e9), 0.975))
+    return math.exp(np.polyval(_LOG_T, 1 / max(freedom, 1.0)))
+
+
+@cache
+def _tabled_t(thousandths: int) -> float:
+    """By 1 / freedom. Rounding that moves t by under 0.2%, and a save needs over a hundred values."""
+    return student_t(1000 / thousandths if thousandths else math.inf)
 
 
 def half_width(spread: Spread, freedom: float) -> float:
     """Of the 95% interval, with Welch and Satterthwaite's degrees of freedom. `freedom` is the sheet's scatter's."""
     total, _, estimated, from_runs = spread
     inverse = total and (estimated / total) ** 2 / (freedom if freedom > 1 else 1.0) + (from_runs / total) ** 2
-    # Rounding moves t by under 0.2%, and lets the cache spare a save over a hundred calls into scipy.
-    thousandths = round(inverse * 1000)
-    return math.sqrt(total) * student_t(1000 / thousandths if thousandths else math.inf)
+    return math.sqrt(total) * _tabled_t(round(inverse * 1000))

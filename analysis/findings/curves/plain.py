@@ -4,10 +4,10 @@ Each plain check gives the sets of runs that it finds odd, with a statement that
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
 
 from analysis.findings.codes import Code
 from analysis.findings.curves.curve import DROP, HEAD, WHOLE_DROP, Curve, is_on_curve
@@ -89,7 +89,7 @@ def _unlike_the_other_runs(curve: Curve) -> Iterator[_Oddity]:
     """One run, a series or a block against the rest of its pipe. The pipe's distance from theory does not count."""
     fit, sets = curve.fit, [*curve.rows_by(lambda seen: seen.index), *curve.rows_by(lambda seen: seen.run.series)]
     sets += _blocks(curve)
-    usual_limit = ndtri(1 - _BY_CHANCE / 2 / max(len(curve.runs), 9))
+    usual_limit = NormalDist().inv_cdf(1 - _BY_CHANCE / 2 / max(len(curve.runs), 9))
     for rows, deviate in zip(sets, fit.among_runs.deviates(curve.masks(sets)), strict=True):
         side, first = np.sign(deviate), curve.runs[rows[0]]
         limit = usual_limit + (_ONE_TIMING if len(times(first.run)) == 1 and fit.turbulent[rows[0]] > 0.9 else 0.0)

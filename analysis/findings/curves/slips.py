@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
-from scipy.special import logsumexp
 
 from analysis.findings.causes import Cause, named
 from analysis.findings.codes import Code
@@ -56,7 +55,7 @@ def cause_on_curve(whole: Curve, odd_rows: Sequence[int]) -> Verdict | None:
     causes, start = [Cause(_NO_SLIP)], 1
     for slip in slips:
         odds = scores[start : (start := start + len(slip.states))] - scores[0] + np.log(slip.chances)
-        total = float(logsumexp(odds) if len(odds) > 1 else odds[0])
+        total = float(np.logaddexp.reduce(odds))
         causes.append(Cause(total, slip.verdict, partial(_fits, curve, slip.states[odds.argmax()], odd)))
     return named(causes)
 
