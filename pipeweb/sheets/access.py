@@ -2,7 +2,7 @@
 
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
-from django.http import Http404, HttpRequest
+from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 from django.utils import formats, timezone
 
@@ -19,12 +19,9 @@ def sheets_of(actor: Actor) -> QuerySet[Sheet]:
     return Sheet.objects.filter(group__section__in=sections_of(actor))
 
 
-def revision_or_404(actor: Actor, pk: int) -> int:
+def bare_sheet(actor: Actor, pk: int) -> Sheet:
     """The cheapest way to learn that the actor may reach a sheet, and whether it has changed."""
-    try:
-        return sheets_of(actor).values_list("revision", flat=True).get(pk=pk)
-    except Sheet.DoesNotExist:
-        raise Http404 from None
+    return get_object_or_404(sheets_of(actor).only("revision", "last_edit_at"), pk=pk)
 
 
 def sheet_to_edit(actor: Actor, pk: int) -> Sheet:

@@ -37,6 +37,7 @@ class NewEdit:
     """It rests on `base_version`, or on the edit `after`. `settles` are the conflicts that it decides.
 
     `rig_version` is the one that it was typed on, if that is known and may not be the sheet's.
+    `base_text` tells its base from another that was given the same version after a restore.
     """
 
     cell: str
@@ -48,6 +49,7 @@ class NewEdit:
     id: UUID = field(default_factory=uuid4)
     rig_version: int | None = None
     held_because: str = ""
+    base_text: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -239,7 +241,8 @@ def _save_edits(actor: Actor, sheet: Sheet, edits: Sequence[NewEdit], device: st
     for new in edits:
         if new.id in known:
             continue
-        base_version = None if new.after else new.base_version
+        has_base = new.base_text in (None, change.cells.get(new.cell, ("", 0))[0])
+        base_version = new.base_version if has_base and not new.after else None
         if new.after and (earlier := known.get(new.after)) and earlier.cell == new.cell:
             base_version = _base_after(earlier, change.rig)
             if earlier.pending:

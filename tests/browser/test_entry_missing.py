@@ -14,6 +14,7 @@ from pipeweb.sheets import service
 from tests.analysis.span_rigs import BENCH_RIGS
 from tests.browser.pages import PHONE, overflows_sideways, serious_violations
 from tests.browser.tablet import Tablet
+from tests.known import three_pipe_texts
 from tests.review.steps import hand_in, send_back
 from tests.sheets.test_gaps import TIMED, whole_sheet
 
@@ -119,3 +120,8 @@ def test_a_returns_comment_shows_and_goes_without_a_reload(cast, open_page):
     expect(tablet.page.get_by_text("Read tap 4 again.")).to_be_in_viewport()
     reviewing.delete_comment(Actor(user=cast.instructor), cast.sheet.pk, submission.comments.get().pk)
     expect(tablet.page.locator("#to-correct")).to_have_count(0)
+
+
+def test_a_sheet_that_lacks_only_its_temperature_opens_there(cast, open_page):
+    cast.fill({key: text for key, text in three_pipe_texts().items() if "temperature" not in key})
+    assert Tablet.open(open_page, cast.sheet).in_hand == "temperature"

@@ -3,6 +3,8 @@
 from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
+from pipeweb.labs.models import Lab
+from tests.browser.pages import DESKTOP
 from tests.browser.tablet import Tablet
 from tests.cast import client_for
 from tests.server import ServerProcess
@@ -128,3 +130,42 @@ def test_in_a_secure_context_the_page_opens_with_no_server_but_not_for_the_next_
     page.goto(tablet.path)
     expect(page.get_by_role("heading")).to_have_text("No connection")
     assert "15.75" not in page.evaluate("JSON.stringify(localStorage)")
+
+
+def test_after_an_offline_sign_out_no_tab_offers_the_readings_but_their_group_gets_them(cast, open_page, network):
+    tablet = Tablet.open(open_page, cast.sheet, base_url=network.url)
+    page, results = tablet.page, tablet.page.context.new_page()
+    tablet.cut_off()
+    tablet.enter(SOME)
+    results.goto(f"{tablet.path}results/")
+    expect(results.get_by_role("button", name="Download", exact=True)).to_be_visible()
+    network.is_cut = True
+    tablet.button("Sign out").tap()
+    tablet.button("Sign out anyway").tap()
+    for tab in (page, results):
+        expect(tab.get_by_role("heading")).to_have_text(["Signed out"])
+        expect(tab.get_by_role("button")).to_have_count(0)
+    network.is_cut = False
+    page.get_by_role("link", name="Go to the start page").tap()
+    expect(page.get_by_label("Group code")).to_be_visible()
+    tablet.reconnect()
+    join(page, cast.group)
+    tablet.expect_stored(SOME)
+
+
+def test_a_page_that_was_opened_before_the_date_was_set_sends_its_readings_and_closes(cast, open_page):
+    tablet = Tablet.open(open_page, cast.sheet)
+    tablet.cut_off()
+    tablet.enter(SOME)
+    Lab.objects.update(opens_at="2190-01-05T09:00Z")
+    tablet.reconnect()
+    tablet.hurry()
+    expect(tablet.page.locator("main")).to_contain_text("opens on 5 Jan 2190")
+    assert dict(cast.sheet.edits.filter(status="held", pending=True).values_list("cell", "text")) == SOME
+
+
+def test_a_laptop_too_is_asked_to_keep_the_queue(cast, open_page):
+    script = "navigator.storage.persist = async () => (document.body.dataset.asked = 'yes');"
+    tablet = Tablet.open(open_page, cast.sheet, script=script, size=DESKTOP)
+    tablet.enter(SOME)
+    expect(tablet.page.locator("body")).to_have_attribute("data-asked", "yes")

@@ -30,6 +30,9 @@ class EditSerializer(serializers.Serializer[Any]):
     cell = serializers.CharField(max_length=MAX_CELL_KEY_LENGTH)
     text = serializers.CharField(max_length=MAX_TEXT_LENGTH, allow_blank=True, trim_whitespace=False)
     base_version = serializers.IntegerField(min_value=0, max_value=2**31 - 1, required=False, allow_null=True)
+    base_text = serializers.CharField(
+        required=False, allow_blank=True, trim_whitespace=False, help_text="The cell's text at base_version"
+    )
     after = serializers.UUIDField(required=False, allow_null=True, help_text="In place of base_version: an edit's id.")
     settles = serializers.ListField(
         child=serializers.UUIDField(), required=False, max_length=50, help_text="The conflicts that this edit decides."
@@ -73,6 +76,7 @@ class PendingEditSerializer(serializers.Serializer[Any]):
 
 class OutcomeSerializer(serializers.Serializer[Any]):
     revision = serializers.IntegerField()
+    stamp = serializers.CharField(help_text="Changes with the revision, and is not used again after a restore")
     editable = serializers.BooleanField()
     signed_off = serializers.BooleanField()
     progress = serializers.FloatField()
@@ -87,6 +91,7 @@ class SheetSerializer(OutcomeSerializer):
     rig_version = serializers.IntegerField(help_text="Of the rig that the cells and results are on")
     cells = serializers.DictField(child=CellSerializer())
     pending = PendingEditSerializer(many=True)
+    history = serializers.DictField(child=serializers.ListField(), help_text="The ids of each cell's edits")
     notices = serializers.CharField(allow_blank=True, help_text="HTML for the entry page: the sign-off and the review")
 
 
@@ -99,4 +104,5 @@ class EditStatusSerializer(serializers.Serializer[Any]):
 
 class EditReplySerializer(OutcomeSerializer):
     edits = EditStatusSerializer(many=True)
+    follows = serializers.CharField(help_text="The sheet's stamp when the request arrived")
     cells = serializers.DictField(child=CellSerializer(), help_text="The cells that were sent, as they now stand")

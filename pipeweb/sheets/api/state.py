@@ -1,6 +1,7 @@
 """A sheet as the API and the entry page give it out."""
 
 from typing import Any
+from uuid import UUID
 
 import msgspec
 from django.template.loader import render_to_string
@@ -23,6 +24,7 @@ def outcome(actor: Actor, sheet: Sheet) -> dict[str, Any]:
     held_back = results_held_back(actor, sheet)
     return {
         "revision": sheet.revision,
+        "stamp": sheet.stamp,
         "editable": not sheet.locked,
         "signed_off": sheet.signed_off,
         "progress": sheet.progress,
@@ -49,6 +51,9 @@ def sheet_state(actor: Actor, sheet: Sheet) -> dict[str, Any]:
         }
         for e in sheet.edits.filter(pending=True).select_related("user")
     ]
+    history: dict[str, list[UUID]] = {}
+    for key, edit_id in sheet.edits.values_list("cell", "uuid"):
+        history.setdefault(key, []).append(edit_id)
     return {
         "id": sheet.pk,
         "lab": sheet.lab_id,
@@ -56,6 +61,7 @@ def sheet_state(actor: Actor, sheet: Sheet) -> dict[str, Any]:
         "rig_version": sheet.rig_version,
         "cells": {key: cell_state(cell, *stored.get(key, ("", 0))) for key, cell in cells.items()},
         "pending": pending,
+        "history": history,
         "notices": render_to_string("sheets/entry_notices.html", {"actor": actor, "sheet": sheet}).strip(),
         **outcome(actor, sheet),
     }

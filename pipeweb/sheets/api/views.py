@@ -10,7 +10,7 @@ from rest_framework.views import APIView
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.api_access import StaffOrGroup
 from pipeweb.sheets import service
-from pipeweb.sheets.access import not_open_yet, revision_or_404, sheet_to_edit, sheets_of
+from pipeweb.sheets.access import bare_sheet, not_open_yet, sheet_to_edit, sheets_of
 from pipeweb.sheets.api import serializers
 from pipeweb.sheets.api.state import cell_state, outcome, sheet_state
 from pipeweb.sheets.models import Sheet
@@ -35,13 +35,14 @@ class SheetDetail(APIView):
     permission_classes = [StaffOrGroup]
 
     @extend_schema(
-        parameters=[OpenApiParameter("since", int, description="Gives 204 if the sheet is still at this revision")],
+        parameters=[OpenApiParameter("since", str, description="Gives 204 if this is its revision or stamp")],
         responses={200: serializers.SheetSerializer, 204: None},
     )
     def get(self, request: Request, id: int) -> Response:
         """A sheet's cells, empty ones too, and its results."""
         actor = actor_of(request)
-        if str(revision_or_404(actor, id)) == request.query_params.get("since"):
+        now = bare_sheet(actor, id)
+        if request.query_params.get("since") in (str(now.revision), now.stamp):
             return Response(status=204)
         sheet = get_object_or_404(Sheet.objects.select_related("lab"), pk=id)
         if reason := not_open_yet(actor, sheet):
@@ -57,6 +58,7 @@ class SheetEdits(APIView):
         """Save readings. Each edit is `saved`, a `conflict` (its base is stale) or `held` (it waits for a TA)."""
         actor = actor_of(request)
         sheet = sheet_to_edit(actor, id)
+        follows = sheet.stamp
         batch = _BATCH.run_validation(request.data)
         edits = [service.NewEdit(**edit) for edit in batch["edits"]]
         try:
@@ -69,6 +71,7 @@ class SheetEdits(APIView):
                     {"id": e.uuid, "status": e.status, "version": e.version, "pending": e.pending} for e in saved.edits
                 ],
                 "cells": {cell.key: cell_state(cell, text, version) for cell, text, version in saved.cells},
+                "follows": follows,
                 **outcome(actor, saved.sheet),
             }
         )

@@ -20,7 +20,7 @@ from analysis.sheets.assemble import assemble
 from analysis.sheets.progress import is_finished
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.middleware import open_to_groups
-from pipeweb.sheets.access import revision_or_404
+from pipeweb.sheets.access import bare_sheet
 from pipeweb.sheets.models import MAX_DEVICE_NAME_LENGTH, Device, Sheet
 
 QUIET_AFTER = timedelta(minutes=1)
@@ -85,7 +85,7 @@ def _record(sheet_id: int, report: _Report) -> None:
 @require_http_methods(["GET", "HEAD", "POST"])
 def device_report(request: HttpRequest, pk: int) -> HttpResponse:
     """POST takes a device's report. GET gives the sheet's warnings, apart from those of the device in `except`."""
-    revision_or_404(actor_of(request), pk)
+    bare_sheet(actor_of(request), pk)
     if request.method != "POST":
         return JsonResponse({"warnings": device_warnings([Sheet(pk=pk)], request.GET.get("except", "")).get(pk, [])})
     try:

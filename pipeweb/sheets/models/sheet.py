@@ -76,6 +76,11 @@ class Sheet(models.Model):
         return msgspec.convert(self.results_method, Method)
 
     @property
+    def stamp(self) -> str:
+        """Like `revision`, but never the same again after the site has gone back to a backup."""
+        return f"{self.revision}-{self.last_edit_at.timestamp() if self.last_edit_at else 0}"
+
+    @property
     def awaits_opening(self) -> bool:
         """A group that has begun may go on, so that an opening date which is set later stops nobody at the rig."""
         return self.started_at is None and self.lab.opens_later

@@ -1,12 +1,12 @@
-// On a tablet or phone that is being typed on, keeps the screen lit and asks the browser not to clear waiting readings.
+// Once a reading is typed, asks the browser not to clear waiting ones, and keeps the screen of a tablet or phone lit.
 // Browsers offer both over HTTPS only, and may refuse either.
 
 const LIT_FOR_MS = 10 * 60 * 1000;
 
 /** @param {import("./types.js").Sheet} sheet */
 export function prepareForTheBench(sheet) {
-  if (!matchMedia("(pointer: coarse)").matches) return;
   sheet.addEventListener("queued", () => navigator.storage?.persist?.().catch(() => {}), { once: true });
+  if (!matchMedia("(pointer: coarse)").matches) return;
 
   /** @type {WakeLockSentinel | undefined} */
   let lock;

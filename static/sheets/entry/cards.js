@@ -164,7 +164,8 @@ export class Cards {
     )));
   }
 
-  #act({ cell, text, restores, retries, discards }) {
+  #act({ cell, text, restores, retries, discards, asks }) {
+    if (asks && !window.confirm(asks)) return;
     const { sheet, typing } = this.page;
     typing.finish();
     if (retries) sheet.retryRefused();

@@ -1,8 +1,9 @@
 // On every page: keeps one sign-in's readings from the next, signs out, and starts sending readings that are waiting.
 
 import { element } from "./dom.js";
-import { forget, keep, load, namesUnder, signInMark, storedEdits } from "./storage.js";
-import { askBeforeLeaving } from "./unsent.js";
+import { offerKeptForms } from "./kept-forms.js";
+import { broadcast, forget, load, namesUnder, signInMark, storedEdits, watch } from "./storage.js";
+import { askBeforeLeaving, beforeSignOut } from "./unsent.js";
 
 const LAST_REQUESTS_MS = 1000;
 const PROBE_MS = 4000;
@@ -12,35 +13,35 @@ export const PAGE_CACHE = "pipeweb-pages";
 /** The entry page puts its own function in: it tries to send first, and knows of edits that could not be stored. */
 export const leaving = { unstoredEdits: async () => [] };
 
-/** Requests to make while the sign-in still holds. */
-export const beforeSignOut = [];
-
 async function dropOfflineCopies() {
   namesUnder("copy:").forEach(forget);
   await window.caches?.delete(PAGE_CACHE).catch(() => {});
 }
 
-/** Other tabs watch "signed-in", and close a sheet that is not the new sign-in's. */
+/** Every tab watches "signed-in", and closes a page that is not the new sign-in's. */
 function handOver(mark) {
-  forget("signed-in");
-  keep("signed-in", mark);
+  broadcast("signed-in", mark);
   return dropOfflineCopies();
 }
 
-function showSignedOut() {
-  document.querySelector(".masthead nav").hidden = true;
-  // Hidden rather than removed, as the page's own scripts still run.
-  const main = document.querySelector("main");
-  main.hidden = true;
-  main.after(element(
-    "main",
-    { class: "narrow" },
-    element("h1", {}, "Signed out"),
-    element("p", {}, "There is no connection, but this device is signed out and can be handed on."),
-    element("a", { href: "/", class: "button primary" }, "Go to the start page"),
-  ));
-  document.body.className = "";
+/** Closes the page with this explanation, or with none opens it again. It is only hidden, as its scripts still run. */
+function cover(text) {
+  document.getElementById("signed-out")?.remove();
+  for (const part of document.querySelectorAll("main, .masthead nav")) part.hidden = Boolean(text);
+  if (!text) return;
+  for (const dialog of document.querySelectorAll("dialog[open]")) dialog.close();
+  const home = element("a", { href: "/", class: "button primary" }, "Go to the start page");
+  document.querySelector("main").after(element("main", { id: "signed-out", class: "narrow" }, element("h1", {}, "Signed out"), element("p", {}, text), home));
 }
+
+// The entry page closes its sheet itself, and offers to sign in again in place.
+function followSignIn(mark) {
+  if (mark === signInMark) cover("");
+  else if (mark && signInMark && !document.body.matches(".entry")) cover("The sign-in that opened this page has ended on this device.");
+}
+
+watch("signed-in", followSignIn);
+addEventListener("pageshow", ({ persisted }) => persisted && followSignIn(load("signed-in")));
 
 const signOut = document.getElementById("sign-out");
 
@@ -56,7 +57,7 @@ signOut?.addEventListener("submit", async (event) => {
   await handOver("nobody");
   const answer = await fetch("/healthz", { signal: AbortSignal.timeout(PROBE_MS) }).catch(() => null);
   if (answer?.ok) signOut.submit();
-  else showSignedOut();
+  else cover("There is no connection, but this device is signed out and can be handed on.");
 });
 
 /** An entry page that was left with no connection could not say that this device holds nothing (presence.js). */
@@ -69,6 +70,10 @@ async function reportAbsence(flag) {
 }
 
 async function arrive() {
+  offerKeptForms();
+  // What one group has seen outlasts its sign-in, which a restore may end, but is not left for the next group.
+  const { key } = document.querySelector('meta[name="signed-in"]').dataset;
+  if (key.startsWith("group-")) namesUnder("seen:").filter((name) => !name.endsWith(key)).forEach(forget);
   namesUnder("reported:").forEach(reportAbsence);
   if (storedEdits().some((edit) => edit.page !== location.pathname)) import("./outbox.js").then((outbox) => outbox.sendWaiting());
   // A page for visitors may only mean that a sign-in has expired, which is no reason to close a sheet in another tab.

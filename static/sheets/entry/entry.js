@@ -22,10 +22,9 @@ import { Typing } from "./typing.js";
 const untouchedHtml = `<!doctype html>${document.documentElement.outerHTML}`;
 const data = JSON.parse(byId("entry-data").textContent);
 
-const state = latestState(data);
-const sheet = new Sheet(state, new Queue(data.owner.queue, data.urls.page, data.state.rig_version));
-sheet.behind = state !== data.state;
+const sheet = new Sheet(latestState(data), new Queue(data.owner.queue, data.urls.page, data.state.rig_version));
 const plan = new Plan(data.layout, sheet, data.procedure);
+sheet.titleOf = (key) => plan.byKey.get(key)?.title ?? key;
 const typing = new Typing(sheet, plan);
 const sync = new Sync(sheet, data);
 const page = {

@@ -15,8 +15,8 @@ export function guardLeaving({ sheet, sync, typing }) {
   };
 
   document.addEventListener("click", async (event) => {
-    const link = event.target.closest("a[href]:not([target], [href^='#'], #not-yours a)");
-    if (!link || event.ctrlKey || event.metaKey || event.shiftKey || !(queue.edits.length || typing.unconfirmed)) return;
+    const link = event.target.closest("a[href]:not([target], [href^='#'])");
+    if (!link || sync.handedOver || event.ctrlKey || event.metaKey || event.shiftKey || !(queue.edits.length || typing.unconfirmed)) return;
     event.preventDefault();
     const unstored = await leaving.unstoredEdits();
     if (queue.edits.length && !(await askBeforeLeaving(queue.edits, "Leave anyway", unstored.length > 0))) return;

@@ -3,7 +3,7 @@
 
 import { isRead, spanCells } from "./spans.js";
 
-const CLOSING = "closing_temperature";
+export const CLOSING = "closing_temperature";
 const RUN_CELL = /^(p(\d+)s(\d+)r(\d+))\.([a-z_]+)(\d*)$/;
 
 const CONDITION_NAMES = { setting: "Setting", temperature: "Temperature", density: "Fluid", viscosity: "Fluid" };

@@ -1,10 +1,9 @@
 // Tells the server that this device is typing on a sheet, and how many readings it cannot send.
 // Submit and the TA's board warn of a device that had some, or that went quiet (pipeweb/sheets/entry/devices.py).
 
-import { beforeSignOut } from "./device.js";
 import { forget, keep, load, newId, signInMark } from "./storage.js";
 import { deviceName } from "./sync.js";
-import { readingCount } from "./unsent.js";
+import { beforeSignOut, readingCount } from "./unsent.js";
 
 const LOOK_MS = 3000;
 const HEARTBEAT_MS = 20000;

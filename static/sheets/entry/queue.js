@@ -3,6 +3,9 @@
 
 import { forget, keep, load, loadAll, namesUnder, newId, signInMark, watch } from "./storage.js";
 
+/** As an edit's `refused`: the server had it and lost it. It is sent again only when the user says so. */
+export const LOST = "The server has gone back to a backup.";
+
 export class Queue {
   #unstored = new Map();
   #latest = new Map();
@@ -31,6 +34,10 @@ export class Queue {
     return this.edits.filter((edit) => !edit.refused);
   }
 
+  get lost() {
+    return this.edits.filter((edit) => edit.refused === LOST);
+  }
+
   latest(cell) {
     return this.#latest.get(cell);
   }
@@ -51,14 +58,14 @@ export class Queue {
 
   /** `change` has cell, title, text, and base_version or after; perhaps id, settles and source. */
   add(change) {
-    const edit = this.#stamped(change);
+    const edit = this.stamped(change);
     this.#put(edit);
     this.#dropSuperseded();
     return edit;
   }
 
   keepDraft(change) {
-    keep(`draft:${this.name}:${this.#tab}`, this.#stamped(change));
+    keep(`draft:${this.name}:${this.#tab}`, this.stamped(change));
   }
 
   dropDraft() {
@@ -87,19 +94,19 @@ export class Queue {
 
   // The server does not know a refused edit, so a correction to one takes its place and its base.
   #dropSuperseded() {
-    for (const { id, after, base_version, refused } of this.edits) {
+    for (const { id, after, base_version, base_text, refused } of this.edits) {
       const correction = refused && this.edits.find((edit) => edit.after === id);
       if (correction) {
-        this.#put({ ...correction, after, base_version });
+        this.#put({ ...correction, after, base_version, base_text });
         this.remove([id]);
       }
     }
   }
 
   // `at` also orders the queue, so it never runs backwards, whatever the clock does.
-  #stamped(change) {
+  stamped(change) {
     const at = Math.max(Date.now(), (this.edits.at(-1)?.at ?? 0) + 1);
-    return { id: newId(), ...change, at, mark: signInMark, page: this.pageUrl, queue: this.name, rig_version: this.rigVersion };
+    return { id: newId(), rig_version: this.rigVersion, ...change, at, mark: signInMark, page: this.pageUrl, queue: this.name };
   }
 
   #key(id) {
@@ -109,8 +116,8 @@ export class Queue {
   #put(edit) {
     if (keep(this.#key(edit.id), edit)) this.#unstored.delete(edit.id);
     else {
-      // The copies for opening offline matter less than a reading.
-      namesUnder("copy:").forEach(forget);
+      // Copies of what the server has matter less than a reading that it lacks.
+      ["copy:", "seen:"].flatMap(namesUnder).forEach(forget);
       this.#unstored.set(edit.id, edit);
     }
     this.refresh();

@@ -1,6 +1,9 @@
 // Everything that the page has to say about the readings, as plain data.
 // A remark has a tone, a text, the cells that it marks, and actions. It is `open` while it calls for a decision.
 
+import { counted } from "./dom.js";
+import { LOST } from "./queue.js";
+import { readingCount } from "./unsent.js";
 import { plain, readValue } from "./values.js";
 
 const BENCH = { key: "bench", title: "Bench" };
@@ -109,14 +112,20 @@ function decisionName(key) {
   return { removed: `Deleting ${part}`, left_out: `Leaving ${part} out`, fit: "The choice of fit" }[field];
 }
 
+function losses({ queue: { lost } }) {
+  const text = `${LOST} It lacks ${counted(readingCount(lost), "reading")} that this device has kept. Sending replaces nothing that was typed since.`;
+  const discard = { label: "Discard them", discards: lost.map(({ id }) => id), asks: "This device may have the only copy. Discard it?" };
+  return lost.length ? [{ tone: "error", open: true, cells: [], text, actions: [{ label: "Send them again", retries: true }, discard] }] : [];
+}
+
 function refusals(sheet) {
-  return sheet.queue.edits.filter((edit) => edit.refused).map((edit) => ({
+  return sheet.queue.edits.filter((edit) => edit.refused && edit.refused !== LOST).map((edit) => ({
     tone: "error",
     mark: "Refused",
     open: true,
     cells: [edit.cell],
     text: `The server refused ${quoted(edit.text)} for ${edit.title}. ${edit.refused} It is still on this device.`,
-    actions: [{ label: "Try again", retries: true }, { label: "Discard it", discards: edit.id }],
+    actions: [{ label: "Try again", retries: true }, { label: "Discard it", discards: [edit.id] }],
   }));
 }
 
@@ -145,5 +154,5 @@ function overtaken(sheet, plan, typing) {
 }
 
 export function remarksOn({ sheet, plan, typing, benchChoice }) {
-  return [refusals, bench, secondValues, overtaken, unreadable, missing, findings, decisions].flatMap((gather) => gather(sheet, plan, typing, benchChoice));
+  return [losses, refusals, bench, secondValues, overtaken, unreadable, missing, findings, decisions].flatMap((gather) => gather(sheet, plan, typing, benchChoice));
 }

@@ -7,7 +7,7 @@ const TROUBLE = {
   offline: "No connection. Carry on: readings are sent when the server is back.",
   failing: "The server cannot save just now. Carry on: readings are sent when it can.",
   expired: "Your sign-in has ended. Carry on, and sign in again to send the readings.",
-  gone: "The server no longer has this sheet for you. Download what is waiting, and ask your TA.",
+  gone: "The server no longer has this sheet for you. Download the readings, and ask your TA.",
 };
 const NO_RELOAD = "Until then, do not reload or close this page.";
 const AT_RISK = "This device cannot store readings. Keep this page open until none is waiting, or download them.";
@@ -26,17 +26,23 @@ export class StatusBar {
 
   constructor(page) {
     this.page = page;
-    byId("download").addEventListener("click", () => downloadReadings(page.sheet.queue.edits));
+    byId("download").addEventListener("click", () => downloadReadings(this.#atRisk));
     byId("to-check").addEventListener("click", () => this.visit(this.open[this.#visits++ % this.open.length]));
     // The bar narrows when a phone is turned, or the keypad opens beside it.
     new ResizeObserver(showCurrentStep).observe(byId("steps"));
+  }
+
+  /** A sheet that cannot be opened any more may have gone with a restore, and then its saved readings have too. */
+  get #atRisk() {
+    const { sheet, sync } = this.page;
+    return [...sheet.queue.edits, ...(["gone", "expired"].includes(sync.link) ? sheet.lostBy() : [])];
   }
 
   draw(remarks) {
     const { sheet, sync, typing } = this.page;
     const { queue } = sheet;
     const count = readingCount(queue.edits);
-    const settled = typing.unconfirmed ? "Next saves this one" : sheet.undecided.length ? "all sent" : "all saved";
+    const settled = typing.unconfirmed ? "Next saves this one" : sheet.undecided.length || sync.link === "gone" ? "all sent" : "all saved";
     setText(byId("waiting"), count ? `${counted(count, "reading")} waiting` : `No readings waiting: ${settled}`);
     // A reading is at risk for a moment on every save; the warning stays rather than flickers.
     this.storageFails ||= queue.unstored.length > 0;
@@ -46,7 +52,7 @@ export class StatusBar {
     byId("trouble").hidden = !trouble;
     byId("status-bar").dataset.tone = trouble ? "check" : count ? "busy" : "ok";
     byId("sign-in-again").hidden = sync.link !== "expired";
-    byId("download").hidden = !count || !(trouble || queue.edits.some((edit) => edit.refused));
+    byId("download").hidden = !this.#atRisk.length || !(trouble || queue.edits.some((edit) => edit.refused));
 
     this.open = remarks.filter((remark) => remark.open);
     byId("to-check").hidden = !this.open.length;

@@ -36,6 +36,13 @@ export function watch(start, listener) {
   });
 }
 
+/** Stores a value, and calls this tab's watchers too, even if it could not be stored. */
+export function broadcast(name, value) {
+  forget(name);
+  keep(name, value);
+  dispatchEvent(new StorageEvent("storage", { key: PREFIX + name, newValue: JSON.stringify(value) }));
+}
+
 /** A version 4 UUID. Plain HTTP has no crypto.randomUUID. */
 export function newId() {
   const bytes = crypto.getRandomValues(new Uint8Array(16));

@@ -1,5 +1,6 @@
 // Sends the queue, and fetches what others have typed. Requests go one at a time, so replies cannot overtake each other.
 
+import { LOST } from "./queue.js";
 import { keep, load, newId, signInMark, watch } from "./storage.js";
 
 const POLL_MS = 2000;
@@ -177,10 +178,11 @@ export class Sync {
     const { sheet } = this;
     const poll = (this.#poll = new AbortController());
     try {
-      const query = sheet.behind ? "" : `?since=${sheet.state.revision}`;
+      const query = sheet.behind ? "" : `?since=${sheet.state.stamp}`;
+      const seen = sheet.seen.cells;
       const state = await this.request(this.urls.sheet + query, undefined, poll);
       if (state ? state.id !== sheet.state.id || !state.cells : !query) throw new StrangerError();
-      if (state) sheet.takeState(state);
+      if (state) sheet.takeState(state, seen);
     } catch (error) {
       if (poll.signal.reason !== "overtaken") throw error;
       await this.#send(this.#nextBatch());
@@ -191,8 +193,9 @@ export class Sync {
 
   // Refused edits take turns at being tried again now and then: the cause may have been the server's, and be mended.
   #nextBatch() {
-    const { edits, sendable } = this.sheet.queue;
+    const { sendable } = this.sheet.queue;
     if (sendable.length) return sendable.slice(0, this.#batch);
+    const edits = this.sheet.queue.edits.filter((edit) => edit.refused !== LOST);
     const due = edits.length && performance.now() - this.#refusedAt > RETRY_REFUSED_MS;
     return due ? [edits[this.#retries % edits.length]] : [];
   }
@@ -200,8 +203,8 @@ export class Sync {
   async #send(sent) {
     const { sheet } = this;
     if (!sent.length) return;
-    const edits = sent.map(({ id, cell, text, base_version, after, settles, source, rig_version }) => (
-      { id, cell, text, base_version, after, settles, source, rig_version }
+    const edits = sent.map(({ id, cell, text, base_version, base_text, after, settles, source, rig_version }) => (
+      { id, cell, text, base_version, base_text, after, settles, source, rig_version }
     ));
     try {
       const reply = await this.request(this.urls.edits, JSON.stringify({ edits, device: deviceName }));

@@ -9,6 +9,13 @@ export interface Edit {
   refused?: string;
 }
 
+export interface State {
+  rig_version: number;
+  cells: Record<string, { text: string; version: number }>;
+  pending: { cell: string; text: string; held_because?: string }[];
+  history: Record<string, string[]>;
+}
+
 export interface Sheet extends EventTarget {
   queue: { name: string; edits: Edit[] };
   state: object;

@@ -2,6 +2,7 @@
 
 import { inputOf } from "./cards.js";
 import { byId } from "./dom.js";
+import { CLOSING } from "./plan.js";
 import { keep, load, newId } from "./storage.js";
 import { readValue } from "./values.js";
 
@@ -149,7 +150,9 @@ export class Typing {
   resume() {
     const path = this.plan.cells.filter((cell) => cell.onPath);
     const last = path.findLastIndex((cell) => this.sheet.filled(cell.key));
-    this.goTo((path[last + 1] ?? this.firstOpen)?.key, { wholeCard: last >= 0 });
+    const next = path[last + 1];
+    // The closing temperature is optional, so a reading that is lacking comes first.
+    this.goTo((next && next.key !== CLOSING ? next : this.firstOpen ?? next)?.key, { wholeCard: last >= 0 });
   }
 
   /** While filling in, the next empty cell. While correcting, the neighbour. */

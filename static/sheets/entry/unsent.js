@@ -2,6 +2,9 @@
 
 import { button, counted, element } from "./dom.js";
 
+/** Requests to make while the sign-in still holds. */
+export const beforeSignOut = [];
+
 export const readingCount = (edits) => new Set(edits.map((edit) => `${edit.page} ${edit.cell}`)).size;
 
 function field(text) {
@@ -11,8 +14,8 @@ function field(text) {
 }
 
 /** The whole edit, for pipeweb/sheets/entry/unsent.py to put back. A spreadsheet may turn “3/4” into a date, but not this. */
-function packed({ queue, id, cell, text, base_version, after, settles, rig_version }) {
-  return `pipeweb-edit:${encodeURIComponent(JSON.stringify({ queue, id, cell, text, base_version, after, settles, rig_version }))}`;
+function packed({ queue, id, cell, text, base_version, base_text, after, settles, rig_version }) {
+  return `pipeweb-edit:${encodeURIComponent(JSON.stringify({ queue, id, cell, text, base_version, base_text, after, settles, rig_version }))}`;
 }
 
 export function downloadReadings(edits) {
