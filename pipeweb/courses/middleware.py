@@ -36,7 +36,8 @@ class ClosedByDefaultMiddleware(Middleware):
     def __call__(self, request: HttpRequest) -> HttpResponse:
         response = self.get_response(request)
         is_closed = request.resolver_match and getattr(request.resolver_match.func, "login_required", True)
-        if request.method == "POST" and is_closed and _ADMITTED not in request.META:
+        is_form = request.method == "POST" and "text/html" in request.META.get("HTTP_ACCEPT", "")
+        if is_form and is_closed and _ADMITTED not in request.META:
             # Turned away here or by the CSRF check. kept-forms.js then keeps what was typed.
             response.set_cookie("form_refused", "1", max_age=600, samesite="Lax")
         return response

@@ -1,7 +1,6 @@
 // On every page: keeps one sign-in's readings from the next, signs out, and starts sending readings that are waiting.
 
 import { element } from "./dom.js";
-import { offerKeptForms } from "./kept-forms.js";
 import { broadcast, forget, load, namesUnder, signInMark, storedEdits, watch } from "./storage.js";
 import { askBeforeLeaving, beforeSignOut } from "./unsent.js";
 
@@ -70,7 +69,6 @@ async function reportAbsence(flag) {
 }
 
 async function arrive() {
-  offerKeptForms();
   // What one group has seen outlasts its sign-in, which a restore may end, but is not left for the next group.
   const { key } = document.querySelector('meta[name="signed-in"]').dataset;
   if (key.startsWith("group-")) namesUnder("seen:").filter((name) => !name.endsWith(key)).forEach(forget);

@@ -1,8 +1,8 @@
 // Keeps a form that was turned away because its sign-in had ended, and offers it again to the person who filled it in.
 // Each form is stored as it is sent. The next page drops it, unless pipeweb/courses/middleware.py has set its cookie.
 
-import { button, element } from "./dom.js";
-import { forget, keep, load, namesUnder, newId, signInMark } from "./storage.js";
+import { button, element } from "../sheets/entry/dom.js";
+import { forget, keep, load, namesUnder, newId, signInMark } from "../sheets/entry/storage.js";
 
 const KEPT_MS = 7 * 24 * 3600 * 1000;
 
@@ -50,16 +50,14 @@ function offer(key, { title, attributes, fields, files, typed }) {
   return form;
 }
 
-export function offerKeptForms() {
-  const [sent, main] = [load("form-being-sent"), document.querySelector("main")];
-  if (sent && document.cookie.includes("form_refused=") && keep(`form:${newId()}`, sent) && !signInMark) {
-    main?.prepend(element("p", { class: "notice", role: "status" }, "Your sign-in has ended. What you entered is kept: sign in here to send it."));
-  }
-  document.cookie = "form_refused=; path=/; max-age=0";
-  forget("form-being-sent");
-  for (const key of namesUnder("form:")) {
-    const kept = load(key);
-    if (!kept || Date.now() - kept.at > KEPT_MS) forget(key);
-    else if (kept.mark === signInMark) main?.prepend(offer(key, kept));
-  }
+const [sent, main] = [load("form-being-sent"), document.querySelector("main")];
+if (sent && document.cookie.includes("form_refused=") && keep(`form:${newId()}`, sent) && !signInMark) {
+  main?.prepend(element("p", { class: "notice", role: "status" }, "Your sign-in has ended. What you entered is kept: sign in here to send it."));
+}
+document.cookie = "form_refused=; path=/; max-age=0";
+forget("form-being-sent");
+for (const key of namesUnder("form:")) {
+  const kept = load(key);
+  if (!kept || Date.now() - kept.at > KEPT_MS) forget(key);
+  else if (kept.mark === signInMark) main?.prepend(offer(key, kept));
 }
