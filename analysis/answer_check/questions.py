@@ -95,7 +95,7 @@ def questions(sheet: Sheet, method: Method, handout: Handout = GENERAL_HANDOUT) 
             own = [data for data in runs if data.result.pipe == pipe.pipe]
             of_owner = _of_spans if field in _SPAN_FIELDS else _of_pipe
             asked += of_owner(field, f"p{numbers[pipe.pipe]}", pipe, own)
-    return [_in_handouts_terms(question, handout, sheet.rig.display) for question in asked]
+    return [in_handouts_terms(question, handout, sheet.rig.display) for question in asked]
 
 
 def lab_questions(sheet: Sheet, method: Method, answers: Mapping[str, str]) -> list[Question]:
@@ -107,7 +107,7 @@ def lab_questions(sheet: Sheet, method: Method, answers: Mapping[str, str]) -> l
     return asked
 
 
-def _in_handouts_terms(question: Question, handout: Handout, system: UnitSystem) -> Question:
+def in_handouts_terms(question: Question, handout: Handout, system: UnitSystem) -> Question:
     return replace(
         question,
         unit=display_unit(question.field, system).symbol if question.field in OTHER_UNITS else "",
@@ -116,7 +116,7 @@ def _in_handouts_terms(question: Question, handout: Handout, system: UnitSystem)
     )
 
 
-def _span_owner(owner: str, index: int) -> str:
+def span_owner(owner: str, index: int) -> str:
     return f"{owner}.span{index + 1}"
 
 
@@ -133,7 +133,7 @@ def _of_run(field: str, data: RunData) -> Iterator[Question]:
     for index, span in enumerate(result.spans if field == "friction_factor" else ()):
         if span.friction_factor and not same_bore(span.diameter, result.diameter):
             title = f"{LABELS[field]} of {span.span}"
-            yield replace(question, owner=_span_owner(question.owner, index), span=index, title=title)
+            yield replace(question, owner=span_owner(question.owner, index), span=index, title=title)
 
 
 def _of_pipe(field: str, owner: str, pipe: PipeResult, runs: Sequence[RunData]) -> Iterator[Question]:
@@ -149,7 +149,7 @@ def _of_spans(field: str, owner: str, pipe: PipeResult, runs: Sequence[RunData])
         for index, (design, span) in enumerate(zip(data.run.pipe.spans, data.result.spans, strict=True)):
             if design.throttled and span.k is not None:
                 name = f"{span.span}, {data.run.name}"
-                yield Question(_span_owner(data.run.key, index), field, pipe.pipe, name, (data,), index)
+                yield Question(span_owner(data.run.key, index), field, pipe.pipe, name, (data,), index)
     for result in pipe.spans:
         if getattr(result, field) is None:
             continue
@@ -160,7 +160,7 @@ def _of_spans(field: str, owner: str, pipe: PipeResult, runs: Sequence[RunData])
             used = [data for data in used if data.result.spans[index].friction_source]
             if any(data.result.spans[index].friction_source is not FrictionSource.STRAIGHT for data in used):
                 continue
-        key = _span_owner(owner, index) if of_rig.lists_spans else owner
+        key = span_owner(owner, index) if of_rig.lists_spans else owner
         key += f"@{quote(setting_key(result.setting))}" if result.setting else ""
         name = ", ".join(filter(None, (result.span, result.setting))) if of_rig.lists_spans or result.setting else ""
         yield Question(key, field, pipe.pipe, name, tuple(used), index)

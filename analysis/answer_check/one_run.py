@@ -1,0 +1,91 @@
+"""One run as one student's exercise: what is given, what is asked, and what a try is worth."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from analysis.answer_check.handouts import handout_of
+from analysis.answer_check.questions import LABELS, Question, in_handouts_terms, span_owner
+from analysis.answer_check.student_run import RunData
+from analysis.answer_check.verdicts import Verdict, count_errors
+from analysis.reduction.display import significant
+from analysis.reduction.measure import measure
+from analysis.reduction.method import Method
+from analysis.reduction.reduce import reduce_sheet
+from analysis.rigs import fields
+from analysis.rigs.description import describe
+from analysis.rigs.rig import Rig
+from analysis.sheets.assemble import assemble
+from analysis.sheets.cells import Texts, find_cell
+from analysis.sheets.sheet import Reading, Run
+
+_SIZES = {"tank_area", "meter_constant", "flow_calibration", "diameter", "positions", "bores", "textbook_roughness"}
+_SIZES |= {"inlet", "outlet", "length", "throat", "discharge_coefficient", "gauge_density", "incline", "calibration"}
+
+
+def runs_of(rig: Rig, texts: Texts, method: Method) -> dict[str, RunData]:
+    """The runs that were begun and not left out, by key."""
+    sheet = assemble(rig, texts, warn=False)
+    pairs = zip(sheet.runs, reduce_sheet(sheet, method).runs, strict=True)
+    return {run.key: RunData(run, measure(run), one, rig) for run, one in pairs if run.started and not run.left_out}
+
+
+def run_questions(data: RunData) -> list[Question]:
+    """Q, Re and f, the first fitting's K and the first meter's Cd: as many of them as the readings give."""
+    run, result = data.run, data.result
+    of_run = [field for field in ("flow", "reynolds", "friction_factor") if getattr(result, field)]
+    asked = [Question(run.key, field, result.pipe, run.name, (data,)) for field in of_run]
+    for field in ("k", "discharge_coefficient"):
+        for index in [index for index, span in enumerate(result.spans) if getattr(span, field) is not None][:1]:
+            title = f"{LABELS[field]} of {result.spans[index].span}"
+            asked.append(Question(span_owner(run.key, index), field, result.pipe, run.name, (data,), index, title=title))
+    if len(data.bores) > 1:
+        title = f"Re in the {significant(data.bores[0] * 1000, 4, trim=True)} mm bore"
+        asked = [replace(question, title=title) if question.field == "reynolds" else question for question in asked]
+    return [in_handouts_terms(question, handout_of(data.rig), data.rig.display) for question in asked]
+
+
+def credit(verdicts: Sequence[Verdict]) -> float:
+    """From 0 to 1. Each error costs one box, however many later boxes carry it."""
+    return 1 - count_errors(verdicts) / len(verdicts)
+
+
+def number_in(reading: Reading) -> float:
+    """In the unit that it was read in."""
+    return reading.unit.from_si(reading.value or 0.0)
+
+
+def written(reading: Reading) -> str:
+    return f"{significant(number_in(reading), 6, trim=True)} {reading.unit.symbol}"
+
+
+def used_readings(run: Run) -> list[Reading]:
+    """The cells that the run's results are worked out from, each once. No cell of free text is among them."""
+    trials = [trial for trial in run.trials if trial.started and not trial.left_out and not run.flow.filled]
+    of_flow = [reading for trial in trials for reading in (trial.amount, trial.time)]
+    every = [run.temperature, run.density, run.viscosity, run.diameter, *run.positions, *run.tank, run.zero]
+    every += [run.flow, *of_flow, *run.pitots, *run.heads, *run.drops]
+    return list({one.cell: one for one in every if one.cell and one.value is not None}.values())
+
+
+def _sizes(data: RunData) -> Iterator[tuple[str, str]]:
+    rig, run, description = data.rig, data.run, describe(data.rig)
+    pipe = description["pipes"][rig.pipes.index(run.pipe)]
+    series = next(each for each in description["series"] if each["name"] == run.series)
+    tables = [("", description, fields.RIG), ("", pipe, fields.PIPE), ("", series, fields.SERIES)]
+    tables += [(f"{span['name']}: ", span, fields.SPAN) for span in pipe.get("spans", ())]
+    for prefix, table, layout in tables:
+        for field in (field for field in layout if field.key in _SIZES and field.key in table):
+            value = table[field.key]
+            yield prefix + field.label, "; ".join(value) if isinstance(value, list) else str(value)
+
+
+def givens(data: RunData) -> Iterator[tuple[str, str]]:
+    """(label, value) of all that a student needs to work the run out."""
+    run = data.run
+    yield from _sizes(data)
+    yield f"Density of the {run.fluid.name}", f"{significant(data.measured.density, 4)} kg/m³"
+    yield f"Viscosity μ of the {run.fluid.name}", f"{significant((data.measured.viscosity or 0) * 1000, 4)} mPa·s"
+    yield "Heads are read on", ", ".join(dict.fromkeys(each.title for each in run.wiring.instruments))
+    for reading in used_readings(run):
+        if reading not in (run.density, run.viscosity) and (cell := find_cell(data.rig, reading.cell)):
+            yield cell.label, written(reading)

@@ -1,0 +1,76 @@
+"""A group's run with its flow scaled, so that none of its results is one of the group's.
+
+The heads stay as they were read. Scaling them with the flow would leave f and K unchanged.
+"""
+
+from collections.abc import Collection, Iterator
+from random import Random
+
+from analysis.answer_check.one_run import number_in, run_questions, runs_of, used_readings
+from analysis.answer_check.recalculate import candidates
+from analysis.answer_check.slips import Habits
+from analysis.answer_check.student_run import RunData
+from analysis.reduction.display import significant
+from analysis.reduction.method import Method
+from analysis.sheets.sheet import Reading
+
+_FACTORS = ((0.72, 0.9), (1.11, 1.39))
+_MOST_FACTORS_TRIED = 40
+# The Results page gives three digits.
+_PRINTED = 0.006
+
+
+def _scaled_flow(data: RunData, factor: float) -> Iterator[tuple[Reading, float]]:
+    """Each reading that the flow comes from, with its new number."""
+    run = data.run
+    yield run.flow, number_in(run.flow) * factor
+    for trial in run.trials:
+        if trial.is_timed:
+            yield trial.time, number_in(trial.time) / factor
+        else:
+            yield trial.amount, number_in(trial.amount) * factor
+    yield from ((pitot, number_in(pitot) * factor**2) for pitot in run.pitots)
+    for span, drop in zip(run.pipe.spans, run.drops, strict=True):
+        if span.name == data.measured.flow_span and drop.filled:
+            yield drop, number_in(drop) * factor**2
+        elif span.name == data.measured.flow_span:
+            inlet, throat = (run.heads[tap - 1] for tap in span.taps)
+            datum = throat.unit.from_si(inlet.value or 0.0)
+            yield throat, datum + (number_in(throat) - datum) * factor**2
+
+
+def _texts(data: RunData, factor: float) -> dict[str, str]:
+    texts = {reading.cell: reading.text for reading in used_readings(data.run)}
+    for reading, number in _scaled_flow(data, factor):
+        if reading.cell in texts:
+            texts[reading.cell] = f"{significant(number, 4)} {reading.unit.symbol}"
+    return texts
+
+
+def _copyable(scaled: RunData, group: Collection[RunData], method: Method) -> int:
+    """How many boxes would accept one of the group's results: those of any run, or a span's on this pipe."""
+    count = 0
+    for question in run_questions(scaled):
+        holders: list[object] = [data.result for data in group]
+        if question.span is not None:
+            holders = [data.result.spans[question.span] for data in group if data.run.pipe == scaled.run.pipe]
+        shown = [value for holder in holders if (value := getattr(holder, question.field))]
+        accepted = candidates(question.field, question.runs, method, Habits(), {}, span=question.span)
+        count += any(abs(one.value - v) <= one.tolerance + _PRINTED * abs(v) for one in accepted for v in shown)
+    return count
+
+
+def scaled_texts(data: RunData, group: Collection[RunData], method: Method, random: Random) -> dict[str, str] | None:
+    """The cells of the scaled run, by the factor that leaves least to copy from the `group`.
+
+    None if no factor keeps the readings within their instruments' ranges.
+    """
+    found = []
+    for _ in range(_MOST_FACTORS_TRIED):
+        texts = _texts(data, random.uniform(*random.choice(_FACTORS)))
+        scaled = runs_of(data.rig, texts, method).get(data.run.key)
+        if scaled and len(run_questions(scaled)) == len(run_questions(data)):
+            found.append((_copyable(scaled, group, method), texts))
+            if not found[-1][0]:
+                break
+    return min(found, key=lambda pair: pair[0])[1] if found else None
