@@ -62,6 +62,7 @@ INSTALLED_APPS = [
     "pipeweb.sheets",
     "pipeweb.review",
     "pipeweb.reports",
+    "pipeweb.students",
     "pipeweb.lti",
     "pipeweb.ops",
 ]

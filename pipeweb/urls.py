@@ -19,6 +19,7 @@ urlpatterns = [
         "reports.classwide",
         "reports.downloads",
         "reports.calculator",
+        "students",
         "lti",
         "ops",
     )

@@ -7,6 +7,7 @@ from analysis.answer_check.handouts import handout_of
 from analysis.answer_check.questions import LABELS, Question, in_handouts_terms, span_owner
 from analysis.answer_check.student_run import RunData
 from analysis.answer_check.verdicts import Verdict, count_errors
+from analysis.physics.fluids import WATER
 from analysis.reduction.display import significant
 from analysis.reduction.measure import measure
 from analysis.reduction.method import Method
@@ -20,6 +21,7 @@ from analysis.sheets.sheet import Reading, Run
 
 _SIZES = {"tank_area", "meter_constant", "flow_calibration", "diameter", "positions", "bores", "textbook_roughness"}
 _SIZES |= {"inlet", "outlet", "length", "throat", "discharge_coefficient", "gauge_density", "incline", "calibration"}
+_SIZES |= {"density", "viscosity", "kinematic_viscosity", "pressure"}
 
 
 def runs_of(rig: Rig, texts: Texts, method: Method) -> dict[str, RunData]:
@@ -37,7 +39,9 @@ def run_questions(data: RunData) -> list[Question]:
     for field in ("k", "discharge_coefficient"):
         for index in [index for index, span in enumerate(result.spans) if getattr(span, field) is not None][:1]:
             title = f"{LABELS[field]} of {result.spans[index].span}"
-            asked.append(Question(span_owner(run.key, index), field, result.pipe, run.name, (data,), index, title=title))
+            asked.append(
+                Question(span_owner(run.key, index), field, result.pipe, run.name, (data,), index, title=title)
+            )
     if len(data.bores) > 1:
         title = f"Re in the {significant(data.bores[0] * 1000, 4, trim=True)} mm bore"
         asked = [replace(question, title=title) if question.field == "reynolds" else question for question in asked]
@@ -55,7 +59,7 @@ def number_in(reading: Reading) -> float:
 
 
 def written(reading: Reading) -> str:
-    return f"{significant(number_in(reading), 6, trim=True)} {reading.unit.symbol}"
+    return f"{significant(number_in(reading), 7, trim=True)} {reading.unit.symbol}"
 
 
 def used_readings(run: Run) -> list[Reading]:
@@ -67,22 +71,24 @@ def used_readings(run: Run) -> list[Reading]:
     return list({one.cell: one for one in every if one.cell and one.value is not None}.values())
 
 
-def _sizes(data: RunData) -> Iterator[tuple[str, str]]:
-    rig, run, description = data.rig, data.run, describe(data.rig)
-    pipe = description["pipes"][rig.pipes.index(run.pipe)]
-    series = next(each for each in description["series"] if each["name"] == run.series)
-    tables = [("", description, fields.RIG), ("", pipe, fields.PIPE), ("", series, fields.SERIES)]
-    tables += [(f"{span['name']}: ", span, fields.SPAN) for span in pipe.get("spans", ())]
+def sizes_of(rig: Rig) -> Iterator[tuple[str, str]]:
+    """(label, value) of each figure that the rig gives and a result may need."""
+    whole = describe(rig)
+    tables = [("", whole, fields.RIG), ("Fluid: ", whole["fluid"], fields.FLUID)]
+    for key, layout in fields.LISTS.items():
+        for each in whole[key]:
+            tables.append((f"{each['name']}: " if len(whole[key]) > 1 else "", each, layout))
+            tables += [(f"{span['name']}: ", span, fields.SPAN) for span in each.get("spans", ()) if key == "pipes"]
     for prefix, table, layout in tables:
         for field in (field for field in layout if field.key in _SIZES and field.key in table):
-            value = table[field.key]
-            yield prefix + field.label, "; ".join(value) if isinstance(value, list) else str(value)
+            yield prefix + field.label, str(field.kind.in_a_form(table[field.key])).replace("\n", "; ")
 
 
 def givens(data: RunData) -> Iterator[tuple[str, str]]:
     """(label, value) of all that a student needs to work the run out."""
     run = data.run
-    yield from _sizes(data)
+    series = tuple(each for each in data.rig.series if each.name == run.series)
+    yield from sizes_of(replace(data.rig, pipes=(run.pipe,), series=series, fluid=WATER))
     yield f"Density of the {run.fluid.name}", f"{significant(data.measured.density, 4)} kg/m³"
     yield f"Viscosity μ of the {run.fluid.name}", f"{significant((data.measured.viscosity or 0) * 1000, 4)} mPa·s"
     yield "Heads are read on", ", ".join(dict.fromkeys(each.title for each in run.wiring.instruments))

@@ -80,14 +80,15 @@ def _attempts(rig: Rig, method: Method, rng: Generator) -> Iterator[tuple[int, P
         runs = alike[rng.integers(max(len(alike) - _MOST_RUNS, 0) + 1) :][:_MOST_RUNS]
         texts = {reading.cell: reading.text for run in runs for reading in used_readings(run)}
         first, second = (runs[index] for index in rng.permutation(len(runs))[:2])
-        asked = {key: len(run_questions(data)) for key, data in runs_of(rig, texts, method).items()}
+        worked = runs_of(rig, texts, method)
         before = {finding.id for finding in open_findings(rig, texts, method)}
-        flaws = len(before) + max(*asked.values(), 2) - asked[first.key]
+        unasked = max(len(run_questions(data)) for data in worked.values()) - len(run_questions(worked[first.key]))
+        flaws = len(before) + unasked + any((span.k or 0) < 0 for span in worked[first.key].result.spans)
         for cell, text in _slips(sheet, second, rng):
             found = [one for one in open_findings(rig, texts | {cell: text}, method) if one.id not in before]
             message = next((one.message for one in found if cell in one.cells), "")
             good = next(written(one) for one in own_readings(second) if one.cell == cell)
-            unclear = (not message) + sum(cell not in one.cells for one in found)
+            unclear = (not message) + sum(one.cells != (cell,) for one in found)
             yield flaws + unclear, PreLab(rig, texts | {cell: text}, first.key, cell, good, message)
 
 

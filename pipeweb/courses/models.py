@@ -111,6 +111,8 @@ class Student(models.Model):
     lms_id = models.CharField(max_length=64, blank=True)
     username = models.CharField(max_length=150, blank=True)
     email = models.CharField(max_length=254, blank=True)
+    # Goes into the student's private link, with the site's secret key. A new one replaces the link.
+    link_salt = models.CharField(max_length=CODE_LENGTH, default=new_join_code, editable=False)
 
     class Meta:
         ordering = ["last_name", "first_name", "id"]

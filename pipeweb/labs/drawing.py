@@ -1,10 +1,11 @@
 """Where things go in the drawing of a rig; templates/labs/drawing.html draws them. Lengths are SVG units."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from analysis.physics.loss_coefficients import FITTING_GROUPS
 from analysis.reduction.display import show
+from analysis.reduction.measure import measure
 from analysis.rigs.description import Description, describe
 from analysis.rigs.instruments.heads import HeadInstrument
 from analysis.rigs.rig import Pipe, Rig, Span, SpanKind, UnitSystem
@@ -15,6 +16,7 @@ from analysis.rigs.spans import (
     same_bore,
 )
 from analysis.rigs.wiring import Wiring, wiring_of
+from analysis.sheets.sheet import Run
 
 _FIRST_TAP, _LAST_TAP, _PIPE_END = 70, 500, 530
 # Room for an instrument and a tap's number, however close two taps are on the rig.
@@ -175,16 +177,24 @@ def _tap_labels(pipe: Pipe, xs: list[int]) -> Iterator[str]:
         yield pipe.tap_name(tap) if has_room else ""
 
 
-def _draw_pipe(rig: Rig, pipe: Pipe, written: Description) -> DrawnPipe:
-    xs, wirings = _tap_xs(pipe), [wiring_of(rig, pipe, series) for series in rig.series]
+def _columns(heads: Sequence[float | None]) -> list[int]:
+    """Scaled so that the highest head is the tallest column."""
+    known = [head for head in heads if head is not None]
+    low, high = min([0, *known]), max([0, *known])
+    return [round(_RADIUS + (_TALLEST_COLUMN - _RADIUS) * ((head or 0) - low) / (high - low or 1)) for head in heads]
+
+
+def _draw_pipe(rig: Rig, pipe: Pipe, written: Description, run: Run | None = None) -> DrawnPipe:
+    xs, wirings = _tap_xs(pipe), [run.wiring] if run else [wiring_of(rig, pipe, series) for series in rig.series]
     # The head rises at an enlargement and after a throat, so a pipe that lists spans is drawn with level columns.
     fall = 0 if pipe.lists_spans else (_TALLEST_COLUMN - _SHORTEST_COLUMN) / (_LAST_TAP - _FIRST_TAP)
+    columns = _columns(measure(run).heads) if run else [round(_TALLEST_COLUMN - fall * (x - _FIRST_TAP)) for x in xs]
     taps, below = [], None
-    for x, label, *at_tap in zip(xs, _tap_labels(pipe, xs), *(wiring.taps for wiring in wirings), strict=True):
+    for x, label, column, *at_tap in zip(xs, _tap_labels(pipe, xs), columns, *(w.taps for w in wirings), strict=True):
         instruments = [each for each in at_tap if each]
         above = next((each for each in instruments if not each.reads_drops), None)
         below = next((each for each in instruments if each.reads_drops), below)
-        taps.append(DrawnTap(x, label, round(_TALLEST_COLUMN - fall * (x - _FIRST_TAP)), above))
+        taps.append(DrawnTap(x, label, column, above))
     spans = _draw_spans(pipe, wirings, xs)
     bottom = max(
         [90 if below else 52, *(span.y + 22 + _GAUGE_HEIGHT * bool(span.gauge) for span in spans if span.label)]
@@ -195,3 +205,8 @@ def _draw_pipe(rig: Rig, pipe: Pipe, written: Description) -> DrawnPipe:
 
 def draw_pipes(rig: Rig) -> list[DrawnPipe]:
     return [_draw_pipe(rig, pipe, written) for pipe, written in zip(rig.pipes, describe(rig)["pipes"], strict=True)]
+
+
+def draw_run(rig: Rig, run: Run) -> DrawnPipe:
+    """The run's pipe, with its heads standing in the tubes."""
+    return _draw_pipe(rig, run.pipe, describe(rig)["pipes"][rig.pipes.index(run.pipe)], run)

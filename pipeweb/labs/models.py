@@ -59,6 +59,22 @@ class LabSettings(models.Model):
         help_text="No group is named, and their own points are marked. "
         "The plots stay hidden while their results are held back.",
     )
+    prelab = models.BooleanField(
+        "Each student does a pre-lab",
+        default=False,
+        help_text="About ten minutes on a simulated sheet of their own. It is always on while the rubric scores it.",
+    )
+    own_run = models.BooleanField(
+        "Each student works out a run of their own",
+        default=False,
+        help_text="One of their group's runs, scaled, after the lab. It is always on while the rubric scores it.",
+    )
+    safety_notes = models.TextField(
+        "Safety notes for the pre-lab",
+        max_length=4000,
+        blank=True,
+        help_text="One to a line. Empty: general notes that suit the rig.",
+    )
 
     class Meta:
         abstract = True
@@ -85,6 +101,8 @@ class Lab(LabSettings):
     own_prompts = models.JSONField(default=dict, blank=True)
     # The instructor's choices for the memo's figures and tables: see `memo_items`.
     memo_choices = models.JSONField(default=dict, blank=True)
+    # Set on labs that were made while the default rubric gave points for the memo's own figures and table.
+    scores_supplied_items = models.BooleanField(default=False, editable=False)
     copied_from = models.ForeignKey("self", null=True, blank=True, on_delete=models.SET_NULL, related_name="+")
 
     class Meta:

@@ -30,6 +30,7 @@ class LabSettingsForm(forms.ModelForm):  # type: ignore[type-arg]
     class Meta:
         model = Lab
         fields = SETTING_NAMES
+        widgets = {"safety_notes": forms.Textarea({"rows": 4})}
 
     def __init__(self, data: Any, lab: Lab) -> None:
         super().__init__(data, instance=lab)

@@ -1,4 +1,4 @@
-"""Which student on the roster an LMS account is, and that student's own sign-in."""
+"""Which student on the roster an LMS account is."""
 
 import time
 from dataclasses import replace
@@ -20,9 +20,10 @@ from pipeweb.lti.message import Message
 from pipeweb.lti.models import CourseLink, LastRole, LmsRole, StaffIdentity, StudentIdentity
 from pipeweb.lti.tokens import LaunchError
 from pipeweb.review.models import MakeUp, Submission
+from pipeweb.students import links
 
-# base.html shows a link to the student's grades while the session has this key.
-_SESSION_KEY = "lms_student"
+# For joining a group, which an account can do before it is matched to a student.
+_SESSION_KEY = "lms_account"
 NUMBERS = (RosterField.LMS_ID, RosterField.STUDENT_ID)
 
 
@@ -139,6 +140,8 @@ def put_in_group(student_id: int | None, group: Group) -> None:
 def remember(request: HttpRequest, identity: StudentIdentity) -> None:
     """For a short time only, since the device may be a tablet that the whole group goes on using."""
     request.session[_SESSION_KEY] = [identity.pk, time.time() + SHARED_DEVICE_IDLE_TIME.total_seconds()]
+    if identity.student:
+        links.remember(request, identity.student)
 
 
 def signed_in_identity(request: HttpRequest) -> StudentIdentity | None:

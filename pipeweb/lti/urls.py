@@ -10,7 +10,6 @@ urlpatterns = [
     path("lti/launches/<int:pk>/", window.proceed, name="lti-proceed"),
     path("lti/pick/", picking.pick, name="lti-pick"),
     path("lti/join/", student.join, name="lti-join"),
-    path("lti/grades/", student.my_grades, name="lti-my-grades"),
     path("site/lms/", platforms.platform_list, name="lti-platforms"),
     path("site/lms/<int:pk>/", platforms.edit_platform, name="lti-platform"),
     path("courses/<int:pk>/lms/", course.links_page, name="course-lms"),

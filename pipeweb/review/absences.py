@@ -44,7 +44,7 @@ def overdue_with_nothing(lab: Lab, rows: Iterable[StudentGrade]) -> list[Student
     """Those whose work is overdue, with no submission and nothing arranged in its place."""
     deadlines, now = Deadlines(lab.pk), timezone.now()
     sheets = dict(lab.sheets.values_list("group", "pk"))
-    idle = (row for row in rows if not (row.claims or row.absence or row.make_up))
+    idle = (row for row in rows if not (row.claims or row.absence or row.make_up or row.has_simulated_sheet))
     return [r for r in idle if deadlines.is_overdue(sheets.get(r.student.group_id or 0), r.student.section_id, now)]
 
 

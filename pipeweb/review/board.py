@@ -1,20 +1,23 @@
 """Who needs a visit, and why. Results are decoded only for the open sheets that have findings."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from statistics import median
 
-from django.db.models import Count, QuerySet, Sum
+from django.db.models import Count, Q, QuerySet, Sum
 from django.template.defaultfilters import pluralize
 
 from analysis.reduction.results import Severity, SheetResult
 from analysis.sheets.progress import percent
 from pipeweb import environment
+from pipeweb.courses.models import Student
+from pipeweb.labs.models import Lab
 from pipeweb.review.due_dates import Deadlines
 from pipeweb.review.findings import PlacedFinding, placed_findings
-from pipeweb.review.models import FROZEN_BULK, SignOff, Submission
+from pipeweb.review.models import FROZEN_BULK, MakeUp, SignOff, Submission, Task
+from pipeweb.review.own_work import Standing, standings_in, tasks_of
 from pipeweb.review.sign_off import cells_changed_since_sign_off, last_edits
 from pipeweb.sheets.entry.devices import device_warnings
 from pipeweb.sheets.models import Edit, Sheet, Status
@@ -43,6 +46,12 @@ class Row:
     needs: list[tuple[int, str]] = field(default_factory=list)
     findings: list[PlacedFinding] = field(default_factory=list)
     device_warnings: list[str] = field(default_factory=list)
+    # Each member's pre-lab, if the lab has one.
+    members: list[tuple[Student, Standing]] = field(default_factory=list)
+
+    @property
+    def ready(self) -> int:
+        return sum(standing.is_done for _, standing in self.members)
 
     @property
     def percent(self) -> int:
@@ -163,8 +172,19 @@ def _add_findings(rows: Sequence[Row]) -> None:
         wanted[pk].findings = [f for f in placed_findings(SheetResult.decode(results_json)) if f.finding.is_open]
 
 
-def board_stamp(sheets: QuerySet[Sheet], now: datetime) -> str:
-    """Changes with anything that the board shows: a sheet's revision, a tablet's warning, or the minute."""
+def add_readiness(lab: Lab, rows: Iterable[Row]) -> None:
+    if Task.PRELAB not in tasks_of(lab):
+        return
+    by_group, standings = {row.sheet.group_id: row for row in rows}, standings_in(lab)
+    hosts = dict(MakeUp.objects.filter(lab=lab).values_list("student", "sheet__group"))
+    for student in Student.objects.filter(Q(group__in=by_group) | Q(pk__in=hosts)):
+        if row := by_group.get(hosts.get(student.pk, student.group_id) or 0):
+            row.members.append((student, standings[student.pk, Task.PRELAB]))
+
+
+def board_stamp(lab: Lab, sheets: QuerySet[Sheet], now: datetime) -> str:
+    """Changes with anything that the board shows: a sheet's revision, a tablet's warning, a pre-lab, or the minute."""
     totals = sheets.aggregate(sheets=Count("id"), revisions=Sum("revision"))
     tablets = environment.digest((), repr(device_warnings(sheets)))
-    return f"{totals['sheets']}.{totals['revisions']}.{tablets}.{int(now.timestamp() // 60)}"
+    ready = lab.own_work.filter(task=Task.PRELAB, is_done=True).count()
+    return f"{totals['sheets']}.{totals['revisions']}.{tablets}.{ready}.{int(now.timestamp() // 60)}"

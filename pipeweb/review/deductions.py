@@ -20,9 +20,9 @@ from pipeweb.review.models import (
     Grade,
 )
 from pipeweb.review.points import points_text
-from pipeweb.review.rubric import criteria_of
+from pipeweb.review.rubric import group_criteria
 from pipeweb.review.signals import announce_grades
-from pipeweb.review.sums import Criterion, criterion_scores, decode_criteria, total_score
+from pipeweb.review.sums import Criterion, criterion_scores, total_score
 from pipeweb.sheets.access import sheets_of
 from pipeweb.sheets.service import RefusedError
 
@@ -44,7 +44,7 @@ def _checked_text(text: str, points: Decimal, criterion: Criterion | None) -> st
 
 
 def _criterion(lab: Lab, key: str) -> Criterion | None:
-    return next((each for each in criteria_of(lab) if each.key == key), None)
+    return next((each for each in group_criteria(lab) if each.key == key), None)
 
 
 def _begin(actor: Actor, lab: Lab) -> User:
@@ -86,9 +86,7 @@ def effects_of(deduction: Deduction, points: Decimal | None) -> list[Effect]:
         others = [each.deduction.taken() for each in grade.applied.all() if each.deduction != deduction]
         if len(others) < len(grade.applied.all()):
             taken = [*others, deduction.taken(points or Decimal(0))]
-            effects.append(
-                Effect(grade, total_score(criterion_scores(decode_criteria(grade.criteria), grade.given, taken)))
-            )
+            effects.append(Effect(grade, total_score(criterion_scores(grade.rubric, grade.given, taken))))
     return effects
 
 

@@ -15,7 +15,7 @@ from analysis.files.cell_text import tidy
 from analysis.physics.values import MAX_TEXT_LENGTH
 from analysis.sheets.cells import CellField
 from pipeweb.courses.models import Course, Student
-from pipeweb.review.models import PARTS, Adjustment, Attachment, Comment, Deduction, Draft, Submission
+from pipeweb.review.models import PARTS, Adjustment, Attachment, Comment, Deduction, Draft, Override, Submission
 from pipeweb.review.redaction import NameFinder, Namesakes, name_parts, struck
 from pipeweb.review.targets import field_of
 from pipeweb.sheets.models import Sheet
@@ -133,6 +133,8 @@ class Redaction:
         _rewrite(Attachment.objects.filter(sheet__in=sheets), "sheet", ["name"], partial(strike, "File name", "sheet"))
         adjustments = Adjustment.objects.filter(lab__course=course)
         _rewrite(adjustments, "student", ["reason"], partial(strike, "Reason for an adjustment", "student"))
+        overrides = Override.objects.filter(lab__course=course)
+        _rewrite(overrides, "student", ["reason"], partial(strike, "Reason for an override", "student"))
         _rewrite(Deduction.objects.filter(lab__course=course), "lab", ["text"], partial(strike, "Deduction", "lab"))
         on_sheet = partial(strike, "Reason for leaving out, or a tablet's name", "sheet")
         _redact_frozen_reasons(submissions, on_sheet)

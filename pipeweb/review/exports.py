@@ -41,10 +41,15 @@ def _table_row(row: StudentGrade) -> list[Value]:
 
 
 def grade_table(rows: Sequence[StudentGrade]) -> Rows:
-    """The last column, of late penalties, is there only if somebody has one."""
-    if not any(row.penalty for row in rows):
-        return [list(HEADERS), *map(_table_row, rows)]
-    return [[*HEADERS, "Late penalty"], *([*_table_row(row), float(row.penalty)] for row in rows)]
+    """Late penalties have a column only if somebody has one. Each criterion follows, those of earlier rubrics too."""
+    penalties = ["Late penalty"] * any(row.penalty for row in rows)
+    criteria = {(each.key, each.points): each for row in rows for each in row.rubric}
+    titles = [f"{each.title} (of {points_text(each.points)})" for each in criteria.values()]
+    table: list[list[Value]] = [[*HEADERS, *penalties, *titles]]
+    for row in rows:
+        scores = {(each.criterion.key, each.criterion.points): float(each.score) for each in row.scores}
+        table.append([*_table_row(row), *(float(row.penalty) for _ in penalties), *map(scores.get, criteria)])
+    return table
 
 
 @dataclass(frozen=True)

@@ -24,13 +24,17 @@ from pipeweb.review.models import (
     GradeSource,
     KeptGrade,
     MakeUp,
+    Override,
     Release,
+    SimulatedSheet,
     State,
     Submission,
 )
+from pipeweb.review.own_work import standings_in
+from pipeweb.review.points import points_text
 from pipeweb.review.rubric import criteria_of
 from pipeweb.review.signals import announce_grades
-from pipeweb.review.sums import Criterion, final_points, total_points
+from pipeweb.review.sums import Criterion, CriterionScore, OwnScore, final_points, total_points, total_score
 from pipeweb.sheets.access import sheets_of
 from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.service import RefusedError
@@ -57,8 +61,8 @@ def visible_grade(actor: Actor, sheet: Sheet) -> Grade | None:
 
 
 def is_on_earlier_rubric(grade: Grade, criteria: Sequence[Criterion]) -> bool:
-    """New wording or order does not count; other criteria, or other points for one, do."""
-    return {s.criterion.key: s.criterion.points for s in grade.scores} != {c.key: c.points for c in criteria}
+    """New wording or order does not count; other criteria, or other points or another source for one, do."""
+    return {(c.key, c.points, c.source) for c in grade.rubric} != {(c.key, c.points, c.source) for c in criteria}
 
 
 @dataclass(frozen=True)
@@ -81,7 +85,8 @@ def group_grade(grade: Grade | None, deadlines: Deadlines) -> GroupGrade | None:
 class StudentGrade:
     """`claims` are the submissions that name the student, the one that counts first. `grade` is that one's.
 
-    `absence` is the zero or excuse that counts, and `lapsed_absence` one that graded work has overtaken.
+    `absence` is the zero or excuse that counts, and `lapsed_absence` one that graded work has overtaken. `rubric` is
+    the grade's, or else the lab's, and `own_scores` are those of its criteria that the student's own work scores.
     """
 
     student: Student
@@ -94,7 +99,9 @@ class StudentGrade:
     lapsed_absence: Absence | None
     make_up: MakeUp | None
     kept: KeptGrade | None
-    rubric_total: Decimal
+    rubric: list[Criterion]
+    own_scores: list[OwnScore]
+    has_simulated_sheet: bool
 
     @property
     def submission(self) -> Submission | None:
@@ -113,12 +120,27 @@ class StudentGrade:
         return bool(self.claims) and self.absence is not None and self.absence.kind == AbsenceKind.ZERO
 
     @property
+    def is_graded_alone(self) -> bool:
+        """A student with a simulated sheet and no group's work gets the points for their memo as an adjustment."""
+        return self.has_simulated_sheet and not self.claims and self.adjustment is not None
+
+    @property
+    def scores(self) -> list[CriterionScore | OwnScore]:
+        """Of each criterion that has been scored, in the rubric's order. None counts beside a zero or an excuse."""
+        given: list[CriterionScore | OwnScore] = [*(self.grade.scores if self.grade else ()), *self.own_scores]
+        by_key = {} if self.absence else {each.criterion.key: each for each in given}
+        return [by_key[criterion.key] for criterion in self.rubric if criterion.key in by_key]
+
+    @property
     def summed(self) -> Decimal | None:
         """None while ungraded, whatever the adjustment, and if excused."""
         adjustment = self.adjustment.points if self.adjustment else Decimal(0)
         if self.absence:
             return None if self.is_excused else final_points(Decimal(0), Decimal(0), adjustment)
-        return final_points(self.grade.points, self.penalty, adjustment) if self.grade else None
+        if not (self.grade or self.is_graded_alone):
+            return None
+        earned = self.grade.points if self.grade else Decimal(0)
+        return final_points(earned, self.penalty, total_score(self.own_scores) + adjustment)
 
     @property
     def points(self) -> Decimal | None:
@@ -127,7 +149,7 @@ class StudentGrade:
 
     @property
     def out_of(self) -> Decimal:
-        return self.grade.out_of if self.grade else self.rubric_total
+        return total_points(self.rubric)
 
     @property
     def status(self) -> str:
@@ -135,6 +157,8 @@ class StudentGrade:
             return self.absence.get_kind_display()
         if self.grade:
             return "Graded"
+        if self.submission is None and self.has_simulated_sheet:
+            return "Graded on a simulated sheet" if self.is_graded_alone else "Has a simulated sheet"
         if self.submission is None:
             return "Not on any submission"
         if len(self.claims) > 1:
@@ -157,7 +181,10 @@ def _grades_of(lab: Lab, students: QuerySet[Student], time_zone: str = "") -> li
     absences = {each.student_id: each for each in Absence.objects.filter(lab=lab).select_related("user")}
     kept = {each.student_id: each for each in KeptGrade.objects.filter(lab=lab)}
     hosted = MakeUp.objects.filter(lab=lab).select_related("sheet__group__section").defer("sheet__results_json")
-    make_ups, total, rows = {each.student_id: each for each in hosted}, total_points(criteria_of(lab)), []
+    make_ups, criteria, rows = {each.student_id: each for each in hosted}, criteria_of(lab), []
+    simulated = set(SimulatedSheet.objects.filter(lab=lab).values_list("student", flat=True))
+    standings = standings_in(lab)
+    overrides = {(each.student_id, each.criterion): (each.points, each.reason) for each in lab.overrides.all()}
     for student in students.select_related("section"):
         named_by, absence, make_up = claims.get(student.pk, []), absences.get(student.pk), make_ups.get(student.pk)
         sheet_id = named_by[0].sheet_id if named_by else 0
@@ -165,6 +192,12 @@ def _grades_of(lab: Lab, students: QuerySet[Student], time_zone: str = "") -> li
         was_graded = sheet_id in once_graded if make_up else student.pk in sources
         has_lapsed = absence and was_graded and _has_lapsed(absence, make_up)
         counting = None if has_lapsed else absence
+        rubric = grade.rubric if grade else criteria
+        own_scores = [
+            OwnScore(each, standings[student.pk, each.source].score, *overrides.get((student.pk, each.key), (None, "")))
+            for each in rubric
+            if each.source
+        ]
         row = StudentGrade(
             student,
             named_by,
@@ -176,7 +209,9 @@ def _grades_of(lab: Lab, students: QuerySet[Student], time_zone: str = "") -> li
             lapsed_absence=absence if has_lapsed else None,
             make_up=make_up,
             kept=kept.get(student.pk),
-            rubric_total=total,
+            rubric=rubric,
+            own_scores=own_scores,
+            has_simulated_sheet=student.pk in simulated,
         )
         rows.append(row)
     return rows
@@ -202,6 +237,12 @@ def student_grade(lab: Lab, student: Student) -> StudentGrade:
     return _grades_of(lab, Student.objects.filter(pk=student.pk))[0]
 
 
+def _reason(text: str, decision: str) -> str:
+    if reason := limited(text, MAX_REASON_LENGTH, "The reason").strip():
+        return reason
+    raise RefusedError(f"Give the reason for the {decision}.")
+
+
 @transaction.atomic
 def adjust(actor: Actor, lab: Lab, student: Student, points: Decimal, reason: str) -> None:
     """Adds `points` to this student's grade or zero, through any regrade. 0 takes the adjustment away."""
@@ -212,12 +253,25 @@ def adjust(actor: Actor, lab: Lab, student: Student, points: Decimal, reason: st
     if not points:
         lab.adjustments.filter(student=student).delete()
         return
-    reason = limited(reason, MAX_REASON_LENGTH, "The reason").strip()
-    if not reason:
-        raise RefusedError("Give the reason for the adjustment.")
-    Adjustment.objects.update_or_create(
-        lab=lab, student=student, defaults={"points": points, "reason": reason, "user": user}
-    )
+    decided = {"points": points, "reason": _reason(reason, "adjustment"), "user": user}
+    Adjustment.objects.update_or_create(lab=lab, student=student, defaults=decided)
+
+
+@transaction.atomic
+def override(actor: Actor, lab: Lab, student: Student, key: str, points: Decimal | None, reason: str) -> None:
+    """Sets the student's points under a criterion that their own work scores. None lets the work count again."""
+    user = instructor_user(actor, lab)
+    scored = {each.criterion.key: each.criterion for each in student_grade(lab, student).own_scores}
+    if student.course_id != lab.course_id or key not in scored:
+        raise RefusedError("This student's own work does not score that criterion.")
+    announce_grades(lab.pk)
+    if points is None:
+        lab.overrides.filter(student=student, criterion=key).delete()
+        return
+    if not 0 <= points <= scored[key].points:
+        raise RefusedError(f"{scored[key].title}: give from 0 to {points_text(scored[key].points)} points.")
+    decided = {"points": points, "reason": _reason(reason, "override"), "user": user}
+    Override.objects.update_or_create(lab=lab, student=student, criterion=key, defaults=decided)
 
 
 def accept_new_sums(actor: Actor, lab: Lab) -> None:

@@ -7,7 +7,6 @@ from decimal import Decimal
 from statistics import mean
 
 from pipeweb.labs.models import Lab
-from pipeweb.review.grades import is_on_earlier_rubric
 from pipeweb.review.models import AppliedDeduction, Deduction, Grade
 from pipeweb.review.sums import Criterion
 
@@ -39,7 +38,8 @@ def deduction_uses(lab: Lab, criteria: Sequence[Criterion], grades: Collection[G
 
 
 def _averages(name: str, criteria: Sequence[Criterion], grades: Collection[Grade]) -> GraderAverages:
-    comparable = [grade for grade in grades if not is_on_earlier_rubric(grade, criteria)]
+    worth = {criterion.key: criterion.points for criterion in criteria}
+    comparable = [grade for grade in grades if {s.criterion.key: s.criterion.points for s in grade.scores} == worth]
     by_key = [{each.criterion.key: each.score for each in grade.scores} for grade in comparable]
     scores = [mean(each[c.key] for each in by_key) if by_key else None for c in criteria]
     return GraderAverages(name, len(grades), mean(100 * grade.points / grade.out_of for grade in grades), scores)

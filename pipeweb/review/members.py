@@ -12,7 +12,17 @@ from pipeweb.courses.models import Student
 from pipeweb.review.claims import claimed_elsewhere, record_grade_sources
 from pipeweb.review.drafts import draft_of
 from pipeweb.review.guards import limited, lock_grades, locked_sheet, require_open
-from pipeweb.review.models import Absence, AbsenceKind, Adjustment, Draft, GradeSource, MakeUp, Pick, Submission
+from pipeweb.review.models import (
+    Absence,
+    AbsenceKind,
+    Adjustment,
+    Draft,
+    GradeSource,
+    MakeUp,
+    OwnWork,
+    Pick,
+    Submission,
+)
 from pipeweb.review.signals import announce_grades
 from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.service import RefusedError
@@ -217,6 +227,6 @@ def remove_member(actor: Actor, sheet_id: int, student_id: int) -> None:
         _correct_submission(sheet, student_id, is_member=False)
     _undo_pick(sheet, student_id)
     named = (model.objects.filter(members=student_id) for model in (Draft, Submission))
-    graded = (model.objects.filter(student=student_id) for model in (Adjustment, Absence, MakeUp))
+    graded = (model.objects.filter(student=student_id) for model in (Adjustment, Absence, MakeUp, OwnWork))
     if not any(rows.exists() for rows in (*named, *graded)):
         draft.typed.filter(pk=student_id, student_id="", lms_id="", username="", email="").delete()

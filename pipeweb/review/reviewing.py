@@ -15,7 +15,7 @@ from pipeweb.review.claims import record_grade_sources
 from pipeweb.review.guards import ConflictError, limited, lock_grades, locked_sheet, staff_user
 from pipeweb.review.models import FROZEN_BULK, AppliedDeduction, Comment, State, Submission
 from pipeweb.review.points import parse_points, points_text
-from pipeweb.review.rubric import criteria_of, encode_criteria
+from pipeweb.review.rubric import criteria_of, encode_criteria, group_criteria
 from pipeweb.review.signals import announce_grades
 from pipeweb.review.sums import Criterion, CriterionScore, Taken
 from pipeweb.sheets import service
@@ -94,7 +94,7 @@ def _given(criterion: Criterion, text: str, shown: Sequence[Taken], stored: str 
 
 
 def _set_scores(submission: Submission, scores: Scores, ticked: Ticked) -> None:
-    criteria, stored = criteria_of(submission.sheet.lab), submission.given
+    criteria, stored = group_criteria(submission.sheet.lab), submission.given
     deductions = list(
         submission.sheet.lab.deductions.filter(pk__in=list(ticked), criterion__in=[c.key for c in criteria])
     )
@@ -164,11 +164,11 @@ def approve(
     submission = _record(actor, submission, State.APPROVED, scores, ticked)
     if not submission.given and not submission.grades.exists():
         return submission
-    criteria = criteria_of(submission.sheet.lab)
-    if missing := [criterion.title for criterion in criteria if criterion.key not in submission.given]:
+    lab = submission.sheet.lab
+    if missing := [criterion.title for criterion in group_criteria(lab) if criterion.key not in submission.given]:
         raise RefusedError(f"No score for: {', '.join(missing)}. An empty box is not 0; type 0 if you mean it.")
     grade = submission.grades.create(
-        grader=staff_user(actor), criteria=encode_criteria(criteria), given=submission.given
+        grader=staff_user(actor), criteria=encode_criteria(criteria_of(lab)), given=submission.given
     )
     applied = (AppliedDeduction(grade=grade, deduction=one, points=one.points) for one in submission.deductions.all())
     AppliedDeduction.objects.bulk_create(applied)

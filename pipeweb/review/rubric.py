@@ -49,7 +49,8 @@ def _span_guides(rig: Rig, kinds: set[SpanKind]) -> tuple[str, str, str]:
     )
 
 
-def default_criteria(rig: Rig) -> list[Criterion]:
+def default_criteria(rig: Rig, *, scores_figures: bool = False, scores_table: bool = False) -> list[Criterion]:
+    """Worth 100. Points that figures or a table do not get go to the writing and to the group's own analysis."""
     spans, yardstick = [span for pipe in rig.pipes for span in pipe.spans], "the Moody chart"
     kinds = {span.kind for span in spans if not span.throttled}
     has_parts = any(span.kind is not SpanKind.STRAIGHT for span in spans) and rig.listed_spans
@@ -70,20 +71,32 @@ def default_criteria(rig: Rig) -> list[Criterion]:
         figures = "Pressure along each pipe, and f against Re on the Moody chart. Axes, markers and legends are right."
         table = "Re, f and e/D follow from the readings."
         discussion = "Flow regime; roughness beside the textbook's; the main sources of error."
+    for_figures, for_table = 25 * scores_figures, 15 * scores_table
+    for_opening, for_discussion = (10 if scores_table else 15), (30 if scores_figures else 45)
+    for_code = 100 - 2 * for_opening - for_discussion - for_figures - for_table
     rows = [
-        ("summary", "Summary", 10, f"Purpose, main results, and how well the data agree with {yardstick}."),
-        ("results", "Results", 10, "Each figure and table is introduced by its number."),
-        ("discussion", "Discussion", 30, discussion),
-        ("figures", "Figures", 25, figures),
-        ("table", "Table", 15, table),
-        ("code", "Analysis code", 10, "The code or spreadsheet is attached, and gives the reported numbers."),
+        ("summary", "Summary", for_opening, f"Purpose, main results, and how well the data agree with {yardstick}."),
+        ("results", "Results", for_opening, "Each figure and table is introduced by its number."),
+        ("discussion", "Discussion", for_discussion, discussion),
+        ("figures", "Figures", for_figures, figures),
+        ("table", "Table", for_table, table),
+        ("code", "Analysis code", for_code, "The code or spreadsheet is attached, and gives the reported numbers."),
     ]
-    return [Criterion(key, title, Decimal(points), guide) for key, title, points, guide in rows]
+    return [Criterion(key, title, Decimal(points), guide) for key, title, points, guide in rows if points]
 
 
 def criteria_of(lab: Lab) -> list[Criterion]:
     rubric = Rubric.objects.filter(lab=lab).first()
-    return decode_criteria(rubric.criteria) if rubric else default_criteria(lab.rig)
+    if rubric:
+        return decode_criteria(rubric.criteria)
+    if lab.scores_supplied_items:
+        return default_criteria(lab.rig, scores_figures=True, scores_table=True)
+    return default_criteria(lab.rig)
+
+
+def group_criteria(lab: Lab) -> list[Criterion]:
+    """Those that a grader scores."""
+    return [criterion for criterion in criteria_of(lab) if not criterion.source]
 
 
 @transaction.atomic
@@ -97,6 +110,8 @@ def save_rubric(actor: Actor, lab: Lab, criteria: Sequence[Criterion], seen: str
         raise RefusedError(f"A rubric has from 1 to {MAX_CRITERIA} criteria.")
     if len({criterion.key for criterion in criteria}) < len(criteria):
         raise RefusedError("A criterion is listed twice.")
+    if all(criterion.source for criterion in criteria):
+        raise RefusedError("At least one criterion must be scored by the grader.")
     Rubric.objects.update_or_create(lab=lab, defaults={"criteria": encode_criteria(criteria)})
     announce_grades(lab.pk)
 

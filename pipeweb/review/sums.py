@@ -7,18 +7,24 @@ from typing import Any, NamedTuple
 
 import msgspec
 
+from pipeweb.review.points import rounded_points
+
 # {a criterion's key: the points given by hand, before any deduction, as text}
 Given = Mapping[str, str]
 
 
 @dataclass(frozen=True, slots=True)
 class Criterion:
-    """Scores follow `key`, so a criterion can be renamed or moved."""
+    """Scores follow `key`, so a criterion can be renamed or moved.
+
+    With a `source`, which names a `Task`, each student's own work scores it. Otherwise the group's grader does.
+    """
 
     key: str
     title: str
     points: Decimal
     guide: str = ""
+    source: str = ""
 
 
 class Taken(NamedTuple):
@@ -44,6 +50,23 @@ class CriterionScore(NamedTuple):
         return self.criterion.points - self.given
 
 
+class OwnScore(NamedTuple):
+    """A criterion that is scored for one student. `share` is what their work earned, from 0 to 1."""
+
+    criterion: Criterion
+    share: float
+    override: Decimal | None = None
+    reason: str = ""
+
+    @property
+    def earned(self) -> Decimal:
+        return rounded_points(self.criterion.points * Decimal(str(self.share)))
+
+    @property
+    def score(self) -> Decimal:
+        return self.earned if self.override is None else min(self.override, self.criterion.points)
+
+
 def decode_criteria(data: Any) -> list[Criterion]:
     return msgspec.convert(data, list[Criterion])
 
@@ -58,14 +81,14 @@ def criterion_scores(criteria: Sequence[Criterion], given: Given, taken: Sequenc
     return [CriterionScore(c, Decimal(given[c.key]), [t for t in taken if t.criterion == c.key]) for c in scored]
 
 
-def total_score(scores: Iterable[CriterionScore]) -> Decimal:
+def total_score(scores: Iterable[CriterionScore | OwnScore]) -> Decimal:
     return sum((each.score for each in scores), Decimal(0))
 
 
-def final_points(earned: Decimal, penalty: Decimal, adjustment: Decimal = Decimal(0)) -> Decimal:
-    """Neither the late penalty nor the adjustment takes a grade below 0.
+def final_points(earned: Decimal, penalty: Decimal, added: Decimal = Decimal(0)) -> Decimal:
+    """`added` is one student's own points and adjustment. Neither it nor the late penalty takes a grade below 0.
 
     >>> final_points(Decimal(5), Decimal(10), Decimal(2)), final_points(Decimal(90), Decimal(10), Decimal(-100))
     (Decimal('2'), Decimal('0'))
     """
-    return max(max(earned - penalty, Decimal(0)) + adjustment, Decimal(0))
+    return max(max(earned - penalty, Decimal(0)) + added, Decimal(0))

@@ -16,7 +16,7 @@ CARDS_ON_A_SHEET = 6
 CARDS_AT_ONCE = 40 * CARDS_ON_A_SHEET
 
 
-def _qr_svg(url: str) -> str:
+def qr_svg(url: str) -> str:
     # Trying all eight masks takes most of segno's time, and any of them scans.
     return segno.make_qr(url, error="m", mask=2).svg_inline(omitsize=True, svgclass=None, lineclass=None)
 
@@ -24,7 +24,7 @@ def _qr_svg(url: str) -> str:
 def _cards(request: HttpRequest, course: Course, groups: QuerySet[Group]) -> HttpResponse:
     ordered = groups.select_related("section").prefetch_related("students").order_by("section", "pk")
     batch = Paginator(ordered, CARDS_AT_ONCE).get_page(request.GET.get("batch"))
-    cards = [(group, _qr_svg(public_url(request, join_path(group)))) for group in batch]
+    cards = [(group, qr_svg(public_url(request, join_path(group)))) for group in batch]
     context = {
         "course": course,
         "batch": batch,

@@ -1,4 +1,4 @@
-"""A student who came from the LMS: into their group's sheet, joining by code, and their own grades."""
+"""A student who came from the LMS: into their group's sheet or their own page, and joining by code."""
 
 from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import PermissionDenied
@@ -8,7 +8,6 @@ from django.urls import reverse
 
 from pipeweb.accounts.sessions import end_sign_in
 from pipeweb.accounts.throttle import ThrottledError, mark_browser
-from pipeweb.courses.actors import actor_of
 from pipeweb.courses.joining import CodeError, find_group, sign_in_group
 from pipeweb.courses.models import Group
 from pipeweb.labs.models import Lab
@@ -16,13 +15,7 @@ from pipeweb.lti import linking, students
 from pipeweb.lti.message import Message
 from pipeweb.lti.models import CourseLink, StudentIdentity
 from pipeweb.lti.tokens import LaunchError
-from pipeweb.review.due_dates import Deadlines
-from pipeweb.review.grades import StudentGrade, group_grade, is_released, student_grade
-
-
-def _released_grade(identity: StudentIdentity, lab: Lab) -> StudentGrade | None:
-    grade = student_grade(lab, identity.student) if identity.student and is_released(lab.pk) else None
-    return grade if grade and (grade.points is not None or grade.is_excused) else None
+from pipeweb.students.views.own import has_news
 
 
 def _sheet_path(group: Group, lab: Lab | None) -> str:
@@ -46,8 +39,8 @@ def arrive(request: HttpRequest, link: CourseLink, message: Message) -> HttpResp
         raise LaunchError(f"{link.course} has ended.", "If you still need it, ask the instructor to reopen it.", 403)
     identity, (lab, _) = students.identify(link, message), linking.lab_and_column(link, message)
     group = students.group_for(identity.student, lab)
-    if lab and _released_grade(identity, lab):
-        path = f"{reverse('lti-my-grades')}#lab-{lab.pk}"
+    if lab and identity.student and has_news(lab, identity.student):
+        path = f"{reverse('own-page')}#lab-{lab.pk}"
     elif group:
         path = _sheet_path(group, lab)
     else:
@@ -87,21 +80,3 @@ def join(request: HttpRequest) -> HttpResponse:
     students.put_in_group(identity.student_id, group)
     lab = next((lab for lab in course.labs.all() if str(lab.pk) == request.GET.get("lab")), None)
     return _enter(request, identity, group, _sheet_path(group, lab))
-
-
-@login_not_required
-def my_grades(request: HttpRequest) -> HttpResponse:
-    identity, group = _identity(request), actor_of(request).group
-    labs = []
-    for lab in identity.link.course.labs.all():
-        own, deadlines = _released_grade(identity, lab), Deadlines(lab.pk)
-        labs.append(
-            {
-                "lab": lab,
-                "own": own,
-                "grade": group_grade(own.grade, deadlines) if own and not own.absence else None,
-                "late_penalty": deadlines.late_penalty,
-                "sheet_path": _sheet_path(group, lab) if group else reverse("lti-join", query={"lab": lab.pk}),
-            }
-        )
-    return render(request, "lti/my_grades.html", {"identity": identity, "labs": labs})

@@ -18,7 +18,7 @@ from pipeweb.accounts.models import User
 from pipeweb.courses.actors import Actor
 from pipeweb.courses.models import Course, Group, Role, Staff, Student
 from pipeweb.labs.models import Lab
-from pipeweb.ops.demo import stories
+from pipeweb.ops.demo import own_work, stories
 from pipeweb.ops.demo.group_work import Player
 from pipeweb.review.deductions import add_deduction
 from pipeweb.review.due_dates import set_due_dates
@@ -53,7 +53,7 @@ def build_demo(groups: int) -> None:
     course = _course("This term", groups, instructor, earlier)
     Staff.objects.create(course=course, user=ta, role=Role.TA).sections.set(course.sections.all()[:1])
     repeats = [replace(story, copies=False) for story in stories.THIS_TERM] * (groups // USUAL_GROUPS)
-    _run_lab(course, three_pipe, rng, due, [*stories.THIS_TERM, *repeats], last_lab)
+    _run_lab(course, three_pipe, rng, due, [*stories.THIS_TERM, *repeats], last_lab, has_own_work=True)
     _run_lab(course, simulate_rig(SMALL_BORE, rng), rng, due, stories.SECOND_LAB * 3)
     _run_lab(course, simulate_rig(BENDS, rng), rng, due, stories.FITTINGS_LAB)
 
@@ -91,13 +91,17 @@ def _run_lab(
     due: datetime,
     plot: Sequence[stories.Story],
     earlier: Lab | None = None,
+    *,
+    has_own_work: bool = False,
 ) -> Lab:
     """Groups beyond the end of `plot` have not started. The lab uses the same bench as the `earlier` one."""
     rig = true_rig.rig
-    lab = Lab(course=course, name=f"{rig.name} lab", copied_from=earlier)
+    lab = Lab(course=course, name=f"{rig.name} lab", copied_from=earlier, prelab=has_own_work, own_run=has_own_work)
     lab.rig = rig
     lab.save()
     instructor = course.staff.get(role=Role.INSTRUCTOR).user
+    if has_own_work:
+        own_work.score_in_rubric(Actor(user=instructor), lab)
     tas = {section.pk: post.user for post in course.staff.filter(role=Role.TA) for section in post.sections.all()}
     # Only the second section's date has passed: it has the late work, and nobody still at the rig.
     dates = {section.pk: due + timedelta(days=0 if n == 1 else 7) for n, section in enumerate(course.sections.all())}
@@ -110,4 +114,6 @@ def _run_lab(
     sheets = lab.sheets.select_related("group").defer("results_json")
     for sheet, story in zip(sheets, plot, strict=False):
         player.play(sheet, story, tas.get(sheet.group.section_id, instructor))
+    if has_own_work:
+        own_work.play(lab, USUAL_GROUPS * _STUDENTS_IN_A_GROUP)
     return lab

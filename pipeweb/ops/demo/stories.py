@@ -64,6 +64,6 @@ DEDUCTIONS = (
     ("summary", "No conclusion is stated", 2),
     ("discussion", "Results are not compared with the textbook's", 4),
     ("discussion", "Sources of error are listed but not weighed", 3),
-    ("figures", "An axis has no unit", 2),
-    ("table", "Too many significant figures", 1),
+    ("code", "The script does not give the reported numbers", 2),
+    ("results", "Too many significant figures", 1),
 )

@@ -6,7 +6,7 @@ from rest_framework import serializers
 from pipeweb.courses.models import Student
 from pipeweb.review.grades import GroupGrade, StudentGrade
 from pipeweb.review.models import Attachment, Comment, Submission
-from pipeweb.review.sums import CriterionScore, Taken
+from pipeweb.review.sums import CriterionScore, OwnScore, Taken
 
 
 class StudentSerializer(serializers.ModelSerializer[Student]):
@@ -48,11 +48,19 @@ class DeductionSerializer(serializers.Serializer[Taken]):
     points = serializers.FloatField()
 
 
-class CriterionScoreSerializer(serializers.Serializer[CriterionScore]):
+class ScoreSerializer(serializers.Serializer[CriterionScore | OwnScore]):
     criterion = serializers.CharField(source="criterion.title")
     score = serializers.FloatField()
     out_of = serializers.FloatField(source="criterion.points")
+
+
+class CriterionScoreSerializer(ScoreSerializer):
     deductions = DeductionSerializer(source="taken", many=True)
+
+
+class StudentScoreSerializer(ScoreSerializer):
+    scored_by = serializers.CharField(source="criterion.source", help_text="prelab, own_run, or empty for the grader")
+    override_reason = serializers.CharField(source="reason", default="")
 
 
 class ExplainedGradeSerializer(GroupGradeSerializer):
@@ -103,6 +111,7 @@ class StudentGradeSerializer(serializers.Serializer[StudentGrade]):
     late = serializers.BooleanField()
     late_penalty = serializers.FloatField(source="penalty")
     adjustment = serializers.FloatField(source="adjustment.points", allow_null=True)
+    criteria = StudentScoreSerializer(source="scores", many=True, help_text="Those that have been scored")
     submissions = serializers.SerializerMethodField(help_text="Those that name the student. The first counts.")
 
     def get_submissions(self, row: StudentGrade) -> list[int]:

@@ -12,9 +12,11 @@ from pipeweb.review.models.grading import (
     GradeSource,
     KeptGrade,
     MakeUp,
+    Override,
     Release,
     Rubric,
 )
+from pipeweb.review.models.own_work import OwnWork, SimulatedSheet, Task
 from pipeweb.review.models.work import (
     FROZEN_BULK,
     MAX_FILE_NAME_LENGTH,
@@ -53,11 +55,15 @@ __all__ = [
     "KeptGrade",
     "LatePenalty",
     "MakeUp",
+    "Override",
+    "OwnWork",
     "Pick",
     "Release",
     "Rubric",
     "SignOff",
+    "SimulatedSheet",
     "State",
     "Submission",
+    "Task",
     "Words",
 ]

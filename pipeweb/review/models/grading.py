@@ -9,7 +9,15 @@ from django.utils import timezone
 from pipeweb.courses.models import Student
 from pipeweb.labs.models import Lab
 from pipeweb.review.models.work import USER, Submission
-from pipeweb.review.sums import CriterionScore, Taken, criterion_scores, decode_criteria, total_points, total_score
+from pipeweb.review.sums import (
+    Criterion,
+    CriterionScore,
+    Taken,
+    criterion_scores,
+    decode_criteria,
+    total_points,
+    total_score,
+)
 from pipeweb.sheets.models import Sheet
 
 MAX_REASON_LENGTH = 300
@@ -52,7 +60,8 @@ class Deduction(models.Model):
 class Grade(models.Model):
     """Never changed: a regrade adds a row. It holds its own copy of the rubric, and what the grader decided.
 
-    Its scores follow the present points of its deductions.
+    Its scores follow the present points of its deductions. They, and `out_of`, leave out the criteria that are scored
+    for each student.
     """
 
     submission = models.ForeignKey(Submission, on_delete=models.CASCADE, related_name="grades")
@@ -70,9 +79,13 @@ class Grade(models.Model):
         return f"{self.points} of {self.out_of}"
 
     @cached_property
+    def rubric(self) -> list[Criterion]:
+        return decode_criteria(self.criteria)
+
+    @cached_property
     def scores(self) -> list[CriterionScore]:
         taken = [each.deduction.taken() for each in self.applied.all() if not each.deduction.removed]
-        return criterion_scores(decode_criteria(self.criteria), self.given, taken)
+        return criterion_scores(self.rubric, self.given, taken)
 
     @cached_property
     def points(self) -> Decimal:
@@ -81,7 +94,7 @@ class Grade(models.Model):
     @property
     def points_when_given(self) -> Decimal:
         taken = [each.deduction.taken(each.points) for each in self.applied.all()]
-        return total_score(criterion_scores(decode_criteria(self.criteria), self.given, taken))
+        return total_score(criterion_scores(self.rubric, self.given, taken))
 
     @cached_property
     def out_of(self) -> Decimal:
@@ -102,7 +115,7 @@ class AppliedDeduction(models.Model):
         return f"{self.deduction}: {self.points}"
 
 
-class _OfStudentInLab(models.Model):
+class OfStudentInLab(models.Model):
     lab = models.ForeignKey(Lab, on_delete=models.CASCADE, related_name="+")
     student = models.ForeignKey(Student, on_delete=models.CASCADE, related_name="+")
 
@@ -111,7 +124,7 @@ class _OfStudentInLab(models.Model):
         constraints = [models.UniqueConstraint(fields=["lab", "student"], name="one_%(class)s_for_a_student")]
 
 
-class GradeSource(_OfStudentInLab):
+class GradeSource(OfStudentInLab):
     """The sheet that first gave the student a grade. It counts for as long as its submission names the student."""
 
     sheet = models.ForeignKey(Sheet, on_delete=models.CASCADE, related_name="+")
@@ -120,7 +133,7 @@ class GradeSource(_OfStudentInLab):
         return f"{self.student} is graded with {self.sheet}"
 
 
-class MakeUp(_OfStudentInLab):
+class MakeUp(OfStudentInLab):
     """The student gets this sheet's grade, whichever submissions name them, and stays in their group on the roster."""
 
     sheet = models.ForeignKey(Sheet, on_delete=models.CASCADE, related_name="+")
@@ -136,7 +149,7 @@ class AbsenceKind(models.TextChoices):
     EXCUSED = "excused", "Excused"
 
 
-class Absence(_OfStudentInLab):
+class Absence(OfStudentInLab):
     """What a student gets in place of a group's grade."""
 
     kind = models.CharField(max_length=10, choices=AbsenceKind)
@@ -147,7 +160,7 @@ class Absence(_OfStudentInLab):
         return f"{self.student}: {self.get_kind_display()}"
 
 
-class KeptGrade(_OfStudentInLab):
+class KeptGrade(OfStudentInLab):
     """An upgrade would have changed the student's grade from `points` to `summed`.
 
     The old value counts until an instructor accepts the new one, or a decision changes the sum.
@@ -175,6 +188,23 @@ class Adjustment(models.Model):
 
     def __str__(self) -> str:
         return f"{self.points:+} for {self.student}"
+
+
+class Override(models.Model):
+    """Points that take the place of those that a student's own work earned under one criterion."""
+
+    lab = models.ForeignKey(Lab, on_delete=models.CASCADE, related_name="overrides")
+    student = models.ForeignKey(Student, on_delete=models.CASCADE, related_name="+")
+    criterion = models.CharField(max_length=20)
+    points = models.DecimalField(max_digits=8, decimal_places=2)
+    reason = models.CharField(max_length=MAX_REASON_LENGTH)
+    user = models.ForeignKey(USER, on_delete=models.PROTECT, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["lab", "student", "criterion"], name="one_override_of_a_score")]
+
+    def __str__(self) -> str:
+        return f"{self.points} for {self.student}"
 
 
 class Release(models.Model):

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 from pipeweb.accounts.sessions import next_path
 from pipeweb.courses.actors import actor_of
 from pipeweb.labs.access import get_lab
-from pipeweb.review.board import board_stamp, ranked_rows
+from pipeweb.review.board import add_readiness, board_stamp, ranked_rows
 from pipeweb.review.sign_off import cells_changed_since_sign_off, sign_off, withdraw_sign_off
 from pipeweb.review.views.scope import scope_of
 from pipeweb.sheets.access import get_sheet
@@ -26,11 +26,12 @@ def board(request: HttpRequest, pk: int) -> HttpResponse:
     """With the header Board-Stamp: only the groups, or 204 if they are as that stamp found them."""
     lab, now = get_lab(request, pk), timezone.now()
     scope = scope_of(request, lab)
-    stamp, seen = board_stamp(scope.sheets, now), request.headers.get("Board-Stamp")
+    stamp, seen = board_stamp(lab, scope.sheets, now), request.headers.get("Board-Stamp")
     if seen == stamp:
         return HttpResponse(status=204)
     rows = ranked_rows(lab.pk, scope.sheets, now)
     page = Paginator(rows, GROUPS_ON_A_PAGE).get_page(request.GET.get("page"))
+    add_readiness(lab, page)
     counts = {
         "needy": sum(bool(row.needs) for row in rows),
         "signed": sum(row.signed is not None for row in rows),

@@ -13,7 +13,7 @@ from pipeweb.review.guards import ConflictError, lock_grades, storable
 from pipeweb.review.models import MAX_DEDUCTION_LENGTH, Deduction, Submission
 from pipeweb.review.own_numbers import FoundSlip
 from pipeweb.review.points import parse_points, points_text
-from pipeweb.review.rubric import criteria_of, fingerprint
+from pipeweb.review.rubric import criteria_of, fingerprint, group_criteria
 from pipeweb.review.sums import criterion_scores, total_points
 from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.service import RefusedError
@@ -46,12 +46,12 @@ class DecisionForm:
 
 
 def stored_form(submission: Submission) -> DecisionForm:
-    criteria = criteria_of(submission.sheet.lab)
+    criteria, rubric = group_criteria(submission.sheet.lab), fingerprint(criteria_of(submission.sheet.lab))
     deductions = list(submission.deductions.filter(criterion__in=[criterion.key for criterion in criteria]))
     summed = criterion_scores(criteria, submission.given, [each.taken() for each in deductions])
     scores = {each.criterion.key: points_text(each.score) for each in summed}
     ticked = {each.pk: each.points for each in deductions}
-    return DecisionForm(submission.pk, submission.revision, fingerprint(criteria), scores, ticked)
+    return DecisionForm(submission.pk, submission.revision, rubric, scores, ticked)
 
 
 def posted_form(data: QueryDict) -> DecisionForm:
@@ -91,7 +91,7 @@ def carry_out(request: HttpRequest, sheet: Sheet, submission: Submission, form: 
 
 def form_context(submission: Submission, form: DecisionForm, slips: list[FoundSlip]) -> dict[str, object]:
     lab, stored = submission.sheet.lab, stored_form(submission).scores if form.conflict else {}
-    criteria, found = criteria_of(lab), {slip.code: slip for slip in slips}
+    criteria, found = group_criteria(lab), {slip.code: slip for slip in slips}
     deductions = list(lab.deductions.filter(criterion__in=[criterion.key for criterion in criteria]))
     # One that a colleague has just removed stays on a form that has it ticked, as its score still reflects it.
     deductions = [each for each in deductions if not each.removed or each.pk in form.ticked]

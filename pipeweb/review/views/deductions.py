@@ -15,7 +15,7 @@ from pipeweb.review.grading_summary import deduction_uses, grader_averages
 from pipeweb.review.guards import ConflictError, storable
 from pipeweb.review.models import MAX_DEDUCTION_LENGTH, MAX_SLIP_CODE_LENGTH, Deduction
 from pipeweb.review.points import parse_points, points_text
-from pipeweb.review.rubric import criteria_of
+from pipeweb.review.rubric import group_criteria
 from pipeweb.review.views.scope import scope_of
 from pipeweb.sheets.service import RefusedError
 
@@ -49,7 +49,7 @@ def deduction_list(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect("lab-deductions", lab.pk)
         except RefusedError as refusal:
             error = str(refusal)
-    scope, criteria = scope_of(request, lab), criteria_of(lab)
+    scope, criteria = scope_of(request, lab), group_criteria(lab)
     grades = list(sheet_grades(scope.sheets).values())
     context = {"lab": lab, "scope": scope, "criteria": criteria, "error": error, "most": MAX_DEDUCTION_LENGTH}
     context |= {"graded": len(grades), "uses": deduction_uses(lab, criteria, grades)}

@@ -1,13 +1,14 @@
 from decimal import Decimal
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
-from pipeweb.courses.actors import actor_of
+from pipeweb.courses.actors import Actor, actor_of
+from pipeweb.courses.models import Student
 from pipeweb.labs.access import get_lab
 from pipeweb.labs.models import Lab
 from pipeweb.review import absences, grades
@@ -102,20 +103,30 @@ def arrange_absence(request: HttpRequest, pk: int, student_id: int) -> HttpRespo
     return redirect("lab-grades", lab.pk)
 
 
+def _adjust(actor: Actor, lab: Lab, student: Student, data: QueryDict) -> str:
+    """The form of an override names its criterion. Returns what to tell the instructor."""
+    points = None if "remove" in data else parse_points(data.get("points", ""), "Points")
+    if "criterion" in data:
+        grades.override(actor, lab, student, data.get("criterion", ""), points, data.get("reason", ""))
+        return "The student's own score counts again." if points is None else "The override is saved."
+    grades.adjust(actor, lab, student, points or Decimal(0), data.get("reason", ""))
+    return "The adjustment is saved." if points else "The student has no adjustment now."
+
+
 def adjust(request: HttpRequest, pk: int, student_id: int) -> HttpResponse:
     lab, actor = get_lab(request, pk, instructor=True), actor_of(request)
     row = grades.student_grade(lab, get_object_or_404(lab.course.students, pk=student_id))
     old, error = row.adjustment, ""
-    points = request.POST.get("points", points_text(old.points) if old else "")
-    reason = request.POST.get("reason", old.reason if old else "")
+    typed = QueryDict() if "criterion" in request.POST else request.POST
+    points = typed.get("points", points_text(old.points) if old else "")
+    reason = typed.get("reason", old.reason if old else "")
     if request.method == "POST":
         try:
-            change = Decimal(0) if "remove" in request.POST else parse_points(points, "Points")
-            grades.adjust(actor, lab, row.student, change, reason)
+            done = _adjust(actor, lab, row.student, request.POST)
         except RefusedError as refusal:
             error = str(refusal)
         else:
-            messages.success(request, "The adjustment is saved." if change else "The student has no adjustment now.")
+            messages.success(request, done)
             return redirect("lab-grades", lab.pk)
     context = {"lab": lab, "row": row, "points": points, "reason": reason, "error": error, "most": MAX_REASON_LENGTH}
     hosts = lab.sheets.exclude(group=row.student.group_id or 0).select_related("group__section").defer("results_json")

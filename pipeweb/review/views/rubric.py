@@ -1,3 +1,4 @@
+from dataclasses import asdict
 from decimal import Decimal
 from secrets import token_hex
 from typing import Any
@@ -12,6 +13,7 @@ from pipeweb.labs.access import get_lab
 from pipeweb.review import rubric
 from pipeweb.review.grades import sheet_grades
 from pipeweb.review.guards import ConflictError
+from pipeweb.review.models import Task
 from pipeweb.review.points import parse_points, points_text
 from pipeweb.review.sums import Criterion, total_points
 from pipeweb.sheets.service import RefusedError
@@ -21,6 +23,11 @@ class CriterionForm(forms.Form):
     key = forms.SlugField(max_length=20, required=False, widget=forms.HiddenInput)
     title = forms.CharField(label="Criterion", max_length=100)
     points = forms.CharField(label="Points", widget=forms.TextInput({"inputmode": "decimal"}))
+    source = forms.ChoiceField(
+        label="Scored by",
+        required=False,
+        choices=[("", "The grader"), *((task.value, f"Each student's {task.label.lower()}") for task in Task)],
+    )
     guide = forms.CharField(
         label="What earns full points", max_length=500, required=False, widget=forms.Textarea({"rows": 2})
     )
@@ -39,14 +46,14 @@ RubricForm = forms.formset_factory(CriterionForm, extra=0, max_num=rubric.MAX_CR
 
 
 def _criteria(rows: list[dict[str, Any]]) -> list[Criterion]:
-    return [Criterion(r["key"] or token_hex(4), r["title"], r["points"], r["guide"]) for r in rows if r]
+    return [Criterion(r["key"] or token_hex(4), r["title"], r["points"], r["guide"], r["source"]) for r in rows if r]
 
 
 def edit_rubric(request: HttpRequest, pk: int) -> HttpResponse:
     lab = get_lab(request, pk, instructor=True)
     stored, error, conflict = rubric.criteria_of(lab), "", False
     shown = rubric.default_criteria(lab.rig) if "default" in request.GET else stored
-    initial = [{"key": c.key, "title": c.title, "points": points_text(c.points), "guide": c.guide} for c in shown]
+    initial = [asdict(c) | {"points": points_text(c.points)} for c in shown]
     formset = RubricForm(request.POST) if request.method == "POST" else RubricForm(initial=initial)
     seen = request.POST.get("seen", rubric.fingerprint(stored))
     if formset.is_valid():

@@ -15,7 +15,8 @@ _COOKIE = "signed_out"
 class OfflineSignOutMiddleware(Middleware):
     def __call__(self, request: HttpRequest) -> HttpResponse:
         mark = request.COOKIES.get(_COOKIE)
-        if not mark:
+        # A student's own sign-in has an empty mark.
+        if mark is None:
             return self.get_response(request)
         # A request remembers its actor, and this one's is about to change.
         if mark == sign_in_mark(actor_of(copy(request))):

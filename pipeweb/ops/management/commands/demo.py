@@ -59,7 +59,7 @@ def _greeting(groups_asked_for: int | None) -> str:
     for user in User.objects.filter(username__in=STAFF_NAMES).order_by("username"):
         password = password_of(user.username)
         lines.append(f"  {user.username:<10}  password: {password if user.check_password(password) else '(changed)'}")
-    groups = Group.objects.filter(section__course=Course.objects.filter(simulated=True).first())
+    groups = Group.objects.filter(section__course=Course.objects.filter(simulated=True, practice=None).first())
     if group := groups.first():
         lines.append(f"Or join {group} with the group code: {group.printed_code}")
     if groups_asked_for not in (None, groups.count()):

@@ -1,0 +1,1 @@
+"""Each student's private link, pre-lab and own run."""
