@@ -1,13 +1,17 @@
 """The one cast of people, and their course, that every test shares."""
 
+import time
+from functools import cached_property
+
 from django.test import Client
 
 from analysis.rigs.presets import THREE_PIPE
 from pipeweb.accounts.models import User
 from pipeweb.courses.actors import GROUP_CODE_KEY, Actor
-from pipeweb.courses.models import Course, Group, Role, Section, Staff
+from pipeweb.courses.models import Course, Group, Role, Section, Staff, Student
 from pipeweb.labs.models import Lab
 from pipeweb.sheets import service
+from pipeweb.students.links import SESSION_KEY
 
 PASSWORD = "correct horse battery"
 
@@ -34,6 +38,15 @@ class Cast:
         self.outsider = self._staff("outsider", elsewhere, Role.INSTRUCTOR)
         self.outside_group = Group.objects.create(section=elsewhere.sections.create(name="Friday"), name="Group 3")
 
+    @cached_property
+    def student(self):
+        """Of `group`. The roster is empty until a test asks for this student or the other."""
+        return self.course.students.create(first_name="Sam", last_name="Roe", section=self.section, group=self.group)
+
+    @cached_property
+    def other_student(self):
+        return self.course.students.create(first_name="Kim", last_name="Doe", section=self.section, group=self.group)
+
     @staticmethod
     def _staff(username, course, role, *sections):
         user = User.objects.create_user(username, password=PASSWORD, can_create_courses=role == Role.INSTRUCTOR)
@@ -52,11 +65,15 @@ class Cast:
 
 
 def client_for(who, **options):
-    """A test client signed in as a user or a group; None stays anonymous."""
+    """A test client signed in as a user, a group or a student; None stays anonymous."""
     client = Client(**options)
     if isinstance(who, Group):
         session = client.session
         session[GROUP_CODE_KEY] = who.code
+        session.save()
+    elif isinstance(who, Student):
+        session = client.session
+        session[SESSION_KEY] = [who.pk, who.link_salt, time.time() + 3600]
         session.save()
     elif who is not None:
         client.force_login(who)

@@ -58,8 +58,13 @@ def number_in(reading: Reading) -> float:
     return reading.unit.from_si(reading.value or 0.0)
 
 
+def digits(reading: Reading) -> str:
+    """As a decimal, in the unit that it was read in. One that cannot be read stays as it was typed."""
+    return reading.text if reading.problem else significant(number_in(reading), 7, trim=True)
+
+
 def written(reading: Reading) -> str:
-    return f"{significant(number_in(reading), 7, trim=True)} {reading.unit.symbol}"
+    return f"{digits(reading)} {reading.unit.symbol}".strip()
 
 
 def used_readings(run: Run) -> list[Reading]:
@@ -68,7 +73,7 @@ def used_readings(run: Run) -> list[Reading]:
     of_flow = [reading for trial in trials for reading in (trial.amount, trial.time)]
     every = [run.temperature, run.density, run.viscosity, run.diameter, *run.positions, *run.tank, run.zero]
     every += [run.flow, *of_flow, *run.pitots, *run.heads, *run.drops]
-    return list({one.cell: one for one in every if one.cell and one.value is not None}.values())
+    return list({one.cell: one for one in every if one.cell and one.filled}.values())
 
 
 def sizes_of(rig: Rig) -> Iterator[tuple[str, str]]:

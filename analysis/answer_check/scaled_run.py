@@ -40,7 +40,7 @@ def _scaled_flow(data: RunData, factor: float) -> Iterator[tuple[Reading, float]
 
 
 def _texts(data: RunData, factor: float) -> dict[str, str]:
-    texts = {reading.cell: reading.text for reading in used_readings(data.run)}
+    texts = {reading.cell: reading.text for reading in used_readings(data.run) if not reading.problem}
     for reading, number in _scaled_flow(data, factor):
         if reading.cell in texts:
             texts[reading.cell] = f"{significant(number, 4)} {reading.unit.symbol}"

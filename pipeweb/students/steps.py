@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
-from analysis.answer_check.one_run import credit, givens, number_in, run_questions, written
+from analysis.answer_check.one_run import credit, digits, givens, run_questions, written
 from analysis.answer_check.verdicts import Outcome, check_answers, right_answer
 from analysis.figures.base import Figure
 from analysis.figures.readings import readings_figure
@@ -170,10 +170,7 @@ class BadReading(Step):
         """A row for each instrument, with its reading in each run."""
         rows = zip(*(own_readings(data.run) for data in self.exercise.runs.values()), strict=True)
         return [
-            (
-                f"{self.cell(row[0]).label} ({row[0].unit.symbol})",
-                [(self.cell(one), significant(number_in(one), 7, trim=True)) for one in row],
-            )
+            (f"{self.cell(row[0]).label} ({self.cell(row[0]).unit})", [(self.cell(one), digits(one)) for one in row])
             for row in rows
         ]
 

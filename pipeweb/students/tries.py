@@ -42,7 +42,8 @@ def record_try(work_id: int, step_name: str, typed: Answers, seen: int) -> None:
             raise RefusedError(f"{box.label}: {box.message or 'This is needed.'} No try was used.")
     is_right = all(box.outcome is Outcome.FOLLOWS for box in boxes)
     work.tries[step.name] = [*step.tries, {"answers": answers, "credit": step.credit(answers), "is_right": is_right}]
-    work.score = round(fmean(each.score for each in steps if not isinstance(each, Safety)), 4)
+    before, work.score = work.score, round(fmean(each.score for each in steps if not isinstance(each, Safety)), 4)
     work.is_done = not steps[-1].tries_left
     work.save(update_fields=["tries", "score", "is_done"])
-    announce_grades(work.lab_id)
+    if work.score != before:
+        announce_grades(work.lab_id)

@@ -12,7 +12,10 @@ GROUP = frozenset({"group"})
 GROUP_AND_STAFF = GROUP | SECTION_STAFF
 WHOLE_COURSE = COURSE_STAFF | {"group", "other_group"}
 SIGNED_IN = ALL_STAFF | {"group", "other_group", "outside_group"}
-EVERYONE = SIGNED_IN | {"anonymous"}
+# Signed in by a private link, which opens no page of the group's.
+STUDENT = frozenset({"student"})
+STUDENTS = STUDENT | {"other_student"}
+EVERYONE = SIGNED_IN | STUDENTS | {"anonymous"}
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,6 @@ RULES = {
     "lti-pick": Rule(NOBODY, method="post"),
     "lti-proceed": Rule(NOBODY, lambda cast: [1]),
     "lti-join": Rule(NOBODY),
-    "lti-my-grades": Rule(NOBODY),
     "lti-platforms": Rule(NOBODY),
     "lti-platform": Rule(NOBODY, of_platform),
     "course-lms": Rule(INSTRUCTOR, of_course),

@@ -17,6 +17,9 @@ SETTINGS = {
     "k_estimate": "mean",
     "results_policy": "at_once",
     "class_visibility": "never",
+    "prelab": True,
+    "own_run": True,
+    "safety_notes": "Wear boots.",
 }
 
 

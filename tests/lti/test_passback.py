@@ -17,6 +17,7 @@ from tests.lti.loopback import INSTRUCTOR
 from tests.lti.mock_lms import BRIGHTSPACE, CANVAS, MOODLE
 from tests.lti.steps import words_of
 from tests.review.steps import enrol, send_back
+from tests.students.steps import score_own_work, try_own_run
 
 
 @pytest.mark.parametrize("lms", [CANVAS, MOODLE, BRIGHTSPACE], indirect=True)
@@ -155,3 +156,11 @@ def test_a_column_is_made_only_when_the_instructor_asks_and_only_once(lms, link,
         assert "2 confirmed" in unplaced.page(action="start", link=link.pk)
         assert "No grades of this lab are sent" in unplaced.page(action="forget")
     assert [item["label"] for item in lms.items] == [cast.lab.name]
+
+
+def test_one_students_own_run_goes_back_for_them_alone(lms, graded):
+    score_own_work(graded.cast)
+    graded.regrade(lost=5)
+    graded.do(grades.release)
+    graded.do(lambda _, lab: try_own_run(lab, graded.ana, friction_factor=0.25))
+    assert lms.column() == {"Ana": 80, "Ben": 65}

@@ -12,6 +12,7 @@ from tests.lti.loopback import CLAIM, LEARNER
 from tests.lti.mock_lms import MOODLE
 from tests.lti.steps import answer, path_of, sync_roster, words_of
 from tests.review.steps import enrol, grade, hand_in
+from tests.students.steps import finish_prelab, turn_on
 
 
 def number(text):
@@ -50,7 +51,7 @@ def test_what_a_student_can_edit_matches_nobody_until_the_instructor_confirms(lm
     claims = more | {"email": ana.email}
     page = lms.launch("s1", LEARNER, "Ana Núñez", more=claims)
     assert (path_of(page), cast.course.students.count()) == ("/lti/join/", 1)
-    assert "cannot be shown" in page.client.get("/lti/grades/").text
+    assert "cannot be shown" in page.text
     link.course.lms_links.update(members_url="")
     sync_roster(cast, link)
     assert path_of(lms.launch("s1", LEARNER, "Ana Núñez")) == f"/sheets/{cast.sheet.pk}/"
@@ -65,7 +66,7 @@ def test_a_student_sees_their_own_released_grade_and_nobody_else_does(lms, link,
     given, teacher = grade(cast, hand_in(cast), lost=2).grades.get(), Actor(user=cast.instructor)
     grades.adjust(teacher, cast.lab, ana, Decimal(-3), "Left early")
     page = lms.launch("s1", LEARNER, "Ana Núñez", lab=cast.lab, more=number("A"))
-    assert "No grade has been released" in page.client.get("/lti/grades/").text
+    assert "No grade has been released" in page.client.get("/me/").text
 
     grades.release(teacher, cast.lab)
     own = lms.launch("s1", LEARNER, lab=cast.lab)
@@ -75,8 +76,17 @@ def test_a_student_sees_their_own_released_grade_and_nobody_else_does(lms, link,
     assert (f": {given.points:.0f} /" in partner, "Left early" in partner) == (True, False)
 
     page.client.post("/join/", {"code": cast.group.code})
-    assert page.client.get("/lti/grades/").status_code == 403
+    assert page.client.get("/me/").status_code == 403
     later = time.time() + 31 * 60
     monkeypatch.setattr(students.time, "time", lambda: later)
-    assert own.client.get("/lti/grades/").status_code == 403
+    assert own.client.get("/me/").status_code == 403
     assert own.client.get(f"/sheets/{cast.sheet.pk}/").status_code == 200
+
+
+def test_a_launch_opens_the_students_page_while_their_pre_lab_waits(lms, link, cast):
+    ana = enrol(cast, "Ana Núñez", cast.group, student_id="42")
+    turn_on(cast.lab)
+    page = lms.launch("s1", LEARNER, "Ana Núñez", lab=cast.lab, more=number("42"))
+    assert (path_of(page), f"/sheets/{cast.sheet.pk}/" in page.text) == ("/me/", True)
+    finish_prelab(cast.lab, ana)
+    assert path_of(lms.launch("s1", LEARNER, lab=cast.lab)) == f"/sheets/{cast.sheet.pk}/"

@@ -14,9 +14,11 @@ from django.urls import reverse
 from pipeweb.accounts.models import User
 from pipeweb.labs.models import Lab
 from pipeweb.ops.database import prepare_database
+from pipeweb.review.grades import is_on_earlier_rubric
 from pipeweb.review.models import AttachmentContent, Grade, KeptGrade, Submission
 from pipeweb.review.own_numbers import tries_of
 from pipeweb.review.points import points_text
+from pipeweb.review.rubric import criteria_of
 from pipeweb.sheets.models import Bench, Edit, PipeSpan, Reading, Run, Sheet
 from tests.cast import client_for
 from tests.server import pipeweb
@@ -112,7 +114,17 @@ def test_a_released_backup_exports_the_same_grades(transactional_db, backup):
     exports = list((HERE / f"grades_exported_by_{backup.stem.replace('-', '_')}").iterdir())
     assert exports
     for export in exports:
-        assert instructor.get(f"/labs/{export.stem.removeprefix('lab-')}/grades/csv/").content == export.read_bytes()
+        exported = instructor.get(f"/labs/{export.stem.removeprefix('lab-')}/grades/csv/").content
+        # A later release may add columns at the end.
+        for now, then in zip(exported.splitlines(), export.read_bytes().splitlines(), strict=True):
+            assert (now + b",").startswith(then + b",")
+
+
+@each_backup
+def test_a_released_backups_grades_are_on_their_labs_rubric(transactional_db, backup):
+    restore(backup)
+    grade = Grade.objects.select_related("submission__sheet__lab").first()
+    assert not is_on_earlier_rubric(grade, criteria_of(grade.submission.sheet.lab))
 
 
 @each_backup

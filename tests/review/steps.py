@@ -6,7 +6,7 @@ from PIL import Image
 
 from pipeweb.courses.actors import Actor
 from pipeweb.review import drafts, grades, members, reviewing, submitting
-from pipeweb.review.rubric import criteria_of
+from pipeweb.review.rubric import group_criteria
 from tests.known import three_pipe_texts
 
 
@@ -39,7 +39,7 @@ def hand_in(cast, sheet=None, names=("Ana Núñez",), texts=None, **options):
 
 def scores(lab, lost=0):
     """Full marks, less `lost` on the first criterion."""
-    return {c.key: str(c.points - (0 if index else lost)) for index, c in enumerate(criteria_of(lab))}
+    return {c.key: str(c.points - (0 if index else lost)) for index, c in enumerate(group_criteria(lab))}
 
 
 def grade(cast, submission, lost=0, by=None):

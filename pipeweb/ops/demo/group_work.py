@@ -18,7 +18,7 @@ from pipeweb.courses.actors import Actor
 from pipeweb.ops.demo.stories import Stage, Story
 from pipeweb.review import attachments, drafts, reviewing, sign_off, submitting
 from pipeweb.review.models import Deduction, Submission
-from pipeweb.review.rubric import criteria_of
+from pipeweb.review.rubric import group_criteria
 from pipeweb.sheets import service
 from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.own_numbers import tries
@@ -104,7 +104,7 @@ class Player:
             ticked = [deduction for deduction in self.deductions if self.rng.random() < 0.4]
             scores = {
                 criterion.key: str(criterion.points - sum(d.points for d in ticked if d.criterion == criterion.key))
-                for criterion in criteria_of(sheet.lab)
+                for criterion in group_criteria(sheet.lab)
             }
             reviewing.approve(reviewer, submission, scores, ticked={each.pk: each.points for each in ticked})
 

@@ -8,11 +8,14 @@ from django.db import DatabaseError, connection
 from pipeweb import environment
 from pipeweb.accounts.models import User
 from pipeweb.courses.models import Course, Group
+from pipeweb.labs.models import Lab
 from pipeweb.ops.backups import holds_a_site
 from pipeweb.ops.database import prepare_database
 from pipeweb.ops.demo.building import STAFF_NAMES, USUAL_GROUPS, build_demo, password_of
+from pipeweb.ops.demo.own_work import student_to_try
 from pipeweb.ops.ports import add_server_arguments
 from pipeweb.ops.server import opened_server, say
+from pipeweb.students.links import link_path
 
 MOST_GROUPS = 5000
 
@@ -34,7 +37,7 @@ class Command(BaseCommand):
             if not Course.objects.filter(simulated=True).exists():
                 say("Simulating a class...")
                 build_demo(groups or USUAL_GROUPS)
-            server.run(_greeting(groups))
+            server.run(_greeting(groups, server.url))
 
 
 def _refuse_a_real_site() -> None:
@@ -54,14 +57,17 @@ def _refuse_a_real_site() -> None:
         )
 
 
-def _greeting(groups_asked_for: int | None) -> str:
+def _greeting(groups_asked_for: int | None, url: str) -> str:
     lines = ["All of its readings are simulated. Sign in as staff:"]
     for user in User.objects.filter(username__in=STAFF_NAMES).order_by("username"):
         password = password_of(user.username)
         lines.append(f"  {user.username:<10}  password: {password if user.check_password(password) else '(changed)'}")
-    groups = Group.objects.filter(section__course=Course.objects.filter(simulated=True, practice=None).first())
+    course = Course.objects.filter(simulated=True, practice=None).first()
+    groups, lab = Group.objects.filter(section__course=course), Lab.objects.filter(course=course).first()
     if group := groups.first():
         lines.append(f"Or join {group} with the group code: {group.printed_code}")
+    if lab and (student := student_to_try(lab)):
+        lines.append(f"Or open the private link of {student}: {url}{link_path(student)}")
     if groups_asked_for not in (None, groups.count()):
         lines.append(
             f"The demo kept its {groups.count()} groups. For another size, set PIPEWEB_DATA_DIR to a new folder."

@@ -1,0 +1,89 @@
+import re
+from fractions import Fraction
+
+import pytest
+from playwright.sync_api import expect
+
+from analysis.rigs.presets import THREE_PIPE
+from pipeweb.review.models import Task
+from pipeweb.students.links import link_path
+from tests.analysis.rigs_of_all_kinds import RIGS
+from tests.browser.pages import PHONE, drawn_traces, is_uncovered, overflows_sideways, serious_violations
+from tests.review.steps import grade, hand_in, points_by_name
+from tests.students.steps import answers, level_on, score_own_work, step_of
+
+
+def shown_by(card):
+    """What a student reads off one instrument's drawing."""
+    if card.locator(".digits").count():
+        return card.locator(".digits").text_content()
+    levels = []
+    for scale in card.locator("svg").all():
+        numbers = [(text.get_attribute("y"), text.text_content()) for text in scale.locator("text").all()]
+        levels.append(level_on(numbers, scale.locator(".liquid").get_attribute("y")))
+    level = levels[0] - sum(levels[1:])
+    if "(in)" not in card.locator("label").text_content():
+        return f"{level:.0f}"
+    whole, sixteenths = divmod(round(level * 16), 16)
+    return f"{whole} {Fraction(sixteenths, 16) or ''}"
+
+
+def press(page, text):
+    digits, _, fraction = text.partition(" ")
+    for digit in digits:
+        page.tap(f'#digit-keys [data-insert="{digit}"]')
+    if fraction:
+        page.tap(f'[data-fraction="{fraction}"]')
+    page.tap('[data-key="next"]')
+
+
+def type_in(page, typed):
+    for key, text in typed.items():
+        page.fill(f'[name="{key}"]', text)
+
+
+def assert_usable(page):
+    assert (overflows_sideways(page), serious_violations(page)) == (False, [])
+
+
+@pytest.mark.parametrize("rig", [THREE_PIPE, RIGS["mercury, fixed tank"]], ids=["three-pipe", "the instructor's own"])
+def test_a_student_opens_their_link_and_finishes_the_pre_lab_on_a_phone(open_page, cast, rig):
+    lab = cast.add_lab(rig, prelab=True)
+    page = open_page(None, link_path(cast.student), PHONE)
+    page.get_by_role("link", name="Do your pre-lab").tap()
+    page.get_by_label("I have read these notes").check()
+    page.get_by_role("button", name="Continue").tap()
+
+    page.locator(".dials input").first.tap()
+    assert_usable(page)
+    for card in page.locator(".dials .card").all():
+        assert is_uncovered(card)
+        press(page, shown_by(card))
+    page.tap("#check")
+    expect(page.get_by_role("status")).to_contain_text("finished, with 100%")
+    page.get_by_role("link", name="Next step").tap()
+
+    type_in(page, answers(step_of(cast.student, Task.PRELAB, "numbers")))
+    page.tap("#check")
+    page.get_by_role("link", name="Next step").tap()
+
+    assert drawn_traces(page, "readings")
+    assert_usable(page)
+    page.check(f'[value="{step_of(cast.student, Task.PRELAB, "numbers").exercise.bad_cell}"]')
+    page.tap("#check")
+    expect(page.locator("#finding")).to_contain_text("your sheet would say")
+    expect(open_page(cast.ta, f"/labs/{lab.pk}/board/").locator("#board")).to_contain_text("1 of 1 ready")
+
+
+def test_an_own_run_with_one_slip_survives_a_reload_and_reaches_the_grade(open_page, cast):
+    score_own_work(cast)
+    grade(cast, hand_in(cast, names=[str(cast.student), str(cast.other_student)]))
+    page = open_page(None, link_path(cast.student), PHONE)
+    page.get_by_role("link", name="Do your own run").tap()
+    page.wait_for_url(re.compile("/run/$"))
+    type_in(page, answers(step_of(cast.student, Task.OWN_RUN, "numbers"), friction_factor=0.25))
+    page.reload()
+    page.tap("#check")
+    expect(page.locator("#try")).to_contain_text("Fanning")
+    assert_usable(page)
+    assert points_by_name(cast) == {"Sam": 85, "Kim": 70}
