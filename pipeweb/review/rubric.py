@@ -10,6 +10,7 @@ from django.db import transaction
 from analysis.rigs.rig import Rig, SpanKind
 from pipeweb import environment
 from pipeweb.courses.actors import Actor
+from pipeweb.labs.memo_items import Choice, choices_of, items_of
 from pipeweb.labs.models import Lab
 from pipeweb.review.guards import ConflictError, instructor_user, lock_grades
 from pipeweb.review.models import Rubric
@@ -50,7 +51,7 @@ def _span_guides(rig: Rig, kinds: set[SpanKind]) -> tuple[str, str, str]:
 
 
 def default_criteria(rig: Rig, *, scores_figures: bool = False, scores_table: bool = False) -> list[Criterion]:
-    """Worth 100. Points that figures or a table do not get go to the writing and to the group's own analysis."""
+    """Worth 100. Points that figures or a table do not get go to the discussion and to the group's own analysis."""
     spans, yardstick = [span for pipe in rig.pipes for span in pipe.spans], "the Moody chart"
     kinds = {span.kind for span in spans if not span.throttled}
     has_parts = any(span.kind is not SpanKind.STRAIGHT for span in spans) and rig.listed_spans
@@ -71,18 +72,26 @@ def default_criteria(rig: Rig, *, scores_figures: bool = False, scores_table: bo
         figures = "Pressure along each pipe, and f against Re on the Moody chart. Axes, markers and legends are right."
         table = "Re, f and e/D follow from the readings."
         discussion = "Flow regime; roughness beside the textbook's; the main sources of error."
-    for_figures, for_table = 25 * scores_figures, 15 * scores_table
-    for_opening, for_discussion = (10 if scores_table else 15), (30 if scores_figures else 45)
-    for_code = 100 - 2 * for_opening - for_discussion - for_figures - for_table
+    for_figures, for_table = (25 if scores_figures else 0), (15 if scores_table else 0)
+    for_code = 10 + (0 if scores_figures else 10) + (0 if scores_table else 10)
+    for_discussion = 80 - for_figures - for_table - for_code
+    code = "The code or spreadsheet is attached, and gives the reported numbers."
     rows = [
-        ("summary", "Summary", for_opening, f"Purpose, main results, and how well the data agree with {yardstick}."),
-        ("results", "Results", for_opening, "Each figure and table is introduced by its number."),
+        ("summary", "Summary", 10, f"Purpose, main results, and how well the data agree with {yardstick}."),
+        ("results", "Results", 10, "Each figure and table is introduced by its number."),
         ("discussion", "Discussion", for_discussion, discussion),
         ("figures", "Figures", for_figures, figures),
         ("table", "Table", for_table, table),
-        ("code", "Analysis code", for_code, "The code or spreadsheet is attached, and gives the reported numbers."),
+        ("code", "Analysis code", for_code, code if scores_table else f"{code} {table}"),
     ]
     return [Criterion(key, title, Decimal(points), guide) for key, title, points, guide in rows if points]
+
+
+def default_for(lab: Lab) -> list[Criterion]:
+    """Figures and tables get points only if the students make some."""
+    choices = choices_of(lab)
+    made = {key.partition(".")[0] for key in items_of(lab.rig) if choices[key] == Choice.STUDENTS}
+    return default_criteria(lab.rig, scores_figures="figure" in made, scores_table="table" in made)
 
 
 def criteria_of(lab: Lab) -> list[Criterion]:
@@ -91,7 +100,7 @@ def criteria_of(lab: Lab) -> list[Criterion]:
         return decode_criteria(rubric.criteria)
     if lab.scores_supplied_items:
         return default_criteria(lab.rig, scores_figures=True, scores_table=True)
-    return default_criteria(lab.rig)
+    return default_for(lab)
 
 
 def group_criteria(lab: Lab) -> list[Criterion]:

@@ -10,6 +10,7 @@ urlpatterns = [
     path("me/labs/<int:pk>/prelab/", own.work_page, {"task": Task.PRELAB}, name="own-prelab"),
     path("me/labs/<int:pk>/run/", own.work_page, {"task": Task.OWN_RUN}, name="own-run"),
     path("me/labs/<int:pk>/simulated/", own.simulated_sheet, name="own-simulated-sheet"),
+    path("me/labs/<int:pk>/handout/", own.handout, name="own-handout"),
     path("courses/<int:pk>/students/links/", staff.slips, name="student-links"),
     path("courses/<int:pk>/students/links.csv", staff.links_csv, name="student-links-csv"),
     path("courses/<int:pk>/students/<int:student_pk>/link/", staff.replace, name="student-link-replace"),

@@ -51,5 +51,9 @@ function goTo(key) {
 }
 
 setInputMode();
-for (const { key } of cells) boxOf(key).addEventListener("focus", () => goTo(key));
+for (const { key } of cells) {
+  boxOf(key).addEventListener("focus", () => goTo(key));
+  // It may have been tapped before this script had loaded.
+  if (boxOf(key) === document.activeElement) goTo(key);
+}
 byId("try").addEventListener("input", () => keypad.draw());

@@ -1,3 +1,4 @@
+from pipeweb.labs.models import HandoutFile
 from pipeweb.review.models import SimulatedSheet
 from tests.access.rules import COURSE_STAFF, EVERYONE, SECTION_STAFF, STUDENT, STUDENTS, Rule, of_course, of_lab
 
@@ -13,7 +14,13 @@ def of_simulated_sheet(cast):
     return of_lab(cast)
 
 
+def of_handout(cast):
+    HandoutFile.objects.create(lab=cast.lab, data=b"%PDF")
+    return of_lab(cast)
+
+
 RULES = {
+    "own-handout": Rule(STUDENTS, of_handout),
     "own-link": Rule(EVERYONE),
     "own-page": Rule(STUDENTS),
     "own-prelab": Rule(STUDENTS, of_lab_with_tasks),

@@ -167,7 +167,7 @@ def test_staff_work_from_the_board_the_keyboard_and_the_rubric_editor(cast, visi
     page.get_by_role("button", name="Move up").last.click()
     expect(page.locator("#total")).to_have_text("95")
     press(page, "Save rubric")
-    assert [criterion.title for criterion in criteria_of(cast.lab)][-3:] == ["Table", "Safety", "Analysis code"]
+    assert [criterion.title for criterion in criteria_of(cast.lab)][-3:] == ["Discussion", "Safety", "Analysis code"]
 
     hand_in(cast)
     hand_in(cast, cast.other_sheet, ["Bo Li"])
@@ -204,7 +204,7 @@ def test_five_submissions_are_graded_from_the_keyboard_with_one_page_load_each(c
     page.keyboard.press("Tab")
     page.keyboard.type("2\n")
     expect(page.locator("#score-summary")).to_have_value("8")
-    for place, keys in enumerate(["=", "ga=", "g=", "g\n\n25=", "gaa\n7,5="], 1):
+    for place, keys in enumerate(["=", "ga=", "g=", "g\n\n45=", "gaa\n7,5="], 1):
         expect(page.locator("#place")).to_have_text(f"{place} of 5")
         expect(page.locator("#approve-next")).to_be_in_viewport(ratio=1)
         page.keyboard.type(keys)
@@ -225,7 +225,7 @@ def test_a_deduction_that_changes_during_a_regrade_counts_once(cast, visit, new_
     page.keyboard.type("a=")
     press(page, "Approve")
     page.fill("#score-summary", "7")
-    page.fill("#score-table", "13")
+    page.fill("#score-code", "28")
     change_deduction(staff, deduction, "No purpose", new_points)
     page.reload()
     expect(page.locator("#total")).to_have_text(str(grade))

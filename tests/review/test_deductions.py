@@ -94,7 +94,7 @@ def test_a_bad_deduction_is_refused_and_the_same_one_is_not_added_twice(cast, un
 
 
 def test_the_instructor_sees_the_commonest_deductions_and_each_graders_average(cast, units):
-    axes = deductions.add_deduction(Actor(user=cast.ta), cast.lab, "figures", "No axes", Decimal(5))
+    axes = deductions.add_deduction(Actor(user=cast.ta), cast.lab, "discussion", "No axes", Decimal(5))
     first, second = hand_in(cast), hand_in(cast, cast.other_sheet, ["Bo Li"])
     for user, submission, used in [
         (cast.ta, first, [axes]),

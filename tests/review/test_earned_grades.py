@@ -168,7 +168,7 @@ def test_a_late_penalty_counts_started_days_up_to_its_limit_and_an_extension_lif
     page = client_for(cast.group).get(f"/sheets/{cast.sheet.pk}/submit/").text
     assert ("Grade: 80 / 100" in page, "Late penalty" in page) == (True, True)
     header, row = instructor.get(f"/labs/{cast.lab.pk}/grades/csv/").text.splitlines()
-    assert (header.split(",")[-1], row.split(",")[-2:]) == ("Late penalty", ["yes", "10"])
+    assert (header.split(",")[17], row.split(",")[16:18]) == ("Late penalty", ["yes", "10"])
     extension = f"/sheets/{cast.sheet.pk}/extension/"
     assert "must end after" in instructor.post(extension, {"until": "2026-03-01T12:00"}).text
     instructor.post(extension, {"until": "2026-03-03T23:59"})

@@ -129,13 +129,17 @@ def test_a_ta_practises_on_a_whole_sheet_that_is_labelled_simulated(cast):
     assert not cast.lab.holds_readings()
 
 
-def test_the_default_rubric_gives_no_points_for_what_the_memo_supplies(cast):
-    assert {c.key: c.points for c in criteria_of(cast.lab)} == {
-        "summary": 15,
-        "results": 15,
-        "discussion": 45,
-        "code": 25,
-    }
+@pytest.mark.parametrize(
+    ("made", "points"),
+    [
+        ([], {"discussion": 50, "code": 30}),
+        (["figure.moody"], {"discussion": 35, "figures": 25, "code": 20}),
+        (["figure.moody", "table.pipes"], {"discussion": 30, "figures": 25, "table": 15, "code": 10}),
+    ],
+)
+def test_the_default_rubric_gives_no_points_for_what_the_memo_supplies(cast, made, points):
+    cast.lab.memo_choices = dict.fromkeys(made, "students")
+    assert {each.key: each.points for each in criteria_of(cast.lab)} == {"summary": 10, "results": 10} | points
 
 
 def test_a_lab_from_before_keeps_its_default_rubric(cast):

@@ -52,7 +52,7 @@ def _criteria(rows: list[dict[str, Any]]) -> list[Criterion]:
 def edit_rubric(request: HttpRequest, pk: int) -> HttpResponse:
     lab = get_lab(request, pk, instructor=True)
     stored, error, conflict = rubric.criteria_of(lab), "", False
-    shown = rubric.default_criteria(lab.rig) if "default" in request.GET else stored
+    shown = rubric.default_for(lab) if "default" in request.GET else stored
     initial = [asdict(c) | {"points": points_text(c.points)} for c in shown]
     formset = RubricForm(request.POST) if request.method == "POST" else RubricForm(initial=initial)
     seen = request.POST.get("seen", rubric.fingerprint(stored))

@@ -13,7 +13,8 @@ from analysis.sheets.cells import find_cell
 from pipeweb.accounts.sessions import end_sign_in
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.models import Student
-from pipeweb.labs.models import Lab, decode_rig
+from pipeweb.labs.handouts import handout_response
+from pipeweb.labs.models import HandoutFile, Lab, decode_rig
 from pipeweb.review.due_dates import Deadlines
 from pipeweb.review.grades import StudentGrade, group_grade, is_released, student_grade
 from pipeweb.review.models import SimulatedSheet, Task
@@ -117,3 +118,10 @@ def simulated_sheet(request: HttpRequest, pk: int) -> HttpResponse:
         return as_download(f"{sheet.lab} simulated readings.csv".replace("/", "-"), table, "text/csv; charset=utf-8")
     context = {"student": student, "lab": sheet.lab, "rig": rig, "rows": rows, "sizes": sizes_of(rig)}
     return render(request, "students/simulated_sheet.html", context)
+
+
+@login_not_required
+@require_safe
+def handout(request: HttpRequest, pk: int) -> HttpResponse:
+    file = get_object_or_404(HandoutFile, lab=pk, lab__course=links.signed_in_student(request).course_id)
+    return handout_response(file.lab.handout_name, bytes(file.data))

@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from analysis.files.writing.spreadsheets import Rows, as_csv
+from pipeweb.accounts.sessions import drop_staff_rights
 from pipeweb.courses.access import get_course, sections_of, staff_user
 from pipeweb.courses.actors import PRACTICE_CODE_KEY, Actor, actor_of
 from pipeweb.courses.models import Course
@@ -101,5 +102,6 @@ def practise_on_simulated_sheet(request: HttpRequest, pk: int) -> HttpResponse:
     group = open_practice(lab, user)
     Course.objects.filter(sections=group.section_id).update(simulated=True)
     write_cells(Actor(group=group), group.sheets.get().pk, simulated_texts(lab.rig), device="Simulator")
+    drop_staff_rights(request)
     request.session[PRACTICE_CODE_KEY] = group.code
     return redirect("home")
