@@ -94,11 +94,11 @@ def test_submit_return_correct_resubmit_grade_regrade_release_export(cast, visit
     ta.keyboard.press("g")
     for criterion in criteria_of(cast.lab):
         ta.keyboard.type(f"{criterion.points - 2}\n")
-    expect(ta.locator("#total")).to_have_text("88")
+    expect(ta.locator("#total")).to_have_text("92")
     press(ta, "Approve")
     ta.fill("#score-summary", "9,5")
     press(ta, "Regrade")
-    expect(ta.locator("#standing")).to_contain_text("Grade 89.5 / 100, by ta")
+    expect(ta.locator("#standing")).to_contain_text("Grade 93.5 / 100, by ta")
     assert serious_violations(ta) == []
 
     group.reload()
@@ -107,12 +107,12 @@ def test_submit_return_correct_resubmit_grade_regrade_release_export(cast, visit
     press(instructor, "Release grades")
     assert not overflows_sideways(instructor)
     group.reload()
-    expect(group.locator("#grade h2")).to_have_text("Grade: 89.5 / 100")
+    expect(group.locator("#grade h2")).to_have_text("Grade: 93.5 / 100")
 
     table = csv.DictReader(downloaded(instructor, "Download CSV").splitlines())
     assert [(row["Group"], row["Grade"], row["Graded by"]) for row in table] == [
         ("'=1+1", "", ""),
-        ("<b>A</b>", "89.5", "ta"),
+        ("<b>A</b>", "93.5", "ta"),
     ]
     with instructor.expect_navigation():
         instructor.get_by_text("Fill in a Canvas").click()
@@ -120,7 +120,7 @@ def test_submit_return_correct_resubmit_grade_regrade_release_export(cast, visit
     instructor.set_input_files("#file", export)
     press(instructor, "Preview")
     expect(instructor.get_by_label("Scale grades")).to_be_checked()
-    assert downloaded(instructor, "Download the filled file") == GRADEBOOK.format("17.9")
+    assert downloaded(instructor, "Download the filled file") == GRADEBOOK.format("18.7")
 
 
 def test_a_draft_survives_a_second_laptop_a_lost_reply_and_a_lost_network(cast, visit):

@@ -34,8 +34,8 @@ def _answers(step: Step, has_slip: bool) -> dict[str, str]:
     if not isinstance(step, Numbers):
         return {box.key: box.right for box in step.mark({})} | {"confirmed": "on", "picked": step.exercise.bad_cell}
     slips = {"friction_factor": 0.25} if has_slip else {}
-    right = {question: right_answer(question, step.exercise.method) or 0 for question in step.questions}
-    return {question.key: f"{value * slips.get(question.field, 1):.4g}" for question, value in right.items()}
+    right = [(question, right_answer(question, step.exercise.method) or 0) for question in step.questions]
+    return {question.key: f"{value * slips.get(question.field, 1):.4g}" for question, value in right}
 
 
 def play(lab: Lab, most_students: int) -> None:
