@@ -12,6 +12,10 @@ DATA_DIR = environment.data_dir()
 SECRET_KEY = environment.secret_key(DATA_DIR)
 DEBUG = False
 DATABASES = {"default": environment.database(DATA_DIR)}
+CACHES = {
+    "default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"},
+    "progress": {"BACKEND": "django.core.cache.backends.filebased.FileBasedCache", "LOCATION": DATA_DIR / "progress"},
+}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTOMATIC_BACKUPS = environment.automatic_backups()
@@ -83,6 +87,7 @@ MIDDLEWARE = [
     "pipeweb.sheets.entry.offline_sign_out.OfflineSignOutMiddleware",
     "pipeweb.ops.plain_port.PlainPortMiddleware",
     "pipeweb.courses.middleware.ClosedByDefaultMiddleware",
+    "pipeweb.site.progress.ProgressMiddleware",
     "pipeweb.site.sent_forms.SentFormMiddleware",
 ]
 ROOT_URLCONF = "pipeweb.urls"

@@ -1,6 +1,8 @@
 // Updates an import's preview after each change. The server renders the whole form again, and this patches the
 // differences in, so that the focus, the scrolling and an open menu stay as they are.
 
+import { watch } from "../site/progress.js";
+
 const TYPING_PAUSE_MS = 600;
 
 const form = /** @type {HTMLFormElement} */ (document.getElementById("import"));
@@ -83,6 +85,7 @@ async function update(name = "update", value = "", thenShow = "") {
   const { signal } = request;
   const body = new FormData(form);
   body.set(name, value);
+  if (form.elements.namedItem("term")) watch(location.pathname);
   try {
     const response = await fetch(location.pathname, { method: "POST", body, signal });
     const fresh = new DOMParser().parseFromString(await response.text(), "text/html").getElementById("import");

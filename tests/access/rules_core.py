@@ -1,7 +1,8 @@
-from tests.access.rules import EVERYONE, GROUP_AND_STAFF, SECTION_STAFF, SIGNED_IN, Rule, of_sheet
+from tests.access.rules import ALL_STAFF, EVERYONE, GROUP_AND_STAFF, SECTION_STAFF, SIGNED_IN, Rule, of_sheet
 
 RULES = {
     "healthz": Rule(EVERYONE),
+    "progress": Rule(ALL_STAFF),
     "api-schema": Rule(EVERYONE),
     "api-docs": Rule(EVERYONE),
     "api-sheets": Rule(SIGNED_IN),
