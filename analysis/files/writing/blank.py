@@ -1,12 +1,14 @@
 """The blank data sheet, for paper and as a workbook. Filled in, the workbook imports."""
 
 import io
+import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 from analysis.files.cell_text import tidy
 from analysis.files.writing.headers import Box, pressure_headers, tap_before_fitting
 from analysis.files.writing.marks import BLANK_SHEET, Mark, identity_of
-from analysis.files.writing.spreadsheets import workbook_in, write_cell
+from analysis.files.writing.spreadsheets import DIGITS_KEPT, Value
 from analysis.physics.units import unit_named
 from analysis.reduction.display import rounded
 from analysis.rigs.instruments.flows import flow_instrument
@@ -150,9 +152,12 @@ def _place(part: Part, row: list[Box]) -> str:
 
 
 def blank_workbook(rig: Rig, title: str) -> bytes:
+    from xlsxwriter import Workbook
+
     file, parts = io.BytesIO(), blank_sheet(rig)
     mark_column = max(len(part.headers) for part in parts) + 1
-    with workbook_in(file) as book:
+    # Wholly in memory, so that it can be downloaded from a server whose disk is full.
+    with Workbook(file, {"in_memory": True}) as book:
         boxed = {"border": 1, "border_color": "#7B8893"}
         shaded = boxed | {"bg_color": "#E9EDF0"}
         given, header = book.add_format(shaded), book.add_format(shaded | {"bold": True, "text_wrap": True})
@@ -163,18 +168,27 @@ def blank_workbook(rig: Rig, title: str) -> bytes:
         sheet.set_column(0, 0, 26)
         sheet.set_column(1, mark_column - 1, 13)
         sheet.set_column(mark_column, mark_column, options={"hidden": True})
-        write_cell(sheet, 0, 0, f"Lab: {title}", book.add_format({"bold": True, "font_size": 14}))
-        write_cell(sheet, 1, 0, "Fill in the white cells, save, and import this file on your sheet’s Files page.")
+        _write_cell(sheet, 0, 0, f"Lab: {title}", book.add_format({"bold": True, "font_size": 14}))
+        _write_cell(sheet, 1, 0, "Fill in the white cells, save, and import this file on your sheet’s Files page.")
         line = 3
         for part in parts:
-            write_cell(sheet, line, 0, part.title, book.add_format({"bold": True, "font_size": 12}))
+            _write_cell(sheet, line, 0, part.title, book.add_format({"bold": True, "font_size": 12}))
             for column, text in enumerate(part.headers):
-                write_cell(sheet, line + 1, column, text, header)
+                _write_cell(sheet, line + 1, column, text, header)
             line += 2 if part.headers else 1
             for row in part.rows:
                 for column, box in enumerate(row):
-                    write_cell(sheet, line, column, box.text, to_fill if box.key else given)
+                    _write_cell(sheet, line, column, box.text, to_fill if box.key else given)
                 sheet.write_string(line, mark_column, str(Mark(BLANK_SHEET, identity_of(rig), _place(part, row))))
                 line += 1
             line += 1
     return file.getvalue()
+
+
+def _write_cell(sheet: Any, row: int, column: int, value: Value, style: object = None) -> None:
+    if isinstance(value, str) and (text := tidy(value)):
+        sheet.write_string(row, column, text, style)
+    elif isinstance(value, str) or value is None or not math.isfinite(value):
+        sheet.write_blank(row, column, None, style)
+    else:
+        sheet.write_number(row, column, rounded(value, DIGITS_KEPT), style)

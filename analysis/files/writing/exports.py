@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import zip_longest
 
 from analysis.files.writing.marks import FORMAT, READINGS, RESULTS, Mark, identity_of
-from analysis.files.writing.reading_columns import RunRow
+from analysis.files.writing.reading_columns import RunRow, deleted_trials, value_of
 from analysis.files.writing.spreadsheets import Rows, Value, rows_of
 from analysis.physics.flow import pressure_head
 from analysis.physics.fluids import WATER
+from analysis.physics.units import Unit
 from analysis.reduction.display import display_unit, rounded
 from analysis.reduction.method import Method
 from analysis.reduction.results import PipeResult, PipeSpanResult, RunResult, SheetResult, SpanResult
@@ -96,19 +98,25 @@ def readings_table(rig: Rig, sheets: Sequence[Exported]) -> Rows:
     places: dict[str, tuple[int, int]] = {}
     identity = identity_of(rig)
     of_rig = {"rig": rig.name} if _needs_the_rig(rig) else {}
+    columns_of = cache(lambda slot, deleted: list(RunRow(rig, slot, deleted).columns()))
+    # By key and text. Many are the same in each row of a sheet, or for many groups.
+    values: dict[tuple[str, str], Value] = {}
     for sheet in sheets:
-        methods = _methods(rig, sheet)
-        for slot in run_slots(rig, sheet.texts):
-            if not (row := RunRow(rig, slot, sheet.texts)).is_deleted():
-                record: _Record = dict(sheet.whose)
-                for place, header, value, _ in row.columns():
+        methods, texts = _methods(rig, sheet), sheet.texts
+        for slot in run_slots(rig, texts):
+            if 0 in (deleted := deleted_trials(slot, texts)):
+                continue
+            record: _Record = dict(sheet.whose)
+            for place, header, value, cell, if_filled in columns_of(slot, deleted):
+                if cell and (text := texts.get(cell.key)):
+                    if (cell.key, text) not in values:
+                        values[cell.key, text] = value_of(cell, text)
+                    value = values[cell.key, text]
+                if value is not None or not if_filled:
                     record[header] = value
                     places.setdefault(header, place)
-                records.append(
-                    record
-                    | of_rig
-                    | {"method": methods[row.pipe.name], FORMAT: str(Mark(READINGS, identity, slot.key))}
-                )
+            closing = {"method": methods[slot.pipe(rig).name], FORMAT: str(Mark(READINGS, identity, slot.key))}
+            records.append(record | of_rig | closing)
     leading = sheets[0].whose if sheets else {}
     return rows_of(records, [*leading, *sorted(places, key=places.__getitem__), *of_rig, "method", FORMAT])
 
@@ -124,11 +132,20 @@ def _methods(rig: Rig, sheet: Exported) -> dict[str, str]:
     return {pipe.name: method_text(sheet.results.method, pipe) for pipe in rig.pipes}
 
 
+def _header(title: str, unit: Unit) -> str:
+    return f"{title} ({unit.symbol})" if unit.symbol else title
+
+
 def _number(title: str, name: str, value: float | None, system: UnitSystem) -> _Record:
     """One column, in the unit of the result field `name`."""
     unit = display_unit(name, system)
-    number = None if value is None else rounded(unit.from_si(value), _RESULT_DIGITS)
-    return {f"{title} ({unit.symbol})" if unit.symbol else title: number}
+    return {_header(title, unit): None if value is None else rounded(unit.from_si(value), _RESULT_DIGITS)}
+
+
+@cache
+def _unit_and_headers(title: str, name: str, system: UnitSystem) -> tuple[Unit, list[str]]:
+    unit = display_unit(name, system)
+    return unit, [_header(title + end, unit) for end in ("", " 95% low", " 95% high")]
 
 
 def _with_intervals(
@@ -136,10 +153,10 @@ def _with_intervals(
 ) -> _Record:
     columns: _Record = {}
     for name, title in titles.items():
-        value = getattr(result, name)
-        columns |= {title: str(value)} if isinstance(value, str) else _number(title, name, value, system)
-        for end, bound in zip(("low", "high"), result.intervals.get(name) or (None, None), strict=True):
-            columns |= _number(f"{title} 95% {end}", name, bound, system)
+        unit, (header, low, high) = _unit_and_headers(title, name, system)
+        value, bounds = getattr(result, name), result.intervals.get(name) or (None, None)
+        for key, one in ((header, value), (low, bounds[0]), (high, bounds[1])):
+            columns[key] = one if one is None or isinstance(one, str) else rounded(unit.from_si(one), _RESULT_DIGITS)
     return columns
 
 
@@ -153,9 +170,9 @@ def _results_table(rig: Rig, rows: Sequence[tuple[Exported, Sequence[_Record]]])
         records += [
             {**sheet.whose, **row, "method": methods.get(str(row["pipe"]), usual), FORMAT: RESULTS} for row in own
         ]
-    filled = {header for record in records for header, value in record.items() if value not in (None, "")}
-    headers = [header for header in records[0] if header in filled] if records else ["pipe", "method", FORMAT]
-    return rows_of(records, headers)
+    if not records:
+        return rows_of([], ["pipe", "method", FORMAT])
+    return rows_of(records, [key for key in records[0] if any(each.get(key) not in (None, "") for each in records)])
 
 
 def _names(run: RunResult) -> _Record:

@@ -1,6 +1,6 @@
 """One run's row in the table of readings."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from enum import IntEnum, auto
 from typing import NamedTuple
 
@@ -47,17 +47,20 @@ class _Part(IntEnum):
 
 
 class Column(NamedTuple):
-    """Columns are sorted by `place`, and then stay in the order in which they first appear. `key` is the cell's."""
+    """Columns are sorted by `place`, and then stay in the order in which they first appear.
+
+    One holds a fixed `value`, or the reading of a `cell`. If it is for `if_filled`, an empty cell gives no column.
+    """
 
     place: tuple[int, int]
     header: str
-    value: Value
-    key: str = ""
+    value: Value = None
+    cell: Cell | None = None
+    if_filled: bool = False
 
 
-def _value(cell: Cell, texts: Texts) -> Value:
+def value_of(cell: Cell, text: str) -> Value:
     """A number in the column's unit if the reading can be given in it, and otherwise text."""
-    text = texts.get(cell.key, "")
     reading = cell.read(text)
     if reading.value is None:
         return text.strip() or None
@@ -74,15 +77,18 @@ def _fixed(part: _Part, name: str, value: float | None, unit: str, number: int =
         yield Column((part, number), f"{name} ({unit})", unit_named(unit).from_si(value))
 
 
+def deleted_trials(slot: RunSlot, texts: Texts) -> tuple[int, ...]:
+    """Trial 0 is the run itself."""
+    run = slot.key
+    return tuple(n for n in range(slot.trials + 1) if texts.get(run_cell_key(run, CellField.REMOVED, n), "").strip())
+
+
 class RunRow:
-    """With `has_all`, it has a column for each cell that may be filled, and not only for those that are."""
+    """The columns that a run may have. They are the same on every sheet that has `deleted` the same trials."""
 
-    def __init__(self, rig: Rig, slot: RunSlot, texts: Texts, *, has_all: bool = False) -> None:
-        self.rig, self.slot, self.texts, self.has_all = rig, slot, texts, has_all
+    def __init__(self, rig: Rig, slot: RunSlot, deleted: Container[int] = ()) -> None:
+        self.rig, self.slot, self.deleted = rig, slot, deleted
         self.pipe, self.series, self.own = slot.pipe(rig), slot.series(rig), run_cells(rig, slot)
-
-    def is_deleted(self, trial: int = 0) -> bool:
-        return bool(self.texts.get(self.own[CellField.REMOVED.numbered(trial)].key, "").strip())
 
     def columns(self) -> Iterator[Column]:
         own = self.own
@@ -100,8 +106,8 @@ class RunRow:
     def _typed(
         self, part: _Part, name: str, cell: Cell | None, number: int = 0, *, if_filled: bool = False
     ) -> Iterator[Column]:
-        if cell and ((value := _value(cell, self.texts)) is not None or self.has_all or not if_filled):
-            yield Column((part, number), f"{name} ({cell.unit})" if cell.unit else name, value, cell.key)
+        if cell:
+            yield Column((part, number), f"{name} ({cell.unit})" if cell.unit else name, None, cell, if_filled)
 
     def _dimensions(self) -> Iterator[Column]:
         pipe, units, number = self.pipe, self.rig.units, self.slot.pipe_number
@@ -144,7 +150,7 @@ class RunRow:
         yield from _fixed(_Part.TRIALS, "meter constant", instrument.constant, "pulses/L")
         if amount:
             yield from self._typed(_Part.TRIALS, amount, own.get(amount))
-            for trial in (trial for trial in range(1, self.slot.trials + 1) if not self.is_deleted(trial)):
+            for trial in (trial for trial in range(1, self.slot.trials + 1) if trial not in self.deleted):
                 name, cell = f"{'flow' if is_metered else amount} {trial}", own[f"{amount}{trial}"]
                 time, reason = own.get(CellField.TIME.numbered(trial)), own[CellField.LEFT_OUT.numbered(trial)]
                 yield from self._typed(_Part.TRIALS, name, cell, 2 * trial, if_filled=not is_metered)
@@ -156,18 +162,13 @@ class RunRow:
         yield from self._typed(_Part.ZERO, "zero", self._shared(CellField.ZERO, series=self.slot.series_number))
         for number, (name, header) in enumerate(pressure_headers(self.pipe, self.slot.wiring(self.rig)).items()):
             cell = self.own[name]
-            if (value := _value(cell, self.texts)) is not None or self.has_all or cell.required:
-                yield Column(
-                    (_Part.HEADS if name.startswith((CellField.PITOT, CellField.HEAD)) else _Part.DROPS, number),
-                    header,
-                    value,
-                    cell.key,
-                )
+            part = _Part.HEADS if name.startswith((CellField.PITOT, CellField.HEAD)) else _Part.DROPS
+            yield Column((part, number), header, None, cell, if_filled=not cell.required)
 
 
 def export_boxes(rig: Rig, run_key: str) -> dict[str, Box] | None:
     """By header, all that the row of this run may hold. None if the rig has no such run."""
     if not (place := parse_run_key(run_key)) or not find_cell(rig, run_cell_key(run_key, CellField.REMOVED)):
         return None
-    columns = RunRow(rig, RunSlot(*place, MAX_TRIALS), {}, has_all=True).columns()
-    return {header: Box("" if key else tidy(str(value)), key) for _, header, value, key in columns}
+    columns = RunRow(rig, RunSlot(*place, MAX_TRIALS)).columns()
+    return {one.header: Box("", one.cell.key) if one.cell else Box(tidy(str(one.value))) for one in columns}

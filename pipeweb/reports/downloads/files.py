@@ -12,7 +12,8 @@ from analysis.files.writing import exports
 from analysis.files.writing.exports import Exported
 from analysis.files.writing.mat_readings import mat_file
 from analysis.files.writing.matlab import matlab_script
-from analysis.files.writing.spreadsheets import Rows, as_csv, as_xlsx
+from analysis.files.writing.spreadsheets import Rows, as_csv
+from analysis.files.writing.workbook import as_xlsx
 from analysis.rigs.rig import Rig, UnitSystem
 from analysis.sheets.assemble import assemble
 from pipeweb.labs.models import Lab
@@ -21,7 +22,9 @@ from pipeweb.reports.downloads.stored_results import Table, stored_results
 from pipeweb.review.submitting import Work
 from pipeweb.sheets.models import Reading, Sheet
 from pipeweb.sheets.queries import texts_of
+from pipeweb.site.progress import tracked
 
+_Table = Callable[[Rig, Sequence[Exported], UnitSystem], Rows]
 _TYPES = {
     "csv": "text/csv; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -45,14 +48,13 @@ class Contents:
 
 def _workbook(contents: Contents, *, with_results: bool) -> bytes:
     rig, sheets = contents.rig, contents.sheets
-    tables = {"Readings": exports.readings_table(rig, sheets)}
+    tables: dict[str, _Table] = {"Readings": lambda rig, sheets, _: exports.readings_table(rig, sheets)}
     if with_results:
-        tables["Results by run"] = exports.runs_table(rig, sheets, contents.units)
-        tables["Results by pipe"] = exports.pipes_table(rig, sheets, contents.units)
+        tables |= {"Results by run": exports.runs_table, "Results by pipe": exports.pipes_table}
         if rig.listed_spans or any(run.setting for sheet in sheets for run in sheet.results.runs):
-            tables["Results by span"] = exports.spans_table(rig, sheets, contents.units)
-            tables["Results by span and run"] = exports.span_runs_table(rig, sheets, contents.units)
-    return as_xlsx(tables)
+            tables |= {"Results by span": exports.spans_table, "Results by span and run": exports.span_runs_table}
+    titles = tracked(list(tables), "Making the workbook")
+    return as_xlsx((title, tables[title](rig, sheets, contents.units)) for title in titles)
 
 
 def _mat_file(contents: Contents) -> bytes:
@@ -78,7 +80,7 @@ class File:
     reads: Collection[Table] = tuple(Table)
 
 
-def _results_csv(table: Callable[[Rig, Sequence[Exported], UnitSystem], Rows], *reads: Table) -> File:
+def _results_csv(table: _Table, *reads: Table) -> File:
     return File(lambda contents: as_csv(table(contents.rig, contents.sheets, contents.units)), reads=reads)
 
 

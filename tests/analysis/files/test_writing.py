@@ -19,7 +19,8 @@ from analysis.files.writing.blank import blank_sheet, blank_workbook
 from analysis.files.writing.exports import Exported, readings_table, runs_table, span_runs_table, spans_table
 from analysis.files.writing.mat_readings import mat_file
 from analysis.files.writing.matlab import matlab_script
-from analysis.files.writing.spreadsheets import as_csv, as_xlsx
+from analysis.files.writing.spreadsheets import as_csv
+from analysis.files.writing.workbook import as_xlsx
 from analysis.physics.fluids import Fluid
 from analysis.pipeline import analyze
 from analysis.reduction.method import DEFAULT_METHOD, FrictionTaps, KEstimate, LossMethod, Method
@@ -80,7 +81,7 @@ def reduced(rig, texts, method=DEFAULT_METHOD):
 
 def exported(rig, texts, kind="csv"):
     rows = readings_table(rig, [Exported(texts, reduced(rig, texts))])
-    return as_csv(rows) if kind == "csv" else as_xlsx({"Readings": rows})
+    return as_csv(rows) if kind == "csv" else as_xlsx([("Readings", rows)])
 
 
 def numbers(result):
@@ -178,7 +179,7 @@ def test_no_text_becomes_a_formula():
     rows = [["name"], *([text] for text in ("=1+1", "+1+1", "-1+1", "@SUM(A1)", " \t=1+1", "a\x07b")), [-1.5]]
     cells = [row[0] for row in csv.reader(as_csv(rows).decode("utf-8-sig").splitlines())]
     assert cells[1:] == ["'=1+1", "'+1+1", "'-1+1", "'@SUM(A1)", "'=1+1", "a b", "-1.5"]
-    sheet = load_workbook(io.BytesIO(as_xlsx({"Names": rows}))).active
+    sheet = load_workbook(io.BytesIO(as_xlsx([("Names", rows)]))).active
     assert [(cell.value, cell.data_type) for cell in sheet["A"][1::6]] == [("=1+1", "s"), (-1.5, "n")]
 
 
