@@ -29,5 +29,3 @@ def _csv_cell(value: Value) -> str:
         return "" if value is None else f"{value:.{DIGITS_KEPT}g}"
     text = tidy(value)
     return f"'{text}" if text.startswith(FORMULA_STARTS) else text
-
-

@@ -1,4 +1,4 @@
-"""Plain tables as XLSX (ECMA-376), made in memory. XlsxWriter takes five times as long over a class's cells.
+"""Plain tables as XLSX (ECMA-376), made in memory. XlsxWriter takes several times as long over a class's cells.
 
 All text goes into the table of shared strings, so none of it can become a formula.
 """

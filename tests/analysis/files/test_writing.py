@@ -183,6 +183,13 @@ def test_no_text_becomes_a_formula():
     assert [(cell.value, cell.data_type) for cell in sheet["A"][1::6]] == [("=1+1", "s"), (-1.5, "n")]
 
 
+def test_a_workbook_keeps_text_that_looks_like_markup():
+    texts = ["<b>&amp;</b>", '"_x0041_"', "Å 水"]
+    sheet = load_workbook(io.BytesIO(as_xlsx([("R & D", [texts, [None, float("nan"), 1e-7]])])))["R & D"]
+    assert list(sheet.values) == [tuple(texts), (None, None, 1e-7)]
+    assert (sheet["A1"].font.b, sheet["C2"].font.b, sheet.freeze_panes) == (True, False, "A2")
+
+
 def test_a_file_of_results_names_its_method_and_is_not_taken_for_readings():
     texts, method = three_pipe_texts(), Method(k_method=LossMethod.ACROSS_GROSS)
     file = as_csv(runs_table(THREE_PIPE, [Exported(texts, reduced(THREE_PIPE, texts, method))], UnitSystem.US))
