@@ -1,5 +1,6 @@
 import gc
 import os
+from itertools import count
 
 import ifaddr
 import pytest
@@ -10,9 +11,10 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture
-def cast(db):
+def cast(db, monkeypatch):
     from tests.cast import Cast
 
+    monkeypatch.setattr("pipeweb.students.exercises.new_seed", count().__next__)
     return Cast()
 
 

@@ -3,13 +3,16 @@
 The heads stay as they were read. Scaling them with the flow would leave f and K unchanged.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from random import Random
 
 from analysis.answer_check.one_run import number_in, run_questions, runs_of, used_readings
+from analysis.answer_check.questions import Question, read_answer
 from analysis.answer_check.recalculate import candidates
 from analysis.answer_check.slips import Habits
 from analysis.answer_check.student_run import RunData
+from analysis.answer_check.verdicts import Outcome, Verdict
 from analysis.reduction.display import significant
 from analysis.reduction.method import Method
 from analysis.sheets.sheet import Reading
@@ -47,14 +50,19 @@ def _texts(data: RunData, factor: float) -> dict[str, str]:
     return texts
 
 
+def _result(question: Question, data: RunData) -> float | None:
+    value: float | None = getattr(
+        data.result if question.span is None else data.result.spans[question.span], question.field
+    )
+    return value
+
+
 def _copyable(scaled: RunData, group: Collection[RunData], method: Method) -> int:
     """How many boxes would accept one of the group's results: those of any run, or a span's on this pipe."""
     count = 0
     for question in run_questions(scaled):
-        holders: list[object] = [data.result for data in group]
-        if question.span is not None:
-            holders = [data.result.spans[question.span] for data in group if data.run.pipe == scaled.run.pipe]
-        shown = [value for holder in holders if (value := getattr(holder, question.field))]
+        alike = [data for data in group if question.span is None or data.run.pipe == scaled.run.pipe]
+        shown = [value for data in alike if (value := _result(question, data))]
         accepted = candidates(question.field, question.runs, method, Habits(), {}, span=question.span)
         count += any(abs(one.value - v) <= one.tolerance + _PRINTED * abs(v) for one in accepted for v in shown)
     return count
@@ -74,3 +82,20 @@ def scaled_texts(data: RunData, group: Collection[RunData], method: Method, rand
             if not found[-1][0]:
                 break
     return min(found, key=lambda pair: pair[0])[1] if found else None
+
+
+def unscaled_results(data: RunData) -> dict[str, float]:
+    """The group's own answers to the run's questions, in SI."""
+    return {question.key: _result(question, data) or 0.0 for question in run_questions(data)}
+
+
+def marked_if_copied(verdict: Verdict, unscaled: Mapping[str, float]) -> Verdict:
+    """The group's results agree with each other, so a copy of them would pass for one error that is carried forward."""
+    question = verdict.question
+    if question.key not in unscaled or verdict.outcome in (Outcome.BLANK, Outcome.UNREADABLE, Outcome.FOLLOWS):
+        return verdict
+    typed, rounding = read_answer(verdict.text, question.field, question.unit)
+    if abs(typed - unscaled[question.key]) > rounding + _PRINTED * abs(typed):
+        return verdict
+    message = "This is the result of the run before it was scaled. Work from the readings on this page."
+    return replace(verdict, outcome=Outcome.UNEXPLAINED, message=message, slips=())

@@ -28,6 +28,7 @@ IN_SESSION = timedelta(minutes=30)
 STALLED = timedelta(minutes=10)
 FAR_BEHIND = 0.3
 UNDER_WAY = 0.1
+LOW_SCORE = 0.5
 
 
 @dataclass
@@ -50,8 +51,14 @@ class Row:
     members: list[tuple[Student, Standing]] = field(default_factory=list)
 
     @property
-    def ready(self) -> int:
-        return sum(standing.is_done for _, standing in self.members)
+    def ready(self) -> list[str]:
+        """A low score is shown, as the TA may want to watch that student."""
+        done = [(student, standing.score) for student, standing in self.members if standing.is_done]
+        return [f"{student} ({score:.0%})" if score < LOW_SCORE else str(student) for student, score in done]
+
+    @property
+    def not_ready(self) -> list[str]:
+        return [str(student) for student, standing in self.members if not standing.is_done]
 
     @property
     def percent(self) -> int:

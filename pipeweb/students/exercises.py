@@ -1,7 +1,8 @@
 """The numbers that one student is given. They are stored when first seen, and nothing changes them afterwards."""
 
+import secrets
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from random import Random
 
@@ -10,7 +11,7 @@ import numpy as np
 from django.db import transaction
 
 from analysis.answer_check.one_run import run_questions, runs_of
-from analysis.answer_check.scaled_run import scaled_texts
+from analysis.answer_check.scaled_run import scaled_texts, unscaled_results
 from analysis.answer_check.student_run import RunData
 from analysis.reduction.method import Method
 from analysis.rigs.rig import Rig
@@ -28,7 +29,7 @@ from pipeweb.sheets.service import RefusedError
 class Exercise:
     """`run` is the one to work out. `sheet` is the id of the group's sheet that it is from, or None if simulated.
 
-    The last three fields are a pre-lab's: see `analysis.simulation.prelab.PreLab`.
+    `unscaled` has an own run's results before it was scaled. The last three fields are those of a `PreLab`.
     """
 
     rig_json: str
@@ -36,6 +37,7 @@ class Exercise:
     texts: dict[str, str]
     run: str
     sheet: int | None = None
+    unscaled: dict[str, float] = field(default_factory=dict)
     bad_cell: str = ""
     good_text: str = ""
     finding: str = ""
@@ -57,15 +59,19 @@ def exercise_of(work: OwnWork) -> Exercise:
     return msgspec.convert(work.exercise, Exercise)
 
 
+def new_seed() -> int:
+    return secrets.randbits(64)
+
+
 def simulated_texts(rig: Rig) -> dict[str, str]:
-    rng = np.random.default_rng()
+    rng = np.random.default_rng(new_seed())
     return simulate_sheet(simulate_rig(rig, rng), rng).texts
 
 
 def _prelab(lab: Lab) -> Exercise:
-    made = simulate_prelab(lab.rig, lab.method, np.random.default_rng())
+    made = simulate_prelab(lab.rig, lab.method, np.random.default_rng(new_seed()))
     return Exercise(
-        made.rig.encode(), lab.method, made.texts, made.run, None, made.bad_cell, made.good_text, made.finding
+        made.rig.encode(), lab.method, made.texts, made.run, None, {}, made.bad_cell, made.good_text, made.finding
     )
 
 
@@ -95,11 +101,11 @@ def _own_run(lab: Lab, student: Student) -> Exercise:
         doubted = {run.key for run in sheet.results.runs if any(finding.is_open for finding in run.findings)}
     else:
         raise RefusedError("Your own run opens once your group's sheet is signed off or submitted.")
-    runs, random = runs_of(rig, texts, method), Random()
+    runs, random = runs_of(rig, texts, method), Random(new_seed())
     boxes = {key: len(run_questions(data)) for key, data in runs.items() if data.result.reynolds}
     for key in sorted(boxes, key=lambda key: (taken[key], key in doubted, -boxes[key], random.random())):
         if scaled := scaled_texts(runs[key], runs.values(), method, random):
-            return Exercise(rig.encode(), method, scaled, key, sheet_id)
+            return Exercise(rig.encode(), method, scaled, key, sheet_id, unscaled_results(runs[key]))
     raise RefusedError("Your group's sheet has no run that can be worked out. Ask your TA.")
 
 

@@ -9,7 +9,8 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from analysis.answer_check.one_run import credit, digits, givens, run_questions, written
-from analysis.answer_check.verdicts import Outcome, check_answers, right_answer
+from analysis.answer_check.scaled_run import marked_if_copied
+from analysis.answer_check.verdicts import Outcome, Verdict, check_answers, right_answer
 from analysis.figures.base import Figure
 from analysis.figures.readings import readings_figure
 from analysis.reduction.display import significant
@@ -150,16 +151,20 @@ class Numbers(Step):
     def method_in_words(self) -> str:
         return self.exercise.method.describe_pipe(self.exercise.data.run.pipe).partition("; one K")[0]
 
+    def _verdicts(self, answers: Answers) -> list[Verdict]:
+        verdicts = check_answers(self.questions, answers, self.exercise.method)
+        return [marked_if_copied(verdict, self.exercise.unscaled) for verdict in verdicts]
+
     def mark(self, answers: Answers) -> list[Box]:
         boxes, method = [], self.exercise.method
-        for verdict in check_answers(self.questions, answers, method):
+        for verdict in self._verdicts(answers):
             question, message = verdict.question, "" if verdict.outcome is Outcome.FOLLOWS else verdict.message
             right = significant(right_answer(question, method))
             boxes.append(Box(question.key, question.label, verdict.text, verdict.outcome, message, right))
         return boxes
 
     def credit(self, answers: Answers) -> float:
-        return credit(check_answers(self.questions, answers, self.exercise.method))
+        return credit(self._verdicts(answers))
 
 
 class BadReading(Step):

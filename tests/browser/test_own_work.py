@@ -72,7 +72,7 @@ def test_a_student_opens_their_link_and_finishes_the_pre_lab_on_a_phone(open_pag
     page.check(f'[value="{step_of(cast.student, Task.PRELAB, "numbers").exercise.bad_cell}"]')
     page.tap("#check")
     expect(page.locator("#finding")).to_contain_text("your sheet would say")
-    expect(open_page(cast.ta, f"/labs/{lab.pk}/board/").locator("#board")).to_contain_text("1 of 1 ready")
+    expect(open_page(cast.ta, f"/labs/{lab.pk}/board/").locator("#board")).to_contain_text("Pre-lab ready: Sam Roe")
 
 
 def test_an_own_run_with_one_slip_survives_a_reload_and_reaches_the_grade(open_page, cast):

@@ -28,7 +28,7 @@ EVERY_RIG = RIGS | SPAN_RIGS | {"one run": ONE_RUN}
 def exercise_for(rig, seed):
     made = simulate_prelab(rig, DEFAULT_METHOD, np.random.default_rng(seed))
     return Exercise(
-        made.rig.encode(), DEFAULT_METHOD, made.texts, made.run, None, made.bad_cell, made.good_text, made.finding
+        made.rig.encode(), DEFAULT_METHOD, made.texts, made.run, None, {}, made.bad_cell, made.good_text, made.finding
     )
 
 

@@ -6,6 +6,9 @@ from pipeweb.courses.actors import Actor
 from pipeweb.review.models import OwnWork, Task
 from pipeweb.review.sign_off import sign_off
 from pipeweb.students.exercises import exercise_of, open_work
+from pipeweb.students.steps import steps_of
+from tests.analysis.rigs_of_all_kinds import RIGS
+from tests.analysis.span_rigs import SPAN_RIGS
 from tests.cast import client_for
 from tests.known import three_pipe_texts
 from tests.review.steps import enrol, hand_in
@@ -67,7 +70,7 @@ def test_the_board_shows_who_is_ready(cast):
     finish_prelab(cast.lab, cast.student)
     cast.other_student.save()
     board = client_for(cast.ta).get(f"/labs/{cast.lab.pk}/board/").text
-    assert all(words in board for words in ("1 of 2 ready", "Sam Roe: ready, 100%", "Kim Doe: <b>not ready"))
+    assert "Pre-lab ready: Sam Roe. <b>Not ready:</b> Kim Doe." in board
 
 
 def test_an_own_run_waits_for_the_sign_off(cast):
@@ -102,6 +105,14 @@ def test_answers_are_shown_after_the_third_try_and_no_fourth_counts(run):
     assert OwnWork.objects.values_list("is_done", "score").get() == (True, 0.75)
 
 
+def test_copying_the_groups_results_is_not_one_error_carried_forward(cast, run):
+    step = run.step()
+    result = next(each for each in cast.sheet.results.runs if each.key == step.exercise.run)
+    copied = (result.flow * 1000, result.reynolds, result.friction_factor)
+    page = run.send(answers(step) | {q.key: f"{value:.3g}" for q, value in zip(step.questions, copied, strict=False)})
+    assert (page.text.count("before it was scaled"), OwnWork.objects.get().score) == (3, 0.25)
+
+
 def test_the_best_try_counts(run):
     run.send(answers(run.step(), reynolds=1.31))
     run.send(answers(run.step(), reynolds=1.43, k=7.7))
@@ -134,3 +145,22 @@ def test_a_box_that_cannot_be_read_uses_no_try_and_gives_no_verdict(run, text):
 def test_one_number_in_every_box_earns_little(run, text):
     run.send(dict.fromkeys(answers(run.step()), text))
     assert OwnWork.objects.get().score <= 0.25
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", RIGS | SPAN_RIGS)
+def test_every_page_of_any_rig_takes_wrong_answers_to_the_end(cast, name):
+    cast.lab = cast.add_lab((RIGS | SPAN_RIGS)[name])
+    of_student = f"/labs/{cast.lab.pk}/students/{cast.student.pk}/"
+    client_for(cast.ta).post(of_student)
+    for task in Task:
+        visit = Visit(cast, task)
+        for step in steps_of(OwnWork.objects.get(task=task)):
+            picks = [cell.key for _, row in getattr(step, "table", ()) for cell, _ in row]
+            for number, text in enumerate(["0", "-1", "1e9", "400 in", "0.003", "11", "12", "13"]):
+                typed = answers(step) if step.name == "readings" else dict.fromkeys(answers(step), text)
+                picked = {"picked": picks[number % len(picks)]} if picks else {}
+                assert visit.send(typed | picked, step.name).status_code == 200
+    assert OwnWork.objects.filter(is_done=True).count() == 2
+    assert client_for(cast.ta).get(of_student).status_code == 200
+    assert "Simulated readings" in client_for(cast.student).get(f"/me/labs/{cast.lab.pk}/simulated/").text
