@@ -48,7 +48,7 @@ def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
         sender, own = request.headers["Origin"], f"{request.scheme}://{request.get_host()}"
         detail = f"This form came from {sender}, but Pipeweb was reached as {own}. {PROXY_ADVICE}"
         return error_response(request, 403, "csrf_failed", detail)
-    detail = "The sign-in changed after this page was opened. Go back, copy what you typed, reload and send it again."
+    detail = "The sign-in changed after this form was opened, so it was not sent."
     return error_response(request, 403, "csrf_failed", detail)
 
 
