@@ -72,9 +72,13 @@ def _summary(tries: Sequence[OwnNumbers], judge_answers: _Judge) -> FrozenTries:
     return FrozenTries(len(tries), [_judged(one, judge_answers) for one in dict.fromkeys([*unaided[-1:], *tries[-1:]])])
 
 
+def tries_so_far(sheet: Sheet) -> FrozenTries:
+    return _summary(list(sheet.own_numbers.all()), partial(judge, sheet))
+
+
 def freeze(sheet: Sheet) -> Any:
     """The value of `Submission.own_numbers` for the sheet as it stands."""
-    return msgspec.to_builtins(_summary(list(sheet.own_numbers.all()), partial(judge, sheet)))
+    return msgspec.to_builtins(tries_so_far(sheet))
 
 
 def tries_of(submission: Submission) -> FrozenTries:

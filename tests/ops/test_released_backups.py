@@ -12,6 +12,7 @@ from django.apps import apps
 from django.urls import reverse
 
 from pipeweb.accounts.models import User
+from pipeweb.labs.memo_items import choices_of
 from pipeweb.labs.models import Lab
 from pipeweb.ops.database import prepare_database
 from pipeweb.review.grades import is_on_earlier_rubric
@@ -125,6 +126,13 @@ def test_a_released_backups_grades_are_on_their_labs_rubric(transactional_db, ba
     restore(backup)
     grade = Grade.objects.select_related("submission__sheet__lab").first()
     assert not is_on_earlier_rubric(grade, criteria_of(grade.submission.sheet.lab))
+
+
+@pytest.mark.parametrize("name", ["format-1.backup", "format-2.backup"])
+def test_an_earlier_memo_keeps_its_plain_text_and_every_table(transactional_db, name):
+    restore(BACKUPS / name)
+    assert set(Submission.objects.values_list("is_markdown", flat=True)) == {False}
+    assert {choice for lab in Lab.objects.all() for choice in choices_of(lab).values()} == {"supplied"}
 
 
 @each_backup

@@ -1,5 +1,4 @@
 import re
-from importlib import import_module
 
 import pytest
 from django.urls import reverse
@@ -60,12 +59,6 @@ def test_the_instructor_is_offered_every_item_of_a_rig(cast, rig):
     assert {"figure", "table"} == {key.partition(".")[0] for key in contents(cast, sheet)}
     Lab.objects.update(memo_choices=dict.fromkeys(ITEMS, "supplied"))
     assert {re.sub(r"-\d+$", "", key) for key in contents(cast, sheet)} <= set(items_of(rig))
-
-
-def test_an_upgraded_lab_keeps_its_whole_memo(cast, group):
-    upgrade = import_module("pipeweb.labs.migrations.0005_memo_choices").Migration.operations[0]
-    Lab.objects.update(memo_choices=upgrade.field.default)
-    assert contents(cast)[2:] == [f"table.{name}" for name in ("pipes", "textbook", "shares", "power", "runs")]
 
 
 def test_the_memo_follows_the_instructors_choices(cast, group):

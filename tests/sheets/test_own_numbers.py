@@ -1,5 +1,4 @@
 import pytest
-from django.template import Context, Template
 from django.urls import reverse
 from django.utils import timezone
 
@@ -131,7 +130,7 @@ def test_staff_cannot_enter_a_groups_numbers(waiting):
 def test_the_ta_sees_the_try_made_before_the_results_opened(waiting):
     send(waiting, one_run(waiting.sheet) | {"p1.power": "3.05"})
     send(waiting, {"p1.power": "8.59"})
-    report = Template("{% load own_numbers %}{% own_numbers_report sheet %}").render(Context({"sheet": waiting.sheet}))
+    report = client_for(waiting.ta).get(f"/sheets/{waiting.sheet.pk}/review/").text
     before, after = report.split("While the group could see the results")
     assert "= 3.05: one tap" in before
     assert "3.05" not in after

@@ -5,17 +5,9 @@ from pipeweb.courses.actors import Actor
 from pipeweb.labs.models import ResultsPolicy
 from pipeweb.sheets.access import results_held_back
 from pipeweb.sheets.models import Sheet
-from pipeweb.sheets.own_numbers.tries import judge, near_misses_of
+from pipeweb.sheets.own_numbers.tries import near_misses_of
 
 register = template.Library()
-
-
-@register.inclusion_tag("sheets/own_numbers_report.html")
-def own_numbers_report(sheet: Sheet) -> dict[str, object]:
-    """For staff: the group's last try before it could see the results, and its latest if that is another."""
-    tries = sheet.own_numbers.all()
-    shown = dict.fromkeys(filter(None, (tries.filter(results_were_visible=False).last(), tries.last())))
-    return {"sheet": sheet, "count": tries.count(), "tries": [(one, judge(sheet, one.answers)) for one in shown]}
 
 
 @register.inclusion_tag("sheets/own_numbers_waiting.html", takes_context=True)
