@@ -4,6 +4,8 @@ from django.dispatch import Signal
 
 # With `old` and `new`, once the new course has its sections, groups and staff.
 course_copied = Signal()
+# With the `course`, after groups were made together, which sends no `post_save`.
+groups_added = Signal()
 # With the `post`, just before it is removed, or lowered from instructor to TA.
 post_taken_away = Signal()
 # With `course` and a list of `students` and `keep` (see `erase`), just before their rows are deleted.

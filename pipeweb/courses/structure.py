@@ -9,7 +9,7 @@ from django.db.models import ProtectedError
 
 from pipeweb.accounts.models import Link, User
 from pipeweb.courses.models import Course, Group, Role, Section, Staff, new_join_code
-from pipeweb.courses.signals import course_copied, course_to_be_deleted
+from pipeweb.courses.signals import course_copied, course_to_be_deleted, groups_added
 
 MAX_SECTIONS = 100
 MAX_GROUPS = 2000
@@ -41,16 +41,24 @@ def unused_names(noun: str, taken: Iterable[str], number: int) -> list[str]:
 
 
 @transaction.atomic
+def save_new_groups(course: Course, groups: Iterable[Group]) -> None:
+    if Group.objects.bulk_create(groups):
+        groups_added.send(Course, course=course)
+
+
+def _numbered_groups(section: Section, number: int) -> list[Group]:
+    names = unused_names("Group", section.groups.values_list("name", flat=True), number)
+    return [Group(section=section, name=name) for name in names]
+
+
 def add_groups(section: Section, number: int) -> None:
-    # One by one: saving a group is what gives it its sheets.
-    for name in unused_names("Group", section.groups.values_list("name", flat=True), number):
-        section.groups.create(name=name)
+    save_new_groups(section.course, _numbered_groups(section, number))
 
 
 @transaction.atomic
 def add_sections(course: Course, names: Iterable[str], groups_in_each: int) -> None:
-    for name in names:
-        add_groups(course.sections.create(name=name), groups_in_each)
+    sections = [course.sections.create(name=name) for name in names]
+    save_new_groups(course, [group for section in sections for group in _numbered_groups(section, groups_in_each)])
 
 
 @transaction.atomic

@@ -112,7 +112,7 @@ class Lab(LabSettings):
         return self.name
 
     def save(self, *args: Any, **kwargs: Any) -> None:
-        # The sheets app recomputes sheets on post_save; both must commit together.
+        # What the sheets app does on post_save must commit together with the lab.
         with transaction.atomic():
             fields = kwargs.get("update_fields")
             if fields is None or "rig_json" in fields:

@@ -10,6 +10,7 @@ from analysis.reduction.results import Finding, PipeResult, RunResult, Severity,
 from pipeweb.courses.access import sections_of
 from pipeweb.courses.actors import Actor, actor_of
 from pipeweb.labs.models import ResultsPolicy
+from pipeweb.sheets.catching_up import caught_up
 from pipeweb.sheets.models import Sheet
 
 
@@ -25,7 +26,7 @@ def bare_sheet(actor: Actor, pk: int) -> Sheet:
 
 
 def sheet_to_edit(actor: Actor, pk: int) -> Sheet:
-    return get_object_or_404(sheets_of(actor).select_related("lab", "bench"), pk=pk)
+    return caught_up(get_object_or_404(sheets_of(actor).select_related("lab", "bench"), pk=pk))
 
 
 def not_open_yet(actor: Actor, sheet: Sheet) -> str:
@@ -38,7 +39,7 @@ def not_open_yet(actor: Actor, sheet: Sheet) -> str:
 
 def get_sheet(request: HttpRequest, pk: int) -> Sheet:
     actor = actor_of(request)
-    sheet = get_object_or_404(sheets_of(actor).select_related("lab__course", "group__section"), pk=pk)
+    sheet = caught_up(get_object_or_404(sheets_of(actor).select_related("lab__course", "group__section"), pk=pk))
     if reason := not_open_yet(actor, sheet):
         raise PermissionDenied(reason)
     return sheet

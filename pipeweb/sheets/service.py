@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from uuid import UUID, uuid4
 
 from django.db import IntegrityError, transaction
@@ -10,18 +11,26 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from analysis.findings.bench import LEAST_SHEETS
+from analysis.findings.summary import summarize
 from analysis.physics.values import MAX_TEXT_LENGTH
 from analysis.rigs.checks import MAX_CELLS
 from analysis.rigs.rig import Rig
+from analysis.sheets.assemble import assemble
 from analysis.sheets.cells import Cell, Texts, find_cell, says_the_same
+from analysis.sheets.progress import progress
+from pipeweb.accounts.models import User
 from pipeweb.courses.actors import Actor
-from pipeweb.sheets.access import not_open_yet
-from pipeweb.sheets.benches.baselines import baseline_for, sheets_on, stage, stored_baseline
+from pipeweb.sheets.benches.baselines import Peers, baseline_for, sheets_on, stage, stored_baseline
 from pipeweb.sheets.computing import analysis_digest, computed_columns
 from pipeweb.sheets.late_edits import as_it_was_meant
-from pipeweb.sheets.models import Edit, Reading, Sheet, Source, Status
+from pipeweb.sheets.models import Edit, Reading, Sheet, Source, Status, WaitingImport
 from pipeweb.sheets.queries import bench_in_use, lock, stored_cells
 from pipeweb.sheets.result_rows import write_result_rows
+from pipeweb.site.rows import insert_objects, insert_rows
+from pipeweb.site.turns import turn
+
+_TOO_MANY_CELLS = f"A sheet holds at most {MAX_CELLS} cells."
+_CHANGED_MEANWHILE = "Somebody changed the sheet meanwhile. Look at it again before you replace anything."
 
 
 class RefusedError(Exception):
@@ -72,6 +81,10 @@ class _Change:
         self.edits: list[Edit] = []
         self.settled: set[UUID] = set()
 
+    @cached_property
+    def _conflicts(self) -> list[Edit]:
+        return list(self.sheet.edits.filter(pending=True, held_because=""))
+
     def version_of(self, key: str) -> int:
         return self.cells.get(key, ("", 0))[1]
 
@@ -87,7 +100,7 @@ class _Change:
             self.settled.update(new.settles)
             if old_text:
                 # A correction may come round to a second value that its device has not heard of.
-                rivals = self.sheet.edits.filter(pending=True, cell=new.cell, held_because="")
+                rivals = (edit for edit in self._conflicts if edit.cell == new.cell)
                 self.settled.update(e.uuid for e in rivals if says_the_same(self.rig, e.cell, e.text, new.text))
         edit = Edit(
             sheet_id=self.sheet.pk,
@@ -121,7 +134,7 @@ class _Change:
     def _write(self, cell: Cell, text: str, version: int) -> None:
         self.cells[cell.key] = (text, version)
         if len(self.cells) > MAX_CELLS:
-            raise RefusedError(f"A sheet holds at most {MAX_CELLS} cells.")
+            raise RefusedError(_TOO_MANY_CELLS)
         parsed = cell.read(text)
         self.readings[cell.key] = Reading(
             sheet_id=self.sheet.pk,
@@ -132,52 +145,55 @@ class _Change:
             version=version,
         )
 
+    @property
+    def texts(self) -> dict[str, str]:
+        return {cell: text for cell, (text, _) in self.cells.items()}
+
+    def write(self, **columns: object) -> None:
+        """The edits and the readings, with these columns of the sheet. The caller holds a transaction."""
+        started = {"started_at": self.sheet.started_at or self.now} if self.readings else {}
+        _store(self.sheet, last_edit_at=self.now, **started, **columns)
+        insert_objects(Edit, self.edits)
+        insert_objects(Reading, self.readings.values(), replacing_by=["sheet", "cell"])
+        if self.settled:
+            self.sheet.edits.filter(uuid__in=self.settled).update(pending=False)
+
     def commit(self) -> None:
         if not self.edits:
             return
         sheet = self.sheet
-        columns: dict[str, object] = {"last_edit_at": self.now}
-        if self.readings:
-            texts = {cell: text for cell, (text, _) in self.cells.items()}
-            columns |= _analysed(sheet, texts) | {"started_at": sheet.started_at or self.now}
+        columns = _analysed(sheet, self.texts) if self.readings else {}
         stage_before = stage(sheet.progress, sheet.open_findings)
         with transaction.atomic():
-            _store(sheet, **columns)
-            Edit.objects.bulk_create(self.edits)
-            Reading.objects.bulk_create(
-                self.readings.values(),
-                update_conflicts=True,
-                unique_fields=["sheet", "cell"],
-                update_fields=["text", "unit", "value", "version"],
-            )
-            if self.settled:
-                sheet.edits.filter(uuid__in=self.settled).update(pending=False)
+            self.write(**columns)
             if sheet.bench and stage(sheet.progress, sheet.open_findings) != stage_before:
                 # This sheet may show that the bench has changed, and that the groups before it were right.
                 recent = sheets_on(sheet.bench).exclude(pk=sheet.pk).values_list("pk", "open_findings")[:LEAST_SHEETS]
                 recheck(Sheet.objects.filter(pk__in=[pk for pk, open_findings in recent if open_findings]))
 
 
-def _analysed(sheet: Sheet, texts: Texts) -> dict[str, object]:
+def _analysed(sheet: Sheet, texts: Texts, peers: Peers | None = None) -> dict[str, object]:
     """What `_store` takes for these readings. A locked sheet keeps the rig and the method that it was submitted on."""
     lab, bench = sheet.lab, bench_in_use(sheet, texts)
     if sheet.locked:
         own = computed_columns(sheet.rig, sheet.method, texts, stored_baseline(sheet))
         return {"bench": bench, **own, **_for_the_class(sheet, texts, own["results_json"])}
-    baseline, recorded = baseline_for(sheet, bench)
+    baseline, recorded = baseline_for(sheet, bench, peers)
     own = computed_columns(lab.rig, lab.method, texts, baseline)
     rows = {"rows": own["results_json"], "rows_digest": own["analysed_with"], "restated": False}
     return {"bench": bench, "rig_version": lab.rig_version, **recorded, **own, **rows}
 
 
-def _for_the_class(sheet: Sheet, texts: Texts, results_json: object) -> dict[str, object]:
+def _for_the_class(sheet: Sheet, texts: Texts, results_json: object, peers: Peers | None = None) -> dict[str, object]:
     """The rows and the summary follow the lab. They are those of the sheet's own `results_json` while that does too."""
     lab = sheet.lab
     restated = (sheet.rig, sheet.method) != (lab.rig, lab.method)
     columns = {"rows": results_json, "rows_digest": analysis_digest(lab.rig, lab.method), "restated": restated}
     if restated:
-        again = computed_columns(lab.rig, lab.method, texts, baseline_for(sheet, sheet.bench)[0])
+        again = computed_columns(lab.rig, lab.method, texts, baseline_for(sheet, sheet.bench, peers)[0])
         columns |= {"rows": again["results_json"], "summary": again["summary"]}
+    elif sheet.restated:
+        columns["summary"] = summarize(assemble(lab.rig, texts, warn=False))
     return columns
 
 
@@ -187,14 +203,27 @@ class _OvertakenError(Exception):
 
 def _store(sheet: Sheet, **columns: object) -> None:
     """Writes these columns, and the result rows of the JSON that is given as `rows`. The caller holds a transaction."""
-    rows = columns.pop("rows", None)
-    columns["revision"] = sheet.revision + 1
-    if not Sheet.objects.filter(pk=sheet.pk, revision=sheet.revision).update(**columns):
+    if not _store_all([(sheet, columns)]):
         raise _OvertakenError
-    if rows:
-        write_result_rows({sheet.pk: str(rows)}, stored={} if sheet.restated else {sheet.pk: sheet.results_json})
-    for name, value in columns.items():
-        setattr(sheet, name, value)
+
+
+def _store_all(work: Sequence[tuple[Sheet, dict[str, object]]]) -> bool:
+    """Passes over the sheets that another writer has changed, and returns whether there were none."""
+    results, stored, is_whole = {}, {}, True
+    for sheet, columns in work:
+        rows = columns.pop("rows", None)
+        columns["revision"] = sheet.revision + 1
+        if not Sheet.objects.filter(pk=sheet.pk, revision=sheet.revision).update(**columns):
+            is_whole = False
+            continue
+        if rows:
+            results[sheet.pk] = str(rows)
+            if sheet.rows_digest and not sheet.restated:
+                stored[sheet.pk] = sheet.results_json
+        for name, value in columns.items():
+            setattr(sheet, name, value)
+    write_result_rows(results, stored)
+    return is_whole
 
 
 def _check(sheet: Sheet, edits: Sequence[NewEdit]) -> None:
@@ -202,13 +231,24 @@ def _check(sheet: Sheet, edits: Sequence[NewEdit]) -> None:
     for index, edit in enumerate(edits):
         if not edit.held_because and find_cell(rig, edit.cell) is None:
             raise RefusedError(f"This sheet has no cell “{edit.cell}”, or no room for that run or trial.", index)
-        if len(edit.text) > MAX_TEXT_LENGTH or "\0" in edit.text:
-            raise RefusedError(f"{edit.cell}: a cell holds at most {MAX_TEXT_LENGTH} characters, and no NUL.", index)
+        check_texts({edit.cell: edit.text}, index)
+
+
+def check_texts(texts: Texts, index: int | None = None) -> None:
+    if len(texts) > MAX_CELLS:
+        raise RefusedError(_TOO_MANY_CELLS)
+    for key, text in texts.items():
+        if len(text) > MAX_TEXT_LENGTH or "\0" in text:
+            raise RefusedError(f"{key}: a cell holds at most {MAX_TEXT_LENGTH} characters, and no NUL.", index)
 
 
 def _on_present_rig(sheet: Sheet, edit: NewEdit) -> NewEdit:
     text, held_because = as_it_was_meant(sheet, edit.rig_version or sheet.rig_version, edit.cell, edit.text)
-    return replace(edit, text=text, held_because=held_because)
+    return (
+        edit
+        if (text, held_because) == (edit.text, edit.held_because)
+        else replace(edit, text=text, held_because=held_because)
+    )
 
 
 def _base_after(earlier: Edit, rig: Rig) -> int | None:
@@ -237,7 +277,7 @@ def _save_edits(actor: Actor, sheet: Sheet, edits: Sequence[NewEdit], device: st
     edits = [_on_present_rig(sheet, edit) for edit in edits]
     _check(sheet, edits)
     change = _Change(actor, sheet, device)
-    is_closed = sheet.locked or bool(not_open_yet(actor, sheet))
+    is_closed = sheet.locked or (sheet.awaits_opening and not actor.is_staff)
     for new in edits:
         if new.id in known:
             continue
@@ -273,9 +313,7 @@ def write_cells(
         old_text, version = change.cells.get(new.cell, ("", 0))
         if new.text != old_text:
             if seen_versions is not None and seen_versions.get(new.cell, 0) != version:
-                raise RefusedError(
-                    "Somebody changed the sheet meanwhile. Look at it again before you replace anything."
-                )
+                raise RefusedError(_CHANGED_MEANWHILE)
             change.add(new, version)
     change.commit()
     return change.saved(change.edits)
@@ -299,8 +337,8 @@ def decide_pending(actor: Actor, sheet_id: int, ids: Sequence[UUID], *, accept: 
 def set_locked(sheet_id: int, locked: bool) -> Sheet:
     """A sheet that is opened again catches up with its lab's rig and method."""
     sheet = lock(sheet_id)
-    sheet.locked = locked
-    _store(sheet, locked=locked, **({} if locked else _analysed(sheet, sheet.texts())))
+    sheet.locked &= locked
+    _store(sheet, locked=locked, **({} if locked and not is_behind(sheet) else _analysed(sheet, sheet.texts())))
     return sheet
 
 
@@ -314,12 +352,61 @@ def reword_results(sheet: Sheet, results_json: str) -> None:
     _store(sheet, results_json=results_json, **_for_the_class(sheet, sheet.texts(), results_json))
 
 
-@transaction.atomic
-def recompute(sheet_id: int) -> None:
+def is_behind(sheet: Sheet) -> bool:
+    return sheet.rows_digest != analysis_digest(sheet.lab.rig, sheet.lab.method)
+
+
+def recompute(sheets: Sequence[Sheet], peers: Peers | None = None) -> None:
     """Follows a change of the lab's rig or method, or of the analysis. A locked sheet keeps its own results."""
-    sheet = lock(sheet_id)
-    texts = sheet.texts()
-    _store(sheet, **(_for_the_class(sheet, texts, sheet.results_json) if sheet.locked else _analysed(sheet, texts)))
+    work = [
+        (
+            sheet,
+            _for_the_class(sheet, sheet.texts(), sheet.results_json, peers)
+            if sheet.locked
+            else _analysed(sheet, sheet.texts(), peers),
+        )
+        for sheet in sheets
+    ]
+    with turn():
+        _store_all(work)
+
+
+def queue_imports(user: User, imports: Mapping[Sheet, Mapping[str, tuple[str, int]]]) -> None:
+    """Commits to {cell: (text, the version that it replaces)} for each sheet of one lab, for `catching_up` to write.
+
+    The caller holds a transaction. If a sheet has changed meanwhile in one of these cells, nothing is queued.
+    """
+    sheets = Sheet.objects.filter(pk__in=[sheet.pk for sheet in imports])
+    revisions = dict(sheets.select_for_update().values_list("pk", "revision"))
+    for sheet, cells in imports.items():
+        if revisions.get(sheet.pk) != sheet.revision:
+            stored = stored_cells(sheet.pk)
+            if lock(sheet.pk).locked or any(stored.get(key, ("", 0))[1] != base for key, (_, base) in cells.items()):
+                raise RefusedError(_CHANGED_MEANWHILE)
+    if WaitingImport.objects.filter(sheet__in=sheets).exists():
+        raise RefusedError(_CHANGED_MEANWHILE)
+    rows = ((sheet.pk, user.pk, sheet.rig_version, cells) for sheet, cells in imports.items())
+    insert_rows(WaitingImport, ["sheet", "user", "rig_version", "cells"], rows)
+    fall_behind(sheets)
+
+
+def write_waiting_imports(sheets: Sequence[Sheet]) -> None:
+    """Leaves the sheets behind, since each is judged against the others and so all their readings come first."""
+    work = []
+    for sheet in sheets:
+        waiting = sheet.waiting_import
+        change = _Change(Actor(user=waiting.user), sheet)
+        hold = sheet.locked or len(change.cells | waiting.cells) > MAX_CELLS
+        for key, (text, version) in waiting.cells.items():
+            edit = NewEdit(key, text, source=Source.IMPORTED, rig_version=waiting.rig_version)
+            change.add(_on_present_rig(sheet, edit), version, hold=hold)
+        texts = change.texts
+        work.append((change, bench_in_use(sheet, texts), progress(assemble(change.rig, texts, warn=False))))
+    with turn():
+        for change, bench, share in work:
+            with suppress(_OvertakenError):
+                change.write(bench=bench, progress=share, rows_digest="")
+                change.sheet.waiting_import.delete()
 
 
 @transaction.atomic
@@ -333,3 +420,8 @@ def recheck(sheets: QuerySet[Sheet]) -> None:
 def announce(sheets: QuerySet[Sheet]) -> None:
     """Make tablets fetch these sheets again."""
     sheets.update(revision=F("revision") + 1)
+
+
+def fall_behind(sheets: QuerySet[Sheet]) -> None:
+    """Marks the sheets for `catching_up`."""
+    sheets.update(rows_digest="", revision=F("revision") + 1)

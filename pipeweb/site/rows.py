@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import islice
+from operator import attrgetter
 from typing import Any
 
 import msgspec
@@ -54,3 +55,12 @@ def insert_rows(
             if replacing_by:
                 ids |= {row[1:]: row[0] for row in cursor.fetchall()}
     return ids
+
+
+def insert_objects(
+    model: type[models.Model], objects: Iterable[models.Model], replacing_by: Sequence[str] = ()
+) -> None:
+    """The objects are not told their ids."""
+    fields = [field for field in model._meta.fields if not field.primary_key]
+    rows = map(attrgetter(*(field.attname for field in fields)), objects)
+    insert_rows(model, [field.name for field in fields], rows, replacing_by=replacing_by)

@@ -52,7 +52,7 @@ def test_a_save_writes_only_the_rows_that_changed(cast):
     cast.fill({"p2s1r1.h3": "20"})
     assert [(tap.run.key, tap.tap) for tap in models.TapReading.objects.exclude(pressure=-1)] == [("p2s1r1", 3)]
     with CaptureQueriesContext(connection) as queries:
-        service.recompute(cast.sheet.pk)
+        service.recompute([models.Sheet.objects.get(pk=cast.sheet.pk)])
     assert not [query for query in queries if query["sql"].startswith(("INSERT", "DELETE"))]
 
 

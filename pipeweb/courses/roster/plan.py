@@ -220,11 +220,10 @@ class Plan:
         return hashlib.sha256(repr(shown).encode()).hexdigest()
 
     def carry_out(self) -> None:
-        """Call it in the transaction in which the plan was made."""
+        """Call it in a transaction, in which the roster is still as it was when the plan was made."""
         Section.objects.bulk_create(self.new_sections)
-        for group in self.new_groups:
-            group.save()
+        structure.save_new_groups(self.course, self.new_groups)
         Student.objects.bulk_create(step.student for step in self.steps if step.student and step.is_new)
-        for step in self.steps:
-            if step.student and step.changes and not step.is_new:
-                step.student.save()
+        changed = [step.student for step in self.steps if step.student and step.changes and not step.is_new]
+        fields = ["section", "group", *_TEXT_FIELDS]
+        Student.objects.bulk_create(changed, update_conflicts=True, unique_fields=["pk"], update_fields=fields)

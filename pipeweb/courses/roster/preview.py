@@ -9,7 +9,7 @@ from django.http import HttpRequest
 
 from pipeweb.courses.lms import Person
 from pipeweb.courses.matching import match_people
-from pipeweb.courses.models import Course
+from pipeweb.courses.models import Course, ErasedIds, Group
 from pipeweb.courses.roster.forms import Choices
 from pipeweb.courses.roster.plan import Matcher, Plan
 
@@ -30,7 +30,13 @@ def preview_context(
     return {"course": course, "plan" if isinstance(plan, Plan) else "refusal": plan}
 
 
-@transaction.atomic
+def _roster_now(course: Course) -> object:
+    of_course = (course.students, course.sections, ErasedIds.objects.filter(course=course))
+    return [
+        list(rows.order_by("pk").values_list()) for rows in (*of_course, Group.objects.filter(section__course=course))
+    ]
+
+
 def import_if_confirmed(
     request: HttpRequest,
     course: Course,
@@ -41,13 +47,17 @@ def import_if_confirmed(
     """Imports if the request confirms a preview of exactly this plan. Tells the user the outcome."""
     if "confirm" not in request.POST:
         return False
-    # Locked, or two requests at once would add everybody twice.
-    plan = _plan(request, Course.objects.select_for_update().get(pk=course.pk), people, matcher)
-    if not isinstance(plan, Plan) or plan.digest != request.POST["confirm"]:
-        messages.warning(request, "The roster or your choices changed after the preview was made. Check it once more.")
-        return False
-    plan.carry_out()
-    if afterwards:
-        afterwards(plan)
+    planned_on, plan = _roster_now(course), _plan(request, course, people, matcher)
+    is_as_shown = isinstance(plan, Plan) and plan.digest == request.POST["confirm"]
+    with transaction.atomic():
+        # Locked, or two requests at once would add everybody twice.
+        Course.objects.select_for_update().get(pk=course.pk)
+        if isinstance(plan, str) or not is_as_shown or _roster_now(course) != planned_on:
+            changed = "The roster or your choices changed after the preview was made. Check it once more."
+            messages.warning(request, changed)
+            return False
+        plan.carry_out()
+        if afterwards:
+            afterwards(plan)
     messages.success(request, f"The roster is imported: {plan.counts['new']} new, {plan.counts['changed']} updated.")
     return True

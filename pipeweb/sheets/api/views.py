@@ -1,5 +1,4 @@
 from django.db.models import QuerySet
-from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.exceptions import PermissionDenied, ValidationError
 from rest_framework.generics import ListAPIView
@@ -44,7 +43,7 @@ class SheetDetail(APIView):
         now = bare_sheet(actor, id)
         if request.query_params.get("since") in (str(now.revision), now.stamp):
             return Response(status=204)
-        sheet = get_object_or_404(Sheet.objects.select_related("lab"), pk=id)
+        sheet = sheet_to_edit(actor, id)
         if reason := not_open_yet(actor, sheet):
             raise PermissionDenied(reason, code="not_open")
         return Response(sheet_state(actor, sheet))

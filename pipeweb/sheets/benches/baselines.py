@@ -1,7 +1,9 @@
 """Which sheets make a bench's baseline. `analysis.findings.bench` works it out from their summaries."""
 
 import math
-from datetime import timedelta
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from itertools import islice
 
 import msgspec
 from django.db.models import QuerySet
@@ -10,11 +12,13 @@ from django.utils import timezone
 from analysis.findings.bench import MOST_SHEETS, NO_BASELINE, Baseline, baseline_from
 from pipeweb import environment
 from pipeweb.labs.models import decode_rig
-from pipeweb.sheets.benches.relearning import summary_of_other_term
+from pipeweb.sheets.benches.relearning import summary_of_sheet
+from pipeweb.sheets.computing import analysis_digest
 from pipeweb.sheets.models import Bench, Sheet
 
 # Groups of the same week count for each other. Later ones do not, as the bench may have changed by then.
 _SAME_WEEK = timedelta(days=7)
+_STAGE = ("pk", "progress", "open_findings")
 
 
 def sheets_on(bench: Bench) -> QuerySet[Sheet]:
@@ -24,16 +28,15 @@ def sheets_on(bench: Bench) -> QuerySet[Sheet]:
 
 
 def baseline_of(bench: Bench, sheets: QuerySet[Sheet] | None = None) -> Baseline:
-    """On the rig of the bench's own lab. Another term's readings are worked out on it too, if that term's differs."""
+    """On the rig of the bench's own lab. A sheet whose stored summary is on another is worked out again."""
     counted = sheets_on(bench) if sheets is None else sheets
     # By their ids, or the database sorts every sheet of the bench with its summary.
     newest = Sheet.objects.filter(pk__in=counted.values("pk")[:MOST_SHEETS]).order_by("started_at", "pk")
-    columns = ("summary", "lab", "lab__rig_json", "pk", "last_edit_at")
+    rig, digest = bench.lab.rig, analysis_digest(bench.lab.rig, bench.lab.method)
+    columns = ("summary", "rows_digest", "lab__rig_json", "pk", "last_edit_at")
     summaries = [
-        summary
-        if lab_id == bench.lab_id or decode_rig(rig_json) == bench.lab.rig
-        else summary_of_other_term(bench.lab.rig, decode_rig(rig_json), pk, last_edit_at)
-        for summary, lab_id, rig_json, pk, last_edit_at in newest.values_list(*columns)
+        summary if rows_digest == digest else summary_of_sheet(rig, decode_rig(rig_json), pk, last_edit_at)
+        for summary, rows_digest, rig_json, pk, last_edit_at in newest.values_list(*columns)
     ]
     return baseline_from(summaries, [bench.reference] if bench.reference else [])
 
@@ -43,7 +46,20 @@ def stage(progress: float, open_findings: int) -> tuple[int, bool]:
     return math.ceil(progress * 4), open_findings > 0
 
 
-def baseline_for(sheet: Sheet, bench: Bench | None) -> tuple[Baseline, dict[str, object]]:
+class Peers:
+    """Lets many sheets share one list of their bench's sheets, and the baselines that are the same for them."""
+
+    def __init__(self) -> None:
+        self.listed: dict[object, list[tuple[int, float, int, datetime]]] = {}
+        self.baselines: dict[tuple[int, str], Baseline] = {}
+
+    def before(self, bench: Bench, end: datetime) -> Iterator[tuple[int, float, int]]:
+        if (key := (bench.lineage, bench.restarted_at)) not in self.listed:
+            self.listed[key] = list(sheets_on(bench).exclude(started_at=None).values_list(*_STAGE, "started_at"))
+        return (row[:3] for row in self.listed[key] if row[3] < end)
+
+
+def baseline_for(sheet: Sheet, bench: Bench | None, peers: Peers | None = None) -> tuple[Baseline, dict[str, object]]:
     """What to judge the sheet against on its lab's rig, and the sheet's columns that must change to record it."""
     started_at = sheet.started_at or timezone.now()
     is_before_restart = bench and bench.restarted_at and started_at < bench.restarted_at
@@ -51,13 +67,19 @@ def baseline_for(sheet: Sheet, bench: Bench | None) -> tuple[Baseline, dict[str,
         return stored_baseline(sheet), {}
     if bench is None or is_before_restart:
         return NO_BASELINE, {"baseline_json": "", "baseline_digest": ""}
-    others = sheets_on(bench).filter(started_at__lt=started_at + _SAME_WEEK).exclude(pk=sheet.pk)
-    newest = others.values_list("pk", "progress", "open_findings")[:MOST_SHEETS]
-    stages = [(pk, stage(progress, open_findings)) for pk, progress, open_findings in newest]
+    end = started_at + _SAME_WEEK
+    if peers:
+        newest = peers.before(bench, end)
+    else:
+        newest = iter(sheets_on(bench).filter(started_at__lt=end).values_list(*_STAGE)[: MOST_SHEETS + 1])
+    others = ((pk, stage(progress, open_findings)) for pk, progress, open_findings in newest if pk != sheet.pk)
+    stages = list(islice(others, MOST_SHEETS))
     digest = environment.digest((), repr((stages, bench.reference_at, sheet.lab.rig_version)))
     if digest == sheet.baseline_digest:
         return stored_baseline(sheet), {}
-    baseline = baseline_of(bench, others)
+    known = peers.baselines if peers else {}
+    if (baseline := known.get((bench.pk, digest))) is None:
+        baseline = known[bench.pk, digest] = baseline_of(bench, Sheet.objects.filter(pk__in=dict(stages)))
     return baseline, {"baseline_json": msgspec.json.encode(baseline).decode(), "baseline_digest": digest}
 
 

@@ -18,7 +18,7 @@ def _summary_on(rig: Rig, typed_on: Rig, texts: Texts) -> Summary:
 
 
 @lru_cache(maxsize=32 * MOST_SHEETS)
-def summary_of_other_term(rig: Rig, typed_on: Rig, sheet_id: int, last_edit_at: datetime | None) -> Summary:
+def summary_of_sheet(rig: Rig, typed_on: Rig, sheet_id: int, last_edit_at: datetime | None) -> Summary:
     """`last_edit_at` is part of the cache's key: it changes whenever the readings do."""
     return _summary_on(rig, typed_on, Sheet(pk=sheet_id).texts())
 
@@ -31,10 +31,7 @@ def learn_reference(bench: Bench) -> None:
         bench.drop_reference()
 
 
-def relearn(lab: Lab, sheet_ids: list[int]) -> None:
-    """Brings these sheets' summaries, and the lab's reference runs, to the lab's rig."""
-    for pk in sheet_ids:
-        Sheet.objects.filter(pk=pk).update(summary=summarize(assemble(lab.rig, Sheet(pk=pk).texts(), warn=False)))
+def relearn_references(lab: Lab) -> None:
     for bench in lab.benches.exclude(reference_at=None).exclude(reference_version=lab.rig_version):
         learn_reference(bench)
         bench.save()

@@ -16,6 +16,7 @@ from pipeweb.sheets import service
 from pipeweb.sheets.benches.baselines import baseline_of
 from pipeweb.sheets.benches.display import changes_of, history_of
 from pipeweb.sheets.benches.relearning import learn_reference
+from pipeweb.sheets.catching_up import catch_up_soon
 from pipeweb.sheets.models import Bench, Sheet
 
 _MOST_BENCHES = 30
@@ -138,4 +139,5 @@ def set_reference(request: HttpRequest, pk: int, bench_id: int) -> HttpResponse:
 @transaction.atomic
 def _store_and_check_again(bench: Bench) -> None:
     bench.save()
-    service.recheck(bench.sheets.all())
+    service.fall_behind(bench.sheets.filter(locked=False, signed_off=False))
+    catch_up_soon(bench.lab)

@@ -16,6 +16,7 @@ from pipeweb.courses.actors import actor_of
 from pipeweb.labs.access import get_lab
 from pipeweb.labs.models import Lab
 from pipeweb.sheets.access import sheets_of
+from pipeweb.sheets.catching_up import catch_up
 from pipeweb.sheets.importing.earlier_terms import terms_imported_into
 from pipeweb.sheets.importing.forms import ClassImportForm, answers_in, is_confirmed, wants_remembering
 from pipeweb.sheets.importing.mappings import listed_mappings
@@ -45,8 +46,9 @@ def import_class(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _preview_or_import(request: HttpRequest, lab: Lab, sent: dict[str, Any]) -> HttpResponse:
+    catch_up(lab)
     sheets = sheets_of(actor_of(request)).filter(lab=lab).order_by("group__section", "group")
-    sheets = sheets.select_related("group__section").prefetch_related("readings").defer("results_json")
+    sheets = sheets.select_related("group__section").defer("results_json", "summary", "baseline_json")
     targets = {key.removeprefix("to:"): request.POST.get(key, "") for key in request.POST if key.startswith("to:")}
     answers = _with_posted_answers(request, sent["answers"])
     whole = ClassImport(lab, list(sheets), sent["files"], answers, targets, sent["term"])

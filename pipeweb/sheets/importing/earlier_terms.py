@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from django.db.models import Exists, OuterRef, QuerySet
 
 from pipeweb.accounts.models import User
-from pipeweb.courses.models import MAX_NAME_LENGTH, Course, Role
-from pipeweb.courses.structure import check_size, create_course
+from pipeweb.courses.models import MAX_NAME_LENGTH, Course, Group, Role
+from pipeweb.courses.structure import check_size, create_course, save_new_groups
 from pipeweb.labs.creating import copy_content
 from pipeweb.labs.models import Lab
 from pipeweb.sheets.models import Edit, Reading, Source
@@ -20,12 +20,15 @@ def create_term(instructor: User, old: Lab, term: str, group_names: Sequence[str
     course = create_course(instructor, old.course.name, term, [_SECTION], 0)
     course.archived, course.simulated = True, old.course.simulated
     course.save()
-    section, counts = course.sections.get(), Counter[str]()
+    section, counts, groups = course.sections.get(), Counter[str](), []
     for name in (name[: MAX_NAME_LENGTH - 8] for name in group_names):
         counts[name] += 1
-        section.groups.create(name=name if counts[name] == 1 else f"{name} ({counts[name]})")
+        groups.append(Group(section=section, name=name if counts[name] == 1 else f"{name} ({counts[name]})"))
+    save_new_groups(course, groups)
     lab = Lab(course=course, copied_from=old)
     copy_content(old, lab)
+    # The bench's baseline must take these sheets as older than this term's.
+    lab.sheets.update(started_at=old.created_at)
     return lab
 
 

@@ -17,6 +17,7 @@ from pipeweb.sheets import service
 from pipeweb.sheets.importing.mappings import mappings_of
 from pipeweb.sheets.importing.matching import GroupFinder, bench_named
 from pipeweb.sheets.models import Bench, Sheet, Source
+from pipeweb.sheets.queries import stored_cells
 
 MAX_ANSWER_LENGTH = 200
 CHANGED = "The sheet has changed since the preview, so nothing was imported. Look again."
@@ -117,8 +118,8 @@ def attempt_part(
     is_new: bool = False,
 ) -> Attempt:
     """With no `sheet`, the plan is for an empty one. One that `is_new` has to be put on a bench."""
-    stored = list(sheet.readings.all()) if sheet else []
-    before = {reading.cell: reading.text for reading in stored}
+    stored = stored_cells(sheet.pk) if sheet and sheet.last_edit_at else {}
+    before = {key: text for key, (text, _) in stored.items()}
     try:
         read = file.cells(whose, dialogue, before)
         bench = _bench(read.bench, benches, dialogue, is_needed=is_new) if len(benches) > 1 else None
@@ -128,7 +129,7 @@ def attempt_part(
         dialogue.stop_if_asking()
     except TableError as error:
         return Attempt(dialogue, file, whose, error=error)
-    versions = {reading.cell: reading.version for reading in stored}
+    versions = {key: version for key, (_, version) in stored.items()}
     return Attempt(dialogue, file, whose, Plan(read, changes_for(read.rig, before, texts), versions, before, bench))
 
 
@@ -162,6 +163,4 @@ def carry_out(actor: Actor, sheet: Sheet, plan: Plan, previewed: str | None) -> 
     if previewed is not None and previewed != plan.fingerprint:
         raise service.RefusedError(CHANGED)
     texts = {change.cell.key: change.new for change in plan.changes}
-    if plan.bench and plan.bench.lab_id != sheet.lab_id:
-        texts[CellField.BENCH] = str(sheet.lab.benches.get(lineage=plan.bench.lineage).pk)
     service.write_cells(actor, sheet.pk, texts, Source.IMPORTED, seen_versions=plan.versions)

@@ -12,13 +12,17 @@ from analysis.files.reading.decoding.grid import area_named
 from analysis.files.reading.questions import TableError
 from analysis.files.reading.reader import OpenFile
 from analysis.files.reading.tables.file import Whose
+from analysis.sheets.cells import CellField
 from pipeweb.courses.actors import Actor
 from pipeweb.labs.models import Lab
+from pipeweb.sheets import service
+from pipeweb.sheets.catching_up import catch_up_soon
 from pipeweb.sheets.importing.earlier_terms import create_term
 from pipeweb.sheets.importing.mappings import has_choices, mappings_of, remember
 from pipeweb.sheets.importing.matching import GroupFinder
-from pipeweb.sheets.importing.plan import BENCH, Attempt, attempt_part, carry_out, dialogue_with, digest
+from pipeweb.sheets.importing.plan import BENCH, Attempt, Plan, attempt_part, dialogue_with, digest
 from pipeweb.sheets.models import Bench, Sheet
+from pipeweb.site.progress import tracked
 
 LEAVE_OUT = "out"
 # Answers of these kinds are about the file's text or columns, and so hold for every group in it.
@@ -77,6 +81,10 @@ class ClassImport:
         return {str(sheet.pk): sheet for sheet in self.sheets}
 
     @cached_property
+    def _own(self) -> set[Sheet]:
+        return set(self.sheets)
+
+    @cached_property
     def _finder(self) -> GroupFinder:
         return GroupFinder(list(self.lab.sheets.select_related("group__section").only("lab", "group")))
 
@@ -89,7 +97,11 @@ class ClassImport:
                 if attempt.file and has_choices(attempt.dialogue.mapping, attempt.dialogue.remembered):
                     layout = attempt.file.file.layout
                     mappings[layout] = mappings.get(layout, {}) | attempt.dialogue.mapping
-        parts = [part for index in range(len(self.files)) for part in self._parts_of(index, mappings)]
+        parts = [
+            part
+            for index in tracked(range(len(self.files)), "Reading the files")
+            for part in self._parts_of(index, mappings)
+        ]
         counts = Counter(part.sheet for part in parts if not part.is_left_out)
         return [replace(part, problem=self._problem(part, counts[part.sheet])) for part in parts]
 
@@ -103,7 +115,7 @@ class ClassImport:
         ids = {f"{own}/{whose}" if file.groups[1:] else own: whose for whose in file.groups}
         wanted = [id for id in ids if self.answers.get(id)] or list(ids)[:1] if only_answered else list(ids)
         parts = []
-        for id in wanted:
+        for id in wanted if self.files[1:] else tracked(wanted, "Reading the groups"):
             of_part = dialogue.copy_with(dialogue_with(self.answers.get(id, {})))
             sheet, problem = self._sheet_for(id, ids[id], PurePath(name).stem)
             attempt = attempt_part(file, ids[id], of_part, sheet, self.benches, is_new=bool(self.term))
@@ -115,7 +127,7 @@ class ClassImport:
         target = self.targets.get(id, "")
         if self.term or target == LEAVE_OUT or target in self._by_id:
             return None if self.term else self._by_id.get(target), ""
-        if (named := self._finder.find(whose, file_name, self.sheets)) is None:
+        if (named := self._finder.find(whose, file_name, self._own)) is None:
             return None, "Choose its group."
         own = self._by_id.get(str(named.pk))
         return own, "" if own else f"This is of {named.group.section}, which is not one of your sections."
@@ -131,24 +143,34 @@ class ClassImport:
         plans = [(p.id, p.sheet and p.sheet.pk, p.attempt.plan and p.attempt.plan.fingerprint) for p in _kept(parts)]
         return digest([self.term, plans])
 
-    @transaction.atomic
     def carry_out(self, actor: Actor, parts: list[Part], *, remember_mappings: bool) -> Lab:
         """All or nothing. Returns the lab that has the readings. Raises RefusedError or ValidationError."""
         assert actor.user
-        parts = _kept(parts)
-        lab = create_term(actor.user, self.lab, self.term, [part.name for part in parts]) if self.term else self.lab
-        sheets = lab.sheets.order_by("group_id") if self.term else (part.sheet for part in parts if part.sheet)
+        parts, plans = _kept(parts), [part.attempt.finished() for part in _kept(parts)]
+        cells = [_checked_cells(plan) for plan in plans]
         mappings: _Mappings = {}
-        for part, sheet in zip(parts, sheets, strict=True):
-            carry_out(actor, sheet, part.attempt.finished(), None)
-            if remember_mappings and part.attempt.file:
+        for part in parts if remember_mappings else ():
+            if part.attempt.file:
                 mappings.setdefault(part.attempt.file.file.layout, {}).update(part.attempt.dialogue.mapping)
-        for layout, mapping in mappings.items():
-            remember(actor, self.lab, layout, mapping)
-        if self.term:
-            # The bench's baseline must take these sheets as older than this term's.
-            lab.sheets.update(started_at=self.lab.created_at)
+        with transaction.atomic():
+            lab, sheets = self.lab, [part.sheet for part in parts if part.sheet]
+            if self.term:
+                lab = create_term(actor.user, self.lab, self.term, [part.name for part in parts])
+                sheets = list(lab.sheets.order_by("group_id").only("lab", "revision", "rig_version"))
+                benches = dict(lab.benches.values_list("lineage", "pk"))
+                for plan, own in zip(plans, cells, strict=True):
+                    own |= {CellField.BENCH: (str(benches[plan.bench.lineage]), 0)} if plan.bench else {}
+            service.queue_imports(actor.user, {sheet: own for sheet, own in zip(sheets, cells, strict=True) if own})
+            for layout, mapping in mappings.items():
+                remember(actor, self.lab, layout, mapping)
+            catch_up_soon(lab)
         return lab
+
+
+def _checked_cells(plan: Plan) -> dict[str, tuple[str, int]]:
+    """A refusal must come now: once the import is confirmed, every sheet takes its part."""
+    service.check_texts(plan.after)
+    return {change.cell.key: (change.new, plan.versions.get(change.cell.key, 0)) for change in plan.changes}
 
 
 def _kept(parts: list[Part]) -> list[Part]:

@@ -1,6 +1,6 @@
 from pipeweb.sheets.models.benches import Bench
 from pipeweb.sheets.models.devices import Device
-from pipeweb.sheets.models.imports import ImportMapping
+from pipeweb.sheets.models.imports import ImportMapping, WaitingImport
 from pipeweb.sheets.models.results import PipeResult, PipeSpan, Run, RunSpan, TapReading
 from pipeweb.sheets.models.sheet import (
     MAX_CELL_KEY_LENGTH,
@@ -30,4 +30,5 @@ __all__ = [
     "Source",
     "Status",
     "TapReading",
+    "WaitingImport",
 ]

@@ -2,6 +2,7 @@ from django.conf import settings
 from django.db import models
 
 from pipeweb.labs.models import Lab
+from pipeweb.sheets.models.sheet import Sheet
 
 
 class ImportMapping(models.Model):
@@ -20,3 +21,16 @@ class ImportMapping(models.Model):
 
     def __str__(self) -> str:
         return f"Import mapping of {self.lab}"
+
+
+class WaitingImport(models.Model):
+    """One sheet's part of a class's import that was confirmed, until `catching_up` has written it to the sheet."""
+
+    sheet = models.OneToOneField(Sheet, primary_key=True, on_delete=models.CASCADE, related_name="waiting_import")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.PROTECT, related_name="+")
+    rig_version = models.PositiveIntegerField()
+    # {cell: [text, the version that it replaces]}
+    cells = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"Import into {self.sheet}"

@@ -17,7 +17,7 @@ MAX_DEVICE_NAME_LENGTH = 40
 
 
 class Sheet(models.Model):
-    """One group's work on one lab. Only `service` writes to it, so its results are never stale."""
+    """One group's work on one lab. Only `service` and `catching_up` write to it."""
 
     lab = models.ForeignKey(Lab, on_delete=models.CASCADE, related_name="sheets")
     group = models.ForeignKey(Group, on_delete=models.CASCADE, related_name="sheets")
@@ -39,7 +39,8 @@ class Sheet(models.Model):
     analysed_with = models.CharField(max_length=12)
     # The result rows and the summary always follow the lab's rig and method. This says that the JSON has others.
     restated = models.BooleanField(default=False)
-    # The same digest of the lab, as it was when the rows were last brought up to date.
+    # The same digest of the lab, as it was when the rows were last brought up to date. Empty if they must all be
+    # written again.
     rows_digest = models.CharField(max_length=12, blank=True)
     progress = models.FloatField(default=0)
     open_findings = models.PositiveIntegerField(default=0)
