@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from statistics import fmean
 
+from msgspec import structs
+
 from analysis.answer_check.slips import Habits
 from analysis.reduction.formulas import FORMULAS, Formulas
 from analysis.reduction.measure import Measured, MeasuredSpan, length_between, measure, measure_spans
@@ -97,7 +99,7 @@ class StudentRun(RunReduction):
         if habits.along_the_tube:
             measured = measure(_as_if_upright(data.run))
         if habits.nominal_size and pipe.nominal_size:
-            measured = replace(measured, diameter=pipe.nominal_size)
+            measured = structs.replace(measured, diameter=pipe.nominal_size)
         super().__init__(pipe, measured, data.rig, method, _formulas(habits))
         self.data, self.habits, self.own = data, habits, own
         share_of_peak = (habits.peak_for_mean and data.result.velocity_ratio) or 1.0
@@ -138,7 +140,7 @@ class StudentRun(RunReduction):
     def loss_section(self, fitting: MeasuredSpan) -> MeasuredSpan:
         section = super().loss_section(fitting)
         head = self._lone_head("k", section.taps)
-        return section if head is None else section._replace(drop=head)
+        return section if head is None else structs.replace(section, drop=head)
 
     def reynolds(self) -> float | None:
         if not self.habits.reynolds_bore:

@@ -10,7 +10,6 @@ from analysis.findings.observation import Observation, Segment, grouped
 from analysis.findings.wording import flow_readings
 from analysis.physics import flow
 from analysis.physics.units import GRAVITY
-from analysis.reduction.measure import measure
 from analysis.rigs.rig import SpanKind
 from analysis.rigs.spans import bore_uncertainty, bores
 from analysis.uncertainty.readings import pitot_errors
@@ -51,7 +50,7 @@ def impossible_losses(evidence: Evidence) -> Iterator[Verdict]:
         for seen in evidence.sound()
         if not seen.is_line and seen.velocity_head
         for segment in (*seen.segments, *seen.throttled)
-        if segment.span.kind is not SpanKind.STRAIGHT and segment.span.name != measure(seen.run).flow_span
+        if segment.span.kind is not SpanKind.STRAIGHT and segment.span.name != seen.noise.measured.flow_span
     )
     for rows in grouped(in_runs, lambda row: (row[0].pipe, row[1].span)):
         read, weight = [(seen, segment) for seen, segment, *_ in rows], sum([1 / own for *_, own, _ in rows])
@@ -99,7 +98,7 @@ def compressible(evidence: Evidence) -> Iterator[Verdict]:
     over = [
         (seen, segment)
         for seen in evidence.sound()
-        if seen.run.fluid.is_gas and (density := measure(seen.run).density)
+        if seen.run.fluid.is_gas and (density := seen.noise.measured.density)
         for segment in (*seen.segments, *seen.throttled)
         if max(abs(segment.drop), seen.whole_drop) * density * GRAVITY
         > _COMPRESSIBLE * seen.run.fluid.absolute_pressure
@@ -115,7 +114,7 @@ def compressible(evidence: Evidence) -> Iterator[Verdict]:
 def traverses(evidence: Evidence) -> Iterator[Verdict]:
     """Towards the wall the velocity falls, and no faster than on the laminar parabola."""
     for seen in (seen for seen in evidence.runs if seen.run.pitots):
-        run, measured = seen.run, measure(seen.run)
+        run, measured = seen.run, seen.noise.measured
         errors, wall = pitot_errors(run, seen.rig.uncertainties), (measured.diameter or 0.0) / 2
         points = zip(run.pipe.traverse_radii, measured.pitots, errors, strict=True)
         read = [(n, r, head, error) for n, (r, head, error) in enumerate(points, 1) if head and head > 0 and r < wall]
@@ -138,7 +137,7 @@ def energy_lines(evidence: Evidence) -> Iterator[Verdict]:
     for seen in (seen for seen in evidence.sound() if seen.run.pipe.bores and seen.flow):
         run, pipe = seen.run, seen.run.pipe
         kinetic = [flow.velocity_head((seen.flow or 0.0) / flow.area(bore)) for bore in pipe.bores or ()]
-        read = [(tap, head + kinetic[tap]) for tap, head in enumerate(measure(run).heads) if head is not None]
+        read = [(tap, head + kinetic[tap]) for tap, head in enumerate(seen.noise.measured.heads) if head is not None]
         gains = [
             (after - before - _ONE_RUN * math.hypot(seen.floors[a], seen.floors[b]), a, b)
             for (a, before), (b, after) in pairwise(read)

@@ -6,29 +6,35 @@ from analysis.findings.codes import Code
 from analysis.findings.evidence import WHERE, Evidence, Verdict, merged
 from analysis.findings.observation import grouped
 from analysis.findings.wording import listed, named_readings, sentence
-from analysis.reduction.measure import Measured, drop_between, measure, measure_spans, out_of_order
+from analysis.reduction.measure import Measured, measure_spans, out_of_order
 from analysis.reduction.method import Method
+from analysis.reduction.results import RunResult
 from analysis.reduction.straight_pipe import gradient_in_bore
 from analysis.rigs.rig import SpanKind
 from analysis.sheets.cells import run_of
 from analysis.sheets.progress import missing_readings, needed_readings
-from analysis.sheets.sheet import Run
+from analysis.sheets.sheet import Reading, Run
 
 
 def unreadable(evidence: Evidence) -> Iterator[Verdict]:
     """A cell that runs share is reported once."""
     for seen in evidence.typed:
         run = seen.run
-        left_out = {one for trial in run.trials if trial.left_out for one in (trial.amount, trial.time)}
-        left_out -= {trial.amount for trial in run.trials if not trial.left_out}
         for reading in run.readings():
-            if reading.problem and reading not in left_out and reading.cell not in evidence.open_cells:
+            if reading.problem and reading.cell not in evidence.open_cells and not _is_left_out(reading, run):
                 yield Verdict(Code.INVALID, [seen], [reading], reading.problem)
         if still := [
-            one for one, head in zip(run.pitots, measure(run).pitots, strict=True) if head is not None and head <= 0
+            one
+            for one, head in zip(run.pitots, seen.noise.measured.pitots, strict=True)
+            if head is not None and head <= 0
         ]:
             what = "A Pitot tube that faces the flow reads more than at no flow."
             yield Verdict(Code.INVALID, [seen], still, what, "Check its leads, and read it again.")
+
+
+def _is_left_out(reading: Reading, run: Run) -> bool:
+    trials = [trial for trial in run.trials if reading in (trial.amount, trial.time)]
+    return bool(trials) and all(trial.left_out for trial in trials)
 
 
 def positions_out_of_order(evidence: Evidence) -> Iterator[Verdict]:
@@ -64,9 +70,9 @@ def no_drop(evidence: Evidence) -> Iterator[Verdict]:
 
 def _without_a_drop(evidence: Evidence) -> Iterator[Verdict]:
     for seen in evidence.typed:
-        run, measured = seen.run, measure(seen.run)
+        run, measured = seen.run, seen.noise.measured
         if (measured.flow or measured.flow_span) and (
-            stretch := _level_or_rising(run, measured, evidence.reduced.method)
+            stretch := _level_or_rising(run, measured, evidence.results[seen.index], evidence.method)
         ):
             (first, last), drop = stretch
             up, down = run.pipe.tap_name(first), run.pipe.tap_name(last)
@@ -80,17 +86,19 @@ def _without_a_drop(evidence: Evidence) -> Iterator[Verdict]:
                 yield Verdict(Code.NO_DROP, [seen], readings, what, advice)
 
 
-def _level_or_rising(run: Run, measured: Measured, method: Method) -> tuple[tuple[int, int], float] | None:
+def _level_or_rising(
+    run: Run, measured: Measured, result: RunResult, method: Method
+) -> tuple[tuple[int, int], float] | None:
     """The taps, counted from 1, and their drop or gradient."""
-    whole = None if run.pipe.lists_spans else drop_between(measured, (0, len(run.heads) - 1))
-    if whole is not None and whole <= 0:
-        return (1, len(run.heads)), whole
-    spans = measure_spans(run.pipe, measured)
-    for one in spans:
-        if one.span.kind is SpanKind.METER and one.drop is not None and one.drop <= 0:
-            return one.span.taps, one.drop
-    for bore in dict.fromkeys(one.inlet for one in spans if one.span.kind is SpanKind.STRAIGHT):
-        gradient = gradient_in_bore(bore, run.pipe, spans, measured, method)
+    if not run.pipe.lists_spans and result.head_drop is not None and result.head_drop <= 0:
+        return (1, len(run.heads)), result.head_drop
+    for span, one in zip(run.pipe.spans, result.spans, strict=True):
+        if span.kind is SpanKind.METER and one.drop is not None and one.drop <= 0:
+            return span.taps, one.drop
+    for bore in dict.fromkeys([one.diameter for one in result.spans if one.kind is SpanKind.STRAIGHT]):
+        if bore == result.diameter and result.hydraulic_gradient:
+            continue
+        gradient = gradient_in_bore(bore, run.pipe, measure_spans(run.pipe, measured), measured, method)
         if gradient and gradient.value <= 0:
             taps = [tap for side in gradient.sides for one in side for tap in one.span.taps]
             return (min(taps), max(taps)), gradient.value

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from analysis.findings.bench import Baseline
@@ -9,9 +10,10 @@ from analysis.findings.codes import Code, Kind
 from analysis.findings.observation import Observation, grouped, observe
 from analysis.findings.trial_scatter import sort_trials
 from analysis.findings.wording import runs_named
-from analysis.reduction.results import Finding, SheetResult
+from analysis.reduction.method import Method
+from analysis.reduction.results import Finding
 from analysis.sheets.sheet import Reading, Sheet
-from analysis.uncertainty.readings import Noise
+from analysis.uncertainty.sensitivity import varied_result
 
 # Stands in a verdict for the names of its runs, such as " in every run". A verdict on one run needs none.
 WHERE = "\0"
@@ -47,14 +49,15 @@ class Evidence:
     """A sheet under examination. `typed` are its runs that are not left out.
 
     `runs` are the same without the readings that are marked so far, so that one slip gives one finding. The sets hold
-    the cells that open findings mark, and indexes of runs.
+    the cells that open findings mark, and indexes of runs. `results` follow the sheet's runs, and hold Duals.
     """
 
-    def __init__(self, sheet: Sheet, noises: Sequence[Noise], reduced: SheetResult, bench: Baseline) -> None:
-        self.sheet, self.reduced, self.bench = sheet, reduced, bench
+    def __init__(self, sheet: Sheet, method: Method, bench: Baseline) -> None:
+        self.sheet, self.method, self.bench = sheet, method, bench
+        self.results = [varied_result(run, sheet.rig, method) for run in sheet.runs]
         self.typed = [observe(index, run, sheet.rig) for index, run in enumerate(sheet.runs) if not run.left_out]
         self.runs = self.typed
-        self.trials = sort_trials({seen.index: noises[seen.index].trials for seen in self.typed})
+        self.trials = sort_trials({seen.index: seen.noise.trials for seen in self.typed})
         self.flow_variances = {index: sorting.variance or _METERED for index, sorting in self.trials.items()}
         self.findings: list[list[Finding]] = [[] for _ in sheet.runs]
         self.open_cells: set[str] = set()
@@ -78,7 +81,19 @@ class Evidence:
                 aside |= heads & marked
         if not finding.stands:
             self.open_cells |= marked
-        self.runs = [seen.without(aside | self.open_cells) for seen in self.runs]
+            aside |= marked
+        self.runs = list(self.runs)
+        for place in {place for cell in aside for place in self._users.get(cell, ())}:
+            self.runs[place] = self.runs[place].without(aside)
+
+    @cached_property
+    def _users(self) -> dict[str, list[int]]:
+        """By cell, the places in `runs` of those that draw on it."""
+        users: dict[str, list[int]] = {}
+        for place, seen in enumerate(self.typed):
+            for reading in seen.run.readings():
+                users.setdefault(reading.cell, []).append(place)
+        return users
 
     def sound(self, counts: Callable[[Verdict, Finding], bool] = lambda _, found: found.is_open) -> list[Observation]:
         """The `runs` that no error or check names, of those that count."""

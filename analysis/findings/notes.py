@@ -18,7 +18,7 @@ _ENTRANCE_LENGTHS = {Regime.LAMINAR: 100, Regime.TURBULENT: 20}
 
 
 def _sound(evidence: Evidence) -> list[tuple[Observation, RunResult]]:
-    return [(seen, evidence.reduced.runs[seen.index]) for seen in evidence.sound(lambda *_: True)]
+    return [(seen, evidence.results[seen.index]) for seen in evidence.sound(lambda *_: True)]
 
 
 def few_trials(evidence: Evidence) -> Iterator[Verdict]:
@@ -39,7 +39,7 @@ def below_smooth(evidence: Evidence) -> Iterator[Verdict]:
     why = "No pipe is smoother than smooth, but the errors of reading often put a nearly smooth one there."
     unchecked = {seen for seen, _ in _sound(evidence)}
     for seen in evidence.sound(lambda verdict, _: verdict.code is not Code.OFF_THEORY):
-        if (evidence.reduced.runs[seen.index].relative_roughness or 0.0) < 0:
+        if (evidence.results[seen.index].relative_roughness or 0.0) < 0:
             yield Verdict(Code.BELOW_SMOOTH, [seen], (), what, why if seen in unchecked else "")
 
 
@@ -50,7 +50,7 @@ def negative_k(evidence: Evidence) -> Iterator[Verdict]:
         run, readings = seen.run, []
         for span, its, drop in zip(run.pipe.spans, result.spans, run.drops, strict=False):
             if its.k is not None and its.k < 0:
-                taps = span.taps[0], evidence.reduced.method.last_loss_tap(run.pipe, span)
+                taps = span.taps[0], evidence.method.last_loss_tap(run.pipe, span)
                 readings += [one for one in (*(run.heads[tap - 1] for tap in taps), drop) if one.filled]
         if readings:
             yield Verdict(Code.NEGATIVE_K, [seen], readings, what, why)
@@ -65,7 +65,7 @@ def transitional(evidence: Evidence) -> Iterator[Verdict]:
 
 def entrance_region(evidence: Evidence) -> Iterator[Verdict]:
     """Once for each pipe."""
-    method, noted = evidence.reduced.method, set()
+    method, noted = evidence.method, set()
     for seen, result in _sound(evidence):
         pipe, first, length = (
             seen.run.pipe,

@@ -6,18 +6,20 @@ from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
+from msgspec import Struct
 from numpy.typing import NDArray
 
 from analysis.findings.wording import flow_readings
 from analysis.physics import flow as flows
-from analysis.reduction.measure import Measured, conditions_of, head_of, is_zeroed, measure
+from analysis.reduction.measure import Measured, conditions_of, head_of, is_zeroed
+from analysis.rigs.instruments.heads import HeadInstrument
 from analysis.rigs.rig import Rig, Span, SpanKind
 from analysis.rigs.spans import bores, is_stepped_line, owns_setting, same_bore, spans_of_kind
 from analysis.sheets.sheet import CACHED_RUNS, Reading, Run
-from analysis.uncertainty.readings import error_conditions, reading_error
+from analysis.uncertainty.readings import Noise, error_conditions, reading_error, stated_noise
 
 _Item = TypeVar("_Item")
 Floats = NDArray[np.float64]
@@ -25,7 +27,7 @@ Floats = NDArray[np.float64]
 ZERO = -1
 
 
-class Segment(NamedTuple):
+class Segment(Struct, frozen=True):
     """Two taps of one span with no other read between them. The drop is the value at `plus` less that at `minus`.
 
     `length` is given only for straight pipe of the run's bore, whose drops should all lie on one line.
@@ -39,18 +41,19 @@ class Segment(NamedTuple):
     length: float | None
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Observation:
     """`readings` are the run's heads, its spans' drops and its zero. `index` is its place on the sheet.
 
     `values` and `floors` follow the readings: each in metres of the fluid, and the instrument's standard error.
     `bore` is that of the first straight span, or else the pipe's, and `viscosity` is kinematic.
-    `system_head` is the difference of the tanks' levels.
+    `system_head` is the difference of the tanks' levels. Not to be changed, as it is cached.
     """
 
     index: int
     run: Run
     rig: Rig
+    noise: Noise
     readings: tuple[Reading, ...]
     values: tuple[float | None, ...]
     floors: tuple[float, ...]
@@ -62,35 +65,33 @@ class Observation:
     # Whether its heads lie on one line with at most one step. Otherwise its spans are judged one by one.
     is_line: bool = field(init=False)
     # The drop of a valve that is throttled, or at an unknown setting, follows from nothing else, so it is kept apart.
-    segments: tuple[Segment, ...] = field(init=False)
-    throttled: tuple[Segment, ...] = field(init=False)
-    straight: tuple[Segment, ...] = field(init=False)
+    segments: list[Segment] = field(init=False)
+    throttled: list[Segment] = field(init=False)
+    straight: list[Segment] = field(init=False)
     # Those of the run's own readings that its segments use, and whether every span has its drop.
     places: tuple[int, ...] = field(init=False)
     is_whole: bool = field(init=False)
+    pipe: str = field(init=False)
+    pressures: list[Reading] = field(init=False)
+    whole_drop: float = field(init=False)
 
     def __post_init__(self) -> None:
-        def is_free(span: Span) -> bool:
-            return span.throttled or bool(span.settings and not self.run.setting)
-
-        read = list(_segments(self))
-        segments = tuple([segment for segment in read if not is_free(segment.span)])
-        spans = zip(self.run.pipe.spans, self.run.wiring.spans, strict=True)
-        taps_apart = sum([span.taps[1] - span.taps[0] for span, is_read in spans if is_read and not is_free(span)])
-        derived = {
-            "is_line": _is_line(self.run),
-            "segments": segments,
-            "throttled": tuple([segment for segment in read if is_free(segment.span)]),
-            "straight": tuple([segment for segment in segments if segment.length]),
-            "places": tuple(sorted({place for one in segments for place in (one.plus, one.minus)} - {ZERO})),
-            "is_whole": sum([segment.taps[1] - segment.taps[0] for segment in segments]) == taps_apart,
-        }
-        for name, value in derived.items():
-            object.__setattr__(self, name, value)
-
-    @property
-    def pipe(self) -> str:
-        return self.run.pipe.name
+        run, self.segments, self.throttled, unread = self.run, [], [], 0
+        for number, (span, instrument) in enumerate(zip(run.pipe.spans, run.wiring.spans, strict=True)):
+            if instrument and (span.throttled or (span.settings and not run.setting)):
+                self.throttled += _segments(self, span, number, instrument)
+            elif instrument:
+                self.segments += _segments(self, span, number, instrument)
+                unread += span.taps[1] - span.taps[0]
+        self.straight, self.whole_drop, places = [], 0.0, set()
+        for segment in self.segments:
+            unread -= segment.taps[1] - segment.taps[0]
+            self.whole_drop += segment.drop
+            places |= {segment.plus, segment.minus}
+            if segment.length:
+                self.straight.append(segment)
+        self.places, self.is_whole, self.is_line = tuple(sorted(places - {ZERO})), not unread, _is_line(run)
+        self.pipe, self.pressures = run.pipe.name, [one for one in self.readings[:ZERO] if one.value is not None]
 
     def setting_of(self, span: Span) -> str:
         """The run's, in lower case, if it is this span's."""
@@ -101,10 +102,6 @@ class Observation:
     def setting(self) -> str:
         """The run's, in lower case, if a span's drop follows from it."""
         return self.run.setting and max(map(self.setting_of, self.run.pipe.spans))
-
-    @property
-    def pressures(self) -> list[Reading]:
-        return [reading for reading in self.readings[:ZERO] if reading.value is not None]
 
     @property
     def velocity_head(self) -> float | None:
@@ -129,10 +126,6 @@ class Observation:
     def is_tank_timed(self) -> bool:
         return bool(self.flow and self.run.tank and not self.run.flow.filled)
 
-    @property
-    def whole_drop(self) -> float:
-        return sum([segment.drop for segment in self.segments])
-
     def readings_of(self, segment: Segment) -> list[Reading]:
         return [self.readings[place] for place in (segment.plus, segment.minus) if place != ZERO]
 
@@ -149,7 +142,7 @@ class Observation:
             return value if cells.isdisjoint([reading.cell for reading in readings]) else None
 
         # A flow that comes from a meter span is no better than the heads.
-        of_flow = self.pressures if measure(run).flow_span else (*flow_readings(run), *run.tank)
+        of_flow = self.pressures if self.noise.measured.flow_span else (*flow_readings(run), *run.tank)
         return replace(
             self,
             values=tuple(map(kept, self.values, self.readings)),
@@ -174,56 +167,46 @@ def in_parts(runs: Sequence[Observation], most: int) -> list[list[Observation]]:
 
 
 def _is_line(run: Run) -> bool:
+    if not run.pipe.lists_spans:
+        return True
     spans = run.pipe.spans
     by_taps = not (run.instrument.reads_drops or run.setting or any(drop.filled for drop in run.drops))
     located = all(span.length is None and span.kind is not SpanKind.METER for span in spans)
     has_straight = any(span.kind is SpanKind.STRAIGHT for span in spans)
     is_whole = all(run.wiring.spans) and has_straight
-    return not run.pipe.lists_spans or (by_taps and located and is_whole and is_stepped_line(run.pipe))
+    return by_taps and located and is_whole and is_stepped_line(run.pipe)
 
 
-def _segments(seen: Observation) -> Iterator[Segment]:
-    run, values = seen.run, seen.values
-    for number, (span, instrument) in enumerate(zip(run.pipe.spans, run.wiring.spans, strict=True)):
-        if instrument is None:
-            continue
-        first, last = span.taps
-        own = len(run.heads) + number
-        if (drop := values[own]) is not None:
-            zero = values[ZERO] if is_zeroed(run, instrument, across=True) else 0.0
-            if zero is not None:
-                yield Segment(span, span.taps, own, ZERO, drop - zero, _length(seen, span, span.taps))
-            continue
-        places = {tap: tap - 1 for tap in (range(first, last + 1) if span.kind is SpanKind.STRAIGHT else span.taps)}
-        if run.wiring.from_first_tap and first == 1:
-            places[1] = ZERO
-        located = span.kind is not SpanKind.STRAIGHT or span.length is not None
-        read = [
-            (tap, place, value)
-            for tap, place in places.items()
-            if (value := values[place]) is not None and ((located and tap in span.taps) or _at(seen, tap) is not None)
-        ]
-        for (a, up, before), (b, down, after) in pairwise(read):
-            length = _length(seen, span, (a, b))
-            if run.wiring.from_first_tap:
-                yield Segment(span, (a, b), down, up, after - before, length)
-            else:
-                yield Segment(span, (a, b), up, down, before - after, length)
+def _segments(seen: Observation, span: Span, number: int, instrument: HeadInstrument) -> Iterator[Segment]:
+    run, values, (first, last) = seen.run, seen.values, span.taps
+    is_straight, own = span.kind is SpanKind.STRAIGHT, len(run.heads) + number
+    in_bore = is_straight and same_bore(bores(span, seen.bore)[0], seen.bore)
 
+    def length(taps: tuple[int, int]) -> float | None:
+        if not in_bore:
+            return None
+        return span.length if span.length is not None and taps == span.taps else distance(seen, taps)
 
-def _at(seen: Observation, tap: int) -> float | None:
-    return seen.positions[tap - 1]
+    if (drop := values[own]) is not None:
+        if (zero := values[ZERO] if is_zeroed(run, instrument, across=True) else 0.0) is not None:
+            yield Segment(span, span.taps, own, ZERO, drop - zero, length(span.taps))
+        return
+    read, located = [], not is_straight or span.length is not None
+    for tap in range(first, last + 1) if is_straight else span.taps:
+        place = ZERO if tap == 1 and run.wiring.from_first_tap else tap - 1
+        is_placed = seen.positions[tap - 1] is not None or (located and tap in span.taps)
+        if is_placed and (value := values[place]) is not None:
+            read.append((tap, place, value))
+    for (a, up, before), (b, down, after) in pairwise(read):
+        if run.wiring.from_first_tap:
+            yield Segment(span, (a, b), down, up, after - before, length((a, b)))
+        else:
+            yield Segment(span, (a, b), up, down, before - after, length((a, b)))
 
 
 def distance(seen: Observation, taps: tuple[int, int]) -> float | None:
-    start, end = _at(seen, taps[0]), _at(seen, taps[1])
+    start, end = seen.positions[taps[0] - 1], seen.positions[taps[1] - 1]
     return end - start if start is not None and end is not None and end > start else None
-
-
-def _length(seen: Observation, span: Span, taps: tuple[int, int]) -> float | None:
-    if span.kind is not SpanKind.STRAIGHT or not same_bore(bores(span, seen.bore)[0], seen.bore):
-        return None
-    return span.length if span.length is not None and taps == span.taps else distance(seen, taps)
 
 
 def _bore(run: Run, measured: Measured) -> float | None:
@@ -234,18 +217,23 @@ def _bore(run: Run, measured: Measured) -> float | None:
 
 @lru_cache(maxsize=CACHED_RUNS)
 def observe(index: int, run: Run, rig: Rig) -> Observation:
-    measured, readings = measure(run), (*run.heads, *run.drops, run.zero)
-    instruments = [*map(run.wiring.at_tap, range(len(readings) - 1)), run.instrument]
-    pairs = list(zip(readings, instruments, strict=True))
-    at, usual = conditions_of(run, measured.density), error_conditions(run)
-    values = [head_of(reading, run, instrument, at) for reading, instrument in pairs]
-    if not run.zero.cell and not run.zero.filled:
-        values[ZERO] = 0.0
-    floors = [reading_error(one, run, its, usual, rig.uncertainties) if one.filled else 0.0 for one, its in pairs]
+    noise, readings = stated_noise(run, rig), (*run.heads, *run.drops, run.zero)
+    measured, at = noise.measured, conditions_of(run, noise.measured.density)
+    values: list[float | None] = [*[None] * (len(readings) - 1), None if run.zero.cell else 0.0]
+    floors = [0.0] * len(readings)
+    for place, reading in enumerate(readings):
+        if reading.filled:
+            instrument = run.instrument if reading is run.zero else run.wiring.at_tap(place)
+            values[place] = head_of(reading, run, instrument, at)
+            if place < len(noise.floors):
+                floors[place] = math.sqrt(noise.floors[place])
+            else:
+                floors[place] = reading_error(reading, run, instrument, error_conditions(run), rig.uncertainties)
     return Observation(
         index,
         run,
         rig,
+        noise,
         readings,
         tuple(values),
         tuple(floors),

@@ -26,7 +26,7 @@ def duplicates(evidence: Evidence) -> Iterator[Verdict]:
     for seen in evidence.typed:
         heads = _values(seen.pressures)
         same_heads = by_heads.setdefault(heads, seen) if len(set(heads)) >= min(len(heads), 3) else seen
-        same_flow = by_flow.setdefault(_timings(seen), seen) if _timings(seen) else seen
+        same_flow = by_flow.setdefault(timings, seen) if (timings := _timings(seen)) else seen
         if heads and same_heads is same_flow is not seen:
             yield _duplicate(seen, same_heads, "readings", [*flow_readings(seen.run), *seen.pressures])
         elif same_heads is not seen and len(heads) > 2 and not _may_agree(seen, same_heads):

@@ -10,10 +10,9 @@ from analysis.findings.summary import name_of
 from analysis.findings.wording import listed
 from analysis.physics import friction
 from analysis.physics.line_fit import common_slope
-from analysis.reduction.measure import measure
 from analysis.rigs.rig import Rig
 from analysis.sheets.sheet import Sheet
-from analysis.uncertainty.readings import Noise, flow_variances, stated_noise, trial_chi_square
+from analysis.uncertainty.readings import flow_variances, trial_chi_square
 
 # Scatter is too small if it is under this share of the stated errors, and chance gives so little this seldom.
 _TOO_TIDY, _BY_CHANCE = 0.2, 1e-3
@@ -28,10 +27,10 @@ def staff_remarks(sheet: Sheet, bench: Baseline) -> list[str]:
 
 def _too_little_scatter(sheet: Sheet) -> Iterator[str]:
     runs = [observe(index, run, sheet.rig) for index, run in enumerate(sheet.runs) if not run.left_out]
-    noises = {seen: stated_noise(seen.run, measure(seen.run), sheet.rig.uncertainties) for seen in runs}
-    lines = [(n.line.squares / n.mean_floor, n.line.freedom) for n in noises.values() if n.line and n.mean_floor]
-    trials = [(trial_chi_square(n.trials, 1.0), len(n.trials) - 1) for n in noises.values() if n.trials]
-    kinds = {"from tap to tap": lines, "from trial to trial": trials, "from run to run": list(_about_curves(noises))}
+    noises = [seen.noise for seen in runs]
+    lines = [(n.line.squares / n.mean_floor, n.line.freedom) for n in noises if n.line and n.mean_floor]
+    trials = [(trial_chi_square(n.trials, 1.0), len(n.trials) - 1) for n in noises if n.trials]
+    kinds = {"from tap to tap": lines, "from trial to trial": trials, "from run to run": list(_about_curves(runs))}
     if tidy := [kind for kind, parts in kinds.items() if _is_too_tidy(parts)]:
         yield (
             f"These readings have less scatter {listed(tidy)} than the instruments allow. "
@@ -39,16 +38,16 @@ def _too_little_scatter(sheet: Sheet) -> Iterator[str]:
         )
 
 
-def _about_curves(noises: dict[Observation, Noise]) -> Iterator[tuple[float, int]]:
+def _about_curves(sheet: Sequence[Observation]) -> Iterator[tuple[float, int]]:
     """χ² and its degrees of freedom, of ln drop about a line on ln Q, for each pipe and regime."""
 
     def curve(seen: Observation) -> object:
         return seen.pipe, seen.setting, seen.places, (seen.reynolds or 0.0) < seen.rig.turbulent_from
 
-    for runs in grouped((seen for seen in noises if seen.flow and seen.whole_drop > 0), curve):
+    for runs in grouped((seen for seen in sheet if seen.flow and seen.whole_drop > 0), curve):
         points = [(math.log(seen.flow or 1.0), math.log(seen.whole_drop)) for seen in runs]
         if line := common_slope([points]):
-            of_flows = [line.slope**2 * sum(flow_variances(noises[seen].trials)) for seen in runs]
+            of_flows = [line.slope**2 * sum(flow_variances(seen.noise.trials)) for seen in runs]
             errors = [of + (max(seen.floors) / seen.whole_drop) ** 2 for of, seen in zip(of_flows, runs, strict=True)]
             squares = (
                 line.residual(*point) ** 2 / (error or 1e-18) for point, error in zip(points, errors, strict=True)

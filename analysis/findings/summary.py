@@ -11,12 +11,14 @@ from typing import NamedTuple
 
 from analysis.findings.observation import Observation, Segment, observe
 from analysis.physics import friction
-from analysis.reduction.measure import measure, tank_area
+from analysis.reduction.measure import tank_area
 from analysis.rigs.rig import SpanKind
-from analysis.sheets.sheet import Run, Sheet
+from analysis.sheets.sheet import Sheet
 
 # Real pipes may leave the laminar line a little before the rig's limit.
 _SURELY_LAMINAR = 0.9
+# The parts of a name: its kind, and then its place.
+_Place = tuple[str, ...]
 
 
 class Kind(NamedTuple):
@@ -68,52 +70,56 @@ def label_of(name: str) -> str:
 
 def summarize(sheet: Sheet) -> dict[str, float]:
     """{name: SI value} of what has been measured so far. Runs that are left out do not count."""
-    values: defaultdict[str, list[float]] = defaultdict(list)
+    values: defaultdict[_Place, list[float]] = defaultdict(list)
     for index, run in enumerate(sheet.runs):
         if not run.left_out:
-            for name, value in (*_sizes(run), *_results(observe(index, run, sheet.rig))):
-                if value is not None and math.isfinite(value) and (value > 0 or not kind_of(name).relative):
-                    values[name].append(value)
-    return {name: median(repeats) for name, repeats in values.items()}
+            for place, value in (*_sizes(seen := observe(index, run, sheet.rig)), *_results(seen)):
+                if value is not None and math.isfinite(value) and (value > 0 or not KINDS[place[0]].relative):
+                    values[place].append(value)
+    return {name_of(*place): median(repeats) for place, repeats in values.items()}
 
 
-def _sizes(run: Run) -> Iterator[tuple[str, float | None]]:
-    measured = measure(run)
+def _sizes(seen: Observation) -> Iterator[tuple[_Place, float | None]]:
+    run = seen.run
     if run.tank and run.tank[0].cell and (area := tank_area(run)):
-        yield name_of("tank_area"), area
+        yield ("tank_area",), area
         if len(run.tank) == 2:
             sides = sorted(side.value or 0.0 for side in run.tank)
-            yield from zip((name_of("tank_side", "shorter"), name_of("tank_side", "longer")), sides, strict=True)
+            yield from zip((("tank_side", "shorter"), ("tank_side", "longer")), sides, strict=True)
     if run.diameter.cell:
-        yield name_of("diameter", run.pipe.name), run.diameter.value
+        yield ("diameter", run.pipe.name), run.diameter.value
     for tap, position in enumerate(run.positions, 1):
         if position.cell:
-            yield name_of("position", run.pipe.name, run.pipe.tap_symbol("L", tap)), position.value
-    yield name_of("level", "receiving tank"), run.receiving_level.value
-    yield name_of("level", "supply tank", run.series), run.supply_level.value
-    yield name_of("system_head", run.series), measured.system_head
-    yield name_of("temperature"), run.temperature.value
+            yield ("position", run.pipe.name, run.pipe.tap_symbol("L", tap)), position.value
+    yield ("level", "receiving tank"), run.receiving_level.value
+    yield ("level", "supply tank", run.series), run.supply_level.value
+    yield ("system_head", run.series), seen.system_head
+    yield ("temperature",), run.temperature.value
 
 
 def segment_name(seen: Observation, segment: Segment) -> str:
+    return name_of(*_place_of(seen, segment))
+
+
+def _place_of(seen: Observation, segment: Segment) -> _Place:
     if not seen.is_line:
-        return name_of("coefficient", seen.pipe, segment.span.name, seen.setting_of(segment.span))
-    return name_of("share", seen.pipe, f"taps {seen.run.pipe.taps_named(segment.taps)}")
+        return ("coefficient", seen.pipe, segment.span.name, seen.setting_of(segment.span))
+    return ("share", seen.pipe, f"taps {seen.run.pipe.taps_named(segment.taps)}")
 
 
-def _results(seen: Observation) -> Iterator[tuple[str, float | None]]:
+def _results(seen: Observation) -> Iterator[tuple[_Place, float | None]]:
     run, rig, whole = seen.run, seen.rig, seen.whole_drop if seen.is_whole else 0.0
     if rig.tank_levels and any(s.name == run.series and s.runs == 1 and not s.open_ended for s in rig.series):
-        yield name_of("flow", seen.pipe, run.series), seen.flow
-        yield name_of("drop", seen.pipe, run.series), whole if seen.is_line else None
+        yield ("flow", seen.pipe, run.series), seen.flow
+        yield ("drop", seen.pipe, run.series), whole if seen.is_line else None
     if not seen.is_line and (velocity_head := seen.velocity_head):
         parts = (one for one in seen.segments if one.span.kind is not SpanKind.STRAIGHT or not seen.straight)
-        yield from ((segment_name(seen, segment), segment.drop / velocity_head) for segment in parts)
+        yield from ((_place_of(seen, segment), segment.drop / velocity_head) for segment in parts)
     elif seen.is_line and whole > 0 and len(seen.segments) > 1:
-        yield from ((segment_name(seen, segment), segment.drop / whole) for segment in seen.segments)
+        yield from ((_place_of(seen, segment), segment.drop / whole) for segment in seen.segments)
     if (f := seen.friction_factor) and (reynolds := seen.reynolds):
         if reynolds >= max(rig.turbulent_from, 1000.0):
-            yield name_of("turbulent", seen.pipe), f / friction.haaland(reynolds, 0.0)
-            yield name_of("reynolds", seen.pipe), reynolds
+            yield ("turbulent", seen.pipe), f / friction.haaland(reynolds, 0.0)
+            yield ("reynolds", seen.pipe), reynolds
         elif reynolds < _SURELY_LAMINAR * rig.laminar_below:
-            yield name_of("laminar", seen.pipe), f / friction.laminar(reynolds)
+            yield ("laminar", seen.pipe), f / friction.laminar(reynolds)

@@ -98,7 +98,7 @@ def hydraulic_power(flow: float, density: float, head: float) -> float:
     >>> round(hydraulic_power(1e-3, 1000.0, 0.5), 2)
     4.9
     """
-    return flow * head * density * GRAVITY
+    return density * GRAVITY * flow * head
 
 
 def wall_shear(friction_factor: float, density: float, velocity: float) -> float:

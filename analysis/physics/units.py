@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
 from enum import StrEnum
 from functools import lru_cache
+
+from msgspec import Struct
 
 GRAVITY = 9.80665
 INCH = 0.0254
@@ -41,8 +42,7 @@ class Dimension(StrEnum):
     RAW = "raw reading"
 
 
-@dataclass(frozen=True, slots=True)
-class Unit:
+class Unit(Struct, frozen=True, cache_hash=True):
     """SI value = number × scale + offset. Temperatures are in kelvin. `find_unit(symbol)` gives the unit back."""
 
     symbol: str

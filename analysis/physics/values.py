@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from analysis.physics.units import ZERO_CELSIUS, Dimension, Unit, find_unit, names_water_column, water_column
 
@@ -11,8 +12,7 @@ MAX_TEXT_LENGTH = 200
 SMALLEST, LARGEST = 1e-12, 1e9
 
 
-@dataclass(frozen=True, slots=True)
-class Quantity:
+class Quantity(Struct, frozen=True, cache_hash=True):
     """What a cell measures, and so which units and values it can take.
 
     With `water_is_pressure`, a unit such as "mm H2O" is a pressure and not a height.
@@ -49,8 +49,7 @@ VISCOSITY = Quantity("viscosity", (Dimension.VISCOSITY, Dimension.KINEMATIC_VISC
 PULSE_RATE = Quantity("meter reading", (Dimension.FREQUENCY, *FLOW.dimensions), positive=True)
 
 
-@dataclass(frozen=True, slots=True)
-class Value:
+class Value(Struct, frozen=True):
     number: float
     unit: Unit
 
@@ -73,6 +72,8 @@ class AmbiguousError(UnreadableError):
 _POINT = re.compile("[\N{ARABIC DECIMAL SEPARATOR}\N{IDEOGRAPHIC FULL STOP}](?=[0-9])")
 _COMMA = re.compile("[\N{ARABIC THOUSANDS SEPARATOR}\N{ARABIC COMMA}](?=[0-9])")
 _VULGAR_FRACTION = re.compile("[¼-¾⅐-⅞]")
+_DASH = re.compile("[−–‐‑]")
+_AMBIGUOUS = re.compile(r"([1-9][0-9]{0,2}),([0-9]{3})")
 _FRACTION = re.compile(r"(?:([0-9]+)(?:\s*[-+]\s*|\s+))?([0-9]+)\s*/\s*([0-9]+)(?![0-9.,/])")
 _DECIMAL = re.compile(r"([0-9.,]*[0-9][0-9.,]*)(?:[eE]([-+]?[0-9]+)|\s*[x×*]\s*10\^([-+]?[0-9]+))?")
 _CLOCK = re.compile(r"([0-9]{1,3}):([0-5][0-9](?:[.,][0-9]+)?)")
@@ -117,7 +118,7 @@ def _plain_sign(sign: str) -> str:
 def _tidy(text: str) -> str:
     # The space keeps 23¼ from becoming 231/4.
     text = _VULGAR_FRACTION.sub(lambda match: " " + unicodedata.normalize("NFKC", match[0]), plain(text))
-    return " ".join(re.sub("[−–‐‑]", "-", text).replace("⁄", "/").split())
+    return " ".join(_DASH.sub("-", text).replace("⁄", "/").split())
 
 
 def _number_and_unit(text: str, quantity: Quantity) -> tuple[float, str]:
@@ -143,12 +144,10 @@ def _leading_number(text: str) -> tuple[float, str]:
 
 
 def _plain_digits(digits: str) -> str:
-    if grouped := re.fullmatch(r"([1-9][0-9]{0,2})([.,])([0-9]{3})", digits):
-        before, mark, after = grouped.groups()
-        if mark == ".":
-            return f"{before}.{after}"
+    if grouped := _AMBIGUOUS.fullmatch(digits):
+        before, after = grouped.groups()
         raise AmbiguousError(f"“{digits}” could be {before}.{after} or {before}{after}. Type the one that you mean.")
-    if re.fullmatch(r"[0-9]*[.,]?[0-9]*", digits):
+    if digits.count(".") + digits.count(",") <= 1:
         return digits.replace(",", ".")
     if re.fullmatch(r"[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?", digits):
         return digits.replace(",", "")
@@ -194,13 +193,13 @@ def _check_possible(value: Value, quantity: Quantity, typed: str) -> None:
             advice = "Read it again; if it stays, tell your TA that the calibration needs another point."
             raise UnreadableError(f"{value} is outside the calibration, which runs from {points}. {advice}")
         return
-    if abs(value.si) > LARGEST:
+    if abs(si := value.si) > LARGEST:
         raise UnreadableError(f"“{typed}” is too large to be a {quantity.name}.")
-    if quantity.liquid_water and not 0 <= round(value.si - ZERO_CELSIUS, 9) < 100:
+    if quantity.liquid_water and not 0 <= round(si - ZERO_CELSIUS, 9) < 100:
         raise UnreadableError(f"Water is not liquid at {value}. Check the number and its unit.")
-    if quantity.kelvins and not quantity.kelvins[0] <= value.si <= quantity.kelvins[1]:
+    if quantity.kelvins and not quantity.kelvins[0] <= si <= quantity.kelvins[1]:
         raise UnreadableError(f"{value} is too hot or too cold for a laboratory's pipe. Check the number and its unit.")
-    if quantity.positive and value.si <= 0:
+    if quantity.positive and si <= 0:
         raise UnreadableError(f"A {quantity.name} must be more than 0.")
-    if 0 < abs(value.si) < SMALLEST:
+    if 0 < abs(si) < SMALLEST:
         raise UnreadableError(f"“{typed}” is too small to be a {quantity.name}.")

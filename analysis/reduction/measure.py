@@ -2,10 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
+
+from msgspec import Struct, structs
 
 from analysis.physics import traverse
 from analysis.physics.fluids import HEAVIEST_GAS
@@ -16,7 +15,7 @@ from analysis.rigs.instruments.flows import DIRECT
 from analysis.rigs.instruments.heads import HeadInstrument
 from analysis.rigs.rig import Pipe, Span
 from analysis.rigs.spans import bores, flow_meter, is_past
-from analysis.sheets.sheet import CACHED_RUNS, Reading, Run, Trial
+from analysis.sheets.sheet import Reading, Run, Trial
 
 # Metres. Heads that differ by less are equal but for rounding, as 12 in and 1 ft are.
 SAME_HEAD = 1e-12
@@ -26,8 +25,7 @@ _ROOM_TEMPERATURE = ZERO_CELSIUS + 20
 TapPair = tuple[int, int]
 
 
-@dataclass(frozen=True, slots=True)
-class Measured:
+class Measured(Struct, frozen=True):
     """None stands for what cannot be had. Heads are metres of the flowing fluid; `trial_flows` follows `run.trials`.
 
     `drops` and `read_as_drop` follow the pipe's spans; `measure_spans` gives a span's drop however it was read.
@@ -48,7 +46,7 @@ class Measured:
     pitots: tuple[float | None, ...] = ()
 
 
-class MeasuredSpan(NamedTuple):
+class MeasuredSpan(Struct, frozen=True):
     """A span with its sizes and its drop. A meter's `outlet` is its throat.
 
     `by_taps` is true where the drop comes from the taps' heads and the length from their positions.
@@ -63,7 +61,6 @@ class MeasuredSpan(NamedTuple):
     taps: tuple[int, int]
 
 
-@lru_cache(maxsize=CACHED_RUNS)
 def measure(run: Run) -> Measured:
     return measure_with(run, density_of(run))
 
@@ -82,7 +79,7 @@ def conditions_of(run: Run, density: float | None) -> Conditions:
 def measure_with(run: Run, density: float | None) -> Measured:
     """The run's readings, converted with this density."""
     at = conditions_of(run, density)
-    trial_flows = tuple(trial_flow(trial, run, at) for trial in run.trials)
+    trial_flows = tuple([trial_flow(trial, run, at) for trial in run.trials])
     used = [q for q, trial in zip(trial_flows, run.trials, strict=True) if q is not None and not trial.left_out]
     mean_flow = sum(used) / len(used) if used else None
     positions = [position.value for position in run.positions]
@@ -107,10 +104,10 @@ def measure_with(run: Run, density: float | None) -> Measured:
         pitots=pitots,
     )
     meter = flow_meter(run.pipe)
-    is_read = any(one.filled for one in (run.flow, *run.pitots))
-    if meter and not is_read and not any(trial.started and not trial.left_out for trial in run.trials):
-        measured = replace(measured, flow_span=meter.name)
-        return replace(measured, flow=flow_of(measured, measure_spans(run.pipe, measured)))
+    in_use = (trial for trial in run.trials if trial.started and not trial.left_out)
+    if meter and not any(one.filled for one in (run.flow, *run.pitots)) and not any(in_use):
+        measured = structs.replace(measured, flow_span=meter.name)
+        return structs.replace(measured, flow=flow_of(measured, measure_spans(run.pipe, measured)))
     return measured
 
 
@@ -120,7 +117,7 @@ def drop_between(measured: Measured, span: TapPair) -> float | None:
         return None
     drop = first - last
     # Subtracting gives exactly 0, and keeps any derivatives that the heads carry.
-    return drop if abs(drop) > SAME_HEAD else drop - float(drop)
+    return drop - float(drop) if -SAME_HEAD <= drop <= SAME_HEAD else drop
 
 
 def length_between(measured: Measured, span: TapPair) -> float | None:

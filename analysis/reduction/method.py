@@ -60,7 +60,8 @@ class Method:
     def friction_sides(self, straight: Sequence[rig.Span], obstacle: rig.Span | None) -> list[list[rig.Span]]:
         """The straight spans that give f, by side of the obstacle. If the chosen side has none, the other stands in."""
         downstream = [span for span in straight if obstacle and span.taps[0] >= obstacle.taps[1]]
-        sides = [side for side in ([span for span in straight if span not in downstream], downstream) if side]
+        upstream = [span for span in straight if not obstacle or span.taps[0] < obstacle.taps[1]]
+        sides = [side for side in (upstream, downstream) if side]
         if self.f_taps == FrictionTaps.MEAN:
             return sides
         return sides[:1] if self.f_taps == FrictionTaps.UPSTREAM else sides[-1:]
@@ -126,7 +127,10 @@ class Method:
 
 def first_obstacle(pipe: Pipe) -> rig.Span | None:
     """The pipe's first fitting or meter."""
-    return next((span for span in pipe.spans if span.kind is not SpanKind.STRAIGHT), None)
+    for span in pipe.spans:
+        if span.kind is not SpanKind.STRAIGHT:
+            return span
+    return None
 
 
 DEFAULT_METHOD = Method()

@@ -99,10 +99,10 @@ def _span_results(
 ) -> tuple[PipeSpanResult, ...]:
     """A span that has no result at any setting is listed once, with none. So is a throttled valve."""
     spans = pipe.spans
-    settings: list[str | None] = []
-    for setting in (run.setting_of(span) for run in runs for span in run.spans):
-        if not any(same_setting(setting, known) for known in settings):
-            settings.append(setting)
+    spellings: dict[str, str | None] = {}
+    for setting in dict.fromkeys([run.setting_of(span) for run in runs for span in run.spans]):
+        spellings.setdefault(setting_key(setting), setting)
+    settings = list(spellings.values())
     used = {
         (setting, index): [run.spans[index] for run in runs if counts_for(run, index, setting)]
         for setting in settings

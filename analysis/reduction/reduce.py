@@ -1,9 +1,7 @@
 """A sheet's results, run by run and pipe by pipe. A half-filled run gives whatever can be had."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 from itertools import pairwise
 
 from analysis.physics import flow
@@ -12,11 +10,11 @@ from analysis.reduction.formulas import FORMULAS, Formulas
 from analysis.reduction.measure import Measured, drop_between, length_between, measure, pitot_velocities
 from analysis.reduction.method import DEFAULT_METHOD, Method
 from analysis.reduction.over_runs import reduce_pipe
-from analysis.reduction.results import PipeResult, RunResult, SheetResult, SpanResult
+from analysis.reduction.results import RunResult, SheetResult, SpanResult
 from analysis.reduction.spans import RunReduction
-from analysis.rigs.rig import Rig, SpanKind
+from analysis.rigs.rig import Pipe, Rig, SpanKind
 from analysis.rigs.spans import owns_setting, same_bore
-from analysis.sheets.sheet import CACHED_RUNS, FitChoice, Run, Sheet
+from analysis.sheets.sheet import FitChoice, Run, Sheet
 
 
 def _along_the_spans(reduction: RunReduction, values: Sequence[float | None]) -> float | None:
@@ -52,7 +50,9 @@ def _major_share(reduction: RunReduction, f: float | None, fittings: Sequence[Sp
     diameter, ks = reduction.measured.diameter, [one.k for one in fittings if one.k is not None]
     if not (f and diameter and ks) or len(ks) < len(fittings) or not (length := whole_length(reduction)):
         return None
-    if not all(same_bore(one.inlet, diameter) and same_bore(one.outlet, diameter) for one in reduction.spans):
+    if not all(
+        same_bore(bore, diameter) for bore in {end for one in reduction.spans for end in (one.inlet, one.outlet)}
+    ):
         return None
     major = reduction.formulas.friction_coefficient(f, length, diameter)
     total = sum(ks, major)
@@ -73,17 +73,12 @@ def _fit_of(run: Run, regime: Regime | None) -> Regime | None:
     return Regime(run.fit)
 
 
-@lru_cache(maxsize=CACHED_RUNS)
-def reduce_as_read(run: Run, rig: Rig, method: Method) -> RunResult:
-    return reduce_run(run, measure(run), rig, method)
-
-
 def reduce_run(run: Run, measured: Measured, rig: Rig, method: Method, formulas: Formulas = FORMULAS) -> RunResult:
     reduction = RunReduction(run.pipe, measured, rig, method, formulas)
     bore, spans, density = reduction.own_bore, reduction.span_results(), measured.density
-    gradient = reduction.gradient(measured.diameter)
+    (gradient, f), regime = reduction.friction(bore), reduction.regime(bore)
+    velocity = bore.velocity
     falls = gradient is not None and gradient.value > 0
-    f, regime = reduction.friction_factor(gradient, bore), reduction.regime(bore)
     fittings = [span for span in spans if span.kind is SpanKind.FITTING]
     major_share = _major_share(reduction, f, fittings)
     head_drop = whole_drop(run, reduction)
@@ -93,52 +88,48 @@ def reduce_run(run: Run, measured: Measured, rig: Rig, method: Method, formulas:
     traverse = pitot_velocities(measured.pitots)
     fastest = max(filter(None, traverse)) if traverse and None not in traverse else None
     inlet_offset = run.pipe.inlet_offset or 0.0
+    # `float` drops the derivatives of a result that takes no interval from them, which spares most of their work.
     return RunResult(
         pipe=run.pipe.name,
         run=run.name,
         key=run.key,
         series=run.series,
         flow=reduction.flow,
-        velocity=bore.velocity,
+        velocity=velocity,
         reynolds=bore.reynolds,
         regime=regime,
         friction_factor=f,
-        fanning_factor=f / 4 if f else None,
+        fanning_factor=float(f) / 4 if f else None,
         relative_roughness=reduction.relative_roughness(f, bore),
         k=fittings[0].k if len(fittings) == 1 else None,
         le_over_d=fittings[0].le_over_d if len(fittings) == 1 else None,
         major_share=major_share,
-        minor_share=None if major_share is None else 1 - major_share,
+        minor_share=None if major_share is None else 1 - float(major_share),
         power=_power(reduction, whole_loss(reduction, head_drop)),
         system_power=_power(reduction, measured.system_head),
-        wall_shear=flow.wall_shear(f, density, bore.velocity) if f and density and bore.velocity else None,
+        wall_shear=flow.wall_shear(float(f), float(density), float(velocity)) if f and density and velocity else None,
         hydraulic_gradient=gradient.value if gradient and falls else None,
         head_drop=head_drop,
         diameter=measured.diameter,
         temperature=run.fluid_temperature,
         density=density,
         viscosity=measured.viscosity,
-        positions=tuple(None if position is None else position + inlet_offset for position in measured.positions),
+        positions=tuple([None if x is None else float(x) + inlet_offset for x in measured.positions]),
         heads=measured.heads,
-        fit=_fit_of(run, regime) if falls and bore.velocity else None,
+        fit=_fit_of(run, regime) if falls and velocity else None,
         left_out=run.left_out,
         spans=spans,
         setting=run.setting or None,
         flow_span=measured.flow_span,
         traverse=traverse,
-        velocity_ratio=bore.velocity / fastest if bore.velocity and fastest else None,
+        velocity_ratio=velocity / fastest if velocity and fastest else None,
     )
-
-
-@lru_cache(maxsize=CACHED_RUNS // 3)
-def _pipe_of(runs: tuple[Run, ...], rig: Rig, method: Method) -> PipeResult:
-    return reduce_pipe(runs[0].pipe, [reduce_as_read(run, rig, method) for run in runs], method)
 
 
 def reduce_sheet(sheet: Sheet, method: Method = DEFAULT_METHOD) -> SheetResult:
     """The numbers alone, with no intervals and no findings."""
-    runs = tuple([reduce_as_read(run, sheet.rig, method) for run in sheet.runs])
-    by_pipe: defaultdict[str, list[Run]] = defaultdict(list)
-    for run in sheet.runs:
-        by_pipe[run.pipe.name].append(run)
-    return SheetResult(method, runs, tuple([_pipe_of(tuple(own), sheet.rig, method) for own in by_pipe.values()]))
+    runs = tuple(reduce_run(run, measure(run), sheet.rig, method) for run in sheet.runs)
+    by_pipe: dict[str, tuple[Pipe, list[RunResult]]] = {}
+    for run, result in zip(sheet.runs, runs, strict=True):
+        by_pipe.setdefault(run.pipe.name, (run.pipe, []))[1].append(result)
+    return SheetResult(method, runs, tuple(reduce_pipe(pipe, own, method) for pipe, own in by_pipe.values()))

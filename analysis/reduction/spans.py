@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from msgspec import structs
+
 from analysis.physics import friction
 from analysis.physics.friction import Regime
 from analysis.reduction.formulas import FORMULAS, Formulas
@@ -14,7 +16,7 @@ from analysis.reduction.measure import (
     length_between,
     measure_spans,
 )
-from analysis.reduction.method import Method
+from analysis.reduction.method import Method, first_obstacle
 from analysis.reduction.results import FrictionSource, SpanResult
 from analysis.reduction.straight_pipe import Gradient, gradient_in_bore, gradient_of_span
 from analysis.rigs.rig import Pipe, Rig, SpanKind
@@ -38,9 +40,10 @@ class RunReduction:
         self.spans = measure_spans(pipe, measured)
         self.flow = flow_of(measured, self.spans, formulas)
         self.own_bore = self._flow_in(measured.diameter)
+        self._friction: dict[object, tuple[Gradient | None, float | None]] = {}
 
     def in_bore(self, diameter: float | None) -> BoreFlow:
-        return self.own_bore if diameter is self.measured.diameter else self._flow_in(diameter)
+        return self.own_bore if diameter == self.measured.diameter else self._flow_in(diameter)
 
     def _flow_in(self, diameter: float | None) -> BoreFlow:
         if not self.flow or not diameter:
@@ -55,7 +58,8 @@ class RunReduction:
         return friction.regime(bore.reynolds, rig.laminar_below, rig.turbulent_from) if bore.reynolds else None
 
     def gradient(self, bore: float | None, fitting: MeasuredSpan | None = None) -> Gradient | None:
-        return gradient_in_bore(bore, self.pipe, self.spans, self.measured, self.method, fitting and fitting.span)
+        span = fitting.span if fitting else None
+        return gradient_in_bore(bore, self.pipe, self.spans, self.measured, self.method, span)
 
     def friction_factor(self, gradient: Gradient | None, bore: BoreFlow) -> float | None:
         """None unless the head falls."""
@@ -63,13 +67,21 @@ class RunReduction:
             return self.formulas.darcy_factor(gradient.value, bore.diameter, bore.velocity_head)
         return None
 
+    def friction(self, bore: BoreFlow, fitting: MeasuredSpan | None = None) -> tuple[Gradient | None, float | None]:
+        """The gradient and f in this bore. They are kept, because a run and its first fitting share them."""
+        obstacle = fitting.span if fitting else first_obstacle(self.pipe)
+        if (key := (bore.diameter, obstacle and obstacle.taps)) not in self._friction:
+            gradient = self.gradient(bore.diameter, fitting)
+            self._friction[key] = gradient, self.friction_factor(gradient, bore)
+        return self._friction[key]
+
     def relative_roughness(self, f: float | None, bore: BoreFlow) -> float | None:
         if f and f > 0 and bore.reynolds and self.regime(bore) is Regime.TURBULENT:
             return self.formulas.relative_roughness(bore.reynolds, f)
         return None
 
     def head_loss(self, drop: float | None, inlet: float | None, outlet: float | None) -> float | None:
-        if drop is None or inlet is outlet:
+        if drop is None or inlet == outlet:
             return drop
         at_inlet, at_outlet = self.in_bore(inlet).velocity_head, self.in_bore(outlet).velocity_head
         return self.formulas.head_loss(drop, at_inlet, at_outlet) if at_inlet and at_outlet else None
@@ -84,7 +96,7 @@ class RunReduction:
         drop, length = drop_between(self.measured, taps), length_between(self.measured, taps)
         if not fitting.span.is_implied and (drop is None or length is None or fitting.drop is None):
             return fitting
-        return fitting._replace(drop=drop, length=length, taps=(fitting.span.taps[0], last))
+        return structs.replace(fitting, drop=drop, length=length, taps=(fitting.span.taps[0], last))
 
     def span_results(self) -> tuple[SpanResult, ...]:
         by_kind = {SpanKind.STRAIGHT: self._straight, SpanKind.FITTING: self._fitting, SpanKind.METER: self._meter}
@@ -141,7 +153,7 @@ class RunReduction:
 
     def _reference_friction(self, fitting: MeasuredSpan, bore: BoreFlow) -> tuple[float | None, FrictionSource]:
         """The short form always measures f, so theory never stands in for a missing head there."""
-        f = self.friction_factor(self.gradient(bore.diameter, fitting), bore)
+        _, f = self.friction(bore, fitting)
         if f or fitting.span.is_implied or not bore.reynolds or not bore.diameter:
             return f, FrictionSource.STRAIGHT
         if self.regime(bore) is Regime.LAMINAR:

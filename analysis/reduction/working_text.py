@@ -7,7 +7,7 @@ from analysis.physics.units import GRAVITY, Dimension, unit_named
 from analysis.reduction.display import significant
 from analysis.reduction.measure import conditions_of, measure, tank_area
 from analysis.reduction.method import Method
-from analysis.reduction.reduce import reduce_as_read
+from analysis.reduction.reduce import reduce_run
 from analysis.reduction.results import SpanResult
 from analysis.reduction.spans import RunReduction
 from analysis.rigs.instruments.terms import in_numbers, in_symbols, named
@@ -79,7 +79,8 @@ class Writer:
 
     def __init__(self, run: Run, rig: Rig, method: Method, system: UnitSystem) -> None:
         self.run, self.method, self.us = run, method, system == UnitSystem.US
-        self.measured, self.result = measure(run), reduce_as_read(run, rig, method)
+        self.measured = measure(run)
+        self.result = reduce_run(run, self.measured, rig, method)
         self.reduction = RunReduction(run.pipe, self.measured, rig, method)
         self.g = self.show(GRAVITY, "acceleration")
         density, area = self.measured.density, tank_area(run)

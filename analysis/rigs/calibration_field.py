@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
+
+from msgspec import structs
 
 from analysis.physics.units import Dimension, names_water_column
 from analysis.physics.values import NUMBER, Quantity, UnreadableError, parse_value, plain
@@ -66,7 +68,7 @@ class CalibrationField(Kind):
         texts, found = [str(each) for each in written], []
         for number, text in enumerate(texts, 1):
             try:
-                found.append(parse_value(text, replace(self.gives, positive=False)))
+                found.append(parse_value(text, structs.replace(self.gives, positive=False)))
             except UnreadableError as error:
                 raise UnreadableError(f"Point {number}: {error}") from error
             if self.gives.positive and found[-1].si < 0:

@@ -11,7 +11,7 @@ _SAME_BORE = 2e-3
 
 
 def spans_of_kind(pipe: Pipe, kind: SpanKind) -> tuple[Span, ...]:
-    return tuple(span for span in pipe.spans if span.kind is kind)
+    return tuple([span for span in pipe.spans if span.kind is kind])
 
 
 def bores(span: Span, diameter: float | None) -> tuple[float | None, float | None]:
@@ -41,7 +41,7 @@ def same_bore(one: float | None, other: float | None) -> bool:
     """Two unknown bores are the same: both are the pipe's diameter, not yet measured."""
     if one is None or other is None:
         return one is other
-    return abs(float(one) - float(other)) <= _SAME_BORE * float(one)
+    return one == other or abs(float(one) - float(other)) <= _SAME_BORE * float(one)
 
 
 def is_past(earlier: float, later: float) -> bool:
@@ -72,6 +72,8 @@ def is_stepped_line(pipe: Pipe) -> bool:
 
     Every pipe of the short form is one. Only such a pipe has a line whose residuals show the taps' errors.
     """
+    if not (pipe.lists_spans or pipe.bores):
+        return True
     taps = [(0, 1), *sorted(span.taps for span in pipe.spans), (pipe.taps, 0)]
     others = [span for span in pipe.spans if span.kind is not SpanKind.STRAIGHT]
     return (

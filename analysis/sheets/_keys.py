@@ -45,7 +45,7 @@ class CellField(StrEnum):
 
     def numbered(self, number: int = 0) -> str:
         """The name that `run_cells` lists the cell under, such as "h4"."""
-        return f"{self}{number or ''}"
+        return self + (str(number) if number else "")
 
 
 STANDS_PREFIX = "stands."

@@ -1,6 +1,7 @@
 """From a sheet's cells, as typed, to the Sheet that the analysis takes."""
 
 import warnings
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -11,7 +12,6 @@ from analysis.rigs.rig import Rig
 from analysis.rigs.spans import bores
 from analysis.sheets.cells import (
     STANDS_PREFIX,
-    Cell,
     CellField,
     RunSlot,
     Texts,
@@ -23,8 +23,9 @@ from analysis.sheets.cells import (
     shared_cells,
 )
 from analysis.sheets.resolution import with_steps
-from analysis.sheets.sheet import ABSENT, CACHED_RUNS, FitChoice, Reading, Run, Sheet, Trial
+from analysis.sheets.sheet import CACHED_RUNS, FitChoice, Reading, Run, Sheet, Trial
 
+_Readings = defaultdict[str, Reading]
 _FIT_CHOICES = {choice.value: choice for choice in FitChoice}
 
 
@@ -38,20 +39,21 @@ def assemble(rig: Rig, texts: Texts, *, warn: bool = True) -> Sheet:
     A filled cell that the rig does not have gives an UnknownCellWarning. Pass `warn=False` for stored cells, which
     were checked when they were saved.
     """
-    if warn and (unknown := [key for key, text in texts.items() if text and find_cell(rig, key) is None]):
-        listed = ", ".join(map(repr, unknown[:5])) + (f" and {len(unknown) - 5} more" if len(unknown) > 5 else "")
-        message = f"The rig “{rig.name}” has no cell {listed}. `analysis.sheets.cells.reading_cells` lists its keys."
-        warnings.warn(message, UnknownCellWarning, stacklevel=2)
-    shared_texts = tuple([texts.get(key, "") for key in shared_cells(rig)])
-    runs, untouched = {}, {}
+    shared = tuple([cell.read(texts.get(key, "")) for key, cell in shared_cells(rig).items()])
+    runs, untouched, taken = {}, {}, set(shared_cells(rig))
     for slot in run_slots(rig, texts):
+        keys = [cell.key for cell in run_cells(rig, slot).values()]
+        taken.update(keys)
         if not texts.get(run_cell_key(slot.key, CellField.REMOVED), "").strip():
-            own_texts = tuple([texts.get(cell.key, "") for cell in run_cells(rig, slot).values()])
-            run = _run(rig, slot, own_texts, shared_texts)
+            run = _run(rig, slot, tuple([texts.get(key, "") for key in keys]), shared)
             if run.started or not slot.series(rig).open_ended:
                 runs[slot] = run
             else:
                 untouched[slot] = run
+    if warn and (unknown := [key for key in texts if key not in taken and texts[key] and not find_cell(rig, key)]):
+        listed = ", ".join(map(repr, unknown[:5])) + (f" and {len(unknown) - 5} more" if len(unknown) > 5 else "")
+        message = f"The rig “{rig.name}” has no cell {listed}. `analysis.sheets.cells.reading_cells` lists its keys."
+        warnings.warn(message, UnknownCellWarning, stacklevel=2)
     if texts.get(CellField.CLOSING_TEMPERATURE):
         # The procedure goes series by series, and in each series pipe by pipe.
         in_turn = sorted(runs, key=lambda slot: slot.series_number)
@@ -84,87 +86,76 @@ def with_warming(runs: Sequence[Run]) -> list[Run]:
     return warmed
 
 
-class _RunTexts:
-    def __init__(self, cells: dict[str, Cell], texts: tuple[str, ...]) -> None:
-        self.cells, self.texts = cells, dict(zip(cells, texts, strict=True))
-
-    def reading(self, field: CellField, number: int = 0) -> Reading:
-        name = field.numbered(number)
-        return self.cells[name].read(self.texts[name]) if name in self.cells else ABSENT
-
-    def text(self, field: CellField, number: int = 0) -> str:
-        text = self.texts[field.numbered(number)].strip()
-        return text if plain(text).strip() else ""
-
-
 @lru_cache(maxsize=CACHED_RUNS)
-def _run(rig: Rig, slot: RunSlot, own_texts: tuple[str, ...], shared_texts: tuple[str, ...]) -> Run:
-    pipe, series = slot.pipe(rig), slot.series(rig)
-    own, texts = _RunTexts(run_cells(rig, slot), own_texts), _RunTexts(shared_cells(rig), shared_texts)
+def _run(rig: Rig, slot: RunSlot, texts: tuple[str, ...], of_sheet: tuple[Reading, ...]) -> Run:
+    pipe, series, cells = slot.pipe(rig), slot.series(rig), run_cells(rig, slot)
+    # By name or key. Any other reading is absent, and any other decision is "".
+    own: _Readings = defaultdict(Reading)
+    shared: _Readings = defaultdict(Reading, zip(shared_cells(rig), of_sheet, strict=True))
+    decided: defaultdict[str, str] = defaultdict(str)
+    for (name, cell), text in zip(cells.items(), texts, strict=True):
+        if cell.quantity:
+            own[name] = cell.read(text)
+        elif text and plain(text).strip():
+            decided[name] = text.strip()
 
-    def shared(field: CellField, number: int = 0, **place: int) -> Reading:
-        key = cell_key(field, number, **place)
-        return texts.cells[key].read(texts.texts[key]) if key in texts.cells else ABSENT
+    def numbered(field: CellField, count: int) -> tuple[Reading, ...]:
+        return tuple([own[field.numbered(number)] for number in range(1, count + 1)])
 
-    taps = range(1, pipe.taps + 1)
     wiring, instrument = slot.wiring(rig), flow_instrument(rig)
-    head_field = CellField.DROP if wiring.from_first_tap else CellField.HEAD
     if pipe.positions is None:
-        positions = tuple(shared(CellField.POSITION, tap, pipe=slot.pipe_number) for tap in taps)
+        keys = [cell_key(CellField.POSITION, tap, pipe=slot.pipe_number) for tap in range(1, pipe.taps + 1)]
+        positions = tuple([shared[key] for key in keys])
     else:
-        positions = tuple(Reading(value=position) for position in pipe.positions)
-    diameter = shared(CellField.DIAMETER, pipe=slot.pipe_number)
+        positions = tuple([Reading(value=position) for position in pipe.positions])
+    diameter = shared[cell_key(CellField.DIAMETER, pipe=slot.pipe_number)]
     if not diameter.cell:
         diameter = Reading(value=pipe.diameter or bores(pipe.spans[0], None)[0])
-    tank = [shared(field) for field in (CellField.TANK_AREA, CellField.TANK_LENGTH, CellField.TANK_WIDTH)]
     return Run(
         key=slot.key,
         name=slot.name(rig),
         pipe=pipe,
         diameter=diameter,
-        temperature=own.reading(CellField.TEMPERATURE) if rig.temperature_per_run else shared(CellField.TEMPERATURE),
+        temperature=(own if rig.temperature_per_run else shared)[CellField.TEMPERATURE],
         positions=positions,
-        heads=tuple(own.reading(head_field, tap) for tap in taps),
-        drops=tuple(own.reading(CellField.SPAN_DROP, number) for number in range(1, len(pipe.spans) + 1)),
+        heads=numbered(CellField.DROP if wiring.from_first_tap else CellField.HEAD, pipe.taps),
+        drops=numbered(CellField.SPAN_DROP, len(pipe.spans)),
         wiring=wiring,
         flow_instrument=instrument,
-        pitots=tuple(own.reading(CellField.PITOT, number) for number in range(1, len(pipe.traverse_radii) + 1)),
-        trials=_trials(instrument, slot.trials, own),
-        flow=own.reading(CellField.FLOW),
-        tank=_tank(rig, *tank),
-        zero=shared(CellField.ZERO, series=slot.series_number),
-        supply_level=shared(CellField.SUPPLY_LEVEL, series=slot.series_number),
-        receiving_level=shared(CellField.RECEIVING_LEVEL),
+        pitots=numbered(CellField.PITOT, len(pipe.traverse_radii)),
+        trials=_trials(instrument, slot.trials, own, decided),
+        flow=own[CellField.FLOW],
+        tank=_tank(rig, shared),
+        zero=shared[cell_key(CellField.ZERO, series=slot.series_number)],
+        supply_level=shared[cell_key(CellField.SUPPLY_LEVEL, series=slot.series_number)],
+        receiving_level=shared[CellField.RECEIVING_LEVEL],
         series=series.name,
-        left_out=own.text(CellField.LEFT_OUT),
-        fit=_FIT_CHOICES.get(own.text(CellField.FIT), FitChoice.BY_REGIME),
-        setting=" ".join(plain(own.text(CellField.SETTING)).split()),
+        left_out=decided[CellField.LEFT_OUT],
+        fit=_FIT_CHOICES.get(decided[CellField.FIT], FitChoice.BY_REGIME),
+        setting=" ".join(plain(decided[CellField.SETTING]).split()),
         fluid=rig.fluid,
-        density=own.reading(CellField.DENSITY),
-        viscosity=own.reading(CellField.VISCOSITY),
-        closing_temperature=shared(CellField.CLOSING_TEMPERATURE),
+        density=own[CellField.DENSITY],
+        viscosity=own[CellField.VISCOSITY],
+        closing_temperature=shared[CellField.CLOSING_TEMPERATURE],
     )
 
 
-def _trials(instrument: FlowInstrument, count: int, own: _RunTexts) -> tuple[Trial, ...]:
-    if not instrument.amount:
-        return ()
-    field = CellField(instrument.amount)
-    common = own.reading(field)
+def _trials(instrument: FlowInstrument, count: int, own: _Readings, decided: Texts) -> tuple[Trial, ...]:
     trials = []
-    for number in range(1, count + 1):
-        if not own.text(CellField.REMOVED, number):
-            amount = own.reading(field, number)
+    for number in range(1, count + 1) if instrument.amount else ():
+        if not decided[CellField.REMOVED.numbered(number)]:
+            amount = own[f"{instrument.amount}{number}"]
             if not amount.filled and instrument.is_timed:
-                amount = common
-            time, left_out = own.reading(CellField.TIME, number), own.text(CellField.LEFT_OUT, number)
+                amount = own[instrument.amount]
+            time, left_out = own[CellField.TIME.numbered(number)], decided[CellField.LEFT_OUT.numbered(number)]
             trials.append(Trial(instrument.is_timed, amount, time, number, left_out))
     return tuple(trials)
 
 
-def _tank(rig: Rig, area: Reading, length: Reading, width: Reading) -> tuple[Reading, ...]:
+def _tank(rig: Rig, shared: _Readings) -> tuple[Reading, ...]:
     if rig.flow_method != TankRise.name:
         return ()
     if rig.tank_area is not None:
         return (Reading(value=rig.tank_area),)
-    return (area,) if area.filled else (length, width)
+    area = shared[CellField.TANK_AREA]
+    return (area,) if area.filled else (shared[CellField.TANK_LENGTH], shared[CellField.TANK_WIDTH])

@@ -10,6 +10,8 @@ from functools import lru_cache
 from math import isclose
 from typing import NamedTuple
 
+from msgspec import structs
+
 from analysis.physics import values
 from analysis.physics.units import NO_UNIT, Unit, unit_named
 from analysis.physics.values import Quantity, plain, unit_of
@@ -82,7 +84,9 @@ class Cell:
         return unit_of(self.unit, self.quantity) if self.quantity else NO_UNIT
 
     def read(self, text: str) -> Reading:
-        return read(self.key, plain(text), self.quantity, self.unit) if self.quantity else Reading(self.key, text=text)
+        if self.quantity is None:
+            return Reading(self.key, text=text)
+        return structs.replace(read(plain(text), self.quantity, self.unit), cell=self.key)
 
 
 def is_same_value(one: Reading, other: Reading) -> bool:
@@ -97,8 +101,7 @@ def says_the_same(rig: Rig, key: str, one: str, other: str) -> bool:
     return is_same_value(cell.read(one), cell.read(other)) if cell else one == other
 
 
-@dataclass(frozen=True, slots=True)
-class RunSlot:
+class RunSlot(NamedTuple):
     """A run's place on the sheet. Pipes, series and runs are numbered from 1."""
 
     pipe_number: int

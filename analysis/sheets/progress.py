@@ -30,6 +30,8 @@ def cost_of(key: str) -> str:
 
 def _span_readings(run: Run) -> dict[int, list[Reading]]:
     """By each span that may be blank. Its drop, if typed or if its instrument reads drops, stands for its taps."""
+    if not run.pipe.lists_spans:
+        return {}
     return {
         index: [drop] if drop.filled or instrument.reads_drops else [run.heads[tap - 1] for tap in span.taps]
         for index, (span, drop, instrument) in enumerate(zip(run.pipe.spans, run.drops, run.wiring.drops, strict=True))
@@ -43,7 +45,8 @@ def _is_read(readings: list[Reading]) -> bool:
 
 def _needed_heads(run: Run) -> list[Reading]:
     """Once one span of a run is read, the others may stay blank. One that is half read may not."""
-    by_span = _span_readings(run)
+    if not (by_span := _span_readings(run)):
+        return [run.heads[tap - 1] for tap in sorted(run.wiring.needed_taps)]
     spans = list(by_span.values())
     ends = {run.pipe.spans[index].taps[end] for index in by_span for end in (0, 1)}
     others = [run.heads[tap - 1] for tap in sorted(run.wiring.needed_taps - ends)]
@@ -64,8 +67,8 @@ def _of_spans_never_read(runs: list[Run]) -> Iterator[tuple[Reading, str]]:
 
 
 def _lacks_setting(run: Run) -> bool:
-    read = (run.pipe.spans[index] for index, readings in _span_readings(run).items() if _is_read(readings))
-    return not run.setting and any(span.settings for span in read)
+    of_valves = [readings for index, readings in _span_readings(run).items() if run.pipe.spans[index].settings]
+    return not run.setting and any(map(_is_read, of_valves))
 
 
 def needed_readings(run: Run, planned_trials: int) -> list[Reading]:

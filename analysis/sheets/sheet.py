@@ -1,10 +1,12 @@
 """One group's readings, parsed: what the analysis takes, whether they came from the entry page or from a file."""
 
-import math
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import lru_cache
+
+from msgspec import Struct
 
 from analysis.physics.fluids import WATER, Fluid
 from analysis.physics.units import NO_UNIT, Unit
@@ -15,15 +17,18 @@ from analysis.rigs.rig import Pipe, Rig
 from analysis.rigs.wiring import Wiring
 
 
-@dataclass(frozen=True, slots=True)
-class Reading:
-    """`value` is SI or raw, or None if the cell is empty or has a `problem`. `cell` is "" where the rig gives it."""
+class Reading(Struct, frozen=True, cache_hash=True):
+    """`value` is SI or raw, or None if the cell is empty or has a `problem`. `cell` is "" where the rig gives it.
+
+    `digits` are the typed number and its last digit, both in PARTS of its unit.
+    """
 
     cell: str = ""
     value: float | None = None
     unit: Unit = NO_UNIT
     text: str = ""
     problem: str = ""
+    digits: tuple[int, int] = (0, 1)
 
     @property
     def filled(self) -> bool:
@@ -31,20 +36,28 @@ class Reading:
 
 
 ABSENT = Reading()
+# A reading is counted in these parts of its unit, which makes its digits a whole number.
+PARTS = 10**9
+_DECIMALS = re.compile(r"\d[^\w\s/:+-](\d+)")
 # A save changes one run, so what follows from a run alone is cached. This many cover 200 three-pipe sheets.
 CACHED_RUNS = 2048
 
 
-@lru_cache(maxsize=16384)
-def read(cell: str, text: str, quantity: Quantity, unit: str) -> Reading:
-    """A cell's text as a Reading. Bad text is kept, with the reason."""
+@lru_cache(maxsize=8192)
+def read(text: str, quantity: Quantity, unit: str) -> Reading:
+    """A text as a Reading with no cell. Bad text is kept, with the reason."""
     if not text.strip():
-        return Reading(cell)
+        return ABSENT
     try:
         value = parse_value(text, quantity, unit)
     except UnreadableError as error:
-        return Reading(cell, text=text, problem=str(error))
-    return Reading(cell, value.si, value.unit, text)
+        return Reading(text=text, problem=str(error))
+    # The text shows the zeros at the end, as in 1.50.
+    number, decimals = round(value.unit.from_si(value.si) * PARTS), _DECIMALS.search(text)
+    digit = max(PARTS // 10 ** len(decimals[1] if decimals else ""), 1)
+    while number % digit:
+        digit //= 10
+    return Reading("", value.si, value.unit, text, "", (number, digit))
 
 
 class FitChoice(StrEnum):
@@ -56,8 +69,7 @@ class FitChoice(StrEnum):
     NEITHER = "neither"
 
 
-@dataclass(frozen=True, slots=True)
-class Trial:
+class Trial(Struct, frozen=True):
     """`amount` is a rise, a volume, a mass or a meter's reading. Trials may share one amount."""
 
     is_timed: bool
@@ -112,27 +124,17 @@ class Run:
     closing_temperature: Reading = ABSENT
     warming: float = 0.0
     steps: Mapping[str, float] = field(default_factory=dict)
+    started: bool = field(init=False, compare=False)
     _hash: int = field(init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        # A run is the key of several caches. These tell most runs apart, far quicker than all the readings would.
-        telling = (
-            self.temperature,
-            self.diameter,
-            self.flow,
-            *self.heads,
-            *self.drops,
-            *[trial.time for trial in self.trials],
-        )
-        object.__setattr__(self, "_hash", hash((self.key, *[reading.value for reading in telling])))
+        own = self.flow, *self.pitots, *self.heads, *self.drops
+        object.__setattr__(self, "started", any(t.started for t in self.trials) or any(one.filled for one in own))
+        # A run is the key of several caches. These tell most runs apart, far quicker than all the fields would.
+        object.__setattr__(self, "_hash", hash((own, self.trials, self.temperature, self.diameter, self.warming)))
 
     def __hash__(self) -> int:
         return self._hash
-
-    @property
-    def started(self) -> bool:
-        own = self.flow, *self.pitots, *self.heads, *self.drops
-        return any(t.started for t in self.trials) or any(one.filled for one in own)
 
     @property
     def fluid_temperature(self) -> float | None:
@@ -151,16 +153,16 @@ class Run:
 
     def rounding(self, reading: Reading) -> float:
         """The standard uncertainty, in SI, that rounding alone gives one of its readings."""
-        return self.steps.get(reading.cell, 0.0) / math.sqrt(12)
+        return self.steps.get(reading.cell, 0.0) / 12**0.5
 
-    def readings(self) -> Iterator[Reading]:
+    def readings(self) -> list[Reading]:
         """Every reading that the run draws on, shared ones too."""
-        yield from (self.diameter, self.temperature, *self.positions, *self.tank)
-        yield from (self.supply_level, self.receiving_level, self.zero, self.flow)
+        found = [self.diameter, self.temperature, *self.positions, *self.tank]
+        found += self.supply_level, self.receiving_level, self.zero, self.flow
         for trial in self.trials:
-            yield from (trial.amount, trial.time)
-        yield from (*self.pitots, *self.heads, *self.drops)
-        yield from (one for one in (self.density, self.viscosity, self.closing_temperature) if one.cell)
+            found += trial.amount, trial.time
+        found += *self.pitots, *self.heads, *self.drops
+        return found + [one for one in (self.density, self.viscosity, self.closing_temperature) if one.cell]
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from enum import StrEnum
 from statistics import fmean
 
+from msgspec import structs
 from numpy.random import Generator
 
 from analysis.classwide.matching import SheetReadings, cell_place, sheet_readings
@@ -51,8 +51,8 @@ def apparent_k(sheet: SimulatedSheet, index: int) -> float:
             true = sheet.runs[run.key]
             heads = tuple(head + bias * true.heads[0] for head, bias in zip(true.heads, pipe.tap_bias, strict=True))
             fluid = water.density(sheet.temperature), water.viscosity(sheet.temperature)
-            exact = replace(measure(run), density=fluid[0], viscosity=fluid[1], heads=heads, flow=true.flow)
-            exact = replace(exact, diameter=run.pipe.diameter or pipe.diameter, positions=pipe.positions)
+            exact = structs.replace(measure(run), density=fluid[0], viscosity=fluid[1], heads=heads, flow=true.flow)
+            exact = structs.replace(exact, diameter=run.pipe.diameter or pipe.diameter, positions=pipe.positions)
             values.append(reduce_run(run, exact, rig, DEFAULT_METHOD).k or 0.0)
     return fmean(values)
 

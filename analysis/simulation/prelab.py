@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from numpy.random import Generator
 
 from analysis.answer_check.one_run import number_in, run_questions, runs_of, used_readings, written
-from analysis.pipeline import evaluate
+from analysis.findings import examine
 from analysis.reduction.method import Method
 from analysis.reduction.results import Finding
 from analysis.rigs.rig import Rig
@@ -51,7 +51,7 @@ def _alike(sheet: SimulatedSheet) -> list[list[Run]]:
 
 
 def open_findings(rig: Rig, texts: Texts, method: Method) -> list[Finding]:
-    _, evidence, _ = evaluate(assemble(rig, texts), method)
+    evidence = examine(assemble(rig, texts), method)
     return [finding for of_run in evidence.findings for finding in of_run if finding.is_open]
 
 

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass, field
 
-from analysis.reduction.results import Interval, SheetResult
-from analysis.sheets.sheet import Run, Sheet
-from analysis.uncertainty.estimates import Estimates, common_variance
+from analysis.reduction.results import Interval
+from analysis.sheets.sheet import Run
+from analysis.uncertainty.estimates import Estimates, split
 from analysis.uncertainty.intervals import Estimate
 
 _SOURCES = {
@@ -76,29 +76,16 @@ class Budget:
     pipe_spans: dict[str, list[dict[str, ResultBudget]]] = field(default_factory=dict)
 
 
-def budget_of(sheet: Sheet, reduced: SheetResult, estimates: Estimates) -> Budget:
+def budget_of(estimates: Estimates) -> Budget:
     """`analysis.pipeline.budget` gives this for a sheet."""
-    a_run = typical_runs(sheet)
-    runs = list(zip(sheet.runs, estimates.runs, strict=True))
-    pipes = list(zip((pipe.pipe for pipe in reduced.pipes), estimates.pipes, estimates.spans, strict=True))
+    runs, pipes = estimates.runs, estimates.pipes
     return Budget(
-        runs={run.key: _budgets(of_run.in_full(), run) for run, of_run in runs},
-        pipes={name: _budgets(of_pipe, a_run[name]) for name, of_pipe, _ in pipes},
+        runs={one.run.key: _budgets(one.in_full(), one.run) for one in runs},
+        pipes={one.result.pipe: _budgets(one.own, one.run) for one in pipes},
         scatter=estimates.scatter,
-        run_spans={run.key: [_budgets(span.in_full(), run) for span in of_run.spans] for run, of_run in runs},
-        pipe_spans={name: [_budgets(span, a_run[name]) for span in spans] for name, _, spans in pipes},
+        run_spans={one.run.key: [_budgets(span.in_full(), one.run) for span in one.spans] for one in runs},
+        pipe_spans={one.result.pipe: [_budgets(span, one.run) for span in one.spans] for one in pipes},
     )
-
-
-def typical_runs(sheet: Sheet) -> dict[str, Run]:
-    """By pipe, a run that shows how its readings are taken: a started one if there is any."""
-    return {run.pipe.name: run for run in sorted(sheet.runs, key=lambda run: run.started)}
-
-
-def split(estimate: Estimate, run: Run) -> tuple[float, float]:
-    """The standard uncertainty common to every group on the rig, and the group's own. `run` is any of the pipe's."""
-    common = common_variance(estimate.variances, run)
-    return estimate.scale * math.sqrt(common), estimate.scale * math.sqrt(max(estimate.variances.total - common, 0.0))
 
 
 def _budgets(estimates: dict[str, Estimate], run: Run) -> dict[str, ResultBudget]:
@@ -111,7 +98,7 @@ def _budgets(estimates: dict[str, Estimate], run: Run) -> dict[str, ResultBudget
             for source, (label, advice) in sources.items()
             if (variance := getattr(estimate.variances, source)) > 1e-9 * total
         ]
-        shares.sort(key=lambda share: -share.share)
+        shares.sort(key=lambda share: -round(share.share, 9))
         uncertainty = estimate.scale * math.sqrt(total)
         budgets[name] = ResultBudget(estimate.interval, uncertainty, *split(estimate, run), tuple(shares))
     return budgets

@@ -1,7 +1,8 @@
 """The shapes of the 95% intervals: plain, positive, and that of a roughness, which cannot be negative."""
 
 import math
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from analysis.physics import friction
 from analysis.reduction.results import Interval
@@ -23,7 +24,7 @@ _POSITIVE = frozenset(
 )
 
 
-class Estimate(NamedTuple):
+class Estimate(Struct, frozen=True):
     """`scale` turns the square root of a variance into the result's own unit."""
 
     interval: Interval

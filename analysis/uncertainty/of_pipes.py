@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+
+from msgspec import Struct, structs
 
 from analysis.physics import friction
 from analysis.physics.friction import Regime
@@ -10,11 +11,13 @@ from analysis.physics.line_fit import Slope, common_slope
 from analysis.reduction.method import KEstimate, Method
 from analysis.reduction.over_runs import counts_for, only_fitting
 from analysis.reduction.results import PipeResult, PipeSpanResult
+from analysis.rigs.rig import SpanKind
+from analysis.uncertainty.dual import Derivatives
 from analysis.uncertainty.intervals import Estimate, around, roughness_interval, roughness_per_log_f
 from analysis.uncertainty.of_runs import RunEstimates, SpanEstimates
-from analysis.uncertainty.propagate import RunErrors, Variances, combine, half_width
+from analysis.uncertainty.propagate import RunErrors, Variances, combine, from_heads, half_width
 from analysis.uncertainty.readings import excess
-from analysis.uncertainty.sensitivity import Sensitivity
+from analysis.uncertainty.sensitivity import LOG_FLOW
 
 # The bias of a slope is corrected by at most this share of it. Beyond that the runs' flows hardly differ.
 _MOST_ATTENUATION = 0.5
@@ -22,27 +25,27 @@ _MOST_ATTENUATION = 0.5
 _ENTRANCE = 0.02
 
 
-class _Axis(NamedTuple):
-    """One coordinate of a point: its value, its derivative by the result that it comes from, and that result's."""
-
-    value: float
-    scale: float
-    sensitivity: Sensitivity
-
-
-class _Point(NamedTuple):
-    """One run in a fit. Its x follows from the flow alone."""
+class _Point(Struct, frozen=True):
+    """One run in a fit. Its x follows from the flow alone. The derivatives of x are `of_x` times `x_scale`."""
 
     errors: RunErrors
-    x: _Axis
-    y: _Axis
+    x: float
+    y: float
+    of_x: Derivatives
+    of_y: Derivatives
+    x_scale: float = 1.0
+    y_scale: float = 1.0
+
+    @property
+    def x_by_flow(self) -> float:
+        return self.x_scale * self.of_x.get(LOG_FLOW, 0.0)
 
 
 def _widened(variances: Variances, misses: Sequence[tuple[float, float]], fitted: int = 1) -> Variances:
     """Allows for runs that disagree by more than their own errors explain. `misses` are (residual, its variance)."""
     chi_square = sum(miss * miss / variance for miss, variance in misses if variance > 1e-30)
     factor = excess(chi_square, len(misses) - fitted)
-    return variances._replace(between_runs=(factor - 1) * variances.unshared) if factor > 1 else variances
+    return structs.replace(variances, between_runs=(factor - 1) * variances.unshared) if factor > 1 else variances
 
 
 def _about_their_mean(values: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
@@ -60,25 +63,25 @@ def _mean(name: str, value: float, spans: Sequence[SpanEstimates], freedom: floa
 
 
 def _line(points: Sequence[_Point], *, through_origin: bool = False) -> Slope | None:
-    pairs = [(point.x.value, point.y.value) for point in points]
+    pairs = [(point.x, point.y) for point in points]
     return common_slope([pairs], through_origin=through_origin) if pairs else None
 
 
-def _slope_variances(line: Slope, points: Sequence[_Point], fitted: int, *more: tuple[float, Sensitivity]) -> Variances:
+def _slope_variances(line: Slope, points: Sequence[_Point], fitted: int, *more: tuple[float, Derivatives]) -> Variances:
     """`fitted` is the number of the line's parameters. `more` are further shared terms of the result."""
     terms, misses = [(points[0].errors, list(more))], []
-    for errors, x, y in points:
-        by_x, by_y = line.derivatives(x.value, y.value)
-        terms.append((errors, [(by_x * x.scale, x.sensitivity), (by_y * y.scale, y.sensitivity)]))
-        by_flow = y.scale * y.sensitivity.flow - line.slope * x.scale * x.sensitivity.flow
-        from_heads = sum(slope * slope * errors.heights[index] for index, slope in y.sensitivity.heads.items())
-        misses.append((line.residual(x.value, y.value), by_flow * by_flow * errors.flow + y.scale**2 * from_heads))
+    for point in points:
+        errors, (by_x, by_y) = point.errors, line.derivatives(point.x, point.y)
+        terms.append((errors, [(by_x * point.x_scale, point.of_x), (by_y * point.y_scale, point.of_y)]))
+        by_flow = point.y_scale * point.of_y.get(LOG_FLOW, 0.0) - line.slope * point.x_by_flow
+        variance = by_flow**2 * errors.flow + point.y_scale**2 * from_heads(point.of_y, errors.own)
+        misses.append((line.residual(point.x, point.y), variance))
     return _widened(combine(terms), misses, fitted)
 
 
 def _unbiased(line: Slope, points: Sequence[_Point]) -> float:
     """Noise in x flattens a slope through n points by the share (n − 3) σ² / Σ(x − x̄)², to second order."""
-    noise = sum((x.scale * x.sensitivity.flow) ** 2 * errors.flow for errors, x, _ in points) / len(points)
+    noise = sum([point.x_by_flow**2 * point.errors.flow for point in points]) / len(points)
     return line.slope / (1 - min(max(len(points) - 3, 0) * noise / line.spread, _MOST_ATTENUATION))
 
 
@@ -93,6 +96,8 @@ def span_estimates(
     result: PipeSpanResult, runs: Sequence[RunEstimates], method: Method, freedom: float
 ) -> dict[str, Estimate]:
     """A straight span's mean f gets none, because f changes with the flow."""
+    if result.kind is SpanKind.STRAIGHT:
+        return {}
     used = [
         span
         for run in runs
@@ -109,13 +114,9 @@ def span_estimates(
         if (value := getattr(result, field)) is not None
     }
     points = [
-        _Point(
-            span.errors,
-            _Axis(span.result.velocity_head, 1.0, span.slopes["velocity_head"]),
-            _Axis(span.result.minor_loss, 1.0, span.slopes["minor_loss"]),
-        )
+        _Point(span.errors, x, y, span.slopes["velocity_head"], span.slopes["minor_loss"])
         for span in used
-        if span.result.velocity_head and span.result.minor_loss is not None
+        if (x := span.result.velocity_head) and (y := span.result.minor_loss) is not None
     ]
     if result.k_through_origin is not None and (line := _line(points, through_origin=True)):
         variances = _slope_variances(line, points, 1)
@@ -130,7 +131,8 @@ def span_estimates(
 
 def pipe_estimates(
     pipe: PipeResult, of_spans: Sequence[dict[str, Estimate]], runs: Sequence[RunEstimates], freedom: float
-) -> dict[str, Estimate]:
+) -> tuple[dict[str, Estimate], float | None]:
+    """With the corrected exponent."""
     estimates: dict[str, Estimate] = {}
     if fitting := only_fitting(pipe.spans):
         of_fitting = of_spans[pipe.spans.index(fitting)]
@@ -142,15 +144,13 @@ def pipe_estimates(
     laminar = _gradient_points(runs, Regime.LAMINAR)
     if pipe.viscosity and (line := _line(laminar, through_origin=True)):
         estimates["viscosity"] = _viscosity(pipe.viscosity, line, laminar, freedom)
-    turbulent = _in_logs(_gradient_points(runs, Regime.TURBULENT))
-    if pipe.exponent is not None and (line := _line(turbulent)):
-        estimates["exponent"] = _free_slope(line, turbulent, freedom)
-    return estimates
-
-
-def corrected_exponent(runs: Sequence[RunEstimates]) -> float | None:
-    points = _in_logs(_gradient_points(runs, Regime.TURBULENT))
-    return _unbiased(line, points) if (line := _line(points)) else None
+    turbulent = [
+        _Point(one.errors, math.log(one.x), math.log(one.y), one.of_x, one.of_y, 1 / one.x, 1 / one.y)
+        for one in _gradient_points(runs, Regime.TURBULENT)
+    ]
+    if pipe.exponent is None or not (line := _line(turbulent)):
+        return estimates, None
+    return estimates | {"exponent": _free_slope(line, turbulent, freedom)}, _unbiased(line, turbulent)
 
 
 def _fitted_roughness(roughness: float, runs: Sequence[RunEstimates], freedom: float) -> Estimate:
@@ -177,31 +177,17 @@ def _fitted_roughness(roughness: float, runs: Sequence[RunEstimates], freedom: f
 def _gradient_points(runs: Sequence[RunEstimates], fit: Regime) -> list[_Point]:
     """i against V."""
     return [
-        _Point(
-            run.errors,
-            _Axis(run.result.velocity, 1.0, run.slopes["velocity"]),
-            _Axis(run.result.hydraulic_gradient, 1.0, run.slopes["hydraulic_gradient"]),
-        )
+        _Point(run.errors, x, y, run.slopes["velocity"], run.slopes["hydraulic_gradient"])
         for run in runs
-        if run.result.fit is fit and run.result.velocity and run.result.hydraulic_gradient
+        if run.result.fit is fit and (x := run.result.velocity) and (y := run.result.hydraulic_gradient)
     ]
-
-
-def _in_logs(points: Sequence[_Point]) -> list[_Point]:
-    def log(axis: _Axis) -> _Axis:
-        return _Axis(math.log(axis.value), 1 / axis.value, axis.sensitivity)
-
-    return [_Point(errors, log(x), log(y)) for errors, x, y in points]
 
 
 def _viscosity(viscosity: float, line: Slope, points: Sequence[_Point], freedom: float) -> Estimate:
     # μ = s ρ g D² / 32 takes the diameter once more. V goes as 1/D², so −V's error in the diameter is that of D².
-    velocity = points[0].x
-    of_diameter = {error: change for error, change in velocity.sensitivity.shared.items() if error.source == "diameter"}
-    variances = _slope_variances(
-        line, points, 1, (-line.slope / velocity.value, Sensitivity(0.0, {}, of_diameter, 0.0))
-    )
-    variances = variances._replace(entrance=(_ENTRANCE * line.slope) ** 2)
+    of_diameter: Derivatives = {"diameter": points[0].of_x.get("diameter", 0.0)}
+    variances = _slope_variances(line, points, 1, (-line.slope / points[0].x, of_diameter))
+    variances = structs.replace(variances, entrance=(_ENTRANCE * line.slope) ** 2)
     scale = viscosity / line.slope
     reach = scale * half_width(variances.spread(len(points) - 1), freedom)
     return Estimate(around("viscosity", viscosity, reach), variances, scale)

@@ -1,43 +1,60 @@
 """The intervals of one run's results, and of its spans'."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeVar
+
+from msgspec import Struct
 
 from analysis.reduction.results import Interval, RunResult, SpanResult
 from analysis.rigs.rig import SpanKind
+from analysis.sheets.sheet import Run
+from analysis.uncertainty.dual import Derivatives, Dual, derivatives_of
 from analysis.uncertainty.intervals import Estimate, around, roughness_interval, roughness_per_log_f
 from analysis.uncertainty.propagate import RunErrors, combine, half_width
-from analysis.uncertainty.sensitivity import SPAN_FIELDS, RunSensitivities, Sensitivity
+from analysis.uncertainty.sensitivity import off_colebrook
+
+_Result = TypeVar("_Result", RunResult, SpanResult)
+_RUN_FIELDS = (
+    "flow",
+    "velocity",
+    "reynolds",
+    "hydraulic_gradient",
+    "friction_factor",
+    "major_share",
+    "power",
+    "velocity_ratio",
+)
+_SPAN_FIELDS = ("head_loss", "friction_factor", "k", "le_over_d", "minor_loss", "discharge_coefficient")
+# The results that follow from another, with the factor on its uncertainty.
+_FOLLOWS = {"fanning_factor": ("friction_factor", 0.25), "minor_share": ("major_share", 1.0)}
 
 
-class SpanEstimates(NamedTuple):
-    """By result field: its sensitivity, its interval, and the variance that no other run shares."""
+class SpanEstimates(Struct, frozen=True):
+    """`result` has its intervals. By its fields: their derivatives, and the variance that no other run shares."""
 
     result: SpanResult
     errors: RunErrors
-    slopes: dict[str, Sensitivity]
-    intervals: dict[str, Interval]
+    slopes: dict[str, Derivatives]
     unshared: dict[str, float]
 
     def in_full(self) -> dict[str, Estimate]:
         """With the variances by source, which a save has no use for."""
-        return {name: _in_full(interval, self.errors, self.slopes[name]) for name, interval in self.intervals.items()}
+        return {name: _in_full(its, self.errors, self.slopes[name]) for name, its in self.result.intervals.items()}
 
 
-class RunEstimates(NamedTuple):
-    """As SpanEstimates, for the run's own results. `result` has its intervals filled in, and so have its spans."""
+class RunEstimates(Struct, eq=False):
+    """As SpanEstimates, for the run's own results. Those of "relative_roughness" are of ln f less Colebrook's."""
 
+    run: Run
     result: RunResult
     errors: RunErrors
-    slopes: dict[str, Sensitivity]
-    intervals: dict[str, Interval]
+    slopes: dict[str, Derivatives]
     unshared: dict[str, float]
     spans: Sequence[SpanEstimates]
 
     def in_full(self) -> dict[str, Estimate]:
         result, estimates = self.result, {}
-        for name, interval in self.intervals.items():
+        for name, interval in result.intervals.items():
             follows, scale = _FOLLOWS.get(name, (name, 1.0))
             if name == "relative_roughness" and result.reynolds and result.relative_roughness is not None:
                 scale = roughness_per_log_f(result.reynolds, max(result.relative_roughness, 0.0))
@@ -45,47 +62,64 @@ class RunEstimates(NamedTuple):
         return estimates
 
 
-# The results that follow from another, with the factor on its uncertainty.
-_FOLLOWS = {"fanning_factor": ("friction_factor", 0.25), "minor_share": ("major_share", 1.0)}
+def _in_full(interval: Interval, errors: RunErrors, slopes: Derivatives, scale: float = 1.0) -> Estimate:
+    return Estimate(interval, combine([(errors, [(1.0, slopes)])]), scale)
 
 
-def _in_full(interval: Interval, errors: RunErrors, sensitivity: Sensitivity, scale: float = 1.0) -> Estimate:
-    return Estimate(interval, combine([(errors, [(1.0, sensitivity)])]), scale)
-
-
-def _span_estimates(
-    result: SpanResult, errors: RunErrors, slopes: dict[str, Sensitivity], freedom: float
-) -> SpanEstimates:
-    intervals, unshared = {}, {}
-    for name in SPAN_FIELDS:
-        if name in slopes:
+def _of_fields(
+    varied: RunResult | SpanResult, names: Iterable[str], errors: RunErrors, freedom: float
+) -> tuple[dict[str, Interval], dict[str, Derivatives], dict[str, float]]:
+    intervals, slopes, unshared = {}, {}, {}
+    for name in names:
+        if (value := getattr(varied, name)) is not None:
+            slopes[name] = derivatives_of(value)
             spread = errors.spread(slopes[name])
-            intervals[name], unshared[name] = (
-                around(name, getattr(result, name), half_width(spread, freedom)),
-                spread[1],
-            )
-    return SpanEstimates(result, errors, slopes, intervals, unshared)
+            intervals[name], unshared[name] = around(name, value.real, half_width(spread, freedom)), spread[1]
+    return intervals, slopes, unshared
 
 
-def run_estimates(result: RunResult, errors: RunErrors, slopes: RunSensitivities, freedom: float) -> RunEstimates:
-    spans = [_span_estimates(span, errors, own, freedom) for span, own in zip(result.spans, slopes.spans, strict=True)]
-    own_slopes, intervals, unshared = dict(slopes.run), {}, {}
-    for name, sensitivity in slopes.run.items():
-        spread = errors.spread(sensitivity)
-        reach, unshared[name] = half_width(spread, freedom), spread[1]
-        if name != "relative_roughness":
-            intervals[name] = around(name, getattr(result, name), reach)
-        elif result.reynolds and result.friction_factor:
-            intervals[name] = roughness_interval(result.reynolds, result.friction_factor, reach)
-    for name in ("k", "le_over_d"):
-        if getattr(result, name) is not None:
-            fitting = next(span for span in spans if span.result.kind is SpanKind.FITTING)
-            own_slopes[name], intervals[name] = fitting.slopes[name], fitting.intervals[name]
+def _plain(varied: _Result, **changes: Any) -> _Result:
+    """With floats in place of its Duals."""
+    fields: dict[str, Any] = {
+        name: value.real if type(value := getattr(varied, name)) is Dual else value for name in varied.__match_args__
+    }
+    return type(varied)(**fields | changes)
+
+
+def _floats(values: Iterable[float | None]) -> tuple[float | None, ...]:
+    return tuple([None if value is None else value.real for value in values])
+
+
+def _span_estimates(varied: SpanResult, errors: RunErrors, freedom: float) -> SpanEstimates:
+    intervals, slopes, unshared = _of_fields(varied, _SPAN_FIELDS, errors, freedom)
+    # A pipe's slopes of the loss need this.
+    slopes["velocity_head"] = derivatives_of(varied.velocity_head)
+    return SpanEstimates(_plain(varied, intervals=intervals), errors, slopes, unshared)
+
+
+def run_estimates(run: Run, varied: RunResult, errors: RunErrors, freedom: float) -> RunEstimates:
+    spans = [_span_estimates(span, errors, freedom) for span in varied.spans]
+    intervals, slopes, unshared = _of_fields(varied, _RUN_FIELDS, errors, freedom)
+    reynolds, f, name = varied.reynolds, varied.friction_factor, "relative_roughness"
+    if reynolds and f and varied.relative_roughness is not None:
+        slopes[name] = off_colebrook(reynolds, f, varied.relative_roughness)
+        spread = errors.spread(slopes[name])
+        intervals[name] = roughness_interval(reynolds.real, f.real, half_width(spread, freedom))
+        unshared[name] = spread[1]
+    if varied.k is not None:
+        [fitting] = [span for span in spans if span.result.kind is SpanKind.FITTING]
+        for name in ("k", "le_over_d"):
+            if name in fitting.slopes:
+                slopes[name], intervals[name] = fitting.slopes[name], fitting.result.intervals[name]
     if darcy := intervals.get("friction_factor"):
         intervals["fanning_factor"] = (darcy[0] / 4, darcy[1] / 4)
     if major := intervals.get("major_share"):
         intervals["minor_share"] = (1 - major[1], 1 - major[0])
-    in_spans = tuple([replace(span.result, intervals=span.intervals) for span in spans])
-    return RunEstimates(
-        replace(result, intervals=intervals, spans=in_spans), errors, own_slopes, intervals, unshared, spans
+    result = _plain(
+        varied,
+        intervals=intervals,
+        spans=tuple([span.result for span in spans]),
+        heads=_floats(varied.heads),
+        traverse=_floats(varied.traverse),
     )
+    return RunEstimates(run, result, errors, slopes, unshared, spans)

@@ -1,18 +1,15 @@
 """First-order propagation of the readings' errors to one result, of one run or of several."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
+from msgspec import Struct, structs
 
-from analysis.reduction.measure import Measured
-from analysis.rigs.rig import Uncertainties
-from analysis.sheets.sheet import Run
+from analysis.uncertainty.dual import Derivatives
 from analysis.uncertainty.readings import Noise, flow_variances
-from analysis.uncertainty.sensitivity import Sensitivity, SharedError
+from analysis.uncertainty.sensitivity import LOG_FLOW
 
 # A result's variance: all of it, the part that no other run shares, the part that rests on the sheet's scatter, and
 # the part that rests on the runs' disagreement, divided by the root of its degrees of freedom.
@@ -35,7 +32,7 @@ _LOG_T = (
 )
 
 
-class Variances(NamedTuple):
+class Variances(Struct, frozen=True):
     """A result's variance by source. `estimated` is no source: it is the part that rests on the sheet's scatter."""
 
     diameter: float = 0.0
@@ -62,7 +59,7 @@ class Variances(NamedTuple):
 
     @property
     def total(self) -> float:
-        return sum(self) - self.estimated
+        return float(sum(structs.astuple(self))) - self.estimated
 
     @property
     def unshared(self) -> float:
@@ -81,73 +78,64 @@ class RunErrors:
     trials, and `timing` on that of their times alone.
     """
 
-    def __init__(
-        self,
-        run: Run,
-        measured: Measured,
-        noise: Noise,
-        stated: Uncertainties,
-        scatter: float,
-        trial_excess: float,
-        timing: float = 1.0,
-    ) -> None:
-        self.amount, self.time = (variance * trial_excess for variance in flow_variances(noise.trials))
+    def __init__(self, noise: Noise, tap_share: float, scatter: float, trial_excess: float, timing: float) -> None:
+        amount, time = flow_variances(noise.trials)
+        self.amount, self.time, self.tap_share = amount * trial_excess, time * trial_excess, tap_share
         self.extra_time = self.time * (timing - 1)
         self.flow = self.amount + self.time + self.extra_time
-        # The scatter belongs to the taps. A span's drop has it through its two taps.
-        self.scatter = [scatter] * len(noise.floors) + [0.0] * len(noise.drop_floors)
-        self.tap_share = stated.tap_share
-        floors = (*noise.floors, *noise.drop_floors)
-        self.heights = [own * (1 - stated.tap_share) + floor for own, floor in zip(self.scatter, floors, strict=True)]
+        # Both are by the variable's number. The scatter belongs to the taps, and a span's drop has it through them.
+        self.own = [scatter * (1 - tap_share) + floor for floor in noise.floors] + [*noise.drop_floors, self.flow]
+        self.scatter = [scatter] * len(noise.floors) + [0.0] * (len(noise.drop_floors) + 1)
 
-    def spread(self, slopes: Sensitivity) -> Spread:
+    def spread(self, slopes: Derivatives) -> Spread:
         """The sums of what `combine` gives for this run alone. Every save needs over a hundred of these."""
-        unshared, estimated = slopes.flow * slopes.flow * self.flow, 0.0
-        for index, slope in slopes.heads.items():
-            unshared += slope * slope * self.heights[index]
-            estimated += slope * slope * self.scatter[index]
-        return slopes.shared_variance + estimated * self.tap_share + unshared, unshared, estimated, 0.0
+        shared = unshared = estimated = 0.0
+        for key, slope in slopes.items():
+            if isinstance(key, str):
+                shared += slope * slope
+            else:
+                unshared += slope * slope * self.own[key]
+                estimated += slope * slope * self.scatter[key]
+        return shared + estimated * self.tap_share + unshared, unshared, estimated, 0.0
+
+
+def from_heads(slopes: Derivatives, variances: Sequence[float]) -> float:
+    """The variance that heads and drops with these `variances` give a result."""
+    return sum([slope * slope * variances[key] for key, slope in slopes.items() if isinstance(key, int) and key >= 0])
 
 
 # One run's part in a result of several: its errors, and the weight of each of its results that is used.
-Term = tuple[RunErrors, Sequence[tuple[float, Sensitivity]]]
+Term = tuple[RunErrors, Sequence[tuple[float, Derivatives]]]
 
 
 def combine(terms: Iterable[Term]) -> Variances:
     """The variances of a weighted sum of results on one pipe. Shared errors are summed before they are squared."""
     amount = time = extra_time = heights = wander = 0.0
-    shared: defaultdict[SharedError, float] = defaultdict(float)
-    taps: defaultdict[int, float] = defaultdict(float)
+    shared: dict[str, float] = {}
+    taps: dict[int, float] = {}
     for errors, weighted in terms:
-        flow = 0.0
-        heads: defaultdict[int, float] = defaultdict(float)
-        for weight, sensitivity in weighted:
-            flow += weight * sensitivity.flow
-            for index, slope in sensitivity.heads.items():
-                heads[index] += weight * slope
-            for error, change in sensitivity.shared.items():
-                shared[error] += weight * change
-        amount += flow * flow * errors.amount
-        time += flow * flow * errors.time
-        extra_time += flow * flow * errors.extra_time
-        for index, slope in heads.items():
-            heights += slope * slope * errors.heights[index]
+        own: dict[int, float] = {}
+        for weight, slopes in weighted:
+            for key, slope in slopes.items():
+                if isinstance(key, str):
+                    shared[key] = shared.get(key, 0.0) + weight * slope
+                else:
+                    own[key] = own.get(key, 0.0) + weight * slope
+        of_flow = own.pop(LOG_FLOW, 0.0) ** 2
+        amount += of_flow * errors.amount
+        time += of_flow * errors.time
+        extra_time += of_flow * errors.extra_time
+        for index, slope in own.items():
+            heights += slope * slope * errors.own[index]
             if scatter := errors.scatter[index]:
-                taps[index] += slope * math.sqrt(scatter * errors.tap_share)
+                taps[index] = taps.get(index, 0.0) + slope * math.sqrt(scatter * errors.tap_share)
                 wander += slope * slope * scatter * (1 - errors.tap_share)
-    by_source: defaultdict[str, float] = defaultdict(float)
-    for error, change in shared.items():
-        by_source[error.source] += change * change
     of_taps = math.hypot(*taps.values()) ** 2
-    return Variances(
-        taps=of_taps,
-        amount=amount,
-        time=time,
-        extra_time=extra_time,
-        heights=heights,
-        estimated=of_taps + wander,
-        **by_source,
-    )
+    by_source = {"taps": of_taps, "amount": amount, "time": time, "extra_time": extra_time, "heights": heights}
+    for error, change in shared.items():
+        source = error.partition(":")[0]
+        by_source[source] = by_source.get(source, 0.0) + change * change
+    return Variances(estimated=of_taps + wander, **by_source)
 
 
 def student_t(freedom: float) -> float:

@@ -3,20 +3,22 @@
 import math
 from collections import Counter
 from collections.abc import Container, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
+
+from msgspec import Struct
 
 from analysis.physics.line_fit import Line, fit_line
 from analysis.physics.units import Dimension
 from analysis.reduction.display import rounded
-from analysis.reduction.measure import Measured, conditions_of, density_of, head_of, traversed_flow, trial_flow
+from analysis.reduction.measure import Measured, conditions_of, density_of, head_of, measure, traversed_flow
 from analysis.rigs.instruments.base import Conditions
 from analysis.rigs.instruments.heads import HeadInstrument
-from analysis.rigs.rig import Uncertainties
+from analysis.rigs.rig import Rig, Uncertainties
 from analysis.rigs.spans import is_stepped_line, step_after
 from analysis.sheets.sheet import CACHED_RUNS, Reading, Run, Sheet
-from analysis.uncertainty.dual import Dual, derivatives_of
+from analysis.uncertainty.dual import derivatives_of, varied
 
 # Metres. A line that falls by less has no drop to measure its residuals by.
 LEAST_DROP = 1e-9
@@ -36,19 +38,19 @@ class TrialNoise(NamedTuple):
     time: float
 
 
-@dataclass(frozen=True, slots=True)
-class Noise:
+class Noise(Struct, frozen=True):
     """A run's readings with their stated errors. `line` is None unless the pipe's heads lie on a stepped line.
 
     `floors` are the instrument's variances in m², tap by tap. `drop_floors` are those of the spans' drops.
     """
 
+    measured: Measured
     line: Line | None
     drop: float
     floors: list[float]
     mean_floor: float
     trials: list[TrialNoise]
-    drop_floors: Sequence[float] = ()
+    drop_floors: list[float]
 
 
 def error_conditions(run: Run) -> Conditions:
@@ -85,14 +87,17 @@ def pitot_errors(run: Run, stated: Uncertainties) -> list[float]:
 
 
 @lru_cache(maxsize=CACHED_RUNS)
-def stated_noise(run: Run, measured: Measured, stated: Uncertainties) -> Noise:
-    at, wiring = error_conditions(run), run.wiring
+def stated_noise(run: Run, rig: Rig) -> Noise:
+    measured, stated, wiring = measure(run), rig.uncertainties, run.wiring
+    at = conditions_of(run, measured.density or _ANY_DENSITY)
     at_taps, across = zip(run.heads, wiring.taps, strict=True), zip(run.drops, wiring.drops, strict=True)
     floors = [reading_error(head, run, its, at, stated) ** 2 if its else 0.0 for head, its in at_taps]
     drops = [_drop_error(drop, run, its, at, stated) ** 2 if its else 0.0 for drop, its in across]
     line = fit_line(measured.positions, measured.heads, step_after(run.pipe)) if is_stepped_line(run.pipe) else None
     drop = line.drop if line else _largest_drop(measured)
-    return Noise(line, drop, floors, sum(floors) / len(floors), _trial_noise(run, measured, stated), drops)
+    return Noise(
+        measured, line, drop, floors, sum(floors) / len(floors), _trial_noise(run, measured, at, stated), drops
+    )
 
 
 def _largest_drop(measured: Measured) -> float:
@@ -110,13 +115,13 @@ def flow_variances(trials: Sequence[TrialNoise]) -> tuple[float, float]:
     return (amount / total**2, time / total**2) if total else (0.0, 0.0)
 
 
-def _trial_noise(run: Run, measured: Measured, stated: Uncertainties) -> list[TrialNoise]:
+def _trial_noise(run: Run, measured: Measured, at: Conditions, stated: Uncertainties) -> list[TrialNoise]:
     if run.flow.filled:
         error = max(stated.flow_relative, run.rounding(run.flow) / (run.flow.value or 1.0))
         return [TrialNoise(0, measured.flow, error**2, 0.0)] if measured.flow else []
     if run.pitots:
         heads = [
-            head and Dual(head, {n: error})
+            head and varied(head, {n: error})
             for n, (head, error) in enumerate(zip(measured.pitots, pitot_errors(run, stated), strict=True))
         ]
         flow = traversed_flow(run.pipe.traverse_radii, heads, measured.diameter)
@@ -125,12 +130,11 @@ def _trial_noise(run: Run, measured: Measured, stated: Uncertainties) -> list[Tr
             if flow
             else []
         )
-    trials, at = [], error_conditions(run)
+    trials, instrument = [], run.flow_instrument
     for place, (trial, flow) in enumerate(zip(run.trials, measured.trial_flows, strict=True)):
-        if flow and trial.amount.value is not None and not trial.left_out:
-            rounded_up = replace(trial.amount, value=trial.amount.value + run.rounding(trial.amount))
-            rounding = (trial_flow(replace(trial, amount=rounded_up), run, at) or flow) / flow - 1
-            amount = max(run.flow_instrument.error(trial.amount.value, stated), abs(rounding))
+        if flow and (read := trial.amount.value) is not None and not trial.left_out:
+            rounded_up = instrument.flow(read + run.rounding(trial.amount), trial.amount.unit, trial.time.value, at)
+            amount = max(instrument.error(read, stated), abs((rounded_up or flow) / flow - 1))
             time = max(stated.time, run.rounding(trial.time)) / trial.time.value if trial.time.value else 0.0
             trials.append(TrialNoise(place, flow, amount * amount, time * time))
     return trials

@@ -1,115 +1,70 @@
-"""How each result of a run moves with each reading: the reduction itself, run on numbers that carry derivatives."""
+"""How each result of a run moves with each reading: the reduction itself, run on numbers that carry derivatives.
+
+A derivative by a number is by one of the run's own readings: the taps' heads from 0, then the spans' drops, and
+LOG_FLOW. One by a name, "source" or "source:which", is the change that one standard deviation of an error makes which
+is the same in every run of the pipe. Its source is a field of Variances.
+"""
 
 import math
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
-from typing import NamedTuple
+
+from msgspec import structs
 
 from analysis.physics import friction
 from analysis.reduction.formulas import FORMULAS
-from analysis.reduction.measure import Measured, density_of, is_zeroed, measure, measure_with, traversed_flow
+from analysis.reduction.measure import Measured, is_zeroed, measure_with, traversed_flow
 from analysis.reduction.method import Method
-from analysis.reduction.reduce import reduce_as_read, reduce_run
-from analysis.reduction.results import RunResult, SpanResult
+from analysis.reduction.reduce import reduce_run
+from analysis.reduction.results import RunResult
 from analysis.rigs.instruments.heads import HeadInstrument
 from analysis.rigs.rig import Pipe, Rig, Span, Uncertainties
 from analysis.rigs.spans import bore_uncertainty, same_bore
 from analysis.sheets.sheet import CACHED_RUNS, Run
 from analysis.uncertainty.dual import Derivatives, Dual, derivatives_of, varied
-from analysis.uncertainty.readings import error_conditions, pitot_errors
+from analysis.uncertainty.readings import error_conditions, pitot_errors, stated_noise
 
-RUN_FIELDS = (
-    "flow",
-    "velocity",
-    "reynolds",
-    "hydraulic_gradient",
-    "friction_factor",
-    "major_share",
-    "power",
-    "velocity_ratio",
-)
-SPAN_FIELDS = ("head_loss", "friction_factor", "k", "le_over_d", "minor_loss", "discharge_coefficient")
-
+LOG_FLOW = -1
 # Relative, of an f from theory: Colebrook's equation with a textbook roughness is no better.
 _THEORY = 0.1
 # A run's temperature may be off the line from the first reading to the closing one by this share of their difference.
 _UNEVEN_WARMING = 0.15
-_LOG_FLOW = "flow"
-
-
-class SharedError(NamedTuple):
-    """An error that is the same in every run of a pipe. `source` is a field of Variances."""
-
-    source: str
-    which: str | float = ""
-
-
-class Sensitivity(NamedTuple):
-    """A result's derivatives by the ln of the run's measured flow, and by its heads.
-
-    `heads` is by index: the taps, then the spans' drops. `shared` holds the change that one
-    standard deviation of each shared error makes, and `shared_variance` the sum of their squares.
-    """
-
-    flow: float
-    heads: dict[int, float]
-    shared: dict[SharedError, float]
-    shared_variance: float
-
-
-class RunSensitivities(NamedTuple):
-    """By result field. That of "relative_roughness" is of ln f less Colebrook's ln f."""
-
-    run: dict[str, Sensitivity]
-    spans: list[dict[str, Sensitivity]]
-
-
-def _sensitivity(derivatives: Derivatives) -> Sensitivity:
-    heads = {key: slope for key, slope in derivatives.items() if isinstance(key, int)}
-    shared = {key: slope for key, slope in derivatives.items() if isinstance(key, SharedError)}
-    return Sensitivity(derivatives.get(_LOG_FLOW, 0.0), heads, shared, math.hypot(*shared.values()) ** 2)
-
-
-def _of_fields(result: RunResult | SpanResult, names: Iterable[str]) -> dict[str, Sensitivity]:
-    return {name: _sensitivity(derivatives_of(value)) for name in names if (value := getattr(result, name)) is not None}
 
 
 @lru_cache(maxsize=CACHED_RUNS)
-def sensitivities(run: Run, rig: Rig, method: Method) -> RunSensitivities:
-    measured = _varied_readings(run, rig.uncertainties)
+def varied_result(run: Run, rig: Rig, method: Method) -> RunResult:
+    """The run's results, as Duals wherever they depend on a reading."""
+    measured = _varied_readings(run, stated_noise(run, rig).measured, rig.uncertainties)
     pipe = _varied_pipe(run.pipe, measured.diameter, rig.uncertainties)
-    result = reduce_run(run if pipe is run.pipe else replace(run, pipe=pipe), measured, rig, method, _FORMULAS)
-    own = _of_fields(result, RUN_FIELDS)
-    f, reynolds = result.friction_factor, result.reynolds
-    if f and reynolds and (roughness := reduce_as_read(run, rig, method).relative_roughness) is not None:
-        fall = _colebrook_fall(float(reynolds), max(roughness, 0.0))
-        own["relative_roughness"] = _sensitivity(derivatives_of(f / float(f) + reynolds * (fall / float(reynolds))))
-    # A pipe's slopes need the velocity head, and the scatter of the timing needs the drop.
-    extra = ("velocity_head", "drop") if pipe.lists_spans else ("velocity_head",)
-    return RunSensitivities(own, [_of_fields(span, SPAN_FIELDS + extra) for span in result.spans])
+    return reduce_run(run if pipe is run.pipe else replace(run, pipe=pipe), measured, rig, method, _FORMULAS)
 
 
-def _colebrook_fall(reynolds: float, relative_roughness: float) -> float:
-    """−∂(ln f)/∂(ln Re) along a Colebrook line: about 1/4 if smooth, and 0 if fully rough."""
-    roughness = min(relative_roughness, 1.0)
-    f = friction.colebrook(reynolds, roughness)
-    return friction.roughness_sensitivity(reynolds, roughness, f) * 3.7 * 2.51 / (reynolds * math.sqrt(f))
+def off_colebrook(reynolds: float, f: float, relative_roughness: float) -> Derivatives:
+    """Those of ln f less Colebrook's ln f, which is what fixes the roughness."""
+    plain, roughness = float(reynolds), min(max(relative_roughness, 0.0), 1.0)
+    on_line = friction.colebrook(plain, roughness)
+    # −∂(ln f)/∂(ln Re) along the line: about 1/4 if smooth, and 0 if fully rough.
+    fall = friction.roughness_sensitivity(plain, roughness, on_line) * 3.7 * 2.51 / (plain * math.sqrt(on_line))
+    return derivatives_of(f / float(f) + reynolds * (fall / plain))
 
 
 def _colebrook_with_its_error(reynolds: float, relative_roughness: float) -> float:
     return _with_share(friction.colebrook(float(reynolds), float(relative_roughness)), _THEORY, "theory")
 
 
-_FORMULAS = replace(FORMULAS, colebrook=_colebrook_with_its_error, relative_roughness=lambda reynolds, f: 0.0)
+_FORMULAS = replace(
+    FORMULAS,
+    colebrook=_colebrook_with_its_error,
+    relative_roughness=lambda reynolds, f: friction.relative_roughness(float(reynolds), float(f)),
+)
 
 
-def _with_share(value: float, share: float, source: str, which: str | float = "") -> Dual:
+def _with_share(value: float, share: float, error: str) -> Dual:
     """`value` with a shared error that is this share of it."""
-    return varied(value, {SharedError(source, which): float(value) * share})
+    return varied(value, {error: float(value) * share})
 
 
-def _temperature_errors(run: Run, stated: Uncertainties) -> dict[SharedError, float]:
+def _temperature_errors(run: Run, stated: Uncertainties) -> Derivatives:
     """In K: the thermometer's error, and the drift since it was read."""
     first, closing = run.temperature.value, run.closing_temperature.value
     if first is None or not run.fluid.needs_temperature:
@@ -117,37 +72,38 @@ def _temperature_errors(run: Run, stated: Uncertainties) -> dict[SharedError, fl
     drift = stated.temperature_drift if run.temperature_read_once else 0.0
     if closing is not None:
         drift = _UNEVEN_WARMING * abs(closing - first)
-    return {SharedError("temperature"): stated.temperature, SharedError("drift"): drift}
+    return {"temperature": stated.temperature, "drift": drift}
 
 
-def _varied_fluid(run: Run, stated: Uncertainties) -> Measured:
-    """The run's measurements with the errors of its density and viscosity, and of all that is converted with them."""
-    measured, fluid, density = measure(run), run.fluid, density_of(run)
-    by_kelvin = _temperature_errors(run, stated)
-    temperature = run.fluid_temperature or 0.0
-    if density and (run.density.filled or fluid.density):
-        measured = measure_with(run, _with_share(density, stated.density_relative, "fluid", "density"))
-    elif density and fluid.is_air:
-        # Water's density changes too little with temperature to matter.
-        slope = (fluid.density_at(temperature + 1) or density) - density
-        measured = measure_with(run, Dual(density, {key: slope * error for key, error in by_kelvin.items()}))
-    if not (viscosity := measured.viscosity):
-        return measured
-    if run.viscosity.filled or fluid.gives_viscosity:
-        return replace(measured, viscosity=_with_share(viscosity, stated.viscosity_relative, "fluid", "viscosity"))
-    slope = viscosity * math.log((fluid.viscosity_at(temperature + 1, density) or viscosity) / viscosity)
-    return replace(measured, viscosity=Dual(viscosity, {key: slope * error for key, error in by_kelvin.items()}))
+def _varied_density(run: Run, density: float | None, stated: Uncertainties) -> Dual | None:
+    """None for water's, which changes too little with temperature to matter."""
+    if density and (run.density.filled or run.fluid.density):
+        return _with_share(density, stated.density_relative, "fluid:density")
+    if density and run.fluid.is_air:
+        slope = (run.fluid.density_at((run.fluid_temperature or 0.0) + 1) or density) - density
+        return varied(density, {key: slope * error for key, error in _temperature_errors(run, stated).items()})
+    return None
 
 
-def _varied_readings(run: Run, stated: Uncertainties) -> Measured:
-    measured = _varied_fluid(run, stated)
+def _varied_viscosity(run: Run, viscosity: float, stated: Uncertainties) -> Dual:
+    if run.viscosity.filled or run.fluid.gives_viscosity:
+        return _with_share(viscosity, stated.viscosity_relative, "fluid:viscosity")
+    warmer = run.fluid.viscosity_at((run.fluid_temperature or 0.0) + 1, None) or viscosity
+    slope = viscosity * math.log(warmer / viscosity)
+    return varied(viscosity, {key: slope * error for key, error in _temperature_errors(run, stated).items()})
+
+
+def _varied_readings(run: Run, measured: Measured, stated: Uncertainties) -> Measured:
+    if density := _varied_density(run, measured.density, stated):
+        # Its error enters all that is converted with it.
+        measured = measure_with(run, density)
     flow = measured.flow
     diameter = measured.diameter and _with_share(measured.diameter, bore_uncertainty(run.pipe, stated), "diameter")
     if flow and run.pitots and not run.flow.filled:
         # The area that the velocities are summed over ends at the wall.
         flow = traversed_flow(run.pipe.traverse_radii, measured.pitots, diameter)
     if flow and not measured.flow_span:
-        flow = varied(flow, {_LOG_FLOW: float(flow)})
+        flow = varied(flow, {LOG_FLOW: float(flow)})
         if run.tank and not run.flow.filled:
             flow = _with_share(flow, stated.tank_area_relative, "tank_area")
         if len(run.tank) == 2 and not run.flow.filled:
@@ -160,7 +116,7 @@ def _varied_readings(run: Run, stated: Uncertainties) -> Measured:
     def of_zero(instrument: HeadInstrument | None) -> Derivatives:
         """A U-tube's zero enters every drop alike."""
         if instrument and instrument.is_u_tube and is_zeroed(run, instrument) and run.zero.filled:
-            return {SharedError("zero", run.series): instrument.error(0.0, error_conditions(run), stated)}
+            return {f"zero:{run.series}": instrument.error(0.0, error_conditions(run), stated)}
         return {}
 
     heads = [None if head is None else varied(head, {tap: 1.0}) for tap, head in enumerate(measured.heads)]
@@ -174,20 +130,22 @@ def _varied_readings(run: Run, stated: Uncertainties) -> Measured:
             zip(measured.drops, run.pipe.spans, run.wiring.drops, strict=True), len(heads)
         )
     ]
-    return replace(
+    positions = [
+        x if x is None else varied(x, {f"positions:{tap}": stated.position}) for tap, x in enumerate(measured.positions)
+    ]
+    pitots = [
+        head and _with_share(head, error / float(head), f"pitot:{number}")
+        for number, (head, error) in enumerate(zip(measured.pitots, pitot_errors(run, stated), strict=True))
+    ]
+    return structs.replace(
         measured,
         flow=flow,
         diameter=diameter,
-        positions=tuple(
-            None if position is None else Dual(position, {SharedError("positions", tap): stated.position})
-            for tap, position in enumerate(measured.positions)
-        ),
+        viscosity=measured.viscosity and _varied_viscosity(run, measured.viscosity, stated),
+        positions=tuple(positions),
         heads=tuple(heads),
         drops=tuple(drops),
-        pitots=tuple(
-            head and _with_share(head, error / float(head), "pitot", number)
-            for number, (head, error) in enumerate(zip(measured.pitots, pitot_errors(run, stated), strict=True))
-        ),
+        pitots=tuple(pitots),
     )
 
 
@@ -197,8 +155,8 @@ def _varied_pipe(pipe: Pipe, diameter: float | None, stated: Uncertainties) -> P
     def bore(size: float | None) -> float | None:
         if size is None:
             return None
-        source = ("diameter", "") if same_bore(size, diameter) else ("other_bores", round(size, 5))
-        return _with_share(size, bore_uncertainty(pipe, stated), *source)
+        error = "diameter" if same_bore(size, diameter) else f"other_bores:{size:.5f}"
+        return _with_share(size, bore_uncertainty(pipe, stated), error)
 
     def with_errors(span: Span) -> Span:
         coefficient = span.discharge_coefficient
@@ -207,7 +165,7 @@ def _varied_pipe(pipe: Pipe, diameter: float | None, stated: Uncertainties) -> P
             inlet=bore(span.inlet),
             outlet=bore(span.outlet),
             throat=bore(span.throat),
-            length=span.length and Dual(span.length, {SharedError("lengths", span.name): stated.position * 2**0.5}),
+            length=span.length and varied(span.length, {f"lengths:{span.name}": stated.position * 2**0.5}),
             discharge_coefficient=coefficient
             and _with_share(coefficient, stated.meter_constant_relative, "meter_constant"),
         )

@@ -7,7 +7,6 @@ docs/findings-scoring.md gives the equations.
 import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
 from statistics import median
 from typing import NamedTuple
 
@@ -23,7 +22,6 @@ from analysis.findings.summary import name_of, segment_name
 from analysis.physics.units import GRAVITY
 from analysis.rigs.rig import SpanKind
 from analysis.rigs.spans import bore_uncertainty, bores, textbook_k
-from analysis.sheets.sheet import CACHED_RUNS
 
 # A state's columns. DROP and LENGTH are of the straight pipe, and HEAD is the difference of the tanks' levels.
 DROP, WHOLE_DROP, FLOW, BORE, LENGTH, VISCOSITY, HEAD = range(7)
@@ -48,12 +46,14 @@ class Fit(NamedTuple):
     """Of one state, run by run. `misses` are of ln drop, from the roughness that best suits the pipe and its material.
 
     `theory_misses` are from the likeliest roughness of that material. `turbulent` is from 0 to 1.
+    `regimes` are the rows of each pipe's laminar runs, and of its turbulent ones.
     """
 
     misses: Floats
     theory_misses: Floats
     log_reynolds: Floats
     turbulent: Floats
+    regimes: list[list[int]]
     by_theory: Misses
     among_runs: Misses
     by_tanks: Misses
@@ -68,10 +68,7 @@ def is_on_curve(seen: Observation) -> bool:
 
 
 class Curve:
-    """`as_read` is the state of these runs as typed, and `fit` its fit.
-
-    `regimes` are the rows of each pipe's laminar runs, and of its turbulent ones.
-    """
+    """`as_read` is the state of these runs as typed, and `fit` its fit."""
 
     def __init__(self, runs: Sequence[Observation], evidence: Evidence) -> None:
         self.runs, self.evidence, bench, rig = runs, evidence, evidence.bench, runs[0].rig
@@ -87,17 +84,16 @@ class Curve:
         self._costs = np.array([prior.costs for prior in priors])
         self._priors = np.array([prior[:-2] for prior in priors])[self._curve].T
         self._straight = np.array([bool(seen.straight) for seen in runs])
-        self.as_read = np.array([_row(seen, priors[c].ks) for seen, c in zip(runs, self._curve, strict=True)])
+        self.as_read = np.array([_row(seen, priors[c].ks) for seen, c in zip(runs, self._curve.tolist(), strict=True)])
         self._floor, self._own = np.array([_errors(seen) for seen in runs]).T
         self._flow_variance = np.array([evidence.flow_variances[seen.index] for seen in runs])
         self._middle = math.log(_TRANSITION_MIDDLE * math.sqrt(rig.laminar_below * rig.turbulent_from) + 1)
         series = np.array([hash((seen.run.series, seen.run.instrument.scale)) for seen in runs])
         tank = 1.75 * max(rig.uncertainties.tank_area_relative, 0.015) * np.array([seen.is_tank_timed for seen in runs])
-        self._shared = _SHEET**2 + np.outer(tank, tank) + _INSTRUMENT**2 * (series[:, None] == series)
+        self._shared = _SHEET**2 + tank[:, None] * tank + _INSTRUMENT**2 * (series[:, None] == series)
         self._tanks = Tanks(runs, bench)
-        self.on_bench = np.array([_is_on_bench(seen, bench) for seen in runs])
+        self.on_bench = np.array([bool(bench) and _is_on_bench(seen, bench) for seen in runs])
         self.fit = self.fit_of(self.as_read)
-        self.regimes = self._regimes(self.fit.turbulent)
 
     def rows_by(self, key: Callable[[Observation], object]) -> list[list[int]]:
         return grouped(range(len(self.runs)), lambda row: key(self.runs[row]))
@@ -107,8 +103,7 @@ class Curve:
 
     def masks(self, sets: Sequence[Sequence[int]]) -> Floats:
         masks = np.zeros((len(sets), len(self.runs)))
-        for mask, rows in zip(masks, sets, strict=True):
-            mask[rows] = 1.0
+        masks.put([number * len(self.runs) + row for number, rows in enumerate(sets) for row in rows], 1.0)
         return masks
 
     def log_density(self, states: Floats) -> Floats:
@@ -121,16 +116,13 @@ class Curve:
     def fit_of(self, state: Floats) -> Fit:
         misses, covariance, _, theory, log_reynolds, turbulent = (part[0] for part in self._friction(state[None]))
         # Among themselves, the runs of a regime may share a miss as large as the one that they show.
-        levels = np.zeros_like(covariance)
-        for rows in self._regimes(turbulent):
-            weights = self.same_curve[rows[0]] * (turbulent if turbulent[rows[0]] > 0.5 else 1 - turbulent)
-            levels += np.outer(weights, weights) * (2 * median(misses[rows].tolist())) ** 2
-        by_theory, among_runs = np.linalg.inv([covariance, covariance + levels])
+        keys, listed = list(zip(self._curve.tolist(), (turbulent > 0.5).tolist(), strict=True)), misses.tolist()
+        regimes = grouped(range(len(keys)), keys.__getitem__)
+        firsts, sizes = [rows[0] for rows in regimes], [[2 * median([listed[row] for row in rows])] for rows in regimes]
+        levels = sizes * self.same_curve[firsts] * np.where(turbulent[firsts, None] > 0.5, turbulent, 1 - turbulent)
+        by_theory, among_runs = np.linalg.inv([covariance, covariance + levels.T @ levels])
         parts = Misses(misses, by_theory), Misses(misses, among_runs, own_scatter=True)
-        return Fit(misses, theory, log_reynolds, turbulent, *parts, self._tanks.misses(*_energy(state)))
-
-    def _regimes(self, turbulent: Floats) -> list[list[int]]:
-        return grouped(range(len(self.runs)), lambda row: (self._curve[row], turbulent[row] > 0.5))
+        return Fit(misses, theory, log_reynolds, turbulent, regimes, *parts, self._tanks.misses(*_energy(state)))
 
     def _friction(self, states: Floats) -> tuple[Floats, ...]:
         """The misses and their covariance, the log odds against the roughnesses, and the next three fields of a Fit."""
@@ -149,7 +141,8 @@ class Curve:
         count = weights.sum(2, keepdims=True) + 1e-9
         over = weights @ (np.log(np.maximum(abs(drop), 1e-12) / per_f)[..., None] - turbulent_f) / count
         choice = (over**2 / (2 * (0.06**2 + 0.06**2 / count)) + self._costs).argmin(2)
-        rough_f = np.take_along_axis(turbulent_f, choice[:, self._curve, None], 2)[..., 0]
+        rows = np.arange(len(self.runs))
+        rough_f = turbulent_f[np.arange(len(states))[:, None], rows, choice[:, self._curve]]
         gap = np.where(self._straight, rough_f - laminar_f, 0.0)
         expected = per_f * np.where(self._straight, np.exp(laminar_f + turbulent * gap), coefficient)
 
@@ -165,8 +158,9 @@ class Curve:
         along = _outer(of_turbulent * turbulent) + _outer(of_laminar * (1 - turbulent)) + of_bore**2
         along += _outer(bend) * np.exp(-((apart / _BEND_LENGTH) ** 2) / 2)
         along += _outer(0.8 * gap * np.sqrt(turbulent * (1 - turbulent))) * np.exp(-apart / (2 * _TRANSITION_WIDTH))
-        covariance = along * self.same_curve + self._shared + own[:, :, None] * np.eye(len(self.runs))
-        likeliest = turbulent_f[:, np.arange(len(self.runs)), self._costs.argmin(1)[self._curve]]
+        covariance = along * self.same_curve + self._shared
+        covariance[:, rows, rows] += own
+        likeliest = turbulent_f[:, rows, self._costs.argmin(1)[self._curve]]
         theory = misses + np.where(self._straight, turbulent * (rough_f - likeliest), 0.0)
         return (
             misses,
@@ -280,7 +274,6 @@ def _row(seen: Observation, ks: Mapping[tuple[int, int], float]) -> list[float]:
     return [drop, whole, seen.flow or 0.0, seen.bore or 0.0, length, seen.viscosity or 0.0, head]
 
 
-@lru_cache(maxsize=CACHED_RUNS)
 def _errors(seen: Observation) -> tuple[float, float]:
     """The drop's standard error in metres from a scale, and its relative variance from everything else."""
     used = seen.straight or seen.segments

@@ -12,6 +12,7 @@ import numpy as np
 from analysis.findings.codes import Code
 from analysis.findings.curves.curve import DROP, HEAD, WHOLE_DROP, Curve, is_on_curve
 from analysis.findings.curves.materials import ROUGHEST_ON_THE_CHART, textbook_roughness
+from analysis.findings.curves.misses import Misses
 from analysis.findings.curves.slips import cause_on_curve
 from analysis.findings.evidence import WHERE, Evidence, Verdict, merged
 from analysis.findings.observation import Floats, Observation, grouped, in_parts
@@ -76,8 +77,14 @@ def _verdicts(runs: list[Observation], evidence: Evidence) -> Iterator[Verdict]:
 def _blocked(curve: Curve, odd: Observation) -> Verdict | None:
     """With a single drop, a tap may rightly stay the same. That is a cause only if it bends their curve."""
     runs = [seen for seen in curve.runs if (seen.pipe, seen.places) == (odd.pipe, odd.places)]
-    are_off = len(odd.segments) == 1 and abs(_slope(curve, curve.rows_of(runs))) > _BENT
+    are_off = len(odd.segments) == 1 and abs(_slopes(curve, [curve.rows_of(runs)])[0]) > _BENT
     return next(filter(None, (blocked_tap(runs, place) for place in odd.places)), None) if are_off else None
+
+
+def _beyond(limit: float, misses: Misses, curve: Curve, sets: Sequence[list[int]]) -> list[tuple[list[int], float]]:
+    """The sets of rows that are off together by more than so many standard errors, each with its deviate."""
+    deviates = misses.deviates(curve.masks(sets)).tolist()
+    return [(rows, deviate) for rows, deviate in zip(sets, deviates, strict=True) if abs(deviate) > limit]
 
 
 def _reversed(curve: Curve) -> Iterator[_Oddity]:
@@ -90,10 +97,10 @@ def _unlike_the_other_runs(curve: Curve) -> Iterator[_Oddity]:
     fit, sets = curve.fit, [*curve.rows_by(lambda seen: seen.index), *curve.rows_by(lambda seen: seen.run.series)]
     sets += _blocks(curve)
     usual_limit = NormalDist().inv_cdf(1 - _BY_CHANCE / 2 / max(len(curve.runs), 9))
-    for rows, deviate in zip(sets, fit.among_runs.deviates(curve.masks(sets)), strict=True):
+    for rows, deviate in _beyond(_COPIED, fit.among_runs, curve, sets):
         side, first = np.sign(deviate), curve.runs[rows[0]]
         limit = usual_limit + (_ONE_TIMING if len(times(first.run)) == 1 and fit.turbulent[rows[0]] > 0.9 else 0.0)
-        if len(rows) == 1 and abs(deviate) > _COPIED and (copy := copy_of_another(first, curve.runs)):
+        if len(rows) == 1 and (copy := copy_of_another(first, curve.runs)):
             yield _Oddity(abs(deviate) + limit - _COPIED, curve.rows_of(copy.runs), copy)
         if abs(deviate) > limit and all(_is_beyond_its_neighbours(curve, row, rows, side) for row in rows):
             runs = _furthest_first(curve, rows, side * fit.theory_misses)
@@ -125,23 +132,24 @@ def _is_beyond_its_neighbours(curve: Curve, row: int, rows: Sequence[int], side:
     return bool(neighbours and side * (fit.misses[row] - fit.misses[neighbours].mean()) > _LEAST_MISS)
 
 
-def _slope(curve: Curve, rows: Sequence[int]) -> float:
-    """In standard errors: how much these runs' misses grow with Re. 0 unless a plain fit has the same sign."""
-    along = curve.masks([rows]) * (curve.fit.log_reynolds - curve.fit.log_reynolds[rows].mean())
-    [deviate] = curve.fit.among_runs.deviates(along)
-    return float(deviate) if deviate * (along[0] @ curve.fit.misses) > 0 else 0.0
+def _slopes(curve: Curve, sets: Sequence[Sequence[int]]) -> list[float]:
+    """In standard errors: how much each set's misses grow with Re. 0 unless a plain fit has the same sign."""
+    masks, fit = curve.masks(sets), curve.fit
+    along = masks * (fit.log_reynolds - (masks @ fit.log_reynolds / masks.sum(1))[:, None])
+    deviates = fit.among_runs.deviates(along)
+    return list((deviates * (deviates * (along @ fit.misses) > 0)).tolist())
 
 
 def _wrong_slope(curve: Curve) -> Iterator[_Oddity]:
     """A pipe's roughness fixes how its turbulent drop grows with the flow, and a laminar drop goes as the flow."""
     fit = curve.fit
-    steady = ([row for row in rows if not 0.1 < fit.turbulent[row] < 0.9] for rows in curve.regimes)
-    for rows in (rows for rows in steady if len(rows) > 2 and curve.runs[rows[0]].straight):
-        slope, [level] = _slope(curve, rows), fit.by_theory.deviates(curve.masks([rows]))
-        # A wrong zero moves both. Runs that no roughness of their material suits have no slope to keep to.
+    steady = ([row for row in rows if not 0.1 < fit.turbulent[row] < 0.9] for rows in fit.regimes)
+    sets = [rows for rows in steady if len(rows) > 2 and curve.runs[rows[0]].straight]
+    for rows, slope in zip(sets, _slopes(curve, sets), strict=True):
+        # A wrong zero moves both slope and level. Runs that no roughness of their material suits have no slope to keep.
         if (
             abs(slope) > _BENT
-            and np.hypot(slope, level) > _SLOPE
+            and np.hypot(slope, fit.by_theory.deviates(curve.masks([rows]))[0]) > _SLOPE
             and abs(np.median(fit.misses[rows])) < 3 * _LEAST_MISS
         ):
             runs = _furthest_first(curve, rows, abs(fit.theory_misses))
@@ -156,15 +164,18 @@ def _wrong_slope(curve: Curve) -> Iterator[_Oddity]:
 
 def _off_theory(curve: Curve) -> Iterator[_Oddity]:
     """Against any roughness that the pipe's material can have, or against the bench where that is known."""
-    fit, sets = curve.fit, [*curve.regimes, *curve.rows_by(lambda seen: seen.run.series), list(range(len(curve.runs)))]
-    for rows, deviate in zip(sets, fit.by_theory.deviates(curve.masks(sets)), strict=True):
+    fit, sets = (
+        curve.fit,
+        [*curve.fit.regimes, *curve.rows_by(lambda seen: seen.run.series), list(range(len(curve.runs)))],
+    )
+    for rows, deviate in _beyond(_UNDER_SMOOTH, fit.by_theory, curve, sets):
         side = float(np.sign(deviate))
         misses = side * fit.theory_misses
         under = len(rows) > 2 and side < 0 and not curve.on_bench[rows].any() and fit.turbulent[rows].min() > 0.5
         if abs(deviate) > (_UNDER_SMOOTH if under else _OFF_THEORY) and misses[rows].mean() > _LEAST_MISS:
             least = max(_LEAST_MISS / 2, np.median(misses[rows]) / 5)
             # Other pipes that lie nearly as far on the same side share the cause.
-            like = [row for its in curve.regimes if misses[its].min() > misses[rows].mean() / 2 for row in its]
+            like = [row for its in curve.fit.regimes if misses[its].min() > misses[rows].mean() / 2 for row in its]
             off = [row for row in {*rows, *like} if misses[row] > least and _is_off(curve, row, side)]
             if runs := _furthest_first(curve, off, misses):
                 readings, advice = _suspects(runs, () if curve.on_bench[off].all() else curve.runs)
@@ -192,9 +203,7 @@ def _is_beyond(seen: Observation, roughness: float, side: float, evidence: Evide
     reynolds, f = seen.reynolds or 0.0, seen.friction_factor or 0.0
     is_laminar = reynolds < (seen.rig.laminar_below if side > 0 else seen.rig.turbulent_from)
     standard = friction.laminar(reynolds) if is_laminar else friction.colebrook(max(reynolds, 1000.0), roughness)
-    return (
-        side * (f - standard) > 0 and side * ((evidence.reduced.runs[seen.index].friction_factor or f) - standard) > 0
-    )
+    return side * (f - standard) > 0 and side * ((evidence.results[seen.index].friction_factor or f) - standard) > 0
 
 
 def _comparison(runs: Sequence[Observation], side: float, evidence: Evidence) -> str:
@@ -220,9 +229,8 @@ def _off_the_tanks(curve: Curve) -> Iterator[_Oddity]:
         yield _by_the_tanks(curve, np.inf, over, Code.HEAD_RISES, what)
     keys: tuple[Callable[[Observation], object], ...] = (lambda s: s.index, lambda s: s.pipe, lambda s: s.run.series)
     sets = [*(rows for key in keys for rows in curve.rows_by(key)), list(range(len(curve.runs)))]
-    for rows, deviate in zip(sets, fit.by_tanks.deviates(curve.masks(sets)), strict=True):
-        rows = [row for row in rows if fit.by_tanks.misses[row] * deviate > 0]
-        if abs(deviate) > _OFF_THE_TANKS and rows:
+    for rows, deviate in _beyond(_OFF_THE_TANKS, fit.by_tanks, curve, sets):
+        if rows := [row for row in rows if fit.by_tanks.misses[row] * deviate > 0]:
             first = curve.runs[rows[0]]
             code, what = Code.OFF_THEORY, f"is too {'large' if deviate > 0 else 'small'} for the tanks' levels"
             if name_of("drop", first.pipe, first.run.series) in curve.evidence.bench.usual:

@@ -31,40 +31,49 @@ class Tanks:
         places = Counter((seen.pipe, seen.run.series) for seen in runs)
         planned = {series.name for series in runs[0].rig.series if series.runs == 1 and not series.open_ended}
         read = [s.rig.tank_levels and s.is_whole and s.is_line and s.run.series in planned for s in runs]
-        self._driven = np.array(read) & np.array([places[seen.pipe, seen.run.series] == 1 for seen in runs])
+        driven = [is_read and places[s.pipe, s.run.series] == 1 for is_read, s in zip(read, runs, strict=True)]
+        self._driven, self._count = np.array(driven), sum(driven)
         self._precision = np.zeros((len(runs), len(runs)))
-        if not self._driven.any():
+        if not self._count:
             return
-        drops = [bench.usual.get(name_of("drop", seen.pipe, seen.run.series)) for seen in runs]
-        heads = [bench.usual.get(name_of("system_head", seen.run.series)) for seen in runs]
-        self._usual_drop = np.array([usual.value if usual else math.nan for usual in drops])
-        self._usual_head = np.array([usual.value if usual else math.nan for usual in heads])
-        has_levels = np.array([seen.system_head is not None for seen in runs])
+        self._usual_drop, self._usual_head, shared, level, own = np.array([_row(seen, bench) for seen in runs]).T
         on_bench = ~np.isnan(self._usual_drop)
-        spread = np.array([usual.spread if usual else _ANY_LEVEL for usual in drops])
-        level = np.where(has_levels & (~on_bench | ~np.isnan(self._usual_head)), _LEVEL, spread)
-        names = np.array([(seen.pipe, seen.run.series) for seen in runs])
-        same_pipe, same_level = (column[:, None] == column for column in names.T)
-        sheet, pipe = np.where(on_bench, _ON_A_BENCH, _SHEET), np.where(on_bench, _ON_A_BENCH, _PIPE)
-        own = np.array([_RUN**2 + 2 * (max(seen.floors) / (abs(seen.whole_drop) + 1e-9)) ** 2 for seen in runs])
-        # Where groups set the flow with a valve, the baseline's spread shows it.
-        own = np.minimum(own, 2 * _RUN**2) + np.where(on_bench, np.maximum(spread**2 - 2 * _RUN**2, 0.0), 0.0)
-        own += 0.0 if (has_levels | on_bench).any() else _THROTTLED**2
-        covariance = np.outer(sheet, sheet) + same_pipe * np.outer(pipe, pipe) + same_level * np.outer(level, level)
-        driven = np.ix_(self._driven, self._driven)
-        self._precision[driven] = np.linalg.inv((covariance + np.diag(own))[driven])
+        if not on_bench.any() and all(seen.system_head is None for seen in runs):
+            own += _THROTTLED**2
+        pipes, levels = np.array([(hash(seen.pipe), hash(seen.run.series)) for seen in runs]).T
+        pipe = np.where(on_bench, _ON_A_BENCH, _PIPE)
+        covariance = shared[:, None] * shared + (pipes[:, None] == pipes) * pipe[:, None] * pipe
+        covariance += (levels[:, None] == levels) * level[:, None] * level
+        both = self._driven[:, None] & self._driven
+        self._precision = both * np.linalg.inv(both * covariance + np.diag(own))
 
     def misses(self, drop: Floats, head: Floats, slenderness: Floats) -> Misses:
         """Of ln drop."""
-        if not self._driven.any():
+        if not self._count:
             return Misses(np.zeros_like(drop), self._precision)
         head = np.maximum(head, 1e-6)
-        friction = _USUAL_F * np.clip(slenderness, 40, 400) + 0.3
-        by_theory = np.nan_to_num(head, nan=0.6) * friction / ((1 + _OUTER_PIPE) * friction + _OUTER_K)
-        by_bench = self._usual_drop * np.nan_to_num(head / self._usual_head, nan=1.0)
-        expected = np.where(np.isnan(by_bench), by_theory, by_bench)
+        friction = _USUAL_F * slenderness.clip(40, 400) + 0.3
+        by_theory = _or(head, 0.6) * friction / ((1 + _OUTER_PIPE) * friction + _OUTER_K)
+        expected = _or(self._usual_drop * _or(head / self._usual_head, 1.0), by_theory)
         return Misses(np.where(self._driven, np.log(np.fmax(drop, 1e-9) / expected), 0.0), self._precision)
 
     def log_density(self, drop: Floats, head: Floats, slenderness: Floats) -> Floats:
         misses = self.misses(drop, head, slenderness).misses
-        return log_density(((misses @ self._precision) * misses).sum(1), 0.0, int(self._driven.sum()))
+        return log_density(((misses @ self._precision) * misses).sum(1), 0.0, self._count)
+
+
+def _or(values: Floats, otherwise: Floats | float) -> Floats:
+    return np.where(np.isnan(values), otherwise, values)
+
+
+def _row(seen: Observation, bench: Baseline) -> tuple[float, ...]:
+    """The usual drop and head; the standard deviations shared by the sheet and by a level; and the run's variance."""
+    drop = bench.usual.get(name_of("drop", seen.pipe, seen.run.series)) if bench else None
+    own = min(_RUN**2 + 2 * (max(seen.floors) / (abs(seen.whole_drop) + 1e-9)) ** 2, 2 * _RUN**2)
+    if drop is None:
+        return math.nan, math.nan, _SHEET, _ANY_LEVEL if seen.system_head is None else _LEVEL, own
+    head = bench.usual.get(name_of("system_head", seen.run.series))
+    level = _LEVEL if head and seen.system_head is not None else drop.spread
+    # Where groups set the flow with a valve, the baseline's spread shows it.
+    own += max(drop.spread**2 - 2 * _RUN**2, 0.0)
+    return drop.value, head.value if head else math.nan, _ON_A_BENCH, level, own

@@ -35,12 +35,12 @@ _MOST_RUNS, _MOST_ROUNDS = 24, 6
 
 def heads_that_only_rise(evidence: Evidence) -> Iterator[Verdict]:
     """One error for all the runs of an instrument whose head rises at every step that should lose it."""
-    read = [seen for seen in evidence.runs if _must_fall(seen)]
-    for runs in grouped(read, lambda seen: seen.run.instrument.scale):
+    drops = {seen: its for seen in evidence.runs if (its := _must_fall(seen))}
+    for runs in grouped(drops, lambda seen: seen.run.instrument.scale):
         run = runs[0].run
         # A single drop that is negative may be one slip. On tubes, and in every run, it is how they were read.
-        always = run.instrument.shows_heights and all(max(_must_fall(seen)) < -3 * max(seen.floors) for seen in runs)
-        if rising := runs if always else [seen for seen in runs if _rises_all_the_way(seen)]:
+        always = run.instrument.shows_heights and all(max(drops[seen]) < -3 * max(seen.floors) for seen in runs)
+        if rising := runs if always else [seen for seen in runs if _rises_all_the_way(seen, drops[seen])]:
             what = f"The head rises along the pipe{WHERE}, but a flow only loses head."
             advice = "Check which lead goes to the upstream tap."
             if not run.instrument.reads_drops:
@@ -57,8 +57,7 @@ def _must_fall(seen: Observation) -> list[float]:
     return [one.drop for one, inlet, outlet in ends if not (inlet and outlet and outlet > inlet)]
 
 
-def _rises_all_the_way(seen: Observation) -> bool:
-    drops = _must_fall(seen)
+def _rises_all_the_way(seen: Observation, drops: Sequence[float]) -> bool:
     rises, falls = [-drop for drop in drops if drop < 0], [drop for drop in drops if drop > 0]
     # The largest rise does not count, as one wrong head can make it.
     others = sum(rises) - max(rises, default=0.0)
@@ -87,7 +86,11 @@ def heads_off_line(evidence: Evidence) -> Iterator[Verdict]:
 def _verdict(shape: Shape, scatter: Scatter) -> Verdict | None:
     """The cause, if one stands out. Otherwise the one tap that is off, the rise, or that the heads make no line."""
     rise = _rise(shape)
-    if not rise and shape.worst < _ALL_RUNS**2 * scatter.variance(shape.worst):
+
+    def is_small(gain: float) -> bool:
+        return gain < _ALL_RUNS**2 * scatter.variance(gain)
+
+    if not rise and (is_small(shape.chi_square) or is_small(shape.worst)):
         return None
     offsets = sorted(_offsets(shape, scatter), key=lambda offset: -offset.beyond_limit)
     if (best := offsets[0]).beyond_limit < 0:

@@ -6,7 +6,7 @@ The segments' drops are jointly normal about the expected ones. docs/findings-sc
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import accumulate, combinations
 from statistics import median
 from typing import NamedTuple
@@ -59,33 +59,48 @@ class Shape:
         # Otherwise the runs are judged only by each other, and a slip in all of them leaves little trace.
         self.is_foreseen = bool(usual or runs[0].is_line or len(runs[0].straight) > 1)
         self.rows = [(number, segment) for number, seen in enumerate(runs) for segment in seen.segments]
-        self.of_run = np.array([number for number, _ in self.rows])
+        places = [(number, *one.taps, one.plus % self.width, one.minus % self.width) for number, one in self.rows]
+        of_run, up, down, plus, minus = np.array(places).T[:, :, None]
+        self.of_run, self._same_run = of_run[:, 0], of_run == of_run.T
+        columns = np.arange(len(runs) * self.width) - of_run * self.width
+        self._by_reading = 1.0 * (columns == plus) - (columns == minus)
         expected, level, wander = _expectations(runs, usual)
         self.sizes = np.minimum(np.bincount(self.of_run, abs(expected)), [1.2 * _range(seen) for seen in runs])
         self.sizes /= [_share_read(seen) for seen in runs]
-        rows = np.arange(len(self.rows))
-        by_reading = np.zeros((len(rows), len(runs), self.width))
-        by_reading[rows, self.of_run, [segment.plus for _, segment in self.rows]] = 1
-        by_reading[rows, self.of_run, [segment.minus for _, segment in self.rows]] = -1
-        self._by_reading = by_reading.reshape(len(rows), -1)
-        self.residuals = np.array([segment.drop for _, segment in self.rows]) - expected
-        covariance = self._covariance(expected, level, wander, bool(usual))
+        self.residuals = [segment.drop for _, segment in self.rows] - expected
+        taps = np.arange(runs[0].run.pipe.taps + 1)
+        covariance = self._covariance(1.0 * (taps == up) - (taps == down), expected, level, wander)
         # Wild readings give variances of very different sizes, so it is the correlations that are inverted.
-        scales = np.outer(errors := np.sqrt(covariance.diagonal()), errors)
-        self.precision = np.linalg.inv(covariance / scales + 1e-9 * np.eye(len(rows))) / scales
-        self.weighted = self.precision @ self.residuals
-        self.chi_square, self.freedom = float(self.residuals @ self.weighted), len(rows) - len(runs)
-        self.pull = self.weighted @ self._by_reading
-        self.stiffness = self._by_reading.T @ self.precision @ self._by_reading
-        # For each run, the χ² that goes if it is left out.
-        within = self.precision * scales * (self.of_run[:, None] == self.of_run)
-        own = self.weighted * errors
-        self.misfits: list[float] = np.bincount(self.of_run, own * np.linalg.solve(within, own)).tolist()
-        # The largest χ² that one reading, one tap in every run, or half of one run accounts for.
+        self._errors = np.sqrt(covariance.diagonal())
+        self._correlations = covariance / (self._errors[:, None] * self._errors)
+        np.fill_diagonal(self._correlations, 1 + 1e-9)
+        self._weighted = np.linalg.solve(self._correlations, deviates := self.residuals / self._errors)
+        self.chi_square, self.freedom = float(deviates @ self._weighted), len(self.rows) - len(runs)
+
+    # What follows is needed only if χ² is large.
+
+    @cached_property
+    def pull(self) -> Floats:
+        return np.asarray(self._weighted / self._errors @ self._by_reading)
+
+    @cached_property
+    def stiffness(self) -> Floats:
+        scaled = self._by_reading / self._errors[:, None]
+        return np.asarray(scaled.T @ np.linalg.solve(self._correlations, scaled))
+
+    @cached_property
+    def misfits(self) -> list[float]:
+        """For each run, the χ² that goes if it is left out."""
+        within = np.linalg.inv(self._correlations) * self._same_run
+        return list(np.bincount(self.of_run, self._weighted * np.linalg.solve(within, self._weighted)).tolist())
+
+    @cached_property
+    def worst(self) -> float:
+        """The largest χ² that one reading, one tap in every run, or half of one run accounts for."""
         by_tap = (self.sizes[:, None, None] * np.eye(self.width)).reshape(-1, self.width)
         pulls = np.concatenate([self.pull, self.pull @ by_tap])
         stiffnesses = np.concatenate([self.stiffness.diagonal(), (by_tap * (self.stiffness @ by_tap)).sum(0)])
-        self.worst = max(float((pulls**2 / (abs(stiffnesses) + 1e-12)).max()), max(self.misfits) / 2)
+        return max(float((pulls**2 / (abs(stiffnesses) + 1e-12)).max()), max(self.misfits) / 2)
 
     def _effect(self, changes: Changes) -> tuple[float, float]:
         columns = [number * self.width + place % self.width for number, place in changes]
@@ -117,22 +132,20 @@ class Shape:
         runs = tuple(filter(has_shape, (by_index.get(seen.index, seen) for seen in self.runs)))
         return shape_of(runs, self.usual) if runs else None
 
-    def _covariance(self, expected: Floats, level: Floats, wander: Floats, on_bench: bool) -> Floats:
+    def _covariance(self, by_tap: Floats, expected: Floats, level: Floats, wander: Floats) -> Floats:
         first = self.runs[0]
         stated, scatter = first.rig.uncertainties, _SCATTER if first.is_line else _SCATTER_AT_FITTINGS
         # Less of the scatter repeats than the rig states, lest a rig whose taps repeat less well raise false alarms.
         repeats = min(0.9 * stated.tap_share, 0.9)
         length = sum([segment.length or 0.0 for segment in first.segments]) or math.inf
-        bias = (0.0 if on_bench else repeats * scatter**2) + (stated.position / length) ** 2
-        up, down = np.array([segment.taps for _, segment in self.rows]).T[:, :, None]
-        same_taps = 1.0 * (up == up.T) + (down == down.T) - (up == down.T) - (down == up.T)
-        same_run, size = self.of_run[:, None] == self.of_run, self.sizes[self.of_run]
-        read = self._by_reading * np.array([seen.floors for seen in self.runs]).ravel()
+        bias = (0.0 if self.usual else repeats * scatter**2) + (stated.position / length) ** 2
+        same_taps, same_run, size = by_tap @ by_tap.T, self._same_run, self.sizes[self.of_run]
+        read = self._by_reading * [floor for seen in self.runs for floor in seen.floors]
         covariance: Floats = (
             read @ read.T
-            + same_taps * np.outer(size, size) * (bias + same_run * (1 - repeats) * scatter**2)
-            + same_run * np.outer(expected, expected)
-            + (same_taps == 2) * np.outer(level, level)
+            + same_taps * size[:, None] * size * (bias + (1 - repeats) * scatter**2 * same_run)
+            + same_run * expected[:, None] * expected
+            + (same_taps == 2) * level[:, None] * level
             + np.diag(wander**2 + (1e-3 * size) ** 2)
         )
         return covariance
@@ -185,9 +198,10 @@ def _gradient(seen: Observation, large_k: bool) -> float:
     """A low quantile of the slopes between pairs of taps, which one wrong head or two swapped ones leave alone."""
     slopes = [abs(segment.drop) / segment.length for segment in seen.segments if segment.length]
     if seen.is_line and not large_k and seen.is_whole and None not in seen.positions:
-        taps = [seen.segments[0].taps[0], *(segment.taps[1] for segment in seen.segments)]
-        falls = zip(taps, accumulate((segment.drop for segment in seen.segments), initial=0.0), strict=True)
-        slopes = [abs(h - g) / (distance(seen, (a, b)) or 1.0) for (a, g), (b, h) in combinations(falls, 2)]
+        taps = [seen.segments[0].taps[0], *[segment.taps[1] for segment in seen.segments]]
+        falls = accumulate([segment.drop for segment in seen.segments], initial=0.0)
+        points = [(seen.positions[tap - 1] or 0.0, fall) for tap, fall in zip(taps, falls, strict=True)]
+        slopes = [abs(h - g) / (b - a if b > a else 1.0) for (a, g), (b, h) in combinations(points, 2)]
     slopes = sorted(filter(None, slopes)) or [_range(seen) / sum([s.length or 0.0 for s in seen.segments])]
     return slopes[int(0.42 * len(slopes)) if len(slopes) > 3 else 0]
 
@@ -216,7 +230,7 @@ def _expectations(runs: Sequence[Observation], usual: Profile) -> Floats:
     large_k = not runs[0].is_line or (may_be_large and all(map(_has_large_k, runs)))
     scales = [_scales(seen, large_k) for seen in runs]
     ks = defaultdict(list)
-    for seen, (_, velocity_head) in zip(runs, scales, strict=True):
+    for seen, (_, velocity_head) in zip(runs, scales, strict=True) if large_k else ():
         for segment in seen.segments:
             ks[segment.taps].append(segment.drop / velocity_head)
     seen_ks, on_bench = {taps: median(each) for taps, each in ks.items()}, {taps: rest for taps, *rest in usual}
@@ -225,14 +239,11 @@ def _expectations(runs: Sequence[Observation], usual: Profile) -> Floats:
         if is_known := all(segment.taps in on_bench for segment in seen.segments):
             own = [(*on_bench[s.taps], _wander(s, on_bench[s.taps][0])) for s in seen.segments]
         else:
-            own = [
-                _by_theory(seen, s, gradient, velocity_head, seen_ks[s.taps] if large_k else None)
-                for s in seen.segments
-            ]
-        rescale = 1.0
+            own = [_by_theory(seen, s, gradient, velocity_head, seen_ks.get(s.taps)) for s in seen.segments]
         if usual or not seen.is_line:
             rescale = _rescale(seen, [mean for mean, _, _ in own], gradient, velocity_head if is_known else 1.0)
-        rows += [[rescale * value for value in row] for row in own]
+            own = [(rescale * mean, rescale * level, rescale * wander) for mean, level, wander in own]
+        rows += own
     return np.array(rows).T
 
 

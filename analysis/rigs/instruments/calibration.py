@@ -1,7 +1,9 @@
 """An instrument's own scale, such as a transducer's mV or a rotameter's %, and what its readings stand for."""
 
 from bisect import bisect_left
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+
+from msgspec.structs import replace
 
 from analysis.physics.units import Unit
 from analysis.physics.values import Quantity, unit_of

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 from analysis.physics import flow, values, water
@@ -44,20 +45,20 @@ class HeadInstrument:
         """Of a number that is typed without one."""
         return self.calibration.unit if self.calibration else self.head_unit
 
-    @property
+    @cached_property
     def has_scale(self) -> bool:
         return self.shows_a_column and not self.calibration
 
-    @property
+    @cached_property
     def shows_heights(self) -> bool:
         """Whether it is a tube in which the flowing liquid stands."""
         return self.has_scale and not self.reads_drops
 
-    @property
+    @cached_property
     def is_u_tube(self) -> bool:
         return self.has_scale and self.reads_drops
 
-    @property
+    @cached_property
     def scale(self) -> tuple[object, ...]:
         """Equal for instruments whose readings can be subtracted from each other."""
         return self.name, self.incline, self.calibration, *(getattr(self, key) for key in self.takes)

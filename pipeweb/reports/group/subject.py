@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
+
+from msgspec import structs
 
 from analysis.figures.pressure import has_profile
 from analysis.physics.friction import Regime
@@ -89,7 +91,7 @@ class Subject:
         if not 0 < unit.from_si(largest) < 0.01:
             return unit
         factor = 10.0 ** math.floor(math.log10(unit.from_si(largest)))
-        return replace(unit, symbol=f"{power_of_ten(factor)} {unit.symbol}", scale=unit.scale * factor)
+        return structs.replace(unit, symbol=f"{power_of_ten(factor)} {unit.symbol}", scale=unit.scale * factor)
 
     @property
     def method_in_words(self) -> str:

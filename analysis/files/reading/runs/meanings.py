@@ -3,7 +3,8 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import replace
+
+from msgspec import structs
 
 from analysis.files.reading.questions import Question, TableError, quoted
 from analysis.files.reading.runs.job import Job
@@ -111,7 +112,7 @@ def _settle_gauge_liquid(job: Job, runs: list[Record]) -> None:
 
 def _gauge_density(job: Job, key: str, cause: str) -> float | None:
     answer = job.dialogue.answer(key, key).casefold()
-    density = MERCURY if answer == "mercury" else read("", answer, values.DENSITY, "kg/m³").value
+    density = MERCURY if answer == "mercury" else read(answer, values.DENSITY, "kg/m³").value
     message = f"{cause}If the heads were read on a U-tube, what is its liquid, or that liquid’s density?"
     options = {"same": "No U-tube: heights of the flowing liquid, or a gauge", "mercury": "Mercury"}
     (job.dialogue.settle if density or answer == "same" else job.dialogue.ask)(
@@ -131,7 +132,7 @@ def settle_bores(job: Job, records: list[Record]) -> None:
         if not cause and key not in job.dialogue.answers:
             continue
         answer = job.dialogue.answer(key, f"bore of {quoted(reading.spot.text)} {record.pipe}")
-        typed = read("", answer, values.DIAMETER, reading.unit.symbol)
+        typed = read(answer, values.DIAMETER, reading.unit.symbol)
         options = {"bore": "It is the inside diameter"} if reading.value else {}
         options |= {"nominal": "Use the rig’s diameter"} if job.rig else {}
         message = f"{reading.spot.place}: {quoted(reading.text)} may not be the inside diameter. {cause}"
@@ -142,7 +143,7 @@ def settle_bores(job: Job, records: list[Record]) -> None:
         elif answer != "bore" and job.rig:
             size = f"{reading.unit.from_si(reading.value):g} {reading.unit.symbol}" if reading.value else ""
             record.texts.setdefault(Key(Role.SIZE), size)
-            record.readings[_BORE] = reading if answer != "nominal" else replace(reading, value=None, text="")
+            record.readings[_BORE] = reading if answer != "nominal" else structs.replace(reading, value=None, text="")
 
 
 def _doubt_of_bore(job: Job, record: Record, reading: FileReading) -> str:

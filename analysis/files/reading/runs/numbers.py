@@ -1,7 +1,8 @@
 """From a column's cells to readings. A missing unit, and a number that reads two ways, come with a question."""
 
 import re
-from dataclasses import dataclass, replace
+
+from msgspec.structs import replace
 
 from analysis.files.reading.decoding.grid import Spot, is_blank, is_value, split_number
 from analysis.files.reading.questions import Question, quoted
@@ -29,8 +30,7 @@ _ENTRY_UNITS = dict.fromkeys((Role.POSITION, Role.LENGTH, Role.SPACING), "positi
 )
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class FileReading(Reading):
+class FileReading(Reading, frozen=True, kw_only=True):
     """`cell` is its name in a finding, such as "M5.h4". Its `questions` are asked if a run comes to use it."""
 
     spot: Spot
@@ -71,7 +71,7 @@ def read_column(job: Job, table: Table, column: Column) -> list[FileReading]:
         own_unit = (split_number(text) or ("", ""))[1]
         doubts += no_unit if is_value(spot) and not own_unit and ":" not in text else []
         quantity = next((one for one in quantities if raw_unit(own_unit or unit, one.raw_unit)), quantities[0])
-        one = _meter_constant(text, label.unit) if key.role is Role.METER_CONSTANT else read("", text, quantity, unit)
+        one = _meter_constant(text, label.unit) if key.role is Role.METER_CONSTANT else read(text, quantity, unit)
         cell = f"{spot.address}.{name}" if spot.row else name
         own = (cell, one.value, one.unit, one.text, one.problem)
         readings.append(FileReading(*own, spot=spot, column=column, questions=tuple(doubts)))
@@ -123,7 +123,7 @@ def _text(job: Job, table: Table, column: Column, spot: Spot) -> tuple[str, list
             message = f"{spot.place}: {quoted(number)} could be {either}. What does the {MARKS[mark]} mean?"
             questions.append(Question(MARKS[mark], message, MEANINGS_OF_A_MARK))
         number = number.replace(mark, "" if answer == "thousands" else ".")
-    if column.label.power and not parts[1] and (plain := read("", number, values.NUMBER, "").value):
+    if column.label.power and not parts[1] and (plain := read(number, values.NUMBER, "").value):
         number = f"{plain * 10.0**column.label.power:.12g}"
     is_as_typed = number == parts[0] and not re.search(r"±|\+/-", spot.text)
     return spot.text if is_as_typed else f"{number} {parts[1]}".strip(), questions
@@ -145,10 +145,10 @@ def _meter_constant(text: str, header_unit: str) -> Reading:
     """In pulses per volume or volume per pulse; or a Venturi's Q/√Δh, which is given no unit here."""
     number, written = split_number(text) or (text, "")
     unit = spelled_unit(written) or written or header_unit
-    (above, _, below), value = unit.partition("/"), read("", number, values.NUMBER, "").value
+    (above, _, below), value = unit.partition("/"), read(number, values.NUMBER, "").value
     length, time = find_unit(above.removesuffix("^2.5")), find_unit(below)
     if value and above.endswith("^2.5") and length and time:
         return Reading("", value * length.scale**2.5 / time.scale, NO_UNIT, text)
     if value and below.startswith(("pulse", "count", "rev")):
         number, unit = f"{1 / value:.12g}", f"pulses/{above}"
-    return read("", number, QUANTITIES[Role.METER_CONSTANT], unit)
+    return read(number, QUANTITIES[Role.METER_CONSTANT], unit)

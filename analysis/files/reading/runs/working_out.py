@@ -1,9 +1,10 @@
 """Readings that follow from others: a net amount, the mean of repeats, and heads less their reading at no flow."""
 
 from collections import defaultdict
-from dataclasses import replace
 from functools import reduce
 from statistics import fmean
+
+from msgspec import structs
 
 from analysis.files.reading.questions import Dialogue, TableError
 from analysis.files.reading.runs.numbers import FileReading
@@ -26,7 +27,9 @@ def _summed(first: FileReading, second: FileReading, sign: int = 1) -> FileReadi
     if first.value is None or second.value is None:
         return first if first.value is None else second
     if first.unit.dimension is not second.unit.dimension:
-        return replace(first, value=None, problem="This is not in the same kind of unit as the reading beside it.")
+        return structs.replace(
+            first, value=None, problem="This is not in the same kind of unit as the reading beside it."
+        )
     return first.changed_to(first.value + sign * second.value)
 
 
@@ -57,7 +60,9 @@ def join_parts(run: Record) -> None:
         elif any(key.part == "sum" for key in own):
             terms = [one for one in own.values() if one.filled] or list(own.values())
             negative = (
-                replace(one, value=None, problem="A time cannot be negative.") for one in terms if (one.value or 0) < 0
+                structs.replace(one, value=None, problem="A time cannot be negative.")
+                for one in terms
+                if (one.value or 0) < 0
             )
             run.readings[whole] = next(negative, reduce(combined, terms))
         else:
