@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TextIO
 
+from tqdm import tqdm
+
 from analysis.files.cell_text import tidy
 from analysis.files.reading.decoding.grid import MAX_EXPORT_BYTES
 from analysis.files.reading.file_cells import FileCells
@@ -80,14 +82,21 @@ def main(argv: list[str]) -> int:
         return int(stop.code or 0)
     method = Method(FrictionTaps(options.f_taps), LossMethod(options.k_method), KEstimate(options.k_estimate))
     earlier = [_read(name, options, must_obey=False) for name in options.earlier]
-    if not all(earlier):
+    if reasons := [read for read in earlier if isinstance(read, str)]:
+        _write("\n".join(reasons), sys.stderr)
         return 2
-    bench = learn_bench([read.cells.sheet for read in earlier if read])
+    bench = learn_bench([read.cells.sheet for read in earlier if isinstance(read, _Read)])
     status, mappings = 0, dict(options.mapping or {})
-    for name in options.files:
+    files = tqdm(options.files, unit=" files", delay=2, mininterval=0, miniters=1, leave=False, disable=None)
+    for name in files:
         read = _read(name, options, must_obey=True)
-        result = read and read.cells.with_addresses(analyze(read.cells.sheet, method, bench=bench))
-        if read and result and _has_results(name, result):
+        result = None if isinstance(read, str) else read.cells.with_addresses(analyze(read.cells.sheet, method, bench))
+        # What is printed would otherwise run into the bar.
+        files.clear()
+        if isinstance(read, str):
+            _write(read, sys.stderr)
+            status = 2
+        elif result and _has_results(name, result):
             _print(name, read, result, bench, options)
             mappings |= {read.file.file.layout: read.dialogue.mapping} if read.dialogue.mapping else {}
         else:
@@ -104,8 +113,8 @@ class _Read:
     dialogue: Dialogue
 
 
-def _read(name: str, options: argparse.Namespace, *, must_obey: bool) -> _Read | None:
-    """None, once the reason is printed, if the file cannot be read."""
+def _read(name: str, options: argparse.Namespace, *, must_obey: bool) -> _Read | str:
+    """The reason, if the file cannot be read."""
     dialogue = Dialogue({key: answer for key, answer in options.answer if answer})
     try:
         file = OpenFile(_contents(name), options.rig, dialogue, options.mapping or {})
@@ -115,8 +124,7 @@ def _read(name: str, options: argparse.Namespace, *, must_obey: bool) -> _Read |
     except TableError as error:
         asked = [each for key, each in dialogue.raised.items() if key == "encoding"] + dialogue.unanswered
         lines = map(_question, asked) if isinstance(error, OpenQuestionsError) else [str(error)]
-        _write("\n".join(f"{name}: {line}" for line in lines), sys.stderr)
-        return None
+        return "\n".join(f"{name}: {line}" for line in lines)
     if options.mapping and not dialogue.remembered:
         dialogue.note("The mapping is for files with other headers, so it is not used.")
     return _Read(file, cells, dialogue)

@@ -1,5 +1,6 @@
 """The `pipeweb` command, and `python manage.py`."""
 
+import gc
 import os
 import sys
 
@@ -27,6 +28,8 @@ def main() -> None:
     if command == "analyze":
         from analysis.cli import main as analyze
 
+        # The analysis makes many small objects and few cycles, so frequent collections would only slow it.
+        gc.set_threshold(100_000)
         sys.exit(analyze(sys.argv[2:]))
 
     from pipeweb import environment

@@ -13,6 +13,9 @@ _JOINER = re.compile(r"((?<=[^\W\d])[\u200c\u200d](?=[^\W\d])|(?<=[\u0600-\u0dff
 
 
 def tidy(text: str) -> str:
+    if text.isprintable():
+        # It then has neither a control character nor a joiner.
+        return " ".join(plain(text).split())
     pieces = _JOINER.split(_CONTROLS.sub(" ", text))
     pieces[::2] = map(plain, pieces[::2])
     return " ".join("".join(pieces).split())
@@ -23,11 +26,8 @@ def column_letters(column: int) -> str:
     >>> column_letters(1), column_letters(28)
     ('A', 'AB')
     """
-    letters = ""
-    while column:
-        column, place = divmod(column - 1, 26)
-        letters = chr(ord("A") + place) + letters
-    return letters
+    letter = chr(ord("A") + (column - 1) % 26) if column else ""
+    return column_letters((column - 1) // 26) + letter if column > 26 else letter
 
 
 def column_number(letters: str) -> int:

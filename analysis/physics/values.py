@@ -69,6 +69,7 @@ class AmbiguousError(UnreadableError):
     """The text has more than one reading: 1,033, or a number with no unit."""
 
 
+_NOT_ASCII = re.compile(r"[^\0-\x7f]")
 _POINT = re.compile("[\N{ARABIC DECIMAL SEPARATOR}\N{IDEOGRAPHIC FULL STOP}](?=[0-9])")
 _COMMA = re.compile("[\N{ARABIC THOUSANDS SEPARATOR}\N{ARABIC COMMA}](?=[0-9])")
 _VULGAR_FRACTION = re.compile("[¼-¾⅐-⅞]")
@@ -103,11 +104,11 @@ def plain(text: str) -> str:
     >>> plain("٦٫٨٨"), plain("－１．５ m²")
     ('6.88', '-1.5 m²')
     """
-    return text if text.isascii() else _COMMA.sub(",", _POINT.sub(".", "".join(map(_plain_sign, text))))
+    return text if text.isascii() else _COMMA.sub(",", _POINT.sub(".", _NOT_ASCII.sub(_plain_sign, text)))
 
 
-def _plain_sign(sign: str) -> str:
-    if sign.isdecimal():
+def _plain_sign(match: re.Match[str]) -> str:
+    if (sign := match[0]).isdecimal():
         return str(unicodedata.decimal(sign))
     # NFKC on the whole text would turn 10³ into 103.
     if unicodedata.east_asian_width(sign) == "F":

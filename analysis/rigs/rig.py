@@ -103,6 +103,9 @@ class Pipe:
         spans = self.spans if self.lists_spans else self._implied_spans()
         object.__setattr__(self, "spans", tuple(map(self._with_tap_bores, spans)))
 
+    def __hash__(self) -> int:
+        return hash(self.name)
+
     def _implied_spans(self) -> list[Span]:
         def straight(first: int, last: int) -> list[Span]:
             name = f"Taps {self.taps_named((first, last))}"
@@ -236,7 +239,7 @@ class Rig:
 
     def __hash__(self) -> int:
         # A rig is part of many cache keys, and nearly always the same object.
-        return hash((self.name, len(self.pipes), self.flow_method))
+        return hash(self.name)
 
     def most_runs(self, series: Series) -> int:
         """How many runs one pipe may have in this series, so that a sheet stays within MAX_RUNS."""

@@ -257,6 +257,7 @@ def _has_room_for(rig: Rig, pipe: int, series: int, number: int) -> bool:
     return (pipe, series) in _stages(rig) and number <= rig.most_runs(rig.series[series - 1])
 
 
+@lru_cache(maxsize=4096)
 def find_cell(rig: Rig, key: str) -> Cell | None:
     """The cell with this key, be it planned or in a run or trial that the group may add; None if there is none."""
     if (parsed := parse_key(key)) and parsed.run:

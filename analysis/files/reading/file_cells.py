@@ -38,8 +38,9 @@ class FileCells:
             return sheet
         # The findings compare a diameter in the file with the rig's.
         pipes = {pipe.name: replace(pipe, diameter=self.bores[pipe.name]) for pipe in self.rig.pipes}
-        by_key = {run.key: replace(run, pipe=pipes[run.pipe.name]) for run in sheet.runs}
-        runs = tuple(replace(by_key[key], name=name) for key, name in self.names.items() if key in by_key)
+        by_key = {run.key: run for run in sheet.runs}
+        named = [(by_key[key], name) for key, name in self.names.items() if key in by_key]
+        runs = tuple(replace(run, name=name, pipe=pipes[run.pipe.name]) for run, name in named)
         return Sheet(replace(self.rig, pipes=tuple(pipes.values())), runs)
 
     def with_addresses(self, result: SheetResult) -> SheetResult:
@@ -48,7 +49,7 @@ class FileCells:
         def located(finding: Finding) -> Finding:
             return replace(finding, cells=tuple(dict.fromkeys(map(self._place_of, finding.cells))))
 
-        runs = tuple(replace(run, findings=tuple(map(located, run.findings))) for run in result.runs)
+        runs = tuple(replace(r, findings=tuple(map(located, r.findings))) if r.findings else r for r in result.runs)
         return replace(result, runs=runs)
 
     def _place_of(self, key: str) -> str:

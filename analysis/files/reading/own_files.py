@@ -15,6 +15,7 @@ from analysis.physics.values import MAX_TEXT_LENGTH
 from analysis.rigs.rig import Rig
 from analysis.sheets.cells import CellField
 
+_BENCH = Box(key=CellField.BENCH.value)
 _NOT_READINGS = ("section", "group", "note", "rig", "method", marks.FORMAT)
 
 
@@ -48,13 +49,13 @@ def own_sheets(grid: Grid, rig: Rig) -> dict[Whose, dict[str, Spot]] | None:
             continue
         boxes = blank.get(mark.place) if mark.kind == marks.BLANK_SHEET else exported(mark.place)
         named = {} if "1" in (boxes or ()) else headers
-        cells = {named.get(column, str(column)): cell for column, cell in list(row.items())[:-1]}
-        whose = Whose(*(cells[name].text if name in cells else "" for name in Whose._fields))
+        cells = {named[column] if column in named else str(column): cell for column, cell in list(row.items())[:-1]}
+        whose = Whose(*[cells[name].text if name in cells else "" for name in Whose._fields])
         if mark.rig != identity or not boxes or (whose, mark.place) in seen or first_of(row).row in grid.hidden_rows:
             return None
         seen.add((whose, mark.place))
         for header, cell in cells.items():
-            box = Box(key=header) if header == CellField.BENCH else boxes.get(header)
+            box = _BENCH if header == _BENCH.key else boxes.get(header)
             if header not in _NOT_READINGS and not _take(box, _as_typed(cell, grid), sheets[whose], grid):
                 return None
     return dict(sheets) or None

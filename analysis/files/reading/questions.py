@@ -1,8 +1,8 @@
 """What the reader has to say about a file: refusals, questions, and an account of how it was read."""
 
 from collections.abc import Iterable, Mapping
-from copy import deepcopy
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, fields
 
 IGNORE = "ignore"
 _MOST_QUESTIONS = 30
@@ -63,9 +63,10 @@ class Dialogue:
 
     def copy_with(self, more: "Dialogue") -> "Dialogue":
         """For one group's part of a file: it goes on from here by itself, with the answers of `more` too."""
-        copy = deepcopy(self)
-        copy.answers, copy.taken = {**self.answers, **more.answers}, self.taken | more.taken
-        return copy
+        own = Dialogue(*[copy(getattr(self, each.name)) for each in fields(self)])
+        own.answers, own.taken = {**self.answers, **more.answers}, self.taken | more.taken
+        own._passed_over = {reason: dict(items) for reason, items in self._passed_over.items()}
+        return own
 
     def answer(self, key: str, subject: str = "") -> str:
         """An answer with no `subject` holds for this file alone."""

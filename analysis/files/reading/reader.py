@@ -82,7 +82,8 @@ class OpenFile:
         cells = dict((self.own or {})[whose])
         bench = cells.pop(CellField.BENCH).text if CellField.BENCH in cells else ""
         places = {key: f"{cell.address}.{key.rpartition('.')[2]}" for key, cell in cells.items()}
-        places |= {run_of(key): cell.address for key, cell in reversed(cells.items())}
+        firsts = {run_of(key): cell for key, cell in reversed(cells.items())}
+        places |= {run: cell.address for run, cell in firsts.items()}
         return FileCells(rig, {key: cell.text for key, cell in cells.items()}, places, bench)
 
     def _as_tables(self, whose: Whose, dialogue: Dialogue, current: Texts | None) -> FileCells:

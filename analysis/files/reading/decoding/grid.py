@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from functools import lru_cache
+from string import digits
 from typing import NamedTuple
 
 from analysis.files.cell_text import column_letters, column_number
@@ -61,7 +62,7 @@ class Spot(NamedTuple):
         return f"{row}, column {column_letters(self.column)}" if self.row else "Your answer"
 
     def saying(self, text: str) -> "Spot":
-        return self._replace(text=text)
+        return Spot(text, *self[1:])
 
 
 Row = dict[int, Spot]
@@ -130,7 +131,7 @@ class Tally:
         if not spots:
             return
         self.rows, self.cells = self.rows + 1, self.cells + len(spots)
-        self.texts.update(spot.text for spot in spots if not is_value(spot))
+        self.texts.update([spot.text for spot in spots if not is_value(spot)])
         for count, limit, what in (
             (self.rows - 1, MAX_ROWS * self.allowance, "rows"),
             (self.cells, MAX_CELLS * self.allowance, "filled cells"),
@@ -140,12 +141,11 @@ class Tally:
                 raise TableError(f"The file has more than {limit:,} {what}, which is the limit. {ONE_ROW_A_RUN}")
         if spots[-1].column > MAX_COLUMNS:
             raise TableError(f"{spots[-1].place}: the limit is {MAX_COLUMNS} columns.")
-        if long := next((spot for spot in spots if len(spot.text) > MAX_CELL_LENGTH), None):
-            raise TableError(f"{long.place}: the cell is too long. The limit is {MAX_CELL_LENGTH:,} characters.")
+        if long := [spot for spot in spots if len(spot.text) > MAX_CELL_LENGTH]:
+            raise TableError(f"{long[0].place}: the cell is too long. The limit is {MAX_CELL_LENGTH:,} characters.")
         grid.rows[spots[0].row] = {spot.column: spot for spot in spots}
 
 
-@lru_cache(maxsize=8192)
 def split_number(text: str) -> tuple[str, str] | None:
     """(number, what follows it) of a text that starts with a number. A stated tolerance is dropped.
 
@@ -162,23 +162,22 @@ def unit_in(text: str) -> Unit | None:
     return find_unit(parts[1]) if parts and parts[1] else None
 
 
+@lru_cache(maxsize=8192)
+def is_number(text: str) -> bool:
+    """With or without a unit. A spreadsheet's error stands in for one."""
+    if (parts := split_number(text)) is None:
+        return bool(_SPREADSHEET_ERROR.fullmatch(text))
+    return bool(not parts[1] or find_unit(parts[1]) or parts[1] in _SIGNALS or _FEET_AND_INCHES.fullmatch(text))
+
+
 def is_value(spot: Spot) -> bool:
-    """Whether the cell holds a number, with or without a unit, or stands in for one."""
-    parts = split_number(spot.text)
-    if parts is None:
-        return bool(spot.doubt or _SPREADSHEET_ERROR.fullmatch(spot.text))
-    return bool(
-        spot.doubt
-        or not parts[1]
-        or find_unit(parts[1])
-        or parts[1] in _SIGNALS
-        or _FEET_AND_INCHES.fullmatch(spot.text)
-    )
+    """Whether the cell holds a number, or stands in for one."""
+    return is_number(spot.text) or spot.doubt is not None
 
 
 def is_blank(spot: Spot) -> bool:
     """Whether the cell is empty, or says that there is no value."""
-    return not spot.text or bool(_NO_VALUE.fullmatch(spot.text))
+    return not spot.text or (spot.text[0] not in digits and bool(_NO_VALUE.fullmatch(spot.text)))
 
 
 def first_of(row: Row) -> Spot:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from analysis.files.reading.decoding.grid import MAX_COLUMNS, Spot, is_value
+from analysis.files.reading.decoding.grid import MAX_COLUMNS, is_number
 from analysis.physics.units import find_unit
 
 _Piece = re.Match[str]
@@ -48,7 +48,7 @@ def _has_wide_gaps(line: str) -> bool:
 def _numbers_row(line: str, expected: int) -> list[_Piece]:
     """The cells of a row of readings; none if the line is not one. `expected` is the width of the rows above."""
     words = list(_WORD.finditer(line))
-    count = sum(is_value(Spot(word[0])) for word in words[:MAX_COLUMNS])
+    count = sum(is_number(word[0]) for word in words[:MAX_COLUMNS])
     if count < (1 if len(words) == expected and not re.search("[:=]", line) else 2):
         return []
     wide = list(_BETWEEN_WIDE_GAPS.finditer(line))

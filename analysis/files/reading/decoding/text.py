@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import islice
 
 from charset_normalizer import CharsetMatch, from_bytes
@@ -10,7 +11,7 @@ from charset_normalizer import CharsetMatch, from_bytes
 from analysis.files.cell_text import FORMULA_STARTS, tidy
 from analysis.files.reading.decoding.dates import doubt_if_date
 from analysis.files.reading.decoding.delimited import declared_delimiter, split_lines, unquoted
-from analysis.files.reading.decoding.grid import MAX_COLUMNS, Grid, Spot, Tally, is_value
+from analysis.files.reading.decoding.grid import MAX_COLUMNS, Grid, Spot, Tally, is_number
 from analysis.files.reading.decoding.spaced import split_at_spaces
 from analysis.files.reading.questions import TableError, quoted
 
@@ -82,11 +83,13 @@ def text_grid(text: str, tally: Tally) -> Grid:
     # The declaration keeps its row number.
     text = "\n" + text.removeprefix(declaration) if declaration else text
     grid = Grid(delimiter=delimiter or _delimiter_of_readings(text))
+    # Most of a large file's texts occur many times.
+    read = cache(lambda cell: (said := cell_text(cell), doubt_if_date(said)))
     for number, cells in enumerate(_split(text.rstrip(), grid.delimiter), 1):
         if number > _MOST_LINES:
             raise TableError(f"The file has more than {_MOST_LINES:,} lines, which is the limit.")
-        filled = ((column, text) for column, cell in enumerate(cells, 1) if cell and (text := cell_text(cell)))
-        spots = (Spot(text, number, column, doubt=doubt_if_date(text)) for column, text in filled)
+        filled = ((column, *read(cell)) for column, cell in enumerate(cells, 1) if cell)
+        spots = (Spot(said, number, column, "", False, doubt) for column, said, doubt in filled if said)
         tally.add(grid, list(islice(spots, MAX_COLUMNS + 1)))
     return grid
 
@@ -97,20 +100,27 @@ def likeliest_delimiter(text: str, count_expected: Callable[[list[str], str], in
 
 
 def _merit(text: str, mark: str, count_expected: Callable[[list[str], str], int]) -> tuple[int, int]:
-    rows = [row for row in islice(_split(text.lstrip()[:20_000], mark), 80) if len(row) > 1]
+    sample = text.lstrip()[:20_000]
+    rows = [row for row in islice(_split(sample, mark), 80) if len(row) > 1] if mark in sample + _SPACES else []
     return sum(count_expected(row[:MAX_COLUMNS], mark) for row in rows), len(rows)
 
 
 def _count_numbers(row: list[str], mark: str) -> int:
     if mark == "," and "." not in "".join(row) and any(_HALVES_OF_NUMBERS.fullmatch(cell.strip()) for cell in row):
         return 0
-    return sum(is_value(Spot(tidy(cell))) for cell in row)
+    return sum([is_number(tidy(cell)) for cell in row])
 
 
 def _delimiter_of_readings(text: str) -> str:
-    best = likeliest_delimiter(text, _count_numbers)
-    by_spaces, by_best = (_merit(text, mark, _count_numbers)[0] for mark in (_SPACES, best))
-    return _SPACES if by_spaces > 3 * by_best else best
+    merits = {mark: _merit(text, mark, _count_numbers) for mark in _MARKS}
+    best = max(merits, key=merits.__getitem__)
+    # Spaces cannot give more numbers than there are words.
+    least = 3 * merits[best][0]
+    return (
+        _SPACES
+        if len(text.split(maxsplit=least)) > least and _merit(text, _SPACES, _count_numbers)[0] > least
+        else best
+    )
 
 
 def _split(text: str, delimiter: str) -> Iterator[list[str]]:
@@ -119,7 +129,7 @@ def _split(text: str, delimiter: str) -> Iterator[list[str]]:
     if delimiter == "\t":
         # A cell that is one ditto mark opens no quotation.
         text = re.sub(r'(?<=\t)"(?=[\t\r\n])', "〃", text)
-    return ([cell and unquoted(cell) for cell in line.cells] for line in split_lines(text, delimiter))
+    return ([unquoted(cell) if '"' in cell else cell for cell in line.cells] for line in split_lines(text, delimiter))
 
 
 def cell_text(cell: str) -> str:

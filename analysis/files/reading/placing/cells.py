@@ -29,7 +29,7 @@ _OF_THE_SHEET = {
     Key(Role.RECEIVING): CellField.RECEIVING_LEVEL,
 }
 _OF_A_SERIES = {Key(Role.SUPPLY): CellField.SUPPLY_LEVEL, Key(Role.ZERO): CellField.ZERO}
-_OF_A_RUN = {Key(Role.DENSITY): CellField.DENSITY, Key(Role.VISCOSITY): CellField.VISCOSITY}
+_OF_A_RUN = {Key(Role.DENSITY), Key(Role.VISCOSITY)}
 _DECISIONS = {Role.SETTING: CellField.SETTING, Role.LEFT_OUT: CellField.LEFT_OUT, Role.FIT: CellField.FIT}
 
 
@@ -46,7 +46,8 @@ def cells_of(
             )
         bore = cell.read(current.get(bore_key, "")).value if (cell := find_cell(rig, bore_key)) else of_rig.diameter
         own = [*flow_cells(run, rig, len(of_rig.traverse_radii), bore), *head_cells(run, pipe.taps, slot, rig)]
-        for key, reading in (*_others(run, pipe, slot, rig), *((f"{slot.key}.{name}", one) for name, one in own)):
+        start = f"{slot.key}."
+        for key, reading in (*_others(run, pipe, slot, rig), *[(start + name, one) for name, one in own]):
             given[key].append(reading)
         for role_key, text in ((key, text) for key, text in run.texts.items() if key.role in _DECISIONS):
             key = run_cell_key(slot.key, _DECISIONS[role_key.role], role_key.number or 0)
@@ -71,11 +72,13 @@ def positions_of(run: Record, taps: list[int]) -> dict[int, FileReading]:
 
 def _others(run: Record, pipe: FilePipe, slot: RunSlot, rig: Rig) -> Iterator[tuple[str, FileReading]]:
     """By cell key, the run's readings other than its flow and heads. A size that the rig fixes has no cell."""
-    of_run = _OF_A_RUN | ({Key(Role.TEMPERATURE): CellField.TEMPERATURE} if rig.temperature_per_run else {})
-    keys = {key: cell_key(field) for key, field in _OF_THE_SHEET.items()}
-    keys |= {key: cell_key(field, series=slot.series_number) for key, field in _OF_A_SERIES.items()}
-    keys |= {key: run_cell_key(slot.key, field) for key, field in of_run.items()}
-    yield from ((keys[key], reading) for key, reading in run.readings.items() if key in keys)
+    for key, reading in run.readings.items():
+        if key in _OF_A_RUN or (rig.temperature_per_run and key == Key(Role.TEMPERATURE)):
+            yield run_cell_key(slot.key, CellField(key.role)), reading
+        elif key in _OF_THE_SHEET:
+            yield cell_key(_OF_THE_SHEET[key]), reading
+        elif key in _OF_A_SERIES:
+            yield cell_key(_OF_A_SERIES[key], series=slot.series_number), reading
     sizes = {(CellField.POSITION, tap): one for tap, one in positions_of(run, pipe.taps).items()}
     if bore := run.readings.get(Key(Role.DIAMETER)):
         sizes[CellField.DIAMETER, 0] = bore

@@ -1,7 +1,7 @@
 """What importing a file would change on a sheet."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from analysis.files.cell_text import tidy
 from analysis.rigs.instruments.flows import flow_instrument
@@ -21,8 +21,7 @@ from analysis.sheets.cells import (
 )
 
 
-@dataclass(frozen=True, slots=True)
-class CellChange:
+class CellChange(NamedTuple):
     cell: Cell
     old: str
     new: str
@@ -32,11 +31,12 @@ def changes_for(rig: Rig, current: Texts, imported: Texts) -> list[CellChange]:
     """A cell that holds the same value in other words stays as it was typed. So does one that the file leaves empty,
     unless it would hide a reading from the file: a direct flow hides timings, and a deleted run hides all of its own.
     """
-    wanted = {**{key: "" for own in imported for key in _hiding(own, rig, imported)}, **imported}
+    wanted = {**{key: "" for own in (imported if current else ()) for key in _hiding(own, rig, imported)}, **imported}
     changes = []
     for key, new in wanted.items():
-        cell, old = find_cell(rig, key), current.get(key, "")
-        if cell and tidy(old) != tidy(new) and not is_same_value(cell.read(old), cell.read(new)):
+        if (old := current.get(key, "")) == new or (cell := find_cell(rig, key)) is None:
+            continue
+        if (tidy(old) != tidy(new) and not is_same_value(cell.read(old), cell.read(new))) if old else tidy(new):
             changes.append(CellChange(cell, old, new))
     return changes
 

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import replace
+from functools import lru_cache
 from math import isclose
 
 from analysis.files.reading.placing.cells import SAME_SIZE, length_of, positions_of
@@ -45,7 +46,7 @@ def rig_for(job: Job, pipes: list[FilePipe]) -> tuple[Rig, list[Placed]]:
         raise TableError(f"The file has {len(pipes)} pipes in {len(distinct)} series, which is too many for one sheet.")
     constants = {run.value(Role.METER_CONSTANT) for run in runs if run.filled(Role.FREQUENCY)} - {None}
     method = _flow_method(runs)
-    return replace(
+    rig = replace(
         base,
         pipes=tuple(map(_pipe, pipes)),
         series=tuple(
@@ -59,7 +60,14 @@ def rig_for(job: Job, pipes: list[FilePipe]) -> tuple[Rig, list[Placed]]:
         temperature_per_run=base.temperature_per_run or len({run.value(Role.TEMPERATURE) for run in runs}) > 1,
         fluid=job.fluid,
         meter_constant=constants.pop() if len(constants) == 1 else base.meter_constant,
-    ), placed
+    )
+    return _first_like(rig), placed
+
+
+@lru_cache(maxsize=64)
+def _first_like(rig: Rig) -> Rig:
+    """Files of one form then share one rig, which the caches know without comparing all its fields."""
+    return rig
 
 
 def _by_sizes(pipe: FilePipe) -> list[FilePipe]:

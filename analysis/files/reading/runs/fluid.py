@@ -1,7 +1,8 @@
 """The fluid of a file's runs: the rig's, one that the file or an answer names, or water."""
 
 import re
-from dataclasses import replace
+
+from msgspec import structs
 
 from analysis.files.reading.questions import Question, TableError, quoted
 from analysis.files.reading.runs.job import Job
@@ -59,7 +60,7 @@ def with_its_properties(table: Table, fluid: Fluid) -> Table:
     for column in table.columns:
         label = parse_label(re.sub(re.escape(fluid.name), "", column.header.text, flags=re.IGNORECASE).strip())
         is_its_own = column.role in UNUSED and not column.is_chosen and label.role in (Role.TEMPERATURE, *PROPERTIES)
-        columns.append(replace(column, label=label) if is_its_own else column)
+        columns.append(structs.replace(column, label=label) if is_its_own else column)
     return table.with_columns(columns)
 
 

@@ -2,6 +2,7 @@
 
 from itertools import groupby
 
+from analysis.files.reading.decoding.grid import is_blank
 from analysis.files.reading.questions import TableError
 from analysis.files.reading.runs import needs
 from analysis.files.reading.runs.choosing import holds_heads_of, tables_in_use
@@ -21,6 +22,7 @@ from analysis.files.reading.tables.table import Table
 from analysis.files.reading.words.names import fitting_in
 from analysis.files.reading.words.roles import AMOUNTS, FLOWS, HEADS, METER_SIZES, QUANTITIES, TANK_SIZES, Key, Role
 
+_UNNUMBERED = {Key(Role.HEAD), Key(Role.POSITION)}
 _WHY_UNUSED = {Role.RESULT: "results, which Pipeweb works out", Role.UNKNOWN: "not a known header"}
 
 
@@ -104,16 +106,21 @@ def _accept(job: Job, run: Record) -> None:
     unneeded |= {Role.LENGTH} if run.filled(Role.SPACING) or len(run.filled(Role.POSITION)) > 1 else set()
     unneeded |= set() if run.filled(Role.RISE) or job.is_lab else TANK_SIZES
     unneeded |= set() if run.filled(Role.FREQUENCY, Role.METER_DROP) else METER_SIZES
-    unnumbered = (Key(Role.HEAD), Key(Role.POSITION))
-    run.readings = {key: one for key, one in run.readings.items() if key.role not in unneeded and key not in unnumbered}
-    for reading in run.filled(*QUANTITIES).values():
-        for question in reading.questions if reading.spot.row else ():
-            is_answered = job.dialogue.taken.get(question.key) in MEANINGS_OF_A_MARK
-            (job.dialogue.settle if is_answered else job.dialogue.ask)(question)
+    run.readings = {
+        key: one for key, one in run.readings.items() if key.role not in unneeded and key not in _UNNUMBERED
+    }
+    used = job.dialogue.used
+    for reading in [reading for reading in run.readings.values() if reading.filled]:
+        unit = reading.unit.symbol
+        for question in reading.questions:
+            unit = "" if question.key.startswith("unit:") else unit
+            if reading.spot.row:
+                is_answered = job.dialogue.taken.get(question.key) in MEANINGS_OF_A_MARK
+                (job.dialogue.settle if is_answered else job.dialogue.ask)(question)
         place = reading.column.key if reading.spot.row else f"your {reading.cell.replace('_', ' ')}"
-        meaning, units = job.dialogue.used.get(place, (reading.column.label.meaning, ()))
-        unit = "" if any(question.key.startswith("unit:") for question in reading.questions) else reading.unit.symbol
-        job.dialogue.used[place] = meaning, tuple(dict.fromkeys(filter(None, (*units, unit))))
+        meaning, units = used.get(place) or used.setdefault(place, (reading.column.label.meaning, ()))
+        if unit and unit not in units:
+            used[place] = meaning, (*units, unit)
     join_parts(run)
 
 
@@ -121,7 +128,7 @@ def _pass_over_the_rest(job: Job, read: list[Table]) -> None:
     dialogue, hidden = job.dialogue, {grid.sheet for grid in job.file.grids if grid.is_hidden}
     by_key = {table.key: table for table in read}
     for table in job.tables:
-        columns = [column for column in by_key.get(table.key, table).columns if column.filled_lines]
+        columns = [column for column in by_key.get(table.key, table).columns if not all(map(is_blank, column.cells))]
         unused = [column for column in columns if column.key not in dialogue.used and column.role is not Role.UNIT]
         if len(unused) == len(columns) and table.area.sheet in hidden:
             dialogue.pass_over("a hidden worksheet", f"“{table.area.sheet}”")

@@ -60,12 +60,18 @@ def _stem(record: Record) -> str:
 
 def _may_repeat(before: Record, line: Record) -> bool:
     """Whether the line is another timing or flow of the same set-up, with no heads of its own."""
-    set_ups = [(*identity(one)[:2], one.text(Role.SPAN), _texts(one, OF_A_PIPE)) for one in (before, line)]
-    if before.is_at_no_flow or line.is_at_no_flow or not line.filled(*FLOWS) or set_ups[0] != set_ups[1]:
-        return False
+
+    def set_up(one: Record) -> object:
+        return identity(one)[:2], one.text(Role.SPAN), _texts(one, OF_A_PIPE)
+
     if line.name and _stem(line) == _stem(before):
-        return not (before.filled(*HEADS) and line.filled(*HEADS)) or _texts(before, HEADS) == _texts(line, HEADS)
-    return bool(line.of(*HEADS)) and not line.filled(*HEADS)
+        lacks_heads = not (before.filled(*HEADS) and line.filled(*HEADS)) or _texts(before, HEADS) == _texts(
+            line, HEADS
+        )
+    else:
+        lacks_heads = not line.filled(*HEADS) and bool(line.of(*HEADS))
+    is_flowing = not (before.is_at_no_flow or line.is_at_no_flow)
+    return lacks_heads and is_flowing and bool(line.filled(*FLOWS)) and set_up(before) == set_up(line)
 
 
 def _is_a_repeat(job: Job, run: Record, line: Record, *, is_regular: bool) -> bool:

@@ -97,12 +97,14 @@ def _settle_gauge_liquid(job: Job, runs: list[Record]) -> None:
     said = f"For {runs[0].table.name}: {said}" if said and job.count > 1 else said
     for run in runs:
         for head in list(run.filled(*HEADS).values())[:1]:
-            unit, words = head.unit, words_of(f"{head.column.header.text} {head.spot.text}")
+            unit, text = head.unit, f"{head.column.header.text} {head.spot.text}"
             if unit.symbol.endswith("Hg"):
-                is_clear = phrase_in(words, "pressure") or any(one.head_unit == unit.symbol for one in all_series)
+                is_clear = phrase_in(words_of(text), "pressure") or any(
+                    one.head_unit == unit.symbol for one in all_series
+                )
                 cause = "" if is_clear else f"{head.column.name} is in {unit.symbol}. "
             else:
-                cause = said if unit.dimension is Dimension.LENGTH and "water" not in words else ""
+                cause = said if said and unit.dimension is Dimension.LENGTH and "water" not in words_of(text) else ""
             is_asked = cause and not any(series_instrument(series).is_u_tube for series in all_series)
             if head.column.label.is_mercury:
                 run.gauge_density = MERCURY

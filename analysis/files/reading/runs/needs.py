@@ -93,8 +93,9 @@ def ask_for_readings(job: Job, table: Table, runs: list[Record]) -> None:
     for key in (key for key in keys if key.part in ("initial", "final")):
         if (other := key._replace(part="final" if key.part == "initial" else "initial")) not in keys:
             ask_for_column(job, other, [table])
-    for role, family in ((Role.FLOW, FLOWS), (Role.DROP, HEADS)):
-        spare = [column for column in table.columns if column.label.key in (Key(Role.UNKNOWN), Key(Role.HEAD))]
+    spare_keys = Key(Role.UNKNOWN), Key(Role.HEAD)
+    spare = [column for column in table.columns if column.label.key in spare_keys]
+    for role, family in ((Role.FLOW, FLOWS), (Role.DROP, HEADS)) if spare else ():
         served = {line for column in table.of(family) if column not in spare for line in column.filled_lines}
         others = [column for column in spare if served and not column.filled_lines & served]
         _offer(job, table, job.key_for(role, table), f"{role} of the runs that lack it", _candidates(others, role))

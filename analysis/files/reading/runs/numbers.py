@@ -23,6 +23,7 @@ MEANINGS_OF_A_MARK = {"decimal": "It is the decimal mark", "thousands": "It sets
 # Readings in these units run into the thousands, so 2.400 may be 2400.
 _SMALL_UNITS = ("mm", "mL", "cm³", "Pa", "g", "L/h", "mL/min")
 _GROUPED = re.compile(r"-?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_THOUSANDS_SPACE = re.compile(r"(?<=\d) (?=\d{3}\b(?!/))")
 _SHORT_NAMES = {Role.HEAD: "h", Role.DROP: "dh", Role.POSITION: "L"}
 # The field of the rig's entry units that holds for a role, where that has another name.
 _ENTRY_UNITS = dict.fromkeys((Role.POSITION, Role.LENGTH, Role.SPACING), "position") | dict.fromkeys(
@@ -65,16 +66,29 @@ def read_column(job: Job, table: Table, column: Column) -> list[FileReading]:
     if key.role in HEADS and (found := find_unit(unit)) and found.dimension is Dimension.PRESSURE:
         name = name.replace("h", "p")
     quantities = [replace(_quantity(job, column), raw_unit=raw) for raw in job.known.raw_units_of(key.role) or [""]]
-    readings = []
-    for spot in column.cells:
+
+    def reading_at(spot: Spot) -> FileReading:
         text, doubts = ("", []) if is_blank(spot) else _text(job, table, column, spot)
         own_unit = (split_number(text) or ("", ""))[1]
-        doubts += no_unit if is_value(spot) and not own_unit and ":" not in text else []
-        quantity = next((one for one in quantities if raw_unit(own_unit or unit, one.raw_unit)), quantities[0])
+        doubts += no_unit if no_unit and is_value(spot) and not own_unit and ":" not in text else []
+        quantity = next((q for q in quantities if q.raw_unit and raw_unit(own_unit or unit, q.raw_unit)), quantities[0])
         one = _meter_constant(text, label.unit) if key.role is Role.METER_CONSTANT else read(text, quantity, unit)
-        cell = f"{spot.address}.{name}" if spot.row else name
-        own = (cell, one.value, one.unit, one.text, one.problem)
-        readings.append(FileReading(*own, spot=spot, column=column, questions=tuple(doubts)))
+        return FileReading(
+            "", one.value, one.unit, one.text, one.problem, spot=spot, column=column, questions=tuple(doubts)
+        )
+
+    readings: list[FileReading] = []
+    for spot in column.cells:
+        # A size or a temperature is often repeated all down its column.
+        last = readings[-1] if readings else None
+        if not (
+            last
+            and spot.text == last.spot.text
+            and spot.exact == last.spot.exact
+            and not (spot.doubt or last.questions)
+        ):
+            last = reading_at(spot)
+        readings.append(replace(last, cell=f"{spot.address}.{name}" if spot.row else name, spot=spot))
     return readings
 
 
@@ -89,10 +103,13 @@ def _quantity(job: Job, column: Column) -> values.Quantity:
 
 def _unit_of(job: Job, table: Table, column: Column) -> tuple[str, list[Question]]:
     """With no lab, a column that has no unit is in the rig's, unless the file speaks of another that would suit it."""
-    role, written, usual = column.role, column.label.unit, rigs_unit(column.label.key, job.rig)
-    units = {unit: unit for unit in (usual, *job.known.raw_units_of(role), *usual_units(role)) if unit}
+    role, written, key = column.role, column.label.unit, f"unit:{column.key}"
     is_suited = suits(written, role) or job.known.is_raw(written, role)
-    if is_suited and (key := f"unit:{column.key}") in job.dialogue.answers:
+    if is_suited and key not in job.dialogue.answers:
+        return written, []
+    usual = rigs_unit(column.label.key, job.rig)
+    units = {unit: unit for unit in (usual, *job.known.raw_units_of(role), *usual_units(role)) if unit}
+    if is_suited:
         job.dialogue.settle(Question(key, f"What is the unit of {column.name}?", units, example=written))
     if is_suited or role is Role.METER_CONSTANT:
         return written, []
@@ -114,7 +131,7 @@ def _text(job: Job, table: Table, column: Column, spot: Spot) -> tuple[str, list
         return spot.text, [Question(spot.address, message, {guess: guess for guess in guesses}, example="12.5")]
     if not (parts := split_number(spot.text)):
         return spot.text, []
-    number, questions = re.sub(r"(?<=\d) (?=\d{3}\b(?!/))", "", parts[0]), []
+    number, questions = _THOUSANDS_SPACE.sub("", parts[0]), []
     if not spot.exact and (grouped := _GROUPED.fullmatch(number)):
         mark, answer = grouped[1], "decimal"
         if _reads_two_ways(job, table, column, number, mark):
@@ -125,7 +142,7 @@ def _text(job: Job, table: Table, column: Column, spot: Spot) -> tuple[str, list
         number = number.replace(mark, "" if answer == "thousands" else ".")
     if column.label.power and not parts[1] and (plain := read(number, values.NUMBER, "").value):
         number = f"{plain * 10.0**column.label.power:.12g}"
-    is_as_typed = number == parts[0] and not re.search(r"±|\+/-", spot.text)
+    is_as_typed = number == parts[0] and "±" not in spot.text and "+/-" not in spot.text
     return spot.text if is_as_typed else f"{number} {parts[1]}".strip(), questions
 
 

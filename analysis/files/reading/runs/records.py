@@ -13,6 +13,8 @@ from analysis.files.reading.words.labels import Label
 from analysis.files.reading.words.names import fitting_in, names_a_pipe
 from analysis.files.reading.words.roles import AMOUNTS, HEADS, PIPE_NAMES, QUANTITIES, UNUSED, Key, Role, dimensions_of
 
+_PLAIN = {role: Key(role) for role in Role}
+
 
 @dataclass(slots=True, eq=False)
 class Record:
@@ -27,7 +29,7 @@ class Record:
     gauge_density: float | None = None
 
     def text(self, role: Role) -> str:
-        return self.texts.get(Key(role), "")
+        return self.texts.get(_PLAIN[role], "")
 
     @property
     def pipe(self) -> str:
@@ -37,7 +39,7 @@ class Record:
     @property
     def name(self) -> str:
         """Its own, without that of its series."""
-        return self.texts.get(Key(Role.RUN), self.text(Role.TRIAL))
+        return self.texts.get(_PLAIN[Role.RUN], self.text(Role.TRIAL))
 
     def of(self, *roles: Role) -> dict[Key, FileReading]:
         return {key: reading for key, reading in self.readings.items() if key.role in roles}
@@ -46,7 +48,7 @@ class Record:
         return {key: reading for key, reading in self.readings.items() if key.role in roles and reading.filled}
 
     def value(self, role: Role) -> float | None:
-        return self.readings[Key(role)].value if Key(role) in self.readings else None
+        return reading.value if (reading := self.readings.get(_PLAIN[role])) else None
 
     def name_pipe(self, name: str) -> None:
         self.texts = {key: text for key, text in self.texts.items() if key.role not in PIPE_NAMES}
@@ -84,7 +86,8 @@ def _records(job: Job, table: Table, columns: Collection[Column], names: dict[Ro
         key = column.label.key
         if key.role in QUANTITIES:
             for record, reading in zip(records, read_column(job, table, column), strict=True):
-                record.readings |= {key: reading} if reading.filled or key not in record.readings else {}
+                if key not in record.readings or reading.filled:
+                    record.readings[key] = reading
         elif key.role not in UNUSED:
             job.dialogue.used[column.key] = column.label.meaning, ()
             for record, cell in zip(records, column.cells, strict=True):
@@ -103,6 +106,8 @@ def _records(job: Job, table: Table, columns: Collection[Column], names: dict[Ro
 
 def _amounts_in_header(column: Column) -> list[Column]:
     """ "Time for 500 mL" is a column of volumes too."""
+    if not column.label.amount:
+        return []
     unit, cells = unit_in(column.label.amount), (column.header.saying(column.label.amount),) * len(column.cells)
     keys = [Key(role, column.label.key.number) for role in AMOUNTS if unit and unit.dimension in dimensions_of(role)]
     return [Column(column.header, Label(key), cells, f"{column.key}, in its header") for key in keys]

@@ -1,9 +1,10 @@
 """Columns that could each meet one need. The user chooses, unless they serve different rows or one is a result."""
 
 from collections import defaultdict
-from dataclasses import replace
 from math import isclose
 from statistics import fmean
+
+from msgspec import structs
 
 from analysis.files.reading.questions import Question
 from analysis.files.reading.runs.job import Job
@@ -127,7 +128,7 @@ def _in_order(table: Table, sources: list[Source]) -> Table:
         is_used = own and not ({column.role for column in source} <= {Role.VELOCITY, Role.TIME} and served)
         for column in source:
             cells = tuple(cell if line in own else cell.saying("") for line, cell in enumerate(column.cells))
-            changed[column] = replace(column, cells=cells) if is_used else column.holding(Key(Role.OTHER))
+            changed[column] = structs.replace(column, cells=cells) if is_used else column.holding(Key(Role.OTHER))
         served |= own
     return table.with_columns(changed.get(column, column) for column in table.columns)
 

@@ -2,9 +2,10 @@
 
 import re
 from collections import defaultdict
-from dataclasses import replace
 from itertools import groupby
 from math import isclose
+
+from msgspec import structs
 
 from analysis.files.cell_text import column_letters
 from analysis.files.reading.decoding.grid import is_blank, is_value
@@ -27,7 +28,8 @@ Kinds = dict[int, str]
 
 
 def _filled_lines(table: Table, roles: frozenset[Role]) -> set[int]:
-    return {line for column in table.of(roles) for line in column.filled_lines}
+    columns = table.of(roles)
+    return {line for line in table.lines if not all(is_blank(column.cells[line]) for column in columns)}
 
 
 def _lines_named(table: Table, words: str) -> set[int]:
@@ -82,8 +84,10 @@ def _without_summaries(job: Job, table: Table) -> Table:
     for line in sorted(summaries):
         job.dialogue.pass_over("not a run", f"{quoted(table.start_of(line).text)} ({table.start_of(line).address})")
     for column in table.columns:
-        is_moved = column.role in HEADS and column.filled_lines <= summaries
-        columns.append(replace(column, cells=(*column.cells[1:], column.cells[0].saying(""))) if is_moved else column)
+        is_moved = summaries and column.role in HEADS and column.filled_lines <= summaries
+        columns.append(
+            structs.replace(column, cells=(*column.cells[1:], column.cells[0].saying(""))) if is_moved else column
+        )
     table = table.with_columns(columns)
     return table.with_lines(sorted(_filled_lines(table, READINGS) - summaries))
 
@@ -111,7 +115,8 @@ def _by_name(table: Table, runs: list[int]) -> Kinds:
             kinds |= dict.fromkeys(_filled_lines(table, HEADS) - named.keys(), "with no name")
     counting = [str(number) for number in range(1, max(len(table.columns), 3) + 1)]
     kinds |= {line: "numbering" for line in runs[:1] if [c.cells[line].text for c in table.columns] == counting}
-    numbers = {line for column in table.of(READINGS) for line in runs if is_value(column.cells[line])}
+    readings = table.of(READINGS)
+    numbers = {line for line in runs if any(is_value(column.cells[line]) for column in readings)}
     starts_with_a_word = (line for line in runs[-1:] if table.start_of(line).text[0].isalpha())
     words_only = {*runs} - numbers | ({*starts_with_a_word} if table.columns[0].role in READINGS else set())
     return kinds | {

@@ -45,6 +45,8 @@ def mean_of(readings: list[FileReading]) -> FileReading:
 
 def join_parts(run: Record) -> None:
     """Leaves the run one reading for each tap, trial and size."""
+    if not any(key.to or key.part or key.repeat for key in run.readings):
+        return
     parts: dict[Key, dict[Key, FileReading]] = defaultdict(dict)
     for key, reading in run.readings.items():
         if key.to and key.to < (key.number or 0):

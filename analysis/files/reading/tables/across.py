@@ -18,7 +18,8 @@ def start_of_values(row: Row) -> int:
 
 def label_of_row(row: Row, known: RigWords) -> Label | None:
     """Of a row that is the name of a quantity and then several numbers."""
-    name = [cell.text for cell in row.values() if cell.column < start_of_values(row)]
+    start = start_of_values(row)
+    name = [cell.text for cell in row.values() if cell.column < start]
     rest = list(row.values())[len(name) :]
     if not 0 < len(name) <= _NAME_CELLS or len(rest) < 2 or not all(is_value(c) or is_blank(c) for c in rest[:2]):
         return None

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from msgspec import structs
+
 from analysis.files.reading.decoding.grid import Spot, is_value, split_number
 from analysis.files.reading.tables.table import Column, Table
 from analysis.files.reading.words import roles
@@ -19,9 +21,9 @@ _DITTO = ('"', "〃", "''", "”", "″")
 def filled_in(table: Table, rig: Rig | None) -> Table:
     if table.is_value:
         return _named_head(table, rig) if table.of([Role.HEAD]) else _under_its_title(table)
-    starts, last = set(), None
+    starts, last, naming = set(), None, table.of((*roles.WHOSE, *roles.PIPE_NAMES))
     for line in table.lines:
-        names = [column.cells[line].text for column in table.of((*roles.WHOSE, *roles.PIPE_NAMES))]
+        names = [column.cells[line].text for column in naming]
         if any(names) and names != last:
             starts.add(line)
             last = names
@@ -76,12 +78,15 @@ def _key_among(column: Column, table: Table, has_spans: bool) -> Key:
 def _filled_down(column: Column, starts: set[int]) -> Column:
     """`starts` are the lines that name another group or pipe."""
     is_common = column.role in roles.AMOUNTS and not any(cell.text for cell in column.cells[1:])
+
+    def is_held(line: int) -> bool:
+        return is_common or (column.role in _HELD and not (line in starts and column.role in _OF_ONE_PIPE))
+
     cells = list(column.cells)
     for line, cell in enumerate(cells[1:], 1):
-        is_held = is_common or (column.role in _HELD and not (line in starts and column.role in _OF_ONE_PIPE))
-        if cell.text in _DITTO or (is_held and not cell.text):
+        if cell.text in _DITTO or (not cell.text and is_held(line)):
             cells[line] = cells[line - 1]._replace(row=cell.row, column=cell.column)
-    return replace(column, cells=tuple(cells))
+    return structs.replace(column, cells=tuple(cells))
 
 
 def _with_units_from_columns(columns: list[Column]) -> list[Column]:
@@ -89,7 +94,7 @@ def _with_units_from_columns(columns: list[Column]) -> list[Column]:
     for at, units in enumerate(columns):
         while units.role is Role.UNIT and at and not (column := columns[(at := at - 1)]).label.unit:
             cells = tuple(map(_with_unit, column.cells, units.cells))
-            columns[at] = replace(column, cells=cells) if column.role in roles.QUANTITIES else column
+            columns[at] = structs.replace(column, cells=cells) if column.role in roles.QUANTITIES else column
     return columns
 
 

@@ -1,7 +1,8 @@
 """Obeying the answers that point at the file: a cell's text, a column's role or unit, and what to leave out."""
 
 import re
-from dataclasses import replace
+
+from msgspec import structs
 
 from analysis.files.cell_text import column_number
 from analysis.files.reading.decoding.grid import Area, Grid, Spot, area_named, is_blank, is_value
@@ -104,7 +105,7 @@ def _with_roles(table: Table, roles: _Choices, known: RigWords, dialogue: Dialog
         if not label.unit and (suits(own.unit, label.role) or known.is_raw(own.unit, label.role)):
             label = label._replace(unit=own.unit, power=own.power, amount=own.amount)
         dialogue.mapping |= {subject: answer} if column.subject else {}
-        columns.append(replace(column, label=label, is_chosen=True))
+        columns.append(structs.replace(column, label=label, is_chosen=True))
     return table.with_columns(columns)
 
 
@@ -119,7 +120,7 @@ def _with_units(table: Table, units: _Choices, dialogue: Dialogue) -> Table:
             unit = shared[column.role] = unit or shared.get(column.role, "")
         # A power of ten in a header with no unit still holds; one that went with another unit does not.
         chosen = label._replace(unit=spelled_unit(unit) or unit, power=0 if label.unit else label.power)
-        columns.append(replace(column, label=chosen) if unit and unit != label.unit else column)
+        columns.append(structs.replace(column, label=chosen) if unit and unit != label.unit else column)
     return table.with_columns(columns)
 
 
@@ -147,4 +148,6 @@ def without_skipped(table: Table, dialogue: Dialogue) -> Table:
     areas = lines_listed(answer)
     dialogue.pass_over("as you chose", f"rows or columns {answer}{' of ' * bool(sheet)}{sheet}")
     cells = (tuple(cell.saying("") if is_listed(cell, areas) else cell for cell in c.cells) for c in table.columns)
-    return table.with_columns(replace(column, cells=own) for column, own in zip(table.columns, cells, strict=True))
+    return table.with_columns(
+        structs.replace(column, cells=own) for column, own in zip(table.columns, cells, strict=True)
+    )

@@ -44,6 +44,7 @@ class _Scanner:
         self.waiting: list[Row] = []
         self.header: list[Row] = []
         self.body: list[Row] = []
+        self._labelled: tuple[list[Row], dict[int, Label]] = [], {}
 
     def take(self, at: int) -> int:
         """Returns how many rows it took."""
@@ -84,7 +85,11 @@ class _Scanner:
             self.header = header
 
     def _labels(self, header: list[Row]) -> dict[int, Label]:
-        return {at: parse_label(cell.text, self.known) for row in reversed(header) for at, cell in row.items()}
+        """Those of the last header are kept, since each row under it asks again."""
+        if header != self._labelled[0]:
+            labels = {at: parse_label(cell.text, self.known) for row in reversed(header) for at, cell in row.items()}
+            self._labelled = list(header), labels
+        return self._labelled[1]
 
     def _follows(self, row: Row) -> bool:
         """Whether the row is as close to the table's last as the rows of that are to each other."""
@@ -151,6 +156,8 @@ class _Scanner:
                     break
             else:
                 header.insert(0, above)
+        if not header:
+            return []
         numbers = {column for column, cell in row.items() if is_value(cell)}
         return header if 2 * len(numbers & self._labels(header).keys()) >= min(len(numbers), 3) else []
 
@@ -169,11 +176,14 @@ class _Scanner:
         is_over_units = header and all(spelled_unit(cell.text) or is_blank(cell) for cell in header[0].values())
         units = [label.unit for label in self._labels([above]).values() if label.role in READINGS]
         has_readings = any(units) or len(units) > 1
-        return bool(named_values(above.values())[0]) and not is_over_units and not has_readings
+        return not is_over_units and not has_readings and bool(named_values(above.values())[0])
 
     def _is_named_value(self, row: Row, header: list[Row]) -> bool:
         """Under a header, "H1, 50" is a run and "Temperature, 18" is not."""
-        values, rest = ([], []) if is_value(first_of(row)) else named_values(row.values())
+        # Of two numbers side by side, the second has no name.
+        if is_value(first_of(row)) or (True, True) in pairwise(map(is_value, row.values())):
+            return False
+        values, rest = named_values(row.values())
         if not values or any(map(is_value, rest)):
             return False
         (column,), labels = values[0].columns, self._labels(header or self.header)

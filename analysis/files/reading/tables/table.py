@@ -6,6 +6,8 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from msgspec import Struct, structs
+
 from analysis.files.reading.decoding.grid import Area, Spot, is_blank, is_value, unit_in
 from analysis.files.reading.questions import quoted
 from analysis.files.reading.words.labels import Label, parse_label
@@ -20,8 +22,7 @@ from analysis.physics.units import find_unit
 Field = tuple[Sequence[Spot], Sequence[Spot]]
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class Column:
+class Column(Struct, eq=False):
     """`header` has the whole header's text. `key` is its address or, with no header, that of the first cell."""
 
     header: Spot
@@ -52,7 +53,7 @@ class Column:
         return f"{self.name}: {', '.join([cell.text[:20] for cell in self.cells if cell.text][:3])}"
 
     def holding(self, key: Key) -> "Column":
-        return replace(self, label=self.label._replace(key=key))
+        return self if key == self.label.key else structs.replace(self, label=self.label._replace(key=key))
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +79,7 @@ class Table:
         return range(len(self.columns[0].cells))
 
     def of(self, roles: Collection[Role]) -> list[Column]:
-        return [column for column in self.columns if column.role in roles]
+        return [column for column in self.columns if column.label.key.role in roles]
 
     @property
     def has_runs(self) -> bool:
@@ -116,7 +117,9 @@ class Table:
         return replace(self, columns=tuple(columns))
 
     def with_lines(self, lines: Sequence[int]) -> "Table":
-        return self.with_columns(replace(c, cells=tuple(c.cells[line] for line in lines)) for c in self.columns)
+        return self.with_columns(
+            structs.replace(c, cells=tuple([c.cells[line] for line in lines])) for c in self.columns
+        )
 
 
 def table_of(fields: Sequence[Field], known: RigWords, *, across: bool = False) -> Table:
@@ -138,7 +141,7 @@ def with_subjects(table: Table) -> Table:
     for column in table.columns:
         counts[name := column.header.text.casefold() or "column"] += 1
         subject = f"{name}{f' #{counts[name]}' * (counts[name] > 1)} in {table.subject}{' across' * table.across}"
-        columns.append(replace(column, subject=subject))
+        columns.append(structs.replace(column, subject=subject))
     return table.with_columns(columns)
 
 
@@ -170,8 +173,8 @@ def label_of(parts: list[str], cells: Sequence[Spot], known: RigWords) -> tuple[
 
 def _with_names_known(column: Column, *, is_first: bool) -> Column:
     """A column of nothing but levels or pipes names them, whatever its header. One of words holds no reading."""
-    texts = [cell.text for cell in column.cells if not is_blank(cell)]
-    if not texts or column.has_numbers or column.role in (*NAMES, Role.REMARK, Role.FLUID, Role.SETTING):
+    is_known = column.has_numbers or column.role in (*NAMES, Role.REMARK, Role.FLUID, Role.SETTING)
+    if is_known or not (texts := [cell.text for cell in column.cells if not is_blank(cell)]):
         return column
     if all(map(names_a_series, texts)):
         return column.holding(Key(Role.SERIES))

@@ -49,8 +49,9 @@ class Label(NamedTuple):
     @property
     def meaning(self) -> str:
         """As a header, without its unit."""
-        names = {str(number): name.upper() for name, number in self.taps}
-        key = re.sub(r"(?<!reading )\b\d+", lambda found: names.get(found[0], found[0]), str(self.key))
+        key, names = str(self.key), {str(number): name.upper() for name, number in self.taps}
+        if names:
+            key = re.sub(r"(?<!reading )\b\d+", lambda found: names.get(found[0], found[0]), key)
         return "mercury " * self.is_mercury + key
 
 

@@ -33,7 +33,6 @@ _FOREIGN = re.compile(
 )
 
 
-@lru_cache(maxsize=8192)
 def in_english(text: str) -> str:
     """The text with its known foreign words replaced; the text itself if it has none.
 
@@ -46,6 +45,7 @@ def in_english(text: str) -> str:
     return " ".join(_FOREIGN.sub(lambda match: f" {_translated(match)} ", plain).split())
 
 
+@lru_cache(maxsize=8192)
 def inside_compounds(text: str) -> str:
     """In English, the known parts of long words that may be German: "Quecksilbermanometer" has "mercury"."""
     words = " ".join(re.findall(r"[a-z]{12,}", _unaccented(text[:_LONGEST_TEXT]).casefold()))

@@ -45,6 +45,7 @@ def words_of(text: str) -> Words:
     return tuple(_SYNONYMS.get(word, word) for word in re.findall(r"[0-9]+|[^\W\d_]+|⌀", folded))
 
 
+@lru_cache(maxsize=8192)
 def phrase_in(words: Words, *lists: str) -> str:
     """The first phrase of these lists that the words hold, or ""."""
     phrases = (" ".join(words[at : at + length]) for at in range(len(words)) for length in (3, 2, 1))
