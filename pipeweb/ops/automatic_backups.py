@@ -25,7 +25,6 @@ logger = logging.getLogger(__name__)
 _NAME = "pipeweb-%Y%m%d-%H%M%SZ.backup"
 _INTERVAL = timedelta(days=1)
 _RETRY_AFTER = timedelta(minutes=30)
-_MOST_SECONDS = 2 * 3600
 # The newest backup of each of the last so many seconds, days, weeks and months that have one. Days with no backup do
 # not count, so a laptop that was off all summer keeps its series.
 _KEPT = {"%Y%m%d%H%M%S": 3, "%Y%m%d": 7, "%G%V": 4, "%Y%m": 6}
@@ -96,40 +95,21 @@ def add_to_series() -> Path:
     return path
 
 
-def back_up_or_log() -> bool:
-    """Returns whether it succeeded. For the server's parent process, which answers no requests."""
+def back_up_now() -> str:
+    """Returns why it failed, or ""."""
     try:
-        # The database may have restarted since this thread last used it.
-        connection.close()
         add_to_series()
     except Exception as error:
         logger.error("The backup failed. %s", error, exc_info=not isinstance(error, FAILURES))
-        return False
-    return True
-
-
-def back_up_from_worker() -> str:
-    """Returns why it failed, or "". It runs in a process of its own, so that saves do not wait for the interpreter."""
-    command = [sys.executable, "-m", "pipeweb", "backup", "--series", "--skip-checks"]
-    try:
-        run = subprocess.run(
-            command, capture_output=True, errors="replace", env=for_child_process(), timeout=_MOST_SECONDS
-        )
-    except (OSError, subprocess.TimeoutExpired) as error:
-        cause = str(error)
-    else:
-        if run.returncode == 0:
-            sys.stderr.write(run.stderr)
-            return ""
-        cause = run.stderr.strip().removeprefix("CommandError: ") or f"It ended with status {run.returncode}."
-    logger.error("The backup failed. %s", cause)
-    return cause
+        return f"The backup failed. {error}"
+    return ""
 
 
 def back_up_daily() -> None:
     """Never returns. It goes by the calendar's clock, which keeps running while a laptop sleeps."""
     while True:
         began = timezone.now()
-        due = began + (_INTERVAL if back_up_or_log() else _RETRY_AFTER)
+        due = began + (_RETRY_AFTER if back_up_now() else _INTERVAL)
+        connection.close()
         while began <= timezone.now() < due:
             time.sleep(60)

@@ -4,35 +4,42 @@ It holds its own record of migrations, so any later release can bring it up to d
 that has passed that step is copied into the site's database, and in one transaction.
 """
 
-import gzip
-import hashlib
 import shutil
 import sqlite3
-import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, TypeVar
 
 from django.apps import apps
 from django.apps.registry import Apps
 from django.conf import settings
+from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import DEFAULT_DB_ALIAS, DatabaseError, OperationalError, connection, connections, transaction
-from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.backends.sqlite3.base import DatabaseWrapper as SqliteConnection
+from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import BinaryField, Field, Model
 from filelock import FileLock
+from isal import igzip, isal_zlib
+from tqdm import tqdm
 
 from pipeweb.ops.files import replacing
 from pipeweb.ops.id_counters import keeping_counters, raise_counters, read_counters
+from pipeweb.site.rows import insert_rows
+
+T = TypeVar("T")
 
 _SCRATCH = "scratch"
 _SQLITE_MAGIC = b"SQLite format 3\0"
 _FIRST_MIGRATION = ("sheets", "0001_initial")
+_BLOCK = 2**20
+_NOT_GZIP = (igzip.BadGzipFile, EOFError, isal_zlib.error)
 
 
 class BackupError(Exception):
@@ -79,74 +86,72 @@ def remove_scratch() -> None:
 
 @contextmanager
 def _scratch_file() -> Iterator[Path]:
-    """A path that the database alias _SCRATCH opens. In the data folder, since a system's /tmp may be small."""
+    """A path that this thread opens by the alias _SCRATCH. In the data folder, since a system's /tmp may be small."""
     with one_at_a_time():
         remove_scratch()
         with TemporaryDirectory(dir=settings.DATA_DIR, prefix="scratch-") as folder:
             path = Path(folder) / "backup.sqlite3"
-            connections.settings[_SCRATCH] = connections.settings[DEFAULT_DB_ALIAS] | {
-                "ENGINE": "django.db.backends.sqlite3",
-                "NAME": str(path),
-                "OPTIONS": {"init_command": "PRAGMA synchronous=OFF"},
-            }
+            options = {"NAME": str(path), "OPTIONS": {"init_command": "PRAGMA synchronous=OFF"}}
+            connections[_SCRATCH] = SqliteConnection(connection.settings_dict | options, _SCRATCH)
             try:
                 yield path
             finally:
                 connections[_SCRATCH].close()
-                del connections[_SCRATCH], connections.settings[_SCRATCH]
+                del connections[_SCRATCH]
 
 
-def _tables(registry: Apps) -> list[type[Model]]:
+def _shown(step: str, items: Iterable[T], total: int | None = None) -> Iterable[T]:
+    """With a progress bar, if this takes a while and there is a terminal."""
+    return tqdm(items, step, total, delay=1, disable=None, leave=False)
+
+
+def _tables(registry: Apps) -> dict[type[Model], list["Field[Any, Any]"]]:
     models = registry.get_models(include_auto_created=True)
-    return [model for model in models if model._meta.managed and not model._meta.proxy]
-
-
-def _insert_rows(
-    database: BaseDatabaseWrapper,
-    model: type[Model],
-    fields: Sequence["Field[Any, Any]"],
-    rows: Iterable[Sequence[object]],
-) -> None:
-    """Plain SQL, because bulk_create would replace each automatic timestamp with the present time."""
-    columns, marks = ", ".join(f'"{field.column}"' for field in fields), ", ".join(["%s"] * len(fields))
-    values = [[f.get_db_prep_save(value, database) for f, value in zip(fields, row, strict=True)] for row in rows]
-    with database.cursor() as cursor:
-        cursor.executemany(f'INSERT INTO "{model._meta.db_table}" ({columns}) VALUES ({marks})', values)
-
-
-def _copy_rows(registry: Apps, source: str, target: str) -> None:
-    """Replaces the target's rows."""
-    database, models = connections[target], _tables(registry)
-    with transaction.atomic(target), database.cursor() as cursor:
-        for statement in database.ops.sql_flush(no_style(), [model._meta.db_table for model in models]):
-            cursor.execute(statement)
-        for model in models:
-            fields = [field for field in model._meta.fields if not field.generated]
-            batch_size = 4 if any(isinstance(field, BinaryField) for field in fields) else 500
-            rows = model._base_manager.using(source).order_by("pk").values_list(*(field.attname for field in fields))
-            stream = rows.iterator(chunk_size=batch_size)
-            while batch := list(islice(stream, batch_size)):
-                _insert_rows(database, model, fields, batch)
-        raise_counters(target, read_counters(source))
+    return {model: list(model._meta.fields) for model in models if model._meta.managed and not model._meta.proxy}
 
 
 def _snapshot_postgresql() -> None:
     with transaction.atomic():
         with connection.cursor() as cursor:
             cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-        executor = MigrationExecutor(connections[_SCRATCH])
+        loader, scratch = MigrationLoader(connection), connections[_SCRATCH]
         # The database may be a release behind this code: it is backed up as it is.
-        applied = [key for key in MigrationRecorder(connection).applied_migrations() if key in executor.loader.graph]
-        plan = executor.migration_plan(executor.loader.graph.leaf_nodes(), clean_start=True)
-        steps = [step for step in plan if (step[0].app_label, step[0].name) in applied]
-        _copy_rows(executor.migrate(applied, plan=steps).apps, DEFAULT_DB_ALIAS, _SCRATCH)
+        applied = [key for key in loader.applied_migrations if key in loader.graph]
+        tables = _tables(loader.project_state(applied).apps)
+        with scratch.schema_editor() as editor:
+            for model in tables:
+                if not model._meta.auto_created:
+                    editor.create_model(model)
+        for app, name in applied:
+            MigrationRecorder(scratch).record_applied(app, name)
+        with transaction.atomic(_SCRATCH):
+            for model, fields in _shown("Reading tables", tables.items()):
+                batch_size = 4 if any(isinstance(field, BinaryField) for field in fields) else 200
+                rows = model._base_manager.order_by().values_list(*(field.attname for field in fields))
+                stream = rows.iterator(chunk_size=batch_size)
+                while batch := list(islice(stream, batch_size)):
+                    insert_rows(model, [field.name for field in fields], batch, using=_SCRATCH)
+            raise_counters(_SCRATCH, read_counters(DEFAULT_DB_ALIAS))
+
+
+def _fill_postgresql(source: sqlite3.Connection) -> None:
+    """PostgreSQL reads each value in the form in which SQLite stores it."""
+    tables = _tables(apps)
+    with transaction.atomic(), connection.cursor() as cursor, connection.wrap_database_errors:
+        connection.ops.execute_sql_flush(connection.ops.sql_flush(no_style(), [each._meta.db_table for each in tables]))
+        for model, fields in _shown("Writing tables", tables.items()):
+            table, columns = model._meta.db_table, ", ".join(f'"{field.column}"' for field in fields)
+            with cursor.copy(f'COPY "{table}" ({columns}) FROM STDIN') as copy:
+                for row in source.execute(f'SELECT {columns} FROM "{table}"'):
+                    copy.write_row(row)
+        raise_counters(DEFAULT_DB_ALIAS, read_counters(_SCRATCH))
 
 
 def _is_backup(path: Path) -> bool:
     try:
-        with gzip.open(path) as packed:
-            return packed.read(len(_SQLITE_MAGIC)) == _SQLITE_MAGIC
-    except (gzip.BadGzipFile, EOFError, zlib.error):
+        with igzip.open(path) as packed:
+            return bool(packed.read(len(_SQLITE_MAGIC)) == _SQLITE_MAGIC)
+    except _NOT_GZIP:
         return False
 
 
@@ -155,11 +160,16 @@ def holds_a_site() -> bool:
 
 
 def _pack(source: Path, target: Path) -> None:
-    with source.open("rb") as plain, gzip.open(target, "wb", compresslevel=6) as packed:
-        shutil.copyfileobj(plain, packed)
-    with source.open("rb") as plain, gzip.open(target) as unpacked:
-        if hashlib.file_digest(plain, "sha256").digest() != hashlib.file_digest(unpacked, "sha256").digest():
-            raise BackupError("The file did not read back as it was written. Check the disk.")
+    with source.open("rb") as plain, igzip.open(target, "wb") as packed:
+        for block in _shown("Packing", iter(partial(plain.read, _BLOCK), b""), source.stat().st_size // _BLOCK + 1):
+            packed.write(block)
+    try:
+        # Reading to the end compares the bytes with the checksum of those that were packed.
+        with igzip.open(target) as packed:
+            while packed.read(_BLOCK):
+                pass
+    except _NOT_GZIP as error:
+        raise BackupError("The file did not read back as it was written. Check the disk.") from error
 
 
 def write_backup(path: Path) -> None:
@@ -199,8 +209,8 @@ def _unpack(path: Path, scratch: Path) -> None:
     if is_plain:
         _copy_plain_file(path, scratch)
     elif _is_backup(path):
-        with gzip.open(path) as packed, scratch.open("wb") as plain:
-            shutil.copyfileobj(packed, plain)
+        with igzip.open(path) as packed, scratch.open("wb") as plain:
+            plain.writelines(_shown("Unpacking", iter(partial(packed.read, _BLOCK), b"")))
     else:
         raise BackupError(f"{path} is not a Pipeweb backup.")
 
@@ -228,13 +238,24 @@ def opened_backup(path: Path) -> Iterator[None]:
         except (sqlite3.OperationalError, OperationalError):
             # A full disk is no fault of the file.
             raise
-        except (gzip.BadGzipFile, EOFError, zlib.error, sqlite3.DatabaseError, DatabaseError) as error:
+        except (*_NOT_GZIP, sqlite3.DatabaseError, DatabaseError) as error:
             raise BackupError(f"{path} is damaged or cut short: {error}") from error
         yield
 
 
 def replace_with_opened_backup() -> None:
-    _copy_rows(apps, _SCRATCH, DEFAULT_DB_ALIAS)
+    with closing(sqlite3.connect(connections[_SCRATCH].settings_dict["NAME"])) as source:
+        if connection.vendor == "postgresql":
+            migrate()
+            _fill_postgresql(source)
+        else:
+            raise_counters(_SCRATCH, read_counters(DEFAULT_DB_ALIAS))
+            source.backup(connection.connection)
+
+
+def migrate() -> None:
+    with keeping_counters(DEFAULT_DB_ALIAS):
+        call_command("migrate", interactive=False, verbosity=0)
 
 
 def holds_data() -> bool:

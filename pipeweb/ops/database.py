@@ -4,25 +4,19 @@ from pathlib import Path
 
 from django.conf import settings
 from django.core.management import CommandError, call_command
-from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection
+from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
 from pipeweb.labs.models import Lab
-from pipeweb.ops.backups import FAILURES, copy_sqlite_database, holds_a_site, write_backup
+from pipeweb.ops.backups import FAILURES, copy_sqlite_database, holds_a_site, migrate, write_backup
 from pipeweb.ops.files import replacing
-from pipeweb.ops.id_counters import keeping_counters
 from pipeweb.review.own_numbers import add_missing_verdicts
 from pipeweb.sheets.upkeep import bring_up_to_date
 
 
 def safety_copy_path(occasion: str, suffix: str) -> Path:
     return Path(settings.DATA_DIR) / f"before-{occasion}-{timezone.now():%Y%m%d-%H%M%S}.{suffix}"
-
-
-def migrate() -> None:
-    with keeping_counters(DEFAULT_DB_ALIAS):
-        call_command("migrate", interactive=False, verbosity=0)
 
 
 def _keep_copy() -> Path:
@@ -34,7 +28,8 @@ def _keep_copy() -> Path:
     return copy
 
 
-def _upgrade() -> None:
+def upgrade() -> None:
+    """A database that is about to change is copied first."""
     try:
         executor = MigrationExecutor(connection)
     except DatabaseError as error:
@@ -51,7 +46,7 @@ def _upgrade() -> None:
 
 def prepare_database() -> None:
     """Open sheets are recomputed if this release's analysis differs from the one that gave their results."""
-    _upgrade()
+    upgrade()
     add_missing_verdicts()
     call_command("clearsessions")
     for lab in Lab.objects.all():

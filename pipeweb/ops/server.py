@@ -16,7 +16,7 @@ from django.db import DatabaseError, connection
 
 from pipeweb.environment import origin
 from pipeweb.ops import certificates, in_use
-from pipeweb.ops.automatic_backups import back_up_daily, back_up_or_log
+from pipeweb.ops.automatic_backups import back_up_daily, back_up_now
 from pipeweb.ops.backups import remove_scratch
 from pipeweb.ops.http_server import Ports
 from pipeweb.ops.ports import open_ports
@@ -62,7 +62,9 @@ class Server:
         checkpoint_site()
         if settings.AUTOMATIC_BACKUPS:
             say("\nBacking up...")
-            if back_up_or_log():
+            # The database may have restarted since this thread last used it.
+            connection.close()
+            if not back_up_now():
                 say("Backed up.")
 
     def _announce_address(self) -> None:

@@ -13,7 +13,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from pipeweb.accounts.models import User
-from pipeweb.ops.automatic_backups import back_up_from_worker, backups_in
+from pipeweb.ops.automatic_backups import back_up_now, backups_in
 from pipeweb.ops.error_log import recent_errors
 from pipeweb.ops.status import backup_status
 
@@ -56,7 +56,7 @@ def site(request: HttpRequest) -> HttpResponse:
 @require_POST
 def back_up(request: HttpRequest) -> HttpResponse:
     _check_access(request)
-    if cause := back_up_from_worker():
+    if cause := back_up_now():
         messages.error(request, cause)
     return redirect("site")
 

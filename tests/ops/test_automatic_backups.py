@@ -46,13 +46,13 @@ def test_an_unplugged_second_folder_is_reported_and_not_made(quick_backups, sett
 
 
 def test_backups_are_made_at_the_start_then_daily_and_sooner_after_a_failure(monkeypatch):
-    began, hours, outcomes = timezone.now(), [], [True, False, True, True]
+    began, hours, outcomes = timezone.now(), [], ["", "The disk is full.", "", ""]
 
-    def back_up_or_log():
+    def back_up_now():
         hours.append(round((timezone.now() - began) / timedelta(hours=1)))
         return outcomes.pop(0)
 
-    monkeypatch.setattr(automatic_backups, "back_up_or_log", back_up_or_log)
+    monkeypatch.setattr(automatic_backups, "back_up_now", back_up_now)
     # Each short sleep takes an hour, as it does when a laptop's lid is closed.
     monkeypatch.setattr(automatic_backups.time, "sleep", lambda _: let_pass(monkeypatch, hours=1))
     with pytest.raises(IndexError):

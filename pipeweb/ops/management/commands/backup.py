@@ -11,6 +11,8 @@ from pipeweb.ops.files import cleaning_up_at_signals
 
 class Command(BaseCommand):
     help = "Write everything to one file. Safe while a class is typing."
+    # They would load every page.
+    requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path, nargs="?", help="the file to write, such as pipeweb.backup")

@@ -8,7 +8,7 @@ from django.forms import model_to_dict
 from pipeweb.lti import tool
 from pipeweb.lti.forms import PlatformForm
 from pipeweb.lti.models import Platform
-from pipeweb.ops.database import migrate
+from pipeweb.ops.database import upgrade
 
 _FLAGS = {name: f"--{name.replace('_', '-')}" for name in PlatformForm.Meta.fields}
 _FLAGS |= {"deployments": "--deployment", "lms_urls": "--lms-url"}
@@ -34,7 +34,7 @@ class Command(BaseCommand):
         parser.add_argument("--remove", action="store_true", help="remove it, and unlink its courses")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        migrate()
+        upgrade()
         given = {name: options[name] for name in _FLAGS if options[name] is not None}
         key = {name: given.get(name, "").strip() for name in ("issuer", "client_id")}
         platform = Platform.objects.filter(**key).first()

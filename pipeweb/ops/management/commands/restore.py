@@ -8,7 +8,7 @@ from django.db import connection
 
 from pipeweb.courses.models import Course
 from pipeweb.ops import backups, in_use
-from pipeweb.ops.database import migrate, safety_copy_path
+from pipeweb.ops.database import safety_copy_path
 from pipeweb.ops.files import cleaning_up_at_signals
 from pipeweb.sheets.models import Edit, Reading
 
@@ -19,6 +19,8 @@ def _damage_in_site() -> str:
 
 class Command(BaseCommand):
     help = "Bring a backup back, into the site that PIPEWEB_DATA_DIR or DATABASE_URL names."
+    # They would load every page.
+    requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path, help="a file that `pipeweb backup` wrote")
@@ -32,7 +34,7 @@ class Command(BaseCommand):
         except (in_use.InUseError, *backups.FAILURES) as error:
             raise CommandError(f"Nothing was restored. {error}") from error
         # Nothing is left to migrate, but Django adds the content types and permissions that an older backup lacks.
-        migrate()
+        backups.migrate()
         courses = Course.objects.filter(practice=None)
         readings = Reading.objects.filter(sheet__lab__course__in=courses)
         self.stdout.write(f"Restored. Courses: {courses.count()}. Readings: {readings.count()}.")
@@ -48,7 +50,6 @@ class Command(BaseCommand):
         with backups.opened_backup(file):
             if damage:
                 self._set_damaged_file_aside()
-            migrate()
             backups.replace_with_opened_backup()
 
     def _keep_what_is_there(self, overwrite: bool) -> None:
