@@ -74,7 +74,7 @@ class Device:
         self.connection.request("GET" if body is None else "POST", path, payload, headers)
         response = self.connection.getresponse()
         content = response.read()
-        self.seconds = time.perf_counter() - began
+        self.seconds, self.answer = time.perf_counter() - began, response.headers
         if response.status >= 400:
             raise ConnectionError(f"{path} gave {response.status}")
         for line in response.headers.get_all("Set-Cookie", []):

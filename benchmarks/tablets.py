@@ -1,5 +1,6 @@
 """A tablet, and a whole class of them typing at once."""
 
+import itertools
 import json
 import random
 import time
@@ -15,23 +16,23 @@ from uuid import uuid4
 from benchmarks.site import Device, Site, served
 from pipeweb.ops.http_server import connection_limit
 
-# The smaller class shows what a machine can carry that is too slow for the larger.
-TABLETS, FEWER_TABLETS = 300, 100
-SECONDS = 40
+# The most that a class of each size may slow a save.
+TARGETS = {300: 1.5, 600: 3}
+SECONDS = 60
 # In seconds. All but the first are the pages' own.
-SAVE_EVERY, POLL_EVERY, PRESENCE_EVERY, BOARD_EVERY = 10, 2, 20, 4
+SAVE_EVERY, PRESENCE_EVERY, BOARD_EVERY = 10, 45, 4
 
 
 class Tablet(Device):
-    """Signs in by its card, unless `headers` hold a token."""
+    """Makes the entry page's requests. With a token in `headers` it is a script, and gets the API's whole reply."""
 
     def __init__(self, site: Site, seat: dict[str, Any], headers: dict[str, str] | None = None) -> None:
-        super().__init__(site, headers)
+        super().__init__(site, headers or {"Prefer": "return=minimal"})
         if not headers:
             self.request(seat["join"])
-        # A browser polls, and reports that it is present, on other connections.
-        self.poller = Device(site, headers)
-        self.poller.cookies = self.cookies
+        # A browser waits for changes, and reports that it is present, on other connections.
+        self.watcher = Device(site, headers)
+        self.watcher.cookies = self.cookies
         self.path = f"/api/v1/sheets/{seat['id']}/"
         self.presence_path = f"/sheets/{seat['id']}/device/?poll"
         self.reporter, self.key = Device(site, headers), str(uuid4())
@@ -39,7 +40,7 @@ class Tablet(Device):
         self.save_times: list[float] = []
         self.random = random.Random(seat["id"])
         sheet = json.loads(self.request(self.path))
-        self.revision = sheet["revision"]
+        self.revision, self.stamp = sheet["revision"], sheet["stamp"]
         self.cells = sheet["cells"]
         self.heights = [key for key in self.cells if key[:-1].endswith(".h")]
 
@@ -55,11 +56,15 @@ class Tablet(Device):
         if reply["edits"][0]["status"] != "saved":
             raise ConnectionError(f"An edit was not saved: {reply['edits']}")
         cell |= {"text": text, "version": reply["edits"][0]["version"]}
-        self.revision = reply["revision"]
+        self.revision, self.stamp = reply["revision"], reply["stamp"]
         self.save_times.append(self.seconds)
 
-    def poll(self) -> None:
-        self.poller.request(f"{self.path}?since={self.revision}")
+    def watch(self) -> None:
+        """As sync.js does."""
+        time.sleep(1 + self.random.random())
+        self.watcher.request(f"{self.path}changes/?poll&since={self.stamp}")
+        if self.watcher.answer.get("Sheet-Revision") != str(self.revision):
+            self.watcher.request(f"{self.path}?since={self.stamp}")
 
     def report_presence(self) -> None:
         report = {"key": self.key, "name": "Tablet", "waiting": 0, "present": True}
@@ -77,8 +82,10 @@ def _p95(seconds: list[float]) -> float:
 def _repeat(action: Callable[[], object], every: float, duration: float, phase: float) -> int:
     """Keeps to the clock however slow the server is. Returns the number of errors."""
     began, errors = time.monotonic(), 0
-    for step in range(int(duration / every)):
-        time.sleep(max(0, began + (step + phase) * every - time.monotonic()))
+    for step in itertools.count():
+        if (due := max(time.monotonic(), began + (step + phase) * every)) > began + duration:
+            break
+        time.sleep(max(0, due - time.monotonic()))
         try:
             action()
         except (OSError, HTTPException) as error:
@@ -94,7 +101,7 @@ def _cpu_ticks() -> tuple[int, int]:
     return ticks[-1], sum(ticks)
 
 
-def _measure(site: Site, count: int, duration: float) -> None:
+def _measure(site: Site, count: int, duration: float, target: float) -> None:
     rng = random.Random(1)
     tablets = [Tablet(site, seat) for seat in site.seats["sheets"][:count]]
     # A stale stamp, since the board has always changed while a class is typing.
@@ -103,7 +110,7 @@ def _measure(site: Site, count: int, duration: float) -> None:
         time.sleep(0.02)
         tablet.save()
     jobs: list[tuple[Callable[[], object], float]] = [(tablet.save, SAVE_EVERY) for tablet in tablets]
-    jobs += [(tablet.poll, POLL_EVERY) for tablet in tablets]
+    jobs += [(tablet.watch, 0) for tablet in tablets]
     jobs += [(tablet.report_presence, PRESENCE_EVERY) for tablet in tablets]
     jobs += [(partial(board.request, f"/labs/{site.seats['lab']}/board/?poll"), BOARD_EVERY) for board in boards]
     before, megabytes = _cpu_ticks(), site.megabytes()
@@ -120,7 +127,7 @@ def _measure(site: Site, count: int, duration: float) -> None:
         f"  {len(tablets)} tablets and {len(boards)} boards: {len(busy)} saves, {errors} errors, {lost} readings lost"
     )
     ratio = _p95(busy) / _p95(idle)
-    print(f"  p95 save: {_p95(busy):.1f} ms busy, {_p95(idle):.1f} ms idle; ratio {ratio:.1f} (at most 3)")
+    print(f"  p95 save: {_p95(busy):.1f} ms busy, {_p95(idle):.1f} ms idle; ratio {ratio:.1f} (at most {target})")
     print(f"  Server's peak memory: {megabytes:.0f} MB (under 500)")
     if ticks:
         print(f"  CPU time that this machine's host took away meanwhile: {stolen / ticks:.1%}")
@@ -129,6 +136,6 @@ def _measure(site: Site, count: int, duration: float) -> None:
 def full_class(scale: float) -> None:
     # This raises the limit on open files, as each tablet holds three connections.
     connection_limit()
-    with served("at_the_rig", round(TABLETS * scale)) as site:
-        for count in (FEWER_TABLETS, TABLETS):
-            _measure(site, round(count * scale), max(PRESENCE_EVERY, SECONDS * scale))
+    with served("at_the_rig", round(max(TARGETS) * scale)) as site:
+        for count, target in TARGETS.items():
+            _measure(site, round(count * scale), max(SAVE_EVERY, SECONDS * scale), target)

@@ -5,7 +5,6 @@ import os
 import re
 import secrets
 import sqlite3
-import sys
 from collections.abc import Iterable
 from importlib.util import find_spec
 from pathlib import Path
@@ -126,11 +125,6 @@ def database(folder: Path) -> dict[str, Any]:
         raise ImproperlyConfigured("DATABASE_URL must name a PostgreSQL database.")
     pool = {"min_size": 1, "max_size": 3 * SERVER_THREADS, "timeout": 5}
     return config | {"OPTIONS": {"pool": pool, **config.get("OPTIONS", {})}, "CONN_HEALTH_CHECKS": True}
-
-
-def for_child_process() -> dict[str, str]:
-    """Variables with which a new Python process finds this same Pipeweb, installed or not."""
-    return os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONSAFEPATH": "1"}
 
 
 def package_dir(name: str) -> Path:

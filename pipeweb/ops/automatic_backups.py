@@ -3,8 +3,6 @@
 import filecmp
 import logging
 import shutil
-import subprocess
-import sys
 import time
 from collections.abc import Sequence
 from contextlib import suppress
@@ -16,7 +14,6 @@ from django.conf import settings
 from django.db import connection
 from django.utils import timezone
 
-from pipeweb.environment import for_child_process
 from pipeweb.ops.backups import FAILURES, BackupError, one_at_a_time, write_backup
 from pipeweb.ops.files import replacing
 

@@ -18,6 +18,7 @@ from django.db import close_old_connections
 from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
 
 from pipeweb.environment import SERVER_THREADS
+from pipeweb.sheets.api.changes import Unchanged, Watcher
 from pipeweb.site.addresses import LISTENING, Listening
 from pipeweb.site.middleware import body_limit, database_failure
 
@@ -65,6 +66,7 @@ class Handler(BaseHandler):
     def __init__(self, listening: Listening) -> None:
         self.listening = listening
         self.threads = ThreadPoolExecutor(SERVER_THREADS)
+        self.watcher = Watcher(self.threads)
         self.load_middleware()
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
@@ -78,6 +80,8 @@ class Handler(BaseHandler):
                 await _send(database_failure(request, error), send)
                 return
             response = await asyncio.get_running_loop().run_in_executor(self.threads, self._respond, request)
+        if isinstance(response, Unchanged):
+            await self.watcher.hold(response)
         await _send(response, send)
 
     def _respond(self, request: HttpRequest) -> HttpResponseBase:

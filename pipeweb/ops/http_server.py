@@ -157,6 +157,7 @@ def _server(application: Any, **options: Any) -> uvicorn.Server:
 async def _serve(application: Any, ports: Ports, parent: Connection) -> None:
     sockets = {_server(application): ports.plain}
     async with asyncio.TaskGroup() as tasks:
+        tasks.create_task(application.watcher.run())
         following = None
         if ports.files:
             context = ports.files.load()
@@ -170,6 +171,7 @@ async def _serve(application: Any, ports: Ports, parent: Connection) -> None:
                 parent.send_bytes(b"")
                 _drop_silent(servers, SILENT_SECONDS)
                 await asyncio.sleep(REPORT_SECONDS)
+        application.watcher.is_stopping = True
         if following:
             following.cancel()
         for server in servers:

@@ -219,3 +219,17 @@ def test_a_conflict_ends_when_the_cell_takes_its_value(cast):
     send(cast, edit("6.88"), edit("6.90"))
     send(cast, edit("6.9", base_version=1))
     assert state(cast)["pending"] == []
+
+
+def test_the_entry_pages_reply_is_a_small_part_of_the_whole(cast):
+    cast.fill(three_pipe_texts())
+    edit = {"id": str(uuid4()), "cell": "p1s1r1.h1", "text": "5", "base_version": 1}
+    url, tablet = f"/api/v1/sheets/{cast.sheet.pk}/edits/", client_for(cast.group)
+    brief, whole = (
+        tablet.post(url, {"edits": [edit]}, "application/json", headers={"Prefer": wish})
+        for wish in ("return=minimal", "")
+    )
+    assert len(brief.content) < len(whole.content) / 4
+    for short, run in zip(brief.json()["results"]["runs"], whole.json()["results"]["runs"], strict=True):
+        assert [short[name] for name in ("reynolds", "findings")] == [run[name] for name in ("reynolds", "findings")]
+    assert brief.json()["results"]["runs"][0]["findings"]

@@ -12,6 +12,13 @@ from pipeweb.sheets.access import readings_only, results_held_back
 from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.queries import stored_cells
 
+# The fields of the results that the entry page draws, and those of them that hold more fields.
+_NESTED = frozenset({"runs", "spans", "intervals"})
+_ON_THE_ENTRY_PAGE = _NESTED | {
+    *("key", "findings", "set_up_findings", "positions", "heads", "drop", "flow", "reynolds", "regime"),
+    *("friction_factor", "k", "discharge_coefficient", "velocity_ratio"),
+}
+
 
 def cell_state(cell: Cell, text: str, version: int) -> dict[str, Any]:
     reading = cell.read(text)
@@ -19,9 +26,20 @@ def cell_state(cell: Cell, text: str, version: int) -> dict[str, Any]:
     return {"text": text, "version": version, "value": reading.value, "echo": echo, "problem": reading.problem}
 
 
-def outcome(actor: Actor, sheet: Sheet) -> dict[str, Any]:
+def _brief(node: Any) -> Any:
+    if isinstance(node, list):
+        return [_brief(each) for each in node]
+    names = (name for name in _ON_THE_ENTRY_PAGE if node.get(name) is not None)
+    return {name: _brief(node[name]) if name in _NESTED else node[name] for name in names}
+
+
+def outcome(actor: Actor, sheet: Sheet, *, brief: bool = False) -> dict[str, Any]:
     """What follows from the readings."""
     held_back = results_held_back(actor, sheet)
+    if held_back:
+        results: object = readings_only(sheet.results)
+    else:
+        results = _brief(msgspec.json.decode(sheet.results_json)) if brief else msgspec.Raw(sheet.results_json)
     return {
         "revision": sheet.revision,
         "stamp": sheet.stamp,
@@ -29,7 +47,7 @@ def outcome(actor: Actor, sheet: Sheet) -> dict[str, Any]:
         "signed_off": sheet.signed_off,
         "progress": sheet.progress,
         "results_held_back": held_back,
-        "results": readings_only(sheet.results) if held_back else msgspec.Raw(sheet.results_json),
+        "results": results,
     }
 
 

@@ -71,6 +71,6 @@ class SheetEdits(APIView):
                 ],
                 "cells": {cell.key: cell_state(cell, text, version) for cell, text, version in saved.cells},
                 "follows": follows,
-                **outcome(actor, saved.sheet),
+                **outcome(actor, saved.sheet, brief=request.META.get("HTTP_PREFER") == "return=minimal"),
             }
         )

@@ -1,6 +1,6 @@
 """What each device last said of its waiting readings, and the warnings that follow for Submit and the TA.
 
-A device with no connection cannot say that it holds readings. So a device that has been typed on reports every 20 s
+A device with no connection cannot say that it holds readings. So a device that has been typed on reports every 45 s
 (presence.js), signs off when its page closes, and is warned of when it falls silent without having signed off.
 """
 

@@ -56,6 +56,7 @@ def entry_page(request: HttpRequest, pk: int) -> HttpResponse:
             "page": reverse("sheet-entry", args=[pk]),
             "sheet": reverse("api-sheet", args=[pk]),
             "edits": reverse("api-sheet-edits", args=[pk]),
+            "changes": reverse("sheet-changes", args=[pk]),
             "signIn": reverse("sheet-sign-in-state", args=[pk]),
             "history": reverse("sheet-cell-history", args=[pk]),
             "device": reverse("sheet-device", args=[pk]),

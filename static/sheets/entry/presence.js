@@ -6,7 +6,7 @@ import { deviceName } from "./sync.js";
 import { beforeSignOut, readingCount } from "./unsent.js";
 
 const LOOK_MS = 3000;
-const HEARTBEAT_MS = 20000;
+const HEARTBEAT_MS = 42000;
 
 /** @type {string} */
 export const deviceKey = load("device-key") ?? newId();

@@ -4,6 +4,7 @@ import { LOST } from "./queue.js";
 import { keep, load, newId, signInMark, watch } from "./storage.js";
 
 const POLL_MS = 2000;
+const SHUT_OUT_POLL_MS = 10000;
 const FIRST_TIMEOUT_MS = 8000;
 const LONGEST_TIMEOUT_MS = 30000;
 const RETRY_REFUSED_MS = 10000;
@@ -45,16 +46,21 @@ export class Sync {
   #retries = 0;
   #signInInDoubt = false;
   #doubtedAt = -Infinity;
+  #mayHaveChanged = false;
+  #watching = false;
 
   /** With no `csrfToken` it first asks for one. With `sendsOnly` it never fetches the sheet. */
   constructor(sheet, { urls, owner, csrfToken = "", sendsOnly = false }) {
     Object.assign(this, { sheet, urls, owner, csrfToken, sendsOnly });
     this.#signInInDoubt = !csrfToken;
-    const wake = () => this.wake();
+    const wake = () => {
+      this.#mayHaveChanged = true;
+      this.wake();
+    };
     sheet.addEventListener("queued", () => {
       this.#poll?.abort("overtaken");
       // Without a link the timer retries; a request for every reading typed would not help.
-      if (this.link === "ok") wake();
+      if (this.link === "ok") this.wake();
     });
     watch("signed-in", (mark) => this.#noteSignIn(mark));
     addEventListener("pageshow", ({ persisted }) => persisted && this.#noteSignIn(load("signed-in")));
@@ -67,6 +73,7 @@ export class Sync {
     this.handedOver = mark !== signInMark;
     this.#signInInDoubt = true;
     this.sheet.announce("change");
+    this.wake();
   }
 
   async wake() {
@@ -76,8 +83,24 @@ export class Sync {
     const started = performance.now();
     const again = await this.#turn();
     this.#busy = false;
-    const pause = again ? 0 : Math.max(POLL_MS - (performance.now() - started), POLL_MS / 4);
-    this.#timer = setTimeout(() => this.wake(), pause);
+    const every = ["ok", "offline", "failing"].includes(this.link) ? POLL_MS : SHUT_OUT_POLL_MS;
+    this.#timer = setTimeout(() => this.wake(), again ? 0 : Math.max(every - (performance.now() - started), POLL_MS / 4));
+    this.#watch();
+  }
+
+  /** The server answers when the sheet changes, or after 25 s. If anything is amiss, the fetch that follows finds out what. */
+  async #watch() {
+    if (this.#watching || this.sendsOnly) return;
+    this.#watching = true;
+    // The pause is random so that the tablets which the server answered together do not come back together.
+    await new Promise((resolve) => setTimeout(resolve, (POLL_MS * (1 + Math.random())) / 2));
+    if (this.link === "ok" && !document.hidden) {
+      const options = { redirect: "error", signal: AbortSignal.timeout(LONGEST_TIMEOUT_MS) };
+      const answer = await fetch(`${this.urls.changes}?poll&since=${this.sheet.state.stamp}`, options).catch(() => null);
+      this.#mayHaveChanged ||= answer?.headers.get("Sheet-Revision") !== String(this.sheet.state.revision);
+    }
+    this.#watching = false;
+    if (this.link === "ok" && !document.hidden) this.wake();
   }
 
   /** Tries to send now. Resolves when the queue is empty, the try has failed, or `limit` milliseconds have passed. */
@@ -112,7 +135,7 @@ export class Sync {
         body,
         // Lets a reading go out though the tab is closing. Browsers allow that for small bodies only.
         keepalive: this.link === "ok" && body?.length < SMALL_BODY,
-        headers: { "Content-Type": "application/json", "X-CSRFToken": this.csrfToken, "X-Signed-In-As": this.owner.key },
+        headers: { "Content-Type": "application/json", "X-CSRFToken": this.csrfToken, "X-Signed-In-As": this.owner.key, Prefer: "return=minimal" },
         redirect: "error",
         signal: controller.signal,
       });
@@ -132,6 +155,7 @@ export class Sync {
     if ((document.hidden || this.sendsOnly) && !sheet.queue.sendable.length) return false;
     const before = [this.link, sheet.state, sheet.queue.edits.length];
     const sending = this.#nextBatch().length > 0;
+    if (this.link === "ok" && !(sending || sheet.behind || this.#mayHaveChanged || this.#signInInDoubt)) return false;
     try {
       if (this.#signInInDoubt) {
         this.link = await this.checkSignIn();
@@ -149,7 +173,7 @@ export class Sync {
       const after = [this.link, sheet.state, sheet.queue.edits.length];
       if (sending || after.some((value, at) => value !== before[at])) sheet.announce("change");
     }
-    return this.link === "ok" && (sheet.behind || this.#nextBatch().length > 0);
+    return this.link === "ok" && (sheet.behind || this.#mayHaveChanged || this.#nextBatch().length > 0);
   }
 
   #takeBack() {
@@ -180,6 +204,7 @@ export class Sync {
     try {
       const query = sheet.behind ? "" : `?since=${sheet.state.stamp}`;
       const seen = sheet.seen.cells;
+      this.#mayHaveChanged = false;
       const state = await this.request(this.urls.sheet + query, undefined, poll);
       if (state ? state.id !== sheet.state.id || !state.cells : !query) throw new StrangerError();
       if (state) sheet.takeState(state, seen);
