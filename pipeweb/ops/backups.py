@@ -6,13 +6,12 @@ that has passed that step is copied into the site's database, and in one transac
 
 import shutil
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from functools import partial
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, TypeVar
+from typing import Any
 
 from django.apps import apps
 from django.apps.registry import Apps
@@ -27,13 +26,11 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import BinaryField, Field, Model
 from filelock import FileLock
 from isal import igzip, isal_zlib
-from tqdm import tqdm
 
 from pipeweb.ops.files import replacing
 from pipeweb.ops.id_counters import keeping_counters, raise_counters, read_counters
+from pipeweb.site.progress import tracked
 from pipeweb.site.rows import insert_rows
-
-T = TypeVar("T")
 
 _SCRATCH = "scratch"
 _SQLITE_MAGIC = b"SQLite format 3\0"
@@ -100,11 +97,6 @@ def _scratch_file() -> Iterator[Path]:
                 del connections[_SCRATCH]
 
 
-def _shown(step: str, items: Iterable[T], total: int | None = None) -> Iterable[T]:
-    """With a progress bar, if this takes a while and there is a terminal."""
-    return tqdm(items, step, total, delay=1, disable=None, leave=False)
-
-
 def _tables(registry: Apps) -> dict[type[Model], list["Field[Any, Any]"]]:
     models = registry.get_models(include_auto_created=True)
     return {model: list(model._meta.fields) for model in models if model._meta.managed and not model._meta.proxy}
@@ -125,7 +117,7 @@ def _snapshot_postgresql() -> None:
         for app, name in applied:
             MigrationRecorder(scratch).record_applied(app, name)
         with transaction.atomic(_SCRATCH):
-            for model, fields in _shown("Reading tables", tables.items()):
+            for model, fields in tracked(list(tables.items()), "Reading the tables"):
                 batch_size = 4 if any(isinstance(field, BinaryField) for field in fields) else 200
                 rows = model._base_manager.order_by().values_list(*(field.attname for field in fields))
                 stream = rows.iterator(chunk_size=batch_size)
@@ -139,7 +131,7 @@ def _fill_postgresql(source: sqlite3.Connection) -> None:
     tables = _tables(apps)
     with transaction.atomic(), connection.cursor() as cursor, connection.wrap_database_errors:
         connection.ops.execute_sql_flush(connection.ops.sql_flush(no_style(), [each._meta.db_table for each in tables]))
-        for model, fields in _shown("Writing tables", tables.items()):
+        for model, fields in tracked(list(tables.items()), "Writing the tables"):
             table, columns = model._meta.db_table, ", ".join(f'"{field.column}"' for field in fields)
             with cursor.copy(f'COPY "{table}" ({columns}) FROM STDIN') as copy:
                 for row in source.execute(f'SELECT {columns} FROM "{table}"'):
@@ -161,8 +153,8 @@ def holds_a_site() -> bool:
 
 def _pack(source: Path, target: Path) -> None:
     with source.open("rb") as plain, igzip.open(target, "wb") as packed:
-        for block in _shown("Packing", iter(partial(plain.read, _BLOCK), b""), source.stat().st_size // _BLOCK + 1):
-            packed.write(block)
+        for _ in tracked(range(0, source.stat().st_size, _BLOCK), "Packing the backup"):
+            packed.write(plain.read(_BLOCK))
     try:
         # Reading to the end compares the bytes with the checksum of those that were packed.
         with igzip.open(target) as packed:
@@ -209,8 +201,11 @@ def _unpack(path: Path, scratch: Path) -> None:
     if is_plain:
         _copy_plain_file(path, scratch)
     elif _is_backup(path):
-        with igzip.open(path) as packed, scratch.open("wb") as plain:
-            plain.writelines(_shown("Unpacking", iter(partial(packed.read, _BLOCK), b"")))
+        with path.open("rb") as file, igzip.open(file) as packed, scratch.open("wb") as plain:
+            for position in tracked(range(0, path.stat().st_size, _BLOCK), "Unpacking the backup"):
+                while file.tell() < position and (block := packed.read(_BLOCK)):
+                    plain.write(block)
+            shutil.copyfileobj(packed, plain)
     else:
         raise BackupError(f"{path} is not a Pipeweb backup.")
 

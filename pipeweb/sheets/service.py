@@ -82,8 +82,9 @@ class _Change:
         self.settled: set[UUID] = set()
 
     @cached_property
-    def _conflicts(self) -> list[Edit]:
-        return list(self.sheet.edits.filter(pending=True, held_because=""))
+    def _conflicts(self) -> list[tuple[UUID, str, str, str]]:
+        pending = Edit.objects.filter(sheet_id=self.sheet.pk, pending=True).order_by()
+        return list(pending.values_list("uuid", "cell", "text", "held_because"))
 
     def version_of(self, key: str) -> int:
         return self.cells.get(key, ("", 0))[1]
@@ -100,8 +101,9 @@ class _Change:
             self.settled.update(new.settles)
             if old_text:
                 # A correction may come round to a second value that its device has not heard of.
-                rivals = (edit for edit in self._conflicts if edit.cell == new.cell)
-                self.settled.update(e.uuid for e in rivals if says_the_same(self.rig, e.cell, e.text, new.text))
+                for uuid, cell, text, held_because in self._conflicts:
+                    if cell == new.cell and not held_because and says_the_same(self.rig, cell, text, new.text):
+                        self.settled.add(uuid)
         edit = Edit(
             sheet_id=self.sheet.pk,
             uuid=new.id,
@@ -166,10 +168,10 @@ class _Change:
         stage_before = stage(sheet.progress, sheet.open_findings)
         with transaction.atomic():
             self.write(**columns)
-            if sheet.bench and stage(sheet.progress, sheet.open_findings) != stage_before:
-                # This sheet may show that the bench has changed, and that the groups before it were right.
-                recent = sheets_on(sheet.bench).exclude(pk=sheet.pk).values_list("pk", "open_findings")[:LEAST_SHEETS]
-                recheck(Sheet.objects.filter(pk__in=[pk for pk, open_findings in recent if open_findings]))
+        if sheet.bench and stage(sheet.progress, sheet.open_findings) != stage_before:
+            # This sheet may show that the bench has changed, and that the groups before it were right.
+            recent = sheets_on(sheet.bench).exclude(pk=sheet.pk).values_list("pk", "open_findings")[:LEAST_SHEETS]
+            recheck(Sheet.objects.filter(pk__in=[pk for pk, open_findings in recent if open_findings]))
 
 
 def _analysed(sheet: Sheet, texts: Texts, peers: Peers | None = None) -> dict[str, object]:
@@ -262,15 +264,18 @@ def save_edits(actor: Actor, sheet: Sheet, edits: Sequence[NewEdit], device: str
 
     `sheet` may be out of date.
     """
-    if not any(edit.after for edit in edits):
-        # Nearly always the ids are new and nobody else is writing, and the commit fails if that is not so. The analysis
-        # then runs with no lock held, which matters on SQLite: it has one lock for the whole class.
-        with suppress(_OvertakenError, IntegrityError):
-            return _save_edits(actor, sheet, edits, device, known={})
-    named = {edit.id for edit in edits} | {edit.after for edit in edits if edit.after}
+    corrected = {edit.after for edit in edits if edit.after}
+    # Nearly always the ids are new and nobody else is writing, and the commit fails if that is not so. The analysis
+    # then runs with no lock held, which matters on SQLite: it has one lock for the whole class.
+    with suppress(_OvertakenError, IntegrityError):
+        return _save_edits(actor, sheet, edits, device, _edits_by_id(sheet, corrected))
     with transaction.atomic():
         sheet = lock(sheet.pk)
-        return _save_edits(actor, sheet, edits, device, {e.uuid: e for e in sheet.edits.filter(uuid__in=named)})
+        return _save_edits(actor, sheet, edits, device, _edits_by_id(sheet, corrected | {edit.id for edit in edits}))
+
+
+def _edits_by_id(sheet: Sheet, ids: set[UUID]) -> dict[UUID, Edit]:
+    return {edit.uuid: edit for edit in sheet.edits.filter(uuid__in=ids)} if ids else {}
 
 
 def _save_edits(actor: Actor, sheet: Sheet, edits: Sequence[NewEdit], device: str, known: dict[UUID, Edit]) -> Saved:
@@ -409,12 +414,14 @@ def write_waiting_imports(sheets: Sequence[Sheet]) -> None:
                 change.sheet.waiting_import.delete()
 
 
-@transaction.atomic
 def recheck(sheets: QuerySet[Sheet]) -> None:
     """Judges the sheets against their bench's present baseline, unless they are signed off or submitted."""
-    # A sheet that is being saved is passed over: waiting for it could deadlock, and that save checks it anyway.
-    for sheet in sheets.filter(locked=False, signed_off=False).select_for_update(skip_locked=True):
-        _store(sheet, **_analysed(sheet, sheet.texts()))
+    for sheet in sheets.filter(locked=False, signed_off=False).prefetch_related("lab", "bench"):
+        columns = _analysed(sheet, sheet.texts())
+        with transaction.atomic():
+            # A sheet that is being saved is passed over: waiting for it could deadlock, and that save checks it anyway.
+            if Sheet.objects.filter(pk=sheet.pk).select_for_update(skip_locked=True).exists():
+                _store_all([(sheet, columns)])
 
 
 def announce(sheets: QuerySet[Sheet]) -> None:

@@ -31,7 +31,7 @@ def test_the_demo_serves_its_class_and_keeps_it_on_restart(tmp_path):
         script = re.search(r'src="(/static/[^"]+\.js)"', open_url(second.url).read().decode())[1]
         assert "immutable" in open_url(second.url + script).headers["Cache-Control"]
     assert [sheet["lab_name"] for sheet in sheets[:5]] == ["Three-pipe lab"] * 4 + ["Small-bore lab"]
-    assert first.output.splitlines()[-3:] == second.output.splitlines()[-3:]
+    assert first.output.replace(first.url, second.url).splitlines()[-4:] == second.output.splitlines()[-4:]
 
 
 def test_the_demo_has_groups_in_every_stage(db):

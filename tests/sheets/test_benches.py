@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
+from django.db import connection
 from django.template import Context, Template
 from django.urls import reverse
 
 from analysis import THREE_PIPE
 from analysis.simulation import simulate_rig, simulate_sheet
+from pipeweb.courses.actors import Actor
 from pipeweb.courses.structure import copy_course
 from pipeweb.labs.practice import open_practice
 from pipeweb.sheets import service
@@ -155,3 +157,19 @@ def test_only_staff_are_told_of_too_little_scatter(room):
     pages = [reverse(route, args=[sheet.pk]) for route in ("sheet-entry", "sheet-results", "sheet-submit")]
     for response in map(client_for(sheet.group).get, [*pages, f"/api/v1/sheets/{sheet.pk}/"]):
         assert (response.status_code, "less scatter" in response.text) == (200, False)
+
+
+def test_nothing_is_analysed_while_a_save_holds_the_lock(transactional_db, cast, monkeypatch):
+    analyse, locked = service.computed_columns, []
+
+    def noting_the_lock(*arguments):
+        locked.append(connection.in_atomic_block)
+        return analyse(*arguments)
+
+    cast.fill({"temperature": "900"}, cast.other_sheet)
+    monkeypatch.setattr(service, "computed_columns", noting_the_lock)
+    first = service.NewEdit("temperature", "20", 0)
+    service.save_edits(Actor(group=cast.group), cast.sheet, [first])
+    service.save_edits(Actor(group=cast.group), cast.sheet, [service.NewEdit("temperature", "21", after=first.id)])
+    # The first save also has the other sheet, with its open finding, judged again.
+    assert (locked, cast.sheet.texts()) == ([False] * 3, {"temperature": "21"})
