@@ -11,7 +11,7 @@ from pipeweb.courses.structure import copy_course
 from pipeweb.labs.practice import open_practice
 from pipeweb.sheets import service
 from tests.cast import client_for
-from tests.known import fittings_case
+from tests.known import fittings_case, three_pipe_texts
 from tests.reports.result_pages import sheet_on
 
 # A tape read 7 inches long at the last tap: possible on some rig, but not on this one.
@@ -166,10 +166,10 @@ def test_nothing_is_analysed_while_a_save_holds_the_lock(transactional_db, cast,
         locked.append(connection.in_atomic_block)
         return analyse(*arguments)
 
-    cast.fill({"temperature": "900"}, cast.other_sheet)
+    cast.fill(three_pipe_texts() | {"p1s1r1.h1": "5"}, cast.other_sheet)
     monkeypatch.setattr(service, "computed_columns", noting_the_lock)
-    first = service.NewEdit("temperature", "20", 0)
+    first = service.NewEdit("p1s1r1.h1", "20", 0)
     service.save_edits(Actor(group=cast.group), cast.sheet, [first])
-    service.save_edits(Actor(group=cast.group), cast.sheet, [service.NewEdit("temperature", "21", after=first.id)])
+    service.save_edits(Actor(group=cast.group), cast.sheet, [service.NewEdit("p1s1r1.h1", "21", after=first.id)])
     # The first save also has the other sheet, with its open finding, judged again.
-    assert (locked, cast.sheet.texts()) == ([False] * 3, {"temperature": "21"})
+    assert (locked, cast.sheet.texts()) == ([False] * 3, {"p1s1r1.h1": "21"})

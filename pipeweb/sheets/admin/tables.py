@@ -16,9 +16,13 @@ class _ReadOnly(admin.ModelAdmin):  # type: ignore[type-arg]
     """Rows of the instructor's own courses. Changes go through Pipeweb's pages, which keep history and results."""
 
     path_to_course: str
+    # Fetched for one page's rows only. A join would make the database sort a sheet's results with each row.
+    shown_with: list[str] = []
+    list_select_related = ()
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
-        return super().get_queryset(request).filter(**{f"{self.path_to_course}__in": instructed_courses(request)})
+        rows = super().get_queryset(request).prefetch_related(*self.shown_with)
+        return rows.filter(**{f"{self.path_to_course}__in": instructed_courses(request)})
 
     def has_module_permission(self, request: HttpRequest) -> bool:
         return True
@@ -62,7 +66,7 @@ def _rounded(name: str, unit: str = "") -> Any:
 
 class _OfSheet(_ReadOnly):
     path_to_course = "sheet__lab__course"
-    list_select_related = ["sheet__lab", "sheet__group"]
+    shown_with = ["sheet__lab", "sheet__group"]
 
 
 def _sheet_filters(sheet: str = "sheet") -> list[Any]:
@@ -86,6 +90,7 @@ class CourseAdmin(_ReadOnly):
 class SectionAdmin(_ReadOnly):
     path_to_course = "course"
     list_display = ["name", "course"]
+    shown_with = ["course"]
     list_filter = _in_use("course")
     search_fields = ["name"]
 
@@ -94,6 +99,7 @@ class SectionAdmin(_ReadOnly):
 class GroupAdmin(_ReadOnly):
     path_to_course = "section__course"
     list_display = ["name", "section"]
+    shown_with = ["section"]
     list_filter = _in_use("section__course", "section")
     search_fields = ["name", "section__name"]
 
@@ -102,6 +108,7 @@ class GroupAdmin(_ReadOnly):
 class LabAdmin(_ReadOnly):
     path_to_course = "course"
     list_display = ["name", "course", "results_policy"]
+    shown_with = ["course"]
     list_filter = _in_use("course")
     search_fields = ["name"]
     fields = ["course", *SETTING_NAMES, "results_released", "rig_json"]
@@ -111,7 +118,7 @@ class LabAdmin(_ReadOnly):
 class SheetAdmin(_ReadOnly):
     path_to_course = "lab__course"
     list_display = ["group", "lab", "bench", _rounded("progress"), "open_findings", "locked", "last_edit_at"]
-    list_select_related = ["group", "lab", "bench"]
+    shown_with = ["group", "lab", "bench"]
     list_filter = [*_in_use("lab__course", "lab", "group__section"), "locked", "signed_off"]
     search_fields = ["group__name", "group__section__name", "lab__name"]
 
@@ -145,7 +152,7 @@ class RunAdmin(_OfSheet):
 
 class _OfRun(_ReadOnly):
     path_to_course = "run__sheet__lab__course"
-    list_select_related = ["run__sheet__lab", "run__sheet__group"]
+    shown_with = ["run__sheet__lab", "run__sheet__group"]
     search_fields = ["run__pipe", "run__run", *_sheet_names("run__sheet")]
 
 
@@ -184,7 +191,7 @@ class PipeResultAdmin(_OfSheet):
 @admin.register(PipeSpan)
 class PipeSpanAdmin(_ReadOnly):
     path_to_course = "pipe_result__sheet__lab__course"
-    list_select_related = ["pipe_result__sheet__lab", "pipe_result__sheet__group"]
+    shown_with = ["pipe_result__sheet__lab", "pipe_result__sheet__group"]
     list_display = ["__str__", "pipe_result", "pipe_result__sheet", *map(_rounded, ["k", "discharge_coefficient"])]
     list_filter = [*_sheet_filters("pipe_result__sheet"), "span", "kind"]
     search_fields = ["span", "setting", *_sheet_names("pipe_result__sheet")]
