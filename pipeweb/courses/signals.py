@@ -1,4 +1,4 @@
-"""What higher apps hear from this one. Each is sent inside the transaction that makes the change."""
+"""What higher apps hear from this one. Unless it says otherwise, each is sent inside the change's transaction."""
 
 from django.dispatch import Signal
 
@@ -10,5 +10,7 @@ groups_added = Signal()
 post_taken_away = Signal()
 # With `course` and a list of `students` and `keep` (see `erase`), just before their rows are deleted.
 students_erased = Signal()
+# With the `course`, before the transaction that deletes it, for what can go first and be worked out again.
+course_may_be_deleted = Signal()
 # Sent with the `course`, inside the transaction that deletes it unless it holds work.
 course_to_be_deleted = Signal()

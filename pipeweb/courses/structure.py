@@ -9,7 +9,8 @@ from django.db.models import ProtectedError
 
 from pipeweb.accounts.models import Link, User
 from pipeweb.courses.models import Course, Group, Role, Section, Staff, new_join_code
-from pipeweb.courses.signals import course_copied, course_to_be_deleted, groups_added
+from pipeweb.courses.signals import course_copied, course_may_be_deleted, course_to_be_deleted, groups_added
+from pipeweb.site.turns import turn
 
 MAX_SECTIONS = 100
 MAX_GROUPS = 2000
@@ -101,8 +102,10 @@ def replace_code(group: Group) -> None:
 def delete_unless_it_holds_work(thing: Course | Section | Group) -> None:
     path, instead = _DELETABLE[type(thing)]
     refusal = ValidationError(f"{thing} was not deleted: it holds readings or submissions. {instead}")
+    if isinstance(thing, Course):
+        course_may_be_deleted.send(Course, course=thing)
     try:
-        with transaction.atomic():
+        with turn():
             if isinstance(thing, Course):
                 course_to_be_deleted.send(Course, course=thing)
                 Link.objects.filter(pk__in=thing.invitations.values("link")).delete()

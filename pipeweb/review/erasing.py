@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 import msgspec
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from analysis.files.cell_text import tidy
 from analysis.physics.values import MAX_TEXT_LENGTH
@@ -19,7 +19,7 @@ from pipeweb.review.models import PARTS, Adjustment, Attachment, Comment, Deduct
 from pipeweb.review.redaction import NameFinder, Namesakes, name_parts, struck
 from pipeweb.review.targets import field_of
 from pipeweb.sheets.models import Sheet
-from pipeweb.sheets.redaction import redact_sheet
+from pipeweb.sheets.redaction import redact_sheets
 
 # From a text, and the id of the sheet or student that it belongs to.
 Strike = Callable[[str, int], str]
@@ -138,9 +138,7 @@ class Redaction:
         _rewrite(Deduction.objects.filter(lab__course=course), "lab", ["text"], partial(strike, "Deduction", "lab"))
         on_sheet = partial(strike, "Reason for leaving out, or a tablet's name", "sheet")
         _redact_frozen_reasons(submissions, on_sheet)
-        used = sheets.filter(Q(last_edit_at__isnull=False) | Q(devices__isnull=False)).distinct().order_by("pk")
-        for sheet_id in used.values_list("pk", flat=True):
-            redact_sheet(sheet_id, partial(on_sheet, owner_id=sheet_id))
+        redact_sheets(sheets, on_sheet)
         return sorted(places.values(), key=lambda place: place.owner)
 
 

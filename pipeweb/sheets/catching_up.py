@@ -14,7 +14,7 @@ from pipeweb.labs.models import Lab
 from pipeweb.sheets import service
 from pipeweb.sheets.benches.baselines import Peers
 from pipeweb.sheets.computing import analysis_digest, computed_columns
-from pipeweb.sheets.models import Sheet
+from pipeweb.sheets.models import PipeResult, Run, Sheet
 from pipeweb.sheets.result_rows import write_result_rows
 from pipeweb.site.turns import batches, turn
 
@@ -59,6 +59,15 @@ def catch_up(lab: Lab, **only: object) -> None:
             service.recompute(_loaded(behind, pks), peers)
 
 
+def drop_result_rows(sheets: QuerySet[Sheet]) -> None:
+    """Most of the work of deleting sheets. If they are not deleted after all, they catch up."""
+    for pks in batches(_ids(sheets), BLANK_SHEETS_IN_A_TURN, "Deleting"):
+        with turn():
+            service.fall_behind(Sheet.objects.filter(pk__in=pks))
+            for model in (Run, PipeResult):
+                model.objects.filter(sheet__in=pks).only("pk").delete()
+
+
 def _behind(lab: Lab) -> QuerySet[Sheet]:
     is_current = Q(rows_digest=analysis_digest(lab.rig, lab.method), waiting_import=None)
     return Sheet.objects.filter(lab=lab).exclude(is_current)
@@ -70,7 +79,7 @@ def _ids(sheets: QuerySet[Sheet]) -> list[int]:
 
 def _loaded(sheets: QuerySet[Sheet], pks: Sequence[int]) -> list[Sheet]:
     """The lab is read after its sheets, so a later change to it shows in their revisions."""
-    return list(sheets.filter(pk__in=pks).prefetch_related("lab", "bench"))
+    return list(sheets.filter(pk__in=pks).prefetch_related("lab__benches", "bench"))
 
 
 def _write_blank(lab: Lab, sheets: QuerySet[Sheet]) -> None:

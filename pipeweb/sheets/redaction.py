@@ -4,41 +4,44 @@ from collections.abc import Callable
 from typing import Any
 
 import msgspec
-from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from analysis.physics.values import MAX_TEXT_LENGTH
-from analysis.sheets.cells import CellField, parse_key
+from analysis.sheets.cells import CellField
 from pipeweb.sheets import service
-from pipeweb.sheets.models import MAX_DEVICE_NAME_LENGTH
+from pipeweb.sheets.models import MAX_DEVICE_NAME_LENGTH, Device, Edit, Reading, Sheet
 from pipeweb.sheets.queries import lock
 
 
-@transaction.atomic
-def redact_sheet(sheet_id: int, redact_text: Callable[[str], str]) -> None:
-    """Rewrites the reasons for leaving out and the names of devices, in the sheet's history too.
+def redact_sheets(sheets: QuerySet[Sheet], redact: Callable[[str, int], str]) -> None:
+    """Rewrites the reasons for leaving out and the names of devices, in the history too.
 
-    No number changes, so a locked sheet is not analysed again.
+    `redact` takes a text and its sheet's id. If it changes any, the caller holds a transaction. No number changes, so
+    a locked sheet is not analysed again.
     """
-    sheet = lock(sheet_id)
 
-    def rewrite(rows: QuerySet[Any], field: str, most: int = MAX_TEXT_LENGTH, **others: object) -> int:
-        redacted = {text: redact_text(text)[:most] for text in rows.values_list(field, flat=True)}
-        changed = [(text, new) for text, new in redacted.items() if new != text]
-        return sum(rows.filter(**{field: text}).update(**{field: new}, **others) for text, new in changed)
+    def rewrite(rows: QuerySet[Any], field: str, most: int = MAX_TEXT_LENGTH, **others: object) -> set[int]:
+        texts = (
+            rows.filter(sheet__in=sheets)
+            .exclude(**{field: ""})
+            .order_by("sheet_id", field)
+            .values_list("sheet", field)
+            .distinct()
+        )
+        changes = [(pk, text, new) for pk, text in texts if (new := redact(text, pk)[:most]) != text]
+        # First, since this locks the sheets.
+        service.announce(Sheet.objects.filter(pk__in=(changed := {pk for pk, _, _ in changes})))
+        for pk, text, new in changes:
+            rows.filter(sheet=pk, **{field: text}).update(**{field: new}, **others)
+        return changed
 
-    edited = set(sheet.edits.values_list("cell", flat=True))
-    reasons = [key for key in edited if (parsed := parse_key(key)) and parsed.field is CellField.LEFT_OUT]
-    edits = sheet.edits.filter(cell__in=reasons)
-    changes = (
-        rewrite(sheet.readings.filter(cell__in=reasons), "text", version=F("version") + 1)
-        + rewrite(edits, "text")
-        + rewrite(edits, "old_text")
-        + rewrite(sheet.edits.all(), "device", MAX_DEVICE_NAME_LENGTH)
-        + rewrite(sheet.devices.all(), "name", MAX_DEVICE_NAME_LENGTH)
-    )
-    if changes:
-        results = msgspec.json.decode(sheet.results_json)
+    is_reason = Q(cell__contains=f".{CellField.LEFT_OUT}")
+    for field in ("text", "old_text"):
+        rewrite(Edit.objects.filter(is_reason), field)
+    rewrite(Edit.objects.all(), "device", MAX_DEVICE_NAME_LENGTH)
+    rewrite(Device.objects.all(), "name", MAX_DEVICE_NAME_LENGTH)
+    for pk in sorted(rewrite(Reading.objects.filter(is_reason), "text", version=F("version") + 1)):
+        results = msgspec.json.decode((sheet := lock(pk)).results_json)
         for run in results["runs"]:
-            run["left_out"] = redact_text(run["left_out"])[:MAX_TEXT_LENGTH].strip()
+            run["left_out"] = redact(run["left_out"], pk)[:MAX_TEXT_LENGTH].strip()
         service.reword_results(sheet, msgspec.json.encode(results).decode())

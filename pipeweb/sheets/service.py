@@ -24,7 +24,7 @@ from pipeweb.sheets.benches.baselines import Peers, baseline_for, sheets_on, sta
 from pipeweb.sheets.computing import analysis_digest, computed_columns
 from pipeweb.sheets.late_edits import as_it_was_meant
 from pipeweb.sheets.models import Edit, Reading, Sheet, Source, Status, WaitingImport
-from pipeweb.sheets.queries import bench_in_use, lock, stored_cells
+from pipeweb.sheets.queries import bench_in_use, lock, stored_cells, texts_of
 from pipeweb.sheets.result_rows import write_result_rows
 from pipeweb.site.rows import insert_objects, insert_rows
 from pipeweb.site.turns import turn
@@ -76,7 +76,7 @@ class _Change:
     def __init__(self, actor: Actor, sheet: Sheet, device: str = "") -> None:
         self.actor, self.sheet, self.device = actor, sheet, device
         self.rig, self.now = sheet.rig, timezone.now()
-        self.cells = stored_cells(sheet.pk)
+        self.cells = stored_cells(sheet.pk) if sheet.last_edit_at else {}
         self.readings: dict[str, Reading] = {}
         self.edits: list[Edit] = []
         self.settled: set[UUID] = set()
@@ -363,15 +363,12 @@ def is_behind(sheet: Sheet) -> bool:
 
 def recompute(sheets: Sequence[Sheet], peers: Peers | None = None) -> None:
     """Follows a change of the lab's rig or method, or of the analysis. A locked sheet keeps its own results."""
-    work = [
-        (
-            sheet,
-            _for_the_class(sheet, sheet.texts(), sheet.results_json, peers)
-            if sheet.locked
-            else _analysed(sheet, sheet.texts(), peers),
+    work, stored = [], texts_of(Sheet.objects.filter(pk__in=[sheet.pk for sheet in sheets]))
+    for sheet in sheets:
+        texts, own = stored.get(sheet.pk, {}), sheet.results_json
+        work.append(
+            (sheet, _for_the_class(sheet, texts, own, peers) if sheet.locked else _analysed(sheet, texts, peers))
         )
-        for sheet in sheets
-    ]
     with turn():
         _store_all(work)
 
@@ -408,10 +405,12 @@ def write_waiting_imports(sheets: Sequence[Sheet]) -> None:
         texts = change.texts
         work.append((change, bench_in_use(sheet, texts), progress(assemble(change.rig, texts, warn=False))))
     with turn():
+        written = []
         for change, bench, share in work:
             with suppress(_OvertakenError):
                 change.write(bench=bench, progress=share, rows_digest="")
-                change.sheet.waiting_import.delete()
+                written.append(change.sheet.pk)
+        WaitingImport.objects.filter(sheet__in=written).delete()
 
 
 def recheck(sheets: QuerySet[Sheet]) -> None:

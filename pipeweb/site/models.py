@@ -2,7 +2,7 @@ from django.db import models
 
 
 class SentForm(models.Model):
-    """A form that was posted within the last minute, with the answer that it got. See `sent_forms`."""
+    """A form that is being worked on or was answered within the last minute, with the answer that it got."""
 
     # Keyed hashes of the page that held the form, and of what the form contained.
     page = models.CharField(max_length=64)

@@ -25,6 +25,8 @@ from pipeweb.site.middleware import DATABASE_FAILURES, Middleware, database_fail
 from pipeweb.site.models import SentForm
 
 _KEPT_FOR = timedelta(minutes=1)
+# Only a process that has died takes longer to answer.
+_LONGEST_JOB = timedelta(minutes=10)
 _PATIENCE_SECONDS = 30
 _LARGEST_PAGE = 200_000
 _CLAIM = "pipeweb.sent_form"
@@ -66,7 +68,8 @@ class _Claim:
     def earlier_answer(self, request: HttpRequest) -> HttpResponse | None:
         """None if this request is the first. Otherwise it waits for the first one's answer."""
         superseded = Q(page=self.page) & ~Q(content=self.content)
-        SentForm.objects.filter(Q(received_at__lt=timezone.now() - _KEPT_FOR) | superseded).delete()
+        is_old = Q(received_at__lt=timezone.now() - _KEPT_FOR) & ~Q(answer="")
+        SentForm.objects.filter(is_old | Q(received_at__lt=timezone.now() - _LONGEST_JOB) | superseded).delete()
         deadline = time.monotonic() + _PATIENCE_SECONDS
         while time.monotonic() < deadline:
             row, is_first = SentForm.objects.get_or_create(content=self.content, page=self.page)
@@ -98,7 +101,7 @@ class _Claim:
             return
         waiting = _waiting_messages(request) if "Location" in response else []
         answer = _Answer(response.status_code, dict(response.headers), response.content, waiting)
-        row.update(answer=self.cipher.encrypt(msgspec.msgpack.encode(answer)).decode())
+        row.update(answer=self.cipher.encrypt(msgspec.msgpack.encode(answer)).decode(), received_at=timezone.now())
 
 
 def _waiting_messages(request: HttpRequest) -> list[tuple[int, str]]:

@@ -20,7 +20,6 @@ from pipeweb.labs.models import Lab
 from pipeweb.labs.rig_differences import corrected_since
 from pipeweb.reports.downloads.stored_results import Table, stored_results
 from pipeweb.review.submitting import Work
-from pipeweb.sheets.catching_up import catch_up
 from pipeweb.sheets.models import Reading, Sheet
 from pipeweb.sheets.queries import texts_of
 from pipeweb.site.progress import tracked
@@ -117,7 +116,6 @@ def of_a_class(
     lab: Lab, sheets: QuerySet[Sheet], units: UnitSystem, tables: Collection[Table] = tuple(Table)
 ) -> Contents:
     """By the lab's rig and method. Groups with no readings are left out. The bench is named if there are several."""
-    catch_up(lab)
     started = sheets.filter(Exists(Reading.objects.filter(sheet=OuterRef("pk")).exclude(text="")))
     names = ("group__name", "group__section__name", "bench__name")
     listed = started.select_related(None).select_related("group__section", "bench").only(*names)

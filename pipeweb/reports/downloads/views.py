@@ -13,8 +13,10 @@ from pipeweb.courses.models import Section
 from pipeweb.labs.access import get_lab
 from pipeweb.labs.models import Lab
 from pipeweb.reports.downloads.files import FILES, attachment, of_a_class, of_a_group
+from pipeweb.reports.downloads.stored_results import Table
 from pipeweb.review.submitting import work_of
 from pipeweb.sheets.access import get_sheet, results_held_back, sheets_of
+from pipeweb.sheets.catching_up import catch_up
 from pipeweb.sheets.models import Run, Sheet
 from pipeweb.site.unit_choice import chosen_units
 
@@ -98,7 +100,11 @@ def lab_file(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     if (file := FILES.get(name)) is None or not file.for_a_class:
         raise Http404
     _, section = _sections(request, lab)
-    contents = of_a_class(lab, _sheets(request, lab, section), chosen_units(request, lab.rig.display), file.reads)
+    catch_up(lab)
+    sheets, reads = _sheets(request, lab, section), set(file.reads)
+    if name.endswith(".xlsx") and not _has_span_results(lab.rig, sheets):
+        reads -= {Table.RUN_SPANS, Table.PIPE_SPANS}
+    contents = of_a_class(lab, sheets, chosen_units(request, lab.rig.display), reads)
     return attachment(file.write(contents), f"{lab} {section or 'class'}", name)
 
 

@@ -10,7 +10,8 @@ from pipeweb.courses.models import MAX_NAME_LENGTH, Course, Group, Role
 from pipeweb.courses.structure import check_size, create_course, save_new_groups
 from pipeweb.labs.creating import copy_content
 from pipeweb.labs.models import Lab
-from pipeweb.sheets.models import Edit, Reading, Source
+from pipeweb.sheets.catching_up import drop_result_rows
+from pipeweb.sheets.models import Edit, Reading, Sheet, Source
 
 _SECTION = "Imported"
 
@@ -41,6 +42,12 @@ def _imported_terms() -> QuerySet[Course]:
 
 def terms_imported_into(lab: Lab, instructor: User) -> QuerySet[Course]:
     return _imported_terms().filter(labs__copied_from=lab, staff__user=instructor, staff__role=Role.INSTRUCTOR)
+
+
+def on_course_may_be_deleted(course: Course, **_: object) -> None:
+    sheets = Sheet.objects.filter(lab__course=course)
+    if _imported_terms().filter(pk=course.pk).exists() or not sheets.exclude(last_edit_at=None).exists():
+        drop_result_rows(sheets)
 
 
 def on_course_to_be_deleted(course: Course, **_: object) -> None:
