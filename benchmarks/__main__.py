@@ -6,7 +6,7 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import class_page, engineering, imports, one_save, tablets
+from benchmarks import class_page, engineering, imports, jobs, one_save, tablets
 
 # Each takes the scale of the run, from 0 to 1.
 PARTS: dict[str, Callable[[float], None]] = {
@@ -18,6 +18,8 @@ PARTS: dict[str, Callable[[float], None]] = {
     "tablets-postgresql": tablets.full_class,
     "class": class_page.class_page_growth,
     "imports": imports.import_speed,
+    "jobs-sqlite": jobs.long_jobs,
+    "jobs-postgresql": jobs.long_jobs,
 }
 _QUICK_SCALE = 0.04
 

@@ -67,6 +67,8 @@ def at_the_rig(groups: int) -> dict[str, Any]:
     Staff.objects.create(course=lab.course, user=instructor, role=Role.INSTRUCTOR)
     return {
         "lab": lab.pk,
+        "course": lab.course_id,
+        "staff_session": _session_of(instructor),
         "token": new_token(instructor),
         "ta_sessions": [_session_of(ta) for ta in tas],
         "sheets": [_fill(sheet, sheet.pk) for sheet in sheets[:groups]],

@@ -17,7 +17,7 @@ from pipeweb.courses.roster.plan import Plan
 from pipeweb.lti import sender, students
 from pipeweb.lti.client import Connector, ServiceError, service_errors
 from pipeweb.lti.message import CLAIM, as_dict, as_list, exact_text, person_of, role_of
-from pipeweb.lti.models import CourseLink, LmsRole
+from pipeweb.lti.models import CourseLink, LmsRole, StudentIdentity
 from pipeweb.lti.tool import MEMBERS_SCOPE
 
 _MEDIA_TYPE = "application/vnd.ims.lti-nrps.v2.membershipcontainer+json"
@@ -116,9 +116,15 @@ class Sync:
 
     def tie_accounts(self, plan: Plan) -> None:
         tied = set(self._link.identities.values_list("subject", "student"))
-        for step in plan.steps:
-            subject = self._subjects[step.person.row]
-            if step.student and (subject, step.student.pk) not in tied:
-                students.tie(self._link, subject, step.student)
+        pairs = {self._subjects[step.person.row]: step.student.pk for step in plan.steps if step.student}
+        new = [
+            StudentIdentity(link=self._link, subject=one, student_id=pk)
+            for one, pk in pairs.items()
+            if (one, pk) not in tied
+        ]
+        self._link.identities.filter(student__in=[identity.student_id for identity in new]).delete()
+        StudentIdentity.objects.bulk_create(
+            new, update_conflicts=True, unique_fields=["link", "subject"], update_fields=["student", "details"]
+        )
         students.drop_staff(self._link)
         sender.schedule(self._link.columns.all())

@@ -13,6 +13,7 @@ from pipeweb.ops.backups import FAILURES, copy_sqlite_database, holds_a_site, mi
 from pipeweb.ops.files import replacing
 from pipeweb.review.own_numbers import add_missing_verdicts
 from pipeweb.sheets.upkeep import bring_up_to_date
+from pipeweb.site.progress import tracked
 
 
 def safety_copy_path(occasion: str, suffix: str) -> Path:
@@ -49,5 +50,5 @@ def prepare_database() -> None:
     upgrade()
     add_missing_verdicts()
     call_command("clearsessions")
-    for lab in Lab.objects.all():
+    for lab in tracked(list(Lab.objects.all()), "Checking the labs"):
         bring_up_to_date(lab)

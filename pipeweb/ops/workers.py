@@ -4,10 +4,15 @@ import logging
 import multiprocessing
 import signal
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
+from threading import Thread
 
+from django.db import connection
+
+from pipeweb.labs.models import Lab
 from pipeweb.ops.files import STOP_SIGNALS
 from pipeweb.ops.http_server import FINISH_SECONDS, REPORT_SECONDS, Ports, work
+from pipeweb.sheets.catching_up import catch_up_labs
 
 logger = logging.getLogger(__name__)
 
@@ -42,6 +47,12 @@ class _Worker:
         self.process.join()
 
 
+def _finish_jobs() -> None:
+    """A worker may have died in the middle of one."""
+    with closing(connection):
+        catch_up_labs(Lab.objects.all())
+
+
 def supervise(ports: Ports, count: int) -> None:
     """Returns when a signal has asked it to stop and the workers have ended. Later signals do nothing."""
     asked: list[int] = []
@@ -57,6 +68,7 @@ def supervise(ports: Ports, count: int) -> None:
                     logger.error("Worker %s %s, and is replaced.", worker.process.pid, fault)
                     worker.end()
                     workers[place] = _Worker(ports)
+                    Thread(target=_finish_jobs, daemon=True).start()
             time.sleep(REPORT_SECONDS)
     finally:
         for listener in (*ports.plain, *ports.secure):

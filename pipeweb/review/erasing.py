@@ -18,6 +18,7 @@ from pipeweb.courses.models import Course, Student
 from pipeweb.review.models import PARTS, Adjustment, Attachment, Comment, Deduction, Draft, Override, Submission
 from pipeweb.review.redaction import NameFinder, Namesakes, name_parts, struck
 from pipeweb.review.targets import field_of
+from pipeweb.sheets.catching_up import catch_up_labs
 from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.redaction import redact_sheets
 
@@ -67,6 +68,7 @@ class Redaction:
     """Finds full names and ids in the whole course, and a first or last name alone in the student's own groups."""
 
     def __init__(self, course: Course, students: list[Student]) -> None:
+        catch_up_labs(course.labs.all())
         self._course, self._finder = course, NameFinder(students)
         self._sheets = Sheet.objects.filter(lab__course=course).order_by()
         parts = {student.pk: name_parts(student) for student in students}

@@ -5,7 +5,7 @@ reader finishes one whose process has died.
 """
 
 import random
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
@@ -41,6 +41,11 @@ def catch_up_soon(lab: Lab) -> None:
     else:
         # The change has been made whatever becomes of this, so a failure must not ask the user to send it again.
         transaction.on_commit(lambda: catch_up(lab), robust=True)
+
+
+def catch_up_labs(labs: Iterable[Lab]) -> None:
+    for lab in labs:
+        catch_up(lab)
 
 
 def catch_up(lab: Lab, **only: object) -> None:

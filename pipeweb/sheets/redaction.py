@@ -9,6 +9,7 @@ from django.db.models import F, Q, QuerySet
 from analysis.physics.values import MAX_TEXT_LENGTH
 from analysis.sheets.cells import CellField
 from pipeweb.sheets import service
+from pipeweb.sheets.catching_up import caught_up
 from pipeweb.sheets.models import MAX_DEVICE_NAME_LENGTH, Device, Edit, Reading, Sheet
 from pipeweb.sheets.queries import lock
 
@@ -41,7 +42,7 @@ def redact_sheets(sheets: QuerySet[Sheet], redact: Callable[[str, int], str]) ->
     rewrite(Edit.objects.all(), "device", MAX_DEVICE_NAME_LENGTH)
     rewrite(Device.objects.all(), "name", MAX_DEVICE_NAME_LENGTH)
     for pk in sorted(rewrite(Reading.objects.filter(is_reason), "text", version=F("version") + 1)):
-        results = msgspec.json.decode((sheet := lock(pk)).results_json)
+        results = msgspec.json.decode((sheet := caught_up(lock(pk))).results_json)
         for run in results["runs"]:
             run["left_out"] = redact(run["left_out"], pk)[:MAX_TEXT_LENGTH].strip()
         service.reword_results(sheet, msgspec.json.encode(results).decode())

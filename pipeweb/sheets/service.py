@@ -373,7 +373,7 @@ def recompute(sheets: Sequence[Sheet], peers: Peers | None = None) -> None:
         _store_all(work)
 
 
-def queue_imports(user: User, imports: Mapping[Sheet, Mapping[str, tuple[str, int]]]) -> None:
+def queue_imports(user: User, rig_version: int, imports: Mapping[Sheet, Mapping[str, tuple[str, int]]]) -> None:
     """Commits to {cell: (text, the version that it replaces)} for each sheet of one lab, for `catching_up` to write.
 
     The caller holds a transaction. If a sheet has changed meanwhile in one of these cells, nothing is queued.
@@ -387,7 +387,7 @@ def queue_imports(user: User, imports: Mapping[Sheet, Mapping[str, tuple[str, in
                 raise RefusedError(_CHANGED_MEANWHILE)
     if WaitingImport.objects.filter(sheet__in=sheets).exists():
         raise RefusedError(_CHANGED_MEANWHILE)
-    rows = ((sheet.pk, user.pk, sheet.rig_version, cells) for sheet, cells in imports.items())
+    rows = ((sheet.pk, user.pk, rig_version, cells) for sheet, cells in imports.items())
     insert_rows(WaitingImport, ["sheet", "user", "rig_version", "cells"], rows)
     fall_behind(sheets)
 

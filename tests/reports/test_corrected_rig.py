@@ -18,7 +18,7 @@ from pipeweb.reports.downloads.files import FILES
 from pipeweb.review.submitting import current_submission, submit
 from pipeweb.sheets import service
 from pipeweb.sheets.own_numbers import tries
-from pipeweb.sheets.redaction import redact_sheet
+from pipeweb.sheets.redaction import redact_sheets
 from tests.cast import client_for
 from tests.corrections import CORRECTED, DIFFERENCE, STATED, Term, correct, results_on
 from tests.reports.classes import comparison, page
@@ -215,7 +215,7 @@ def test_an_erased_name_leaves_restated_rows(term):
     sheet = term.cast.fill({"p1s1r1.left_out": "Ana slipped"}, term.measure())
     service.set_locked(sheet.pk, True)
     correct(term.lab)
-    redact_sheet(sheet.pk, lambda text: text.replace("Ana", "X"))
+    redact_sheets(sheet.lab.sheets.all(), lambda text, _: text.replace("Ana", "X"))
     assert sheet.runs.values_list("left_out", "diameter")[0] == ("X slipped", 0.016)
 
 

@@ -14,7 +14,7 @@ from analysis.reduction.method import LossMethod
 from pipeweb.courses.actors import Actor
 from pipeweb.sheets import models, result_rows, service
 from pipeweb.sheets.queries import stored_cells
-from pipeweb.sheets.redaction import redact_sheet
+from pipeweb.sheets.redaction import redact_sheets
 from tests.known import fittings_case, small_bore_texts, three_pipe_texts
 from tests.sheets.rows import assert_rows_agree
 
@@ -69,7 +69,7 @@ def test_redacting_reaches_reasons_in_cells_history_results_and_rows(cast):
     cast.fill(three_pipe_texts() | {"p1s1r1.left_out": "La spilt it"})
     cast.fill({"p1s1r1.left_out": "La knocked the hose"})
     service.set_locked(cast.sheet.pk, True)
-    redact_sheet(cast.sheet.pk, lambda text: text.replace("La", "[erased]"))
+    redact_sheets(cast.sheet.lab.sheets.all(), lambda text, _: text.replace("La", "[erased]"))
     cast.sheet.refresh_from_db()
     run = cast.sheet.results.runs[0]
     assert (run.pipe, run.left_out) == ("Large PVC", "[erased] knocked the hose")

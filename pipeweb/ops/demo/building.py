@@ -22,6 +22,7 @@ from pipeweb.ops.demo import own_work, stories
 from pipeweb.ops.demo.group_work import Player
 from pipeweb.review.deductions import add_deduction
 from pipeweb.review.due_dates import set_due_dates
+from pipeweb.site.progress import tracked
 
 USUAL_GROUPS = 18
 STAFF_NAMES = ("instructor", "ta")
@@ -112,7 +113,7 @@ def _run_lab(
     ]
     player = Player(true_rig, rng, due, deductions)
     sheets = lab.sheets.select_related("group").defer("results_json")
-    for sheet, story in zip(sheets, plot, strict=False):
+    for sheet, story in tracked(list(zip(sheets, plot, strict=False)), f"Simulating the {lab}"):
         player.play(sheet, story, tas.get(sheet.group.section_id, instructor))
     if has_own_work:
         own_work.play(lab, USUAL_GROUPS * _STUDENTS_IN_A_GROUP)

@@ -19,7 +19,7 @@ from pipeweb.labs.models import Lab
 from pipeweb.reports.classwide.rows import read_sheets, with_heads
 from pipeweb.reports.classwide.wording import common_errors
 from pipeweb.reports.group.subject import method_in_words
-from pipeweb.sheets.catching_up import catch_up
+from pipeweb.sheets.catching_up import catch_up_labs
 from pipeweb.sheets.models import Bench, Sheet
 from pipeweb.sheets.queries import texts_of
 
@@ -180,8 +180,7 @@ def load_classes(
     `all_spans` is as for `read_sheets`.
     """
     labs = {one.pk: one for one in (lab, *others)}
-    for one in labs.values():
-        catch_up(one)
+    catch_up_labs(labs.values())
     sections = set(sections_of(actor).values_list("pk", flat=True))
     own_group = actor.group.pk if actor.group else None
     sheets = Sheet.objects.filter(lab__in=labs)

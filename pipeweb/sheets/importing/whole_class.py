@@ -156,11 +156,12 @@ class ClassImport:
             lab, sheets = self.lab, [part.sheet for part in parts if part.sheet]
             if self.term:
                 lab = create_term(actor.user, self.lab, self.term, [part.name for part in parts])
-                sheets = list(lab.sheets.order_by("group_id").only("lab", "revision", "rig_version"))
+                sheets = list(lab.sheets.order_by("group_id").only("lab", "revision"))
                 benches = dict(lab.benches.values_list("lineage", "pk"))
                 for plan, own in zip(plans, cells, strict=True):
                     own |= {CellField.BENCH: (str(benches[plan.bench.lineage]), 0)} if plan.bench else {}
-            service.queue_imports(actor.user, {sheet: own for sheet, own in zip(sheets, cells, strict=True) if own})
+            imports = {sheet: own for sheet, own in zip(sheets, cells, strict=True) if own}
+            service.queue_imports(actor.user, lab.rig_version, imports)
             for layout, mapping in mappings.items():
                 remember(actor, self.lab, layout, mapping)
             catch_up_soon(lab)
