@@ -1,9 +1,7 @@
-"""How long a file takes to read by the command, by the API and on the page for a whole class."""
+"""How long a file takes to read by the command and by the API."""
 
 import csv
-import html
 import io
-import re
 import subprocess
 import sys
 import time
@@ -43,24 +41,9 @@ def _command(scale: float) -> None:
             print(f"  Command, {title}:", _seconds(partial(subprocess.check_output, command)))
 
 
-def _class(groups: int) -> None:
-    with served("demo", groups) as site:
-        staff, lab = Device(site, sessionid=site.seats["staff_session"]), f"/labs/{site.seats['lab']}"
-        api, sent = f"/api/v1/sheets/{site.seats['sheets'][0]['id']}/import/", {"text": _SHEET.read_text("utf-8")}
-        print(f"  {groups} groups, one sheet by the API:", _seconds(lambda: staff.request(api, sent | {"preview": 1})))
-        export = staff.request(f"{lab}/files/readings.csv")
-        unmarked = re.sub(rb"(Pipeweb readings)[^\r\n]*", rb"\1", b"".join(export.splitlines(True)[:2001]))
-        for title, data in (("an ordinary table of them", unmarked), ("their export", export)):
-            form = {"files": ("class.csv", data), "term": "Earlier"}
-            page = staff.request(f"{lab}/import/", form, as_form=True).decode()
-            print(f"    Preview of {title}, {len(data.splitlines()) - 1} rows: {staff.seconds:.2f} s")
-        hidden = re.findall(r'<input type="hidden" name="([^"]+)" value="([^"]*)"', page)
-        if staff.request(f"{lab}/import/", {name: html.unescape(value) for name, value in hidden}, as_form=True):
-            raise RuntimeError("The import gave its preview again.")
-        print(f"    Importing the export as an earlier term: {staff.seconds:.2f} s")
-
-
 def import_speed(scale: float) -> None:
     _command(scale)
-    for groups in (40, 800):
-        _class(max(2, int(groups * scale)))
+    with served("at_the_rig", 1) as site:
+        staff = Device(site, sessionid=site.seats["staff_session"])
+        api, sent = f"/api/v1/sheets/{site.seats['sheets'][0]['id']}/import/", {"text": _SHEET.read_text("utf-8")}
+        print("  One sheet by the API:", _seconds(lambda: staff.request(api, sent | {"preview": 1})))

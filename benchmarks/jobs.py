@@ -79,11 +79,16 @@ def _measure(groups: int) -> dict[str, tuple[float, float]]:
     with served("at_the_rig", groups) as site:
         jobs, lab, course = _Jobs(site), f"/labs/{site.seats['lab']}", f"/courses/{site.seats['course']}"
         settings = _Fields(jobs.staff.request(f"{lab}/settings/")).sent
-        export = {"files": ("class.csv", jobs.staff.request(f"{lab}/files/readings.csv"))}
+        readings = jobs.staff.request(f"{lab}/files/readings.csv")
+        export, quarter = {"files": ("class.csv", readings)}, readings.splitlines(True)[: 1 + 9 * (groups // 4 or 1)]
+        unmarked = re.sub(rb"(Pipeweb readings)[^\r\n]*", rb"\1", b"".join(quarter))
+        jobs.run(
+            "A quarter of the class as an ordinary table, preview", f"{lab}/import/", {"files": ("table.csv", unmarked)}
+        )
         jobs.run("results.xlsx", f"{lab}/files/results.xlsx")
         jobs.preview_and_confirm("An earlier term's import", f"{lab}/import/", export | {"term": "Earlier"})
         jobs.change("Deleting that term", f"{jobs.newest('courses', '/')}/settings/delete/", {"delete": ""})
-        jobs.change("Changing the method", f"{lab}/settings/", settings | {"f_taps": "all"})
+        jobs.change("Changing the method", f"{lab}/settings/", settings | {"f_taps": "fit"})
         jobs.change("Making a lab", f"{course}/labs/new/", {"preset": "three-pipe"})
         jobs.preview_and_confirm("An import into that lab", f"{jobs.newest('labs', f'{course}/')}/import/", export)
         copy = jobs.change("Copying the course", f"{course}/settings/copy/", {"name": "Copy", "term": "Next"})
