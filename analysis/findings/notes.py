@@ -67,15 +67,13 @@ def entrance_region(evidence: Evidence) -> Iterator[Verdict]:
     """Once for each pipe."""
     method, noted = evidence.method, set()
     for seen, result in _sound(evidence):
-        pipe, first, length = (
-            seen.run.pipe,
-            result.positions[0],
-            _ENTRANCE_LENGTHS.get(result.regime or Regime.TRANSITIONAL),
-        )
-        if pipe.name in noted or first is None or not (result.diameter and result.friction_factor and length):
+        if (pipe := seen.run.pipe).name in noted or (first := result.positions[0]) is None:
+            continue
+        length = _ENTRANCE_LENGTHS.get(result.regime or Regime.TRANSITIONAL)
+        if not (result.diameter and result.friction_factor and length):
             continue
         # Positions that start at 0 are counted from the first tap, and say nothing of the inlet.
-        if first < length * result.diameter and (first > 0 or pipe.inlet_offset is not None):
+        if first < length * float(result.diameter) and (first > 0 or pipe.inlet_offset is not None):
             noted.add(pipe.name)
             straight = spans_of_kind(pipe, SpanKind.STRAIGHT)
             sides = [straight] if method.fits_line(pipe) else method.friction_sides(straight, first_obstacle(pipe))

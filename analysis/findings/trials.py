@@ -26,8 +26,8 @@ def running_totals(evidence: Evidence) -> Iterator[Verdict]:
 
     def adds_up(run: Run) -> bool:
         read = [time.value or 0.0 for time in times(run)]
-        same_amount = len(read) > 2 and len({amount.value for amount in amounts(run)}) == 1
-        return same_amount and all(abs((later - earlier) / read[0] - 1) < _LAP for earlier, later in pairwise(read))
+        grows = len(read) > 2 and all(abs((later - earlier) / read[0] - 1) < _LAP for earlier, later in pairwise(read))
+        return grows and len({amount.value for amount in amounts(run)}) == 1
 
     if runs := [seen for seen in evidence.runs if adds_up(seen.run)]:
         evidence.doubted_trials.update(seen.index for seen in runs)

@@ -113,8 +113,10 @@ def flow_readings(run: Run) -> list[Reading]:
     """The run's own readings that its flow comes from."""
     if run.flow.filled:
         return [run.flow]
-    used = (trial for trial in run.trials if not trial.left_out and trial.started)
-    readings = (*run.pitots, *(reading for trial in used for reading in (trial.amount, trial.time)))
+    readings = list(run.pitots)
+    for trial in run.trials:
+        if trial.started and not trial.left_out:
+            readings += trial.amount, trial.time
     return [reading for reading in readings if reading.value is not None]
 
 

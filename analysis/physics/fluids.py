@@ -1,6 +1,7 @@
 """The fluid in a rig: water or air at a measured temperature, or any fluid whose properties are given."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from analysis.physics import air, water
 
@@ -8,7 +9,7 @@ from analysis.physics import air, water
 HEAVIEST_GAS = 50.0
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Fluid:
     """A density or viscosity given here replaces that of water or air at the measured temperature. Numbers are SI.
 
@@ -22,7 +23,7 @@ class Fluid:
     kinematic_viscosity: float | None = None
     per_run: bool = False
 
-    @property
+    @cached_property
     def is_water(self) -> bool:
         return self.name.casefold() == "water"
 
@@ -35,7 +36,7 @@ class Fluid:
     def is_air(self) -> bool:
         return self.name.casefold() == "air"
 
-    @property
+    @cached_property
     def is_gas(self) -> bool:
         if self.density is not None:
             return self.density < HEAVIEST_GAS
@@ -49,7 +50,7 @@ class Fluid:
     def gives_viscosity(self) -> bool:
         return self.viscosity is not None or self.kinematic_viscosity is not None
 
-    @property
+    @cached_property
     def needs_temperature(self) -> bool:
         """Whether a property is looked up from the temperature."""
         all_given = self.density is not None and self.gives_viscosity

@@ -18,6 +18,8 @@ _REYNOLDS_TERM = math.log(_LN10 / (2 * 2.51))
 _ROUGHEST = 3.6
 # Points at a time, so that the intermediate arrays stay in the processor's cache.
 _BLOCK = 8192
+# A fit takes about six, and under a hundred if its points are wild.
+_MOST_STEPS = 1000
 _SCALARS = (float, int)
 
 
@@ -161,14 +163,17 @@ def _falling_root(function: Callable[[float], float], low: float, high: float) -
         return low
     if (at_new := function(new := high)) >= 0:
         return high
-    while at_new and not math.isclose(new, old, rel_tol=1e-10, abs_tol=1e-15):
-        at_guess = function(guess := new - at_new * (new - old) / (at_new - at_old))
+    for _ in range(_MOST_STEPS):
+        guess = new - at_new * (new - old) / (at_new - at_old)
+        if math.isclose(guess, new, rel_tol=1e-10, abs_tol=1e-15):
+            return guess
+        at_guess = function(guess)
         if (ratio := at_guess / at_new) < 0:
             old, at_old = new, at_new
         else:
             at_old *= 1 - ratio if ratio < 1 else 0.5
         new, at_new = guess, at_guess
-    return new
+    raise ValueError("The roughness cannot be fitted to these points.")
 
 
 def blasius(reynolds: float) -> float:

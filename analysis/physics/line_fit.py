@@ -45,7 +45,10 @@ def common_slope(groups: Sequence[Sequence[Point]], *, through_origin: bool = Fa
     for points in groups:
         x_mean = y_mean = 0.0
         if not through_origin:
-            x_mean, y_mean = sum([x for x, _ in points]) / len(points), sum([y for _, y in points]) / len(points)
+            for x, y in points:
+                x_mean += x
+                y_mean += y
+            x_mean, y_mean = x_mean / len(points), y_mean / len(points)
         for x, y in points:
             offset = x - x_mean
             spread += offset * offset

@@ -86,8 +86,13 @@ def measure_with(run: Run, density: float | None) -> Measured:
     for tap in out_of_order(positions):
         positions[tap] = None
     supply, receiving = run.supply_level.value, run.receiving_level.value
-    spans = list(zip(run.drops, run.wiring.drops, strict=True))
-    pitots = tuple(drop_of(reading, run, run.instrument, at) for reading in run.pitots)
+    drops: list[float | None] = [None] * len(run.drops)
+    read_as_drop = [False] * len(run.drops)
+    for index, instrument in enumerate(run.wiring.drops):
+        if instrument:
+            drops[index] = drop_of(run.drops[index], run, instrument, at)
+            read_as_drop[index] = run.drops[index].filled or instrument.reads_drops
+    pitots = tuple([drop_of(reading, run, run.instrument, at) for reading in run.pitots])
     if pitots:
         mean_flow = traversed_flow(run.pipe.traverse_radii, pitots, run.diameter.value)
     measured = Measured(
@@ -99,8 +104,8 @@ def measure_with(run: Run, density: float | None) -> Measured:
         trial_flows=trial_flows,
         flow=direct_flow(run, at) if run.flow.filled else mean_flow,
         system_head=None if supply is None or receiving is None else supply - receiving,
-        drops=tuple(drop_of(drop, run, instrument, at) if instrument else None for drop, instrument in spans),
-        read_as_drop=tuple(bool(instrument and (drop.filled or instrument.reads_drops)) for drop, instrument in spans),
+        drops=tuple(drops),
+        read_as_drop=tuple(read_as_drop),
         pitots=pitots,
     )
     meter = flow_meter(run.pipe)

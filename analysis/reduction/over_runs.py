@@ -18,6 +18,10 @@ def _mean(values: Iterable[float | None]) -> float | None:
     return sum(known) / len(known) if known else None
 
 
+def _slope(line: Slope | None) -> float | None:
+    return line.slope if line else None
+
+
 def fit_points(runs: Iterable[RunResult], fit: Regime) -> list[Point]:
     """(V, i) of the runs that go into the laminar or the turbulent fit."""
     return [(r.velocity, r.hydraulic_gradient) for r in runs if r.fit is fit and r.velocity and r.hydraulic_gradient]
@@ -30,8 +34,7 @@ def slope_of(points: Sequence[Point], *, through_origin: bool = False) -> Slope 
 
 def laminar_slope(runs: Iterable[RunResult]) -> float | None:
     """The least-squares slope of i on V through the origin, in s/m, from two or more runs."""
-    line = slope_of(fit_points(runs, Regime.LAMINAR), through_origin=True)
-    return line.slope if line else None
+    return _slope(slope_of(fit_points(runs, Regime.LAMINAR), through_origin=True))
 
 
 def laminar_viscosity(runs: Sequence[RunResult], diameter: float | None) -> float | None:
@@ -70,25 +73,22 @@ def _span_result(
     points = loss_points(used)
     through_origin = common_slope([points], through_origin=True) if points else None
     free = slope_of(points)
-    ks = {
-        KEstimate.MEAN: _mean(one.k for one in used),
-        KEstimate.THROUGH_ORIGIN: through_origin.slope if through_origin else None,
-        KEstimate.FREE_SLOPE: free.slope if free else None,
-    }
+    mean, by_origin, by_slope = _mean([one.k for one in used]), _slope(through_origin), _slope(free)
+    chosen = {KEstimate.THROUGH_ORIGIN: by_origin, KEstimate.FREE_SLOPE: by_slope}.get(method.k_estimate)
     textbook, source = textbook_k(span, diameter, setting) or (None, "")
     return PipeSpanResult(
         span=span.name,
         setting=setting,
         kind=span.kind,
         runs=len(used),
-        k=ks[KEstimate.MEAN] if ks[method.k_estimate] is None else ks[method.k_estimate],
-        k_mean=ks[KEstimate.MEAN],
-        k_through_origin=ks[KEstimate.THROUGH_ORIGIN],
-        k_free_slope=ks[KEstimate.FREE_SLOPE],
+        k=mean if chosen is None else chosen,
+        k_mean=mean,
+        k_through_origin=by_origin,
+        k_free_slope=by_slope,
         loss_intercept=free.intercept if free else None,
-        le_over_d=_mean(one.le_over_d for one in used),
-        friction_factor=_mean(one.friction_factor for one in used),
-        discharge_coefficient=_mean(one.discharge_coefficient for one in used),
+        le_over_d=_mean([one.le_over_d for one in used]),
+        friction_factor=_mean([one.friction_factor for one in used]),
+        discharge_coefficient=_mean([one.discharge_coefficient for one in used]),
         textbook_k=textbook,
         textbook_source=source,
     )
@@ -125,7 +125,7 @@ def only_fitting(spans: Sequence[PipeSpanResult]) -> PipeSpanResult | None:
 
 def reduce_pipe(pipe: Pipe, runs: Sequence[RunResult], method: Method) -> PipeResult:
     """Runs that were left out count for nothing here."""
-    diameter = _mean(run.diameter for run in runs)
+    diameter = _mean([run.diameter for run in runs])
     spans = _span_results(pipe, runs, diameter, method)
     runs = [run for run in runs if not run.left_out]
     turbulent = [
@@ -139,7 +139,7 @@ def reduce_pipe(pipe: Pipe, runs: Sequence[RunResult], method: Method) -> PipeRe
         pipe=pipe.name,
         diameter=diameter,
         relative_roughness=fitted,
-        relative_roughness_mean=_mean(run.relative_roughness for run in runs),
+        relative_roughness_mean=_mean([run.relative_roughness for run in runs]),
         roughness=fitted * diameter if fitted is not None and diameter else None,
         k=fitting.k if fitting else None,
         le_over_d=fitting.le_over_d if fitting else None,

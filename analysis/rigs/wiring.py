@@ -1,7 +1,7 @@
 """Which instrument one series reads at each tap and span of one pipe. The sheet's cells follow from this."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from analysis.rigs.instruments.flows import MeterSpan
 from analysis.rigs.instruments.heads import HEAD_INSTRUMENTS, HeadInstrument
@@ -9,7 +9,7 @@ from analysis.rigs.rig import Pipe, Rig, Series, Span
 from analysis.rigs.spans import flow_meter
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Wiring:
     """`usual` is the series' instrument. The tuples follow the pipe's taps or spans, with None where there is no cell.
 
@@ -24,7 +24,7 @@ class Wiring:
     needed_taps: frozenset[int]
     from_first_tap: bool
 
-    @property
+    @cached_property
     def instruments(self) -> list[HeadInstrument]:
         """Empty if the series is not run on this pipe."""
         return list(dict.fromkeys(filter(None, self.spans)))

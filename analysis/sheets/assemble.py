@@ -1,7 +1,6 @@
 """From a sheet's cells, as typed, to the Sheet that the analysis takes."""
 
 import warnings
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -23,9 +22,9 @@ from analysis.sheets.cells import (
     shared_cells,
 )
 from analysis.sheets.resolution import with_steps
-from analysis.sheets.sheet import CACHED_RUNS, FitChoice, Reading, Run, Sheet, Trial
+from analysis.sheets.sheet import ABSENT, CACHED_RUNS, FitChoice, Reading, Run, Sheet, Trial
 
-_Readings = defaultdict[str, Reading]
+_Readings = dict[str, Reading]
 _FIT_CHOICES = {choice.value: choice for choice in FitChoice}
 
 
@@ -89,10 +88,9 @@ def with_warming(runs: Sequence[Run]) -> list[Run]:
 @lru_cache(maxsize=CACHED_RUNS)
 def _run(rig: Rig, slot: RunSlot, texts: tuple[str, ...], of_sheet: tuple[Reading, ...]) -> Run:
     pipe, series, cells = slot.pipe(rig), slot.series(rig), run_cells(rig, slot)
-    # By name or key. Any other reading is absent, and any other decision is "".
-    own: _Readings = defaultdict(Reading)
-    shared: _Readings = defaultdict(Reading, zip(shared_cells(rig), of_sheet, strict=True))
-    decided: defaultdict[str, str] = defaultdict(str)
+    own: dict[str, Reading] = {}
+    shared = dict(zip(shared_cells(rig), of_sheet, strict=True))
+    decided: dict[str, str] = {}
     for (name, cell), text in zip(cells.items(), texts, strict=True):
         if cell.quantity:
             own[name] = cell.read(text)
@@ -100,15 +98,15 @@ def _run(rig: Rig, slot: RunSlot, texts: tuple[str, ...], of_sheet: tuple[Readin
             decided[name] = text.strip()
 
     def numbered(field: CellField, count: int) -> tuple[Reading, ...]:
-        return tuple([own[field.numbered(number)] for number in range(1, count + 1)])
+        return tuple([own.get(field.numbered(number), ABSENT) for number in range(1, count + 1)])
 
     wiring, instrument = slot.wiring(rig), flow_instrument(rig)
     if pipe.positions is None:
         keys = [cell_key(CellField.POSITION, tap, pipe=slot.pipe_number) for tap in range(1, pipe.taps + 1)]
-        positions = tuple([shared[key] for key in keys])
+        positions = tuple([shared.get(key, ABSENT) for key in keys])
     else:
         positions = tuple([Reading(value=position) for position in pipe.positions])
-    diameter = shared[cell_key(CellField.DIAMETER, pipe=slot.pipe_number)]
+    diameter = shared.get(cell_key(CellField.DIAMETER, pipe=slot.pipe_number), ABSENT)
     if not diameter.cell:
         diameter = Reading(value=pipe.diameter or bores(pipe.spans[0], None)[0])
     return Run(
@@ -116,7 +114,7 @@ def _run(rig: Rig, slot: RunSlot, texts: tuple[str, ...], of_sheet: tuple[Readin
         name=slot.name(rig),
         pipe=pipe,
         diameter=diameter,
-        temperature=(own if rig.temperature_per_run else shared)[CellField.TEMPERATURE],
+        temperature=(own if rig.temperature_per_run else shared).get(CellField.TEMPERATURE, ABSENT),
         positions=positions,
         heads=numbered(CellField.DROP if wiring.from_first_tap else CellField.HEAD, pipe.taps),
         drops=numbered(CellField.SPAN_DROP, len(pipe.spans)),
@@ -124,30 +122,33 @@ def _run(rig: Rig, slot: RunSlot, texts: tuple[str, ...], of_sheet: tuple[Readin
         flow_instrument=instrument,
         pitots=numbered(CellField.PITOT, len(pipe.traverse_radii)),
         trials=_trials(instrument, slot.trials, own, decided),
-        flow=own[CellField.FLOW],
+        flow=own.get(CellField.FLOW, ABSENT),
         tank=_tank(rig, shared),
-        zero=shared[cell_key(CellField.ZERO, series=slot.series_number)],
-        supply_level=shared[cell_key(CellField.SUPPLY_LEVEL, series=slot.series_number)],
-        receiving_level=shared[CellField.RECEIVING_LEVEL],
+        zero=shared.get(cell_key(CellField.ZERO, series=slot.series_number), ABSENT),
+        supply_level=shared.get(cell_key(CellField.SUPPLY_LEVEL, series=slot.series_number), ABSENT),
+        receiving_level=shared.get(CellField.RECEIVING_LEVEL, ABSENT),
         series=series.name,
-        left_out=decided[CellField.LEFT_OUT],
-        fit=_FIT_CHOICES.get(decided[CellField.FIT], FitChoice.BY_REGIME),
-        setting=" ".join(plain(decided[CellField.SETTING]).split()),
+        left_out=decided.get(CellField.LEFT_OUT, ""),
+        fit=_FIT_CHOICES.get(decided.get(CellField.FIT, ""), FitChoice.BY_REGIME),
+        setting=" ".join(plain(decided.get(CellField.SETTING, "")).split()),
         fluid=rig.fluid,
-        density=own[CellField.DENSITY],
-        viscosity=own[CellField.VISCOSITY],
-        closing_temperature=shared[CellField.CLOSING_TEMPERATURE],
+        density=own.get(CellField.DENSITY, ABSENT),
+        viscosity=own.get(CellField.VISCOSITY, ABSENT),
+        closing_temperature=shared.get(CellField.CLOSING_TEMPERATURE, ABSENT),
     )
 
 
 def _trials(instrument: FlowInstrument, count: int, own: _Readings, decided: Texts) -> tuple[Trial, ...]:
     trials = []
     for number in range(1, count + 1) if instrument.amount else ():
-        if not decided[CellField.REMOVED.numbered(number)]:
-            amount = own[f"{instrument.amount}{number}"]
+        if not decided.get(CellField.REMOVED.numbered(number), ""):
+            amount = own.get(f"{instrument.amount}{number}", ABSENT)
             if not amount.filled and instrument.is_timed:
-                amount = own[instrument.amount]
-            time, left_out = own[CellField.TIME.numbered(number)], decided[CellField.LEFT_OUT.numbered(number)]
+                amount = own.get(instrument.amount, ABSENT)
+            time, left_out = (
+                own.get(CellField.TIME.numbered(number), ABSENT),
+                decided.get(CellField.LEFT_OUT.numbered(number), ""),
+            )
             trials.append(Trial(instrument.is_timed, amount, time, number, left_out))
     return tuple(trials)
 
@@ -157,5 +158,9 @@ def _tank(rig: Rig, shared: _Readings) -> tuple[Reading, ...]:
         return ()
     if rig.tank_area is not None:
         return (Reading(value=rig.tank_area),)
-    area = shared[CellField.TANK_AREA]
-    return (area,) if area.filled else (shared[CellField.TANK_LENGTH], shared[CellField.TANK_WIDTH])
+    area = shared.get(CellField.TANK_AREA, ABSENT)
+    return (
+        (area,)
+        if area.filled
+        else (shared.get(CellField.TANK_LENGTH, ABSENT), shared.get(CellField.TANK_WIDTH, ABSENT))
+    )

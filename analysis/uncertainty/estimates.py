@@ -68,7 +68,7 @@ def estimate(sheet: Sheet, method: Method, doubted_heads: Container[int], doubte
 def _of_run(
     run: Run, rig: Rig, method: Method, scatter: float, excess: float, timing: float, freedom: float
 ) -> RunEstimates:
-    errors = RunErrors(stated_noise(run, rig), rig.uncertainties.tap_share, scatter, excess, timing)
+    errors = RunErrors(run, rig, scatter, excess, timing)
     return run_estimates(run, varied_result(run, rig, method), errors, freedom)
 
 
@@ -120,6 +120,6 @@ def _common_variance(variances: Variances, run: Run) -> float:
         + variances.entrance
         + variances.diameter * (not run.diameter.cell)
         + variances.positions * (run.pipe.positions is not None)
-        + variances.tank_area * (not any(side.cell for side in run.tank))
+        + variances.tank_area * (not (run.tank and run.tank[0].cell))
         + variances.fluid * (not (run.density.filled or run.viscosity.filled))
     )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from statistics import fmean
 
 from msgspec import Struct, structs
 
@@ -15,7 +16,7 @@ from analysis.rigs.rig import SpanKind
 from analysis.uncertainty.dual import Derivatives
 from analysis.uncertainty.intervals import Estimate, around, roughness_interval, roughness_per_log_f
 from analysis.uncertainty.of_runs import RunEstimates, SpanEstimates
-from analysis.uncertainty.propagate import RunErrors, Variances, combine, from_heads, half_width
+from analysis.uncertainty.propagate import RunErrors, Variances, combine, from_heads
 from analysis.uncertainty.readings import excess
 from analysis.uncertainty.sensitivity import LOG_FLOW
 
@@ -43,23 +44,25 @@ class _Point(Struct, frozen=True):
 
 def _widened(variances: Variances, misses: Sequence[tuple[float, float]], fitted: int = 1) -> Variances:
     """Allows for runs that disagree by more than their own errors explain. `misses` are (residual, its variance)."""
-    chi_square = sum(miss * miss / variance for miss, variance in misses if variance > 1e-30)
+    chi_square = sum([miss * miss / variance for miss, variance in misses if variance > 1e-30])
     factor = excess(chi_square, len(misses) - fitted)
     return structs.replace(variances, between_runs=(factor - 1) * variances.unshared) if factor > 1 else variances
 
 
 def _about_their_mean(values: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
     """(value, variance) pairs as residuals about their weighted mean."""
-    weights = [1 / max(variance, 1e-30) for _, variance in values]
-    mean = sum(weight * value for weight, (value, _) in zip(weights, values, strict=True)) / sum(weights)
-    return [(value - mean, variance) for value, variance in values]
+    total = weights = 0.0
+    for value, variance in values:
+        weights += (weight := 1 / max(variance, 1e-30))
+        total += weight * value
+    return [(value - total / weights, variance) for value, variance in values]
 
 
 def _mean(name: str, value: float, spans: Sequence[SpanEstimates], freedom: float) -> Estimate:
     used = [span for span in spans if name in span.slopes]
-    variances = combine((span.errors, [(1 / len(used), span.slopes[name])]) for span in used)
+    variances = combine([(span.errors, [(1 / len(used), span.slopes[name])]) for span in used])
     variances = _widened(variances, _about_their_mean([(getattr(s.result, name), s.unshared[name]) for s in used]))
-    return Estimate(around(name, value, half_width(variances.spread(len(used) - 1), freedom)), variances, 1.0)
+    return Estimate(around(name, value, variances.reach(len(used) - 1, freedom)), variances, 1.0)
 
 
 def _line(points: Sequence[_Point], *, through_origin: bool = False) -> Slope | None:
@@ -69,7 +72,7 @@ def _line(points: Sequence[_Point], *, through_origin: bool = False) -> Slope | 
 
 def _slope_variances(line: Slope, points: Sequence[_Point], fitted: int, *more: tuple[float, Derivatives]) -> Variances:
     """`fitted` is the number of the line's parameters. `more` are further shared terms of the result."""
-    terms, misses = [(points[0].errors, list(more))], []
+    terms, misses = [(points[0].errors, [term]) for term in more], []
     for point in points:
         errors, (by_x, by_y) = point.errors, line.derivatives(point.x, point.y)
         terms.append((errors, [(by_x * point.x_scale, point.of_x), (by_y * point.y_scale, point.of_y)]))
@@ -88,7 +91,7 @@ def _unbiased(line: Slope, points: Sequence[_Point]) -> float:
 def _free_slope(line: Slope, points: Sequence[_Point], freedom: float) -> Estimate:
     """The interval is centred on the unbiased slope, and always holds the plain one."""
     variances = _slope_variances(line, points, 2)
-    centre, reach = _unbiased(line, points), half_width(variances.spread(len(points) - 2), freedom)
+    centre, reach = _unbiased(line, points), variances.reach(len(points) - 2, freedom)
     return Estimate((min(centre - reach, line.slope), max(centre + reach, line.slope)), variances, 1.0)
 
 
@@ -120,7 +123,7 @@ def span_estimates(
     ]
     if result.k_through_origin is not None and (line := _line(points, through_origin=True)):
         variances = _slope_variances(line, points, 1)
-        reach = half_width(variances.spread(len(points) - 1), freedom)
+        reach = variances.reach(len(points) - 1, freedom)
         estimates[KEstimate.THROUGH_ORIGIN.field] = Estimate(around("k", line.slope, reach), variances, 1.0)
     if result.k_free_slope is not None and (line := _line(points)):
         estimates[KEstimate.FREE_SLOPE.field] = _free_slope(line, points, freedom)
@@ -162,15 +165,15 @@ def _fitted_roughness(roughness: float, runs: Sequence[RunEstimates], freedom: f
             on_line = friction.colebrook(reynolds, roughness)
             weight = friction.roughness_sensitivity(reynolds, roughness, on_line)
             points.append((run, weight, math.log(reynolds), math.log(f / on_line)))
-    total = sum(weight for _, weight, _, _ in points)
-    reynolds = math.exp(sum(weight * log_reynolds for _, weight, log_reynolds, _ in points) / total)
-    f = friction.colebrook(reynolds, roughness) * math.exp(sum(weight * miss for _, weight, _, miss in points) / total)
+    _, weights, log_reynolds, log_misses = zip(*points, strict=True)
+    total, reynolds = sum(weights), math.exp(fmean(log_reynolds, weights))
+    f = friction.colebrook(reynolds, roughness) * math.exp(fmean(log_misses, weights))
     variances = combine(
         (run.errors, [(weight / total, run.slopes["relative_roughness"])]) for run, weight, _, _ in points
     )
     misses = [(miss, run.unshared["relative_roughness"]) for run, _, _, miss in points]
     variances = _widened(variances, _about_their_mean(misses))
-    low, high = roughness_interval(reynolds, f, half_width(variances.spread(len(points) - 1), freedom))
+    low, high = roughness_interval(reynolds, f, variances.reach(len(points) - 1, freedom))
     return Estimate((min(low, roughness), max(high, roughness)), variances, roughness_per_log_f(reynolds, roughness))
 
 
@@ -189,5 +192,5 @@ def _viscosity(viscosity: float, line: Slope, points: Sequence[_Point], freedom:
     variances = _slope_variances(line, points, 1, (-line.slope / points[0].x, of_diameter))
     variances = structs.replace(variances, entrance=(_ENTRANCE * line.slope) ** 2)
     scale = viscosity / line.slope
-    reach = scale * half_width(variances.spread(len(points) - 1), freedom)
+    reach = scale * variances.reach(len(points) - 1, freedom)
     return Estimate(around("viscosity", viscosity, reach), variances, scale)

@@ -1,6 +1,7 @@
 """The intervals of one run's results, and of its spans'."""
 
 from collections.abc import Iterable, Sequence
+from operator import attrgetter
 from typing import Any, TypeVar
 
 from msgspec import Struct
@@ -10,10 +11,11 @@ from analysis.rigs.rig import SpanKind
 from analysis.sheets.sheet import Run
 from analysis.uncertainty.dual import Derivatives, Dual, derivatives_of
 from analysis.uncertainty.intervals import Estimate, around, roughness_interval, roughness_per_log_f
-from analysis.uncertainty.propagate import RunErrors, combine, half_width
+from analysis.uncertainty.propagate import RunErrors, combine
 from analysis.uncertainty.sensitivity import off_colebrook
 
 _Result = TypeVar("_Result", RunResult, SpanResult)
+_VALUES = {kind: attrgetter(*kind.__match_args__) for kind in (RunResult, SpanResult)}
 _RUN_FIELDS = (
     "flow",
     "velocity",
@@ -73,17 +75,18 @@ def _of_fields(
     for name in names:
         if (value := getattr(varied, name)) is not None:
             slopes[name] = derivatives_of(value)
-            spread = errors.spread(slopes[name])
-            intervals[name], unshared[name] = around(name, value.real, half_width(spread, freedom)), spread[1]
+            reach, unshared[name] = errors.reach(slopes[name], freedom)
+            intervals[name] = around(name, value.real, reach)
     return intervals, slopes, unshared
 
 
 def _plain(varied: _Result, **changes: Any) -> _Result:
     """With floats in place of its Duals."""
-    fields: dict[str, Any] = {
-        name: value.real if type(value := getattr(varied, name)) is Dual else value for name in varied.__match_args__
-    }
-    return type(varied)(**fields | changes)
+    names = varied.__match_args__
+    values: list[Any] = [value.real if type(value) is Dual else value for value in _VALUES[type(varied)](varied)]
+    for name, value in changes.items():
+        values[names.index(name)] = value
+    return type(varied)(*values)
 
 
 def _floats(values: Iterable[float | None]) -> tuple[float | None, ...]:
@@ -103,9 +106,8 @@ def run_estimates(run: Run, varied: RunResult, errors: RunErrors, freedom: float
     reynolds, f, name = varied.reynolds, varied.friction_factor, "relative_roughness"
     if reynolds and f and varied.relative_roughness is not None:
         slopes[name] = off_colebrook(reynolds, f, varied.relative_roughness)
-        spread = errors.spread(slopes[name])
-        intervals[name] = roughness_interval(reynolds.real, f.real, half_width(spread, freedom))
-        unshared[name] = spread[1]
+        reach, unshared[name] = errors.reach(slopes[name], freedom)
+        intervals[name] = roughness_interval(reynolds.real, f.real, reach)
     if varied.k is not None:
         [fitting] = [span for span in spans if span.result.kind is SpanKind.FITTING]
         for name in ("k", "le_over_d"):

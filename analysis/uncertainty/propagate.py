@@ -7,13 +7,12 @@ from functools import cache
 import numpy as np
 from msgspec import Struct, structs
 
+from analysis.rigs.rig import Rig
+from analysis.sheets.sheet import Run
 from analysis.uncertainty.dual import Derivatives
-from analysis.uncertainty.readings import Noise, flow_variances
-from analysis.uncertainty.sensitivity import LOG_FLOW
+from analysis.uncertainty.readings import flow_variances, stated_noise
+from analysis.uncertainty.sensitivity import LOG_FLOW, flow_errors
 
-# A result's variance: all of it, the part that no other run shares, the part that rests on the sheet's scatter, and
-# the part that rests on the runs' disagreement, divided by the root of its degrees of freedom.
-Spread = tuple[float, float, float, float]
 # A slope or a mean rests on the same few runs that the extra timing scatter was learnt from.
 _TIMING_FREEDOM = 2
 # A least-squares fit to ln t in 1 / freedom, highest power first. Importing SciPy for t would take half a second.
@@ -65,10 +64,11 @@ class Variances(Struct, frozen=True):
     def unshared(self) -> float:
         return self.amount + self.time + self.extra_time + self.heights
 
-    def spread(self, freedom_between_runs: int) -> Spread:
+    def reach(self, freedom_between_runs: int, freedom: float) -> float:
+        """The half-width of the 95% interval. `freedom` is that of the sheet's scatter."""
         from_runs = self.between_runs and (self.between_runs + self.unshared) / max(freedom_between_runs, 1) ** 0.5
         from_timing = self.extra_time / _TIMING_FREEDOM**0.5
-        return self.total, self.unshared, self.estimated, math.hypot(from_runs, from_timing)
+        return _half_width(self.total, self.estimated, math.hypot(from_runs, from_timing), freedom)
 
 
 class RunErrors:
@@ -78,7 +78,10 @@ class RunErrors:
     trials, and `timing` on that of their times alone.
     """
 
-    def __init__(self, noise: Noise, tap_share: float, scatter: float, trial_excess: float, timing: float) -> None:
+    def __init__(self, run: Run, rig: Rig, scatter: float, trial_excess: float, timing: float) -> None:
+        noise, tap_share = stated_noise(run, rig), rig.uncertainties.tap_share
+        self.of_flow = flow_errors(run, rig.uncertainties)
+        self._shared_by_flow = math.hypot(*self.of_flow.values()) ** 2
         amount, time = flow_variances(noise.trials)
         self.amount, self.time, self.tap_share = amount * trial_excess, time * trial_excess, tap_share
         self.extra_time = self.time * (timing - 1)
@@ -87,16 +90,17 @@ class RunErrors:
         self.own = [scatter * (1 - tap_share) + floor for floor in noise.floors] + [*noise.drop_floors, self.flow]
         self.scatter = [scatter] * len(noise.floors) + [0.0] * (len(noise.drop_floors) + 1)
 
-    def spread(self, slopes: Derivatives) -> Spread:
-        """The sums of what `combine` gives for this run alone. Every save needs over a hundred of these."""
-        shared = unshared = estimated = 0.0
+    def reach(self, slopes: Derivatives, freedom: float) -> tuple[float, float]:
+        """The half-width for one result of this run, and its unshared variance: the sums of what `combine` gives."""
+        shared, unshared, estimated = slopes.get(LOG_FLOW, 0.0) ** 2 * self._shared_by_flow, 0.0, 0.0
         for key, slope in slopes.items():
+            square = slope * slope
             if isinstance(key, str):
-                shared += slope * slope
+                shared += square
             else:
-                unshared += slope * slope * self.own[key]
-                estimated += slope * slope * self.scatter[key]
-        return shared + estimated * self.tap_share + unshared, unshared, estimated, 0.0
+                unshared += square * self.own[key]
+                estimated += square * self.scatter[key]
+        return _half_width(shared + estimated * self.tap_share + unshared, estimated, 0.0, freedom), unshared
 
 
 def from_heads(slopes: Derivatives, variances: Sequence[float]) -> float:
@@ -121,7 +125,9 @@ def combine(terms: Iterable[Term]) -> Variances:
                     shared[key] = shared.get(key, 0.0) + weight * slope
                 else:
                     own[key] = own.get(key, 0.0) + weight * slope
-        of_flow = own.pop(LOG_FLOW, 0.0) ** 2
+        of_flow = (by_flow := own.pop(LOG_FLOW, 0.0)) ** 2
+        for source, share in errors.of_flow.items():
+            shared[source] = shared.get(source, 0.0) + by_flow * share
         amount += of_flow * errors.amount
         time += of_flow * errors.time
         extra_time += of_flow * errors.extra_time
@@ -153,8 +159,11 @@ def _tabled_t(thousandths: int) -> float:
     return student_t(1000 / thousandths if thousandths else math.inf)
 
 
-def half_width(spread: Spread, freedom: float) -> float:
-    """Of the 95% interval, with Welch and Satterthwaite's degrees of freedom. `freedom` is the sheet's scatter's."""
-    total, _, estimated, from_runs = spread
+def _half_width(total: float, estimated: float, from_runs: float, freedom: float) -> float:
+    """With Welch and Satterthwaite's degrees of freedom, from a variance and the two parts of it that are learnt.
+
+    `estimated` rests on the sheet's scatter. `from_runs` rests on the runs' disagreement, and is already divided by
+    the root of its degrees of freedom.
+    """
     inverse = total and (estimated / total) ** 2 / (freedom if freedom > 1 else 1.0) + (from_runs / total) ** 2
     return math.sqrt(total) * _tabled_t(round(inverse * 1000))

@@ -152,9 +152,9 @@ def excess(chi_square: float, freedom: int) -> float:
 
 
 def trial_chi_square(trials: Sequence[TrialNoise], timing: float) -> float:
-    mean = sum(trial.flow for trial in trials) / len(trials)
+    mean = sum([trial.flow for trial in trials]) / len(trials)
     # The least variance keeps a rig that claims perfect readings from dividing by zero.
-    return sum((trial.flow / mean - 1) ** 2 / max(trial.amount + timing * trial.time, 1e-12) for trial in trials)
+    return sum([(trial.flow / mean - 1) ** 2 / max(trial.amount + timing * trial.time, 1e-12) for trial in trials])
 
 
 def trial_excess(noises: Sequence[Noise], sound: Iterable[int], timing: float) -> list[float]:

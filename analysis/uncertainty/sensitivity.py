@@ -8,6 +8,7 @@ is the same in every run of the pipe. Its source is a field of Variances.
 import math
 from dataclasses import replace
 from functools import lru_cache
+from sys import intern
 
 from msgspec import structs
 
@@ -64,6 +65,17 @@ def _with_share(value: float, share: float, error: str) -> Dual:
     return varied(value, {error: float(value) * share})
 
 
+def flow_errors(run: Run, stated: Uncertainties) -> dict[str, float]:
+    """The shared errors of ln Q. A result moves with them as it does with LOG_FLOW, so no Dual carries them."""
+    errors = {"tank_area": stated.tank_area_relative} if run.tank else {}
+    if len(run.tank) == 2:
+        # Each side that a group measures is also a reading on a scale.
+        errors["tank_sides"] = math.hypot(*[stated.height / side.value for side in run.tank if side.value])
+    if run.flow_instrument.is_calibrated or run.pitots:
+        errors["meter_constant"] = stated.meter_constant_relative
+    return {} if run.flow.filled else errors
+
+
 def _temperature_errors(run: Run, stated: Uncertainties) -> Derivatives:
     """In K: the thermometer's error, and the drift since it was read."""
     first, closing = run.temperature.value, run.closing_temperature.value
@@ -104,14 +116,6 @@ def _varied_readings(run: Run, measured: Measured, stated: Uncertainties) -> Mea
         flow = traversed_flow(run.pipe.traverse_radii, measured.pitots, diameter)
     if flow and not measured.flow_span:
         flow = varied(flow, {LOG_FLOW: float(flow)})
-        if run.tank and not run.flow.filled:
-            flow = _with_share(flow, stated.tank_area_relative, "tank_area")
-        if len(run.tank) == 2 and not run.flow.filled:
-            # Each side that a group measures is also a reading on a scale.
-            of_sides = math.hypot(*(stated.height / side.value for side in run.tank if side.value))
-            flow = _with_share(flow, of_sides, "tank_sides")
-        if (run.flow_instrument.is_calibrated or run.pitots) and not run.flow.filled:
-            flow = _with_share(flow, stated.meter_constant_relative, "meter_constant")
 
     def of_zero(instrument: HeadInstrument | None) -> Derivatives:
         """A U-tube's zero enters every drop alike."""
@@ -122,20 +126,19 @@ def _varied_readings(run: Run, measured: Measured, stated: Uncertainties) -> Mea
     heads = [None if head is None else varied(head, {tap: 1.0}) for tap, head in enumerate(measured.heads)]
     if run.wiring.from_first_tap and heads[0] is not None:
         heads[0] = varied(heads[0], of_zero(run.instrument))
-    drops = [
-        None
-        if drop is None
-        else varied(drop, {index: 1.0, span.taps[0] - 1: 1.0, span.taps[1] - 1: -1.0, **of_zero(how)})
-        for index, (drop, span, how) in enumerate(
-            zip(measured.drops, run.pipe.spans, run.wiring.drops, strict=True), len(heads)
-        )
-    ]
+    drops = list(measured.drops)
+    for number, drop in enumerate(drops):
+        if drop is not None:
+            first, last = run.pipe.spans[number].taps
+            own: Derivatives = {len(heads) + number: 1.0, first - 1: 1.0, last - 1: -1.0}
+            drops[number] = varied(drop, own | of_zero(run.wiring.drops[number]))
     positions = [
-        x if x is None else varied(x, {f"positions:{tap}": stated.position}) for tap, x in enumerate(measured.positions)
+        x if x is None else varied(x, {intern(f"positions:{tap}"): stated.position})
+        for tap, x in enumerate(measured.positions)
     ]
     pitots = [
-        head and _with_share(head, error / float(head), f"pitot:{number}")
-        for number, (head, error) in enumerate(zip(measured.pitots, pitot_errors(run, stated), strict=True))
+        (head := measured.pitots[number]) and varied(head, {f"pitot:{number}": error})
+        for number, error in enumerate(pitot_errors(run, stated))
     ]
     return structs.replace(
         measured,

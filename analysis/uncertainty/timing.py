@@ -45,9 +45,9 @@ class CurvePoint(NamedTuple):
 
 def misses_between_trials(trials: Sequence[TrialNoise]) -> Iterator[Miss]:
     if (count := len(trials)) > 1:
-        mean = sum(trial.flow for trial in trials) / count
-        square = sum((trial.flow / mean - 1) ** 2 for trial in trials) / (count - 1)
-        time, amount = sum(trial.time for trial in trials), sum(trial.amount for trial in trials)
+        mean = sum([trial.flow for trial in trials]) / count
+        square = sum([(trial.flow / mean - 1) ** 2 for trial in trials]) / (count - 1)
+        time, amount = sum([trial.time for trial in trials]), sum([trial.amount for trial in trials])
         yield Miss(square, time / count, amount / count, count - 1)
 
 
@@ -74,11 +74,11 @@ def timing_factor(misses: Sequence[Miss]) -> float:
     """
 
     def log_likelihood(factor: float) -> float:
-        variances = [max(miss.other + factor * miss.time, 1e-12) for miss in misses]
-        return -0.5 * sum(
-            miss.freedom * math.log(variance) + min(miss.freedom * miss.square / variance, _LARGEST_SQUARE)
-            for miss, variance in zip(misses, variances, strict=True)
-        )
+        total = 0.0
+        for square, time, other, freedom in misses:
+            variance = max(other + factor * time, 1e-12)
+            total += freedom * math.log(variance) + min(freedom * square / variance, _LARGEST_SQUARE)
+        return -total / 2
 
     logs = {factor: log_likelihood(factor) for factor in _PRIOR}
     best = max(logs.values())

@@ -9,9 +9,10 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property, lru_cache
 from itertools import accumulate, combinations
 from statistics import median
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.findings.bench import Baseline
 from analysis.findings.observation import Floats, Observation, Segment, distance
@@ -59,17 +60,13 @@ class Shape:
         # Otherwise the runs are judged only by each other, and a slip in all of them leaves little trace.
         self.is_foreseen = bool(usual or runs[0].is_line or len(runs[0].straight) > 1)
         self.rows = [(number, segment) for number, seen in enumerate(runs) for segment in seen.segments]
-        places = [(number, *one.taps, one.plus % self.width, one.minus % self.width) for number, one in self.rows]
-        of_run, up, down, plus, minus = np.array(places).T[:, :, None]
-        self.of_run, self._same_run = of_run[:, 0], of_run == of_run.T
-        columns = np.arange(len(runs) * self.width) - of_run * self.width
-        self._by_reading = 1.0 * (columns == plus) - (columns == minus)
+        places = tuple([(number, *one.taps, one.plus, one.minus) for number, one in self.rows])
+        self.of_run, self._same_run, self._same_taps, self._by_reading = _layout(places, self.width)
         expected, level, wander = _expectations(runs, usual)
         self.sizes = np.minimum(np.bincount(self.of_run, abs(expected)), [1.2 * _range(seen) for seen in runs])
         self.sizes /= [_share_read(seen) for seen in runs]
         self.residuals = [segment.drop for _, segment in self.rows] - expected
-        taps = np.arange(runs[0].run.pipe.taps + 1)
-        covariance = self._covariance(1.0 * (taps == up) - (taps == down), expected, level, wander)
+        covariance = self._covariance(expected, level, wander)
         # Wild readings give variances of very different sizes, so it is the correlations that are inverted.
         self._errors = np.sqrt(covariance.diagonal())
         self._correlations = covariance / (self._errors[:, None] * self._errors)
@@ -132,14 +129,14 @@ class Shape:
         runs = tuple(filter(has_shape, (by_index.get(seen.index, seen) for seen in self.runs)))
         return shape_of(runs, self.usual) if runs else None
 
-    def _covariance(self, by_tap: Floats, expected: Floats, level: Floats, wander: Floats) -> Floats:
+    def _covariance(self, expected: Floats, level: Floats, wander: Floats) -> Floats:
         first = self.runs[0]
         stated, scatter = first.rig.uncertainties, _SCATTER if first.is_line else _SCATTER_AT_FITTINGS
         # Less of the scatter repeats than the rig states, lest a rig whose taps repeat less well raise false alarms.
         repeats = min(0.9 * stated.tap_share, 0.9)
         length = sum([segment.length or 0.0 for segment in first.segments]) or math.inf
         bias = (0.0 if self.usual else repeats * scatter**2) + (stated.position / length) ** 2
-        same_taps, same_run, size = by_tap @ by_tap.T, self._same_run, self.sizes[self.of_run]
+        same_taps, same_run, size = self._same_taps, self._same_run, self.sizes[self.of_run]
         read = self._by_reading * [floor for seen in self.runs for floor in seen.floors]
         covariance: Floats = (
             read @ read.T
@@ -149,6 +146,15 @@ class Shape:
             + np.diag(wander**2 + (1e-3 * size) ** 2)
         )
         return covariance
+
+
+@lru_cache(maxsize=32)
+def _layout(places: tuple[tuple[int, ...], ...], width: int) -> tuple[NDArray[Any], ...]:
+    """By segment: its run's number; which others share its run, and its taps; and how its drop follows the readings."""
+    of_run, up, down, plus, minus = np.array(places).T[:, :, None]
+    same_taps = 1.0 * (up == up.T) + (down == down.T) - (up == down.T) - (down == up.T)
+    columns = np.arange((of_run.max() + 1) * width) - of_run * width
+    return of_run[:, 0], of_run == of_run.T, same_taps, 1.0 * (columns == plus % width) - (columns == minus % width)
 
 
 class Scatter:
