@@ -51,14 +51,14 @@ def positions_out_of_order(evidence: Evidence) -> Iterator[Verdict]:
 
 def missing(evidence: Evidence) -> Iterator[Verdict]:
     """A cell that runs share is listed with the first run that has been begun."""
-    cells = missing_readings(evidence.sheet)
+    cells = set(missing_readings(evidence.sheet))
     for seen in evidence.typed:
         run = seen.run
         if not run.started:
             own = [one for one in needed_readings(run, seen.rig.trials) if run_of(one.cell) and not one.filled]
             yield Verdict(Code.MISSING, [seen], own, "This run has no readings yet.")
         elif cells and (empty := {one: name for one, name in named_readings(run) if one.cell in cells}):
-            cells = {cell: cost for cell, cost in cells.items() if all(cell != one.cell for one in empty)}
+            cells -= {one.cell for one in empty}
             what = f"Still to enter: {listed([*dict.fromkeys(empty.values())])}."
             yield Verdict(Code.MISSING, [seen], list(empty), what)
 

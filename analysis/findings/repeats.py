@@ -37,10 +37,11 @@ def duplicates(evidence: Evidence) -> Iterator[Verdict]:
 
 def copy_of_another(odd: Observation, runs: Sequence[Observation]) -> Verdict | None:
     """Two runs may share one or two readings by chance, so that counts only in a run that does not fit."""
+    timings = _timings(odd)
     for other in runs:
         if _values(other.pressures) == _values(odd.pressures) and not _is_same_flow(odd, other):
             return _duplicate(odd, other, heads_noun(odd.run), odd.pressures)
-        if _timings(odd) and _timings(other) == _timings(odd) and other.whole_drop != odd.whole_drop:
+        if timings and other.whole_drop != odd.whole_drop and _timings(other) == timings:
             return _duplicate(odd, other, "flow readings", flow_readings(odd.run))
     return None
 

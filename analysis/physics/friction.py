@@ -148,7 +148,7 @@ def fit_relative_roughness(points: Sequence[tuple[float, float]]) -> float:
         """Half the downward slope of the sum of squares. It is 0 at the minimum."""
         total = 0.0
         for reynolds, measured in points:
-            f = colebrook(reynolds, roughness)
+            f = _two_quartic_steps(reynolds, roughness, math.log)
             total += roughness_sensitivity(reynolds, roughness, f) * math.log(measured / f)
         return total
 

@@ -144,9 +144,10 @@ def with_interval(
         return value
     # The interval ends at the value's last place, except that beside four digits it keeps two of its own.
     coarser = max(place, _magnitude(half_width) - 1) if digits == 4 else place
-    reach, start, end = (_at_place(x, coarser, plain=magnitude < 7) for x in (half_width, low, high))
-    is_even = abs((low + high) / 2 - number) <= 0.15 * half_width
-    return f"{value} ± {reach}" if is_even else f"{value} ({start} to {end})"
+    if abs((low + high) / 2 - number) <= 0.15 * half_width:
+        return f"{value} ± {_at_place(half_width, coarser, plain=magnitude < 7)}"
+    start, end = (_at_place(x, coarser, plain=magnitude < 7) for x in (low, high))
+    return f"{value} ({start} to {end})"
 
 
 def _roughness(number: float, interval: Interval | None, suffix: str, digits: int) -> str:

@@ -83,7 +83,7 @@ def needed_readings(run: Run, planned_trials: int) -> list[Reading]:
     else:
         needed += (*run.tank, *run.pitots)
         for trial in run.trials:
-            if not trial.left_out and (trial.started or trial.number <= planned_trials):
+            if not trial.left_out and (trial.number <= planned_trials or trial.started):
                 needed += [trial.amount, trial.time]
     return [reading for reading in needed if reading.cell]
 

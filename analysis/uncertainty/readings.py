@@ -12,7 +12,7 @@ from msgspec import Struct
 from analysis.physics.line_fit import Line, fit_line
 from analysis.physics.units import Dimension
 from analysis.reduction.display import rounded
-from analysis.reduction.measure import Measured, conditions_of, density_of, head_of, measure, traversed_flow
+from analysis.reduction.measure import Measured, conditions_of, density_of, measure, traversed_flow
 from analysis.rigs.instruments.base import Conditions
 from analysis.rigs.instruments.heads import HeadInstrument
 from analysis.rigs.rig import Rig, Uncertainties
@@ -61,7 +61,7 @@ def reading_error(
     reading: Reading, run: Run, instrument: HeadInstrument, at: Conditions, stated: Uncertainties
 ) -> float:
     """The standard error of this reading, in m of the flowing fluid: the instrument's, or its rounding if more."""
-    if reading.value is None or (head := head_of(reading, run, instrument, at)) is None:
+    if reading.value is None or (head := instrument.head(reading.value, reading.unit, run.fluid, at)) is None:
         return instrument.error(0.0, at, stated)
     moved = instrument.head(reading.value + run.rounding(reading), reading.unit, run.fluid, at) or 0.0
     return max(instrument.error(head, at, stated), abs(moved - head))

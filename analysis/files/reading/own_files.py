@@ -39,7 +39,7 @@ def own_sheets(grid: Grid, rig: Rig) -> dict[Whose, dict[str, Spot]] | None:
 
     None if anything but what the boxes hold was changed, or the rig has. The file is then an ordinary table.
     """
-    blank, exported, identity = marked_rows(rig), cache(lambda run: export_boxes(rig, run)), marks.identity_of(rig)
+    blank, identity = cache(marked_rows), marks.identity_of(rig)
     sheets, headers, seen = defaultdict[Whose, dict[str, Spot]](dict), dict[int, str](), set()
     for row in grid.rows.values():
         if (mark := _mark_of(row)) is None:
@@ -47,7 +47,7 @@ def own_sheets(grid: Grid, rig: Rig) -> dict[Whose, dict[str, Spot]] | None:
                 return None
             headers = {column: cell.text for column, cell in row.items()}
             continue
-        boxes = blank.get(mark.place) if mark.kind == marks.BLANK_SHEET else exported(mark.place)
+        boxes = blank(rig).get(mark.place) if mark.kind == marks.BLANK_SHEET else export_boxes(rig, mark.place)
         named = {} if "1" in (boxes or ()) else headers
         cells = {named[column] if column in named else str(column): cell for column, cell in list(row.items())[:-1]}
         whose = Whose(*[cells[name].text if name in cells else "" for name in Whose._fields])

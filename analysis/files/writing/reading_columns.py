@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterator
 from enum import IntEnum, auto
+from functools import lru_cache
 from typing import NamedTuple
 
 from analysis.files.cell_text import tidy
@@ -166,6 +167,7 @@ class RunRow:
             yield Column((part, number), header, None, cell, if_filled=not cell.required)
 
 
+@lru_cache(maxsize=256)
 def export_boxes(rig: Rig, run_key: str) -> dict[str, Box] | None:
     """By header, all that the row of this run may hold. None if the rig has no such run."""
     if not (place := parse_run_key(run_key)) or not find_cell(rig, run_cell_key(run_key, CellField.REMOVED)):

@@ -98,7 +98,8 @@ def _series(run: Record, pipe: FilePipe, job: Job) -> Series:
             one for one in pipe.runs if (one.table, one.text(Role.SERIES)) == (run.table, run.text(Role.SERIES))
         )
         found = asked_series(first, "", pipe, job.rig, job.dialogue)
-    series = replace(found[0] if found else Series(run.text(Role.SERIES)), zero_offset=bool(run.filled(Role.ZERO)))
+    series, has_zero = found[0] if found else Series(run.text(Role.SERIES)), bool(run.filled(Role.ZERO))
+    series = series if series.zero_offset == has_zero else replace(series, zero_offset=has_zero)
     units = [one.unit for one in run.filled(*HEADS).values()]
     are_columns = not run.gauge_density and all(u.dimension is Dimension.LENGTH or "Hg" in u.symbol for u in units)
     usual = series_instrument(series)

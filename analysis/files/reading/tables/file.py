@@ -57,7 +57,7 @@ class File:
     @cached_property
     def texts(self) -> list[Spot]:
         """A cell of each different text that is not a number."""
-        return list({cell.text: cell for cell in self._cells() if not is_value(cell)}.values())
+        return [cell for cell in {cell.text: cell for cell in self._cells()}.values() if not is_value(cell)]
 
     def texts_with(self, words: str) -> list[Spot]:
         """Those that have a word of this list of the vocabulary."""
