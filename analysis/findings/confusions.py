@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 from analysis.findings.codes import Code
@@ -70,7 +69,6 @@ def confusions_of(readings: Sequence[Reading], *, gauge: bool = False) -> tuple[
     return DECIMAL_SLIPS + (other_units(units.pop(), gauge) if len(units) == 1 else ())
 
 
-@lru_cache(maxsize=256)
 def other_units(typed: Unit, gauge: bool = False) -> tuple[Confusion, ...]:
     """
     >>> [(confusion.unit, round(confusion.factor, 3)) for confusion in other_units(unit_named("in"))[:2]]

@@ -242,19 +242,10 @@ def _decisions(trials: range) -> Iterator[_Asked]:
         yield _Asked(CellField.LEFT_OUT.numbered(trial), f"Reason for leaving trial {trial} out")
 
 
-@lru_cache(maxsize=64)
-def _stages(rig: Rig) -> dict[tuple[int, int], Series]:
-    """By the numbers of a pipe and of a series that is run on it."""
-    return {
-        (pipe_number, series_number): series
-        for pipe_number, pipe in enumerate(rig.pipes, 1)
-        for series_number, series in enumerate(rig.series, 1)
-        if wiring_of(rig, pipe, series).instruments
-    }
-
-
 def _has_room_for(rig: Rig, pipe: int, series: int, number: int) -> bool:
-    return (pipe, series) in _stages(rig) and number <= rig.most_runs(rig.series[series - 1])
+    if pipe > len(rig.pipes) or series > len(rig.series) or number > rig.most_runs(rig.series[series - 1]):
+        return False
+    return bool(wiring_of(rig, rig.pipes[pipe - 1], rig.series[series - 1]).instruments)
 
 
 @lru_cache(maxsize=4096)
@@ -274,7 +265,13 @@ def find_cell(rig: Rig, key: str) -> Cell | None:
 
 def run_slots(rig: Rig, texts: Texts) -> list[RunSlot]:
     """The planned runs and those that the group has added, deleted ones too, pipe by pipe."""
-    trials = {(*stage, number): rig.trials for stage, one in _stages(rig).items() for number in range(1, one.runs + 1)}
+    trials = {
+        (pipe_number, series_number, number): rig.trials
+        for pipe_number, pipe in enumerate(rig.pipes, 1)
+        for series_number, series in enumerate(rig.series, 1)
+        if wiring_of(rig, pipe, series).instruments
+        for number in range(1, series.runs + 1)
+    }
     for key, text in texts.items():
         if text and (parsed := parse_key(key)) and parsed.run:
             place = parsed.pipe, parsed.series, parsed.run

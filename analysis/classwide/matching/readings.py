@@ -37,19 +37,16 @@ def cell_place(key: str) -> Place | None:
     return Place(cell.run_key, family_of(cell.run_key), cell.field.numbered(cell.number), cell.field.value)
 
 
-@lru_cache(maxsize=256)
 def kind_of(field: str) -> str:
     return field.rstrip("0123456789")
 
 
-@lru_cache(maxsize=4096)
 def family_of(run: str) -> str:
     """The part of a run's key that its pipe and series give."""
     pipe, series, _ = parse_run_key(run) or (0, 0, 0)
     return run_key(pipe, series, 0).removesuffix("r0")
 
 
-@lru_cache(maxsize=4096)
 def series_index(run: str) -> int:
     return (parse_run_key(run) or (0, 0))[1] - 1
 

@@ -1,7 +1,6 @@
 """The ways of measuring a run's flow."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import ClassVar
 
 from analysis.physics import meters, values
@@ -168,7 +167,6 @@ FLOW_INSTRUMENTS = {kind.name: kind for kind in (TankRise, TimedVolume, TimedMas
 DIRECT = FlowMeter()
 
 
-@lru_cache(maxsize=256)
 def flow_instrument(rig: Rig) -> FlowInstrument:
     kind = FLOW_INSTRUMENTS[rig.flow_method]
     return kind(getattr(rig.units, kind.unit_key), rig.meter_constant, rig.flow_calibration)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from analysis.files.reading.questions import Dialogue
 from analysis.files.reading.tables.file import File
 from analysis.files.reading.tables.table import Table
-from analysis.files.reading.words.rig_words import RigWords, words_of_rig
+from analysis.files.reading.words.rig_words import RigWords
 from analysis.files.reading.words.roles import Role
 from analysis.physics.fluids import WATER, Fluid
 from analysis.rigs.rig import Rig
@@ -29,7 +29,7 @@ class Job:
 
     @property
     def known(self) -> RigWords:
-        return words_of_rig(self.rig)
+        return self.file.known
 
     @property
     def has_spans(self) -> bool:

@@ -16,7 +16,7 @@ from analysis.files.reading.tables.pointing import with_choices, without_skipped
 from analysis.files.reading.tables.scanning import plain_table, scan
 from analysis.files.reading.tables.table import Table
 from analysis.files.reading.words.languages import inside_compounds
-from analysis.files.reading.words.rig_words import RigWords, words_of_rig
+from analysis.files.reading.words.rig_words import NO_WORDS, RigWords, words_of_rig
 from analysis.files.reading.words.roles import Role
 from analysis.files.reading.words.vocabulary import Words, phrase_in, without, words_of
 from analysis.rigs.rig import Rig
@@ -47,6 +47,7 @@ class File:
     tables: list[Table]
     by_group: dict[Whose, list[Table]]
     layout: str
+    known: RigWords = NO_WORDS
     _with_words: dict[str, list[Spot]] = field(default_factory=dict)
 
     def _cells(self) -> Iterator[Spot]:
@@ -99,7 +100,7 @@ def find_tables(grids: list[Grid], rig: Rig | None, dialogue: Dialogue, mappings
     for grid, items in scanned:
         tables += with_names(grid, [next(chosen) if isinstance(item, Table) else item for item in items], rig)
     tables = [without_skipped(filled_in(table, rig), dialogue) for table in (*tables, *chosen)]
-    return File(grids, tables, _by_group(tables, dialogue), layout)
+    return File(grids, tables, _by_group(tables, dialogue), layout, known)
 
 
 def _as_turned(table: Table, grid: Grid, known: RigWords, dialogue: Dialogue) -> Table:

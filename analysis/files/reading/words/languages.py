@@ -3,7 +3,6 @@
 import re
 import tomllib
 import unicodedata
-from functools import lru_cache
 from pathlib import Path
 
 _LONGEST_TEXT = 120
@@ -45,7 +44,6 @@ def in_english(text: str) -> str:
     return " ".join(_FOREIGN.sub(lambda match: f" {_translated(match)} ", plain).split())
 
 
-@lru_cache(maxsize=8192)
 def inside_compounds(text: str) -> str:
     """In English, the known parts of long words that may be German: "Quecksilbermanometer" has "mercury"."""
     words = " ".join(re.findall(r"[a-z]{12,}", _unaccented(text[:_LONGEST_TEXT]).casefold()))

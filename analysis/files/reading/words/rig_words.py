@@ -1,6 +1,5 @@
 """The words that a rig gives a meaning: the names of its spans and taps, and its instruments' own units."""
 
-from functools import lru_cache
 from itertools import count
 from typing import NamedTuple
 
@@ -38,7 +37,6 @@ class RigWords(NamedTuple):
 NO_WORDS = RigWords()
 
 
-@lru_cache(maxsize=64)
 def words_of_rig(rig: Rig | None) -> RigWords:
     if rig is None:
         return NO_WORDS
