@@ -1,4 +1,4 @@
-"""The engineering behind Pipeweb. It takes and returns frozen dataclasses in SI units, and needs no Django.
+"""The engineering behind Pipeweb. It takes and returns frozen objects in SI units, and needs no Django.
 
 >>> cells = {"temperature": "18", "p1s1r1.volume": "27", "p1s1r1.time1": "10.6", "p1s1r1.h1": "345", "p1s1r1.h2": "266"}
 >>> round(analyze(assemble(SMALL_BORE, cells)).runs[0].friction_factor, 4)

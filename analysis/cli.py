@@ -90,16 +90,14 @@ def main(argv: list[str]) -> int:
     files = tqdm(options.files, unit=" files", delay=2, mininterval=0, miniters=1, leave=False, disable=None)
     for name in files:
         read = _read(name, options, must_obey=True)
-        result = None if isinstance(read, str) else read.cells.with_addresses(analyze(read.cells.sheet, method, bench))
+        result = read if isinstance(read, str) else _analysed(name, read.cells, method, bench)
         # What is printed would otherwise run into the bar.
         files.clear()
-        if isinstance(read, str):
-            _write(read, sys.stderr)
-            status = 2
-        elif result and _has_results(name, result):
+        if isinstance(read, _Read) and isinstance(result, SheetResult):
             _print(name, read, result, bench, options)
             mappings |= {read.file.file.layout: read.dialogue.mapping} if read.dialogue.mapping else {}
         else:
+            _write(str(result), sys.stderr)
             status = 2
     if options.save_mapping and mappings and not _saved(mappings, options.save_mapping):
         return 2
@@ -130,13 +128,13 @@ def _read(name: str, options: argparse.Namespace, *, must_obey: bool) -> _Read |
     return _Read(file, cells, dialogue)
 
 
-def _has_results(name: str, result: SheetResult) -> bool:
-    """Prints the reasons, if no run has a velocity and a drop."""
+def _analysed(name: str, cells: FileCells, method: Method, bench: Baseline) -> SheetResult | str:
+    """The reasons, if no run has a velocity and a drop."""
+    result = cells.with_addresses(analyze(cells.sheet, method, bench))
     if any(run.velocity and any(span.drop is not None for span in run.spans) for run in result.runs):
-        return True
+        return result
     reasons = dict.fromkeys(f"{finding.message} [{', '.join(finding.cells)}]" for finding in result.findings)
-    _write("\n  ".join([f"{name}: No run has all that a result needs.", *list(reasons)[:5]]), sys.stderr)
-    return False
+    return "\n  ".join([f"{name}: No run has all that a result needs.", *list(reasons)[:5]])
 
 
 def _print(name: str, read: _Read, result: SheetResult, bench: Baseline, options: argparse.Namespace) -> None:

@@ -4,11 +4,9 @@ from collections.abc import Iterator
 
 from analysis.findings.codes import Code
 from analysis.findings.evidence import WHERE, Evidence, Verdict, merged
-from analysis.findings.observation import grouped
+from analysis.findings.observation import Observation, grouped
 from analysis.findings.wording import listed, named_readings, sentence
-from analysis.reduction.measure import Measured, measure_spans, out_of_order
-from analysis.reduction.method import Method
-from analysis.reduction.results import RunResult
+from analysis.reduction.measure import measure_spans, out_of_order
 from analysis.reduction.straight_pipe import gradient_in_bore
 from analysis.rigs.rig import SpanKind
 from analysis.sheets.cells import run_of
@@ -23,11 +21,8 @@ def unreadable(evidence: Evidence) -> Iterator[Verdict]:
         for reading in run.readings():
             if reading.problem and reading.cell not in evidence.open_cells and not _is_left_out(reading, run):
                 yield Verdict(Code.INVALID, [seen], [reading], reading.problem)
-        if still := [
-            one
-            for one, head in zip(run.pitots, seen.noise.measured.pitots, strict=True)
-            if head is not None and head <= 0
-        ]:
+        heads = zip(run.pitots, seen.noise.measured.pitots, strict=True)
+        if still := [one for one, head in heads if head is not None and head <= 0]:
             what = "A Pitot tube that faces the flow reads more than at no flow."
             yield Verdict(Code.INVALID, [seen], still, what, "Check its leads, and read it again.")
 
@@ -71,9 +66,7 @@ def no_drop(evidence: Evidence) -> Iterator[Verdict]:
 def _without_a_drop(evidence: Evidence) -> Iterator[Verdict]:
     for seen in evidence.typed:
         run, measured = seen.run, seen.noise.measured
-        if (measured.flow or measured.flow_span) and (
-            stretch := _level_or_rising(run, measured, evidence.results[seen.index], evidence.method)
-        ):
+        if (measured.flow or measured.flow_span) and (stretch := _level_or_rising(seen, evidence)):
             (first, last), drop = stretch
             up, down = run.pipe.tap_name(first), run.pipe.tap_name(last)
             what = f"{sentence(run.fluid.name)} flows, but the head does not fall from tap {up} to tap {down}{WHERE}."
@@ -86,10 +79,9 @@ def _without_a_drop(evidence: Evidence) -> Iterator[Verdict]:
                 yield Verdict(Code.NO_DROP, [seen], readings, what, advice)
 
 
-def _level_or_rising(
-    run: Run, measured: Measured, result: RunResult, method: Method
-) -> tuple[tuple[int, int], float] | None:
+def _level_or_rising(seen: Observation, evidence: Evidence) -> tuple[tuple[int, int], float] | None:
     """The taps, counted from 1, and their drop or gradient."""
+    run, measured, result = seen.run, seen.noise.measured, evidence.results[seen.index]
     if not run.pipe.lists_spans and result.head_drop is not None and result.head_drop <= 0:
         return (1, len(run.heads)), result.head_drop
     for span, one in zip(run.pipe.spans, result.spans, strict=True):
@@ -98,7 +90,7 @@ def _level_or_rising(
     for bore in dict.fromkeys([one.diameter for one in result.spans if one.kind is SpanKind.STRAIGHT]):
         if bore == result.diameter and result.hydraulic_gradient:
             continue
-        gradient = gradient_in_bore(bore, run.pipe, measure_spans(run.pipe, measured), measured, method)
+        gradient = gradient_in_bore(bore, run.pipe, measure_spans(run.pipe, measured), measured, evidence.method)
         if gradient and gradient.value <= 0:
             taps = [tap for side in gradient.sides for one in side for tap in one.span.taps]
             return (min(taps), max(taps)), gradient.value

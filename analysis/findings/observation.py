@@ -229,17 +229,6 @@ def observe(index: int, run: Run, rig: Rig) -> Observation:
                 floors[place] = math.sqrt(noise.floors[place])
             else:
                 floors[place] = reading_error(reading, run, instrument, error_conditions(run), rig.uncertainties)
-    return Observation(
-        index,
-        run,
-        rig,
-        noise,
-        readings,
-        tuple(values),
-        tuple(floors),
-        measured.positions,
-        measured.flow,
-        _bore(run, measured),
-        measured.viscosity / measured.density if measured.viscosity and measured.density else None,
-        measured.system_head,
-    )
+    viscosity = measured.viscosity / measured.density if measured.viscosity and measured.density else None
+    sizes = measured.positions, measured.flow, _bore(run, measured), viscosity, measured.system_head
+    return Observation(index, run, rig, noise, readings, tuple(values), tuple(floors), *sizes)

@@ -32,7 +32,7 @@ def common_slope(groups: Sequence[Sequence[Point]], *, through_origin: bool = Fa
     """The least-squares slope of y on x, with an intercept for each group: Σ(x − x̄)(y − ȳ) / Σ(x − x̄)².
 
     Args:
-        groups: Lists of (x, y), none of them empty.
+        groups: Lists of (x, y). Empty ones are passed over.
         through_origin: Fix the intercepts at 0, so that x̄ and ȳ are 0.
 
     None if the x do not vary, rounding aside. Errors in x bias the slope towards 0.
@@ -42,7 +42,7 @@ def common_slope(groups: Sequence[Sequence[Point]], *, through_origin: bool = Fa
     """
     spread = products = largest = 0.0
     centres = []
-    for points in groups:
+    for points in filter(None, groups):
         x_mean = y_mean = 0.0
         if not through_origin:
             for x, y in points:
@@ -61,18 +61,16 @@ def common_slope(groups: Sequence[Sequence[Point]], *, through_origin: bool = Fa
 class Line(NamedTuple):
     """One slope through the taps that are read, and a step at the fitting if there is a tap on each side of it.
 
-    `residuals` follows the taps, with None where one is not read. `spread` is Σ(x − x̄)² within the sides, and
-    `centres` holds each side's (taps, x̄, h̄). `drop` is the line's fall over the pipe's taps, step included.
+    `residuals` follows the taps, with None where one is not read. `centres` holds each side's (taps, x̄, h̄).
+    `drop` is the line's fall over the pipe's taps, step included.
     """
 
     gradient: float
     step: float | None
     drop: float
-    length: float
     residuals: list[float | None]
     squares: float
     freedom: int
-    spread: float
     centres: list[tuple[int, float, float]]
 
 
@@ -97,15 +95,12 @@ def fit_line(
     gradient = 0.0 - fit.slope
     step = fit.residual(*fit.centres[0], group=1) if len(sides) == 2 else None
     known = [position for position in positions if position is not None]
-    length = known[-1] - known[0]
     return Line(
         gradient=gradient,
         step=step,
-        drop=gradient * length + (step or 0.0),
-        length=length,
+        drop=gradient * (known[-1] - known[0]) + (step or 0.0),
         residuals=[by_tap.get(tap) for tap in range(len(heads))],
         squares=sum([residual * residual for residual in by_tap.values()]),
         freedom=len(by_tap) - len(sides) - 1,
-        spread=fit.spread,
         centres=[(len(side), *centre) for side, centre in zip(sides, fit.centres, strict=True)],
     )

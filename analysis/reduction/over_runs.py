@@ -71,8 +71,7 @@ def _span_result(
     if span.throttled:
         return PipeSpanResult(span.name, None, span.kind, len(used))
     points = loss_points(used)
-    through_origin = common_slope([points], through_origin=True) if points else None
-    free = slope_of(points)
+    through_origin, free = common_slope([points], through_origin=True), slope_of(points)
     mean, by_origin, by_slope = _mean([one.k for one in used]), _slope(through_origin), _slope(free)
     chosen = {KEstimate.THROUGH_ORIGIN: by_origin, KEstimate.FREE_SLOPE: by_slope}.get(method.k_estimate)
     textbook, source = textbook_k(span, diameter, setting) or (None, "")

@@ -70,7 +70,6 @@ def _fitted(straight: Sequence[MeasuredSpan], measured: Measured) -> Gradient | 
             reached = max(reached, last)
         elif one.drop is not None and one.length:
             stretches.insert(0, [(0.0, one.drop), (one.length, 0.0)])
-    fit = common_slope([stretch for stretch in stretches if stretch])
-    if fit is None:
+    if (fit := common_slope(stretches)) is None:
         return None
     return Gradient(-fit.slope if abs(fit.slope) * float(fit.spread) ** 0.5 > SAME_HEAD else 0.0, [straight], fit)

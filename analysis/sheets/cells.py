@@ -35,29 +35,20 @@ from analysis.sheets._keys import (
 )
 from analysis.sheets.sheet import Reading, read
 
+# Passed on from `_keys`.
 __all__ = [
     "AMOUNT_FIELDS",
     "HEAD_FIELDS",
     "STANDS_PREFIX",
-    "Cell",
     "CellField",
     "CellKey",
-    "RunSlot",
-    "Texts",
     "cell_key",
-    "find_cell",
     "finding_answered",
-    "is_same_value",
     "parse_key",
     "parse_run_key",
-    "reading_cells",
     "run_cell_key",
-    "run_cells",
     "run_key",
     "run_of",
-    "run_slots",
-    "says_the_same",
-    "shared_cells",
 ]
 
 Texts = Mapping[str, str]

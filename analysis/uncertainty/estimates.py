@@ -15,7 +15,7 @@ from analysis.sheets.sheet import CACHED_RUNS, Run, Sheet
 from analysis.uncertainty.dual import derivatives_of
 from analysis.uncertainty.intervals import Estimate
 from analysis.uncertainty.of_pipes import pipe_estimates, span_estimates
-from analysis.uncertainty.of_runs import RunEstimates, run_estimates
+from analysis.uncertainty.of_runs import Estimated, run_estimates
 from analysis.uncertainty.propagate import RunErrors, Variances, from_heads
 from analysis.uncertainty.readings import LEARNT_DIGITS, Noise, estimate_scatter, stated_noise, trial_excess
 from analysis.uncertainty.sensitivity import varied_result
@@ -34,7 +34,7 @@ class PipeEstimates(NamedTuple):
 
 
 class Estimates(NamedTuple):
-    runs: list[RunEstimates]
+    runs: list[Estimated[RunResult]]
     pipes: list[PipeEstimates]
     scatter: float | None
 
@@ -57,7 +57,7 @@ def estimate(sheet: Sheet, method: Method, doubted_heads: Container[int], doubte
         _of_run(run, rig, method, heights, excess, timing, scatter.freedom)
         for run, heights, excess in zip(runs, scatter.run_heights, trial_excess(noises, sound, timing), strict=True)
     ]
-    by_pipe: dict[str, list[RunEstimates]] = {}
+    by_pipe: dict[str, list[Estimated[RunResult]]] = {}
     for of_run in of_runs:
         by_pipe.setdefault(of_run.result.pipe, []).append(of_run)
     pipes = [_of_pipe(tuple(own), method, scatter.freedom) for own in by_pipe.values()]
@@ -67,13 +67,13 @@ def estimate(sheet: Sheet, method: Method, doubted_heads: Container[int], doubte
 @lru_cache(maxsize=CACHED_RUNS)
 def _of_run(
     run: Run, rig: Rig, method: Method, scatter: float, excess: float, timing: float, freedom: float
-) -> RunEstimates:
+) -> Estimated[RunResult]:
     errors = RunErrors(run, rig, scatter, excess, timing)
     return run_estimates(run, varied_result(run, rig, method), errors, freedom)
 
 
 @lru_cache(maxsize=CACHED_RUNS // 3)
-def _of_pipe(runs: tuple[RunEstimates, ...], method: Method, freedom: float) -> PipeEstimates:
+def _of_pipe(runs: tuple[Estimated[RunResult], ...], method: Method, freedom: float) -> PipeEstimates:
     pipe = reduce_pipe(runs[0].run.pipe, [run.result for run in runs], method)
     used = [run for run in runs if not run.result.left_out]
     of_spans = [span_estimates(span, used, method, freedom) for span in pipe.spans]
@@ -109,17 +109,10 @@ def split(estimate: Estimate, run: Run) -> tuple[float, float]:
     return estimate.scale * math.sqrt(common), estimate.scale * math.sqrt(max(estimate.variances.total - common, 0.0))
 
 
-def _common_variance(variances: Variances, run: Run) -> float:
+def _common_variance(of: Variances, run: Run) -> float:
     """The part that is the same error for every group: the taps' own, and that of each value that the rig gives."""
-    return (
-        variances.taps
-        + variances.other_bores
-        + variances.lengths
-        + variances.meter_constant
-        + variances.theory
-        + variances.entrance
-        + variances.diameter * (not run.diameter.cell)
-        + variances.positions * (run.pipe.positions is not None)
-        + variances.tank_area * (not (run.tank and run.tank[0].cell))
-        + variances.fluid * (not (run.density.filled or run.viscosity.filled))
-    )
+    common = of.taps + of.other_bores + of.lengths + of.meter_constant + of.theory + of.entrance
+    common += 0.0 if run.diameter.cell else of.diameter
+    common += 0.0 if run.pipe.positions is None else of.positions
+    common += 0.0 if run.tank and run.tank[0].cell else of.tank_area
+    return common + (0.0 if run.density.filled or run.viscosity.filled else of.fluid)

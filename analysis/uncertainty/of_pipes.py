@@ -11,11 +11,11 @@ from analysis.physics.friction import Regime
 from analysis.physics.line_fit import Slope, common_slope
 from analysis.reduction.method import KEstimate, Method
 from analysis.reduction.over_runs import counts_for, only_fitting
-from analysis.reduction.results import PipeResult, PipeSpanResult
+from analysis.reduction.results import PipeResult, PipeSpanResult, RunResult, SpanResult
 from analysis.rigs.rig import SpanKind
 from analysis.uncertainty.dual import Derivatives
 from analysis.uncertainty.intervals import Estimate, around, roughness_interval, roughness_per_log_f
-from analysis.uncertainty.of_runs import RunEstimates, SpanEstimates
+from analysis.uncertainty.of_runs import Estimated
 from analysis.uncertainty.propagate import RunErrors, Variances, combine, from_heads
 from analysis.uncertainty.readings import excess
 from analysis.uncertainty.sensitivity import LOG_FLOW
@@ -24,6 +24,8 @@ from analysis.uncertainty.sensitivity import LOG_FLOW
 _MOST_ATTENUATION = 0.5
 # Relative, of the laminar slope. Laminar flow takes some 100 diameters to develop, more than most rigs allow it.
 _ENTRANCE = 0.02
+_MEANS = {"k_mean": "k", "le_over_d": "le_over_d", "discharge_coefficient": "discharge_coefficient"}
+_Runs = Sequence[Estimated[RunResult]]
 
 
 class _Point(Struct, frozen=True):
@@ -49,25 +51,21 @@ def _widened(variances: Variances, misses: Sequence[tuple[float, float]], fitted
     return structs.replace(variances, between_runs=(factor - 1) * variances.unshared) if factor > 1 else variances
 
 
-def _about_their_mean(values: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
-    """(value, variance) pairs as residuals about their weighted mean."""
-    total = weights = 0.0
-    for value, variance in values:
-        weights += (weight := 1 / max(variance, 1e-30))
-        total += weight * value
-    return [(value - total / weights, variance) for value, variance in values]
+def _widened_about_mean(variances: Variances, values: Sequence[tuple[float, float]]) -> Variances:
+    """`values` are (a run's result, its variance)."""
+    mean = fmean([value for value, _ in values], [1 / max(variance, 1e-30) for _, variance in values])
+    return _widened(variances, [(value - mean, variance) for value, variance in values])
 
 
-def _mean(name: str, value: float, spans: Sequence[SpanEstimates], freedom: float) -> Estimate:
+def _mean(name: str, value: float, spans: Sequence[Estimated[SpanResult]], freedom: float) -> Estimate:
     used = [span for span in spans if name in span.slopes]
     variances = combine([(span.errors, [(1 / len(used), span.slopes[name])]) for span in used])
-    variances = _widened(variances, _about_their_mean([(getattr(s.result, name), s.unshared[name]) for s in used]))
+    variances = _widened_about_mean(variances, [(getattr(s.result, name), s.unshared[name]) for s in used])
     return Estimate(around(name, value, variances.reach(len(used) - 1, freedom)), variances, 1.0)
 
 
 def _line(points: Sequence[_Point], *, through_origin: bool = False) -> Slope | None:
-    pairs = [(point.x, point.y) for point in points]
-    return common_slope([pairs], through_origin=through_origin) if pairs else None
+    return common_slope([[(point.x, point.y) for point in points]], through_origin=through_origin)
 
 
 def _slope_variances(line: Slope, points: Sequence[_Point], fitted: int, *more: tuple[float, Derivatives]) -> Variances:
@@ -95,9 +93,7 @@ def _free_slope(line: Slope, points: Sequence[_Point], freedom: float) -> Estima
     return Estimate((min(centre - reach, line.slope), max(centre + reach, line.slope)), variances, 1.0)
 
 
-def span_estimates(
-    result: PipeSpanResult, runs: Sequence[RunEstimates], method: Method, freedom: float
-) -> dict[str, Estimate]:
+def span_estimates(result: PipeSpanResult, runs: _Runs, method: Method, freedom: float) -> dict[str, Estimate]:
     """A straight span's mean f gets none, because f changes with the flow."""
     if result.kind is SpanKind.STRAIGHT:
         return {}
@@ -109,11 +105,7 @@ def span_estimates(
     ]
     estimates = {
         field: _mean(name, value, used, freedom)
-        for field, name in (
-            ("k_mean", "k"),
-            ("le_over_d", "le_over_d"),
-            ("discharge_coefficient", "discharge_coefficient"),
-        )
+        for field, name in _MEANS.items()
         if (value := getattr(result, field)) is not None
     }
     points = [
@@ -133,7 +125,7 @@ def span_estimates(
 
 
 def pipe_estimates(
-    pipe: PipeResult, of_spans: Sequence[dict[str, Estimate]], runs: Sequence[RunEstimates], freedom: float
+    pipe: PipeResult, of_spans: Sequence[dict[str, Estimate]], runs: _Runs, freedom: float
 ) -> tuple[dict[str, Estimate], float | None]:
     """With the corrected exponent."""
     estimates: dict[str, Estimate] = {}
@@ -156,28 +148,25 @@ def pipe_estimates(
     return estimates | {"exponent": _free_slope(line, turbulent, freedom)}, _unbiased(line, turbulent)
 
 
-def _fitted_roughness(roughness: float, runs: Sequence[RunEstimates], freedom: float) -> Estimate:
+def _fitted_roughness(roughness: float, runs: _Runs, freedom: float) -> Estimate:
     """The fit is in effect a weighted mean of the runs' ln f, so it is treated as one point at their mean Re."""
-    points = []
+    points, name = [], "relative_roughness"
     for run in runs:
         reynolds, f = run.result.reynolds, run.result.friction_factor
-        if "relative_roughness" in run.slopes and reynolds and f:
+        if name in run.slopes and reynolds and f:
             on_line = friction.colebrook(reynolds, roughness)
             weight = friction.roughness_sensitivity(reynolds, roughness, on_line)
             points.append((run, weight, math.log(reynolds), math.log(f / on_line)))
     _, weights, log_reynolds, log_misses = zip(*points, strict=True)
     total, reynolds = sum(weights), math.exp(fmean(log_reynolds, weights))
     f = friction.colebrook(reynolds, roughness) * math.exp(fmean(log_misses, weights))
-    variances = combine(
-        (run.errors, [(weight / total, run.slopes["relative_roughness"])]) for run, weight, _, _ in points
-    )
-    misses = [(miss, run.unshared["relative_roughness"]) for run, _, _, miss in points]
-    variances = _widened(variances, _about_their_mean(misses))
+    variances = combine((run.errors, [(weight / total, run.slopes[name])]) for run, weight, _, _ in points)
+    variances = _widened_about_mean(variances, [(miss, run.unshared[name]) for run, _, _, miss in points])
     low, high = roughness_interval(reynolds, f, variances.reach(len(points) - 1, freedom))
     return Estimate((min(low, roughness), max(high, roughness)), variances, roughness_per_log_f(reynolds, roughness))
 
 
-def _gradient_points(runs: Sequence[RunEstimates], fit: Regime) -> list[_Point]:
+def _gradient_points(runs: _Runs, fit: Regime) -> list[_Point]:
     """i against V."""
     return [
         _Point(run.errors, x, y, run.slopes["velocity"], run.slopes["hydraulic_gradient"])

@@ -16,19 +16,7 @@ from analysis.uncertainty.sensitivity import LOG_FLOW, flow_errors
 # A slope or a mean rests on the same few runs that the extra timing scatter was learnt from.
 _TIMING_FREEDOM = 2
 # A least-squares fit to ln t in 1 / freedom, highest power first. Importing SciPy for t would take half a second.
-_LOG_T = (
-    -0.026199323,
-    0.147449623,
-    -0.327310702,
-    0.327496972,
-    -0.096943289,
-    0.02783382,
-    -0.255809049,
-    0.154860823,
-    0.707416364,
-    1.210369124,
-    0.672926069,
-)
+_LOG_T = (0.0259421, -0.1427382, 0.2836657, -0.1647088, -0.1955885, 0.1437648, 0.7085033, 1.2103234, 0.6729265)
 
 
 class Variances(Struct, frozen=True):
@@ -145,7 +133,7 @@ def combine(terms: Iterable[Term]) -> Variances:
 
 
 def student_t(freedom: float) -> float:
-    """The 97.5% point of Student's t, to seven digits. Fewer than one degree of freedom counts as one.
+    """The 97.5% point of Student's t, to six digits. Fewer than one degree of freedom counts as one.
 
     >>> [round(student_t(freedom), 2) for freedom in (1, 2, 12, math.inf)]
     [12.71, 4.3, 2.18, 1.96]

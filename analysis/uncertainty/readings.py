@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Container, Iterable, Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -120,16 +119,11 @@ def _trial_noise(run: Run, measured: Measured, at: Conditions, stated: Uncertain
         error = max(stated.flow_relative, run.rounding(run.flow) / (run.flow.value or 1.0))
         return [TrialNoise(0, measured.flow, error**2, 0.0)] if measured.flow else []
     if run.pitots:
-        heads = [
-            head and varied(head, {n: error})
-            for n, (head, error) in enumerate(zip(measured.pitots, pitot_errors(run, stated), strict=True))
-        ]
-        flow = traversed_flow(run.pipe.traverse_radii, heads, measured.diameter)
-        return (
-            [TrialNoise(0, float(flow), math.hypot(*derivatives_of(flow).values()) ** 2 / float(flow) ** 2, 0.0)]
-            if flow
-            else []
-        )
+        errors = pitot_errors(run, stated)
+        heads = [head and varied(head, {number: errors[number]}) for number, head in enumerate(measured.pitots)]
+        if not (flow := traversed_flow(run.pipe.traverse_radii, heads, measured.diameter)):
+            return []
+        return [TrialNoise(0, flow.real, (math.hypot(*derivatives_of(flow).values()) / flow.real) ** 2, 0.0)]
     trials, instrument = [], run.flow_instrument
     for place, (trial, flow) in enumerate(zip(run.trials, measured.trial_flows, strict=True)):
         if flow and (read := trial.amount.value) is not None and not trial.left_out:
@@ -174,8 +168,7 @@ def trial_excess(noises: Sequence[Noise], sound: Iterable[int], timing: float) -
     return factors
 
 
-@dataclass(frozen=True, slots=True)
-class Scatter:
+class Scatter(NamedTuple):
     """The sheet's own evidence. `heights` is a variance of head ÷ drop, with `freedom` 0 if nothing shows it.
 
     `run_heights` has each run's variance of a head, in m². A run in doubt is kept out of the pool, and takes its own

@@ -49,13 +49,9 @@ def off_colebrook(reynolds: float, f: float, relative_roughness: float) -> Deriv
     return derivatives_of(f / float(f) + reynolds * (fall / plain))
 
 
-def _colebrook_with_its_error(reynolds: float, relative_roughness: float) -> float:
-    return _with_share(friction.colebrook(float(reynolds), float(relative_roughness)), _THEORY, "theory")
-
-
 _FORMULAS = replace(
     FORMULAS,
-    colebrook=_colebrook_with_its_error,
+    colebrook=lambda reynolds, e: _with_share(friction.colebrook(float(reynolds), float(e)), _THEORY, "theory"),
     relative_roughness=lambda reynolds, f: friction.relative_roughness(float(reynolds), float(f)),
 )
 
@@ -76,39 +72,34 @@ def flow_errors(run: Run, stated: Uncertainties) -> dict[str, float]:
     return {} if run.flow.filled else errors
 
 
-def _temperature_errors(run: Run, stated: Uncertainties) -> Derivatives:
-    """In K: the thermometer's error, and the drift since it was read."""
+def _with_temperature(value: float, per_kelvin: float, run: Run, stated: Uncertainties) -> Dual:
+    """A property that is looked up, with the thermometer's error and the drift since it was read."""
     first, closing = run.temperature.value, run.closing_temperature.value
-    if first is None or not run.fluid.needs_temperature:
-        return {}
     drift = stated.temperature_drift if run.temperature_read_once else 0.0
-    if closing is not None:
+    if first is not None and closing is not None:
         drift = _UNEVEN_WARMING * abs(closing - first)
-    return {"temperature": stated.temperature, "drift": drift}
+    return varied(value, {"temperature": per_kelvin * stated.temperature, "drift": per_kelvin * drift})
 
 
-def _varied_density(run: Run, density: float | None, stated: Uncertainties) -> Dual | None:
-    """None for water's, which changes too little with temperature to matter."""
-    if density and (run.density.filled or run.fluid.density):
-        return _with_share(density, stated.density_relative, "fluid:density")
-    if density and run.fluid.is_air:
-        slope = (run.fluid.density_at((run.fluid_temperature or 0.0) + 1) or density) - density
-        return varied(density, {key: slope * error for key, error in _temperature_errors(run, stated).items()})
-    return None
-
-
-def _varied_viscosity(run: Run, viscosity: float, stated: Uncertainties) -> Dual:
-    if run.viscosity.filled or run.fluid.gives_viscosity:
-        return _with_share(viscosity, stated.viscosity_relative, "fluid:viscosity")
-    warmer = run.fluid.viscosity_at((run.fluid_temperature or 0.0) + 1, None) or viscosity
-    slope = viscosity * math.log(warmer / viscosity)
-    return varied(viscosity, {key: slope * error for key, error in _temperature_errors(run, stated).items()})
+def _varied_fluid(run: Run, measured: Measured, stated: Uncertainties) -> tuple[Measured, float | None]:
+    """The measurements with the density's error in all that is converted with it, and the viscosity with its own."""
+    fluid, density, warmer = run.fluid, measured.density, (run.fluid_temperature or 0.0) + 1
+    if density and (run.density.filled or fluid.density):
+        measured = measure_with(run, _with_share(density, stated.density_relative, "fluid:density"))
+    elif density and fluid.is_air:
+        # Water's density changes too little with temperature to matter.
+        slope = (fluid.density_at(warmer) or density) - density
+        measured = measure_with(run, _with_temperature(density, slope, run, stated))
+    if not (viscosity := measured.viscosity):
+        return measured, None
+    if run.viscosity.filled or fluid.gives_viscosity:
+        return measured, _with_share(viscosity, stated.viscosity_relative, "fluid:viscosity")
+    slope = viscosity * math.log((fluid.viscosity_at(warmer, density) or viscosity) / viscosity)
+    return measured, _with_temperature(viscosity, slope, run, stated)
 
 
 def _varied_readings(run: Run, measured: Measured, stated: Uncertainties) -> Measured:
-    if density := _varied_density(run, measured.density, stated):
-        # Its error enters all that is converted with it.
-        measured = measure_with(run, density)
+    measured, viscosity = _varied_fluid(run, measured, stated)
     flow = measured.flow
     diameter = measured.diameter and _with_share(measured.diameter, bore_uncertainty(run.pipe, stated), "diameter")
     if flow and run.pitots and not run.flow.filled:
@@ -144,7 +135,7 @@ def _varied_readings(run: Run, measured: Measured, stated: Uncertainties) -> Mea
         measured,
         flow=flow,
         diameter=diameter,
-        viscosity=measured.viscosity and _varied_viscosity(run, measured.viscosity, stated),
+        viscosity=viscosity,
         positions=tuple(positions),
         heads=tuple(heads),
         drops=tuple(drops),

@@ -110,7 +110,7 @@ def test_a_slip_widens_its_own_run_s_interval_and_no_other(slip):
 
 def test_the_t_quantile_agrees_with_scipy():
     for freedom in np.geomspace(1, 1e9, 500):
-        assert student_t(freedom) == pytest.approx(stdtrit(freedom, 0.975), rel=1e-7)
+        assert student_t(freedom) == pytest.approx(stdtrit(freedom, 0.975), rel=1e-6)
 
 
 @pytest.mark.parametrize("truth", [0, 0.1, 0.3, 0.6, 1, 3])

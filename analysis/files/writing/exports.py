@@ -12,10 +12,9 @@ from analysis.physics.flow import pressure_head
 from analysis.physics.fluids import WATER
 from analysis.physics.units import Unit
 from analysis.reduction.display import display_unit, rounded
-from analysis.reduction.method import Method
 from analysis.reduction.results import PipeResult, PipeSpanResult, RunResult, SheetResult, SpanResult
 from analysis.rigs.instruments.heads import FIGURE_KEYS
-from analysis.rigs.rig import Pipe, Rig, UnitSystem
+from analysis.rigs.rig import Rig, UnitSystem
 from analysis.sheets.cells import Texts, run_slots
 
 _Record = dict[str, Value]
@@ -88,10 +87,6 @@ class Exported:
     whose: Mapping[str, str] = field(default_factory=dict)
 
 
-def method_text(method: Method, pipe: Pipe) -> str:
-    return method.describe_pipe(pipe)
-
-
 def readings_table(rig: Rig, sheets: Sequence[Exported]) -> Rows:
     """A row per run. It holds all that the analysis needs, or else has a column that names the rig."""
     records: list[_Record] = []
@@ -129,7 +124,7 @@ def _needs_the_rig(rig: Rig) -> bool:
 
 
 def _methods(rig: Rig, sheet: Exported) -> dict[str, str]:
-    return {pipe.name: method_text(sheet.results.method, pipe) for pipe in rig.pipes}
+    return {pipe.name: sheet.results.method.describe_pipe(pipe) for pipe in rig.pipes}
 
 
 def _header(title: str, unit: Unit) -> str:

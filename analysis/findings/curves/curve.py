@@ -162,14 +162,8 @@ class Curve:
         covariance[:, rows, rows] += own
         likeliest = turbulent_f[:, rows, self._costs.argmin(1)[self._curve]]
         theory = misses + np.where(self._straight, turbulent * (rough_f - likeliest), 0.0)
-        return (
-            misses,
-            covariance,
-            self._costs[np.arange(len(self._costs)), choice].sum(1),
-            theory,
-            log_reynolds,
-            turbulent,
-        )
+        costs = self._costs[np.arange(len(self._costs)), choice].sum(1)
+        return misses, covariance, costs, theory, log_reynolds, turbulent
 
 
 def log_density_of(runs: Sequence[Observation], evidence: Evidence) -> float:

@@ -53,12 +53,8 @@ def heads_that_only_rise(evidence: Evidence) -> Iterator[Verdict]:
 
 def _must_fall(seen: Observation) -> list[float]:
     """The drops of all but the enlargements."""
-    diameter = seen.run.diameter.value
-    return [one.drop for one in seen.segments if one.length or not _widens(*bores(one.span, diameter))]
-
-
-def _widens(inlet: float | None, outlet: float | None) -> bool:
-    return bool(inlet and outlet and outlet > inlet)
+    ends = ((segment, *bores(segment.span, seen.run.diameter.value)) for segment in seen.segments)
+    return [one.drop for one, inlet, outlet in ends if not (inlet and outlet and outlet > inlet)]
 
 
 def _rises_all_the_way(seen: Observation, drops: Sequence[float]) -> bool:

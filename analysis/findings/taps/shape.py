@@ -52,7 +52,8 @@ class Shape:
     """Runs of one pipe at one setting. Not to be changed, as it is cached.
 
     The readings are numbered run by run. If they change by a vector c, χ² grows by 2 c·`pull` + c·`stiffness`·c.
-    `sizes` holds each run's drop, estimated so that one wrong head does not move it.
+    `sizes` holds each run's drop, estimated so that one wrong head does not move it. The cached properties are
+    needed only if χ² is large.
     """
 
     def __init__(self, runs: tuple[Observation, ...], usual: Profile) -> None:
@@ -73,8 +74,6 @@ class Shape:
         np.fill_diagonal(self._correlations, 1 + 1e-9)
         self._weighted = np.linalg.solve(self._correlations, deviates := self.residuals / self._errors)
         self.chi_square, self.freedom = float(deviates @ self._weighted), len(self.rows) - len(runs)
-
-    # What follows is needed only if χ² is large.
 
     @cached_property
     def pull(self) -> Floats:
@@ -117,10 +116,8 @@ class Shape:
 
     def is_in_each_run(self, place: int, offsets: Mapping[int, float]) -> bool:
         """Whether every one of these runs shows a fair part of its offset, and not only a few wild ones."""
-        columns, amounts = (
-            [number * self.width + place % self.width for number in offsets],
-            np.array([*offsets.values()]),
-        )
+        columns = [number * self.width + place % self.width for number in offsets]
+        amounts = np.array([*offsets.values()])
         own = np.linalg.lstsq(self.stiffness[columns][:, columns], self.pull[columns])[0]
         return bool((own * amounts >= amounts**2 / 4).all())
 

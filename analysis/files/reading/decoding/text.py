@@ -114,13 +114,10 @@ def _count_numbers(row: list[str], mark: str) -> int:
 def _delimiter_of_readings(text: str) -> str:
     merits = {mark: _merit(text, mark, _count_numbers) for mark in _MARKS}
     best = max(merits, key=merits.__getitem__)
-    # Spaces cannot give more numbers than there are words.
     least = 3 * merits[best][0]
-    return (
-        _SPACES
-        if len(text.split(maxsplit=least)) > least and _merit(text, _SPACES, _count_numbers)[0] > least
-        else best
-    )
+    # Spaces cannot give more numbers than there are words.
+    has_words = len(text.split(maxsplit=least)) > least
+    return _SPACES if has_words and _merit(text, _SPACES, _count_numbers)[0] > least else best
 
 
 def _split(text: str, delimiter: str) -> Iterator[list[str]]:

@@ -2,7 +2,7 @@
 
 import re
 
-from msgspec.structs import replace
+from msgspec.structs import astuple, replace
 
 from analysis.files.reading.decoding.grid import Spot, is_blank, is_value, split_number
 from analysis.files.reading.questions import Question, quoted
@@ -73,22 +73,14 @@ def read_column(job: Job, table: Table, column: Column) -> list[FileReading]:
         doubts += no_unit if no_unit and is_value(spot) and not own_unit and ":" not in text else []
         quantity = next((q for q in quantities if q.raw_unit and raw_unit(own_unit or unit, q.raw_unit)), quantities[0])
         one = _meter_constant(text, label.unit) if key.role is Role.METER_CONSTANT else read(text, quantity, unit)
-        return FileReading(
-            "", one.value, one.unit, one.text, one.problem, spot=spot, column=column, questions=tuple(doubts)
-        )
+        return FileReading(*astuple(one), spot=spot, column=column, questions=tuple(doubts))
 
     readings: list[FileReading] = []
     for spot in column.cells:
         # A size or a temperature is often repeated all down its column.
-        last = readings[-1] if readings else None
-        if not (
-            last
-            and spot.text == last.spot.text
-            and spot.exact == last.spot.exact
-            and not (spot.doubt or last.questions)
-        ):
-            last = reading_at(spot)
-        readings.append(replace(last, cell=f"{spot.address}.{name}" if spot.row else name, spot=spot))
+        last = readings[-1] if readings and not (spot.doubt or readings[-1].questions) else None
+        one = last if last and spot.text == last.spot.text and spot.exact == last.spot.exact else reading_at(spot)
+        readings.append(replace(one, cell=f"{spot.address}.{name}" if spot.row else name, spot=spot))
     return readings
 
 
