@@ -6,11 +6,12 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import class_page, engineering, imports, jobs, one_save, tablets
+from benchmarks import class_page, command, engineering, imports, jobs, one_save, tablets
 
 # Each takes the scale of the run, from 0 to 1.
 PARTS: dict[str, Callable[[float], None]] = {
     "analysis": engineering.analysis_speed,
+    "command": command.command_speed,
     "saves-sqlite": one_save.save_cost,
     "saves-postgresql": one_save.save_cost,
     "baseline": one_save.baseline_cost,
@@ -28,8 +29,8 @@ def _on_throwaway_postgresql(part: str, quick: bool) -> None:
     if not Path("/usr/lib/postgresql").exists() and not shutil.which("pg_config"):
         print(f"{part}\n  Not measured: PostgreSQL's server is not installed.")
         return
-    command = ["bash", ".ci/with-postgres", sys.executable, "-m", "benchmarks", part, *["--quick"] * quick]
-    subprocess.run(command, env=os.environ | {"PIPEWEB_THROWAWAY_DATABASE": "1"}, check=True)
+    arguments = ["bash", ".ci/with-postgres", sys.executable, "-m", "benchmarks", part, *["--quick"] * quick]
+    subprocess.run(arguments, env=os.environ | {"PIPEWEB_THROWAWAY_DATABASE": "1"}, check=True)
 
 
 def main() -> None:

@@ -9,12 +9,16 @@ from timeit import repeat
 import fluids.vectorized
 import numpy as np
 
+from analysis.findings.bench import Baseline, learn_bench
+from analysis.findings.summary import summarize
 from analysis.physics.friction import colebrook
 from analysis.pipeline import analyze
 from analysis.rigs.presets import BENDS, THREE_PIPE
 from analysis.rigs.rig import Rig
 from analysis.sheets.assemble import assemble
-from analysis.simulation import SlipKind, plant_slip, simulate_rig, simulate_sheet
+from analysis.sheets.cells import Texts
+from analysis.sheets.progress import progress
+from analysis.simulation import SlipKind, TrueRig, plant_slip, simulate_rig, simulate_sheet
 
 
 def _colebrook_speed() -> None:
@@ -29,28 +33,57 @@ def _colebrook_speed() -> None:
     print(f"  {theirs / ours:.0f} times as fast (at least 30); largest relative difference {difference:.1e} (1e-14)")
 
 
-def _milliseconds(rig: Rig, slip: SlipKind | None, rng: np.random.Generator) -> float:
-    """The sheet is new, and from a bench of its own, so no cache has seen its readings."""
-    sheet = simulate_sheet(simulate_rig(rig, rng), rng)
+def _milliseconds(rig: Rig, texts: Texts, bench: Baseline | None = None, *, as_a_save: bool = False) -> float:
+    began = time.process_time()
+    results = analyze(sheet := assemble(rig, texts), bench=bench)
+    if as_a_save:
+        results.encode()
+        summarize(sheet)
+        progress(sheet)
+    return 1000 * (time.process_time() - began)
+
+
+def _new_texts(bench: TrueRig, rng: np.random.Generator, slip: SlipKind | None = None) -> dict[str, str]:
+    sheet = simulate_sheet(bench, rng)
     # The space hides the texts from any cache that planting a slip has filled.
-    texts = {cell: f"{text} " for cell, text in (plant_slip(sheet, slip, rng) if slip else sheet).texts.items()}
-    began = time.perf_counter()
-    results = analyze(assemble(rig, texts))
-    elapsed = time.perf_counter() - began
-    if not slip and sum(run.reynolds is not None for run in results.runs) < 9:
-        raise RuntimeError(f"The simulated sheet of the rig {rig.name} is incomplete.")
-    return 1000 * elapsed
+    return {cell: f"{text} " for cell, text in (plant_slip(sheet, slip, rng) if slip else sheet).texts.items()}
+
+
+def _whole_sheets(count: int, rng: np.random.Generator) -> None:
+    """Each sheet is new. The kinds take turns, so that a slow spell of the machine falls on all."""
+    ten_runs, known = replace(BENDS, series=(replace(BENDS.series[0], runs=10),)), simulate_rig(THREE_PIPE, rng)
+    baseline = learn_bench(assemble(THREE_PIPE, _new_texts(known, rng)) for _ in range(8))
+    turns = [
+        (
+            _milliseconds(THREE_PIPE, _new_texts(simulate_rig(THREE_PIPE, rng), rng)),
+            _milliseconds(THREE_PIPE, _new_texts(known, rng), baseline),
+            _milliseconds(THREE_PIPE, _new_texts(simulate_rig(THREE_PIPE, rng), rng, slip)),
+            _milliseconds(ten_runs, _new_texts(simulate_rig(ten_runs, rng), rng)),
+        )
+        for slip in islice(cycle(SlipKind), count)
+    ]
+    titles = ("Three-pipe (at most 7 ms)", "With a baseline (at most 10 ms)", "With a slip", "Ten taps, ten runs")
+    for title, times in zip(titles, columns := list(zip(*turns, strict=True)), strict=True):
+        print(f"  {title}: median {median(times):.1f} ms, p95 {np.percentile(times, 95):.1f} ms")
+    print(f"  Ten taps take {median(columns[-1]) / median(columns[0]):.1f} times as long as three-pipe (at most 2)")
+
+
+def _corrections(in_use: int, rng: np.random.Generator) -> None:
+    """The sheets are saved in turn, which is the worst order for the caches."""
+    bench = simulate_rig(THREE_PIPE, rng)
+    sheets = [_new_texts(bench, rng) for _ in range(in_use)]
+    whole = [_milliseconds(THREE_PIPE, texts, as_a_save=True) for texts in sheets]
+    for texts in sheets:
+        cell = str(rng.choice([cell for cell in texts if ".time" in cell]))
+        texts[cell] = f"{float(texts[cell]) + 0.1:.2f}"
+    corrected = median(_milliseconds(THREE_PIPE, texts, as_a_save=True) for texts in sheets)
+    print(
+        f"  A correction, {in_use} sheets in use: {corrected:.1f} ms, or {corrected / median(whole):.2f} of a new sheet"
+    )
 
 
 def analysis_speed(scale: float) -> None:
-    """The three kinds of sheet take turns, so that a slow spell of the machine falls on all."""
     _colebrook_speed()
-    rng = np.random.default_rng(1)
-    ten_runs = replace(BENDS, series=(replace(BENDS.series[0], runs=10),))
-    slips = islice(cycle(SlipKind), round(300 * scale))
-    turns: list[tuple[tuple[Rig, SlipKind | None], ...]]
-    turns = [((THREE_PIPE, None), (THREE_PIPE, slip), (ten_runs, None)) for slip in slips]
-    clean, slipped, spans = zip(*([_milliseconds(rig, slip, rng) for rig, slip in turn] for turn in turns), strict=True)
-    for name, times in (("Three-pipe", clean), ("Three-pipe with a slip", slipped), ("Ten taps, ten runs", spans)):
-        print(f"  {name}: median {median(times):.1f} ms, p95 {np.percentile(times, 95):.1f} ms")
-    print(f"  Ten taps take {median(spans) / median(clean):.1f} times as long as three-pipe (at most 2)")
+    _whole_sheets(round(300 * scale), rng := np.random.default_rng(1))
+    for in_use in (150, 600):
+        _corrections(round(in_use * scale), rng)
