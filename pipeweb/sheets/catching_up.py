@@ -44,8 +44,11 @@ def catch_up_soon(lab: Lab) -> None:
 
 
 def catch_up_labs(labs: Iterable[Lab]) -> None:
-    for lab in labs:
-        catch_up(lab)
+    """With one query if none is behind."""
+    digests = {lab.pk: analysis_digest(lab.rig, lab.method) for lab in labs}
+    states = Sheet.objects.filter(lab__in=digests).order_by().values_list("lab", "rows_digest", "waiting_import")
+    for pk in {pk for pk, digest, waiting in states.distinct() if waiting or digest != digests[pk]}:
+        catch_up(Lab(pk=pk))
 
 
 def catch_up(lab: Lab, **only: object) -> None:
