@@ -61,8 +61,9 @@ def visible_grade(actor: Actor, sheet: Sheet) -> Grade | None:
 
 
 def is_on_earlier_rubric(grade: Grade, criteria: Sequence[Criterion]) -> bool:
-    """New wording or order does not count; other criteria, or other points or another source for one, do."""
-    return {(c.key, c.points, c.source) for c in grade.rubric} != {(c.key, c.points, c.source) for c in criteria}
+    """Whether the grader would now score other criteria, or give other points. New wording or order does not count."""
+    then, now = ({(c.key, c.points) for c in rubric if not c.source} for rubric in (grade.rubric, criteria))
+    return then != now
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ class StudentGrade:
     """`claims` are the submissions that name the student, the one that counts first. `grade` is that one's.
 
     `absence` is the zero or excuse that counts, and `lapsed_absence` one that graded work has overtaken. `rubric` is
-    the grade's, or else the lab's, and `own_scores` are those of its criteria that the student's own work scores.
+    the lab's, unless the grade is on an earlier one. `own_scores` are of the criteria that own work scores.
     """
 
     student: Student
@@ -121,8 +122,8 @@ class StudentGrade:
 
     @property
     def is_graded_alone(self) -> bool:
-        """A student with a simulated sheet and no group's work gets the points for their memo as an adjustment."""
-        return self.has_simulated_sheet and not self.claims and self.adjustment is not None
+        """A simulated sheet takes the place of any group's work. The points for its memo are an adjustment."""
+        return self.has_simulated_sheet and self.adjustment is not None
 
     @property
     def scores(self) -> list[CriterionScore | OwnScore]:
@@ -157,7 +158,7 @@ class StudentGrade:
             return self.absence.get_kind_display()
         if self.grade:
             return "Graded"
-        if self.submission is None and self.has_simulated_sheet:
+        if self.has_simulated_sheet:
             return "Graded on a simulated sheet" if self.is_graded_alone else "Has a simulated sheet"
         if self.submission is None:
             return "Not on any submission"
@@ -167,8 +168,8 @@ class StudentGrade:
         return waiting.get(State(self.submission.state), "Approved without a grade")
 
 
-def _has_lapsed(absence: Absence, make_up: MakeUp | None) -> bool:
-    """Of a student whose work has been graded. Only a make-up that came later overtakes a decision on one student."""
+def _has_lapsed(absence: Absence, make_up: MakeUp | Adjustment | None) -> bool:
+    """Of graded work. Only a later make-up, or later points for a simulated sheet, overtake a decision."""
     return absence.kind == AbsenceKind.NO_WORK or (make_up is not None and make_up.at > absence.at)
 
 
@@ -182,17 +183,21 @@ def _grades_of(lab: Lab, students: QuerySet[Student], time_zone: str = "") -> li
     kept = {each.student_id: each for each in KeptGrade.objects.filter(lab=lab)}
     hosted = MakeUp.objects.filter(lab=lab).select_related("sheet__group__section").defer("sheet__results_json")
     make_ups, criteria, rows = {each.student_id: each for each in hosted}, criteria_of(lab), []
-    simulated = set(SimulatedSheet.objects.filter(lab=lab).values_list("student", flat=True))
+    simulated = set(SimulatedSheet.objects.filter(lab=lab).values_list("student", flat=True)) - make_ups.keys()
     standings = standings_in(lab)
     overrides = {(each.student_id, each.criterion): (each.points, each.reason) for each in lab.overrides.all()}
     for student in students.select_related("section"):
-        named_by, absence, make_up = claims.get(student.pk, []), absences.get(student.pk), make_ups.get(student.pk)
+        absence, make_up, adjustment = absences.get(student.pk), make_ups.get(student.pk), adjustments.get(student.pk)
+        named_by = [] if student.pk in simulated else claims.get(student.pk, [])
         sheet_id = named_by[0].sheet_id if named_by else 0
         grade = grades.get(sheet_id)
-        was_graded = sheet_id in once_graded if make_up else student.pk in sources
-        has_lapsed = absence and was_graded and _has_lapsed(absence, make_up)
+        if student.pk in simulated:
+            has_lapsed = absence and adjustment and _has_lapsed(absence, adjustment)
+        else:
+            was_graded = sheet_id in once_graded if make_up else student.pk in sources
+            has_lapsed = absence and was_graded and _has_lapsed(absence, make_up)
         counting = None if has_lapsed else absence
-        rubric = grade.rubric if grade else criteria
+        rubric = grade.rubric if grade and is_on_earlier_rubric(grade, criteria) else criteria
         own_scores = [
             OwnScore(each, standings[student.pk, each.source].score, *overrides.get((student.pk, each.key), (None, "")))
             for each in rubric
@@ -202,7 +207,7 @@ def _grades_of(lab: Lab, students: QuerySet[Student], time_zone: str = "") -> li
             student,
             named_by,
             grade,
-            adjustments.get(student.pk),
+            adjustment,
             late=bool(named_by and deadlines.days_late(named_by[0])),
             penalty=deadlines.penalty(grade.submission, grade.out_of) if grade and not counting else Decimal(0),
             absence=counting,

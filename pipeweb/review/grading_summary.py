@@ -7,6 +7,7 @@ from decimal import Decimal
 from statistics import mean
 
 from pipeweb.labs.models import Lab
+from pipeweb.review.grades import is_on_earlier_rubric
 from pipeweb.review.models import AppliedDeduction, Deduction, Grade
 from pipeweb.review.sums import Criterion
 
@@ -38,8 +39,7 @@ def deduction_uses(lab: Lab, criteria: Sequence[Criterion], grades: Collection[G
 
 
 def _averages(name: str, criteria: Sequence[Criterion], grades: Collection[Grade]) -> GraderAverages:
-    worth = {criterion.key: criterion.points for criterion in criteria}
-    comparable = [grade for grade in grades if {s.criterion.key: s.criterion.points for s in grade.scores} == worth]
+    comparable = [grade for grade in grades if not is_on_earlier_rubric(grade, criteria)]
     by_key = [{each.criterion.key: each.score for each in grade.scores} for grade in comparable]
     scores = [mean(each[c.key] for each in by_key) if by_key else None for c in criteria]
     return GraderAverages(name, len(grades), mean(100 * grade.points / grade.out_of for grade in grades), scores)

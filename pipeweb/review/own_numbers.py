@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
-from typing import Any
 
 import msgspec
 
@@ -74,11 +73,6 @@ def _summary(tries: Sequence[OwnNumbers], judge_answers: _Judge) -> FrozenTries:
 
 def tries_so_far(sheet: Sheet) -> FrozenTries:
     return _summary(list(sheet.own_numbers.all()), partial(judge, sheet))
-
-
-def freeze(sheet: Sheet) -> Any:
-    """The value of `Submission.own_numbers` for the sheet as it stands."""
-    return msgspec.to_builtins(tries_so_far(sheet))
 
 
 def tries_of(submission: Submission) -> FrozenTries:

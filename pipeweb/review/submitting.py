@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from uuid import UUID
 
+import msgspec
 from django.db import transaction
 from django.utils import timezone
 
@@ -83,7 +84,7 @@ def submit(actor: Actor, sheet_id: int, *, at: datetime | None = None) -> Submis
     sheet = service.set_locked(sheet_id, True)
     earlier = current_submission(sheet)
     frozen = {
-        "own_numbers": own_numbers.freeze(sheet),
+        "own_numbers": msgspec.to_builtins(own_numbers.tries_so_far(sheet)),
         "prompts": prompts_of(sheet.lab),
         "memo_choices": choices_of(sheet.lab),
     }

@@ -1,5 +1,6 @@
 import csv
 import io
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
@@ -121,6 +122,45 @@ def test_an_absent_student_is_graded_on_a_simulated_sheet_that_no_class_has(cast
     assert points_by_name(cast) == {"Sam": None}
     grades.adjust(Actor(user=cast.instructor), cast.lab, cast.student, Decimal(60), "Memo")
     assert (points_by_name(cast), Run.objects.exclude(reynolds=None).count()) == ({"Sam": 80}, 0)
+
+
+def give_simulated_sheet(cast, memo_points):
+    client_for(cast.ta).post(f"/labs/{cast.lab.pk}/students/{cast.student.pk}/")
+    grades.adjust(Actor(user=cast.instructor), cast.lab, cast.student, Decimal(memo_points), "Memo")
+
+
+def test_a_simulated_sheet_takes_the_place_of_the_groups_grade(graded):
+    give_simulated_sheet(graded, 50)
+    assert points_by_name(graded) == {"Sam": 75, "Kim": 65}
+
+
+@pytest.mark.parametrize("kind", AbsenceKind)
+def test_points_for_a_simulated_sheet_replace_an_earlier_zero_or_excuse(graded, kind):
+    absences.mark_absent(Actor(user=graded.instructor), graded.lab, graded.student, kind)
+    give_simulated_sheet(graded, 50)
+    assert points_by_name(graded)["Sam"] == 75
+
+
+def test_an_excuse_stands_over_earlier_points_for_a_simulated_sheet(graded):
+    give_simulated_sheet(graded, 50)
+    absences.mark_absent(Actor(user=graded.instructor), graded.lab, graded.student, AbsenceKind.EXCUSED)
+    assert points_by_name(graded)["Sam"] is None
+
+
+def test_own_work_is_dropped_and_added_with_no_regrade(graded):
+    actor, whole = Actor(user=graded.instructor), criteria_of(graded.lab)
+    save_rubric(actor, graded.lab, whole[:1])
+    assert points_by_name(graded) == {"Sam": 65, "Kim": 65}
+    grade(graded, graded.sheet.submissions.get(), lost=10)
+    save_rubric(actor, graded.lab, whole)
+    assert points_by_name(graded) == {"Sam": 85, "Kim": 60}
+    assert {row.out_of for row in grades.lab_grades(graded.lab)} == {100}
+
+
+def test_a_grade_keeps_its_whole_rubric_when_the_graders_points_change(graded):
+    memo, prelab, _ = criteria_of(graded.lab)
+    save_rubric(Actor(user=graded.instructor), graded.lab, [replace(memo, points=Decimal(90)), prelab])
+    assert points_by_name(graded) == {"Sam": 90, "Kim": 65}
 
 
 def test_a_ta_practises_on_a_whole_sheet_that_is_labelled_simulated(cast):
