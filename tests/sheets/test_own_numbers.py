@@ -1,9 +1,11 @@
+import numpy as np
 import pytest
 from django.urls import reverse
 from django.utils import timezone
 
 from analysis.answer_check.verdicts import right_answer
 from analysis.rigs.presets import PRESETS, SMALL_BORE
+from analysis.simulation import simulate_rig, simulate_sheet
 from pipeweb.courses.actors import Actor
 from pipeweb.labs.models import ResultsPolicy
 from pipeweb.sheets.access import results_held_back
@@ -91,6 +93,15 @@ def test_on_every_preset_filler_opens_nothing_and_a_correct_run_does(cast, rig):
     assert "so far: 0 of 3" in page
     send(cast, one_run(cast.sheet))
     assert not is_held_back(cast)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_filler_is_no_near_miss_where_slips_happen_to_explain_it(cast, seed):
+    rig, rng = PRESETS["small-bore"], np.random.default_rng(seed)
+    cast.sheet = cast.add_lab(rig, results_policy=ResultsPolicy.AFTER_OWN_NUMBERS).sheets.get(group=cast.group)
+    cast.fill(simulate_sheet(simulate_rig(rig, rng), rng).texts)
+    pages = [send(cast, every_box(cast, filler)).text for filler in ("1", "2", "3", "0.5")]
+    assert "so far: 0 of 3" in pages[-1]
 
 
 def test_a_ta_opens_one_groups_results(waiting):

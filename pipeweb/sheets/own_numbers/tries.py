@@ -68,7 +68,8 @@ class Report:
     @property
     def near_misses(self) -> set[str]:
         """Each worked run whose numbers are all explained or near. Numbers that agree to three digits are the same."""
-        near = (run for run in self.worked_runs if all(map(self._is_near, run)))
+        # Some slip explains nearly any number, so one number in every box is not judged.
+        near = (run for run in self.worked_runs if len(set(map(_value, run))) > 1 and all(map(self._is_near, run)))
         return {" ".join(f"{verdict.question.key}={_value(verdict):.3g}" for verdict in run) for run in near}
 
     def _is_near(self, verdict: Verdict) -> bool:
