@@ -14,7 +14,10 @@ from analysis.answer_check.verdicts import Outcome, Verdict, check_answers, righ
 from analysis.figures.base import Figure
 from analysis.figures.readings import readings_figure
 from analysis.reduction.display import significant
+from analysis.reduction.working import show_working
+from analysis.reduction.working_text import Step as Line
 from analysis.rigs.instruments.heads import MercuryUTube
+from analysis.sheets.assemble import assemble
 from analysis.sheets.cells import Cell, find_cell
 from analysis.sheets.sheet import Reading
 from analysis.simulation.prelab import own_readings
@@ -26,6 +29,10 @@ from pipeweb.students.exercises import Exercise, exercise_of
 
 MOST_TRIES = 3
 Answers = Mapping[str, str]
+_NOT_ASKED = {"velocity_ratio", "fanning_factor", "relative_roughness", "wall_shear"}
+_NOT_ASKED |= {"le_over_d", "major_share", "power"}
+# A line of the working that has no equation only repeats a reading, except for these.
+_SOLVED_FOR = {"f", "m"}
 
 
 @dataclass(frozen=True)
@@ -148,19 +155,26 @@ class Numbers(Step):
         return list(givens(self.exercise.data))
 
     @property
-    def method_in_words(self) -> str:
-        return self.exercise.method.describe_pipe(self.exercise.data.run.pipe).partition("; one K")[0]
+    def working(self) -> list[Line]:
+        """The formulas that lead to this run's answers. They get their numbers when the step is finished."""
+        exercise, spans = self.exercise, self.exercise.data.result.spans
+        asked = {"", *(spans[question.span].span for question in self.questions if question.span is not None)}
+        sheet = assemble(exercise.rig, exercise.texts, warn=False)
+        lines = show_working(sheet, exercise.run, exercise.method, exercise.rig.display)
+        needed = [line for line in lines if line.span in asked and line.field not in _NOT_ASKED]
+        if not self.tries_left:
+            return needed
+        return [replace(line, numbers="", result="") for line in needed if line.equation or line.symbol in _SOLVED_FOR]
 
     def _verdicts(self, answers: Answers) -> list[Verdict]:
         verdicts = check_answers(self.questions, answers, self.exercise.method)
         return [marked_if_copied(verdict, self.exercise.unscaled) for verdict in verdicts]
 
     def mark(self, answers: Answers) -> list[Box]:
-        boxes, method = [], self.exercise.method
+        method, boxes = self.exercise.method, []
         for verdict in self._verdicts(answers):
-            question, message = verdict.question, "" if verdict.outcome is Outcome.FOLLOWS else verdict.message
-            right = significant(right_answer(question, method))
-            boxes.append(Box(question.key, question.label, verdict.text, verdict.outcome, message, right))
+            question, right = verdict.question, significant(right_answer(verdict.question, method))
+            boxes.append(Box(question.key, question.label, verdict.text, verdict.outcome, verdict.message, right))
         return boxes
 
     def credit(self, answers: Answers) -> float:

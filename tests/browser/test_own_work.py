@@ -4,13 +4,12 @@ from fractions import Fraction
 import pytest
 from playwright.sync_api import expect
 
-from analysis.rigs.presets import THREE_PIPE
 from pipeweb.review.models import Task
 from pipeweb.students.links import link_path
-from tests.analysis.rigs_of_all_kinds import RIGS
 from tests.browser.pages import PHONE, drawn_traces, is_uncovered, overflows_sideways, serious_violations
+from tests.browser.rig_editor import add_part, fill_in, make_lab, start_describing
 from tests.review.steps import grade, hand_in, points_by_name
-from tests.students.steps import answers, level_on, score_own_work, step_of
+from tests.students.steps import answers, level_on, score_own_work, step_of, turn_on
 
 
 def shown_by(card):
@@ -46,9 +45,24 @@ def assert_usable(page):
     assert (overflows_sideways(page), serious_violations(page)) == (False, [])
 
 
-@pytest.mark.parametrize("rig", [THREE_PIPE, RIGS["mercury, fixed tank"]], ids=["three-pipe", "the instructor's own"])
-def test_a_student_opens_their_link_and_finishes_the_pre_lab_on_a_phone(open_page, cast, rig):
-    lab = cast.add_lab(rig, prelab=True)
+def three_pipe_lab(open_page, cast):
+    return cast.lab
+
+
+def lab_from_the_editor(open_page, cast):
+    page = start_describing(open_page, cast)
+    fill_in(page, "", {"Name of the rig": "Valve loop", "Flow is measured by": "Timed mass"})
+    fill_in(page, "Pipe 1", {"Inside diameter": "16 mm"})
+    page.select_option('[name="series.1.instrument"]', "mercury")
+    add_part(page, "Straight pipe", {"Straight pipe between the taps": "1.2 m"})
+    add_part(page, "Globe valve, open", {})
+    return make_lab(page, cast)
+
+
+@pytest.mark.parametrize("make", [three_pipe_lab, lab_from_the_editor])
+def test_a_student_opens_their_link_and_finishes_the_pre_lab_on_a_phone(open_page, cast, make):
+    lab = make(open_page, cast)
+    turn_on(lab)
     page = open_page(None, link_path(cast.student), PHONE)
     page.get_by_role("link", name="Do your pre-lab").tap()
     page.get_by_label("I have read these notes").check()
@@ -68,6 +82,7 @@ def test_a_student_opens_their_link_and_finishes_the_pre_lab_on_a_phone(open_pag
     page.get_by_role("link", name="Next step").tap()
 
     assert drawn_traces(page, "readings")
+    assert page.locator(".table-scroll").evaluate("table => table.scrollWidth <= table.clientWidth")
     assert_usable(page)
     page.check(f'[value="{step_of(cast.student, Task.PRELAB, "numbers").exercise.bad_cell}"]')
     page.tap("#check")

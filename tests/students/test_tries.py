@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from analysis.rigs.presets import AIR_DUCT
 from pipeweb.courses.actors import Actor
 from pipeweb.review.models import OwnWork, Task
 from pipeweb.review.sign_off import sign_off
@@ -103,6 +104,22 @@ def test_answers_are_shown_after_the_third_try_and_no_fourth_counts(run):
     assert ["The answer is" in page.text for page in pages] == [False, False, True]
     run.send(answers(run.step()))
     assert OwnWork.objects.values_list("is_done", "score").get() == (True, 0.75)
+
+
+def test_the_working_has_its_numbers_only_once_the_step_is_finished(run):
+    assert "(h₃ − h₅) / (L₅ − L₃)" in run.first.text
+    assert not any(line.numbers or line.result for line in run.step().working)
+    run.send(answers(run.step()))
+    assert all(line.result for line in run.step().working)
+
+
+def test_a_pitot_traverse_is_given_its_own_formulas(cast):
+    (*_, numbers, _) = steps_of(open_work(cast.add_lab(AIR_DUCT), cast.student, Task.PRELAB))
+    assert {"Q(core) + Q(wall)", "p / (ρ g)"} <= {line.equation for line in numbers.working}
+
+
+def test_a_flow_that_is_right_in_another_unit_is_told_so(run):
+    assert "Read as m³/s." in run.send(answers(run.step(), flow=0.001)).text
 
 
 def test_copying_the_groups_results_is_not_one_error_carried_forward(cast, run):
