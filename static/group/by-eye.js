@@ -22,8 +22,6 @@ function show() {
 function follow(slider) {
   const { label, y } = curves.lines[slider.valueAsNumber];
   const fitted = figure.data.find((trace) => trace.legendgroup === slider.dataset.group && trace.mode === "lines");
-  // The first move hides the fitted lines, which would show where to stop.
-  if (!ownLines.size) showsFit.checked = false;
   ownLines.set(slider, { ...fitted, x: curves.x, y, name: `By eye, e/D = ${label}`, visible: true, line: { ...fitted?.line, width: 4 } });
   slider.setAttribute("aria-valuetext", label);
   slider.parentElement?.querySelector("b")?.replaceChildren(label);

@@ -43,6 +43,7 @@ def test_following_next_through_the_timed_lab_ends_on_the_known_numbers_and_plot
     assert sum(len(gzip.compress(page.request.get(url).body())) for url in code) <= 60_000
 
     page.locator("#finished").get_by_role("link", name="Results").click()
+    page.get_by_role("link", name="all your results").click()
     assert sum("lines" in trace["mode"] for trace in drawn_traces(page, "pressure")) == 9
     moody = drawn_traces(page, "moody")
     assert sum(trace.get("name", "").startswith("Colebrook") for trace in moody) == 3

@@ -27,8 +27,8 @@ def test_a_group_previews_a_formula_and_places_its_own_figure(cast, open_page):
 
 
 def test_a_student_fits_the_roughness_before_seeing_the_fitted_one(cast, open_page):
-    page = open_page(cast.group, f"/sheets/{cast.fill(three_pipe_texts()).pk}/results/", PHONE)
-    page.get_by_role("link", name="Fit e/D by eye").click()
+    page = open_page(cast.group, f"/sheets/{cast.fill(three_pipe_texts()).pk}/", PHONE)
+    page.locator("#finished").get_by_role("link", name="Results").click()
     legend = page.locator("#moody .legend")
     page.get_by_role("slider").last.fill("31")
     expect(legend).to_contain_text("By eye, e/D = 0.002")

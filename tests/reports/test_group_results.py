@@ -181,7 +181,8 @@ def test_results_that_are_held_back_are_on_none_of_a_groups_pages(cast, policy):
             assert giveaway not in held
         assert "calculator/?" not in held
         assert plot_ids(held) == []
-    assert [plot_ids(page_of(who, sheet, "results/by-eye/")) for who in (cast.group, cast.ta)] == [[], ["moody"]]
+    assert plot_ids(page_of(cast.ta, sheet, "results/by-eye/")) == ["moody"]
+    assert client_for(cast.group).get(f"/sheets/{sheet.pk}/results/by-eye/").url == f"/sheets/{sheet.pk}/results/"
     assert "#p1s1r6.h1" in page_of(cast.group, sheet)
     client_for(cast.group).post(f"/sheets/{sheet.pk}/results/fits/", {"p1s1r1": "neither"})
     assert "p1s1r1.fit" not in sheet.texts()

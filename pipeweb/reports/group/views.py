@@ -3,6 +3,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
+from analysis.figures.moody import slider_lines
 from analysis.figures.overlay import overlay_figure, without_fits
 from analysis.pipeline import budget
 from analysis.reduction.results import RunResult
@@ -84,9 +85,12 @@ def results(request: HttpRequest, pk: int) -> HttpResponse:
 @open_to_groups
 @require_safe
 def by_eye(request: HttpRequest, pk: int) -> HttpResponse:
+    """The entry page leads here, so that a group fits e/D before it sees the fitted one."""
     page = _Page(request, pk)
     figure = page.subject.fits_roughness and overlay_figure(page.subject.results, page.subject.rig)
-    return page.render("reports/group/by_eye.html", {"figure": figure and without_fits(figure)})
+    if not figure:
+        return redirect("sheet-results", pk)
+    return page.render("reports/group/by_eye.html", {"figure": without_fits(figure), "curves": slider_lines()})
 
 
 @open_to_groups

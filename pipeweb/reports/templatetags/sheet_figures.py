@@ -6,7 +6,6 @@ from dataclasses import replace
 from django import template
 from django.template.context import Context
 
-from analysis.figures.moody import slider_lines
 from analysis.reduction.results import SheetResult
 from analysis.rigs.rig import Rig
 from pipeweb.reports.group.plots import plots_of
@@ -25,16 +24,9 @@ def _subject(context: Context, results: SheetResult, rig: Rig) -> Subject:
 
 
 @register.inclusion_tag("reports/group/plots.html", takes_context=True)
-def sheet_plots(context: Context, results: SheetResult, rig: Rig, sliders: bool = False) -> dict[str, object]:
-    """The page must also include site/plot_scripts.html. `sliders` adds those for e/D to the Moody chart."""
-    return {"plots": list(plots_of(_subject(context, results, rig))), "results": results, "sliders": sliders}
-
-
-@register.inclusion_tag("reports/group/sliders.html")
-def roughness_sliders(results: SheetResult, shows_fit: bool) -> dict[str, object]:
-    """For the plot "moody". `shows_fit` says whether it starts with the fitted lines."""
-    pipes = [(index, pipe.pipe) for index, pipe in enumerate(results.pipes) if pipe.relative_roughness is not None]
-    return {"pipes": pipes, "curves": slider_lines(), "shows_fit": shows_fit}
+def sheet_plots(context: Context, results: SheetResult, rig: Rig) -> dict[str, object]:
+    """The page must also include site/plot_scripts.html."""
+    return {"plots": list(plots_of(_subject(context, results, rig)))}
 
 
 @register.inclusion_tag("reports/group/tables.html", takes_context=True)

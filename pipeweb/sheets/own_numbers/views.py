@@ -35,7 +35,6 @@ def own_numbers(request: HttpRequest, pk: int) -> HttpResponse:
     report = tries.judge(sheet, answers)
     context = {"sheet": sheet, "report": report, "pipes": _by_pipe(report.verdicts), "refusal": refusal}
     context |= {"held_back": results_held_back(actor, sheet), "handout": handout_of(sheet.rig)}
-    context["fits_roughness"] = any(verdict.question.field == "relative_roughness" for verdict in report.verdicts)
     return render(request, "sheets/own_numbers.html", context)
 
 
