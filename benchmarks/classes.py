@@ -63,7 +63,7 @@ def at_the_rig(groups: int) -> dict[str, Any]:
     for section in lab.course.sections.all()[:_TAS]:
         tas.append(User.objects.create_user(f"ta-{section.pk}"))
         Staff.objects.create(course=lab.course, user=tas[-1], role=Role.TA).sections.add(section)
-    instructor = User.objects.create_user("instructor", can_create_courses=True)
+    instructor = User.objects.create_user(f"instructor-{lab.pk}", can_create_courses=True)
     Staff.objects.create(course=lab.course, user=instructor, role=Role.INSTRUCTOR)
     return {
         "lab": lab.pk,
