@@ -1,9 +1,13 @@
 """Jobs on a whole class: how their CPU time grows, and how long they keep a tablet waiting."""
 
+import os
 import re
+import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from html.parser import HTMLParser
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import psutil
@@ -57,6 +61,12 @@ class _Jobs:
         self.measured[title] = self._cpu() - before, 1000 * max(self.tablet.save_times)
         return answer.result()
 
+    def command(self, title: str, *arguments: str, **variables: str) -> None:
+        """No tablet saves meanwhile."""
+        before, variables = os.times(), psutil.Process(self.site.pid).environ() | variables
+        subprocess.check_output([sys.executable, "-m", "pipeweb", *arguments], env=variables)
+        self.measured[title] = sum(os.times()[2:4]) - sum(before[2:4]), 0
+
     def change(self, title: str, path: str, form: dict[str, Any]) -> str:
         """Returns where the answer leads."""
         if self.run(title, path, form):
@@ -85,6 +95,9 @@ def _measure(groups: int) -> dict[str, tuple[float, float]]:
         jobs.run(
             "A quarter of the class as an ordinary table, preview", f"{lab}/import/", {"files": ("table.csv", unmarked)}
         )
+        with TemporaryDirectory() as folder:
+            jobs.command("A backup", "backup", f"{folder}/backup")
+            jobs.command("A restore to SQLite", "restore", f"{folder}/backup", PIPEWEB_DATA_DIR=folder, DATABASE_URL="")
         jobs.run("results.xlsx", f"{lab}/files/results.xlsx")
         jobs.preview_and_confirm("An earlier term's import", f"{lab}/import/", export | {"term": "Earlier"})
         jobs.change("Deleting that term", f"{jobs.newest('courses', '/')}/settings/delete/", {"delete": ""})

@@ -4,7 +4,7 @@ import itertools
 import json
 import random
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 from http.client import HTTPException
@@ -75,6 +75,12 @@ class Tablet(Device):
         return sum(stored[key][part] != cell[part] for key, cell in self.cells.items() for part in ("text", "version"))
 
 
+def _slowly(tablets: list[Tablet]) -> Iterator[Tablet]:
+    for tablet in tablets:
+        time.sleep(SAVE_EVERY / len(tablets))
+        yield tablet
+
+
 def _p95(seconds: list[float]) -> float:
     return 1000 * quantiles(seconds, n=20)[-1]
 
@@ -106,16 +112,16 @@ def _measure(site: Site, count: int, duration: float, target: float) -> None:
     tablets = [Tablet(site, seat) for seat in site.seats["sheets"][:count]]
     # A stale stamp, since the board has always changed while a class is typing.
     boards = [Device(site, {"Board-Stamp": "stale"}, sessionid=session) for session in site.seats["ta_sessions"]]
-    for tablet in tablets:
-        time.sleep(0.02)
+    for tablet in _slowly(tablets):
         tablet.save()
     jobs: list[tuple[Callable[[], object], float]] = [(tablet.save, SAVE_EVERY) for tablet in tablets]
-    jobs += [(tablet.watch, 0) for tablet in tablets]
     jobs += [(tablet.report_presence, PRESENCE_EVERY) for tablet in tablets]
     jobs += [(partial(board.request, f"/labs/{site.seats['lab']}/board/?poll"), BOARD_EVERY) for board in boards]
     before, megabytes = _cpu_ticks(), site.megabytes()
-    with ThreadPoolExecutor(len(jobs)) as pool:
-        running = [pool.submit(_repeat, action, every, duration, rng.random()) for action, every in jobs]
+    with ThreadPoolExecutor(len(jobs) + count) as pool:
+        # The pages are opened over some seconds, before the saves that are timed.
+        running = [pool.submit(_repeat, tablet.watch, 0, duration + SAVE_EVERY, 0) for tablet in _slowly(tablets)]
+        running += [pool.submit(_repeat, action, every, duration, rng.random()) for action, every in jobs]
         while wait(running, timeout=4).not_done:
             megabytes = max(megabytes, site.megabytes())
         errors = sum(job.result() for job in running)

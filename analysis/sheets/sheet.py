@@ -39,8 +39,8 @@ ABSENT = Reading()
 # A reading is counted in these parts of its unit, which makes its digits a whole number.
 PARTS = 10**9
 _DECIMALS = re.compile(r"\d[^\w\s/:+-](\d+)")
-# A save changes one run, so what follows from a run alone is cached. This many cover 200 three-pipe sheets.
-CACHED_RUNS = 2048
+# A save changes one run, so what follows from a run alone is cached. This many cover 50 three-pipe sheets.
+CACHED_RUNS = 512
 
 
 @lru_cache(maxsize=8192)

@@ -8,4 +8,4 @@ class AccountsConfig(AppConfig):
     name = "pipeweb.accounts"
 
     def ready(self) -> None:
-        checks.register(check_settings)
+        checks.register(check_settings, checks.Tags.security)

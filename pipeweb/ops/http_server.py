@@ -4,6 +4,7 @@ import asyncio
 import gc
 import logging
 import os
+import random
 import signal
 import socket
 import ssl
@@ -37,6 +38,7 @@ _MOST_CONNECTIONS = 450 if sys.platform == "win32" else 2000
 # A connection is one open file, and a second while it sends a static file or receives a large upload.
 _FILES_PER_CONNECTION = 2
 _OTHER_FILES = 100
+_MOST_ACCEPT_DELAY = 0.001
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,13 @@ def connection_limit() -> int:
             resource.setrlimit(resource.RLIMIT_NOFILE, (allowed, limits[1]))
             files = allowed
     return max(10, (files - _OTHER_FILES) // _FILES_PER_CONNECTION)
+
+
+class _SharedListener(socket.socket):
+    def accept(self) -> tuple[socket.socket, Any]:
+        # The system wakes the workers in a fixed order, so without a random delay one gets nearly all the tablets.
+        time.sleep(random.uniform(0, _MOST_ACCEPT_DELAY))
+        return super().accept()
 
 
 class _Client(H11Protocol):
@@ -164,7 +173,10 @@ async def _serve(application: Any, ports: Ports, parent: Connection) -> None:
             sockets[_server(application, ssl_context_factory=lambda *_: context)] = ports.secure
             following = tasks.create_task(_follow_certificate(ports.files, context))
         servers = list(sockets)
-        serving = [tasks.create_task(server.serve(sockets[server])) for server in servers]
+        serving = [
+            tasks.create_task(server.serve([_SharedListener(fileno=each.detach()) for each in sockets[server]]))
+            for server in servers
+        ]
         # The parent sends nothing. Its end of the pipe closes when it stops, or is killed.
         with suppress(OSError):
             while not parent.poll() and not any(server.should_exit for server in servers):
@@ -195,7 +207,8 @@ def work(ports: Ports, parent: Connection) -> None:
     reverse("healthz")
     # What start-up loaded is never freed, and scanning it in every full collection would stall saves.
     gc.freeze()
-    gc.set_threshold(20_000)
+    # A collection scans what the analysis has cached since the last one, so few are cheaper than many.
+    gc.set_threshold(40_000)
     # asyncio gives each TLS connection a buffer of this size, and its usual 256 kB adds up for a class.
     SSLProtocol.max_size = 2**15
     connection_limit()

@@ -1,9 +1,10 @@
 """The one way to change a sheet. Readings, history and results are stored together, or not at all."""
 
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from threading import Lock
 from uuid import UUID, uuid4
 
 from django.db import IntegrityError, transaction
@@ -31,6 +32,8 @@ from pipeweb.site.turns import turn
 
 _TOO_MANY_CELLS = f"A sheet holds at most {MAX_CELLS} cells."
 _CHANGED_MEANWHILE = "Somebody changed the sheet meanwhile. Look at it again before you replace anything."
+_SAVING = Lock()
+_MOST_SECONDS_IN_LINE = 0.25
 
 
 class RefusedError(Exception):
@@ -259,6 +262,18 @@ def _base_after(earlier: Edit, rig: Rig) -> int | None:
     return earlier.version if took_effect else earlier.base_version
 
 
+@contextmanager
+def _in_line() -> Iterator[None]:
+    """Threads that save at once share one core, and all finish late. One that is stuck delays no other for long."""
+    has_turn = _SAVING.acquire(timeout=_MOST_SECONDS_IN_LINE)
+    try:
+        yield
+    finally:
+        if has_turn:
+            _SAVING.release()
+
+
+@_in_line()
 def save_edits(actor: Actor, sheet: Sheet, edits: Sequence[NewEdit], device: str = "") -> Saved:
     """Each edit is saved, or kept as a conflict, or held. An id that was seen before changes nothing.
 

@@ -2,6 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from django.conf import settings
+from django.core.checks import Tags
 from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError, connection
 
@@ -22,6 +23,8 @@ MOST_GROUPS = 5000
 
 class Command(BaseCommand):
     help = "Serve the site on a simulated class. Its data is kept from one start to the next."
+    # The other checks would load every page into a process that serves none.
+    requires_system_checks = [Tags.security]
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add_server_arguments(parser)

@@ -1,6 +1,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from django.core.checks import Tags
 from django.core.management import BaseCommand
 
 from pipeweb.accounts.links import first_instructor_path
@@ -11,6 +12,8 @@ from pipeweb.ops.server import opened_server
 
 class Command(BaseCommand):
     help = "Migrate the database, then serve the site."
+    # The other checks would load every page into a process that serves none.
+    requires_system_checks = [Tags.security]
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add_server_arguments(parser)
