@@ -2,8 +2,8 @@
 
 import json
 import random
-from dataclasses import replace
 
+import msgspec
 import pytest
 
 from analysis.physics import values
@@ -21,8 +21,8 @@ KINDS = [
     (values.HEAD_OF_OTHER_FLUID, "mm H2O"),
     (values.TEMPERATURE_OF_OTHER_FLUID, "°C"),
     (values.VISCOSITY, "cSt"),
-    (replace(values.HEAD, raw_unit="mV", raw_range=(-5, 40)), "mV"),
-    (replace(values.FLOW, raw_unit="mm", raw_range=(10, 100)), "mm"),
+    (msgspec.structs.replace(values.HEAD, raw_unit="mV", raw_range=(-5, 40)), "mV"),
+    (msgspec.structs.replace(values.FLOW, raw_unit="mm", raw_range=(10, 100)), "mm"),
 ]
 USUAL = ["23.25", "23 1/4", '23-1/4"', "59 cm", "12,5", "-1 1/2", "1/16", "1,033", "12..5", "231/4", "1e400", "abc"]
 USUAL += OTHER_SCRIPTS
