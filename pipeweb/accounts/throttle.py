@@ -11,7 +11,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
 
-from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
@@ -80,8 +79,7 @@ def read_mark(request: HttpRequest, name: str) -> str:
 
 def set_mark(response: HttpResponse, name: str, value: str) -> None:
     """A signed cookie that outlasts sign-ins. It chooses an allowance, and opens nothing."""
-    secure = settings.SESSION_COOKIE_SECURE
-    response.set_signed_cookie(name, value, max_age=timedelta(days=365), secure=secure, httponly=True, samesite="Lax")
+    response.set_signed_cookie(name, value, max_age=timedelta(days=365), httponly=True, samesite="Lax")
 
 
 def browser_of(request: HttpRequest) -> str:

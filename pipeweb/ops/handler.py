@@ -15,7 +15,7 @@ from django.core.handlers.asgi import ASGIRequest
 from django.core.handlers.base import BaseHandler
 from django.core.signals import request_started
 from django.db import close_old_connections
-from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 
 from pipeweb.environment import SERVER_THREADS
 from pipeweb.sheets.api.changes import Unchanged, Watcher
@@ -51,8 +51,9 @@ async def _send(response: HttpResponseBase, send: Send) -> None:
     encoded = [(name.encode("ascii"), value.strip().encode("latin1")) for name, value in headers]
     await send({"type": "http.response.start", "status": response.status_code, "headers": encoded})
     if isinstance(response, FileResponse):
+        response.block_size = _FILE_BLOCK
+    if isinstance(response, StreamingHttpResponse):
         try:
-            response.block_size = _FILE_BLOCK
             for block in response:
                 await send({"type": "http.response.body", "body": block, "more_body": True})
                 # Sending waits only for a slow client, and other requests need their turn.

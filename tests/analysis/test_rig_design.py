@@ -1,3 +1,4 @@
+import dataclasses
 import re
 from dataclasses import replace
 
@@ -52,7 +53,10 @@ def test_every_field_of_a_rig_can_be_described():
         (THREE_PIPE.units, fields.UNITS),
         (THREE_PIPE.uncertainties, fields.UNCERTAINTIES),
     ):
-        assert {field.key for field in layout} == set(holder.__slots__) - {"is_implied", "tap_bores"}
+        assert {field.key for field in layout} == {each.name for each in dataclasses.fields(holder)} - {
+            "is_implied",
+            "tap_bores",
+        }
     assert {field.key for field in fields.RIG} | {*fields.LISTS, *fields.TABLES} == set(Rig.__slots__)
 
 
