@@ -26,7 +26,7 @@ def test_a_case_typed_on_a_tablet_gives_its_answers(cast, open_page, case, toler
     path = CASES / "rigs" / case
     page = open_page(cast.instructor, f"/courses/{cast.course.pk}/labs/new/")
     page.locator("[type=file]").set_input_files(path.with_suffix(".toml"))
-    page.locator("form:has([type=file]) button").click()
+    page.get_by_role("button", name="Make the lab").click()
     expect(page.get_by_text("is ready: every group has a sheet")).to_be_visible()
     tablet = Tablet.open(open_page, cast.course.labs.last().sheets.get(group=cast.group))
     (_, temperature), _, *rows = csv.reader(path.with_suffix(".csv").read_text().splitlines())
