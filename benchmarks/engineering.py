@@ -85,5 +85,5 @@ def _corrections(in_use: int, rng: np.random.Generator) -> None:
 def analysis_speed(scale: float) -> None:
     _colebrook_speed()
     _whole_sheets(round(300 * scale), rng := np.random.default_rng(1))
-    for in_use in (150, 600):
+    for in_use in (40, 600):
         _corrections(round(in_use * scale), rng)

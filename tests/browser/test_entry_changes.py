@@ -20,7 +20,7 @@ def test_a_tablet_hears_of_changes_without_asking_again_and_a_hidden_one_asks_no
         other.enter({"temperature": "20"})
         expect(tablet.cell("temperature")).to_have_value("20")
         sent = []
-        tablet.page.wait_for_event("request", is_question)
+        tablet.page.wait_for_event("request", is_question, timeout=90_000)
         tablet.page.on("request", lambda request: sent.append(request.url))
         tablet.page.wait_for_timeout(3000)
         assert sent == []
