@@ -49,10 +49,13 @@ def note_activity(request: HttpRequest) -> None:
             request.session.set_expiry(timedelta(seconds=idle_seconds))
 
 
-def _is_by_hand(request: HttpRequest) -> bool:
+def asks_for_page(request: HttpRequest) -> bool:
     # Opening a page asks for text/html by name; fetch() does not. Sec-Fetch-Mode is absent over plain HTTP.
-    opens_page = "text/html" in request.META.get("HTTP_ACCEPT", "")
-    return "poll" not in request.GET and (opens_page or request.method not in ("GET", "HEAD"))
+    return "text/html" in request.META.get("HTTP_ACCEPT", "")
+
+
+def _is_by_hand(request: HttpRequest) -> bool:
+    return "poll" not in request.GET and (asks_for_page(request) or request.method not in ("GET", "HEAD"))
 
 
 def next_path(request: HttpRequest) -> str:

@@ -7,6 +7,7 @@ from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 
+from pipeweb.accounts.sessions import asks_for_page
 from pipeweb.courses.actors import actor_of
 from pipeweb.site.middleware import DATABASE_FAILURES, Middleware, database_failure
 
@@ -36,7 +37,7 @@ class ClosedByDefaultMiddleware(Middleware):
     def __call__(self, request: HttpRequest) -> HttpResponse:
         response = self.get_response(request)
         is_closed = request.resolver_match and getattr(request.resolver_match.func, "login_required", True)
-        is_form = request.method == "POST" and "text/html" in request.META.get("HTTP_ACCEPT", "")
+        is_form = request.method == "POST" and asks_for_page(request)
         if is_form and is_closed and _ADMITTED not in request.META:
             # Turned away here or by the CSRF check. kept-forms.js then keeps what was typed.
             response.set_cookie("form_refused", "1", max_age=600, samesite="Lax")

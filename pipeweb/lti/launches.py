@@ -4,7 +4,6 @@ A cookie ties a launch to the browser that began it. A frame gets no cookies, so
 takes the cookie's place. A ticket can pick a lab, or open one window; it signs nobody in inside a frame.
 """
 
-import hashlib
 import secrets
 from datetime import timedelta
 from urllib.parse import urlencode
@@ -14,6 +13,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.utils import timezone
 
+from pipeweb.accounts.keys import digest
 from pipeweb.accounts.sessions import SHARED_DEVICE_IDLE_TIME
 from pipeweb.lti.message import Message, clean_text, exact_text
 from pipeweb.lti.models import Launch, Platform
@@ -23,10 +23,6 @@ from pipeweb.lti.tool import launch_url, site_url
 _TIME_TO_ANSWER = timedelta(minutes=10)
 _TIME_TO_FINISH = SHARED_DEVICE_IDLE_TIME
 _COOKIE_PATH = "/lti/"
-
-
-def _digest(secret: str) -> str:
-    return hashlib.sha256(secret.encode()).hexdigest()
 
 
 def _cookie_name(launch: Launch) -> str:
@@ -48,7 +44,7 @@ def _set_cookie(request: HttpRequest, response: HttpResponse, launch: Launch, se
 
 
 def has_cookie(request: HttpRequest, launch: Launch) -> bool:
-    return secrets.compare_digest(_digest(request.COOKIES.get(_cookie_name(launch), "")), launch.cookie_digest)
+    return secrets.compare_digest(digest(request.COOKIES.get(_cookie_name(launch), "")), launch.cookie_digest)
 
 
 def _used_up() -> LaunchError:
@@ -90,7 +86,7 @@ def begin(request: HttpRequest) -> HttpResponse:
         platform=platform,
         state=state,
         nonce=nonce,
-        cookie_digest=_digest(secret),
+        cookie_digest=digest(secret),
         expires_at=timezone.now() + _TIME_TO_ANSWER,
     )
     query = {
@@ -133,18 +129,18 @@ def message_of(launch: Launch) -> Message:
 
 def new_ticket(launch: Launch) -> str:
     ticket = secrets.token_urlsafe(32)
-    Launch.objects.filter(pk=launch.pk).update(ticket_digest=_digest(ticket))
+    Launch.objects.filter(pk=launch.pk).update(ticket_digest=digest(ticket))
     return ticket
 
 
 def with_ticket(ticket: str) -> Launch:
-    return _only(Launch.objects.filter(ticket_digest=_digest(ticket)))
+    return _only(Launch.objects.filter(ticket_digest=digest(ticket)))
 
 
 def move_to_window(request: HttpRequest, response: HttpResponse, launch: Launch) -> HttpResponse:
     """Gives a framed launch its cookie, once."""
     secret = secrets.token_urlsafe(32)
-    if not Launch.objects.filter(pk=launch.pk, cookie_digest="").update(cookie_digest=_digest(secret)):
+    if not Launch.objects.filter(pk=launch.pk, cookie_digest="").update(cookie_digest=digest(secret)):
         raise _used_up()
     return _set_cookie(request, response, launch, secret)
 

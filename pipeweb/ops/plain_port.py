@@ -8,7 +8,7 @@ from django.shortcuts import render
 from django.urls import Resolver404, resolve
 from django.views.decorators.http import require_safe
 
-from pipeweb.accounts.sessions import next_path
+from pipeweb.accounts.sessions import asks_for_page, next_path
 from pipeweb.ops import certificates
 from pipeweb.site.addresses import Listening, listening_of
 from pipeweb.site.errors import PROXY_ADVICE, error_response
@@ -28,7 +28,7 @@ def _route(request: HttpRequest) -> str | None:
 
 
 def _opens_page(request: HttpRequest) -> bool:
-    return request.method == "GET" and "text/html" in request.headers.get("Accept", "")
+    return request.method == "GET" and asks_for_page(request)
 
 
 def _secure_origin(request: HttpRequest, listening: Listening) -> str:
