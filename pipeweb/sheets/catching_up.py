@@ -11,7 +11,7 @@ from django.db import transaction
 from django.db.models import F, Q, QuerySet
 
 from pipeweb.labs.models import Lab
-from pipeweb.sheets import service
+from pipeweb.sheets import service, storing
 from pipeweb.sheets.benches.baselines import Peers
 from pipeweb.sheets.computing import analysis_digest, computed_columns
 from pipeweb.sheets.models import PipeResult, Run, Sheet
@@ -28,7 +28,7 @@ def blank_columns(lab: Lab) -> dict[str, object]:
 
 
 def caught_up(sheet: Sheet) -> Sheet:
-    if service.is_behind(sheet):
+    if storing.is_behind(sheet):
         catch_up(sheet.lab, pk=sheet.pk)
         sheet.refresh_from_db()
     return sheet
@@ -64,7 +64,7 @@ def catch_up(lab: Lab, **only: object) -> None:
         random.shuffle(others := _ids(behind.exclude(_BLANK)))
         peers = Peers()
         for pks in batches(others, SHEETS_IN_A_TURN, "Working out the results"):
-            service.recompute(_loaded(behind, pks), peers)
+            storing.recompute(_loaded(behind, pks), peers)
 
 
 def drop_result_rows(sheets: QuerySet[Sheet]) -> None:

@@ -1,4 +1,4 @@
-"""The one way to change a sheet. Readings, history and results are stored together, or not at all."""
+"""The one way to edit a sheet. Its readings, their history and the results are stored together, or not at all."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -12,7 +12,6 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from analysis.findings.bench import LEAST_SHEETS
-from analysis.findings.summary import summarize
 from analysis.physics.values import MAX_TEXT_LENGTH
 from analysis.rigs.checks import MAX_CELLS
 from analysis.rigs.rig import Rig
@@ -21,12 +20,11 @@ from analysis.sheets.cells import Cell, Texts, find_cell, says_the_same
 from analysis.sheets.progress import progress
 from pipeweb.accounts.models import User
 from pipeweb.courses.actors import Actor
-from pipeweb.sheets.benches.baselines import Peers, baseline_for, sheets_on, stage, stored_baseline
-from pipeweb.sheets.computing import analysis_digest, computed_columns
+from pipeweb.sheets.benches.baselines import sheets_on, stage
 from pipeweb.sheets.late_edits import as_it_was_meant
 from pipeweb.sheets.models import Edit, Reading, Sheet, Source, Status, WaitingImport
-from pipeweb.sheets.queries import bench_in_use, lock, stored_cells, texts_of
-from pipeweb.sheets.result_rows import write_result_rows
+from pipeweb.sheets.queries import bench_in_use, lock, stored_cells
+from pipeweb.sheets.storing import OvertakenError, analysed, for_the_class, is_behind, recheck, store
 from pipeweb.site.rows import insert_objects, insert_rows
 from pipeweb.site.turns import turn
 
@@ -157,7 +155,7 @@ class _Change:
     def write(self, **columns: object) -> None:
         """The edits and the readings, with these columns of the sheet. The caller holds a transaction."""
         started = {"started_at": self.sheet.started_at or self.now} if self.readings else {}
-        _store(self.sheet, last_edit_at=self.now, **started, **columns)
+        store(self.sheet, last_edit_at=self.now, **started, **columns)
         insert_objects(Edit, self.edits)
         insert_objects(Reading, self.readings.values(), replacing_by=["sheet", "cell"])
         if self.settled:
@@ -167,7 +165,7 @@ class _Change:
         if not self.edits:
             return
         sheet = self.sheet
-        columns = _analysed(sheet, self.texts) if self.readings else {}
+        columns = analysed(sheet, self.texts) if self.readings else {}
         stage_before = stage(sheet.progress, sheet.open_findings)
         with transaction.atomic():
             self.write(**columns)
@@ -175,60 +173,6 @@ class _Change:
             # This sheet may show that the bench has changed, and that the groups before it were right.
             recent = sheets_on(sheet.bench).exclude(pk=sheet.pk).values_list("pk", "open_findings")[:LEAST_SHEETS]
             recheck(Sheet.objects.filter(pk__in=[pk for pk, open_findings in recent if open_findings]))
-
-
-def _analysed(sheet: Sheet, texts: Texts, peers: Peers | None = None) -> dict[str, object]:
-    """What `_store` takes for these readings. A locked sheet keeps the rig and the method that it was submitted on."""
-    lab, bench = sheet.lab, bench_in_use(sheet, texts)
-    if sheet.locked:
-        own = computed_columns(sheet.rig, sheet.method, texts, stored_baseline(sheet))
-        return {"bench": bench, **own, **_for_the_class(sheet, texts, own["results_json"])}
-    baseline, recorded = baseline_for(sheet, bench, peers)
-    own = computed_columns(lab.rig, lab.method, texts, baseline)
-    rows = {"rows": own["results_json"], "rows_digest": own["analysed_with"], "restated": False}
-    return {"bench": bench, "rig_version": lab.rig_version, **recorded, **own, **rows}
-
-
-def _for_the_class(sheet: Sheet, texts: Texts, results_json: object, peers: Peers | None = None) -> dict[str, object]:
-    """The rows and the summary follow the lab. They are those of the sheet's own `results_json` while that does too."""
-    lab = sheet.lab
-    restated = (sheet.rig, sheet.method) != (lab.rig, lab.method)
-    columns = {"rows": results_json, "rows_digest": analysis_digest(lab.rig, lab.method), "restated": restated}
-    if restated:
-        again = computed_columns(lab.rig, lab.method, texts, baseline_for(sheet, sheet.bench, peers)[0])
-        columns |= {"rows": again["results_json"], "summary": again["summary"]}
-    elif sheet.restated:
-        columns["summary"] = summarize(assemble(lab.rig, texts, warn=False))
-    return columns
-
-
-class _OvertakenError(Exception):
-    """Another writer changed the sheet after it was read. This cannot happen to one who holds its lock."""
-
-
-def _store(sheet: Sheet, **columns: object) -> None:
-    """Writes these columns, and the result rows of the JSON that is given as `rows`. The caller holds a transaction."""
-    if not _store_all([(sheet, columns)]):
-        raise _OvertakenError
-
-
-def _store_all(work: Sequence[tuple[Sheet, dict[str, object]]]) -> bool:
-    """Passes over the sheets that another writer has changed, and returns whether there were none."""
-    results, stored, is_whole = {}, {}, True
-    for sheet, columns in work:
-        rows = columns.pop("rows", None)
-        columns["revision"] = sheet.revision + 1
-        if not Sheet.objects.filter(pk=sheet.pk, revision=sheet.revision).update(**columns):
-            is_whole = False
-            continue
-        if rows:
-            results[sheet.pk] = str(rows)
-            if sheet.rows_digest and not sheet.restated:
-                stored[sheet.pk] = sheet.results_json
-        for name, value in columns.items():
-            setattr(sheet, name, value)
-    write_result_rows(results, stored)
-    return is_whole
 
 
 def _check(sheet: Sheet, edits: Sequence[NewEdit]) -> None:
@@ -282,7 +226,7 @@ def save_edits(actor: Actor, sheet: Sheet, edits: Sequence[NewEdit], device: str
     corrected = {edit.after for edit in edits if edit.after}
     # Nearly always the ids are new and nobody else is writing, and the commit fails if that is not so. The analysis
     # then runs with no lock held, which matters on SQLite: it has one lock for the whole class.
-    with suppress(_OvertakenError, IntegrityError):
+    with suppress(OvertakenError, IntegrityError):
         return _save_edits(actor, sheet, edits, device, _edits_by_id(sheet, corrected))
     with transaction.atomic():
         sheet = lock(sheet.pk)
@@ -349,7 +293,7 @@ def decide_pending(actor: Actor, sheet_id: int, ids: Sequence[UUID], *, accept: 
         change.add(NewEdit(edit.cell, edit.text, source=Source.ACCEPTED), change.version_of(edit.cell))
     change.commit()
     if pending.update(pending=False) and not accept:
-        _store(sheet)
+        store(sheet)
     return change.saved(change.edits)
 
 
@@ -358,34 +302,18 @@ def set_locked(sheet_id: int, locked: bool) -> Sheet:
     """A sheet that is opened again catches up with its lab's rig and method."""
     sheet = lock(sheet_id)
     sheet.locked &= locked
-    _store(sheet, locked=locked, **({} if locked and not is_behind(sheet) else _analysed(sheet, sheet.texts())))
+    store(sheet, locked=locked, **({} if locked and not is_behind(sheet) else analysed(sheet, sheet.texts())))
     return sheet
 
 
 @transaction.atomic
 def set_signed_off(sheet_id: int, signed_off: bool) -> None:
-    _store(lock(sheet_id), signed_off=signed_off)
+    store(lock(sheet_id), signed_off=signed_off)
 
 
 def reword_results(sheet: Sheet, results_json: str) -> None:
     """Stores results that differ only in their free text. The caller holds the sheet's lock."""
-    _store(sheet, results_json=results_json, **_for_the_class(sheet, sheet.texts(), results_json))
-
-
-def is_behind(sheet: Sheet) -> bool:
-    return sheet.rows_digest != analysis_digest(sheet.lab.rig, sheet.lab.method)
-
-
-def recompute(sheets: Sequence[Sheet], peers: Peers | None = None) -> None:
-    """Follows a change of the lab's rig or method, or of the analysis. A locked sheet keeps its own results."""
-    work, stored = [], texts_of(Sheet.objects.filter(pk__in=[sheet.pk for sheet in sheets]))
-    for sheet in sheets:
-        texts, own = stored.get(sheet.pk, {}), sheet.results_json
-        work.append(
-            (sheet, _for_the_class(sheet, texts, own, peers) if sheet.locked else _analysed(sheet, texts, peers))
-        )
-    with turn():
-        _store_all(work)
+    store(sheet, results_json=results_json, **for_the_class(sheet, sheet.texts(), results_json))
 
 
 def queue_imports(user: User, rig_version: int, imports: Mapping[Sheet, Mapping[str, tuple[str, int]]]) -> None:
@@ -422,20 +350,10 @@ def write_waiting_imports(sheets: Sequence[Sheet]) -> None:
     with turn():
         written = []
         for change, bench, share in work:
-            with suppress(_OvertakenError):
+            with suppress(OvertakenError):
                 change.write(bench=bench, progress=share, rows_digest="")
                 written.append(change.sheet.pk)
         WaitingImport.objects.filter(sheet__in=written).delete()
-
-
-def recheck(sheets: QuerySet[Sheet]) -> None:
-    """Judges the sheets against their bench's present baseline, unless they are signed off or submitted."""
-    for sheet in sheets.filter(locked=False, signed_off=False).prefetch_related("lab", "bench"):
-        columns = _analysed(sheet, sheet.texts())
-        with transaction.atomic():
-            # A sheet that is being saved is passed over: waiting for it could deadlock, and that save checks it anyway.
-            if Sheet.objects.filter(pk=sheet.pk).select_for_update(skip_locked=True).exists():
-                _store_all([(sheet, columns)])
 
 
 def announce(sheets: QuerySet[Sheet]) -> None:

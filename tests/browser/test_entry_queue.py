@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from pipeweb.courses.actors import Actor
-from pipeweb.sheets import service
+from pipeweb.sheets import storing
 from pipeweb.sheets.entry.unsent import put_back
 from tests.browser.tablet import API, EDITS, PLAIN_HTTP, Tablet
 from tests.known import assert_gives, three_pipe_texts
@@ -137,7 +137,7 @@ def test_an_edit_that_the_server_failed_on_is_tried_again_unasked(cast, open_pag
     tablet = Tablet.open(open_page, cast.sheet)
     tablet.page.clock.install()
     with monkeypatch.context() as broken:
-        broken.setattr(service, "computed_columns", lambda *_: 1 / 0)
+        broken.setattr(storing, "computed_columns", lambda *_: 1 / 0)
         tablet.enter({"temperature": "15"})
         expect(tablet.under("temperature")).to_contain_text("Refused")
     tablet.page.clock.fast_forward(11_000)

@@ -9,7 +9,7 @@ from analysis.simulation import simulate_rig, simulate_sheet
 from pipeweb.courses.actors import Actor
 from pipeweb.courses.structure import copy_course
 from pipeweb.labs.practice import open_practice
-from pipeweb.sheets import service
+from pipeweb.sheets import service, storing
 from tests.cast import client_for
 from tests.known import fittings_case, three_pipe_texts
 from tests.reports.result_pages import sheet_on
@@ -160,14 +160,14 @@ def test_only_staff_are_told_of_too_little_scatter(room):
 
 
 def test_nothing_is_analysed_while_a_save_holds_the_lock(transactional_db, cast, monkeypatch):
-    analyse, locked = service.computed_columns, []
+    analyse, locked = storing.computed_columns, []
 
     def noting_the_lock(*arguments):
         locked.append(connection.in_atomic_block)
         return analyse(*arguments)
 
     cast.fill(three_pipe_texts() | {"p1s1r1.h1": "5"}, cast.other_sheet)
-    monkeypatch.setattr(service, "computed_columns", noting_the_lock)
+    monkeypatch.setattr(storing, "computed_columns", noting_the_lock)
     first = service.NewEdit("p1s1r1.h1", "20", 0)
     service.save_edits(Actor(group=cast.group), cast.sheet, [first])
     service.save_edits(Actor(group=cast.group), cast.sheet, [service.NewEdit("p1s1r1.h1", "21", after=first.id)])

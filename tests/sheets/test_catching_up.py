@@ -9,7 +9,7 @@ from analysis.rigs.presets import THREE_PIPE
 from pipeweb.courses import structure
 from pipeweb.courses.actors import Actor
 from pipeweb.courses.models import Course
-from pipeweb.sheets import catching_up, service
+from pipeweb.sheets import catching_up, service, storing
 from pipeweb.sheets.importing import whole_class
 from pipeweb.sheets.models import Edit, Reading, Run, Sheet, Status, WaitingImport
 from pipeweb.sheets.upkeep import bring_up_to_date
@@ -38,16 +38,17 @@ def cast(transactional_db, monkeypatch):
 
 
 def stop(monkeypatch, name, after, error=KilledError):
-    """The function of `service` fails once it has been called so many times."""
-    real, left = getattr(service, name), iter(range(after))
+    """The function of `service` or `storing` fails once it has been called so many times."""
+    module = storing if name == "recompute" else service
+    real, left = getattr(module, name), iter(range(after))
 
     def failing(*args):
         if next(left, None) is None:
-            monkeypatch.setattr(service, name, real)
+            monkeypatch.setattr(module, name, real)
             raise error
         return real(*args)
 
-    monkeypatch.setattr(service, name, failing)
+    monkeypatch.setattr(module, name, failing)
 
 
 def import_class(cast, term=""):
@@ -150,7 +151,7 @@ def test_a_save_is_not_undone_by_a_recomputation_that_read_the_sheet_before_it(c
     lab = filled_lab(cast)
     read_before = list(lab.sheets.all())
     saved = service.write_cells(Actor(group=cast.group), read_before[0].pk, {"p1s1r1.h2": "300 mm"}).sheet
-    service.recompute(read_before)
+    storing.recompute(read_before)
     assert lab.sheets.first().revision == saved.revision
 
 

@@ -12,7 +12,7 @@ from analysis import SMALL_BORE, THREE_PIPE
 from analysis.reduction import results
 from analysis.reduction.method import LossMethod
 from pipeweb.courses.actors import Actor
-from pipeweb.sheets import models, result_rows, service
+from pipeweb.sheets import models, result_rows, service, storing
 from pipeweb.sheets.queries import stored_cells
 from pipeweb.sheets.redaction import redact_sheets
 from tests.known import fittings_case, small_bore_texts, three_pipe_texts
@@ -52,7 +52,7 @@ def test_a_save_writes_only_the_rows_that_changed(cast):
     cast.fill({"p2s1r1.h3": "20"})
     assert [(tap.run.key, tap.tap) for tap in models.TapReading.objects.exclude(pressure=-1)] == [("p2s1r1", 3)]
     with CaptureQueriesContext(connection) as queries:
-        service.recompute([models.Sheet.objects.get(pk=cast.sheet.pk)])
+        storing.recompute([models.Sheet.objects.get(pk=cast.sheet.pk)])
     assert not [query for query in queries if query["sql"].startswith(("INSERT", "DELETE"))]
 
 

@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from pipeweb import environment
-from pipeweb.sheets import service
+from pipeweb.sheets import storing
 from pipeweb.site import middleware
 from tests.cast import client_for
 from tests.known import three_pipe_texts
@@ -53,7 +53,7 @@ def test_a_failure_part_way_through_a_save_is_a_503_and_saves_nothing(cast, monk
     def fail(*args, **kwargs):
         raise OperationalError("database or disk is full")
 
-    monkeypatch.setattr(service, "computed_columns", fail)
+    monkeypatch.setattr(storing, "computed_columns", fail)
     edit = {"id": "0" * 32, "cell": "temperature", "text": "20", "base_version": 0}
     url = f"/api/v1/sheets/{cast.sheet.pk}/edits/"
     response = client_for(cast.group).post(url, {"edits": [edit]}, "application/json")

@@ -17,7 +17,7 @@ MAX_DEVICE_NAME_LENGTH = 40
 
 
 class Sheet(models.Model):
-    """One group's work on one lab. Only `service` and `catching_up` write to it."""
+    """One group's work on one lab. Only `service`, `storing` and `catching_up` write to it."""
 
     lab = models.ForeignKey(Lab, on_delete=models.CASCADE, related_name="sheets")
     group = models.ForeignKey(Group, on_delete=models.CASCADE, related_name="sheets")
