@@ -2,7 +2,7 @@ from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 from pipeweb.sheets.models import Run
-from tests.analysis.files.files import assert_as_saved
+from tests.analysis.files.reading.files import assert_as_saved
 from tests.browser.pages import drawn_traces, overflows_sideways, serious_violations
 from tests.known import CASES, assert_gives
 

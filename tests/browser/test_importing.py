@@ -1,8 +1,8 @@
 from playwright.sync_api import expect
 
 from analysis.rigs.presets import THREE_PIPE
-from tests.analysis.files.as_saved import one_pipe_rig
-from tests.analysis.files.test_writing import filled_in
+from tests.analysis.files.reading.as_saved import one_pipe_rig
+from tests.analysis.files.writing.test_exports import filled_in
 from tests.browser.pages import DESKTOP, drawn_traces, overflows_sideways, serious_violations
 from tests.known import CASES, assert_gives, three_pipe_texts
 

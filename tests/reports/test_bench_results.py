@@ -9,8 +9,8 @@ from analysis.answer_check.verdicts import right_answer
 from pipeweb.labs.models import ResultsPolicy
 from pipeweb.reports.downloads.files import FILES
 from pipeweb.sheets.own_numbers.tries import judge
+from tests.analysis.rigs.test_bench_rigs import case
 from tests.analysis.span_rigs import BENCH_RIGS
-from tests.analysis.test_benches import case
 from tests.cast import client_for
 from tests.known import CASES
 from tests.reports.classes import Bench, comparison, figures_in, page

@@ -12,7 +12,7 @@ from pipeweb.labs.models import ResultsPolicy
 from pipeweb.reports.downloads.files import FILES
 from pipeweb.sheets import service
 from pipeweb.sheets.models import PipeSpan, RunSpan
-from tests.analysis.files.files import read_cells
+from tests.analysis.files.reading.files import read_cells
 from tests.cast import client_for
 from tests.known import fittings_case, three_pipe_texts
 

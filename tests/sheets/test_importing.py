@@ -6,7 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from analysis.rigs.presets import SMALL_BORE
 from pipeweb.sheets import service
-from tests.analysis.files.as_saved import one_pipe_rig
+from tests.analysis.files.reading.as_saved import one_pipe_rig
 from tests.cast import client_for
 from tests.known import CASES, assert_gives
 

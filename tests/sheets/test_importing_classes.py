@@ -18,8 +18,8 @@ from pipeweb.labs.creating import copy_labs
 from pipeweb.labs.models import ResultsPolicy
 from pipeweb.sheets import service
 from pipeweb.sheets.importing.mappings import mappings_of
-from tests.analysis.files.as_saved import ANSWERS, AS_SAVED, FILES, one_pipe_rig, preset_of
-from tests.analysis.files.files import assert_as_saved, assert_holds, case_rows, workbook
+from tests.analysis.files.reading.as_saved import ANSWERS, AS_SAVED, FILES, one_pipe_rig, preset_of
+from tests.analysis.files.reading.files import assert_as_saved, assert_holds, case_rows, workbook
 from tests.cast import client_for
 from tests.known import CASES, assert_gives, fittings_case, three_pipe_texts
 
