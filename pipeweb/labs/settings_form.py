@@ -60,6 +60,10 @@ class LabSettingsForm(forms.ModelForm):  # type: ignore[type-arg]
         return [field for field in self if field.name in _METHOD]
 
     @property
+    def has_method_errors(self) -> bool:
+        return any(field.errors for field in self.method_fields)
+
+    @property
     def other_fields(self) -> list[forms.BoundField]:
         return [field for field in self if field.name not in ("name", *_METHOD)]
 

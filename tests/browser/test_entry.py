@@ -110,6 +110,14 @@ def test_the_stopwatch_keeps_time_through_a_sleep_and_a_reload(cast, open_page):
     tablet.expect_stored({"p1s1r1.time1": "94.25"})
 
 
+def test_only_a_waiting_cell_shows_its_state(cast, open_page):
+    tablet = Tablet.open(open_page, cast.fill({"temperature": "15"}))
+    tablet.cut_off()
+    tablet.enter({"tank.length": "12"})
+    expect(tablet.page.locator(".cell .state:visible")).to_have_text(["waiting"])
+    expect(tablet.cell("temperature")).to_have_accessible_description("15 °C saved")
+
+
 def test_bad_input_is_kept_and_marked_and_an_old_value_can_be_restored(cast, open_page):
     tablet = Tablet.open(open_page, cast.fill({"p1s1r1.h1": "19 1/4"}))
     bad = {"p1s1r1.time1": "0", "p1s1r1.h1": "12..5", "p1s1r1.h2": "1,033", "p1s1r1.h3": "<b>1e400"}

@@ -95,6 +95,12 @@ def test_bad_settings_are_marked_and_change_nothing(cast, instructor, bad):
     assert Lab.objects.get(pk=cast.lab.pk).class_visibility == "after_submit"
 
 
+@pytest.mark.parametrize(("bad", "is_open"), [({"name": ""}, False), ({"f_taps": "1-9"}, True)])
+def test_advanced_opens_only_for_an_error_of_its_own(cast, instructor, bad, is_open):
+    page = instructor.post(reverse("lab-settings", args=[cast.lab.pk]), SETTINGS | bad).text
+    assert ("<details open>" in page) == is_open
+
+
 def test_only_a_lab_without_readings_can_be_deleted(cast, instructor):
     empty = cast.add_lab(SMALL_BORE)
     cast.fill({"temperature": "20"})

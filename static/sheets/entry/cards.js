@@ -120,7 +120,7 @@ export class Cards {
         id: `cell-${key}`, "data-cell": key, "aria-label": `${cell.title} ${unit}`.trim(), maxlength: 200,
         autocomplete: "off", autocapitalize: "off", autocorrect: "off", spellcheck: "false", enterkeyhint: "next",
       }),
-      element("p", { id: `state-${key}` }, element("span", { class: "echo" }), element("span", { class: "state" })),
+      element("p", { id: `state-${key}` }, element("span", { id: `echo-${key}`, class: "echo" }), element("span", { id: `word-${key}`, class: "state" })),
     ));
     const input = made.children[1];
     if (!typing.holds(key) && input.value !== sheet.text(key)) typing.replaceText(input, sheet.text(key));
@@ -131,7 +131,7 @@ export class Cards {
       tone: remark?.tone ?? "",
       word: remark?.mark ?? (state === "saved" && cell.unused ? "not used" : state.replace("empty", "")),
       echo: understanding(sheet, cell, input.value).echo ?? "",
-      describedBy: `state-${key} ${remark?.home ?? ""}`.trim(),
+      describedBy: `echo-${key} word-${key} ${remark?.home ?? ""}`.trim(),
       hint: cell.hint ?? "",
       long: input.value.length > 7,
       unused: Boolean(cell.unused),
