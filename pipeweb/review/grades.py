@@ -126,22 +126,26 @@ class StudentGrade:
         return self.has_simulated_sheet and self.adjustment is not None
 
     @property
+    def counted_own_scores(self) -> list[OwnScore]:
+        """A zero for no submission takes the place of the group's work only. Another zero or an excuse takes all."""
+        return [] if self.absence and self.absence.kind != AbsenceKind.NO_WORK else self.own_scores
+
+    @property
     def scores(self) -> list[CriterionScore | OwnScore]:
-        """Of each criterion that has been scored, in the rubric's order. None counts beside a zero or an excuse."""
-        given: list[CriterionScore | OwnScore] = [*(self.grade.scores if self.grade else ()), *self.own_scores]
-        by_key = {} if self.absence else {each.criterion.key: each for each in given}
+        """Of each criterion that has been scored and counts, in the rubric's order."""
+        of_group = self.grade.scores if self.grade and not self.absence else []
+        counted: list[CriterionScore | OwnScore] = [*of_group, *self.counted_own_scores]
+        by_key = {each.criterion.key: each for each in counted}
         return [by_key[criterion.key] for criterion in self.rubric if criterion.key in by_key]
 
     @property
     def summed(self) -> Decimal | None:
         """None while ungraded, whatever the adjustment, and if excused."""
-        adjustment = self.adjustment.points if self.adjustment else Decimal(0)
-        if self.absence:
-            return None if self.is_excused else final_points(Decimal(0), Decimal(0), adjustment)
-        if not (self.grade or self.is_graded_alone):
+        if self.is_excused or not (self.grade or self.absence or self.is_graded_alone):
             return None
-        earned = self.grade.points if self.grade else Decimal(0)
-        return final_points(earned, self.penalty, total_score(self.own_scores) + adjustment)
+        earned = self.grade.points if self.grade and not self.absence else Decimal(0)
+        adjustment = self.adjustment.points if self.adjustment else Decimal(0)
+        return final_points(earned, self.penalty, total_score(self.counted_own_scores) + adjustment)
 
     @property
     def points(self) -> Decimal | None:
@@ -249,13 +253,16 @@ def _reason(text: str, decision: str) -> str:
 
 
 @transaction.atomic
-def adjust(actor: Actor, lab: Lab, student: Student, points: Decimal, reason: str) -> None:
-    """Adds `points` to this student's grade or zero, through any regrade. 0 takes the adjustment away."""
+def adjust(actor: Actor, lab: Lab, student: Student, points: Decimal | None, reason: str) -> None:
+    """Adds `points` to this student's grade or zero, through any regrade.
+
+    None takes the adjustment away. So does 0, unless it is the score for the memo on a simulated sheet.
+    """
     user = instructor_user(actor, lab)
     if student.course_id != lab.course_id:
         raise RefusedError("That student is not in this course.")
     announce_grades(lab.pk)
-    if not points:
+    if points is None or not (points or student_grade(lab, student).has_simulated_sheet):
         lab.adjustments.filter(student=student).delete()
         return
     decided = {"points": points, "reason": _reason(reason, "adjustment"), "user": user}

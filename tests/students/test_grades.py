@@ -80,6 +80,14 @@ def test_a_zero_for_absence_is_zero(graded):
     assert points_by_name(graded)["Sam"] == 0
 
 
+def test_a_zero_for_no_submission_leaves_the_prelabs_points(cast):
+    score_own_work(cast)
+    finish_prelab(cast.lab, cast.student)
+    absences.mark_absent(Actor(user=cast.instructor), cast.lab, cast.student, AbsenceKind.NO_WORK)
+    (row,) = grades.lab_grades(cast.lab)
+    assert (row.points, [each.score for each in row.scores]) == (10, [10, 0])
+
+
 def test_a_rubric_needs_a_criterion_for_the_grader(graded):
     with pytest.raises(RefusedError, match="by the grader"):
         save_rubric(Actor(user=graded.instructor), graded.lab, criteria_of(graded.lab)[1:])
@@ -132,6 +140,11 @@ def give_simulated_sheet(cast, memo_points):
 def test_a_simulated_sheet_takes_the_place_of_the_groups_grade(graded):
     give_simulated_sheet(graded, 50)
     assert points_by_name(graded) == {"Sam": 75, "Kim": 65}
+
+
+def test_the_memo_on_a_simulated_sheet_can_get_no_points(graded):
+    give_simulated_sheet(graded, 0)
+    assert points_by_name(graded)["Sam"] == 25
 
 
 @pytest.mark.parametrize("kind", AbsenceKind)

@@ -109,8 +109,12 @@ def _adjust(actor: Actor, lab: Lab, student: Student, data: QueryDict) -> str:
     if "criterion" in data:
         grades.override(actor, lab, student, data.get("criterion", ""), points, data.get("reason", ""))
         return "The student's own score counts again." if points is None else "The override is saved."
-    grades.adjust(actor, lab, student, points or Decimal(0), data.get("reason", ""))
-    return "The adjustment is saved." if points else "The student has no adjustment now."
+    grades.adjust(actor, lab, student, points, data.get("reason", ""))
+    return (
+        "The adjustment is saved."
+        if lab.adjustments.filter(student=student).exists()
+        else "The student has no adjustment now."
+    )
 
 
 def adjust(request: HttpRequest, pk: int, student_id: int) -> HttpResponse:
