@@ -1,5 +1,6 @@
 """What Submit and the TA are told of a group's other devices, and the sign-out that a device made offline."""
 
+import re
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -64,6 +65,7 @@ def after_silence(cast, rig, texts):
         (THREE_PIPE, TIMED | {"p1s1r1.h1": "12..5"}),
         (THREE_PIPE, TIMED | {"p1s1r1.h1": "", "p1s1r1.left_out": "Leak"}),
         (SMALL_BORE, FEW_RUNS | {"closing_temperature": "19"}),
+        (SMALL_BORE, {key: text for key, text in small_bore_texts().items() if re.search(r"^temp|r[123]\.", key)}),
     ],
 )
 def test_silence_on_a_finished_sheet_is_not_warned_of(cast, rig, texts):
