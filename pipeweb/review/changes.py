@@ -43,8 +43,9 @@ class Changes:
     others: list[str]
 
     @property
-    def any(self) -> bool:
-        return bool(self.readings or self.results or self.passages or self.others)
+    def kinds(self) -> list[str]:
+        found = {"readings": self.readings, "results": self.results, "text": self.passages, "other things": self.others}
+        return [kind for kind, differences in found.items() if differences]
 
 
 def _readings(old: Submission, new: Submission) -> Iterator[VersionChange]:

@@ -1,6 +1,7 @@
 // Sends files as soon as they are chosen, unless they are plainly over the limits. With no connection they wait here.
 
 import { element } from "../sheets/entry/dom.js";
+import { keep, recall } from "./kept.js";
 
 const MB = 2 ** 20;
 const RETRY_MS = 5000;
@@ -14,6 +15,19 @@ let sending;
 export const csrfToken = () => document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? input.form.csrfmiddlewaretoken.value;
 
 const say = (text, tone = "") => outcome.replaceChildren(element("p", { class: `notice ${tone}` }, text));
+
+// A reload loses the files that wait. Their names are kept, so that the page can ask for them again.
+const KEY = `unsent-files.${input.form.dataset.draftKey}`;
+const lostNotice = document.getElementById("upload-lost");
+let lost = recall(KEY) ?? [];
+const namesOf = (files) => files.map((file) => `“${file.name}”`);
+
+function noteUnsent() {
+  const names = [...lost, ...namesOf(waiting.flat())];
+  keep(KEY, names.length ? names : null);
+  lostNotice.firstChild.textContent = `This page was closed while it was sending ${lost.join(", ")}. Choose again any file that is not listed above.`;
+  lostNotice.hidden = !lost.length;
+}
 
 function fault(files) {
   const { count, each, all } = input.dataset;
@@ -35,11 +49,11 @@ async function send() {
     const list = page.getElementById("attached");
     if (response?.status === 413) page.body.append(element("p", { class: "notice error refusal" }, "The server takes no files of that size."));
     if (!list && !page.querySelector(".refusal")) {
-      const names = waiting.flat().map((file) => `“${file.name}”`).join(", ");
-      say(`Not attached yet: ${names}. Keep this page open. It tries again until it has a connection and you are signed in.`, "check");
+      say(`Not attached yet: ${namesOf(waiting.flat()).join(", ")}. Keep this page open. It tries again until it has a connection and you are signed in.`, "check");
       return false;
     }
     waiting.shift();
+    noteUnsent();
     if (list) document.getElementById("attached").replaceWith(list);
     outcome.replaceChildren(...page.querySelectorAll("main > .notice, .refusal"));
   }
@@ -59,7 +73,14 @@ input.addEventListener("change", () => {
   if (fault(files)) return say(fault(files), "error");
   say("Attaching…");
   waiting.push(files);
+  lost = lost.filter((name) => !namesOf(files).includes(name));
+  noteUnsent();
   sendFiles();
 });
+lostNotice.lastChild.addEventListener("click", () => {
+  lost = [];
+  noteUnsent();
+});
+noteUnsent();
 setInterval(sendFiles, RETRY_MS);
 addEventListener("beforeunload", (event) => waiting.length && event.preventDefault());

@@ -76,7 +76,7 @@ document.addEventListener("keydown", (event) => {
   else document.getElementById("approve-next").click();
 });
 
-document.getElementById("readings").addEventListener("click", ({ target }) => {
+document.getElementById("more").addEventListener("click", ({ target }) => {
   const button = target.closest("[data-target]");
   if (!button) return;
   document.getElementById("target").value = button.dataset.target;

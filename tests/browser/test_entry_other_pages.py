@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from pipeweb.courses.actors import Actor
 from pipeweb.review.members import add_typed_member
-from tests.browser.network import fail_requests
+from tests.browser.network import allow_requests, fail_requests
 from tests.browser.tablet import Tablet
 from tests.known import three_pipe_texts
 
@@ -82,6 +82,20 @@ def test_files_chosen_offline_are_attached_when_the_link_is_back(cast, open_page
     expect(page.locator("#files")).to_contain_text("Not attached yet: “memo.pdf”, “code.m”.")
     network.is_cut = False
     expect(page.locator("#attached li")).to_have_count(2)
+
+
+def test_a_file_that_a_reload_loses_is_asked_for_again(cast, open_page):
+    page = open_page(cast.group, f"/sheets/{cast.sheet.pk}/submit/")
+    page.on("dialog", lambda dialog: dialog.accept())
+    memo = {"name": "memo.pdf", "mimeType": "text/plain", "buffer": b"1"}
+    fail_requests(page, to="/submit/")
+    page.set_input_files("#upload", memo)
+    page.reload()
+    expect(page.get_by_text("closed while it was sending “memo.pdf”")).to_be_visible()
+    allow_requests(page)
+    page.set_input_files("#upload", memo)
+    expect(page.locator("#attached li")).to_have_count(1)
+    expect(page.locator("#upload-lost")).to_be_hidden()
 
 
 def test_a_refused_file_says_why(cast, open_page):

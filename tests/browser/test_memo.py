@@ -21,8 +21,9 @@ def test_a_group_previews_a_formula_and_places_its_own_figure(cast, open_page):
     expect(part.locator(".save-state")).to_have_text("Saved")
     assert (overflows_sideways(page), serious_violations(page)) == (False, [])
 
-    page.get_by_role("link", name="Memo", exact=True).click()
-    expect(page.locator(".figure img")).to_have_js_property("naturalWidth", 900)
+    page.get_by_role("button", name="See and print it").click()
+    expect(page.locator(".tabs [aria-current=page]")).to_have_text("Memo")
+    expect(page.locator(".memo .figure img")).to_have_js_property("naturalWidth", 900)
     assert (overflows_sideways(page), serious_violations(page)) == (False, [])
 
 

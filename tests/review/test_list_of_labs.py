@@ -35,4 +35,4 @@ def test_the_list_follows_the_work_from_submission_to_a_released_grade(cast):
     grade(cast, submission)
     assert "lab Approved Handed in" in listed(cast)
     grades.release(Actor(user=cast.instructor), cast.lab)
-    assert "lab Approved Your grade is on the Submit tab." in listed(cast)
+    assert "lab Approved Your grade is on the Memo tab." in listed(cast)

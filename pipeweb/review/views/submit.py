@@ -175,6 +175,8 @@ def submit_page(request: HttpRequest, pk: int) -> HttpResponse:
     posted.run()
     if not posted.went_through:
         return _page(request, get_sheet(request, pk), posted)
+    if "print" in request.POST:
+        return redirect("sheet-memo", pk)
     place = "" if "submit" in request.POST else "#files" if request.FILES or "detach" in request.POST else "#members"
     return redirect(reverse("sheet-submit", args=[pk]) + place)
 
