@@ -8,7 +8,7 @@ from analysis.findings.evidence import Evidence
 from analysis.reduction.method import DEFAULT_METHOD, Method
 from analysis.reduction.results import Finding, SheetResult
 from analysis.sheets.sheet import Sheet
-from analysis.uncertainty import Budget, budget_of
+from analysis.uncertainty.budgets import Budget
 from analysis.uncertainty.estimates import estimate
 
 
@@ -38,4 +38,11 @@ def _set_up_findings(sheet: Sheet, bench: Baseline | None, evidence: Evidence) -
 def budget(sheet: Sheet, method: Method = DEFAULT_METHOD) -> Budget:
     """Each result's variance by measurement."""
     evidence = examine(sheet, method)
-    return budget_of(estimate(sheet, method, evidence.doubted_heads, evidence.doubted_trials))
+    runs, pipes, scatter = estimate(sheet, method, evidence.doubted_heads, evidence.doubted_trials)
+    return Budget(
+        runs={one.run.key: one.budgets() for one in runs},
+        pipes={one.result.pipe: one.budgets for one in pipes},
+        scatter=scatter,
+        run_spans={one.run.key: [one.budgets(span) for span in range(len(one.result.spans))] for one in runs},
+        pipe_spans={one.result.pipe: one.span_budgets for one in pipes},
+    )

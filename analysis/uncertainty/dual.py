@@ -9,6 +9,7 @@ see a plain float, and so do comparisons and hashes. Never pass a Dual to a cach
 (9.6667, 5.7778)
 """
 
+import math
 from typing import Any
 
 Derivatives = dict[int | str, float]
@@ -67,6 +68,10 @@ class Dual(float):
 
 def derivatives_of(number: float | None) -> Derivatives:
     return number.derivatives if type(number) is Dual else {}
+
+
+def log(number: float) -> Dual:
+    return varied(math.log(number), {key: slope / number.real for key, slope in derivatives_of(number).items()})
 
 
 def varied(number: float, derivatives: Derivatives) -> Dual:

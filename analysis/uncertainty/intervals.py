@@ -2,34 +2,13 @@
 
 import math
 
-from msgspec import Struct
-
 from analysis.physics import friction
 from analysis.reduction.results import Interval
-from analysis.uncertainty.propagate import Variances
 
 # The interval of a result that must be positive stops here, as a fraction of it, so that log axes can draw it.
 _LEAST_FRACTION = 1e-3
-_POSITIVE = frozenset(
-    {
-        "flow",
-        "velocity",
-        "reynolds",
-        "hydraulic_gradient",
-        "friction_factor",
-        "power",
-        "viscosity",
-        "discharge_coefficient",
-    }
-)
-
-
-class Estimate(Struct, frozen=True):
-    """`scale` turns the square root of a variance into the result's own unit."""
-
-    interval: Interval
-    variances: Variances
-    scale: float
+_POSITIVE = {"flow", "velocity", "reynolds", "hydraulic_gradient", "friction_factor", "fanning_factor"}
+_POSITIVE |= {"power", "viscosity", "discharge_coefficient"}
 
 
 def around(name: str, value: float, reach: float) -> Interval:

@@ -2,21 +2,22 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from statistics import fmean
-
-from msgspec import Struct, structs
+from typing import Any, NamedTuple, TypeVar
 
 from analysis.physics import friction
 from analysis.physics.friction import Regime
 from analysis.physics.line_fit import Slope, common_slope
 from analysis.reduction.method import KEstimate, Method
-from analysis.reduction.over_runs import counts_for, only_fitting
-from analysis.reduction.results import PipeResult, PipeSpanResult, RunResult, SpanResult
+from analysis.reduction.over_runs import counts_for, only_fitting, reduce_pipe
+from analysis.reduction.results import Interval, PipeResult, PipeSpanResult
 from analysis.rigs.rig import SpanKind
-from analysis.uncertainty.dual import Derivatives
-from analysis.uncertainty.intervals import Estimate, around, roughness_interval, roughness_per_log_f
-from analysis.uncertainty.of_runs import Estimated
-from analysis.uncertainty.propagate import RunErrors, Variances, combine, from_heads
+from analysis.uncertainty.budgets import Budgets, ResultBudget
+from analysis.uncertainty.dual import derivatives_of, log, varied
+from analysis.uncertainty.intervals import around, roughness_interval, roughness_per_log_f
+from analysis.uncertainty.of_runs import RunEstimate
+from analysis.uncertainty.propagate import RunErrors, combine, half_width
 from analysis.uncertainty.readings import excess
 from analysis.uncertainty.sensitivity import LOG_FLOW
 
@@ -24,162 +25,169 @@ from analysis.uncertainty.sensitivity import LOG_FLOW
 _MOST_ATTENUATION = 0.5
 # Relative, of the laminar slope. Laminar flow takes some 100 diameters to develop, more than most rigs allow it.
 _ENTRANCE = 0.02
+# A slope or a mean rests on the same few runs that the extra timing scatter was learnt from.
+_TIMING_FREEDOM = 2
+_UNSHARED = ("amount", "time", "extra_time", "heights")
 _MEANS = {"k_mean": "k", "le_over_d": "le_over_d", "discharge_coefficient": "discharge_coefficient"}
-_Runs = Sequence[Estimated[RunResult]]
+
+_Pooled = TypeVar("_Pooled", PipeResult, PipeSpanResult)
+# One run in a fit: its errors, and x and y as Duals. x follows from the flow alone.
+_Point = tuple[RunErrors, float, float]
 
 
-class _Point(Struct, frozen=True):
-    """One run in a fit. Its x follows from the flow alone. The derivatives of x are `of_x` times `x_scale`."""
+class _Spread(NamedTuple):
+    """A result's variances by source, and the half-width of its interval."""
 
-    errors: RunErrors
-    x: float
-    y: float
-    of_x: Derivatives
-    of_y: Derivatives
-    x_scale: float = 1.0
-    y_scale: float = 1.0
-
-    @property
-    def x_by_flow(self) -> float:
-        return self.x_scale * self.of_x.get(LOG_FLOW, 0.0)
+    variances: dict[str, float]
+    reach: float
 
 
-def _widened(variances: Variances, misses: Sequence[tuple[float, float]], fitted: int = 1) -> Variances:
-    """Allows for runs that disagree by more than their own errors explain. `misses` are (residual, its variance)."""
-    chi_square = sum([miss * miss / variance for miss, variance in misses if variance > 1e-30])
-    factor = excess(chi_square, len(misses) - fitted)
-    return structs.replace(variances, between_runs=(factor - 1) * variances.unshared) if factor > 1 else variances
+class PipeEstimate:
+    """A pipe's `result` with its intervals. `budgets` are those of its own fields, and `span_budgets` of its spans'."""
+
+    def __init__(self, runs: Sequence[RunEstimate], method: Method) -> None:
+        pipe = reduce_pipe(runs[0].run.pipe, [one.result for one in runs], method)
+        self._runs = [one for one in runs if not one.result.left_out]
+        self._latest = next((one.run for one in reversed(runs) if one.run.started), runs[-1].run)
+        self.span_budgets = [self._of_span(span, method) for span in pipe.spans]
+        of_fitting = self.span_budgets[pipe.spans.index(fitting)] if (fitting := only_fitting(pipe.spans)) else {}
+        self.budgets = {name: of_fitting[name] for name in ("k", "le_over_d") if name in of_fitting}
+        if pipe.relative_roughness is not None and pipe.diameter:
+            self.budgets |= self._of_roughness(pipe.relative_roughness, pipe.diameter)
+        if pipe.viscosity:
+            self.budgets["viscosity"] = self._of_viscosity(pipe.viscosity)
+        corrected = None
+        if pipe.exponent is not None:
+            logs = [(errors, log(velocity), log(i)) for errors, velocity, i in self._gradients(Regime.TURBULENT)]
+            self.budgets["exponent"], corrected = self._of_free_slope(logs)
+        spans = tuple(map(_with_uncertainty, pipe.spans, self.span_budgets))
+        self.result = _with_uncertainty(pipe, self.budgets, spans=spans, exponent_corrected=corrected)
+
+    def _budget(self, interval: Interval, spread: _Spread, scale: float = 1.0) -> ResultBudget:
+        """`scale` turns the spread into the result's own unit."""
+        variances = {source: scale**2 * variance for source, variance in spread.variances.items()}
+        return ResultBudget(interval, variances, self._latest)
+
+    def _of_span(self, pooled: PipeSpanResult, method: Method) -> Budgets:
+        """A straight span's mean f gets none, because f changes with the flow."""
+        if pooled.kind is SpanKind.STRAIGHT:
+            return {}
+        used = [
+            (run.errors, span)
+            for run in self._runs
+            for index, span in enumerate(run.varied.spans)
+            if span.span == pooled.span and counts_for(run.result, index, pooled.setting)
+        ]
+        budgets = {}
+        for field, name in _MEANS.items():
+            if (mean := getattr(pooled, field)) is not None:
+                each = [(errors, value) for errors, span in used if (value := getattr(span, name)) is not None]
+                spread = _spread_of_mean(each, [1.0] * len(each))
+                budgets[field] = self._budget(around(name, mean, spread.reach), spread)
+        points = [
+            (errors, x, y) for errors, one in used if (x := one.velocity_head) and (y := one.minor_loss) is not None
+        ]
+        if pooled.k_through_origin is not None:
+            line, spread = _fit(points, through_origin=True)
+            budgets["k_through_origin"] = self._budget(around("k", line.slope, spread.reach), spread)
+        if pooled.k_free_slope is not None:
+            budgets["k_free_slope"], _ = self._of_free_slope(points)
+        if pooled.k is not None:
+            budgets["k"] = budgets.get(KEstimate(method.k_estimate).field, budgets["k_mean"])
+        return budgets
+
+    def _of_free_slope(self, points: Sequence[_Point]) -> tuple[ResultBudget, float]:
+        """With the unbiased slope. The interval is centred on that, and always holds the plain one.
+
+        Noise in x flattens a slope through n points by the share (n − 3) σ² / Σ(x − x̄)², to second order.
+        """
+        line, spread = _fit(points)
+        noise = fmean([errors.unshared({LOG_FLOW: _by_flow(x)}) for errors, x, _ in points])
+        centre = line.slope / (1 - min(max(len(points) - 3, 0) * noise / line.spread, _MOST_ATTENUATION))
+        interval = min(centre - spread.reach, line.slope), max(centre + spread.reach, line.slope)
+        return self._budget(interval, spread), centre
+
+    def _of_roughness(self, roughness: float, diameter: float) -> Budgets:
+        """The fit is in effect a weighted mean of the runs' ln f, so it is treated as one point at their mean Re."""
+        misses, weights, log_reynolds = [], [], []
+        for run in self._runs:
+            reynolds, f = run.result.reynolds, run.result.friction_factor
+            if reynolds and f and run.result.relative_roughness is not None:
+                on_line = friction.colebrook(reynolds, roughness)
+                misses.append((run.errors, varied(math.log(f / on_line), derivatives_of(run.off_line))))
+                weights.append(friction.roughness_sensitivity(reynolds, roughness, on_line))
+                log_reynolds.append(math.log(reynolds))
+        reynolds, spread = math.exp(fmean(log_reynolds, weights)), _spread_of_mean(misses, weights)
+        f = friction.colebrook(reynolds, roughness) * math.exp(fmean([miss.real for _, miss in misses], weights))
+        low, high = roughness_interval(reynolds, f, spread.reach)
+        low, high, scale = min(low, roughness), max(high, roughness), roughness_per_log_f(reynolds, roughness)
+        return {
+            "relative_roughness": self._budget((low, high), spread, scale),
+            "roughness": self._budget((low * diameter, high * diameter), spread, scale * diameter),
+        }
+
+    def _of_viscosity(self, viscosity: float) -> ResultBudget:
+        points = self._gradients(Regime.LAMINAR)
+        # μ = s ρ g D² / 32 takes the diameter once more. V goes as 1/D², so −V's error in the diameter is that of D².
+        of_diameter = -derivatives_of(log(points[0][1])).get("diameter", 0.0)
+        factor = varied(1.0, {"diameter": of_diameter, "entrance": _ENTRANCE})
+        line, spread = _fit([(errors, velocity, factor * i) for errors, velocity, i in points], through_origin=True)
+        scale = viscosity / line.slope
+        return self._budget(around("viscosity", viscosity, scale * spread.reach), spread, scale)
+
+    def _gradients(self, fit: Regime) -> list[_Point]:
+        """i against V."""
+        runs = [(run.errors, run.varied) for run in self._runs if run.result.fit is fit]
+        return [(errors, x, y) for errors, run in runs if (x := run.velocity) and (y := run.hydraulic_gradient)]
 
 
-def _widened_about_mean(variances: Variances, values: Sequence[tuple[float, float]]) -> Variances:
-    """`values` are (a run's result, its variance)."""
-    mean = fmean([value for value, _ in values], [1 / max(variance, 1e-30) for _, variance in values])
-    return _widened(variances, [(value - mean, variance) for value, variance in values])
+def _with_uncertainty(result: _Pooled, budgets: Budgets, **changes: Any) -> _Pooled:
+    if not (budgets or changes):
+        return result
+    return replace(
+        result,
+        intervals={name: one.interval for name, one in budgets.items()},
+        common_uncertainty={name: one.common for name, one in budgets.items() if name != "roughness"},
+        own_uncertainty={name: one.own for name, one in budgets.items() if name != "roughness"},
+        **changes,
+    )
 
 
-def _mean(name: str, value: float, spans: Sequence[Estimated[SpanResult]], freedom: float) -> Estimate:
-    used = [span for span in spans if name in span.slopes]
-    variances = combine([(span.errors, [(1 / len(used), span.slopes[name])]) for span in used])
-    variances = _widened_about_mean(variances, [(getattr(s.result, name), s.unshared[name]) for s in used])
-    return Estimate(around(name, value, variances.reach(len(used) - 1, freedom)), variances, 1.0)
+def _by_flow(number: float) -> float:
+    return derivatives_of(number).get(LOG_FLOW, 0.0)
 
 
-def _line(points: Sequence[_Point], *, through_origin: bool = False) -> Slope | None:
-    return common_slope([[(point.x, point.y) for point in points]], through_origin=through_origin)
+def _spread_of_mean(values: Sequence[tuple[RunErrors, float]], weights: Sequence[float]) -> _Spread:
+    each = [(value.real, errors.unshared(derivatives_of(value))) for errors, value in values]
+    centre = fmean([value for value, _ in each], [1 / max(variance, 1e-30) for _, variance in each])
+    total = sum(weights)
+    terms = [(errors, value * (weight / total)) for (errors, value), weight in zip(values, weights, strict=True)]
+    return _spread(terms, [(value - centre, variance) for value, variance in each], fitted=1)
 
 
-def _slope_variances(line: Slope, points: Sequence[_Point], fitted: int, *more: tuple[float, Derivatives]) -> Variances:
-    """`fitted` is the number of the line's parameters. `more` are further shared terms of the result."""
-    terms, misses = [(points[0].errors, [term]) for term in more], []
-    for point in points:
-        errors, (by_x, by_y) = point.errors, line.derivatives(point.x, point.y)
-        terms.append((errors, [(by_x * point.x_scale, point.of_x), (by_y * point.y_scale, point.of_y)]))
-        by_flow = point.y_scale * point.of_y.get(LOG_FLOW, 0.0) - line.slope * point.x_by_flow
-        variance = by_flow**2 * errors.flow + point.y_scale**2 * from_heads(point.of_y, errors.own)
-        misses.append((line.residual(point.x, point.y), variance))
-    return _widened(combine(terms), misses, fitted)
+def _fit(points: Sequence[_Point], *, through_origin: bool = False) -> tuple[Slope, _Spread]:
+    """The least-squares line through points that the reduction has fitted, and the spread of its slope."""
+    line = common_slope([[(x.real, y.real) for _, x, y in points]], through_origin=through_origin)
+    assert line
+    terms, misses = [], []
+    for errors, x, y in points:
+        by_x, by_y = line.derivatives(x.real, y.real)
+        terms.append((errors, x * by_x + y * by_y))
+        of_miss = derivatives_of(y) | {LOG_FLOW: _by_flow(y) - line.slope * _by_flow(x)}
+        misses.append((line.residual(x.real, y.real), errors.unshared(of_miss)))
+    return line, _spread(terms, misses, fitted=1 if through_origin else 2)
 
 
-def _unbiased(line: Slope, points: Sequence[_Point]) -> float:
-    """Noise in x flattens a slope through n points by the share (n − 3) σ² / Σ(x − x̄)², to second order."""
-    noise = sum([point.x_by_flow**2 * point.errors.flow for point in points]) / len(points)
-    return line.slope / (1 - min(max(len(points) - 3, 0) * noise / line.spread, _MOST_ATTENUATION))
+def _spread(terms: Sequence[tuple[RunErrors, float]], misses: Sequence[tuple[float, float]], fitted: int) -> _Spread:
+    """Of a sum of `terms`, widened if the runs disagree by more than their own errors explain.
 
-
-def _free_slope(line: Slope, points: Sequence[_Point], freedom: float) -> Estimate:
-    """The interval is centred on the unbiased slope, and always holds the plain one."""
-    variances = _slope_variances(line, points, 2)
-    centre, reach = _unbiased(line, points), variances.reach(len(points) - 2, freedom)
-    return Estimate((min(centre - reach, line.slope), max(centre + reach, line.slope)), variances, 1.0)
-
-
-def span_estimates(result: PipeSpanResult, runs: _Runs, method: Method, freedom: float) -> dict[str, Estimate]:
-    """A straight span's mean f gets none, because f changes with the flow."""
-    if result.kind is SpanKind.STRAIGHT:
-        return {}
-    used = [
-        span
-        for run in runs
-        for index, span in enumerate(run.spans)
-        if span.result.span == result.span and counts_for(run.result, index, result.setting)
-    ]
-    estimates = {
-        field: _mean(name, value, used, freedom)
-        for field, name in _MEANS.items()
-        if (value := getattr(result, field)) is not None
-    }
-    points = [
-        _Point(span.errors, x, y, span.slopes["velocity_head"], span.slopes["minor_loss"])
-        for span in used
-        if (x := span.result.velocity_head) and (y := span.result.minor_loss) is not None
-    ]
-    if result.k_through_origin is not None and (line := _line(points, through_origin=True)):
-        variances = _slope_variances(line, points, 1)
-        reach = variances.reach(len(points) - 1, freedom)
-        estimates[KEstimate.THROUGH_ORIGIN.field] = Estimate(around("k", line.slope, reach), variances, 1.0)
-    if result.k_free_slope is not None and (line := _line(points)):
-        estimates[KEstimate.FREE_SLOPE.field] = _free_slope(line, points, freedom)
-    if result.k is not None:
-        estimates["k"] = estimates.get(KEstimate(method.k_estimate).field, estimates[KEstimate.MEAN.field])
-    return estimates
-
-
-def pipe_estimates(
-    pipe: PipeResult, of_spans: Sequence[dict[str, Estimate]], runs: _Runs, freedom: float
-) -> tuple[dict[str, Estimate], float | None]:
-    """With the corrected exponent."""
-    estimates: dict[str, Estimate] = {}
-    if fitting := only_fitting(pipe.spans):
-        of_fitting = of_spans[pipe.spans.index(fitting)]
-        estimates = {name: of_fitting[name] for name in ("k", "le_over_d") if name in of_fitting}
-    if pipe.relative_roughness is not None and pipe.diameter:
-        estimates["relative_roughness"] = fitted = _fitted_roughness(pipe.relative_roughness, runs, freedom)
-        low, high = (end * pipe.diameter for end in fitted.interval)
-        estimates["roughness"] = Estimate((low, high), fitted.variances, fitted.scale * pipe.diameter)
-    laminar = _gradient_points(runs, Regime.LAMINAR)
-    if pipe.viscosity and (line := _line(laminar, through_origin=True)):
-        estimates["viscosity"] = _viscosity(pipe.viscosity, line, laminar, freedom)
-    turbulent = [
-        _Point(one.errors, math.log(one.x), math.log(one.y), one.of_x, one.of_y, 1 / one.x, 1 / one.y)
-        for one in _gradient_points(runs, Regime.TURBULENT)
-    ]
-    if pipe.exponent is None or not (line := _line(turbulent)):
-        return estimates, None
-    return estimates | {"exponent": _free_slope(line, turbulent, freedom)}, _unbiased(line, turbulent)
-
-
-def _fitted_roughness(roughness: float, runs: _Runs, freedom: float) -> Estimate:
-    """The fit is in effect a weighted mean of the runs' ln f, so it is treated as one point at their mean Re."""
-    points, name = [], "relative_roughness"
-    for run in runs:
-        reynolds, f = run.result.reynolds, run.result.friction_factor
-        if name in run.slopes and reynolds and f:
-            on_line = friction.colebrook(reynolds, roughness)
-            weight = friction.roughness_sensitivity(reynolds, roughness, on_line)
-            points.append((run, weight, math.log(reynolds), math.log(f / on_line)))
-    _, weights, log_reynolds, log_misses = zip(*points, strict=True)
-    total, reynolds = sum(weights), math.exp(fmean(log_reynolds, weights))
-    f = friction.colebrook(reynolds, roughness) * math.exp(fmean(log_misses, weights))
-    variances = combine((run.errors, [(weight / total, run.slopes[name])]) for run, weight, _, _ in points)
-    variances = _widened_about_mean(variances, [(miss, run.unshared[name]) for run, _, _, miss in points])
-    low, high = roughness_interval(reynolds, f, variances.reach(len(points) - 1, freedom))
-    return Estimate((min(low, roughness), max(high, roughness)), variances, roughness_per_log_f(reynolds, roughness))
-
-
-def _gradient_points(runs: _Runs, fit: Regime) -> list[_Point]:
-    """i against V."""
-    return [
-        _Point(run.errors, x, y, run.slopes["velocity"], run.slopes["hydraulic_gradient"])
-        for run in runs
-        if run.result.fit is fit and (x := run.result.velocity) and (y := run.result.hydraulic_gradient)
-    ]
-
-
-def _viscosity(viscosity: float, line: Slope, points: Sequence[_Point], freedom: float) -> Estimate:
-    # μ = s ρ g D² / 32 takes the diameter once more. V goes as 1/D², so −V's error in the diameter is that of D².
-    of_diameter: Derivatives = {"diameter": points[0].of_x.get("diameter", 0.0)}
-    variances = _slope_variances(line, points, 1, (-line.slope / points[0].x, of_diameter))
-    variances = structs.replace(variances, entrance=(_ENTRANCE * line.slope) ** 2)
-    scale = viscosity / line.slope
-    reach = scale * variances.reach(len(points) - 1, freedom)
-    return Estimate(around("viscosity", viscosity, reach), variances, scale)
+    `misses` are each run's residual and its variance, from a fit of `fitted` parameters.
+    """
+    (variances, from_scatter), freedom = combine(terms), len(misses) - fitted
+    learnt = variances["extra_time"] ** 2 / _TIMING_FREEDOM
+    factor = excess(sum([miss * miss / variance for miss, variance in misses if variance > 1e-30]), freedom)
+    if factor > 1:
+        unshared = sum([variances[source] for source in _UNSHARED])
+        variances["between_runs"] = (factor - 1) * unshared
+        learnt += (factor * unshared) ** 2 / freedom
+    return _Spread(variances, half_width(sum(variances.values()), from_scatter, terms[0][0].freedom, learnt))

@@ -2,7 +2,7 @@
 
 A derivative by a number is by one of the run's own readings: the taps' heads from 0, then the spans' drops, and
 LOG_FLOW. One by a name, "source" or "source:which", is the change that one standard deviation of an error makes which
-is the same in every run of the pipe. Its source is a field of Variances.
+is the same in every run of the pipe. `budgets` lists the sources.
 """
 
 import math
@@ -40,13 +40,13 @@ def varied_result(run: Run, rig: Rig, method: Method) -> RunResult:
     return reduce_run(run if pipe is run.pipe else replace(run, pipe=pipe), measured, rig, method, _FORMULAS)
 
 
-def off_colebrook(reynolds: float, f: float, relative_roughness: float) -> Derivatives:
-    """Those of ln f less Colebrook's ln f, which is what fixes the roughness."""
+def off_colebrook(reynolds: float, f: float, relative_roughness: float) -> float:
+    """A Dual that moves as ln f less Colebrook's ln f does, which is what fixes the roughness."""
     plain, roughness = float(reynolds), min(max(relative_roughness, 0.0), 1.0)
     on_line = friction.colebrook(plain, roughness)
     # −∂(ln f)/∂(ln Re) along the line: about 1/4 if smooth, and 0 if fully rough.
     fall = friction.roughness_sensitivity(plain, roughness, on_line) * 3.7 * 2.51 / (plain * math.sqrt(on_line))
-    return derivatives_of(f / float(f) + reynolds * (fall / plain))
+    return f / float(f) + reynolds * (fall / plain)
 
 
 _FORMULAS = replace(

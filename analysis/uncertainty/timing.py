@@ -10,9 +10,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from analysis.physics.friction import Regime
-from analysis.physics.line_fit import common_slope
+from analysis.physics.line_fit import Point, common_slope
 from analysis.reduction.results import RunResult
-from analysis.uncertainty.readings import TrialNoise
+from analysis.sheets.sheet import Run
+from analysis.uncertainty.dual import derivatives_of
+from analysis.uncertainty.readings import Noise, TrialNoise
 
 # {factor on the stated variance of a time: its prior probability}. The factors are for 1 to 4 times the stated error.
 _PRIOR = {1.0: 0.55, 2.0: 0.17, 4.0: 0.2, 8.0: 0.06, 16.0: 0.02}
@@ -34,15 +36,6 @@ class Miss(NamedTuple):
     freedom: float
 
 
-class CurvePoint(NamedTuple):
-    """A run with one timed trial, and its best measured drop or gradient with that one's relative variance."""
-
-    result: RunResult
-    trial: TrialNoise
-    drop: float
-    variance: float
-
-
 def misses_between_trials(trials: Sequence[TrialNoise]) -> Iterator[Miss]:
     if (count := len(trials)) > 1:
         mean = sum([trial.flow for trial in trials]) / count
@@ -51,19 +44,33 @@ def misses_between_trials(trials: Sequence[TrialNoise]) -> Iterator[Miss]:
         yield Miss(square, time / count, amount / count, count - 1)
 
 
-def misses_from_curves(points: Iterable[CurvePoint]) -> Iterator[Miss]:
-    """Within one pipe, setting and regime, the flow is close to a power of the drop."""
-    curves: defaultdict[tuple[str, str | None, Regime | None], list[CurvePoint]] = defaultdict(list)
-    for point in points:
-        if point.result.regime is not Regime.TRANSITIONAL:
-            curves[point.result.pipe, point.result.setting, point.result.regime].append(point)
+def misses_from_curves(runs: Iterable[tuple[Run, RunResult, Noise, float]]) -> Iterator[Miss]:
+    """Within one pipe, setting and regime, the flow is close to a power of the drop.
+
+    Each run has one trial, and comes with its results as Duals, its noise, and the scatter of its heads in m².
+    """
+    curves: defaultdict[object, list[tuple[Point, TrialNoise, float]]] = defaultdict(list)
+    for run, result, noise, scatter in runs:
+        trial, drop = noise.trials[0], _best_drop(run, result)
+        if drop and trial.time and result.regime is not Regime.TRANSITIONAL:
+            slopes, floors = derivatives_of(drop), (*noise.floors, *noise.drop_floors)
+            of_drop = sum([slopes.get(key, 0.0) ** 2 * (floor + scatter) for key, floor in enumerate(floors)])
+            logs = math.log(abs(drop.real)), math.log(trial.flow)
+            curves[result.pipe, result.setting, result.regime].append((logs, trial, of_drop / drop.real**2))
     for curve in curves.values():
-        logs = [(math.log(point.drop), math.log(point.trial.flow)) for point in curve]
-        if len(curve) > 2 and (line := common_slope([logs])):
+        if len(curve) > 2 and (line := common_slope([[logs for logs, _, _ in curve]])):
             share = 1 - 2 / len(curve)
-            for point, (x, y) in zip(curve, logs, strict=True):
-                other = point.trial.amount + min(line.slope**2, 1.0) * point.variance + _OFF_POWER_LAW**2
-                yield Miss(line.residual(x, y) ** 2 / share, point.trial.time, other, share)
+            for logs, trial, of_drop in curve:
+                other = trial.amount + min(line.slope**2, 1.0) * of_drop + _OFF_POWER_LAW**2
+                yield Miss(line.residual(*logs) ** 2 / share, trial.time, other, share)
+
+
+def _best_drop(run: Run, result: RunResult) -> float | None:
+    """The gradient, or else the largest drop of a span that does not set the flow."""
+    if result.hydraulic_gradient or not run.pipe.lists_spans:
+        return result.hydraulic_gradient
+    drops = [span.drop for design, span in zip(run.pipe.spans, result.spans, strict=True) if not design.throttled]
+    return None if None in drops else max(filter(None, drops), key=abs, default=None)
 
 
 def timing_factor(misses: Sequence[Miss]) -> float:

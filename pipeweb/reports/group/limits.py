@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from analysis.classwide.spans import span_title
 from analysis.reduction.results import PipeResult, PipeSpanResult, RunResult, SpanResult
-from analysis.uncertainty import Budget, ResultBudget, Share
+from analysis.uncertainty.budgets import Budget, ResultBudget, Share
 from pipeweb.reports.group.subject import Subject
 from pipeweb.reports.group.table import Column, Result, Table, tabulate
 
