@@ -1,15 +1,12 @@
-"""One run as one student's exercise: what is given, what is asked, and what a try is worth."""
+"""One run as one student's exercise: what is given, and what a try is worth."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from analysis.answer_check.handouts import handout_of
-from analysis.answer_check.questions import LABELS, Question, in_handouts_terms, span_owner
-from analysis.answer_check.student_run import RunData
+from analysis.answer_check.student_run import RunData, run_data
 from analysis.answer_check.verdicts import Verdict, count_errors
 from analysis.physics.fluids import WATER
 from analysis.reduction.display import significant
-from analysis.reduction.measure import measure
 from analysis.reduction.method import Method
 from analysis.reduction.reduce import reduce_sheet
 from analysis.rigs import fields
@@ -27,25 +24,7 @@ _SIZES |= {"density", "viscosity", "kinematic_viscosity", "pressure"}
 def runs_of(rig: Rig, texts: Texts, method: Method) -> dict[str, RunData]:
     """The runs that were begun and not left out, by key."""
     sheet = assemble(rig, texts, warn=False)
-    pairs = zip(sheet.runs, reduce_sheet(sheet, method).runs, strict=True)
-    return {run.key: RunData(run, measure(run), one, rig) for run, one in pairs if run.started and not run.left_out}
-
-
-def run_questions(data: RunData) -> list[Question]:
-    """Q, Re and f, the first fitting's K and the first meter's Cd: as many of them as the readings give."""
-    run, result = data.run, data.result
-    of_run = [field for field in ("flow", "reynolds", "friction_factor") if getattr(result, field)]
-    asked = [Question(run.key, field, result.pipe, run.name, (data,)) for field in of_run]
-    for field in ("k", "discharge_coefficient"):
-        for index in [index for index, span in enumerate(result.spans) if getattr(span, field) is not None][:1]:
-            title = f"{LABELS[field]} of {result.spans[index].span}"
-            asked.append(
-                Question(span_owner(run.key, index), field, result.pipe, run.name, (data,), index, title=title)
-            )
-    if len(data.bores) > 1:
-        title = f"Re in the {significant(data.bores[0] * 1000, 4, trim=True)} mm bore"
-        asked = [replace(question, title=title) if question.field == "reynolds" else question for question in asked]
-    return [in_handouts_terms(question, handout_of(data.rig), data.rig.display) for question in asked]
+    return {data.run.key: data for data in run_data(sheet, reduce_sheet(sheet, method)) if data.run.started}
 
 
 def credit(verdicts: Sequence[Verdict]) -> float:

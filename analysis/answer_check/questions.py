@@ -5,47 +5,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from urllib.parse import quote
 
-from analysis.answer_check.handouts import GENERAL_HANDOUT, Handout, handout_of
-from analysis.answer_check.student_run import RunData, answer_key
-from analysis.physics.units import Dimension, unit_named
-from analysis.physics.values import NUMBER, Quantity, parse_value, plain
+from analysis.answer_check.handouts import FIELDS, GENERAL_HANDOUT, Handout, handout_of
+from analysis.answer_check.student_run import RunData, run_data
+from analysis.physics.units import unit_named
+from analysis.physics.values import Quantity, parse_value, plain
 from analysis.reduction.display import display_unit, significant
-from analysis.reduction.measure import measure
 from analysis.reduction.method import Method
 from analysis.reduction.over_runs import counts_for
 from analysis.reduction.reduce import reduce_sheet
 from analysis.reduction.results import FrictionSource, PipeResult
-from analysis.rigs.rig import UnitSystem
 from analysis.rigs.spans import same_bore, setting_key
 from analysis.sheets.sheet import Sheet
 
-LABELS = {
-    "flow": "Q",
-    "velocity": "u",
-    "velocity_ratio": "Vavg/umax",
-    "hydraulic_gradient": "i",
-    "reynolds": "Re",
-    "friction_factor": "Darcy f",
-    "relative_roughness": "e/D",
-    "k": "K",
-    "le_over_d": "Le/D",
-    "power": "Power at the highest flow (W)",
-    "discharge_coefficient": "Cd",
-    "viscosity": "Viscosity μ",
-    "exponent": "Exponent n",
-}
-# The units that a number typed without one may be in, besides the unit that its box names.
-OTHER_UNITS = {
-    "flow": ("m³/s", "L/s", "ft³/s"),
-    "velocity": ("m/s", "ft/s"),
-    "viscosity": ("Pa·s", "mPa·s", "lbf·s/ft²"),
-}
-_DIMENSIONS = {
-    "flow": Dimension.FLOW,
-    "velocity": Dimension.VELOCITY,
-    "viscosity": Dimension.VISCOSITY,
-    "power": Dimension.POWER,
-}
 _SPAN_FIELDS = ("k", "le_over_d", "discharge_coefficient")
 # A number given to one digit would fit almost anything.
 _COARSEST_ROUNDING = 0.05
@@ -72,30 +43,33 @@ class Question:
 
     @property
     def key(self) -> str:
-        return answer_key(self.owner, self.field)
+        return f"{self.owner}.{self.field}"
 
     @property
     def label(self) -> str:
-        name = self.title or LABELS[self.field]
+        name = self.title or FIELDS[self.field].label
         return f"{name} ({self.unit})" if self.unit else name
 
 
 def questions(sheet: Sheet, method: Method, handout: Handout = GENERAL_HANDOUT) -> list[Question]:
     """As much of what the handout asks as the readings can give so far, in the order of the calculation."""
     results = reduce_sheet(sheet, method)
-    runs = [
-        RunData(run, measure(run), result, sheet.rig)
-        for run, result in zip(sheet.runs, results.runs, strict=True)
-        if not run.left_out
+    runs = run_data(sheet, results)
+    # Q is asked only of a meter's drop or a traverse.
+    asked = [
+        question
+        for field in handout.run_fields
+        for data in runs
+        if field != "flow" or data.result.flow_span or data.result.velocity_ratio
+        for question in _of_run(field, data)
     ]
-    asked = [question for field in handout.run_fields for data in runs for question in _of_run(field, data)]
     numbers = {pipe.name: number for number, pipe in enumerate(sheet.rig.pipes, 1)}
     for field in handout.pipe_fields:
         for pipe in results.pipes:
             own = [data for data in runs if data.result.pipe == pipe.pipe]
             of_owner = _of_spans if field in _SPAN_FIELDS else _of_pipe
             asked += of_owner(field, f"p{numbers[pipe.pipe]}", pipe, own)
-    return [in_handouts_terms(question, handout, sheet.rig.display) for question in asked]
+    return [_in_handouts_terms(question, handout) for question in asked]
 
 
 def lab_questions(sheet: Sheet, method: Method, answers: Mapping[str, str]) -> list[Question]:
@@ -107,33 +81,40 @@ def lab_questions(sheet: Sheet, method: Method, answers: Mapping[str, str]) -> l
     return asked
 
 
-def in_handouts_terms(question: Question, handout: Handout, system: UnitSystem) -> Question:
-    return replace(
-        question,
-        unit=display_unit(question.field, system).symbol if question.field in OTHER_UNITS else "",
-        title=question.title or handout.labels.get(question.field, ""),
-        accepts_fanning=handout.gives_fanning and question.field == "friction_factor",
-    )
+def run_questions(data: RunData) -> list[Question]:
+    """For one student's exercise: Q, Re, f, the first fitting's K and the first meter's Cd, if the run gives them."""
+    of_run = [field for field in ("flow", "reynolds", "friction_factor") if getattr(data.result, field)]
+    asked = [next(_of_run(field, data)) for field in of_run]
+    for field in ("k", "discharge_coefficient"):
+        having = [index for index, span in enumerate(data.result.spans) if getattr(span, field) is not None]
+        asked += [_of_span_in_run(field, data, index) for index in having[:1]]
+    return [_in_handouts_terms(question, handout_of(data.rig)) for question in asked]
 
 
-def span_owner(owner: str, index: int) -> str:
-    return f"{owner}.span{index + 1}"
+def _in_handouts_terms(question: Question, handout: Handout) -> Question:
+    if FIELDS[question.field].units:
+        return replace(question, unit=display_unit(question.field, question.runs[0].rig.display).symbol)
+    if handout.gives_fanning and question.field == "friction_factor":
+        return replace(question, title=question.title or "f", accepts_fanning=True)
+    return question
 
 
 def _of_run(field: str, data: RunData) -> Iterator[Question]:
-    """Q is asked only of a meter's drop or a traverse. A straight span of another bore has an f of its own."""
-    result = data.result
-    question = Question(data.run.key, field, result.pipe, data.run.name, (data,))
-    if getattr(result, field) is not None and (field != "flow" or result.flow_span or result.velocity_ratio):
-        if field == "reynolds" and len(bores := data.bores) > 1:
-            unit = unit_named(data.rig.units.diameter)
-            size = f"{significant(unit.from_si(bores[0]), 4, trim=True)} {unit.symbol}"
-            question = replace(question, title=f"Re in the {size} bore")
-        yield question
+    """A straight span of another bore has an f of its own."""
+    result, title = data.result, ""
+    if field == "reynolds" and len(bores := data.bores) > 1:
+        unit = unit_named(data.rig.units.diameter)
+        title = f"Re in the {significant(unit.from_si(bores[0]), 4, trim=True)} {unit.symbol} bore"
+    if getattr(result, field) is not None:
+        yield Question(result.key, field, result.pipe, result.run, (data,), title=title)
     for index, span in enumerate(result.spans if field == "friction_factor" else ()):
         if span.friction_factor and not same_bore(span.diameter, result.diameter):
-            title = f"{LABELS[field]} of {span.span}"
-            yield replace(question, owner=span_owner(question.owner, index), span=index, title=title)
+            yield _of_span_in_run(field, data, index)
+
+
+def _of_span_in_run(field: str, data: RunData, index: int) -> Question:
+    result, title = data.result, f"{FIELDS[field].label} of {data.result.spans[index].span}"
+    return Question(f"{result.key}.span{index + 1}", field, result.pipe, result.run, (data,), index, title=title)
 
 
 def _of_pipe(field: str, owner: str, pipe: PipeResult, runs: Sequence[RunData]) -> Iterator[Question]:
@@ -148,8 +129,7 @@ def _of_spans(field: str, owner: str, pipe: PipeResult, runs: Sequence[RunData])
     for data in runs if field == "k" else ():
         for index, (design, span) in enumerate(zip(data.run.pipe.spans, data.result.spans, strict=True)):
             if design.throttled and span.k is not None:
-                name = f"{span.span}, {data.run.name}"
-                yield Question(span_owner(data.run.key, index), field, pipe.pipe, name, (data,), index)
+                yield replace(_of_span_in_run(field, data, index), run=f"{span.span}, {data.run.name}", title="")
     for result in pipe.spans:
         if getattr(result, field) is None:
             continue
@@ -160,7 +140,7 @@ def _of_spans(field: str, owner: str, pipe: PipeResult, runs: Sequence[RunData])
             used = [data for data in used if data.result.spans[index].friction_source]
             if any(data.result.spans[index].friction_source is not FrictionSource.STRAIGHT for data in used):
                 continue
-        key = span_owner(owner, index) if of_rig.lists_spans else owner
+        key = f"{owner}.span{index + 1}" if of_rig.lists_spans else owner
         key += f"@{quote(setting_key(result.setting))}" if result.setting else ""
         name = ", ".join(filter(None, (result.span, result.setting))) if of_rig.lists_spans or result.setting else ""
         yield Question(key, field, pipe.pipe, name, tuple(used), index)
@@ -180,10 +160,8 @@ def read_answer(text: str, field: str, unit: str = "") -> tuple[float, float]:
     if field == "reynolds":
         # No Reynolds number here has three decimals, so these marks group thousands.
         text = re.sub(r"^([1-9][0-9]{0,2})[,\s]([0-9]{3})$", r"\1\2", text)
-    if field in _DIMENSIONS:
-        value = parse_value(text, Quantity(field, (_DIMENSIONS[field],)), unit or display_unit(field).symbol)
-    else:
-        value = parse_value(text, NUMBER)
+    usual = display_unit(field)
+    value = parse_value(text, Quantity(field if usual.symbol else "number", (usual.dimension,)), unit or usual.symbol)
     digits, _, exponent = f"{abs(value.number):.9e}".partition("e")
     # Zeros that end the decimals were typed on purpose. Those that end a whole number may only fill places.
     decimal = re.match(r"[-−+]?\s*([0-9]*)[.,]([0-9]+)(?![0-9.,])", text)

@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from random import Random
 
-from analysis.answer_check.one_run import number_in, run_questions, runs_of, used_readings
-from analysis.answer_check.questions import Question, read_answer
+from analysis.answer_check.one_run import number_in, runs_of, used_readings
+from analysis.answer_check.questions import Question, read_answer, run_questions
 from analysis.answer_check.recalculate import candidates
 from analysis.answer_check.slips import Habits
 from analysis.answer_check.student_run import RunData
@@ -51,9 +51,8 @@ def _texts(data: RunData, factor: float) -> dict[str, str]:
 
 
 def _result(question: Question, data: RunData) -> float | None:
-    value: float | None = getattr(
-        data.result if question.span is None else data.result.spans[question.span], question.field
-    )
+    result = data.result if question.span is None else data.result.spans[question.span]
+    value: float | None = getattr(result, question.field)
     return value
 
 
@@ -63,7 +62,7 @@ def _copyable(scaled: RunData, group: Collection[RunData], method: Method) -> in
     for question in run_questions(scaled):
         alike = [data for data in group if question.span is None or data.run.pipe == scaled.run.pipe]
         shown = [value for data in alike if (value := _result(question, data))]
-        accepted = candidates(question.field, question.runs, method, Habits(), {}, span=question.span)
+        accepted = candidates(question, method, Habits(), {})
         count += any(abs(one.value - v) <= one.tolerance + _PRINTED * abs(v) for one in accepted for v in shown)
     return count
 

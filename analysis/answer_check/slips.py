@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 from analysis.physics.units import FOOT, GRAVITY
 
-RUN_FIELDS = ("reynolds", "friction_factor")
-PIPE_FIELDS = ("relative_roughness", "k", "le_over_d", "power")
+_RUN_FIELDS = ("reynolds", "friction_factor")
+_PIPE_FIELDS = ("relative_roughness", "k", "le_over_d", "power")
 _FROM_A_METER = ("discharge_coefficient", "flow")
 _LOSSES = ("k", "le_over_d")
 # kg/m³ in one kg/m³, slug/ft³ and lb/ft³.
@@ -103,7 +103,7 @@ def _meter_slips() -> Iterator[CalculationSlip]:
 
 
 def _diameter_slips() -> Iterator[CalculationSlip]:
-    fields = ("velocity", *RUN_FIELDS, "relative_roughness", *_LOSSES, "viscosity")
+    fields = ("velocity", *_RUN_FIELDS, "relative_roughness", *_LOSSES, "viscosity")
     name, advice = "radius and diameter mixed up", "D is the whole inside diameter, and the area is πD²/4."
     for in_area, in_formulas in ((0.5, 0.5), (1, 0.5), (0.5, 1)):
         changes = {"diameter_in_area": in_area, "diameter_in_formulas": in_formulas}
@@ -128,9 +128,9 @@ def _viscosity_slips() -> Iterator[CalculationSlip]:
 
 def _unit_slips() -> Iterator[CalculationSlip]:
     mix_ups = {12: "inches and feet", 2.54: "inches and centimetres", 1000: "mm and m, L and m³, or kPa and Pa"}
-    scaled = (*RUN_FIELDS, *PIPE_FIELDS, "viscosity", "discharge_coefficient")
+    scaled = (*_RUN_FIELDS, *_PIPE_FIELDS, "viscosity", "discharge_coefficient")
     places: dict[str, tuple[str, ...]] = {field: (field,) for field in scaled}
-    places |= {"flow": ("flow", "velocity", *RUN_FIELDS, "power"), "loss_term": ("k",), "friction_term": ("k",)}
+    places |= {"flow": ("flow", "velocity", *_RUN_FIELDS, "power"), "loss_term": ("k",), "friction_term": ("k",)}
     places |= {"hydraulic_gradient": ("hydraulic_gradient",)}
     for factor, mix_up in mix_ups.items():
         code, name = f"unit-{factor}", f"a unit off by {factor}"
@@ -139,7 +139,7 @@ def _unit_slips() -> Iterator[CalculationSlip]:
             for place, fields in places.items():
                 yield CalculationSlip(code, name, advice, fields, {place: scale})
             diameter = {"diameter_in_area": scale, "diameter_in_formulas": scale}
-            yield CalculationSlip(code, name, advice, ("velocity", *RUN_FIELDS), diameter)
+            yield CalculationSlip(code, name, advice, ("velocity", *_RUN_FIELDS), diameter)
             # A meter's drop stands under a square root.
             yield CalculationSlip(code, name, advice, _FROM_A_METER, {"flow": scale**0.5})
     name, advice = "metres and feet mixed", "The drop and the length must be in the same unit."
@@ -149,10 +149,10 @@ def _unit_slips() -> Iterator[CalculationSlip]:
 
 def _slips() -> Iterator[CalculationSlip]:
     advice = "A sloping tube's reading is a length along it. The height is that length times the sine of its angle."
-    of_heads = ("flow", "velocity", "hydraulic_gradient", *RUN_FIELDS, *PIPE_FIELDS, "discharge_coefficient")
+    of_heads = ("flow", "velocity", "hydraulic_gradient", *_RUN_FIELDS, *_PIPE_FIELDS, "discharge_coefficient")
     yield CalculationSlip("no-sine", "the length along a sloping tube", advice, of_heads, {"along_the_tube": True})
     advice = "The velocity on the axis is the greatest. Q, Re and f take the mean over the whole area."
-    yield CalculationSlip("umax", "umax for the mean velocity", advice, ("flow", *RUN_FIELDS), {"peak_for_mean": True})
+    yield CalculationSlip("umax", "umax for the mean velocity", advice, ("flow", *_RUN_FIELDS), {"peak_for_mean": True})
     yield from _bore_change_slips()
     yield from _meter_slips()
     after_f = ("friction_factor", "relative_roughness", *_LOSSES)

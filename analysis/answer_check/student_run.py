@@ -10,24 +10,19 @@ from msgspec import structs
 
 from analysis.answer_check.slips import Habits
 from analysis.reduction.formulas import FORMULAS, Formulas
-from analysis.reduction.measure import Measured, MeasuredSpan, length_between, measure, measure_spans
+from analysis.reduction.measure import Measured, MeasuredSpan, length_between, measure, measure_spans, pitot_velocities
 from analysis.reduction.method import Method
 from analysis.reduction.reduce import whole_drop, whole_loss
-from analysis.reduction.results import RunResult, SpanResult
+from analysis.reduction.results import RunResult, SheetResult
 from analysis.reduction.spans import BoreFlow, RunReduction
 from analysis.reduction.straight_pipe import Gradient
 from analysis.rigs.instruments.heads import HeadInstrument
-from analysis.rigs.rig import Rig, SpanKind
+from analysis.rigs.rig import Rig
 from analysis.rigs.spans import same_bore
-from analysis.sheets.sheet import Run
+from analysis.sheets.sheet import Run, Sheet
 
-# A group's answers so far, in SI, by `answer_key`.
+# A group's answers so far, in SI, by their questions' keys.
 OwnNumbers = Mapping[str, float]
-_GENERAL_LIMITS = Rig("", (), ())
-
-
-def answer_key(owner: str, field: str) -> str:
-    return f"{owner}.{field}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +30,7 @@ class RunData:
     run: Run
     measured: Measured
     result: RunResult
-    rig: Rig = _GENERAL_LIMITS
+    rig: Rig
 
     @property
     def bores(self) -> list[float]:
@@ -46,6 +41,12 @@ class RunData:
             if bore and not any(same_bore(bore, known) for known in found):
                 found.append(bore)
         return found
+
+
+def run_data(sheet: Sheet, results: SheetResult) -> list[RunData]:
+    """Of the runs that are not left out."""
+    pairs = zip(sheet.runs, results.runs, strict=True)
+    return [RunData(run, measure(run), result, sheet.rig) for run, result in pairs if not run.left_out]
 
 
 @lru_cache(maxsize=512)
@@ -111,7 +112,7 @@ class StudentRun(RunReduction):
             self.own_bore = self._flow_in(measured.diameter)
 
     def _own(self, field: str) -> float | None:
-        value = self.own.get(answer_key(self.data.run.key, field), 0.0) if self.own else 0.0
+        value = self.own.get(f"{self.data.run.key}.{field}", 0.0)
         return value if value > 0 else None
 
     def _lone_head(self, field: str, taps: tuple[int, int]) -> float | None:
@@ -149,15 +150,12 @@ class StudentRun(RunReduction):
         return self.in_bore(others[0]).reynolds if others else None
 
     def pipe_gradient(self) -> float | None:
-        gradient = self.gradient(self.measured.diameter)
+        gradient, _ = self.friction(self.own_bore)
         return gradient.value if gradient else None
 
-    def pipe_friction_factor(self) -> float | None:
-        return self.friction_factor(self.gradient(self.measured.diameter), self.own_bore)
-
-    def span_result(self, index: int) -> SpanResult:
-        by_kind = {SpanKind.STRAIGHT: self._straight, SpanKind.FITTING: self._fitting, SpanKind.METER: self._meter}
-        return by_kind[self.spans[index].span.kind](self.spans[index])
+    @property
+    def traverse(self) -> list[float]:
+        return [velocity or 0.0 for velocity in pitot_velocities(self.measured.pitots)]
 
     def power(self, *, of_system: bool) -> float | None:
         lone = self._lone_head("power", (1, self.pipe.taps))

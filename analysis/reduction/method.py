@@ -83,7 +83,7 @@ class Method:
         >>> Method().describe_pipe(BENDS.pipes[0])
         'K between each fitting’s taps, friction included; one K is the mean of the runs'
         """
-        parts = [self._friction_in_words(pipe), self._loss_in_words(pipe)]
+        parts = [self.friction_in_words(pipe), self.loss_in_words(pipe)]
         is_averaged = any(not span.throttled for span in spans_of_kind(pipe, SpanKind.FITTING))
         if is_averaged and (pipe.lists_spans or self.k_estimate != KEstimate.MEAN):
             parts.append(f"one K is {self.k_estimate.words}")
@@ -91,22 +91,20 @@ class Method:
             parts.append("Cd from the drop between inlet and throat")
         return "; ".join(filter(None, parts))
 
-    def _friction_in_words(self, pipe: Pipe) -> str:
+    def friction_in_words(self, pipe: Pipe) -> str:
         straight = spans_of_kind(pipe, SpanKind.STRAIGHT)
-        straight = (
-            tuple(span for span in straight if same_bore(bores(span, pipe.diameter)[0], pipe.diameter)) or straight
-        )
+        own_bore = [span for span in straight if same_bore(bores(span, pipe.diameter)[0], pipe.diameter)]
         if not straight:
             return ""
         if self.fits_line(pipe):
             if pipe.taps == 2:
                 return "f from the drop between the two taps"
             return f"f from a line fitted through {'the straight spans' if pipe.lists_spans else 'all taps'}"
-        sides = self.friction_sides(straight, first_obstacle(pipe))
+        sides = self.friction_sides(own_bore or straight, first_obstacle(pipe))
         named = " and ".join(", ".join(pipe.taps_named(span.taps) for span in side) for side in sides)
         return f"f from {'the mean of ' if len(sides) > 1 else ''}taps {named}"
 
-    def _loss_in_words(self, pipe: Pipe) -> str:
+    def loss_in_words(self, pipe: Pipe) -> str:
         fittings = spans_of_kind(pipe, SpanKind.FITTING)
         if not fittings:
             return ""
@@ -127,10 +125,7 @@ class Method:
 
 def first_obstacle(pipe: Pipe) -> rig.Span | None:
     """The pipe's first fitting or meter."""
-    for span in pipe.spans:
-        if span.kind is not SpanKind.STRAIGHT:
-            return span
-    return None
+    return next((span for span in pipe.spans if span.kind is not SpanKind.STRAIGHT), None)
 
 
 DEFAULT_METHOD = Method()

@@ -37,16 +37,20 @@ def laminar_slope(runs: Iterable[RunResult]) -> float | None:
     return _slope(slope_of(fit_points(runs, Regime.LAMINAR), through_origin=True))
 
 
-def laminar_viscosity(runs: Sequence[RunResult], diameter: float | None) -> float | None:
-    """By Hagen-Poiseuille, from the slope of the laminar runs: μ = (i / V) ρ g D² / 32."""
-    slope, density = laminar_slope(runs), _mean(run.density for run in runs if run.fit is Regime.LAMINAR)
-    return slope * density * GRAVITY * diameter**2 / 32 if slope and density and diameter else None
+def poiseuille_viscosity(slope: float, density: float, diameter: float) -> float:
+    """From the slope of i on V in laminar flow: μ = (i / V) ρ g D² / 32."""
+    return slope * density * GRAVITY * diameter**2 / 32
+
+
+def log_line(points: Sequence[Point]) -> Slope | None:
+    """The least-squares line ln y = ln c + n ln x, through two or more runs at different speeds."""
+    line = slope_of([(math.log(x), math.log(y)) for x, y in points])
+    return line if line and line.spread >= 1e-18 else None
 
 
 def power_law(runs: Iterable[RunResult]) -> tuple[float, float] | None:
-    """(n, ln c) of the least-squares line ln i = ln c + n ln V, from two or more runs at different speeds."""
-    line = slope_of([(math.log(v), math.log(i)) for v, i in fit_points(runs, Regime.TURBULENT)])
-    return (line.slope, line.intercept) if line and line.spread >= 1e-18 else None
+    """(n, ln c) of i = c Vⁿ in the turbulent runs."""
+    return (line.slope, line.intercept) if (line := log_line(fit_points(runs, Regime.TURBULENT))) else None
 
 
 def same_setting(one: str | None, other: str | None) -> bool:
@@ -133,7 +137,8 @@ def reduce_pipe(pipe: Pipe, runs: Sequence[RunResult], method: Method) -> PipeRe
         if run.regime is Regime.TURBULENT and run.reynolds and run.friction_factor
     ]
     fitted = friction.fit_relative_roughness(turbulent) if turbulent else None
-    line, fitting = power_law(runs), only_fitting(spans)
+    slope, density = laminar_slope(runs), _mean(run.density for run in runs if run.fit is Regime.LAMINAR)
+    fitting = only_fitting(spans)
     return PipeResult(
         pipe=pipe.name,
         diameter=diameter,
@@ -142,7 +147,7 @@ def reduce_pipe(pipe: Pipe, runs: Sequence[RunResult], method: Method) -> PipeRe
         roughness=fitted * diameter if fitted is not None and diameter else None,
         k=fitting.k if fitting else None,
         le_over_d=fitting.le_over_d if fitting else None,
-        viscosity=laminar_viscosity(runs, diameter),
-        exponent=line[0] if line else None,
+        viscosity=poiseuille_viscosity(slope, density, diameter) if slope and density and diameter else None,
+        exponent=_slope(log_line(fit_points(runs, Regime.TURBULENT))),
         spans=spans,
     )

@@ -50,9 +50,7 @@ def _major_share(reduction: RunReduction, f: float | None, fittings: Sequence[Sp
     diameter, ks = reduction.measured.diameter, [one.k for one in fittings if one.k is not None]
     if not (f and diameter and ks) or len(ks) < len(fittings) or not (length := whole_length(reduction)):
         return None
-    if not all(
-        same_bore(bore, diameter) for bore in {end for one in reduction.spans for end in (one.inlet, one.outlet)}
-    ):
+    if not all(same_bore(one.inlet, diameter) and same_bore(one.outlet, diameter) for one in reduction.spans):
         return None
     major = reduction.formulas.friction_coefficient(f, length, diameter)
     total = sum(ks, major)
@@ -75,7 +73,8 @@ def _fit_of(run: Run, regime: Regime | None) -> Regime | None:
 
 def reduce_run(run: Run, measured: Measured, rig: Rig, method: Method, formulas: Formulas = FORMULAS) -> RunResult:
     reduction = RunReduction(run.pipe, measured, rig, method, formulas)
-    bore, spans, density = reduction.own_bore, reduction.span_results(), measured.density
+    bore, density = reduction.own_bore, measured.density
+    spans = tuple([reduction.span_result(index) for index in range(len(reduction.spans))])
     (gradient, f), regime = reduction.friction(bore), reduction.regime(bore)
     velocity = bore.velocity
     falls = gradient is not None and gradient.value > 0

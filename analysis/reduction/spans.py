@@ -98,9 +98,9 @@ class RunReduction:
             return fitting
         return structs.replace(fitting, drop=drop, length=length, taps=(fitting.span.taps[0], last))
 
-    def span_results(self) -> tuple[SpanResult, ...]:
+    def span_result(self, index: int) -> SpanResult:
         by_kind = {SpanKind.STRAIGHT: self._straight, SpanKind.FITTING: self._fitting, SpanKind.METER: self._meter}
-        return tuple([by_kind[one.span.kind](one) for one in self.spans])
+        return by_kind[self.spans[index].span.kind](self.spans[index])
 
     def _straight(self, one: MeasuredSpan) -> SpanResult:
         bore = self.in_bore(one.inlet)

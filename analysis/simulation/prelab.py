@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 
 from numpy.random import Generator
 
-from analysis.answer_check.one_run import number_in, run_questions, runs_of, used_readings, written
+from analysis.answer_check.one_run import number_in, runs_of, used_readings, written
+from analysis.answer_check.questions import run_questions
 from analysis.findings import examine
 from analysis.reduction.method import Method
 from analysis.reduction.results import Finding

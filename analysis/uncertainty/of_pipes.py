@@ -51,7 +51,7 @@ class PipeEstimate:
         self._latest = next((one.run for one in reversed(runs) if one.run.started), runs[-1].run)
         self.span_budgets = [self._of_span(span, method) for span in pipe.spans]
         of_fitting = self.span_budgets[pipe.spans.index(fitting)] if (fitting := only_fitting(pipe.spans)) else {}
-        self.budgets = {name: of_fitting[name] for name in ("k", "le_over_d") if name in of_fitting}
+        self.budgets: Budgets = {name: of_fitting[name] for name in ("k", "le_over_d") if name in of_fitting}
         if pipe.relative_roughness is not None and pipe.diameter:
             self.budgets |= self._of_roughness(pipe.relative_roughness, pipe.diameter)
         if pipe.viscosity:

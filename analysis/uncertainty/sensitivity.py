@@ -22,7 +22,7 @@ from analysis.rigs.instruments.heads import HeadInstrument
 from analysis.rigs.rig import Pipe, Rig, Span, Uncertainties
 from analysis.rigs.spans import bore_uncertainty, same_bore
 from analysis.sheets.sheet import CACHED_RUNS, Run
-from analysis.uncertainty.dual import Derivatives, Dual, derivatives_of, varied
+from analysis.uncertainty.dual import Derivatives, Dual, varied
 from analysis.uncertainty.readings import error_conditions, pitot_errors, stated_noise
 
 LOG_FLOW = -1

@@ -10,7 +10,8 @@ import msgspec
 import numpy as np
 from django.db import transaction
 
-from analysis.answer_check.one_run import run_questions, runs_of
+from analysis.answer_check.one_run import runs_of
+from analysis.answer_check.questions import run_questions
 from analysis.answer_check.scaled_run import scaled_texts, unscaled_results
 from analysis.answer_check.student_run import RunData
 from analysis.reduction.method import Method

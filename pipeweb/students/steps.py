@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
-from analysis.answer_check.one_run import credit, digits, givens, run_questions, written
+from analysis.answer_check.one_run import credit, digits, givens, written
+from analysis.answer_check.questions import run_questions
 from analysis.answer_check.scaled_run import marked_if_copied
 from analysis.answer_check.verdicts import Outcome, Verdict, check_answers, right_answer
 from analysis.figures.base import Figure

@@ -6,7 +6,8 @@ from random import Random
 import numpy as np
 import pytest
 
-from analysis.answer_check.one_run import givens, run_questions, runs_of
+from analysis.answer_check.one_run import givens, runs_of
+from analysis.answer_check.questions import run_questions
 from analysis.answer_check.scaled_run import scaled_texts
 from analysis.answer_check.verdicts import Outcome, check_answers
 from analysis.reduction.method import DEFAULT_METHOD
