@@ -10,7 +10,7 @@ from msgspec import structs
 
 from analysis.answer_check.slips import Habits
 from analysis.reduction.formulas import FORMULAS, Formulas
-from analysis.reduction.measure import Measured, MeasuredSpan, length_between, measure, measure_spans, pitot_velocities
+from analysis.reduction.measure import Measured, MeasuredSpan, between, measure, measure_spans, pitot_velocities
 from analysis.reduction.method import Method
 from analysis.reduction.reduce import whole_drop, whole_loss
 from analysis.reduction.results import RunResult, SheetResult
@@ -128,9 +128,9 @@ class StudentRun(RunReduction):
             return None
         lone = []
         for side in found.sides:
-            first, last = side[0].taps[0], side[-1].taps[1]
-            if (head := self._lone_head("friction_factor", (first, last))) is not None:
-                lone.append(head / (length_between(self.measured, (first - 1, last - 1)) or side[0].length or math.nan))
+            taps = side[0].taps[0], side[-1].taps[1]
+            if (head := self._lone_head("friction_factor", taps)) is not None:
+                lone.append(head / (between(self.measured, taps)[1] or side[0].length or math.nan))
         value = self.habits.hydraulic_gradient * (fmean(lone) if lone else found.value)
         return Gradient(self._own("hydraulic_gradient") or value, found.sides, found.fit)
 

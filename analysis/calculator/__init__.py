@@ -2,6 +2,6 @@
 
 >>> from analysis.calculator.query import calculate
 >>> pipe = {"diameter": "5 cm", "length": "100 m", "roughness": "0.005 cm", "temperature": "10 C"}
->>> round(calculate({"flow": "10 L/s", **pipe})[1].pressure_drop / 1000)
+>>> round(calculate({"flow": "10 L/s", **pipe}).pressure_drop / 1000)
 546
 """

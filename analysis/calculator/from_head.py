@@ -8,7 +8,7 @@ import math
 from dataclasses import replace
 from itertools import pairwise
 
-from analysis.calculator.pipe_flow import Case, FrictionSource, Note, PipeFlow, flow_at
+from analysis.calculator.pipe_flow import Case, FactorSource, Note, PipeFlow, flow_at
 from analysis.physics.friction import LAMINAR_BELOW, laminar
 from analysis.reduction.display import significant
 
@@ -57,4 +57,4 @@ def _in_the_jump(case: Case, head: float) -> PipeFlow:
         f"A real flow here alternates between the two, or stays laminar and runs faster."
     )
     flow = flow_at(replace(case, friction_factor=f), LAMINAR_BELOW)
-    return replace(flow, friction_source=FrictionSource.TRANSITION, notes=(Note("transition-gap", message),))
+    return replace(flow, friction_source=FactorSource.TRANSITION, notes=(Note("transition-gap", message),))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from analysis.calculator.pipe_flow import FrictionSource, Note, PipeFlow
+from analysis.calculator.pipe_flow import FactorSource, Note, PipeFlow
 from analysis.physics.friction import LAMINAR_BELOW, TURBULENT_FROM, Regime, laminar
 from analysis.reduction.display import significant
 
@@ -10,8 +10,8 @@ CHART_ROUGHEST, CHART_FASTEST = 0.05, 1e8
 
 
 def range_notes(flow: PipeFlow) -> Iterator[Note]:
-    if flow.regime is Regime.TRANSITIONAL and flow.friction_source is not FrictionSource.TRANSITION:
-        used = " The larger is used." if flow.friction_source is FrictionSource.COLEBROOK else ""
+    if flow.regime is Regime.TRANSITIONAL and flow.friction_source is not FactorSource.TRANSITION:
+        used = " The larger is used." if flow.friction_source is FactorSource.COLEBROOK else ""
         yield Note(
             "transitional",
             f"From Re {LAMINAR_BELOW:g} to {TURBULENT_FROM:g} the flow is in transition, and no formula is reliable: "

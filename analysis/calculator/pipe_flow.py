@@ -42,7 +42,7 @@ class Case:
         return flow.reynolds_number(self.density, velocity, self.diameter, self.viscosity)
 
 
-class FrictionSource(StrEnum):
+class FactorSource(StrEnum):
     LAMINAR = "laminar"
     COLEBROOK = "colebrook"
     GIVEN = "given"
@@ -92,7 +92,7 @@ class PipeFlow:
     regime: Regime
     friction_factor: float
     fanning_factor: float
-    friction_source: FrictionSource
+    friction_source: FactorSource
     head_loss: float
     pressure_drop: float
     power: float
@@ -138,7 +138,7 @@ def flow_at(case: Case, reynolds: float) -> PipeFlow:
     regime = friction.regime(reynolds)
     colebrook = None if regime is Regime.LAMINAR else friction.colebrook(reynolds, roughness)
     f = case.friction_factor or colebrook or friction.laminar(reynolds)
-    source = FrictionSource.COLEBROOK if colebrook else FrictionSource.LAMINAR
+    source = FactorSource.COLEBROOK if colebrook else FactorSource.LAMINAR
     haaland, swamee_jain = (
         Approximation(value := formula(reynolds, roughness), value / colebrook - 1) if colebrook else None
         for formula in (friction.haaland, friction.swamee_jain)
@@ -158,7 +158,7 @@ def flow_at(case: Case, reynolds: float) -> PipeFlow:
         regime=regime,
         friction_factor=f,
         fanning_factor=f / 4,
-        friction_source=FrictionSource.GIVEN if case.friction_factor else source,
+        friction_source=FactorSource.GIVEN if case.friction_factor else source,
         head_loss=major + minor,
         pressure_drop=pressure_drop,
         power=flow.hydraulic_power(velocity * case.area, case.density, major + minor),

@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from analysis.calculator.from_head import LEAST_REYNOLDS, MOST_REYNOLDS, flow_from_head
 from analysis.calculator.notes import range_notes
 from analysis.calculator.pipe_flow import Case, Note, PipeFlow, flow_at
-from analysis.physics import values, water
+from analysis.physics import water
 from analysis.physics.loss_coefficients import FITTINGS, Fitting, Formula, Installed
 from analysis.physics.materials import MATERIALS
-from analysis.physics.units import GRAVITY, ZERO_CELSIUS, Dimension
+from analysis.physics.units import GRAVITY, ZERO_CELSIUS, Dimension, unit_named
 from analysis.physics.values import Quantity, UnreadableError, Value, parse_value, plain
 
 Query = Mapping[str, str]
@@ -19,39 +20,44 @@ MOST_OF_A_FITTING = 999
 _ROOM_TEMPERATURE = ZERO_CELSIUS + 20
 
 
-@dataclass(frozen=True, slots=True)
-class Input:
-    """`bare` is the unit of a number that comes without one."""
+class Input(NamedTuple):
+    """`noun` names it in messages, and `label` on the page. `bare` is the unit of a number that comes without one.
 
-    quantity: Quantity
+    `offered` are the units that the page lists: first the usual one in SI, then that in US units.
+    """
+
+    noun: str
+    label: str
     bare: str = ""
+    offered: str = ""
+    positive: bool = True
 
-
-def _positive(name: str, bare: str, *dimensions: Dimension) -> Input:
-    return Input(Quantity(name, dimensions, positive=True), bare)
+    @property
+    def quantity(self) -> Quantity:
+        dimensions = tuple(unit_named(symbol).dimension for symbol in (self.bare, *self.offered.split()))
+        return Quantity(self.noun, dimensions, self.positive, liquid_water=Dimension.TEMPERATURE in dimensions)
 
 
 GIVENS = {
-    "flow": Input(values.FLOW, "m³/s"),
-    "velocity": _positive("velocity", "m/s", Dimension.VELOCITY),
-    "reynolds": _positive("Reynolds number", "", Dimension.NUMBER),
-    "head_loss": _positive("head loss", "m", Dimension.LENGTH),
-    "pressure_drop": Input(Quantity("pressure drop", (Dimension.PRESSURE,)), "Pa"),
+    "flow": Input("flow", "Flow, Q", "m³/s", "L/s gpm L/min mL/s m³/s m³/h in³/s ft³/s kg/s"),
+    "velocity": Input("velocity", "Velocity, V", "m/s", "m/s ft/s"),
+    "reynolds": Input("Reynolds number", "Reynolds number"),
+    "head_loss": Input("head loss", "Head loss", "m", "m ft mm cm in"),
+    "pressure_drop": Input("pressure drop", "Pressure drop", "Pa", "kPa psi Pa bar lbf/ft²", positive=False),
 }
-INPUTS = {
-    **GIVENS,
-    "diameter": Input(values.DIAMETER, "m"),
-    "length": Input(values.LENGTH, "m"),
-    "roughness": Input(Quantity("roughness", (Dimension.LENGTH,)), "m"),
-    "temperature": Input(values.TEMPERATURE, "°C"),
-    "density": _positive("density", "kg/m³", Dimension.DENSITY),
-    "viscosity": _positive("viscosity", "Pa·s", Dimension.VISCOSITY, Dimension.KINEMATIC_VISCOSITY),
-    "friction_factor": _positive("friction factor", "", Dimension.NUMBER),
-    "other_k": Input(Quantity("loss coefficient", (Dimension.NUMBER,))),
-    "height_change": Input(Quantity("change of height", (Dimension.LENGTH,)), "m"),
-    "pump_head": Input(Quantity("pump's head", (Dimension.LENGTH,)), "m"),
+INPUTS = GIVENS | {
+    "diameter": Input("diameter", "Diameter, D", "m", "mm in cm m ft"),
+    "length": Input("length", "Length, L", "m", "m ft cm in km"),
+    "roughness": Input("roughness", "Roughness, e", "m", "mm in µm cm m ft", positive=False),
+    "temperature": Input("temperature", "Temperature", "°C", "°C °F K", positive=False),
+    "density": Input("density", "Density, ρ", "kg/m³", "kg/m³ slug/ft³ lb/ft³ g/cm³"),
+    "viscosity": Input("viscosity", "Viscosity, μ or ν", "Pa·s", "mPa·s lbf·s/ft² Pa·s cSt m²/s ft²/s"),
+    "friction_factor": Input("friction factor", "Darcy f"),
+    "other_k": Input("loss coefficient", "Other losses, K", positive=False),
+    "height_change": Input("change of height", "Rise, Δz", "m", "m ft cm in", positive=False),
+    "pump_head": Input("pump's head", "Pump's head", "m", "m ft", positive=False),
 }
-_RATIO = Input(Quantity("ratio", (Dimension.NUMBER,)))
+_RATIO = Input("ratio", "d/D", positive=False)
 
 
 def fitting_parameters(fitting: Fitting) -> tuple[str, ...]:
@@ -68,7 +74,7 @@ class QueryError(ValueError):
         self.problems = problems
 
 
-def calculate(query: Query) -> tuple[Case, PipeFlow]:
+def calculate(query: Query) -> PipeFlow:
     """Names outside PARAMETERS are ignored. Raises QueryError, with a message for each name at fault."""
     reader = _Reader(query)
     given, case = reader.given(), reader.case()
@@ -82,7 +88,7 @@ def calculate(query: Query) -> tuple[Case, PipeFlow]:
     if name == "pressure_drop":
         # The sum of the heads would show a given 0 as a rounding error.
         flow = replace(flow, pressure_drop=value.si)
-    return case, replace(flow, notes=(*flow.notes, *range_notes(flow), *reader.assumed))
+    return replace(flow, notes=(*flow.notes, *range_notes(flow), *reader.assumed))
 
 
 def _solve(case: Case, name: str, value: Value) -> PipeFlow | None:
@@ -90,9 +96,8 @@ def _solve(case: Case, name: str, value: Value) -> PipeFlow | None:
     if name == "pressure_drop":
         amount = amount / (case.density * GRAVITY) + case.pump_head - case.height_change
         if amount <= 0:
-            raise QueryError(
-                {name: "With the change of height and the pump's head, this drives no flow to the outlet."}
-            )
+            message = "With the change of height and the pump's head, this drives no flow to the outlet."
+            raise QueryError({name: message})
     if name in ("head_loss", "pressure_drop"):
         return flow_from_head(case, amount)
     reynolds = amount if name == "reynolds" else case.reynolds_at(amount if name == "velocity" else amount / case.area)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from analysis.calculator.pipe_flow import FrictionSource, PipeFlow
+from analysis.calculator.pipe_flow import FactorSource, PipeFlow
 from analysis.physics.friction import colebrook_iterations
 from analysis.physics.units import GRAVITY
 from analysis.reduction.working_text import Step, in_system
@@ -54,14 +54,14 @@ class _Working:
 
     def friction(self) -> Iterator[Step]:
         flow, title = self.flow, "Darcy friction factor"
-        if flow.friction_source is FrictionSource.LAMINAR:
+        if flow.friction_source is FactorSource.LAMINAR:
             yield self.step("friction_factor", title, "f = 64 / Re", "64 / {reynolds}")
-        elif flow.friction_source is FrictionSource.COLEBROOK:
+        elif flow.friction_source is FactorSource.COLEBROOK:
             yield self.step("relative_roughness", "Relative roughness", "e/D = e / D", "{roughness} / {diameter}")
             yield from self._iterations()
             yield self.step("friction_factor", f"{title}: it has stopped changing", "f")
         else:
-            source = "as given" if flow.friction_source is FrictionSource.GIVEN else "to match the head"
+            source = "as given" if flow.friction_source is FactorSource.GIVEN else "to match the head"
             yield self.step("friction_factor", f"{title}, {source}", "f")
 
     def _iterations(self) -> Iterator[Step]:

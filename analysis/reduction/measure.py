@@ -21,9 +21,6 @@ from analysis.sheets.sheet import Reading, Run, Trial
 SAME_HEAD = 1e-12
 _ROOM_TEMPERATURE = ZERO_CELSIUS + 20
 
-# Two taps counted from 0, upstream first.
-TapPair = tuple[int, int]
-
 
 class Measured(Struct, frozen=True):
     """None stands for what cannot be had. Heads are metres of the flowing fluid; `trial_flows` follows `run.trials`.
@@ -61,10 +58,6 @@ class MeasuredSpan(Struct, frozen=True):
     taps: tuple[int, int]
 
 
-def measure(run: Run) -> Measured:
-    return measure_with(run, density_of(run))
-
-
 def density_of(run: Run) -> float | None:
     return run.density.value if run.density.filled else run.fluid.density_at(run.fluid_temperature)
 
@@ -76,8 +69,9 @@ def conditions_of(run: Run, density: float | None) -> Conditions:
     return Conditions(density, temperature or _ROOM_TEMPERATURE, is_gas, tank_area(run))
 
 
-def measure_with(run: Run, density: float | None) -> Measured:
-    """The run's readings, converted with this density."""
+def measure(run: Run, density: float | None = None) -> Measured:
+    """A `density` replaces the run's own in all that is converted with it."""
+    density = density or density_of(run)
     at = conditions_of(run, density)
     trial_flows = tuple([trial_flow(trial, run, at) for trial in run.trials])
     used = [q for q, trial in zip(trial_flows, run.trials, strict=True) if q is not None and not trial.left_out]
@@ -86,13 +80,9 @@ def measure_with(run: Run, density: float | None) -> Measured:
     for tap in out_of_order(positions):
         positions[tap] = None
     supply, receiving = run.supply_level.value, run.receiving_level.value
-    drops: list[float | None] = [None] * len(run.drops)
-    read_as_drop = [False] * len(run.drops)
-    for index, instrument in enumerate(run.wiring.drops):
-        if instrument:
-            drops[index] = drop_of(run.drops[index], run, instrument, at)
-            read_as_drop[index] = run.drops[index].filled or instrument.reads_drops
-    pitots = tuple([drop_of(reading, run, run.instrument, at) for reading in run.pitots])
+    of_spans = list(zip(run.drops, run.wiring.drops, strict=True))
+    drops = [_less_zero(drop, run, its, at, across=True) if its else None for drop, its in of_spans]
+    pitots = tuple([_less_zero(reading, run, run.instrument, at, across=True) for reading in run.pitots])
     if pitots:
         mean_flow = traversed_flow(run.pipe.traverse_radii, pitots, run.diameter.value)
     measured = Measured(
@@ -105,7 +95,7 @@ def measure_with(run: Run, density: float | None) -> Measured:
         flow=direct_flow(run, at) if run.flow.filled else mean_flow,
         system_head=None if supply is None or receiving is None else supply - receiving,
         drops=tuple(drops),
-        read_as_drop=tuple(read_as_drop),
+        read_as_drop=tuple([bool(its and (drop.filled or its.reads_drops)) for drop, its in of_spans]),
         pitots=pitots,
     )
     meter = flow_meter(run.pipe)
@@ -116,27 +106,23 @@ def measure_with(run: Run, density: float | None) -> Measured:
     return measured
 
 
-def drop_between(measured: Measured, span: TapPair) -> float | None:
-    first, last = measured.heads[span[0]], measured.heads[span[1]]
-    if first is None or last is None:
-        return None
-    drop = first - last
-    # Subtracting gives exactly 0, and keeps any derivatives that the heads carry.
-    return drop - float(drop) if -SAME_HEAD <= drop <= SAME_HEAD else drop
-
-
-def length_between(measured: Measured, span: TapPair) -> float | None:
-    first, last = measured.positions[span[0]], measured.positions[span[1]]
-    return None if first is None or last is None else last - first
+def between(measured: Measured, taps: tuple[int, int]) -> tuple[float | None, float | None]:
+    """The drop in head and the length between two taps, which are counted from 1."""
+    first, last = taps[0] - 1, taps[1] - 1
+    upstream, downstream = measured.heads[first], measured.heads[last]
+    drop = None if upstream is None or downstream is None else upstream - downstream
+    if drop is not None and -SAME_HEAD <= drop <= SAME_HEAD:
+        # Subtracting gives exactly 0, and keeps any derivatives that the heads carry.
+        drop -= float(drop)
+    start, end = measured.positions[first], measured.positions[last]
+    return drop, None if start is None or end is None else end - start
 
 
 def measure_spans(pipe: Pipe, measured: Measured) -> list[MeasuredSpan]:
     found = []
     for index, span in enumerate(pipe.spans):
-        taps = span.taps[0] - 1, span.taps[1] - 1
-        as_drop = measured.read_as_drop[index]
-        drop = measured.drops[index] if as_drop else drop_between(measured, taps)
-        length = length_between(measured, taps) if span.length is None else span.length
+        (drop, length), as_drop = between(measured, span.taps), measured.read_as_drop[index]
+        drop, length = measured.drops[index] if as_drop else drop, length if span.length is None else span.length
         by_taps = not as_drop and span.length is None
         found.append(MeasuredSpan(span, *bores(span, measured.diameter), length, drop, by_taps, span.taps))
     return found
@@ -227,26 +213,16 @@ def is_zeroed(run: Run, instrument: HeadInstrument, *, across: bool = False) -> 
     return bool(run.zero.cell or run.zero.filled) and not instrument.is_own and (instrument.reads_drops or not across)
 
 
-def _less_zero(head: float | None, run: Run, at: Conditions) -> float | None:
-    zero = head_of(run.zero, run, run.instrument, at)
-    return None if head is None or zero is None else head - zero
-
-
-def drop_of(reading: Reading, run: Run, instrument: HeadInstrument, at: Conditions) -> float | None:
-    """A reading that is the difference of two heads."""
+def _less_zero(reading: Reading, run: Run, instrument: HeadInstrument, at: Conditions, *, across: bool) -> float | None:
     head = head_of(reading, run, instrument, at)
-    return _less_zero(head, run, at) if is_zeroed(run, instrument, across=True) else head
-
-
-def tap_head(run: Run, index: int, at: Conditions) -> float | None:
-    """What the cell of this tap, counted from 0, stands for: its head, or its drop from the first tap."""
-    instrument = run.wiring.at_tap(index)
-    head = head_of(run.heads[index], run, instrument, at)
-    return _less_zero(head, run, at) if is_zeroed(run, instrument) else head
+    if head is None or not is_zeroed(run, instrument, across=across):
+        return head
+    zero = head_of(run.zero, run, run.instrument, at)
+    return None if zero is None else head - zero
 
 
 def _heads(run: Run, at: Conditions) -> tuple[float | None, ...]:
-    heads = [tap_head(run, index, at) for index in range(len(run.heads))]
+    heads = [_less_zero(one, run, run.wiring.at_tap(tap), at, across=False) for tap, one in enumerate(run.heads)]
     if not run.wiring.from_first_tap:
         return tuple(heads)
     # Drops fix no datum; the furthest tap read is given a head of 0.

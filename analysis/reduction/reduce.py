@@ -7,7 +7,7 @@ from itertools import pairwise
 from analysis.physics import flow
 from analysis.physics.friction import Regime
 from analysis.reduction.formulas import FORMULAS, Formulas
-from analysis.reduction.measure import Measured, drop_between, length_between, measure, pitot_velocities
+from analysis.reduction.measure import Measured, between, measure, pitot_velocities
 from analysis.reduction.method import DEFAULT_METHOD, Method
 from analysis.reduction.over_runs import reduce_pipe
 from analysis.reduction.results import RunResult, SheetResult, SpanResult
@@ -26,13 +26,13 @@ def _along_the_spans(reduction: RunReduction, values: Sequence[float | None]) ->
 
 def whole_drop(run: Run, reduction: RunReduction) -> float | None:
     """From the first tap to the last."""
-    last = run.pipe.taps - 1
-    drop = drop_between(reduction.measured, (0, last)) if run.wiring.share_a_datum(0, last) else None
+    last = run.pipe.taps
+    drop = between(reduction.measured, (1, last))[0] if run.wiring.share_a_datum(0, last - 1) else None
     return _along_the_spans(reduction, [one.drop for one in reduction.spans]) if drop is None else drop
 
 
 def whole_length(reduction: RunReduction) -> float | None:
-    length = length_between(reduction.measured, (0, reduction.pipe.taps - 1))
+    _, length = between(reduction.measured, (1, reduction.pipe.taps))
     return length or _along_the_spans(reduction, [one.length for one in reduction.spans])
 
 

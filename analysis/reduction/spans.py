@@ -7,15 +7,7 @@ from msgspec import structs
 from analysis.physics import friction
 from analysis.physics.friction import Regime
 from analysis.reduction.formulas import FORMULAS, Formulas
-from analysis.reduction.measure import (
-    Measured,
-    MeasuredSpan,
-    drop_between,
-    flow_of,
-    ideal_flow,
-    length_between,
-    measure_spans,
-)
+from analysis.reduction.measure import Measured, MeasuredSpan, between, flow_of, ideal_flow, measure_spans
 from analysis.reduction.method import Method, first_obstacle
 from analysis.reduction.results import FrictionSource, SpanResult
 from analysis.reduction.straight_pipe import Gradient, gradient_in_bore, gradient_of_span
@@ -92,11 +84,10 @@ class RunReduction:
         covered = [one for one in self.spans if one is fitting or fitting.span.taps[1] < one.span.taps[1] <= last]
         if last == fitting.span.taps[1] or not all(one.by_taps for one in covered):
             return fitting
-        taps = fitting.span.taps[0] - 1, last - 1
-        drop, length = drop_between(self.measured, taps), length_between(self.measured, taps)
+        drop, length = between(self.measured, taps := (fitting.span.taps[0], last))
         if not fitting.span.is_implied and (drop is None or length is None or fitting.drop is None):
             return fitting
-        return structs.replace(fitting, drop=drop, length=length, taps=(fitting.span.taps[0], last))
+        return structs.replace(fitting, drop=drop, length=length, taps=taps)
 
     def span_result(self, index: int) -> SpanResult:
         by_kind = {SpanKind.STRAIGHT: self._straight, SpanKind.FITTING: self._fitting, SpanKind.METER: self._meter}

@@ -1,7 +1,7 @@
 """From a sheet's cells, as typed, to the Sheet that the analysis takes."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
@@ -54,9 +54,7 @@ def assemble(rig: Rig, texts: Texts, *, warn: bool = True) -> Sheet:
         message = f"The rig “{rig.name}” has no cell {listed}. `analysis.sheets.cells.reading_cells` lists its keys."
         warnings.warn(message, UnknownCellWarning, stacklevel=2)
     if texts.get(CellField.CLOSING_TEMPERATURE):
-        # The procedure goes series by series, and in each series pipe by pipe.
-        in_turn = sorted(runs, key=lambda slot: slot.series_number)
-        runs.update(zip(in_turn, with_warming([runs[slot] for slot in in_turn]), strict=True))
+        runs |= _warmed(runs)
     standing = frozenset(
         key.removeprefix(STANDS_PREFIX) for key, text in texts.items() if text and key.startswith(STANDS_PREFIX)
     )
@@ -69,20 +67,14 @@ def assemble(rig: Rig, texts: Texts, *, warn: bool = True) -> Sheet:
     return Sheet(rig, with_steps(list(runs.values())), standing, bench, tuple(set_up.values()))
 
 
-def with_warming(runs: Sequence[Run]) -> list[Run]:
-    """The runs, given in the order that they were made, with the fluid's warming spread evenly over the started ones.
-
-    The warming is the closing temperature less the first. Without both, the runs come back as they are.
-    """
-    started, done, warmed = sum(run.started for run in runs), 0, []
-    for run in runs:
-        first, closing = run.temperature.value, run.closing_temperature.value
-        if first is None or closing is None or not run.started:
-            warmed.append(run)
-        else:
-            warmed.append(replace(run, warming=(closing - first) * (done + 0.5) / started))
-        done += run.started
-    return warmed
+def _warmed(runs: dict[RunSlot, Run]) -> Iterator[tuple[RunSlot, Run]]:
+    """The started runs, with the change from the first temperature to the closing one spread evenly over them."""
+    # The procedure goes series by series, and in each series pipe by pipe.
+    in_turn = sorted((slot for slot in runs if runs[slot].started), key=lambda slot: slot.series_number)
+    for done, slot in enumerate(in_turn):
+        first, closing = runs[slot].temperature.value, runs[slot].closing_temperature.value
+        if first is not None and closing is not None:
+            yield slot, replace(runs[slot], warming=(closing - first) * (done + 0.5) / len(in_turn))
 
 
 @lru_cache(maxsize=CACHED_RUNS)
@@ -145,10 +137,8 @@ def _trials(instrument: FlowInstrument, count: int, own: _Readings, decided: Tex
             amount = own.get(f"{instrument.amount}{number}", ABSENT)
             if not amount.filled and instrument.is_timed:
                 amount = own.get(instrument.amount, ABSENT)
-            time, left_out = (
-                own.get(CellField.TIME.numbered(number), ABSENT),
-                decided.get(CellField.LEFT_OUT.numbered(number), ""),
-            )
+            time = own.get(CellField.TIME.numbered(number), ABSENT)
+            left_out = decided.get(CellField.LEFT_OUT.numbered(number), "")
             trials.append(Trial(instrument.is_timed, amount, time, number, left_out))
     return tuple(trials)
 
@@ -158,9 +148,6 @@ def _tank(rig: Rig, shared: _Readings) -> tuple[Reading, ...]:
         return ()
     if rig.tank_area is not None:
         return (Reading(value=rig.tank_area),)
-    area = shared.get(CellField.TANK_AREA, ABSENT)
-    return (
-        (area,)
-        if area.filled
-        else (shared.get(CellField.TANK_LENGTH, ABSENT), shared.get(CellField.TANK_WIDTH, ABSENT))
-    )
+    if (area := shared[CellField.TANK_AREA]).filled:
+        return (area,)
+    return shared[CellField.TANK_LENGTH], shared[CellField.TANK_WIDTH]

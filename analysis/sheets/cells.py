@@ -5,7 +5,7 @@ readings' queue, versions, history and undo.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from math import isclose
 from typing import NamedTuple
@@ -19,37 +19,19 @@ from analysis.rigs.instruments.flows import TankRise, flow_instrument
 from analysis.rigs.rig import MAX_TRIALS, Pipe, Rig, Series
 from analysis.rigs.spans import groups_measure_diameter, groups_measure_positions
 from analysis.rigs.wiring import Wiring, series_instrument, wiring_of
-from analysis.sheets._keys import (
-    AMOUNT_FIELDS,
-    HEAD_FIELDS,
-    STANDS_PREFIX,
-    CellField,
-    CellKey,
-    cell_key,
-    finding_answered,
-    parse_key,
-    parse_run_key,
-    run_cell_key,
-    run_key,
-    run_of,
-)
+from analysis.sheets._keys import AMOUNT_FIELDS as AMOUNT_FIELDS
+from analysis.sheets._keys import HEAD_FIELDS as HEAD_FIELDS
+from analysis.sheets._keys import STANDS_PREFIX as STANDS_PREFIX
+from analysis.sheets._keys import CellField as CellField
+from analysis.sheets._keys import CellKey as CellKey
+from analysis.sheets._keys import cell_key as cell_key
+from analysis.sheets._keys import finding_answered as finding_answered
+from analysis.sheets._keys import parse_key as parse_key
+from analysis.sheets._keys import parse_run_key as parse_run_key
+from analysis.sheets._keys import run_cell_key as run_cell_key
+from analysis.sheets._keys import run_key as run_key
+from analysis.sheets._keys import run_of as run_of
 from analysis.sheets.sheet import Reading, read
-
-# Passed on from `_keys`.
-__all__ = [
-    "AMOUNT_FIELDS",
-    "HEAD_FIELDS",
-    "STANDS_PREFIX",
-    "CellField",
-    "CellKey",
-    "cell_key",
-    "finding_answered",
-    "parse_key",
-    "parse_run_key",
-    "run_cell_key",
-    "run_key",
-    "run_of",
-]
 
 Texts = Mapping[str, str]
 
@@ -60,10 +42,10 @@ class Cell:
 
     key: str
     label: str
-    place: str = ""
     quantity: Quantity | None = None
     unit: str = ""
     required: bool = False
+    place: str = ""
 
     @property
     def title(self) -> str:
@@ -117,21 +99,11 @@ class RunSlot(NamedTuple):
         return self.series(rig).run_name(self.number)
 
 
-class _Asked(NamedTuple):
-    """A cell without its place."""
-
-    name: str
-    label: str
-    quantity: Quantity | None = None
-    unit: str = ""
-    required: bool = False
-
-
-def _temperature(rig: Rig) -> _Asked:
+def _temperature(rig: Rig) -> Cell:
     fluid = rig.fluid
     quantity = values.TEMPERATURE if fluid.is_water else values.TEMPERATURE_OF_OTHER_FLUID
     label = f"{fluid.name[:1].upper()}{fluid.name[1:]} temperature"
-    return _Asked(CellField.TEMPERATURE.value, label, quantity, rig.units.temperature, fluid.needs_temperature)
+    return Cell(CellField.TEMPERATURE.value, label, quantity, rig.units.temperature, fluid.needs_temperature)
 
 
 @lru_cache(maxsize=64)
@@ -143,31 +115,31 @@ def shared_cells(rig: Rig) -> dict[str, Cell]:
 def _shared_cells(rig: Rig) -> Iterator[Cell]:
     units, temperature = rig.units, _temperature(rig)
     if not rig.temperature_per_run:
-        yield Cell(temperature.name, temperature.label, "", *temperature[2:])
+        yield temperature
     if rig.flow_method == TankRise.name and rig.tank_area is None:
-        yield Cell(cell_key(CellField.TANK_LENGTH), "Tank length", "", values.LENGTH, units.tank, True)
-        yield Cell(cell_key(CellField.TANK_WIDTH), "Tank width", "", values.LENGTH, units.tank, True)
-        yield Cell(cell_key(CellField.TANK_AREA), "Tank area", "", values.AREA, f"{unit_named(units.tank).symbol}²")
+        yield Cell(cell_key(CellField.TANK_LENGTH), "Tank length", values.LENGTH, units.tank, True)
+        yield Cell(cell_key(CellField.TANK_WIDTH), "Tank width", values.LENGTH, units.tank, True)
+        yield Cell(cell_key(CellField.TANK_AREA), "Tank area", values.AREA, f"{unit_named(units.tank).symbol}²")
     if rig.tank_levels:
-        yield Cell(cell_key(CellField.RECEIVING_LEVEL), "Receiving level", "", values.LEVEL, units.tank)
+        yield Cell(cell_key(CellField.RECEIVING_LEVEL), "Receiving level", values.LEVEL, units.tank)
     for number, pipe in enumerate(rig.pipes, 1):
         if groups_measure_diameter(pipe):
             key = cell_key(CellField.DIAMETER, pipe=number)
-            yield Cell(key, "Inside diameter", pipe.name, values.DIAMETER, units.diameter, True)
+            yield Cell(key, "Inside diameter", values.DIAMETER, units.diameter, True, pipe.name)
         if groups_measure_positions(pipe):
             for tap in range(1, pipe.taps + 1):
                 key = cell_key(CellField.POSITION, tap, pipe=number)
-                yield Cell(key, pipe.tap_symbol("L", tap), pipe.name, values.POSITION, units.position, True)
+                yield Cell(key, pipe.tap_symbol("L", tap), values.POSITION, units.position, True, pipe.name)
     for number, series in enumerate(rig.series, 1):
         if rig.tank_levels:
             key = cell_key(CellField.SUPPLY_LEVEL, series=number)
-            yield Cell(key, "Supply level", series.name, values.LEVEL, units.tank)
+            yield Cell(key, "Supply level", values.LEVEL, units.tank, place=series.name)
         if series.zero_offset:
             key, instrument = cell_key(CellField.ZERO, series=number), series_instrument(series)
-            yield Cell(key, "Reading at no flow", series.name, instrument.quantity(rig.fluid), instrument.unit, True)
+            yield Cell(key, "Reading at no flow", instrument.quantity(rig.fluid), instrument.unit, True, series.name)
     if temperature.required and not rig.temperature_per_run:
         key = cell_key(CellField.CLOSING_TEMPERATURE)
-        yield Cell(key, "Closing temperature", "", temperature.quantity, temperature.unit)
+        yield Cell(key, "Closing temperature", temperature.quantity, temperature.unit)
 
 
 @lru_cache(maxsize=2048)
@@ -177,60 +149,60 @@ def run_cells(rig: Rig, slot: RunSlot) -> dict[str, Cell]:
     place = f"{pipe.name}, {slot.name(rig)}" if len(rig.pipes) > 1 else slot.name(rig)
     trials = range(1, slot.trials + 1) if flow_instrument(rig).amount else range(0)
     asked = (*_fluid(rig), *_flow(rig, trials), *_pressures(rig, pipe, slot.wiring(rig)), *_decisions(trials))
-    return {str(one.name): Cell(f"{slot.key}.{one.name}", one.label, place, *one[2:]) for one in asked}
+    # These are keyed by their names until they are given their place.
+    return {str(one.key): replace(one, key=f"{slot.key}.{one.key}", place=place) for one in asked}
 
 
-def _fluid(rig: Rig) -> Iterator[_Asked]:
+def _fluid(rig: Rig) -> Iterator[Cell]:
     fluid, units = rig.fluid, rig.units
     if rig.temperature_per_run:
         yield _temperature(rig)
     if not fluid.is_plain_water:
         is_read = not fluid.needs_temperature
-        yield _Asked(CellField.DENSITY, "Density", values.DENSITY, units.density, is_read and fluid.density is None)
+        yield Cell(CellField.DENSITY, "Density", values.DENSITY, units.density, is_read and fluid.density is None)
         needed = is_read and not fluid.gives_viscosity
-        yield _Asked(CellField.VISCOSITY, "Viscosity", values.VISCOSITY, units.viscosity, needed)
+        yield Cell(CellField.VISCOSITY, "Viscosity", values.VISCOSITY, units.viscosity, needed)
 
 
-def _flow(rig: Rig, trials: range) -> Iterator[_Asked]:
+def _flow(rig: Rig, trials: range) -> Iterator[Cell]:
     instrument = flow_instrument(rig)
     name, label, reads = instrument.amount, instrument.label, (instrument.quantity, instrument.unit)
     if instrument.is_timed:
-        yield _Asked(name, label, *reads, True)
+        yield Cell(name, label, *reads, True)
     for trial in trials:
         is_planned = trial <= rig.trials
-        yield _Asked(f"{name}{trial}", f"{label} {trial}", *reads, is_planned and not instrument.is_timed)
+        yield Cell(f"{name}{trial}", f"{label} {trial}", *reads, is_planned and not instrument.is_timed)
         if instrument.is_timed:
-            yield _Asked(CellField.TIME.numbered(trial), f"Time {trial}", values.TIME, "s", is_planned)
+            yield Cell(CellField.TIME.numbered(trial), f"Time {trial}", values.TIME, "s", is_planned)
     if instrument.is_timed or not name:
-        yield _Asked(CellField.FLOW, "Flow", values.FLOW, rig.units.flow)
+        yield Cell(CellField.FLOW, "Flow", values.FLOW, rig.units.flow)
 
 
-def _pressures(rig: Rig, pipe: Pipe, wiring: Wiring) -> Iterator[_Asked]:
+def _pressures(rig: Rig, pipe: Pipe, wiring: Wiring) -> Iterator[Cell]:
     length, usual = unit_named(rig.units.diameter), wiring.usual
     for number, radius in enumerate(pipe.traverse_radii, 1):
         label = f"Pitot {number}, r = {length.from_si(radius):.4g} {length.symbol}"
-        yield _Asked(CellField.PITOT.numbered(number), label, usual.quantity(rig.fluid), usual.unit, True)
+        yield Cell(CellField.PITOT.numbered(number), label, usual.quantity(rig.fluid), usual.unit, True)
     for tap, instrument in ((tap, one) for tap, one in enumerate(wiring.taps, 1) if one):
         field, label = CellField.HEAD, f"Tap {pipe.tap_name(tap)}"
         if wiring.from_first_tap:
             field, label = CellField.DROP, instrument.label + f", taps {pipe.taps_named((1, tap))}" * (pipe.taps > 2)
-        yield _Asked(
-            field.numbered(tap), label, instrument.quantity(rig.fluid), instrument.unit, tap in wiring.needed_taps
-        )
+        reads = instrument.quantity(rig.fluid), instrument.unit
+        yield Cell(field.numbered(tap), label, *reads, tap in wiring.needed_taps)
     for number, (span, across) in enumerate(zip(pipe.spans, wiring.drops, strict=True), 1):
         if across:
             reads = across.quantity(rig.fluid), across.unit
-            yield _Asked(CellField.SPAN_DROP.numbered(number), f"{span.name} drop", *reads, across.reads_drops)
+            yield Cell(CellField.SPAN_DROP.numbered(number), f"{span.name} drop", *reads, across.reads_drops)
 
 
-def _decisions(trials: range) -> Iterator[_Asked]:
-    yield _Asked(CellField.SETTING, "Setting")
-    yield _Asked(CellField.REMOVED, "Run deleted")
-    yield _Asked(CellField.LEFT_OUT, "Reason for leaving the run out")
-    yield _Asked(CellField.FIT, "Fit that the run goes into")
+def _decisions(trials: range) -> Iterator[Cell]:
+    yield Cell(CellField.SETTING, "Setting")
+    yield Cell(CellField.REMOVED, "Run deleted")
+    yield Cell(CellField.LEFT_OUT, "Reason for leaving the run out")
+    yield Cell(CellField.FIT, "Fit that the run goes into")
     for trial in trials:
-        yield _Asked(CellField.REMOVED.numbered(trial), f"Trial {trial} deleted")
-        yield _Asked(CellField.LEFT_OUT.numbered(trial), f"Reason for leaving trial {trial} out")
+        yield Cell(CellField.REMOVED.numbered(trial), f"Trial {trial} deleted")
+        yield Cell(CellField.LEFT_OUT.numbered(trial), f"Reason for leaving trial {trial} out")
 
 
 def _has_room_for(rig: Rig, pipe: int, series: int, number: int) -> bool:

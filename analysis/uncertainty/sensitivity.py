@@ -14,7 +14,7 @@ from msgspec import structs
 
 from analysis.physics import friction
 from analysis.reduction.formulas import FORMULAS
-from analysis.reduction.measure import Measured, is_zeroed, measure_with, traversed_flow
+from analysis.reduction.measure import Measured, is_zeroed, measure, traversed_flow
 from analysis.reduction.method import Method
 from analysis.reduction.reduce import reduce_run
 from analysis.reduction.results import RunResult
@@ -85,11 +85,11 @@ def _varied_fluid(run: Run, measured: Measured, stated: Uncertainties) -> tuple[
     """The measurements with the density's error in all that is converted with it, and the viscosity with its own."""
     fluid, density, warmer = run.fluid, measured.density, (run.fluid_temperature or 0.0) + 1
     if density and (run.density.filled or fluid.density):
-        measured = measure_with(run, _with_share(density, stated.density_relative, "fluid:density"))
+        measured = measure(run, _with_share(density, stated.density_relative, "fluid:density"))
     elif density and fluid.is_air:
         # Water's density changes too little with temperature to matter.
         slope = (fluid.density_at(warmer) or density) - density
-        measured = measure_with(run, _with_temperature(density, slope, run, stated))
+        measured = measure(run, _with_temperature(density, slope, run, stated))
     if not (viscosity := measured.viscosity):
         return measured, None
     if run.viscosity.filled or fluid.gives_viscosity:

@@ -6,6 +6,7 @@ import msgspec
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from analysis.calculator.pipe_flow import PipeFlow
 from analysis.reduction.results import SheetResult
 
 _REFERENCE = "#/components/schemas/{name}"
@@ -28,7 +29,7 @@ class SheetResultField(serializers.JSONField):
 
 def add_shared_components(result: dict[str, Any], **_: object) -> dict[str, Any]:
     schemas = result.setdefault("components", {}).setdefault("schemas", {})
-    schemas |= msgspec.json.schema_components([SheetResult], ref_template=_REFERENCE)[1]
+    schemas |= msgspec.json.schema_components([SheetResult, PipeFlow], ref_template=_REFERENCE)[1]
     schemas["Error"] = _ERROR
     content = {"application/json": {"schema": {"$ref": _REFERENCE.format(name="Error")}}}
     for operations in result["paths"].values():

@@ -1,22 +1,22 @@
 """The calculator's routes. They need no sign-in and no database."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import asdict
 from difflib import get_close_matches
 from typing import Any
 
-import msgspec
 from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
+from rest_framework.generics import ListAPIView
 from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from analysis.calculator.pipe_flow import PipeFlow
 from analysis.calculator.query import GIVENS, INPUTS, PARAMETERS, QueryError, calculate, fitting_parameters
 from analysis.physics.loss_coefficients import FITTING_GROUPS, FITTINGS, Formula
-from analysis.physics.materials import MATERIALS, Material
+from analysis.physics.materials import MATERIALS
 
 # A link to the page may carry these too, and DRF reads "format".
 _HARMLESS = ("units", "measured_f", "format")
@@ -33,53 +33,27 @@ _REMARKS = {
 }
 
 
-@dataclass(frozen=True)
-class FittingRow:
+class FittingSerializer(serializers.Serializer[Any]):
     """`key` is its parameter for headloss. It has a `k` or a `formula`; `ratios` bound d/D at a change of section."""
 
-    key: str
-    name: str
-    group: str
-    k: float | None
-    formula: str | None
-    ratios: tuple[float, float] | None
+    key = serializers.CharField()
+    name = serializers.CharField()
+    group = serializers.CharField()
+    k = serializers.FloatField(allow_null=True)
+    formula = serializers.CharField(allow_null=True)
+    ratios = serializers.ListField(child=serializers.FloatField(), allow_null=True)
 
 
-@dataclass(frozen=True)
-class FittingList:
-    count: int
-    next: None
-    results: Sequence[FittingRow]
-
-
-@dataclass(frozen=True)
-class MaterialList:
-    count: int
-    next: None
-    results: Sequence[Material]
-
-
-def _schema(shape: type) -> dict[str, Any]:
-    """A dataclass's JSON Schema with its references written out, so that it can stand inside an operation."""
-    whole = msgspec.json.schema(shape)
-    definitions = whole.pop("$defs")
-
-    def written_out(node: Any) -> Any:
-        if isinstance(node, list):
-            return [written_out(item) for item in node]
-        if not isinstance(node, dict):
-            return node
-        if "$ref" in node:
-            return written_out(definitions[node["$ref"].rpartition("/")[2]])
-        return {key: written_out(value) for key, value in node.items()}
-
-    return dict(written_out(whole))
+class MaterialSerializer(serializers.Serializer[Any]):
+    key = serializers.CharField()
+    name = serializers.CharField()
+    roughness = serializers.FloatField()
 
 
 def _parameters() -> Iterator[OpenApiParameter]:
     for name, wanted in INPUTS.items():
         unit = f", with its unit; a bare number is in {wanted.bare}" if wanted.bare else ""
-        description = f"The {wanted.quantity.name}{unit}. {_REMARKS.get(name, '')}".strip()
+        description = f"The {wanted.noun}{unit}. {_REMARKS.get(name, '')}".strip()
         yield OpenApiParameter(name, str, required=name in ("diameter", "length"), description=description)
     yield OpenApiParameter("material", str, enum=list(MATERIALS), description="Gives the roughness, if that is absent.")
     for fitting in FITTINGS.values():
@@ -107,32 +81,34 @@ class _Open(APIView):
 
 
 class HeadLoss(_Open):
-    @extend_schema(parameters=list(_parameters()), responses={200: _schema(PipeFlow)})
+    @extend_schema(parameters=list(_parameters()), responses={200: {"$ref": "#/components/schemas/PipeFlow"}})
     def get(self, request: Request) -> Response:
         """The losses of one pipe and its fittings, in SI. Values carry units; a bare one is SI, or °C."""
         _check_names(request)
         try:
-            return Response(calculate(request.query_params.dict())[1])
+            return Response(calculate(request.query_params.dict()))
         except QueryError as error:
             raise ValidationError(error.problems) from error
 
 
-class Fittings(_Open):
-    @extend_schema(responses={200: _schema(FittingList)})
-    def get(self, request: Request) -> Response:
-        """The table of loss coefficients."""
-        rows = [
-            FittingRow(each.key, each.name, group, None, each.k.words, each.ratios)
-            if isinstance(each.k, Formula)
-            else FittingRow(each.key, each.name, group, each.k, None, each.ratios)
-            for group, fittings in FITTING_GROUPS.items()
-            for each in fittings
-        ]
-        return Response(FittingList(len(rows), None, rows))
+class Fittings(_Open, ListAPIView[Any]):
+    """The table of loss coefficients."""
+
+    serializer_class = FittingSerializer
+
+    def get_queryset(self) -> Any:
+        rows = []
+        for group, fittings in FITTING_GROUPS.items():
+            for each in fittings:
+                k, formula = (None, each.k.words) if isinstance(each.k, Formula) else (each.k, None)
+                rows.append(asdict(each) | {"group": group, "k": k, "formula": formula})
+        return rows
 
 
-class Materials(_Open):
-    @extend_schema(responses={200: _schema(MaterialList)})
-    def get(self, request: Request) -> Response:
-        """Materials, with the roughness of new pipe in metres."""
-        return Response(MaterialList(len(MATERIALS), None, list(MATERIALS.values())))
+class Materials(_Open, ListAPIView[Any]):
+    """Materials, with the roughness of new pipe in metres."""
+
+    serializer_class = MaterialSerializer
+
+    def get_queryset(self) -> Any:
+        return list(MATERIALS.values())

@@ -12,24 +12,6 @@ from analysis.physics.units import find_unit, unit_named
 from analysis.reduction.display import significant
 from analysis.rigs.rig import UnitSystem
 
-# By parameter: its label, then the units on offer. The first is the default in SI, and the second in US units.
-_BOXES = {
-    "flow": ("Flow, Q", "L/s gpm L/min mL/s m³/s m³/h in³/s ft³/s kg/s"),
-    "velocity": ("Velocity, V", "m/s ft/s"),
-    "reynolds": ("Reynolds number", ""),
-    "head_loss": ("Head loss", "m ft mm cm in"),
-    "pressure_drop": ("Pressure drop", "kPa psi Pa bar lbf/ft²"),
-    "diameter": ("Diameter, D", "mm in cm m ft"),
-    "length": ("Length, L", "m ft cm in km"),
-    "roughness": ("Roughness, e", "mm in µm cm m ft"),
-    "temperature": ("Temperature", "°C °F K"),
-    "density": ("Density, ρ", "kg/m³ slug/ft³ lb/ft³ g/cm³"),
-    "viscosity": ("Viscosity, μ or ν", "mPa·s lbf·s/ft² Pa·s cSt m²/s ft²/s"),
-    "friction_factor": ("Darcy f", ""),
-    "other_k": ("Other losses, K", ""),
-    "height_change": ("Rise, Δz", "m ft cm in"),
-    "pump_head": ("Pump's head", "m ft"),
-}
 _NUMBER = r"[-+]?[0-9.,/ ]*[0-9.](?:[eE][-+]?[0-9]+|\s*[x×*]\s*10\^[-+]?[0-9]+)?"
 _LONGEST = 250
 
@@ -75,7 +57,7 @@ def link_of(form: Mapping[str, str]) -> dict[str, str]:
 
 
 def usual_unit(name: str, units: UnitSystem) -> str:
-    offered = _BOXES[name][1].split()
+    offered = INPUTS[name].offered.split()
     return offered[units == UnitSystem.US] if offered else ""
 
 
@@ -84,7 +66,7 @@ def as_typed(value: float, symbol: str) -> str:
 
 
 def _box(name: str, query: Query, flow: PipeFlow | None, units: UnitSystem, error: str) -> Box:
-    label, offered = _BOXES[name]
+    label, offered = INPUTS[name].label, INPUTS[name].offered
     text, symbol = query.get(name, "").strip()[:_LONGEST], usual_unit(name, units)
     if split := re.fullmatch(rf"({_NUMBER})\s*(.*)", text):
         unit = find_unit(split[2] or INPUTS[name].bare)
@@ -103,8 +85,8 @@ def _fitting_row(fitting: Fitting, query: Query, problems: Mapping[str, str]) ->
 
 
 def controls(query: Query, flow: PipeFlow | None, problems: Mapping[str, str], units: UnitSystem) -> dict[str, object]:
-    """What templates/calculator/form.html needs."""
-    boxes = {name: _box(name, query, flow, units, problems.get(name, "")) for name in _BOXES}
+    """What templates/reports/calculator/form.html needs."""
+    boxes = {name: _box(name, query, flow, units, problems.get(name, "")) for name in INPUTS}
     groups = {name: [_fitting_row(each, query, problems) for each in group] for name, group in FITTING_GROUPS.items()}
     unit = unit_named(usual_unit("roughness", units))
     return {
@@ -125,4 +107,6 @@ def controls(query: Query, flow: PipeFlow | None, problems: Mapping[str, str], u
 
 def _label(name: str) -> str:
     fitting = FITTINGS.get(name.removesuffix("_ratio").removesuffix("_pipe"))
-    return fitting.name if fitting else _BOXES[name][0].partition(",")[0] if name in _BOXES else name.capitalize()
+    if name in INPUTS:
+        return INPUTS[name].label.partition(",")[0]
+    return fitting.name if fitting else name.capitalize()

@@ -9,11 +9,12 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from analysis.calculator.from_chart import roughness_through
+from analysis.calculator.notes import CHART_ROUGHEST
 from analysis.calculator.pipe_flow import PipeFlow
 from analysis.calculator.query import GIVENS, PARAMETERS, Query, QueryError, calculate
 from analysis.calculator.working import show_working
 from analysis.figures.calculator import point_on_moody, velocity_profiles
+from analysis.physics.friction import LAMINAR_BELOW, relative_roughness
 from analysis.physics.units import unit_named
 from analysis.physics.values import NUMBER, UnreadableError, parse_value, plain
 from analysis.reduction.display import significant
@@ -50,7 +51,9 @@ def _moved(query: dict[str, str], to: Query, units: UnitSystem) -> dict[str, str
     kept = {name: text for name, text in query.items() if name not in (*GIVENS, "friction_factor")}
     moved = {"reynolds": as_typed(reynolds, ""), **kept}
     with suppress(QueryError):
-        if (roughness := roughness_through(calculate(moved)[0], reynolds, f)) is not None:
+        # In laminar flow any roughness gives the same line.
+        if reynolds >= LAMINAR_BELOW:
+            roughness = min(max(relative_roughness(reynolds, f), 0.0), CHART_ROUGHEST) * calculate(moved).diameter
             symbol = usual_unit("roughness", units)
             moved.pop("material", None)
             moved["roughness"] = f"{as_typed(roughness, symbol)} {symbol}"
@@ -94,7 +97,7 @@ def calculator(request: HttpRequest) -> HttpResponse:
     asked = {name: sent[name] for name in PARAMETERS if name in sent}
     query = asked or dict(zip(_EXAMPLE_NAMES, _EXAMPLES[units], strict=True))
     try:
-        flow, problems = calculate(query)[1], {}
+        flow, problems = calculate(query), {}
     except QueryError as error:
         flow, problems = None, error.problems
     link = public_url(request, _address(query | {"units": units}))

@@ -19,7 +19,7 @@ G = 9.80665
 
 
 def answer(base=TUBE, **query):
-    return calculate(base | {name: str(value) for name, value in query.items()})[1]
+    return calculate(base | {name: str(value) for name, value in query.items()})
 
 
 def codes(flow):
