@@ -4,9 +4,7 @@ from collections.abc import Iterable
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
-from django.utils import timezone
 
-from pipeweb.accounts.models import User
 from pipeweb.courses.actors import Actor
 from pipeweb.courses.models import Student
 from pipeweb.labs.models import Lab
@@ -14,26 +12,17 @@ from pipeweb.review import members
 from pipeweb.review.claims import claims_in
 from pipeweb.review.due_dates import Deadlines
 from pipeweb.review.grades import StudentGrade
-from pipeweb.review.guards import instructor_user, lock_grades
+from pipeweb.review.guards import begin_deciding, instructor_user
 from pipeweb.review.models import Absence, AbsenceKind, MakeUp
 from pipeweb.review.signals import announce_grades
 from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.service import RefusedError
 
 
-def _begin(actor: Actor, lab: Lab, student: Student) -> User:
-    user = instructor_user(actor, lab)
-    if student.course_id != lab.course_id:
-        raise RefusedError("That student is not in this course.")
-    lock_grades(lab.pk)
-    announce_grades(lab.pk)
-    return user
-
-
 @transaction.atomic
 def mark_absent(actor: Actor, lab: Lab, student: Student, kind: AbsenceKind | None) -> None:
     """None takes a zero or an excuse away."""
-    user = _begin(actor, lab, student)
+    user = begin_deciding(actor, lab, student)
     if kind is None:
         Absence.objects.filter(lab=lab, student=student).delete()
     else:
@@ -42,10 +31,9 @@ def mark_absent(actor: Actor, lab: Lab, student: Student, kind: AbsenceKind | No
 
 def overdue_with_nothing(lab: Lab, rows: Iterable[StudentGrade]) -> list[StudentGrade]:
     """Those whose work is overdue, with no submission and nothing arranged in its place."""
-    deadlines, now = Deadlines(lab.pk), timezone.now()
-    sheets = dict(lab.sheets.values_list("group", "pk"))
+    deadlines, sheets = Deadlines(lab.pk), dict(lab.sheets.values_list("group", "pk"))
     idle = (row for row in rows if not (row.claims or row.absence or row.make_up or row.has_simulated_sheet))
-    return [r for r in idle if deadlines.is_overdue(sheets.get(r.student.group_id or 0), r.student.section_id, now)]
+    return [r for r in idle if deadlines.is_overdue(sheets.get(r.student.group_id or 0), r.student.section_id)]
 
 
 @transaction.atomic
@@ -70,7 +58,7 @@ def take_back_zeros(actor: Actor, lab: Lab, rows: Iterable[StudentGrade]) -> int
 @transaction.atomic
 def set_make_up(actor: Actor, lab: Lab, student: Student, host: Sheet | None) -> None:
     """None takes the make-up back, and puts the student on their own group's work unless another's names them."""
-    _begin(actor, lab, student)
+    begin_deciding(actor, lab, student)
     if host and (host.lab_id != lab.pk or host.group_id == student.group_id):
         raise RefusedError("Choose a group of this course other than the student's own.")
     for earlier in MakeUp.objects.filter(lab=lab, student=student).exclude(sheet=host):

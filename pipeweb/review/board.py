@@ -1,17 +1,17 @@
 """Who needs a visit, and why. Results are decoded only for the open sheets that have findings."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from statistics import median
 
 from django.db.models import Count, Q, QuerySet, Sum
 from django.template.defaultfilters import pluralize
+from django.utils.timesince import timesince
 
 from analysis.reduction.results import Severity, SheetResult
 from analysis.sheets.progress import percent
-from pipeweb import environment
 from pipeweb.courses.models import Student
 from pipeweb.labs.models import Lab
 from pipeweb.review.due_dates import Deadlines
@@ -21,6 +21,7 @@ from pipeweb.review.own_work import Standing, standings_in, tasks_of
 from pipeweb.review.sign_off import cells_changed_since_sign_off, last_edits
 from pipeweb.sheets.entry.devices import device_warnings
 from pipeweb.sheets.models import Edit, Sheet, Status
+from pipeweb.site.stamps import stamp
 
 # A section is in the lab while any of its groups has saved something this recently.
 IN_SESSION = timedelta(minutes=30)
@@ -35,18 +36,18 @@ LOW_SCORE = 0.5
 class Row:
     sheet: Sheet
     last_edit: int
-    submission: Submission | None = None
-    late: bool = False
-    signed: SignOff | None = None
-    changed: int = 0
-    held: int = 0
-    conflicts: int = 0
+    idle: timedelta | None
+    submission: Submission | None
+    late: bool
+    signed: SignOff | None
+    changed: int
+    held: int
+    conflicts: int
+    findings: list[PlacedFinding]
+    device_warnings: list[str]
     in_session: bool = False
-    idle: timedelta | None = None
     # (weight, words), the highest weight first.
     needs: list[tuple[int, str]] = field(default_factory=list)
-    findings: list[PlacedFinding] = field(default_factory=list)
-    device_warnings: list[str] = field(default_factory=list)
     # Each member's pre-lab, if the lab has one.
     members: list[tuple[Student, Standing]] = field(default_factory=list)
 
@@ -61,11 +62,6 @@ class Row:
         return [str(student) for student, standing in self.members if not standing.is_done]
 
     @property
-    def percent(self) -> int:
-        """Rounded down, so that 100 means finished."""
-        return percent(self.sheet.progress)
-
-    @property
     def reasons(self) -> list[str]:
         return [words for _, words in self.needs]
 
@@ -77,15 +73,8 @@ class Row:
 
     @property
     def activity(self) -> str:
-        if self.idle is None:
-            return "No readings yet"
-        minutes = int(self.idle.total_seconds() // 60)
-        if minutes < 1:
-            return "Active just now"
-        for size, unit in ((24 * 60, "day"), (60, "hour")):
-            if minutes >= size:
-                return f"Last active {minutes // size} {unit}{pluralize(minutes // size)} ago"
-        return f"Last active {minutes} min ago"
+        at = self.sheet.last_edit_at
+        return f"Active {timesince(at, depth=1)} ago" if at else "No readings yet"
 
 
 def _count(number: int, noun: str) -> str:
@@ -110,7 +99,7 @@ def _needs(row: Row, typical_progress: float) -> list[tuple[int, str]]:
         needs.append((160 + 5 * min(errors, 10), f"{_count(errors, 'error')} to correct"))
     if checks:
         needs.append(((0 if errors else 100) + 5 * min(checks, 10), f"{_count(checks, 'reading')} to check"))
-    if row.percent == 100:
+    if percent(sheet.progress) == 100:
         if not row.signed and not sheet.open_findings and not row.submission:
             needs.append((30, "Finished, and waiting for sign-off"))
     elif row.in_session and not row.signed and not row.submission:
@@ -125,38 +114,36 @@ def _needs(row: Row, typical_progress: float) -> list[tuple[int, str]]:
     return sorted(needs, reverse=True)
 
 
-def _rows(lab_id: int, sheets: QuerySet[Sheet]) -> dict[int, Row]:
-    newest = last_edits(sheets)
-    shown = sheets.select_related("group__section").defer("results_json")
-    rows = {sheet.pk: Row(sheet, newest.get(sheet.pk, 0)) for sheet in shown}
-    # A group that was added between two of these queries has no row yet.
-    deadlines = Deadlines(lab_id)
-    for submission in Submission.objects.filter(sheet__in=sheets, is_current=True).defer(*FROZEN_BULK):
-        if row := rows.get(submission.sheet_id):
-            row.submission, row.late = submission, deadlines.days_late(submission) > 0
-    for signed in SignOff.objects.filter(sheet__in=sheets).select_related("user"):
-        if row := rows.get(signed.sheet_id):
-            row.signed = signed
-    pending = Edit.objects.filter(sheet__in=sheets, pending=True).order_by().values_list("sheet", "status")
-    for sheet_id, status, count in pending.annotate(count=Count("id")):
-        if row := rows.get(sheet_id):
-            setattr(row, "held" if status == Status.HELD else "conflicts", count)
-    for sheet_id, warnings in device_warnings(sheets).items():
-        if row := rows.get(sheet_id):
-            row.device_warnings = warnings
-    touched = [pk for pk, row in rows.items() if row.signed and row.last_edit > row.signed.last_edit]
-    for sheet_id, count in cells_changed_since_sign_off(touched).items():
-        rows[sheet_id].changed = count
-    return rows
+def _rows(lab_id: int, sheets: QuerySet[Sheet], now: datetime) -> Iterator[Row]:
+    newest, deadlines, warnings = last_edits(sheets), Deadlines(lab_id), device_warnings(sheets)
+    current = Submission.objects.filter(sheet__in=sheets, is_current=True).defer(*FROZEN_BULK)
+    submissions = {each.sheet_id: each for each in current}
+    signed = {each.sheet_id: each for each in SignOff.objects.filter(sheet__in=sheets).select_related("user")}
+    changed = cells_changed_since_sign_off([pk for pk, each in signed.items() if newest.get(pk, 0) > each.last_edit])
+    pending = Counter(Edit.objects.filter(sheet__in=sheets, pending=True).values_list("sheet", "status"))
+    doubted = sheets.filter(open_findings__gt=0, locked=False).values_list("pk", "results_json")
+    findings = {pk: placed_findings(SheetResult.decode(results)) for pk, results in doubted}
+    for sheet in sheets.select_related("group__section").defer("results_json"):
+        submission = submissions.get(sheet.pk)
+        yield Row(
+            sheet,
+            last_edit=newest.get(sheet.pk, 0),
+            idle=now - sheet.last_edit_at if sheet.last_edit_at else None,
+            submission=submission,
+            late=bool(submission and deadlines.days_late(submission)),
+            signed=signed.get(sheet.pk),
+            changed=changed[sheet.pk],
+            held=pending[sheet.pk, Status.HELD],
+            conflicts=pending[sheet.pk, Status.CONFLICT],
+            findings=[each for each in findings.get(sheet.pk, ()) if each.finding.is_open],
+            device_warnings=warnings.get(sheet.pk, []),
+        )
 
 
 def ranked_rows(lab_id: int, sheets: QuerySet[Sheet], now: datetime) -> list[Row]:
     """Groups with a need come first, those now in the lab before the rest; submitted work comes last."""
-    rows = list(_rows(lab_id, sheets).values())
-    _add_findings(rows)
-    sections = defaultdict(list)
+    rows, sections = list(_rows(lab_id, sheets, now)), defaultdict(list)
     for row in rows:
-        row.idle = now - row.sheet.last_edit_at if row.sheet.last_edit_at else None
         sections[row.sheet.group.section_id].append(row)
     for section in sections.values():
         at_work = [row.idle for row in section if row.idle is not None and not row.submission]
@@ -173,12 +160,6 @@ def _rank(row: Row) -> tuple[bool, bool, int, bool, int, int]:
     return not row.needs, not row.in_session, -weight, row.sheet.locked, group.section_id, group.pk
 
 
-def _add_findings(rows: Sequence[Row]) -> None:
-    wanted = {row.sheet.pk: row for row in rows if row.sheet.open_findings and not row.sheet.locked}
-    for pk, results_json in Sheet.objects.filter(pk__in=wanted).values_list("pk", "results_json"):
-        wanted[pk].findings = [f for f in placed_findings(SheetResult.decode(results_json)) if f.finding.is_open]
-
-
 def add_readiness(lab: Lab, rows: Iterable[Row]) -> None:
     if Task.PRELAB not in tasks_of(lab):
         return
@@ -192,6 +173,5 @@ def add_readiness(lab: Lab, rows: Iterable[Row]) -> None:
 def board_stamp(lab: Lab, sheets: QuerySet[Sheet], now: datetime) -> str:
     """Changes with anything that the board shows: a sheet's revision, a tablet's warning, a pre-lab, or the minute."""
     totals = sheets.aggregate(sheets=Count("id"), revisions=Sum("revision"))
-    tablets = environment.digest((), repr(device_warnings(sheets)))
     ready = lab.own_work.filter(task=Task.PRELAB, is_done=True).count()
-    return f"{totals['sheets']}.{totals['revisions']}.{tablets}.{ready}.{int(now.timestamp() // 60)}"
+    return stamp([totals, device_warnings(sheets), ready, now.timestamp() // 60])

@@ -14,15 +14,11 @@ from pipeweb.review import targets
 from pipeweb.review.findings import run_name
 from pipeweb.review.models import PARTS, State, Submission
 
-PIPE_FIELDS = {
-    "relative_roughness": "e/D",
-    "k": "K",
-    "le_over_d": "Le/D",
-    "viscosity": "viscosity",
-    "exponent": "exponent n",
-}
-RUN_FIELDS = {"flow": "Q", "reynolds": "Re", "friction_factor": "f", "k": "K"}
 _SPAN_FIELDS = {"friction_factor": "f", "k": "K", "le_over_d": "Le/D", "discharge_coefficient": "Cd"}
+_PIPE_FIELDS = _SPAN_FIELDS | {"relative_roughness": "e/D", "viscosity": "viscosity", "exponent": "exponent n"}
+_RUN_FIELDS = {"flow": "Q", "reynolds": "Re", "friction_factor": "f", "k": "K"}
+# By its position on the rig, since a pipe may be renamed between versions: a thing's name and its value.
+_Values = dict[str, tuple[str, str]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,48 +44,39 @@ class Changes:
         return [kind for kind, differences in found.items() if differences]
 
 
-def _readings(old: Submission, new: Submission) -> Iterator[VersionChange]:
-    for key, place in (targets.places(old.rig, old.texts) | targets.places(new.rig, new.texts)).items():
-        if old.texts.get(key) != new.texts.get(key):
-            yield VersionChange(place, old.texts.get(key, ""), new.texts.get(key, ""))
+def _readings(version: Submission) -> _Values:
+    places = targets.places(version.rig, version.texts)
+    return {key: (place, version.texts.get(key, "")) for key, place in places.items()}
 
 
 def _holders(results: SheetResult, rig: Rig) -> Iterator[tuple[str, str, object, dict[str, str]]]:
-    """(position on the rig, name, result, its fields). By position, since a pipe may be renamed between versions."""
-    # A pipe that lists no spans has at most one fitting, whose K is the pipe's and the run's own.
+    """(position, name, result, its fields). A pipe that lists no spans has its one fitting's K as its own."""
     listing = {pipe.name for pipe in rig.pipes if pipe.lists_spans}
     for index, pipe in enumerate(results.pipes):
-        yield str(index), pipe.pipe, pipe, _without_k(PIPE_FIELDS) if pipe.pipe in listing else PIPE_FIELDS
+        yield str(index), pipe.pipe, pipe, _PIPE_FIELDS
         for pooled in pipe.spans if pipe.pipe in listing else ():
             name = ", ".join(filter(None, (pipe.pipe, pooled.span, pooled.setting)))
             yield f"{index} {pooled.span} {pooled.setting}", name, pooled, _SPAN_FIELDS
     for run in results.runs:
-        yield run.key, run_name(results, run), run, _without_k(RUN_FIELDS) if run.pipe in listing else RUN_FIELDS
+        yield run.key, run_name(results, run), run, _RUN_FIELDS
         for index, span in enumerate(run.spans if run.pipe in listing else ()):
             yield f"{run.key} {index}", f"{run_name(results, run)}, {span.span}", span, _SPAN_FIELDS
 
 
-def _without_k(fields: dict[str, str]) -> dict[str, str]:
-    return {field: label for field, label in fields.items() if field not in ("k", "le_over_d")}
-
-
-def _shown(version: Submission, units: UnitSystem) -> dict[tuple[str, str], tuple[str, str]]:
-    """(name, value) of each result."""
+def _results(version: Submission, units: UnitSystem) -> _Values:
+    """In the digits that are printed."""
     return {
-        (key, field): (f"{name}: {label}", display.show(field, getattr(holder, field), system=units))
-        for key, name, holder, fields in _holders(version.results, version.rig)
+        f"{position} {field}": (f"{name}: {label}", display.show(field, value, system=units))
+        for position, name, holder, fields in _holders(version.results, version.rig)
         for field, label in fields.items()
-        if getattr(holder, field) is not None
+        if (value := getattr(holder, field, None)) is not None
     }
 
 
-def _results(old: Submission, new: Submission, units: UnitSystem) -> Iterator[VersionChange]:
-    """Only what differs in the digits that are printed."""
-    before, after = _shown(old, units), _shown(new, units)
-    for key, (what, _) in (before | after).items():
-        was, now = (side.get(key, ("", ""))[1] for side in (before, after))
-        if was != now:
-            yield VersionChange(what, was, now)
+def _differing(before: _Values, after: _Values) -> list[VersionChange]:
+    was, now = ({key: value for key, (_, value) in side.items()} for side in (before, after))
+    both = (VersionChange(what, was.get(key, ""), now.get(key, "")) for key, (what, _) in (before | after).items())
+    return [change for change in both if change.old != change.new]
 
 
 def marked_words(old: str, new: str) -> list[tuple[str, str]]:
@@ -125,7 +112,11 @@ def changes(old: Submission, new: Submission, units: UnitSystem = UnitSystem.SI)
         for part, label in PARTS.items()
         if getattr(old, part).split() != getattr(new, part).split()
     }
-    return Changes(old, list(_readings(old, new)), list(_results(old, new, units)), passages, list(_others(old, new)))
+    readings, results = (
+        _differing(_readings(old), _readings(new)),
+        _differing(_results(old, units), _results(new, units)),
+    )
+    return Changes(old, readings, results, passages, list(_others(old, new)))
 
 
 def baseline(submission: Submission) -> Submission | None:

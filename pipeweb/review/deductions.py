@@ -1,64 +1,50 @@
 """Reusable reasons for losing points, and the preview of what a change to one does to the grades that use it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
-from pipeweb import environment
-from pipeweb.accounts.models import User
 from pipeweb.courses.actors import Actor
 from pipeweb.labs.access import labs_of
 from pipeweb.labs.models import Lab
 from pipeweb.review.grades import sheet_grades
-from pipeweb.review.guards import ConflictError, limited, lock_grades, staff_user
-from pipeweb.review.models import (
-    MAX_DEDUCTION_LENGTH,
-    Deduction,
-    Grade,
-)
+from pipeweb.review.guards import ConflictError, lock_grades, required
+from pipeweb.review.models import MAX_DEDUCTION_LENGTH, Deduction, Grade
 from pipeweb.review.points import points_text
 from pipeweb.review.rubric import group_criteria
 from pipeweb.review.signals import announce_grades
-from pipeweb.review.sums import Criterion, criterion_scores, total_score
+from pipeweb.review.sums import total_score
 from pipeweb.sheets.access import sheets_of
 from pipeweb.sheets.service import RefusedError
+from pipeweb.site.stamps import stamp
 
 # One for each letter key.
 MAX_PER_CRITERION = 26
 
 
-def _checked_text(text: str, points: Decimal, criterion: Criterion | None) -> str:
+def _checked_text(lab: Lab, key: str, text: str, points: Decimal) -> str:
+    criterion = next((each for each in group_criteria(lab) if each.key == key), None)
     if criterion is None:
         raise RefusedError("The rubric no longer has this criterion.")
     if not 0 <= points <= criterion.points:
-        raise RefusedError(
-            f"A deduction under {criterion.title} takes from 0 to {points_text(criterion.points)} points."
-        )
-    text = " ".join(limited(text, MAX_DEDUCTION_LENGTH, "The reason").split())
-    if not text:
-        raise RefusedError("Give the reason, as the group will read it.")
-    return text
+        most = points_text(criterion.points)
+        raise RefusedError(f"A deduction under {criterion.title} takes from 0 to {most} points.")
+    text = required(text, MAX_DEDUCTION_LENGTH, "The reason", "Give the reason, as the group will read it.")
+    return " ".join(text.split())
 
 
-def _criterion(lab: Lab, key: str) -> Criterion | None:
-    return next((each for each in group_criteria(lab) if each.key == key), None)
-
-
-def _begin(actor: Actor, lab: Lab) -> User:
-    if not labs_of(actor).filter(pk=lab.pk).exists():
-        raise PermissionDenied("This lab belongs to another course.")
+def _begin(actor: Actor, lab: Lab) -> None:
+    if not (actor.is_staff and labs_of(actor).filter(pk=lab.pk).exists()):
+        raise PermissionDenied("Only the course's staff can do this.")
     lock_grades(lab.pk)
-    return staff_user(actor)
 
 
 @transaction.atomic
 def add_deduction(actor: Actor, lab: Lab, criterion: str, text: str, points: Decimal, slip: str = "") -> Deduction:
     """Adding the same reason again gives the deduction that has it, so two TAs do not make two."""
     _begin(actor, lab)
-    text = _checked_text(text, points, _criterion(lab, criterion))
+    text = _checked_text(lab, criterion, text, points)
     others = list(lab.deductions.filter(criterion=criterion, removed=False))
     if same := next((each for each in others if each.text.casefold() == text.casefold()), None):
         if same.points != points:
@@ -71,29 +57,15 @@ def add_deduction(actor: Actor, lab: Lab, criterion: str, text: str, points: Dec
     return lab.deductions.create(criterion=criterion, text=text, points=points, slip=slip)
 
 
-@dataclass(frozen=True)
-class Effect:
-    """A grade that counts now, and the points that it would have."""
-
-    grade: Grade
-    points: Decimal
-
-
-def effects_of(deduction: Deduction, points: Decimal | None) -> list[Effect]:
-    """On every grade that has the deduction ticked, if it were worth `points`, or removed."""
-    effects = []
-    for grade in sheet_grades(deduction.lab.sheets.all()).values():
-        others = [each.deduction.taken() for each in grade.applied.all() if each.deduction != deduction]
-        if len(others) < len(grade.applied.all()):
-            taken = [*others, deduction.taken(points or Decimal(0))]
-            effects.append(Effect(grade, total_score(criterion_scores(grade.rubric, grade.given, taken))))
-    return effects
+def effects_of(deduction: Deduction, points: Decimal | None) -> list[tuple[Grade, Decimal]]:
+    """Each grade that has the deduction ticked, with its points if that were worth `points`, or removed."""
+    grades = sheet_grades(deduction.lab.sheets.all()).values()
+    using = [grade for grade in grades if any(each.deduction == deduction for each in grade.applied.all())]
+    return [(grade, total_score(grade.scores_if({deduction.pk: points or Decimal(0)}))) for grade in using]
 
 
-def effects_stamp(effects: Sequence[Effect]) -> str:
-    """A preview carries this, so that no grade changes in a way that was not shown."""
-    shown = [(each.grade.pk, points_text(each.points)) for each in effects]
-    return environment.digest((), repr(shown))
+def effects_stamp(effects: list[tuple[Grade, Decimal]]) -> str:
+    return stamp([(grade.pk, points_text(points)) for grade, points in effects])
 
 
 def may_change(actor: Actor, deduction: Deduction) -> bool:
@@ -113,7 +85,7 @@ def change_deduction(
     if not may_change(actor, deduction):
         raise RefusedError("Other sections use this deduction, so only an instructor can change it.")
     if points is not None:
-        deduction.text = _checked_text(text, points, _criterion(deduction.lab, deduction.criterion))
+        deduction.text = _checked_text(deduction.lab, deduction.criterion, text, points)
     effects = [] if points == deduction.points else effects_of(deduction, points)
     if seen is not None and effects and seen != effects_stamp(effects):
         raise ConflictError("The grades that this changes are not those of the preview. Check them once more.")

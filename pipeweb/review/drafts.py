@@ -2,18 +2,13 @@
 
 from django.db import transaction
 
-from pipeweb import environment
 from pipeweb.courses.actors import Actor
 from pipeweb.review.guards import ConflictError, limited, locked_sheet, require_open, storable
 from pipeweb.review.models import PARTS, Draft
 from pipeweb.sheets.models import Sheet
+from pipeweb.site.stamps import stamp
 
 MAX_PART_LENGTH = 20_000
-
-
-def stamp(text: str) -> str:
-    """Stands for the text that an edit started from."""
-    return environment.digest((), storable(text))
 
 
 def draft_of(sheet: Sheet) -> Draft:
@@ -27,7 +22,8 @@ def save_text(actor: Actor, sheet_id: int, part: str, text: str, seen: str | Non
     sheet = locked_sheet(actor, sheet_id)
     draft = draft_of(sheet)
     stored: str = getattr(draft, part)
-    if storable(text) == stored or stamp(text) == seen:
+    text = storable(text)
+    if text == stored or stamp(text) == seen:
         return stored
     require_open(sheet)
     text = limited(text, MAX_PART_LENGTH, f"The {PARTS[part].lower()} text")

@@ -8,29 +8,30 @@ from math import ceil
 from zoneinfo import ZoneInfo
 
 from django.db import transaction
+from django.utils import timezone
 
 from pipeweb.courses.actors import Actor
 from pipeweb.courses.models import Course, Section
 from pipeweb.labs.models import Lab
 from pipeweb.review.guards import instructor_user
-from pipeweb.review.models import DueDate, Extension, LatePenalty, Submission
+from pipeweb.review.models import DueDate, Extension, Grade, LatePenalty, Submission
 from pipeweb.review.points import rounded_points
 from pipeweb.review.signals import announce_grades
 from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.service import RefusedError
 
 
-def due_dates(lab_id: int) -> dict[int, datetime]:
-    """By section id."""
-    return dict(DueDate.objects.filter(lab=lab_id).values_list("section", "at"))
+def _minute_of(time: datetime) -> datetime:
+    """Due dates are set to the minute, and 23:59 means the whole of that minute."""
+    return time.replace(second=0, microsecond=0)
 
 
 class Deadlines:
-    """A lab's due dates, extensions and late penalty, each read once. `time_zone` stands in for the course's."""
+    """A lab's due dates, extensions and late penalty, each read once."""
 
-    def __init__(self, lab_id: int, time_zone: str = "") -> None:
-        self._lab_id, self._time_zone = lab_id, time_zone
-        self.of_sections = due_dates(lab_id)
+    def __init__(self, lab_id: int) -> None:
+        self._lab_id = lab_id
+        self.of_sections = dict(DueDate.objects.filter(lab=lab_id).values_list("section", "at"))
         self.extensions = dict(Extension.objects.filter(sheet__lab=lab_id).values_list("sheet", "until"))
 
     @cached_property
@@ -39,7 +40,7 @@ class Deadlines:
 
     @cached_property
     def _zone(self) -> ZoneInfo:
-        return ZoneInfo(self._time_zone or Course.objects.get(labs=self._lab_id).time_zone or "UTC")
+        return ZoneInfo(Course.objects.get(labs=self._lab_id).time_zone or "UTC")
 
     def _due(self, sheet_id: int | None, section_id: int | None) -> datetime | None:
         dates = (self.of_sections.get(section_id or 0), self.extensions.get(sheet_id or 0))
@@ -48,24 +49,27 @@ class Deadlines:
     def due(self, sheet: Sheet, submission: Submission | None) -> datetime | None:
         return self._due(sheet.pk, submission.section_id if submission else sheet.group.section_id)
 
-    def is_overdue(self, sheet_id: int | None, section_id: int | None, now: datetime) -> bool:
+    def is_overdue(self, sheet_id: int | None, section_id: int | None) -> bool:
         """Whether a first submission would be late now."""
         due = self._due(sheet_id, section_id)
-        return due is not None and due < now.replace(second=0, microsecond=0)
+        return due is not None and due < _minute_of(timezone.now())
+
+    def is_late(self, sheet: Sheet, submission: Submission | None) -> bool:
+        """Whether the work came late, or is overdue."""
+        return self.days_late(submission) > 0 if submission else self.is_overdue(sheet.pk, sheet.group.section_id)
 
     def days_late(self, submission: Submission) -> int:
         """A part of a day counts as a day, so this is 0 only for work that was on time."""
         due = self._due(submission.sheet_id, submission.section_id)
-        if due is None or not submission.is_late(due):
+        if due is None or (handed_in := _minute_of(submission.first_submitted_at)) <= due:
             return 0
         # Python subtracts two times of one zone by the clock, so a day of 23 or 25 hours is still one day.
-        handed_in = submission.first_submitted_at.replace(second=0, microsecond=0).astimezone(self._zone)
-        return max(ceil((handed_in - due.astimezone(self._zone)) / timedelta(days=1)), 1)
+        return max(ceil((handed_in.astimezone(self._zone) - due.astimezone(self._zone)) / timedelta(days=1)), 1)
 
-    def penalty(self, submission: Submission, out_of: Decimal) -> Decimal:
+    def penalty(self, grade: Grade) -> Decimal:
         if (rule := self.late_penalty) is None:
             return Decimal(0)
-        return rounded_points(out_of * min(rule.per_day * self.days_late(submission), rule.most) / 100)
+        return rounded_points(grade.out_of * min(rule.per_day * self.days_late(grade.submission), rule.most) / 100)
 
 
 @transaction.atomic
@@ -93,12 +97,11 @@ def set_extension(actor: Actor, sheet: Sheet, until: datetime | None) -> None:
     instructor_user(actor, sheet.lab)
     if until is None:
         Extension.objects.filter(sheet=sheet).delete()
+    elif (due := section_due(sheet)) is None:
+        raise RefusedError("This group's section has no due date to extend. Set one first.")
+    elif until <= due:
+        raise RefusedError("An extension must end after the section's due date.")
     else:
-        due = section_due(sheet)
-        if due is None:
-            raise RefusedError("This group's section has no due date to extend. Set one first.")
-        if until <= due:
-            raise RefusedError("An extension must end after the section's due date.")
         Extension.objects.update_or_create(sheet=sheet, defaults={"until": until})
     announce_grades(sheet.lab_id)
 
@@ -106,14 +109,15 @@ def set_extension(actor: Actor, sheet: Sheet, until: datetime | None) -> None:
 def section_due(sheet: Sheet) -> datetime | None:
     """The date that applies to the sheet without an extension."""
     section_id = sheet.submissions.values_list("section", flat=True).first() or sheet.group.section_id
-    return due_dates(sheet.lab_id).get(section_id)
+    return Deadlines(sheet.lab_id).of_sections.get(section_id)
 
 
-def set_late_penalty(actor: Actor, lab: Lab, per_day: Decimal | None, most: Decimal = Decimal(100)) -> None:
+def set_late_penalty(actor: Actor, lab: Lab, per_day: Decimal | None, most: Decimal | None = None) -> None:
     """Percentages of the rubric's total. With no `per_day`, late work loses nothing."""
     instructor_user(actor, lab)
     if per_day:
-        LatePenalty.objects.update_or_create(lab=lab, defaults={"per_day": per_day, "most": most})
+        rule = {"per_day": per_day, "most": 100 if most is None else most}
+        LatePenalty.objects.update_or_create(lab=lab, defaults=rule)
     else:
         LatePenalty.objects.filter(lab=lab).delete()
     announce_grades(lab.pk)

@@ -1,6 +1,5 @@
 """Redacting erased students' names and ids from what people wrote. Rows that point at a student go by cascade."""
 
-import hashlib
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Set
@@ -21,6 +20,7 @@ from pipeweb.review.targets import field_of
 from pipeweb.sheets.catching_up import catch_up_labs
 from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.redaction import redact_sheets
+from pipeweb.site.stamps import stamp
 
 # From a text, and the id of the sheet or student that it belongs to.
 Strike = Callable[[str, int], str]
@@ -103,10 +103,10 @@ class Redaction:
         text = unicodedata.normalize("NFC", text)
         before, found, after = text[:start], text[start:end], text[end:]
         # Tidied, since a run's result may space its reason differently from the cell.
-        key = hashlib.sha256(repr((owner, tidy(before)[-_CONTEXT:], found, tidy(after)[:_CONTEXT])).encode())
+        key = stamp([owner, tidy(before)[-_CONTEXT:], found, tidy(after)[:_CONTEXT]])
         before = f"…{before[-_CONTEXT:]}" if len(before) > _CONTEXT else before
         after = f"{after[:_CONTEXT]}…" if len(after) > _CONTEXT else after
-        return Place(key.hexdigest()[:16], self._owners[owner], before, found, after, self._namesakes.of(found))
+        return Place(key, self._owners[owner], before, found, after, self._namesakes.of(found))
 
     def strike(self, is_to_go: Callable[[Place], bool]) -> list[Place]:
         """Strikes the name out of each place that `is_to_go`. Returns every place, by its owner."""

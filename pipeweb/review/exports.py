@@ -1,7 +1,7 @@
 """Grades as a table of our own, and filled into a gradebook that the instructor exported."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from django.utils import timezone
@@ -16,6 +16,11 @@ HEADERS = (
     *("Last name", "First name", "Student ID", "Username", "Email", "Section", "Group", "Status", "Grade", "Out of"),
     *("Group grade", "Adjustment", "Reason", "Graded by", "Graded at", "First submitted", "Late"),
 )
+OVER_WORTH = {
+    "cap": "Write full marks for them",
+    "skip": "Leave their cells as they are",
+    "keep": "Write their scores: the column takes more than full marks",
+}
 # Canvas's mark for a student who is excused from an assignment, and Blackboard's.
 EXCUSED = ("ex", "excused", "exempt")
 # Canvas blanks a score that is written over this.
@@ -92,6 +97,14 @@ class Filling:
     @property
     def replacing(self) -> int:
         return sum(line.replaces_a_score for line in self.lines)
+
+    def limit_to(self, worth: Decimal | None, choice: str) -> list[Line]:
+        """Deals with the scores above `worth` by a choice from OVER_WORTH. Returns their lines as they were."""
+        over = [line for line in self.lines if worth and line.score and line.score > worth]
+        for line in over if choice in ("cap", "skip") else ():
+            score, note = worth if choice == "cap" else None, "Above the column's worth. Enter it in the LMS."
+            self.lines[self.lines.index(line)] = replace(line, score=score, note=note)
+        return over
 
     @property
     def totals(self) -> list[Decimal]:

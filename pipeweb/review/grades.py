@@ -11,25 +11,11 @@ from pipeweb.courses.access import is_instructor, sections_of
 from pipeweb.courses.actors import Actor
 from pipeweb.courses.models import Section, Student
 from pipeweb.labs.models import Lab
+from pipeweb.review import models
 from pipeweb.review.claims import claims_in
 from pipeweb.review.due_dates import Deadlines
-from pipeweb.review.guards import instructor_user, limited
-from pipeweb.review.models import (
-    FROZEN_BULK,
-    MAX_REASON_LENGTH,
-    Absence,
-    AbsenceKind,
-    Adjustment,
-    Grade,
-    GradeSource,
-    KeptGrade,
-    MakeUp,
-    Override,
-    Release,
-    SimulatedSheet,
-    State,
-    Submission,
-)
+from pipeweb.review.guards import begin_deciding, instructor_user, required
+from pipeweb.review.models import FROZEN_BULK, AbsenceKind, Grade, MakeUp, Release, State, Submission
 from pipeweb.review.own_work import standings_in
 from pipeweb.review.points import points_text
 from pipeweb.review.rubric import criteria_of
@@ -79,10 +65,28 @@ class GroupGrade:
 
 
 def group_grade(grade: Grade | None, deadlines: Deadlines) -> GroupGrade | None:
-    return GroupGrade(grade, deadlines.penalty(grade.submission, grade.out_of)) if grade else None
+    return GroupGrade(grade, deadlines.penalty(grade)) if grade else None
 
 
-@dataclass(frozen=True)
+class _Decisions:
+    """All that the grades of a lab follow from, read in a fixed number of queries. Most is by student id."""
+
+    def __init__(self, lab: Lab) -> None:
+        self.criteria, self.deadlines, self.standings = criteria_of(lab), Deadlines(lab.pk), standings_in(lab)
+        self.grades, self.claims = sheet_grades(lab.sheets.all()), claims_in(lab.pk)
+        self.graded_sheets = set(lab.sheets.filter(submissions__grades__isnull=False).values_list("pk", flat=True))
+        self.graded_students = set(models.GradeSource.objects.filter(lab=lab).values_list("student", flat=True))
+        self.simulated = set(models.SimulatedSheet.objects.filter(lab=lab).values_list("student", flat=True))
+        self.adjustments = {each.student_id: each for each in lab.adjustments.select_related("user")}
+        self.absences = {
+            each.student_id: each for each in models.Absence.objects.filter(lab=lab).select_related("user")
+        }
+        self.kept = {each.student_id: each for each in models.KeptGrade.objects.filter(lab=lab)}
+        make_ups = MakeUp.objects.filter(lab=lab).select_related("sheet__group__section").defer("sheet__results_json")
+        self.make_ups = {each.student_id: each for each in make_ups}
+        self.overrides = {(each.student_id, each.criterion): (each.points, each.reason) for each in lab.overrides.all()}
+
+
 class StudentGrade:
     """`claims` are the submissions that name the student, the one that counts first. `grade` is that one's.
 
@@ -90,23 +94,34 @@ class StudentGrade:
     the lab's, unless the grade is on an earlier one. `own_scores` are of the criteria that own work scores.
     """
 
-    student: Student
-    claims: list[Submission]
-    grade: Grade | None
-    adjustment: Adjustment | None
-    late: bool
-    penalty: Decimal
-    absence: Absence | None
-    lapsed_absence: Absence | None
-    make_up: MakeUp | None
-    kept: KeptGrade | None
-    rubric: list[Criterion]
-    own_scores: list[OwnScore]
-    has_simulated_sheet: bool
+    def __init__(self, student: Student, lab: _Decisions) -> None:
+        self.student, pk = student, student.pk
+        self.make_up, self.adjustment, self.kept = lab.make_ups.get(pk), lab.adjustments.get(pk), lab.kept.get(pk)
+        self.has_simulated_sheet = pk in lab.simulated and not self.make_up
+        self.claims = [] if self.has_simulated_sheet else lab.claims.get(pk, [])
+        self.submission = self.claims[0] if self.claims else None
+        self.late = bool(self.submission and lab.deadlines.days_late(self.submission))
+        self.grade = grade = lab.grades.get(self.submission.sheet_id) if self.submission else None
+        absence = lab.absences.get(pk)
+        self.lapsed_absence = absence if absence and self._has_overtaken(absence, lab) else None
+        self.absence = None if self.lapsed_absence else absence
+        self.penalty = lab.deadlines.penalty(grade) if grade and not self.absence else Decimal(0)
+        self.rubric = grade.rubric if grade and is_on_earlier_rubric(grade, lab.criteria) else lab.criteria
+        self.own_scores = [
+            OwnScore(each, lab.standings[pk, each.source].score, *lab.overrides.get((pk, each.key), (None, "")))
+            for each in self.rubric
+            if each.source
+        ]
 
-    @property
-    def submission(self) -> Submission | None:
-        return self.claims[0] if self.claims else None
+    def _has_overtaken(self, absence: models.Absence, lab: _Decisions) -> bool:
+        """Any graded work overtakes a zero for no submission. Another zero, or an excuse, needs a later decision."""
+        if self.has_simulated_sheet:
+            is_graded, decided_at = self.is_graded_alone, self.adjustment.at if self.adjustment else absence.at
+        elif self.make_up:
+            is_graded, decided_at = self.make_up.sheet_id in lab.graded_sheets, self.make_up.at
+        else:
+            is_graded, decided_at = self.student.pk in lab.graded_students, absence.at
+        return is_graded and (absence.kind == AbsenceKind.NO_WORK or decided_at > absence.at)
 
     @property
     def section(self) -> Section | None:
@@ -172,63 +187,11 @@ class StudentGrade:
         return waiting.get(State(self.submission.state), "Approved without a grade")
 
 
-def _has_lapsed(absence: Absence, make_up: MakeUp | Adjustment | None) -> bool:
-    """Of graded work. Only a later make-up, or later points for a simulated sheet, overtake a decision."""
-    return absence.kind == AbsenceKind.NO_WORK or (make_up is not None and make_up.at > absence.at)
-
-
-def _grades_of(lab: Lab, students: QuerySet[Student], time_zone: str = "") -> list[StudentGrade]:
-    """In a fixed number of queries."""
-    grades, claims, deadlines = sheet_grades(lab.sheets.all()), claims_in(lab.pk), Deadlines(lab.pk, time_zone)
-    once_graded = set(Grade.objects.filter(submission__sheet__lab=lab).values_list("submission__sheet", flat=True))
-    sources = set(GradeSource.objects.filter(lab=lab).values_list("student", flat=True))
-    adjustments = {each.student_id: each for each in lab.adjustments.select_related("user")}
-    absences = {each.student_id: each for each in Absence.objects.filter(lab=lab).select_related("user")}
-    kept = {each.student_id: each for each in KeptGrade.objects.filter(lab=lab)}
-    hosted = MakeUp.objects.filter(lab=lab).select_related("sheet__group__section").defer("sheet__results_json")
-    make_ups, criteria, rows = {each.student_id: each for each in hosted}, criteria_of(lab), []
-    simulated = set(SimulatedSheet.objects.filter(lab=lab).values_list("student", flat=True)) - make_ups.keys()
-    standings = standings_in(lab)
-    overrides = {(each.student_id, each.criterion): (each.points, each.reason) for each in lab.overrides.all()}
-    for student in students.select_related("section"):
-        absence, make_up, adjustment = absences.get(student.pk), make_ups.get(student.pk), adjustments.get(student.pk)
-        named_by = [] if student.pk in simulated else claims.get(student.pk, [])
-        sheet_id = named_by[0].sheet_id if named_by else 0
-        grade = grades.get(sheet_id)
-        if student.pk in simulated:
-            has_lapsed = absence and adjustment and _has_lapsed(absence, adjustment)
-        else:
-            was_graded = sheet_id in once_graded if make_up else student.pk in sources
-            has_lapsed = absence and was_graded and _has_lapsed(absence, make_up)
-        counting = None if has_lapsed else absence
-        rubric = grade.rubric if grade and is_on_earlier_rubric(grade, criteria) else criteria
-        own_scores = [
-            OwnScore(each, standings[student.pk, each.source].score, *overrides.get((student.pk, each.key), (None, "")))
-            for each in rubric
-            if each.source
-        ]
-        row = StudentGrade(
-            student,
-            named_by,
-            grade,
-            adjustment,
-            late=bool(named_by and deadlines.days_late(named_by[0])),
-            penalty=deadlines.penalty(grade.submission, grade.out_of) if grade and not counting else Decimal(0),
-            absence=counting,
-            lapsed_absence=absence if has_lapsed else None,
-            make_up=make_up,
-            kept=kept.get(student.pk),
-            rubric=rubric,
-            own_scores=own_scores,
-            has_simulated_sheet=student.pk in simulated,
-        )
-        rows.append(row)
-    return rows
-
-
-def lab_grades(lab: Lab, time_zone: str = "") -> list[StudentGrade]:
-    """A row for every student of the course, released or not. `time_zone` stands in for the course's."""
-    return _grades_of(lab, Student.objects.filter(course=lab.course_id), time_zone)
+def lab_grades(lab: Lab, students: QuerySet[Student] | None = None) -> list[StudentGrade]:
+    """Released or not. With no `students`, a row for every student of the course."""
+    decisions = _Decisions(lab)
+    students = Student.objects.filter(course=lab.course_id) if students is None else students
+    return [StudentGrade(student, decisions) for student in students.select_related("section")]
 
 
 def student_grades(actor: Actor, lab: Lab) -> list[StudentGrade]:
@@ -238,18 +201,12 @@ def student_grades(actor: Actor, lab: Lab) -> list[StudentGrade]:
         named = Submission.objects.filter(sheet__in=sheets_of(actor).filter(lab=lab), is_current=True).values("members")
         hosted = MakeUp.objects.filter(lab=lab, sheet__in=sheets_of(actor)).values("student")
         students = students.filter(Q(section__in=sections_of(actor)) | Q(pk__in=named) | Q(pk__in=hosted))
-    return _grades_of(lab, students)
+    return lab_grades(lab, students)
 
 
 def student_grade(lab: Lab, student: Student) -> StudentGrade:
     """Check `is_released` before showing it to the student."""
-    return _grades_of(lab, Student.objects.filter(pk=student.pk))[0]
-
-
-def _reason(text: str, decision: str) -> str:
-    if reason := limited(text, MAX_REASON_LENGTH, "The reason").strip():
-        return reason
-    raise RefusedError(f"Give the reason for the {decision}.")
+    return lab_grades(lab, Student.objects.filter(pk=student.pk))[0]
 
 
 @transaction.atomic
@@ -258,37 +215,34 @@ def adjust(actor: Actor, lab: Lab, student: Student, points: Decimal | None, rea
 
     None takes the adjustment away. So does 0, unless it is the score for the memo on a simulated sheet.
     """
-    user = instructor_user(actor, lab)
-    if student.course_id != lab.course_id:
-        raise RefusedError("That student is not in this course.")
-    announce_grades(lab.pk)
+    user = begin_deciding(actor, lab, student)
     if points is None or not (points or student_grade(lab, student).has_simulated_sheet):
         lab.adjustments.filter(student=student).delete()
         return
-    decided = {"points": points, "reason": _reason(reason, "adjustment"), "user": user}
-    Adjustment.objects.update_or_create(lab=lab, student=student, defaults=decided)
+    reason = required(reason, models.MAX_REASON_LENGTH, "The reason", "Give the reason for the adjustment.")
+    lab.adjustments.update_or_create(student=student, defaults={"points": points, "reason": reason, "user": user})
 
 
 @transaction.atomic
 def override(actor: Actor, lab: Lab, student: Student, key: str, points: Decimal | None, reason: str) -> None:
     """Sets the student's points under a criterion that their own work scores. None lets the work count again."""
-    user = instructor_user(actor, lab)
+    user = begin_deciding(actor, lab, student)
     scored = {each.criterion.key: each.criterion for each in student_grade(lab, student).own_scores}
-    if student.course_id != lab.course_id or key not in scored:
+    if key not in scored:
         raise RefusedError("This student's own work does not score that criterion.")
-    announce_grades(lab.pk)
     if points is None:
         lab.overrides.filter(student=student, criterion=key).delete()
         return
     if not 0 <= points <= scored[key].points:
         raise RefusedError(f"{scored[key].title}: give from 0 to {points_text(scored[key].points)} points.")
-    decided = {"points": points, "reason": _reason(reason, "override"), "user": user}
-    Override.objects.update_or_create(lab=lab, student=student, criterion=key, defaults=decided)
+    reason = required(reason, models.MAX_REASON_LENGTH, "The reason", "Give the reason for the override.")
+    decided = {"points": points, "reason": reason, "user": user}
+    lab.overrides.update_or_create(student=student, criterion=key, defaults=decided)
 
 
 def accept_new_sums(actor: Actor, lab: Lab) -> None:
     instructor_user(actor, lab)
-    KeptGrade.objects.filter(lab=lab).delete()
+    models.KeptGrade.objects.filter(lab=lab).delete()
     announce_grades(lab.pk)
 
 

@@ -8,15 +8,8 @@ from statistics import mean
 
 from pipeweb.labs.models import Lab
 from pipeweb.review.grades import is_on_earlier_rubric
-from pipeweb.review.models import AppliedDeduction, Deduction, Grade
+from pipeweb.review.models import Deduction, Grade
 from pipeweb.review.sums import Criterion
-
-
-@dataclass(frozen=True)
-class DeductionUse:
-    deduction: Deduction
-    criterion: Criterion
-    groups: int
 
 
 @dataclass(frozen=True)
@@ -29,13 +22,14 @@ class GraderAverages:
     scores: list[Decimal | None]
 
 
-def deduction_uses(lab: Lab, criteria: Sequence[Criterion], grades: Collection[Grade]) -> list[DeductionUse]:
-    """The commonest first."""
-    counts = Counter(AppliedDeduction.objects.filter(grade__in=grades).values_list("deduction", flat=True))
+def deduction_uses(
+    lab: Lab, criteria: Sequence[Criterion], grades: Collection[Grade]
+) -> list[tuple[Deduction, Criterion, int]]:
+    """Each with its criterion and the number of groups that have it, the commonest first."""
+    counts = Counter(each.deduction_id for grade in grades for each in grade.applied.all())
     by_key = {criterion.key: criterion for criterion in criteria}
-    deductions = lab.deductions.filter(removed=False, criterion__in=by_key)
-    uses = (DeductionUse(each, by_key[each.criterion], counts[each.pk]) for each in deductions)
-    return sorted(uses, key=lambda use: -use.groups)
+    deductions = sorted(lab.deductions.filter(removed=False, criterion__in=by_key), key=lambda each: -counts[each.pk])
+    return [(each, by_key[each.criterion], counts[each.pk]) for each in deductions]
 
 
 def _averages(name: str, criteria: Sequence[Criterion], grades: Collection[Grade]) -> GraderAverages:

@@ -3,9 +3,11 @@
 from django.core.exceptions import PermissionDenied
 
 from pipeweb.accounts.models import User
-from pipeweb.courses.access import is_instructor
+from pipeweb.courses.access import require_instructor
 from pipeweb.courses.actors import Actor
+from pipeweb.courses.models import Student
 from pipeweb.labs.models import Lab
+from pipeweb.review.signals import announce_grades
 from pipeweb.sheets.access import sheets_of
 from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.queries import lock
@@ -40,9 +42,18 @@ def staff_user(actor: Actor) -> User:
 
 
 def instructor_user(actor: Actor, lab: Lab) -> User:
-    if not is_instructor(actor, lab.course_id):
-        raise PermissionDenied("Only an instructor of the course can do this.")
+    require_instructor(actor, lab.course_id)
     return staff_user(actor)
+
+
+def begin_deciding(actor: Actor, lab: Lab, student: Student) -> User:
+    """Starts an instructor's decision on one student's grade, in the caller's transaction."""
+    user = instructor_user(actor, lab)
+    if student.course_id != lab.course_id:
+        raise RefusedError("That student is not in this course.")
+    lock_grades(lab.pk)
+    announce_grades(lab.pk)
+    return user
 
 
 def storable(text: str) -> str:
@@ -55,3 +66,10 @@ def limited(text: str, most: int, what: str) -> str:
     if len(text) > most:
         raise RefusedError(f"{what} is {len(text):,} characters long, and the limit is {most:,}.")
     return text
+
+
+def required(text: str, most: int, what: str, ask: str) -> str:
+    """Stripped. `ask` is the refusal of an empty text."""
+    if text := limited(text, most, what).strip():
+        return text
+    raise RefusedError(ask)

@@ -9,20 +9,11 @@ from pipeweb.courses.actors import Actor
 from pipeweb.courses.lms.people import Person, split_name
 from pipeweb.courses.matching import name_words
 from pipeweb.courses.models import Student
+from pipeweb.review import models
 from pipeweb.review.claims import claimed_elsewhere, record_grade_sources
 from pipeweb.review.drafts import draft_of
 from pipeweb.review.guards import limited, lock_grades, locked_sheet, require_open
-from pipeweb.review.models import (
-    Absence,
-    AbsenceKind,
-    Adjustment,
-    Draft,
-    GradeSource,
-    MakeUp,
-    OwnWork,
-    Pick,
-    Submission,
-)
+from pipeweb.review.models import Draft, GradeSource, MakeUp, Pick, Submission
 from pipeweb.review.signals import announce_grades
 from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.service import RefusedError
@@ -40,7 +31,7 @@ def members_of(sheet: Sheet) -> list[Student]:
         graded = GradeSource.objects.filter(sheet=sheet).values("student")
         return list(Student.objects.filter(Q(pk__in=draft.members.all()) | Q(pk__in=graded) | hosted))
     submitted = Submission.members.through.objects.filter(submission__sheet=sheet, submission__is_current=True)
-    excused = Absence.objects.filter(lab=sheet.lab_id, kind=AbsenceKind.EXCUSED)
+    excused = models.Absence.objects.filter(lab=sheet.lab_id, kind=models.AbsenceKind.EXCUSED)
     in_group = Q(group=sheet.group_id) & ~claimed_elsewhere(sheet) & ~Q(pk__in=excused.values("student"))
     return list(Student.objects.filter(Q(pk__in=submitted.values("student")) | hosted | in_group))
 
@@ -185,12 +176,8 @@ def add_typed_member(actor: Actor, sheet_id: int, name: str, as_new: bool = Fals
         add_member(actor, sheet_id, known)
         return known
     first, last = split_name(name)
-    student = Student.objects.create(
-        course_id=sheet.lab.course_id,
-        section_id=sheet.group.section_id,
-        group_id=sheet.group_id,
-        first_name=first,
-        last_name=last,
+    student = sheet.group.students.create(
+        course_id=sheet.lab.course_id, section_id=sheet.group.section_id, first_name=first, last_name=last
     )
     add_member(actor, sheet_id, student)
     draft.typed.add(student)
@@ -216,9 +203,7 @@ def add_named_by_staff(actor: Actor, sheet: Sheet, text: str) -> None:
 def remove_member(actor: Actor, sheet_id: int, student_id: int) -> None:
     sheet = _locked_for_members(actor, sheet_id)
     if MakeUp.objects.filter(sheet=sheet, student=student_id).exists():
-        raise RefusedError(
-            "This member has a make-up with this group. Only an instructor can take that back, under Grades."
-        )
+        raise RefusedError("This member has a make-up here. Only an instructor can take that back, under Grades.")
     if not actor.is_staff and GradeSource.objects.filter(sheet=sheet, student=student_id).exists():
         raise RefusedError("This member has been graded on this work. Only a TA can take them off it.")
     draft = _editable_draft(sheet)
@@ -227,6 +212,7 @@ def remove_member(actor: Actor, sheet_id: int, student_id: int) -> None:
         _correct_submission(sheet, student_id, is_member=False)
     _undo_pick(sheet, student_id)
     named = (model.objects.filter(members=student_id) for model in (Draft, Submission))
-    graded = (model.objects.filter(student=student_id) for model in (Adjustment, Absence, MakeUp, OwnWork))
+    of_one_student = (models.Adjustment, models.Absence, MakeUp, models.OwnWork)
+    graded = (model.objects.filter(student=student_id) for model in of_one_student)
     if not any(rows.exists() for rows in (*named, *graded)):
         draft.typed.filter(pk=student_id, student_id="", lms_id="", username="", email="").delete()

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from analysis.rigs.rig import Rig
 from pipeweb.labs.memo_items import choices_of, left_to_students
@@ -15,14 +14,6 @@ from pipeweb.review.submitting import current_submission
 from pipeweb.sheets.models import Sheet
 
 
-class Part(NamedTuple):
-    """`html` is empty if nothing is written. `points` are what the part was to answer."""
-
-    title: str
-    points: list[str]
-    html: str
-
-
 @dataclass(frozen=True, slots=True)
 class MemoText:
     members: tuple[str, ...]
@@ -33,11 +24,10 @@ class MemoText:
     rig: Rig
 
     @property
-    def parts(self) -> list[Part]:
-        return [
-            Part(title, self.prompts.get(part, []), self._html(getattr(self.words, part)))
-            for part, title in PARTS.items()
-        ]
+    def parts(self) -> list[tuple[str, list[str], str]]:
+        """Each part's title, the points that it was to answer, and its HTML, which is empty if nothing is written."""
+        texts = {part: self._html(getattr(self.words, part)) for part in PARTS}
+        return [(title, self.prompts.get(part, []), texts[part]) for part, title in PARTS.items()]
 
     def _html(self, text: str) -> str:
         return text and (to_html(text, self.files) if self.words.is_markdown else as_typed(text))

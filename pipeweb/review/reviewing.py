@@ -6,16 +6,17 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
+import msgspec
 from django.db import transaction
 from django.utils import timezone
 
 from pipeweb.courses.actors import Actor
 from pipeweb.review import targets
 from pipeweb.review.claims import record_grade_sources
-from pipeweb.review.guards import ConflictError, limited, lock_grades, locked_sheet, staff_user
+from pipeweb.review.guards import ConflictError, lock_grades, locked_sheet, required, staff_user
 from pipeweb.review.models import FROZEN_BULK, AppliedDeduction, Comment, State, Submission
 from pipeweb.review.points import parse_points, points_text
-from pipeweb.review.rubric import criteria_of, encode_criteria, group_criteria
+from pipeweb.review.rubric import criteria_of, group_criteria
 from pipeweb.review.signals import announce_grades
 from pipeweb.review.sums import Criterion, CriterionScore, Taken
 from pipeweb.sheets import service
@@ -34,9 +35,7 @@ def comment(actor: Actor, submission: Submission, text: str, target: str = "") -
     """`target` is a run's key ("p1s2r1"), a cell's ("p1s2r1.h4"), or empty for the whole."""
     user = staff_user(actor)
     locked_sheet(actor, submission.sheet_id)
-    text = limited(text, MAX_COMMENT_LENGTH, "The comment").strip()
-    if not text:
-        raise RefusedError("The comment is empty.")
+    text = required(text, MAX_COMMENT_LENGTH, "The comment", "The comment is empty.")
     place = targets.places(submission.rig, submission.texts).get(target)
     if place is None:
         raise RefusedError("This submission has no such run or reading.")
@@ -95,9 +94,7 @@ def _given(criterion: Criterion, text: str, shown: Sequence[Taken], stored: str 
 
 def _set_scores(submission: Submission, scores: Scores, ticked: Ticked) -> None:
     criteria, stored = group_criteria(submission.sheet.lab), submission.given
-    deductions = list(
-        submission.sheet.lab.deductions.filter(pk__in=list(ticked), criterion__in=[c.key for c in criteria])
-    )
+    deductions = submission.sheet.lab.deductions.filter(pk__in=list(ticked), criterion__in=[c.key for c in criteria])
     submission.given = {}
     for criterion in criteria:
         text = scores.get(criterion.key, "").strip()
@@ -168,7 +165,7 @@ def approve(
     if missing := [criterion.title for criterion in group_criteria(lab) if criterion.key not in submission.given]:
         raise RefusedError(f"No score for: {', '.join(missing)}. An empty box is not 0; type 0 if you mean it.")
     grade = submission.grades.create(
-        grader=staff_user(actor), criteria=encode_criteria(criteria_of(lab)), given=submission.given
+        grader=staff_user(actor), criteria=msgspec.to_builtins(criteria_of(lab)), given=submission.given
     )
     applied = (AppliedDeduction(grade=grade, deduction=one, points=one.points) for one in submission.deductions.all())
     AppliedDeduction.objects.bulk_create(applied)

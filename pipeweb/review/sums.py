@@ -3,9 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, NamedTuple
-
-import msgspec
+from typing import NamedTuple
 
 from pipeweb.review.points import rounded_points
 
@@ -65,10 +63,6 @@ class OwnScore(NamedTuple):
     @property
     def score(self) -> Decimal:
         return self.earned if self.override is None else min(self.override, self.criterion.points)
-
-
-def decode_criteria(data: Any) -> list[Criterion]:
-    return msgspec.convert(data, list[Criterion])
 
 
 def total_points(criteria: Sequence[Criterion]) -> Decimal:

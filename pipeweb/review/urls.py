@@ -2,6 +2,7 @@ from django.urls import path
 
 from pipeweb.review.api import views as api
 from pipeweb.review.views import (
+    actions,
     board,
     deductions,
     due_dates,
@@ -14,6 +15,8 @@ from pipeweb.review.views import (
     rubric,
     submit,
 )
+
+_ON_BOARD = {"on_board": True}
 
 urlpatterns = [
     path("labs/<int:pk>/board/", board.board, name="lab-board"),
@@ -31,15 +34,15 @@ urlpatterns = [
     path("labs/<int:pk>/grades/zeros/", grades.give_zeros, name="lab-zeros"),
     path("labs/<int:pk>/grades/accept/", grades.accept_sums, name="lab-grades-accept"),
     path("sheets/<int:pk>/extension/", due_dates.edit_extension, name="sheet-extension"),
-    path("sheets/<int:pk>/sign-off/", board.sign, name="sheet-sign-off"),
-    path("sheets/<int:pk>/dismiss-tablets/", board.dismiss_tablets, name="sheet-dismiss-tablets"),
+    path("sheets/<int:pk>/sign-off/", actions.sign, _ON_BOARD, name="sheet-sign-off"),
+    path("sheets/<int:pk>/dismiss-tablets/", actions.dismiss_tablets, _ON_BOARD, name="sheet-dismiss-tablets"),
     path("sheets/<int:pk>/submit/", submit.submit_page, name="sheet-submit"),
     path("sheets/<int:pk>/submit/draft/", submit.draft_text, name="sheet-draft"),
     path("sheets/<int:pk>/submit/preview/", submit.preview_text, name="sheet-draft-preview"),
     path("sheets/<int:pk>/review/", review.review_page, name="sheet-review"),
-    path("sheets/<int:pk>/review/edits/", review.decide_edits, name="sheet-held-edits"),
-    path("sheets/<int:pk>/review/members/", review.correct_members, name="sheet-members"),
-    path("sheets/<int:pk>/review/delete-comment/", review.delete_comment, name="sheet-comment-delete"),
+    path("sheets/<int:pk>/review/edits/", actions.decide_edits, name="sheet-held-edits"),
+    path("sheets/<int:pk>/review/members/", actions.correct_members, name="sheet-members"),
+    path("sheets/<int:pk>/review/delete-comment/", actions.delete_comment, name="sheet-comment-delete"),
     path("courses/<int:pk>/students/erase/", erasing.erase_students, name="roster-erase"),
     path("courses/<int:pk>/students/<int:student_pk>/erase/", erasing.erase_students, name="student-erase"),
     path("attachments/<int:pk>/", files.download, name="attachment"),

@@ -67,7 +67,7 @@ def test_a_span_rig_is_asked_about_the_parts_that_it_has():
 @pytest.mark.parametrize(("rig", "topic"), [(AIR_DUCT, "velocity profile"), (VALVE_CIRCUITS, "valve")])
 def test_the_memo_and_the_rubric_take_up_what_the_rig_is_for(rig, topic):
     assert topic in " ".join(prompts_of(Lab(rig=rig))["discussion"])
-    assert topic in " ".join(criterion.guide for criterion in default_criteria(rig, scores_figures=True))
+    assert topic in " ".join(criterion.guide for criterion in default_criteria(Lab(rig=rig), scores_supplied=True))
 
 
 def test_a_throttled_valve_sets_the_flow_and_has_no_setting():

@@ -6,7 +6,7 @@ from pipeweb.courses.actors import Actor
 from pipeweb.labs.signals import lab_copied
 from pipeweb.review import deductions, grades, reviewing
 from pipeweb.review.models import Submission
-from pipeweb.review.views.decision import stored_form
+from pipeweb.review.views.decision import DecisionForm
 from tests.cast import client_for
 from tests.review.steps import grade, hand_in, points_by_name, scores
 from tests.review.test_reviewing import form_for, send
@@ -50,7 +50,7 @@ def test_new_points_are_previewed_and_reach_every_grade_that_uses_them(cast, uni
     grade(cast, hand_in(cast, third, ["Cy Roe"]), lost=3)
     assert "only an instructor" in change(cast.ta, units, points=1).text
     preview = change(cast.instructor, units, points="9")
-    assert [(each.grade.points, each.points) for each in preview.context["effects"]] == [(95, 90), (97, 91)]
+    assert [(given.points, points) for given, points in preview.context["effects"]] == [(95, 90), (97, 91)]
     assert points_by_name(cast) == {"Ana": 95, "Bo": 97, "Cy": 97}
     assert change(cast.instructor, units, points="8", seen=preview.context["seen"]).context["effects"]
     confirm(cast.instructor, units, points="9")
@@ -68,7 +68,7 @@ def test_saved_scores_and_an_open_form_follow_new_points(cast, units):
     saved, in_hand = hand_in(cast), hand_in(cast, cast.other_sheet, ["Bo Li"])
     reviewing.save_scores(Actor(user=cast.ta), saved, {}, ticked={units.pk: units.points})
     assert change(cast.ta, units, points="-5").status_code == 302
-    assert stored_form(Submission.objects.get(pk=saved.pk)).scores == {"summary": "5"}
+    assert DecisionForm.stored(Submission.objects.get(pk=saved.pk)).scores == {"summary": "5"}
     approve(cast, in_hand, units, "6")
     assert points_by_name(cast) == {"Ana": None, "Bo": 94}
 
@@ -105,7 +105,7 @@ def test_the_instructor_sees_the_commonest_deductions_and_each_graders_average(c
         reviewing.approve(Actor(user=user), submission, marks, ticked={each.pk: each.points for each in used})
     url = f"/labs/{cast.lab.pk}/deductions/"
     page = client_for(cast.instructor).get(url).context
-    assert [(use.deduction, use.groups) for use in page["uses"]] == [(axes, 2), (units, 1)]
+    assert [(deduction, groups) for deduction, _, groups in page["uses"]] == [(axes, 2), (units, 1)]
     assert [(row.name, row.percent, row.scores[0]) for row in page["graders"]] == [
         ("other_ta", 95, 10),
         ("ta", 92, 7),

@@ -196,7 +196,7 @@ def test_late_days_are_counted_by_the_clocks_of_the_course(cast, due, handed_in,
         assert points_by_name(cast) == {"Ana": points}
 
 
-def test_a_course_with_no_zone_yet_is_shown_the_grades_that_one_would_change(cast):
+def test_a_course_with_no_zone_yet_is_told_that_late_days_are_counted_in_utc(cast):
     staff, instructor, due = (
         Actor(user=cast.instructor),
         client_for(cast.instructor),
@@ -206,7 +206,7 @@ def test_a_course_with_no_zone_yet_is_shown_the_grades_that_one_would_change(cas
     due_dates.set_late_penalty(staff, cast.lab, Decimal(10))
     grade(cast, hand_in(cast, at=due + timedelta(hours=24.5)))
     instructor.cookies["time_zone"] = "America/New_York"
-    assert "80 would be 90" in instructor.get(f"/labs/{cast.lab.pk}/grades/").text
+    assert "to count them in America/New_York" in instructor.get(f"/labs/{cast.lab.pk}/grades/").text
 
 
 def test_zeros_for_no_submission_reach_the_overdue_only_and_can_be_taken_back(cast):

@@ -9,11 +9,13 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
 from pipeweb.courses.actors import Actor
 from pipeweb.courses.roster.erasing import erase
+from pipeweb.labs.models import Lab
 from pipeweb.labs.signals import lab_copied
 from pipeweb.review import attachments, drafts, grades, members, models, reviewing
 from pipeweb.review.memo_text import memo_text
-from pipeweb.review.rubric import criteria_of, default_criteria, fingerprint, save_rubric
+from pipeweb.review.rubric import criteria_of, default_criteria, save_rubric
 from pipeweb.review.sums import Criterion, total_points
+from pipeweb.site.stamps import stamp
 from tests.cast import client_for
 from tests.known import three_pipe_texts
 from tests.review.steps import grade, hand_in
@@ -124,7 +126,7 @@ def test_unknown_headers_can_be_mapped_and_a_column_added(graded):
 
 def test_editing_the_rubric_leaves_grades_as_they_were_given(graded):
     instructor, url = client_for(graded.instructor), f"/labs/{graded.lab.pk}/rubric/"
-    form = {"form-TOTAL_FORMS": 2, "form-INITIAL_FORMS": 0, "seen": fingerprint(criteria_of(graded.lab))}
+    form = {"form-TOTAL_FORMS": 2, "form-INITIAL_FORMS": 0, "seen": stamp(criteria_of(graded.lab))}
     form |= {"form-0-title": "Safety", "form-0-points": "2,5"}
     form |= {"form-1-key": "summary", "form-1-title": "Abstract", "form-1-points": "0"}
     assert "worth more than 0" in instructor.post(url, form).text
@@ -140,9 +142,11 @@ def test_editing_the_rubric_leaves_grades_as_they_were_given(graded):
 
 
 def test_the_default_rubric_suits_the_rig_and_an_edited_one_follows_a_copy(cast):
-    with_fitting, without = (" ".join(c.guide for c in default_criteria(rig)) for rig in (THREE_PIPE, SMALL_BORE))
+    with_fitting, without = (
+        " ".join(c.guide for c in default_criteria(Lab(rig=rig))) for rig in (THREE_PIPE, SMALL_BORE)
+    )
     assert ("Le/D" in with_fitting, "Le/D" in without) == (True, False)
-    assert total_points(default_criteria(SMALL_BORE)) == 100
+    assert total_points(default_criteria(Lab(rig=SMALL_BORE))) == 100
     own, copy = [Criterion("all", "Everything", Decimal(20))], cast.add_lab(THREE_PIPE)
     save_rubric(Actor(user=cast.instructor), cast.lab, own)
     lab_copied.send(type(copy), old=cast.lab, new=copy)

@@ -94,6 +94,7 @@ def test_it_draws(case):
     assert (picture(shown.parts[0]).convert("L").getextrema()[0] < 50, shown.note) == (True, "")
 
 
+JAPANESE = "% 管の摩擦係数を計算します。レイノルズ数から層流かどうかを判定して、結果を表示します。\nf = 64/Re;"
 TEXTS = {
     "field.pdf": (marked_pdf(FIELD + DRAWN, FORM), "Re: 12400"),
     "merged.pdf": (marked_pdf(FIELD + DRAWN), "Re: 12400"),
@@ -103,6 +104,8 @@ TEXTS = {
     "western.m": ("T = 20; % °C\n".encode("cp1252"), "T = 20; % °C\n"),
     "russian.m": ("% Коэффициент трения".encode("cp1251"), "% Коэффициент трения"),
     "chinese.m": ("% 计算管道摩擦系数\nf=64/Re;".encode("gbk"), "% 计算管道摩擦系数\nf=64/Re;"),
+    "japanese.m": (JAPANESE.encode("cp932"), JAPANESE),
+    "western.html": ("<html>20 °C".encode("cp1252"), "<html>20 °C"),
     "wide.m": ("% ε/D".encode("utf-16"), "% ε/D"),
     "plot.svg": (b"<svg onload='x()'/>", "<svg onload='x()'/>"),
     "source.ipynb": (notebook(), "f = 64 / re"),
@@ -165,7 +168,7 @@ NOTES = {
     "memo.docx": (zip_of({"word/document.xml": ""}), "This kind of file cannot be shown"),
     "utf32.m": ("f = 1".encode("utf-32"), "This kind of file cannot be shown"),
     "long.csv": (b"1,2\n" * 30_000, "Only the first 100,000 of 120,000 characters"),
-    "old.m": (b"% \xb0C", "This is not Unicode. It is read as cp1252"),
+    "old.m": (b"T = 20; % \xb0C\n", "This is not Unicode. It is read as cp125"),
     "report.html": (b"<img src='data:,'>", "Only the source is shown"),
     "table.ipynb": (notebook({"data": {"text/html": "<table>"}}), "Cell 1, output: Its text/html form is not shown."),
     "cut.zip": (b"PK\x03\x04", "This is damaged"),

@@ -12,11 +12,12 @@ from analysis.rigs.presets import SMALL_BORE
 from pipeweb.courses.actors import Actor
 from pipeweb.review import attachments, drafts, members, reviewing, submitting
 from pipeweb.review.changes import changes
-from pipeweb.review.due_dates import due_dates
+from pipeweb.review.due_dates import Deadlines
 from pipeweb.review.grades import visible_grade
 from pipeweb.review.guards import ConflictError
-from pipeweb.review.rubric import criteria_of, fingerprint, save_rubric
+from pipeweb.review.rubric import criteria_of, save_rubric
 from pipeweb.sheets import service
+from pipeweb.site.stamps import stamp
 from tests.cast import client_for
 from tests.known import assert_gives, fittings_case, small_bore_texts, three_pipe_texts
 from tests.review.steps import grade, hand_in, scores, send_back
@@ -25,7 +26,7 @@ from tests.review.steps import grade, hand_in, scores, send_back
 def form_for(submission, action, lost=0, **more):
     lab = submission.sheet.lab
     fields = {f"score-{key}": points for key, points in scores(lab, lost).items()}
-    basis = {"submission": submission.pk, "seen": submission.revision, "rubric": fingerprint(criteria_of(lab))}
+    basis = {"submission": submission.pk, "seen": submission.revision, "rubric": stamp(criteria_of(lab))}
     return fields | basis | {"action": action} | more
 
 
@@ -170,7 +171,7 @@ def test_lateness_goes_by_the_first_submission_and_the_sections_date(cast):
     instructor.cookies["time_zone"] = "America/Denver"
     dates = {cast.section.pk: "2026-03-02T23:59", cast.other_section.pk: "2026-03-01T23:59"}
     instructor.post(f"/labs/{cast.lab.pk}/submissions/due/", dates)
-    due = due_dates(cast.lab.pk)[cast.section.pk]
+    due = Deadlines(cast.lab.pk).of_sections[cast.section.pk]
     assert due == datetime(2026, 3, 3, 6, 59, tzinfo=UTC)
     send_back(cast, hand_in(cast, at=due + timedelta(seconds=40)))
     hand_in(cast, at=due + timedelta(days=3))
@@ -196,7 +197,7 @@ def test_another_rig_is_reviewed_with_what_was_left_out(cast):
     hand_in(cast, sheet, texts=small_bore_texts() | {"p1s1r2.left_out": "Bumped the <valve>"})
     page = client_for(cast.ta).get(f"/sheets/{sheet.pk}/review/").text
     assert "Left out: Bumped the &lt;valve&gt;" in page
-    assert "viscosity and exponent" in page
+    assert "readings: u, i, Re and f of each run" in page
 
 
 def test_staff_correct_the_members_of_a_returned_version_and_a_group_only_its_draft(cast):
@@ -270,9 +271,9 @@ def test_approve_and_next_names_the_grade_that_counts_after_a_late_penalty(cast)
 @pytest.mark.parametrize(
     ("case", "cell", "changed", "guide"),
     [
-        ("bends", "h2", "K", "K for each fitting"),
-        ("meters", "h2", "Cd", "Cd for each"),
-        ("valve", "span1", "K", "K for"),
+        ("bends", "h2", "K", "readings: each fitting&#x27;s K"),
+        ("meters", "h2", "Cd", "each meter&#x27;s Cd"),
+        ("valve", "span1", "K", "readings: each fitting&#x27;s K"),
     ],
 )
 def test_a_rig_of_spans_is_reviewed_commented_on_and_compared(cast, case, cell, changed, guide):

@@ -7,11 +7,12 @@ from pipeweb.labs.models import ResultsPolicy
 from pipeweb.review import attachments, drafts, grades, reviewing
 from pipeweb.review.memo_text import has_submitted, memo_text
 from pipeweb.review.models import AttachmentContent
+from pipeweb.site.stamps import stamp
 from tests.cast import client_for
 from tests.known import three_pipe_texts
 from tests.review.steps import grade, hand_in, send_back
 
-EMPTY = drafts.stamp("")
+EMPTY = stamp("")
 
 
 @pytest.fixture

@@ -1,23 +1,17 @@
 """Rubrics, the grades given on them, and what changes one student's grade."""
 
+from collections.abc import Mapping
 from decimal import Decimal
 from functools import cached_property
 
+import msgspec
 from django.db import models
 from django.utils import timezone
 
 from pipeweb.courses.models import Student
 from pipeweb.labs.models import Lab
 from pipeweb.review.models.work import USER, Submission
-from pipeweb.review.sums import (
-    Criterion,
-    CriterionScore,
-    Taken,
-    criterion_scores,
-    decode_criteria,
-    total_points,
-    total_score,
-)
+from pipeweb.review.sums import Criterion, CriterionScore, Taken, criterion_scores, total_points, total_score
 from pipeweb.sheets.models import Sheet
 
 MAX_REASON_LENGTH = 300
@@ -80,12 +74,17 @@ class Grade(models.Model):
 
     @cached_property
     def rubric(self) -> list[Criterion]:
-        return decode_criteria(self.criteria)
+        return msgspec.convert(self.criteria, list[Criterion])
+
+    def scores_if(self, worth: Mapping[int, Decimal]) -> list[CriterionScore]:
+        """As they would be if the deductions with these ids took these points."""
+        ticked = [each.deduction for each in self.applied.all()]
+        taken = [each.taken(worth.get(each.pk)) for each in ticked if each.pk in worth or not each.removed]
+        return criterion_scores(self.rubric, self.given, taken)
 
     @cached_property
     def scores(self) -> list[CriterionScore]:
-        taken = [each.deduction.taken() for each in self.applied.all() if not each.deduction.removed]
-        return criterion_scores(self.rubric, self.given, taken)
+        return self.scores_if({})
 
     @cached_property
     def points(self) -> Decimal:
@@ -93,8 +92,7 @@ class Grade(models.Model):
 
     @property
     def points_when_given(self) -> Decimal:
-        taken = [each.deduction.taken(each.points) for each in self.applied.all()]
-        return total_score(criterion_scores(self.rubric, self.given, taken))
+        return total_score(self.scores_if({each.deduction_id: each.points for each in self.applied.all()}))
 
     @cached_property
     def out_of(self) -> Decimal:
@@ -123,14 +121,14 @@ class OfStudentInLab(models.Model):
         abstract = True
         constraints = [models.UniqueConstraint(fields=["lab", "student"], name="one_%(class)s_for_a_student")]
 
+    def __str__(self) -> str:
+        return f"{self._meta.verbose_name} of {self.student}"
+
 
 class GradeSource(OfStudentInLab):
     """The sheet that first gave the student a grade. It counts for as long as its submission names the student."""
 
     sheet = models.ForeignKey(Sheet, on_delete=models.CASCADE, related_name="+")
-
-    def __str__(self) -> str:
-        return f"{self.student} is graded with {self.sheet}"
 
 
 class MakeUp(OfStudentInLab):
@@ -138,9 +136,6 @@ class MakeUp(OfStudentInLab):
 
     sheet = models.ForeignKey(Sheet, on_delete=models.CASCADE, related_name="+")
     at = models.DateTimeField(auto_now=True)
-
-    def __str__(self) -> str:
-        return f"{self.student} makes up with {self.sheet}"
 
 
 class AbsenceKind(models.TextChoices):
@@ -156,9 +151,6 @@ class Absence(OfStudentInLab):
     user = models.ForeignKey(USER, on_delete=models.PROTECT, related_name="+")
     at = models.DateTimeField(auto_now=True)
 
-    def __str__(self) -> str:
-        return f"{self.student}: {self.get_kind_display()}"
-
 
 class KeptGrade(OfStudentInLab):
     """An upgrade would have changed the student's grade from `points` to `summed`.
@@ -168,9 +160,6 @@ class KeptGrade(OfStudentInLab):
 
     points = models.DecimalField(max_digits=8, decimal_places=2)
     summed = models.DecimalField(max_digits=8, decimal_places=2, null=True, blank=True)
-
-    def __str__(self) -> str:
-        return f"{self.student} keeps {self.points}"
 
 
 class Adjustment(models.Model):

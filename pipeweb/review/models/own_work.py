@@ -38,6 +38,3 @@ class SimulatedSheet(OfStudentInLab):
 
     rig_json = models.TextField()
     texts = models.JSONField()
-
-    def __str__(self) -> str:
-        return f"Simulated sheet of {self.student}"

@@ -1,7 +1,5 @@
 """What a group writes and hands in, and what staff sign and say about it."""
 
-from datetime import datetime
-
 from django.conf import settings
 from django.db import models
 from django.utils import timezone
@@ -169,10 +167,6 @@ class Submission(Words):
     def results(self) -> SheetResult:
         """Everything, whatever the lab holds back from the group."""
         return SheetResult.decode(self.results_json)
-
-    def is_late(self, due: datetime | None) -> bool:
-        # Due dates are set to the minute, and 23:59 means the whole of that minute.
-        return due is not None and self.first_submitted_at.replace(second=0, microsecond=0) > due
 
 
 FROZEN_BULK = ("rig_json", "texts", "results_json", "prompts", "memo_choices", "own_numbers", *PARTS)

@@ -4,13 +4,15 @@ A student's file is opened only by `worker.py`, in a process of its own that is 
 """
 
 import logging
+import os
 import subprocess
 import sys
 import threading
-from dataclasses import dataclass
 from pathlib import Path
 
 import msgspec
+
+from pipeweb.review.previews.worker import Preview
 
 logger = logging.getLogger(__name__)
 
@@ -24,34 +26,16 @@ class BusyError(Exception):
     """Other previews are being made. Ask again in a moment."""
 
 
-@dataclass(frozen=True, slots=True)
-class PreviewPart:
-    """A page or photo as a base64 JPEG with its size in pixels, or a text."""
-
-    title: str = ""
-    jpeg: str = ""
-    width: int = 0
-    height: int = 0
-    text: str = ""
-
-
-@dataclass(frozen=True, slots=True)
-class Preview:
-    """`next_page` is the page or picture to ask for next, from 0. `note` has a line for each thing left out."""
-
-    parts: tuple[PreviewPart, ...] = ()
-    next_page: int | None = None
-    note: str = ""
-
-
 def preview(name: str, data: bytes, first_page: int = 0) -> Preview:
     """Raises BusyError. Nothing is stored, so deleting the file leaves no copy of it."""
     if not _SLOTS.acquire(blocking=False):
         raise BusyError
     command = [sys.executable, "-P", str(_WORKER), Path(name).suffix.lower(), str(first_page)]
     lost = f"Only the first {first_page} pages are shown" if first_page else "Nothing is shown"
+    # Each of numpy's threads would take a share of the worker's limit on memory.
+    env = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}
     try:
-        done = subprocess.run(command, input=data, capture_output=True, timeout=SECONDS_ALLOWED, check=True)
+        done = subprocess.run(command, input=data, env=env, capture_output=True, timeout=SECONDS_ALLOWED, check=True)
         return msgspec.json.decode(done.stdout, type=Preview)
     except subprocess.TimeoutExpired:
         return Preview(note=f"{lost}: this file takes too long to draw.")

@@ -1,7 +1,7 @@
 """Reads one file from standard input, and prints its `Preview` as JSON. The arguments are its suffix and first page.
 
 Each kind of file yields all that it holds: a part to show, a page to draw, or a note on what is left out.
-It imports nothing of Pipeweb, and a library only for a file that needs it, since it starts anew for every request.
+It imports a library only for a file that needs it, since it starts anew for every request.
 """
 
 import base64
@@ -31,17 +31,26 @@ _MOST_ZIPPED_MB = 10
 # Named one by one, because Pillow would hand PostScript to an interpreter.
 _PICTURE_FORMATS = ("JPEG", "PNG", "GIF", "WEBP", "BMP", "TIFF")
 _DRAWN_FROM_TEXT = (".html", ".htm", ".mht", ".mhtml", ".svg", ".rtf", ".eps", ".ps")
-# Where two fit equally well, the earlier is taken.
-_ENCODINGS = ["cp1252", "gb2312", "cp1251", "gb18030"]
 
 
 @dataclass(frozen=True)
-class _Part:
+class Part:
+    """A page or photo as a base64 JPEG with its size in pixels, or a text."""
+
     title: str = ""
     text: str = ""
     jpeg: str = ""
     width: int = 0
     height: int = 0
+
+
+@dataclass(frozen=True)
+class Preview:
+    """`next_page` is the page or picture to ask for next, from 0. `note` has a line for each thing left out."""
+
+    parts: tuple[Part, ...] = ()
+    next_page: int | None = None
+    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -58,7 +67,7 @@ class _Page:
     title: str = ""
 
 
-_Items = Iterator[_Part | _Note | _Page]
+_Items = Iterator[Part | _Note | _Page]
 
 
 def _limit_resources() -> None:
@@ -81,14 +90,14 @@ def _within(title: str, items: _Items) -> _Items:
 
 
 def _text(text: str) -> _Items:
-    yield _Part(text=text[:_MOST_CHARACTERS].encode(errors="replace").decode())
+    yield Part(text=text[:_MOST_CHARACTERS].encode(errors="replace").decode())
     if len(text) > _MOST_CHARACTERS:
         yield _Note(f"Only the first {_MOST_CHARACTERS:,} of {len(text):,} characters are shown.")
 
 
 def _picture(image: "Image") -> _Items:
     image.save(jpeg := io.BytesIO(), "JPEG", quality=80)
-    yield _Part(jpeg=base64.b64encode(jpeg.getvalue()).decode(), width=image.width, height=image.height)
+    yield Part(jpeg=base64.b64encode(jpeg.getvalue()).decode(), width=image.width, height=image.height)
     if min(image.size) < _LEGIBLE_PIXELS and (image.width >= _PIXELS_WIDE or image.height >= _PIXELS_HIGH):
         yield _Note("This is shrunk to fit, so small writing may be lost.")
 
@@ -182,10 +191,13 @@ def _text_file(data: bytes, encoding: str) -> _Items:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
-        from charset_normalizer import from_bytes
+        from analysis.files.reading.decoding.text import decode_text
+        from analysis.files.reading.questions import TableError
 
-        chaos = {fit.encoding: round(fit.chaos, 2) for fit in from_bytes(data, cp_isolation=_ENCODINGS)}
-        encoding = min(_ENCODINGS, key=lambda name: chaos.get(name, 1))
+        try:
+            _, encoding = decode_text(data, holds_names=True)
+        except TableError:  # It refuses a web page, which is no table.
+            encoding = "cp1252"
         text = data.decode(encoding, "replace")
         yield _Note(f"This is not Unicode. It is read as {encoding}, so letters other than A to Z may be wrong.")
     yield from _text(text)
@@ -245,9 +257,9 @@ def _file(data: bytes, suffix: str) -> _Items:
             yield _Note("Only the source is shown, not the page or picture that it describes.")
 
 
-def _batch(items: _Items, first: int) -> dict[str, Any]:
+def _batch(items: _Items, first: int) -> Preview:
     """A few pages from `first` on, each with what follows it."""
-    shown: list[_Part | _Note | _Page] = []
+    shown: list[Part | _Note | _Page] = []
     pages, next_page = 0, None
     for item in items:
         pages += isinstance(item, _Page)
@@ -260,13 +272,12 @@ def _batch(items: _Items, first: int) -> dict[str, Any]:
         if pages > first or first == 0:
             shown += _within(item.title, item.drawn) if isinstance(item, _Page) else [item]
     notes = [": ".join(filter(None, (item.title, item.text))) for item in shown if isinstance(item, _Note)]
-    parts = [asdict(item) for item in shown if isinstance(item, _Part)]
     note = "\n".join(dict.fromkeys(notes)) if shown else "There is nothing in this file to show."
-    return {"parts": parts, "next_page": next_page, "note": note}
+    return Preview(tuple(item for item in shown if isinstance(item, Part)), next_page, note)
 
 
 if __name__ == "__main__":
     _limit_resources()
     content, extension = sys.stdin.buffer.read(), sys.argv[1]
     contents = _zip(content) if extension == ".zip" else _file(content, extension)
-    json.dump(_batch(_within("", contents), int(sys.argv[2])), sys.stdout)
+    json.dump(asdict(_batch(_within("", contents), int(sys.argv[2]))), sys.stdout)

@@ -3,13 +3,17 @@ from django.template.context import Context
 
 from pipeweb.review.due_dates import Deadlines
 from pipeweb.review.grades import visible_grade
+from pipeweb.review.memo_text import submitted_text
 from pipeweb.review.models import FROZEN_BULK, State
+from pipeweb.review.own_numbers import tries_so_far
 from pipeweb.review.points import points_text
 from pipeweb.review.sign_off import cells_changed_since_sign_off
 from pipeweb.sheets.models import Sheet
 
 register = template.Library()
 register.filter("points", points_text)
+register.simple_tag(submitted_text)
+register.simple_tag(tries_so_far)
 
 
 @register.inclusion_tag("review/status.html", takes_context=True)

@@ -1,23 +1,26 @@
 """The review page's form. Scores, deductions and comment are sent together, so a refusal hands all of them back."""
 
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Self
 
 from django.db import transaction
-from django.http import HttpRequest, QueryDict
+from django.db.models import Q
+from django.http import QueryDict
 
-from pipeweb.courses.actors import actor_of
+from pipeweb.courses.actors import Actor
 from pipeweb.review import reviewing
 from pipeweb.review.guards import ConflictError, lock_grades, storable
-from pipeweb.review.models import MAX_DEDUCTION_LENGTH, Deduction, Submission
+from pipeweb.review.models import MAX_DEDUCTION_LENGTH, Submission
 from pipeweb.review.own_numbers import FoundSlip
 from pipeweb.review.points import parse_points, points_text
-from pipeweb.review.rubric import criteria_of, fingerprint, group_criteria
+from pipeweb.review.rubric import criteria_of, group_criteria
 from pipeweb.review.sums import criterion_scores, total_points
-from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.service import RefusedError
 from pipeweb.site.ids import whole_number
+from pipeweb.site.stamps import stamp
 
 SCORE = "score-"
 APPROVE_AND_NEXT = "approve-next"
@@ -44,75 +47,53 @@ class DecisionForm:
     error: str = ""
     conflict: bool = False
 
+    @classmethod
+    def stored(cls, submission: Submission) -> Self:
+        rubric = criteria_of(submission.sheet.lab)
+        criteria = [criterion for criterion in rubric if not criterion.source]
+        deductions = list(submission.deductions.filter(criterion__in=[criterion.key for criterion in criteria]))
+        summed = criterion_scores(criteria, submission.given, [each.taken() for each in deductions])
+        scores = {each.criterion.key: points_text(each.score) for each in summed}
+        return cls(submission.pk, submission.revision, stamp(rubric), scores, {d.pk: d.points for d in deductions})
 
-def stored_form(submission: Submission) -> DecisionForm:
-    criteria, rubric = group_criteria(submission.sheet.lab), fingerprint(criteria_of(submission.sheet.lab))
-    deductions = list(submission.deductions.filter(criterion__in=[criterion.key for criterion in criteria]))
-    summed = criterion_scores(criteria, submission.given, [each.taken() for each in deductions])
-    scores = {each.criterion.key: points_text(each.score) for each in summed}
-    ticked = {each.pk: each.points for each in deductions}
-    return DecisionForm(submission.pk, submission.revision, rubric, scores, ticked)
+    @classmethod
+    def posted(cls, data: QueryDict) -> Self:
+        typed = defaultdict(str, {name: storable(data.get(name, "")) for name in data})
+        scores = {name.removeprefix(SCORE): text.strip() for name, text in typed.items() if name.startswith(SCORE)}
+        scores, ticked = {key: text for key, text in scores.items() if text}, {}
+        for pk, _, points in (value.partition(":") for value in data.getlist("deduction")):
+            with suppress(RefusedError):
+                ticked[whole_number(pk)] = abs(parse_points(points, "Points off"))
+        submission, seen = whole_number(typed["submission"]), whole_number(typed["seen"])
+        return cls(submission, seen, typed["rubric"], scores, ticked, typed["comment"], typed["target"], unsaved=True)
 
+    @transaction.atomic
+    def carry_out(self, actor: Actor, submission: Submission, action: str) -> str:
+        """Returns what to tell the reviewer, which is nothing for a comment alone."""
+        lock_grades(submission.sheet.lab_id)
+        if self.comment.strip() or action not in DECISIONS:
+            reviewing.comment(actor, submission, self.comment, self.target)
+        if action not in DECISIONS:
+            return ""
+        if self.rubric != stamp(criteria_of(submission.sheet.lab)):
+            raise ConflictError("The rubric was changed while you had this open.")
+        decide, done = DECISIONS[action]
+        decide(actor, submission, self.scores, self.seen, self.ticked)
+        return done
 
-def posted_form(data: QueryDict) -> DecisionForm:
-    typed = {name: storable(data.get(name, "")) for name in data}
-    scores = {name.removeprefix(SCORE): text.strip() for name, text in typed.items() if name.startswith(SCORE)}
-    ticked = {}
-    for pk, _, points in (value.partition(":") for value in data.getlist("deduction")):
-        with suppress(RefusedError):
-            ticked[whole_number(pk)] = abs(parse_points(points, "Points off"))
-    return DecisionForm(
-        whole_number(typed.get("submission")),
-        whole_number(typed.get("seen")),
-        typed.get("rubric", ""),
-        {key: text for key, text in scores.items() if text},
-        ticked,
-        typed.get("comment", ""),
-        typed.get("target", ""),
-        unsaved=True,
-    )
-
-
-@transaction.atomic
-def carry_out(request: HttpRequest, sheet: Sheet, submission: Submission, form: DecisionForm) -> str:
-    """Returns what to tell the reviewer, which is nothing for a comment alone."""
-    actor, decision = actor_of(request), DECISIONS.get(request.POST.get("action", ""))
-    lock_grades(sheet.lab_id)
-    if form.comment.strip() or not decision:
-        reviewing.comment(actor, submission, form.comment, form.target)
-    if not decision:
-        return ""
-    if form.rubric != fingerprint(criteria_of(sheet.lab)):
-        raise ConflictError("The rubric was changed while you had this open.")
-    decide, done = decision
-    decide(actor, submission, form.scores, form.seen, form.ticked)
-    return done
-
-
-def form_context(submission: Submission, form: DecisionForm, slips: list[FoundSlip]) -> dict[str, object]:
-    lab, stored = submission.sheet.lab, stored_form(submission).scores if form.conflict else {}
-    criteria, found = group_criteria(lab), {slip.code: slip for slip in slips}
-    deductions = list(lab.deductions.filter(criterion__in=[criterion.key for criterion in criteria]))
-    # One that a colleague has just removed stays on a form that has it ticked, as its score still reflects it.
-    deductions = [each for each in deductions if not each.removed or each.pk in form.ticked]
-
-    def line(each: Deduction) -> tuple[Deduction, bool, Decimal, FoundSlip | None]:
-        return each, each.pk in form.ticked, form.ticked.get(each.pk, each.points), found.get(each.slip)
-
-    rows = [
-        {
-            "criterion": criterion,
-            "score": form.scores.get(criterion.key, ""),
-            "stored": stored.get(criterion.key, ""),
-            "deductions": [line(each) for each in deductions if each.criterion == criterion.key],
+    def context(self, submission: Submission, slips: list[FoundSlip]) -> dict[str, object]:
+        """`rows` has each criterion, its score, the score that a colleague saved meanwhile, and its deductions."""
+        lab, theirs = submission.sheet.lab, self.stored(submission).scores if self.conflict else {}
+        criteria, found, lines = group_criteria(lab), {slip.code: slip for slip in slips}, defaultdict(list)
+        # One that a colleague has just removed stays on a form that has it ticked, as its score still reflects it.
+        shown = lab.deductions.filter(Q(removed=False) | Q(pk__in=self.ticked), criterion__in=[c.key for c in criteria])
+        for each in shown:
+            points = self.ticked.get(each.pk, each.points)
+            lines[each.criterion].append((each, each.pk in self.ticked, points, found.get(each.slip)))
+        return vars(self) | {
+            "rows": [(c, self.scores.get(c.key, ""), theirs.get(c.key, ""), lines[c.key]) for c in criteria],
+            "criteria": criteria,
+            "out_of": total_points(criteria),
+            "new_slips": [slip for slip in slips if all(slip.code != each.slip for each in shown)],
+            "most": MAX_DEDUCTION_LENGTH,
         }
-        for criterion in criteria
-    ]
-    covered = {each.slip for each in deductions}
-    return vars(form) | {
-        "rows": rows,
-        "criteria": criteria,
-        "out_of": total_points(criteria),
-        "new_slips": [slip for slip in slips if slip.code not in covered],
-        "most": MAX_DEDUCTION_LENGTH,
-    }

@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -8,66 +10,45 @@ from pipeweb.accounts.sessions import next_path
 from pipeweb.courses.access import is_instructor
 from pipeweb.courses.actors import actor_of
 from pipeweb.labs.access import get_lab
-from pipeweb.labs.models import Lab
 from pipeweb.review import deductions
 from pipeweb.review.grades import is_released, sheet_grades
 from pipeweb.review.grading_summary import deduction_uses, grader_averages
 from pipeweb.review.guards import ConflictError, storable
-from pipeweb.review.models import MAX_DEDUCTION_LENGTH, MAX_SLIP_CODE_LENGTH, Deduction
+from pipeweb.review.models import MAX_DEDUCTION_LENGTH, MAX_SLIP_CODE_LENGTH
 from pipeweb.review.points import parse_points, points_text
 from pipeweb.review.rubric import group_criteria
-from pipeweb.review.views.scope import scope_of
+from pipeweb.review.views.scope import Scope
 from pipeweb.sheets.service import RefusedError
 
 
-def _add(request: HttpRequest, lab: Lab) -> Deduction:
-    criterion, text, points, slip = (request.POST.get(name, "") for name in ("criterion", "text", "points", "slip"))
-    # People write a deduction both as 2 and as -2.
-    taken = abs(parse_points(points, "Points off"))
-    return deductions.add_deduction(
-        actor_of(request), lab, criterion, text, taken, storable(slip)[:MAX_SLIP_CODE_LENGTH]
-    )
-
-
-def _add_for_script(request: HttpRequest, lab: Lab) -> HttpResponse:
-    try:
-        deduction = _add(request, lab)
-    except RefusedError as error:
-        return JsonResponse({"detail": str(error)}, status=400)
-    row = render_to_string("review/deduction.html", {"deduction": deduction, "shown_points": deduction.points})
-    return JsonResponse({"id": deduction.pk, "criterion": deduction.criterion, "html": row})
+def _points_off(text: str) -> Decimal:
+    """People write a deduction both as 2 and as -2."""
+    return abs(parse_points(text, "Points off"))
 
 
 def deduction_list(request: HttpRequest, pk: int) -> HttpResponse:
     """A POST adds a deduction. The review page's script asks for JSON, so that it need not load a page."""
-    lab, error = get_lab(request, pk), ""
+    lab, error, wants_page = get_lab(request, pk), "", request.accepts("text/html")
     if request.method == "POST":
-        if not request.accepts("text/html"):
-            return _add_for_script(request, lab)
+        key, text, points = (request.POST.get(name, "") for name in ("criterion", "text", "points"))
+        slip = storable(request.POST.get("slip", ""))[:MAX_SLIP_CODE_LENGTH]
         try:
-            _add(request, lab)
-            return redirect("lab-deductions", lab.pk)
+            added = deductions.add_deduction(actor_of(request), lab, key, text, _points_off(points), slip)
+            if wants_page:
+                return redirect("lab-deductions", lab.pk)
+            row = render_to_string("review/deduction.html", {"deduction": added, "shown_points": added.points})
+            return JsonResponse({"id": added.pk, "criterion": added.criterion, "html": row})
         except RefusedError as refusal:
             error = str(refusal)
-    scope, criteria = scope_of(request, lab), group_criteria(lab)
+        if not wants_page:
+            return JsonResponse({"detail": error}, status=400)
+    scope, criteria = Scope(request, lab), group_criteria(lab)
     grades = list(sheet_grades(scope.sheets).values())
     context = {"lab": lab, "scope": scope, "criteria": criteria, "error": error, "most": MAX_DEDUCTION_LENGTH}
     context |= {"graded": len(grades), "uses": deduction_uses(lab, criteria, grades)}
     if is_instructor(actor_of(request), lab.course_id):
         context["graders"] = grader_averages(criteria, grades)
     return render(request, "review/deductions.html", context, status=400 if error else 200)
-
-
-def _change(request: HttpRequest, deduction: Deduction, text: str, points: str) -> list[deductions.Effect]:
-    """Makes the change, unless it alters grades that the form's preview did not show. Then it returns those."""
-    new = None if "remove" in request.POST else abs(parse_points(points, "Points off"))
-    try:
-        count = deductions.change_deduction(actor_of(request), deduction, text, new, request.POST.get("seen", ""))
-    except ConflictError:
-        return deductions.effects_of(deduction, new)
-    recalculated = f" Grades that use it: {count}." if count else ""
-    messages.success(request, f"The deduction is {'removed' if new is None else 'saved'}.{recalculated}")
-    return []
 
 
 def edit_deduction(request: HttpRequest, pk: int, deduction_id: int) -> HttpResponse:
@@ -77,8 +58,14 @@ def edit_deduction(request: HttpRequest, pk: int, deduction_id: int) -> HttpResp
     back = next_path(request) or reverse("lab-deductions", args=[lab.pk])
     if request.method == "POST":
         try:
-            if not (effects := _change(request, deduction, text, points)):
-                return redirect(back)
+            new = None if "remove" in request.POST else _points_off(points)
+            count = deductions.change_deduction(actor_of(request), deduction, text, new, request.POST.get("seen", ""))
+            recalculated = f" Grades that use it: {count}." if count else ""
+            messages.success(request, f"The deduction is {'removed' if new is None else 'saved'}.{recalculated}")
+            return redirect(back)
+        except ConflictError:
+            # It alters grades that no preview has shown yet.
+            effects = deductions.effects_of(deduction, new)
         except RefusedError as refusal:
             error = str(refusal)
     context = {"lab": lab, "deduction": deduction, "text": storable(text), "points": points, "error": error}

@@ -1,5 +1,4 @@
 from datetime import datetime
-from decimal import Decimal
 
 from django import forms
 from django.contrib import messages
@@ -9,20 +8,12 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from pipeweb.courses.access import require_instructor
-from pipeweb.courses.actors import Actor, actor_of
+from pipeweb.courses.actors import actor_of
 from pipeweb.labs.access import get_lab
 from pipeweb.labs.models import Lab
-from pipeweb.review.due_dates import (
-    Deadlines,
-    section_due,
-    set_due_dates,
-    set_extension,
-    set_late_penalty,
-    set_time_zone,
-)
+from pipeweb.review import due_dates
 from pipeweb.review.submitting import current_submission
 from pipeweb.sheets.access import get_sheet
-from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.service import RefusedError
 from pipeweb.site.middleware import known_zones
 
@@ -56,53 +47,40 @@ def _zone_of(lab: Lab) -> str:
 
 
 def edit_due_dates(request: HttpRequest, pk: int) -> HttpResponse:
-    lab, chosen = get_lab(request, pk, instructor=True), request.POST.get("time_zone")
-    with timezone.override(chosen if chosen in known_zones() else _zone_of(lab)):
-        return _edit_due_dates(request, lab)
-
-
-def _edit_due_dates(request: HttpRequest, lab: Lab) -> HttpResponse:
-    actor = actor_of(request)
-    data, deadlines = request.POST if request.method == "POST" else None, Deadlines(lab.pk)
-    form, rule = forms.Form(data), deadlines.late_penalty
+    lab, actor, chosen = get_lab(request, pk, instructor=True), actor_of(request), request.POST.get("time_zone", "")
+    timezone.activate(zone := chosen if chosen in known_zones() else _zone_of(lab))
+    data, deadlines = request.POST or None, due_dates.Deadlines(lab.pk)
+    rule = deadlines.late_penalty
+    form, penalty = forms.Form(data), _PenaltyForm(data, initial=vars(rule) if rule else None)
     for section in lab.course.sections.all():
         form.fields[str(section.pk)] = _date_field(section.name, deadlines.of_sections.get(section.pk))
-    penalty = _PenaltyForm(data, initial={"per_day": rule.per_day, "most": rule.most} if rule else None)
     if form.is_valid() and penalty.is_valid():
-        dates = {int(name): at for name, at in form.cleaned_data.items() if name in request.POST}
         with transaction.atomic():
-            if dates:
-                set_due_dates(actor, lab, dates)
-                set_time_zone(actor, lab, timezone.get_current_timezone_name())
+            if dates := {int(name): at for name, at in form.cleaned_data.items() if name in request.POST}:
+                due_dates.set_due_dates(actor, lab, dates)
+                due_dates.set_time_zone(actor, lab, zone)
             if "per_day" in request.POST:
-                most = penalty.cleaned_data["most"]
-                set_late_penalty(actor, lab, penalty.cleaned_data["per_day"], Decimal(100) if most is None else most)
+                due_dates.set_late_penalty(actor, lab, **penalty.cleaned_data)
         messages.success(request, "The due dates are saved.")
         return redirect("lab-queue", lab.pk)
-    return render(
-        request, "review/due_dates.html", {"lab": lab, "form": form, "penalty": penalty, "zones": sorted(known_zones())}
-    )
+    context = {"lab": lab, "form": form, "penalty": penalty, "zones": sorted(known_zones())}
+    return render(request, "review/due_dates.html", context)
 
 
 def edit_extension(request: HttpRequest, pk: int) -> HttpResponse:
     sheet, actor = get_sheet(request, pk), actor_of(request)
     require_instructor(actor, sheet.lab.course_id)
-    with timezone.override(_zone_of(sheet.lab)):
-        return _edit_extension(request, actor, sheet)
-
-
-def _edit_extension(request: HttpRequest, actor: Actor, sheet: Sheet) -> HttpResponse:
-    until, due = Deadlines(sheet.lab_id).extensions.get(sheet.pk), section_due(sheet)
-    form = forms.Form(request.POST if request.method == "POST" else None)
+    timezone.activate(_zone_of(sheet.lab))
+    until, due = due_dates.Deadlines(sheet.lab_id).extensions.get(sheet.pk), due_dates.section_due(sheet)
+    form = forms.Form(request.POST or None)
     form.fields["until"] = _date_field("This group's due date", until or due)
     if form.is_valid():
         chosen = None if "remove" in request.POST else form.cleaned_data["until"]
         try:
-            set_extension(actor, sheet, chosen)
-        except RefusedError as error:
-            form.add_error("until", str(error))
-        else:
+            due_dates.set_extension(actor, sheet, chosen)
             messages.success(request, f"{sheet.group} has {'an' if chosen else 'no'} extension.")
             return redirect("lab-queue", sheet.lab_id)
+        except RefusedError as error:
+            form.add_error("until", str(error))
     context = {"lab": sheet.lab, "sheet": sheet, "form": form, "due": due, "until": until}
     return render(request, "review/extension.html", context | {"submission": current_submission(sheet)})

@@ -1,7 +1,5 @@
 """Erasing students. The instructor first sees each place in text that would change, and each attached file."""
 
-import hashlib
-
 from django.contrib import messages
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
@@ -12,6 +10,7 @@ from pipeweb.courses.actors import actor_of
 from pipeweb.courses.roster.erasing import erase
 from pipeweb.review import attachments
 from pipeweb.review.erasing import Redaction
+from pipeweb.site.stamps import stamp
 
 
 def erase_students(request: HttpRequest, pk: int, student_pk: int | None = None) -> HttpResponse:
@@ -21,7 +20,7 @@ def erase_students(request: HttpRequest, pk: int, student_pk: int | None = None)
     redaction = Redaction(course, list(students))
     places, files = redaction.places(), redaction.attachments()
     shown = sorted([place.key for place in places] + [str(file.pk) for file in files])
-    digest = hashlib.sha256(" ".join(shown).encode()).hexdigest() if shown else ""
+    digest = stamp(shown) if shown else ""
     answers = [(place, request.POST.get(f"place-{place.key}", "")) for place in places]
     ticked = request.POST.getlist("delete")
     to_delete = [file for file in files if str(file.pk) in ticked or "all" in ticked]

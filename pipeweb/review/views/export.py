@@ -1,7 +1,6 @@
 """The preview carries the instructor's file in its own form, so no copy of a gradebook stays on the server."""
 
 import base64
-from dataclasses import replace
 from decimal import Decimal
 from pathlib import PurePosixPath
 
@@ -12,36 +11,29 @@ from django.views.decorators.http import require_safe
 from analysis.files.cell_text import FORMULA_STARTS
 from analysis.files.reading.decoding.grid import MAX_BYTES
 from analysis.files.reading.decoding.text import ENCODINGS
-from analysis.files.writing.spreadsheets import as_csv
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.lms import GradeColumn, LmsError, LmsFile, RosterField, read_lms_file
 from pipeweb.courses.lms.columns import ID_FIELDS, NAME_FIELDS
 from pipeweb.labs.access import get_lab
 from pipeweb.labs.models import Lab
 from pipeweb.review.attachments import MB, safe_name
-from pipeweb.review.exports import Filling, Line, filled, grade_table, plan_filling
+from pipeweb.review.exports import OVER_WORTH, Filling, filled, grade_table, plan_filling
 from pipeweb.review.grades import student_grades
 from pipeweb.review.points import parse_points
-from pipeweb.review.views.files import as_download
-from pipeweb.review.views.scope import scope_of
+from pipeweb.review.views.files import as_download, csv_download
+from pipeweb.review.views.scope import Scope
 from pipeweb.sheets.service import RefusedError
 from pipeweb.site.ids import whole_number
 
 IDENTITY = (*NAME_FIELDS, *ID_FIELDS)
-OVER_WORTH = {
-    "cap": "Write full marks for them",
-    "skip": "Leave their cells as they are",
-    "keep": "Write their scores: the column takes more than full marks",
-}
 
 
 @require_safe
 def grades_csv(request: HttpRequest, pk: int) -> HttpResponse:
     lab = get_lab(request, pk)
-    section = scope_of(request, lab).section
-    rows = [row for row in student_grades(actor_of(request), lab) if section in (None, row.section)]
-    name = " ".join(str(part) for part in (lab, section, "grades.csv") if part).replace("/", "-")
-    return as_download(name, as_csv(grade_table(rows)), "text/csv; charset=utf-8")
+    scope = Scope(request, lab)
+    name = " ".join(str(part) for part in (lab, scope.section, "grades.csv") if part)
+    return csv_download(name, grade_table(scope.grades()))
 
 
 def _source(request: HttpRequest) -> tuple[str, bytes]:
@@ -100,21 +92,6 @@ def _scale(column: GradeColumn, data: QueryDict) -> Decimal | None:
     return points
 
 
-def _over_worth(filling: Filling, worth: Decimal | None) -> list[Line]:
-    return [line for line in filling.lines if worth and line.score and line.score > worth]
-
-
-def _limited(filling: Filling, worth: Decimal | None, choice: str) -> Filling:
-    """With the scores above the column's worth lowered to it or left out, as the instructor chose."""
-    if choice not in ("cap", "skip"):
-        return filling
-    over, score = _over_worth(filling, worth), worth if choice == "cap" else None
-    note = "Above the column's worth. Enter it in the LMS."
-    return replace(
-        filling, lines=[replace(line, score=score, note=note) if line in over else line for line in filling.lines]
-    )
-
-
 def _preview(request: HttpRequest, lab: Lab) -> HttpResponse:
     name, content = _source(request)
     file = _read(content, request.POST)
@@ -129,8 +106,7 @@ def _preview(request: HttpRequest, lab: Lab) -> HttpResponse:
     # One score above the maximum makes Moodle refuse the whole file, so there it has no default.
     over, over_choice = [], request.POST.get("over", "" if file.kind == "Moodle" else "keep")
     if column and filling:
-        over = _over_worth(filling, column.points or scale_to)
-        filling = _limited(filling, column.points or scale_to, over_choice)
+        over = filling.limit_to(column.points or scale_to, over_choice)
     is_settled = not asks_worth and (not over or over_choice in OVER_WORTH)
     if column and filling and is_settled and "download" in request.POST:
         path = PurePosixPath(name)

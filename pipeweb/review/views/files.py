@@ -1,15 +1,15 @@
 import msgspec
 from django.contrib import messages
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_POST, require_safe
 
+from analysis.files.writing.spreadsheets import Rows, as_csv
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.middleware import open_to_groups
 from pipeweb.review import attachments, previews
-from pipeweb.review.models import Attachment, AttachmentContent
+from pipeweb.review.models import Attachment
 from pipeweb.sheets.access import sheets_of
 from pipeweb.site.ids import whole_number
 
@@ -23,25 +23,32 @@ def as_download(name: str, data: bytes, content_type: str = "application/octet-s
     return HttpResponse(data, content_type=content_type, headers=headers)
 
 
-def _reachable(request: HttpRequest) -> QuerySet[Attachment]:
-    return Attachment.objects.filter(sheet__in=sheets_of(actor_of(request)))
+def csv_download(name: str, rows: Rows) -> HttpResponse:
+    return as_download(name.replace("/", "-"), as_csv(rows), "text/csv; charset=utf-8")
+
+
+def _get_attachment(request: HttpRequest, pk: int) -> Attachment:
+    """Not one that was deleted, which has no content."""
+    return get_object_or_404(Attachment, pk=pk, sheet__in=sheets_of(actor_of(request)), content__isnull=False)
 
 
 @open_to_groups
 @require_safe
 def download(request: HttpRequest, pk: int) -> HttpResponse:
-    attachment = get_object_or_404(_reachable(request), pk=pk)
-    data = bytes(get_object_or_404(AttachmentContent, attachment=attachment).data)
-    return as_download(attachment.name, data, attachment.image_type or "application/octet-stream")
+    attachment = _get_attachment(request, pk)
+    return as_download(
+        attachment.name, bytes(attachment.content.data), attachment.image_type or "application/octet-stream"
+    )
 
 
 @require_safe
 def preview(request: HttpRequest, pk: int) -> HttpResponse:
     """JSON for the review page's script, a few pages of a PDF at a time."""
-    attachment = get_object_or_404(_reachable(request), pk=pk)
-    data = bytes(get_object_or_404(AttachmentContent, attachment=attachment).data)
+    attachment = _get_attachment(request, pk)
     try:
-        shown = previews.preview(attachment.name, data, max(whole_number(request.GET.get("page")), 0))
+        shown = previews.preview(
+            attachment.name, bytes(attachment.content.data), max(whole_number(request.GET.get("page")), 0)
+        )
     except previews.BusyError:
         return HttpResponse(status=429, headers={"Retry-After": "1"})
     return HttpResponse(msgspec.json.encode(shown), content_type="application/json")
@@ -49,7 +56,7 @@ def preview(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_POST
 def delete(request: HttpRequest, pk: int) -> HttpResponse:
-    attachment = get_object_or_404(_reachable(request), pk=pk)
+    attachment = _get_attachment(request, pk)
     attachments.destroy(actor_of(request), attachment)
     messages.success(request, "The file is deleted from every version.")
     return redirect("sheet-review", attachment.sheet_id)

@@ -1,10 +1,7 @@
-from decimal import Decimal
-
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from pipeweb.courses.actors import Actor, actor_of
@@ -15,33 +12,18 @@ from pipeweb.review import absences, grades
 from pipeweb.review.models import MAX_REASON_LENGTH, AbsenceKind, Release
 from pipeweb.review.points import parse_points, points_text
 from pipeweb.review.rubric import criteria_of
-from pipeweb.review.views.scope import scope_of
+from pipeweb.review.views.scope import Scope
 from pipeweb.sheets.service import RefusedError
 from pipeweb.site.ids import whole_number
 
 _ABSENCES = {"zero": AbsenceKind.ZERO, "excused": AbsenceKind.EXCUSED, "none": None}
 
 
-def _rows(request: HttpRequest, lab: Lab) -> list[grades.StudentGrade]:
-    section = scope_of(request, lab).section
-    return [row for row in grades.student_grades(actor_of(request), lab) if section in (None, row.section)]
-
-
-def _in_the_browsers_zone(
-    lab: Lab, rows: list[grades.StudentGrade]
-) -> list[tuple[grades.StudentGrade, Decimal | None]]:
-    """While the course has no time zone: the grades that would differ in this one, with their points there."""
-    if lab.course.time_zone or not any(row.penalty for row in rows):
-        return []
-    there = {row.student.pk: row.summed for row in grades.lab_grades(lab, timezone.get_current_timezone_name())}
-    return [(row, there[row.student.pk]) for row in rows if there.get(row.student.pk, row.summed) != row.summed]
-
-
 @require_safe
 def grade_list(request: HttpRequest, pk: int) -> HttpResponse:
     lab = get_lab(request, pk)
-    scope, criteria = scope_of(request, lab), criteria_of(lab)
-    rows = _rows(request, lab)
+    scope, criteria = Scope(request, lab), criteria_of(lab)
+    rows = scope.grades()
     given = {row.grade.pk: row.grade for row in rows if row.grade}
     context = {
         "lab": lab,
@@ -52,7 +34,7 @@ def grade_list(request: HttpRequest, pk: int) -> HttpResponse:
         "zeros": [row for row in rows if row.absence and row.absence.kind == AbsenceKind.NO_WORK],
         "zeros_despite_work": [row for row in rows if row.has_zero_despite_work],
         "kept": [row for row in rows if row.points != row.summed],
-        "in_own_zone": _in_the_browsers_zone(lab, rows),
+        "lacks_zone": not lab.course.time_zone and any(row.penalty for row in rows),
         "claimed_twice": sum(len(row.claims) > 1 for row in rows),
         "on_earlier_rubric": {pk for pk, grade in given.items() if grades.is_on_earlier_rubric(grade, criteria)},
         "release": Release.objects.filter(lab=lab).select_related("user").first(),
@@ -78,7 +60,7 @@ def accept_sums(request: HttpRequest, pk: int) -> HttpResponse:
 def give_zeros(request: HttpRequest, pk: int) -> HttpResponse:
     """Or takes them back. Only of the students whom the page named."""
     lab, shown = get_lab(request, pk, instructor=True), set(request.POST.get("students", "").split())
-    rows = [row for row in _rows(request, lab) if str(row.student.pk) in shown]
+    rows = [row for row in Scope(request, lab).grades() if str(row.student.pk) in shown]
     if "undo" in request.POST:
         messages.success(request, f"Zeros taken back: {absences.take_back_zeros(actor_of(request), lab, rows)}.")
     else:
@@ -126,12 +108,10 @@ def adjust(request: HttpRequest, pk: int, student_id: int) -> HttpResponse:
     reason = typed.get("reason", old.reason if old else "")
     if request.method == "POST":
         try:
-            done = _adjust(actor, lab, row.student, request.POST)
+            messages.success(request, _adjust(actor, lab, row.student, request.POST))
+            return redirect("lab-grades", lab.pk)
         except RefusedError as refusal:
             error = str(refusal)
-        else:
-            messages.success(request, done)
-            return redirect("lab-grades", lab.pk)
     context = {"lab": lab, "row": row, "points": points, "reason": reason, "error": error, "most": MAX_REASON_LENGTH}
     hosts = lab.sheets.exclude(group=row.student.group_id or 0).select_related("group__section").defer("results_json")
     context["hosts"] = hosts.order_by("group__section", "group")

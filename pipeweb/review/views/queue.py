@@ -1,8 +1,9 @@
+from collections.abc import Iterator
+
 from django.core.paginator import Paginator
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from pipeweb.courses.roster.namesakes import Names
@@ -13,43 +14,37 @@ from pipeweb.review.claims import claims_in
 from pipeweb.review.due_dates import Deadlines
 from pipeweb.review.grades import group_grade, sheet_grades
 from pipeweb.review.models import FROZEN_BULK, Submission
-from pipeweb.review.views.scope import scope_of
+from pipeweb.review.views.scope import Scope
 from pipeweb.sheets.models import Edit, Sheet
 
 GROUPS_ON_A_PAGE = 100
 
 
-def _rows(lab: Lab, sheets: list[Sheet], deadlines: Deadlines) -> list[dict[str, object]]:
+def _rows(lab: Lab, sheets: list[Sheet], deadlines: Deadlines) -> Iterator[dict[str, object]]:
     current = Submission.objects.filter(sheet__in=sheets, is_current=True).defer(*FROZEN_BULK)
     submissions = {each.sheet_id: each for each in current.select_related("reviewed_by").prefetch_related("members")}
     grades, names = sheet_grades(lab.sheets.filter(pk__in=list(submissions))), Names(lab.course_id, for_staff=True)
     held = set(Edit.objects.filter(sheet__in=sheets, sheet__locked=True, pending=True).values_list("sheet", flat=True))
     sharing = {claim.sheet_id for claims in claims_in(lab.pk).values() if len(claims) > 1 for claim in claims}
-    rows: list[dict[str, object]] = []
     for sheet in sheets:
         submission = submissions.get(sheet.pk)
-        rows.append(
-            {
-                "sheet": sheet,
-                "submission": submission,
-                "members": [names.of(each) for each in submission.members.all()] if submission else [],
-                "late": deadlines.days_late(submission) > 0
-                if submission
-                else deadlines.is_overdue(sheet.pk, sheet.group.section_id, timezone.now()),
-                "due": deadlines.due(sheet, submission),
-                "extension": deadlines.extensions.get(sheet.pk),
-                "grade": group_grade(grades.get(sheet.pk), deadlines),
-                "held": sheet.pk in held,
-                "shares_a_member": sheet.pk in sharing,
-            }
-        )
-    return rows
+        yield {
+            "sheet": sheet,
+            "submission": submission,
+            "members": [names.of(each) for each in submission.members.all()] if submission else [],
+            "late": deadlines.is_late(sheet, submission),
+            "due": deadlines.due(sheet, submission),
+            "extension": deadlines.extensions.get(sheet.pk),
+            "grade": group_grade(grades.get(sheet.pk), deadlines),
+            "held": sheet.pk in held,
+            "shares_a_member": sheet.pk in sharing,
+        }
 
 
 @require_safe
 def submissions(request: HttpRequest, pk: int) -> HttpResponse:
     lab = get_lab(request, pk)
-    scope, deadlines = scope_of(request, lab), Deadlines(lab.pk)
+    scope, deadlines = Scope(request, lab), Deadlines(lab.pk)
     view = request.GET.get("show", "")
     view = view if view in queue.VIEWS else "all"
     counts = scope.sheets.aggregate(**{name: Count("pk", filter=queue.condition(name)) for name in queue.VIEWS})
@@ -59,14 +54,11 @@ def submissions(request: HttpRequest, pk: int) -> HttpResponse:
         "lab": lab,
         "scope": scope,
         "page": page,
-        "rows": _rows(lab, list(page), deadlines),
+        "rows": list(_rows(lab, list(page), deadlines)),
         "late_penalty": deadlines.late_penalty,
         "view": view,
         "views": [(name, label, counts[name]) for name, label in queue.VIEWS.items()],
         "first_waiting": sheets.filter(queue.condition("waiting")).first(),
-        "due": [
-            (each, deadlines.of_sections.get(each.pk))
-            for each in ([scope.section] if scope.section else scope.sections)
-        ],
+        "due": [(section, deadlines.of_sections.get(section.pk)) for section in scope.shown],
     }
     return render(request, "review/queue.html", context)

@@ -1,14 +1,12 @@
 """One screen for a submission, and the forms on it."""
 
 from dataclasses import replace
-from uuid import UUID
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.template.defaultfilters import pluralize
 from django.urls import reverse
-from django.views.decorators.http import require_POST
 
 from analysis.sheets.cells import find_cell
 from pipeweb.courses.actors import Actor, actor_of
@@ -25,16 +23,9 @@ from pipeweb.review.models import Grade, Submission
 from pipeweb.review.points import points_text
 from pipeweb.review.rubric import criteria_of
 from pipeweb.review.sign_off import edits_since_sign_off, last_edits
-from pipeweb.review.submitting import current_submission, decide_held
-from pipeweb.review.views.decision import (
-    APPROVE_AND_NEXT,
-    DecisionForm,
-    carry_out,
-    form_context,
-    posted_form,
-    stored_form,
-)
-from pipeweb.review.views.scope import scope_of
+from pipeweb.review.submitting import current_submission
+from pipeweb.review.views.decision import APPROVE_AND_NEXT, DecisionForm
+from pipeweb.review.views.scope import Scope
 from pipeweb.sheets.access import get_sheet
 from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.service import RefusedError
@@ -43,11 +34,7 @@ from pipeweb.site.unit_choice import chosen_units
 
 
 def _line(request: HttpRequest, sheet: Sheet) -> dict[str, int | None]:
-    return queue.neighbours(sheet, scope_of(request, sheet.lab).sheets, request.GET.get("show", ""))
-
-
-def _with_query(request: HttpRequest, url: str) -> str:
-    return f"{url}?{request.GET.urlencode()}" if request.GET else url
+    return queue.neighbours(sheet, Scope(request, sheet.lab).sheets, request.GET.get("show", ""))
 
 
 def _move_on(request: HttpRequest, sheet: Sheet) -> HttpResponse:
@@ -59,7 +46,7 @@ def _move_on(request: HttpRequest, sheet: Sheet) -> HttpResponse:
     done = f"{sheet.group} is approved {given}."
     if line["to_grade"]:
         messages.success(request, done)
-        return redirect(_with_query(request, reverse("sheet-review", args=[line["to_grade"]])))
+        return redirect(reverse("sheet-review", args=[line["to_grade"]], query=request.GET))
     left = line["waiting"]
     rest = f"{left} submission{pluralize(left, ' is,s are')} still to review" if left else "nothing is left to review"
     messages.success(request, f"{done} That was the end of the queue: {rest}.")
@@ -69,13 +56,13 @@ def _move_on(request: HttpRequest, sheet: Sheet) -> HttpResponse:
 
 
 def _post(request: HttpRequest, sheet: Sheet) -> HttpResponse:
-    form = posted_form(request.POST)
+    form = DecisionForm.posted(request.POST)
     submission = get_object_or_404(sheet.submissions, pk=form.submission)
     try:
-        done = carry_out(request, sheet, submission, form)
+        done = form.carry_out(actor_of(request), submission, request.POST.get("action", ""))
     except ConflictError as error:
         # The page now shows what the other did, so the same button pressed again is a choice to replace it.
-        now = stored_form(current_submission(sheet) or submission)
+        now = DecisionForm.stored(current_submission(sheet) or submission)
         form = replace(form, submission=now.submission, seen=now.seen, rubric=now.rubric)
         return _page(request, sheet, replace(form, error=str(error), conflict=True), 409)
     except RefusedError as error:
@@ -84,7 +71,7 @@ def _post(request: HttpRequest, sheet: Sheet) -> HttpResponse:
         return _move_on(request, sheet)
     if done:
         messages.success(request, done)
-    elif (form.scores, form.ticked) != ((stored := stored_form(submission)).scores, stored.ticked):
+    elif (form.scores, form.ticked) != ((stored := DecisionForm.stored(submission)).scores, stored.ticked):
         return _page(request, sheet, replace(form, comment="", target=""))
     return redirect(request.get_full_path())
 
@@ -110,7 +97,7 @@ def _grading(actor: Actor, sheet: Sheet, submission: Submission, form: DecisionF
     grade, deadlines, tries = visible_grade(actor, sheet), Deadlines(sheet.lab_id), own_numbers.tries_of(submission)
     history = Grade.objects.filter(submission__sheet=sheet).select_related("grader", "recalculated_by", "submission")
     return {
-        "form": form_context(submission, form or stored_form(submission), own_numbers.slips_in(tries)),
+        "form": (form or DecisionForm.stored(submission)).context(submission, own_numbers.slips_in(tries)),
         "late": deadlines.days_late(submission),
         "late_penalty": deadlines.late_penalty,
         "grade": group_grade(grade, deadlines),
@@ -163,52 +150,3 @@ def _page(request: HttpRequest, sheet: Sheet, form: DecisionForm | None = None, 
 def review_page(request: HttpRequest, pk: int) -> HttpResponse:
     sheet = get_sheet(request, pk)
     return _post(request, sheet) if request.method == "POST" else _page(request, sheet)
-
-
-def _back(request: HttpRequest, sheet: Sheet) -> HttpResponse:
-    return redirect(_with_query(request, reverse("sheet-review", args=[sheet.pk])))
-
-
-def _edit_ids(request: HttpRequest) -> list[UUID]:
-    try:
-        ids = [UUID(text) for text in request.POST.getlist("edit")]
-    except ValueError:
-        ids = []
-    if not ids:
-        raise RefusedError("Tick the edits to accept or decline.")
-    return ids
-
-
-@require_POST
-def decide_edits(request: HttpRequest, pk: int) -> HttpResponse:
-    sheet, accept = get_sheet(request, pk), "accept" in request.POST
-    try:
-        version = decide_held(actor_of(request), sheet.pk, _edit_ids(request), accept=accept)
-    except RefusedError as error:
-        messages.error(request, str(error))
-    else:
-        done = f"Accepted as version {version.number}, which awaits review." if version else "Accepted."
-        messages.success(request, done if accept else "Declined. The edits stay in the history.")
-    return _back(request, sheet)
-
-
-@require_POST
-def correct_members(request: HttpRequest, pk: int) -> HttpResponse:
-    sheet, actor = get_sheet(request, pk), actor_of(request)
-    try:
-        if "remove" in request.POST:
-            members.remove_member(actor, sheet.pk, whole_number(request.POST["remove"]))
-        elif request.POST.get("pick"):
-            members.pick_member(actor, sheet, whole_number(request.POST["pick"]))
-        else:
-            members.add_named_by_staff(actor, sheet, request.POST.get("name", ""))
-    except RefusedError as error:
-        messages.error(request, str(error))
-    return _back(request, sheet)
-
-
-@require_POST
-def delete_comment(request: HttpRequest, pk: int) -> HttpResponse:
-    sheet = get_sheet(request, pk)
-    reviewing.delete_comment(actor_of(request), sheet.pk, whole_number(request.POST.get("comment")))
-    return _back(request, sheet)

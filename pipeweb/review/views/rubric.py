@@ -17,6 +17,7 @@ from pipeweb.review.models import Task
 from pipeweb.review.points import parse_points, points_text
 from pipeweb.review.sums import Criterion, total_points
 from pipeweb.sheets.service import RefusedError
+from pipeweb.site.stamps import stamp
 
 
 class CriterionForm(forms.Form):
@@ -52,15 +53,15 @@ def _criteria(rows: list[dict[str, Any]]) -> list[Criterion]:
 def edit_rubric(request: HttpRequest, pk: int) -> HttpResponse:
     lab = get_lab(request, pk, instructor=True)
     stored, error, conflict = rubric.criteria_of(lab), "", False
-    shown = rubric.default_for(lab) if "default" in request.GET else stored
+    shown = rubric.default_criteria(lab) if "default" in request.GET else stored
     initial = [asdict(c) | {"points": points_text(c.points)} for c in shown]
     formset = RubricForm(request.POST) if request.method == "POST" else RubricForm(initial=initial)
-    seen = request.POST.get("seen", rubric.fingerprint(stored))
+    seen = request.POST.get("seen", stamp(stored))
     if formset.is_valid():
         try:
             rubric.save_rubric(actor_of(request), lab, _criteria(formset.cleaned_data), seen)
         except RefusedError as refusal:
-            error, conflict, seen = str(refusal), isinstance(refusal, ConflictError), rubric.fingerprint(stored)
+            error, conflict, seen = str(refusal), isinstance(refusal, ConflictError), stamp(stored)
         else:
             messages.success(request, "The rubric is saved.")
             return redirect("lab-rubric", lab.pk)

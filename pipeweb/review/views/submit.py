@@ -1,15 +1,14 @@
 """The group's page. It is one form, so whichever button is pressed, what was typed is saved first."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from analysis.sheets.progress import percent
 from pipeweb.courses.actors import Actor, actor_of
 from pipeweb.courses.middleware import open_to_groups
 from pipeweb.courses.models import Student
@@ -30,50 +29,47 @@ from pipeweb.sheets.access import get_sheet, visible_results
 from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.service import RefusedError
 from pipeweb.site.ids import whole_number
+from pipeweb.site.stamps import stamp
 
 
-@dataclass
 class Posted:
     """Carries out a POST step by step. A step that fails leaves the others done, and its own input here."""
 
-    request: HttpRequest
-    sheet: Sheet
-    errors: list[str] = field(default_factory=list)
-    unsaved: dict[str, str] = field(default_factory=dict)
-    name: str = ""
-    suggestions: list[Student] | None = None
-    is_member: bool = False
-
-    def __post_init__(self) -> None:
-        self.actor, self.data = actor_of(self.request), self.request.POST
+    def __init__(self, request: HttpRequest, sheet: Sheet) -> None:
+        self.request, self.sheet, self.actor, self.data = request, sheet, actor_of(request), request.POST
+        self.errors: list[str] = []
+        self.unsaved: dict[str, str] = {}
+        # A typed name, and the students whom it may mean if the page must ask.
+        self.name = storable(self.data.get("name", "")).strip()
+        self.suggestions: list[Student] | None = None
+        self.is_member = False
 
     @property
     def went_through(self) -> bool:
         return not self.errors and self.suggestions is None
 
-    def run(self) -> None:
-        for part in PARTS:
-            if part in self.data:
-                self._save_text(part)
-        self._attach()
+    @contextmanager
+    def _step(self) -> Iterator[None]:
         try:
+            yield
+        except RefusedError as error:
+            self.errors.append(str(error))
+
+    def run(self) -> None:
+        self.unsaved = {part: storable(self.data.get(part, "")) for part in PARTS if part in self.data}
+        for part, text in list(self.unsaved.items()):
+            with self._step():
+                drafts.save_text(self.actor, self.sheet.pk, part, text, self.data.get(f"{part}-seen", ""))
+                del self.unsaved[part]
+        self._attach()
+        with self._step():
             self._change_lists()
             # A double tap on Submit finds the sheet locked, which is what it asked for.
             if "submit" in self.data and self.went_through and not self.sheet.locked:
                 submit(self.actor, self.sheet.pk)
                 messages.success(self.request, "Your work is submitted.")
-        except RefusedError as error:
-            self.errors.append(str(error))
-
-    def _save_text(self, part: str) -> None:
-        try:
-            drafts.save_text(self.actor, self.sheet.pk, part, self.data[part], self.data.get(f"{part}-seen", ""))
-        except RefusedError as error:
-            self.errors.append(str(error))
-            self.unsaved[part] = storable(self.data[part])
 
     def _change_lists(self) -> None:
-        self.name = storable(self.data.get("name", "")).strip()
         for attachment in self.sheet.attachments.filter(pk=whole_number(self.data.get("detach"))):
             attachments.detach(self.actor, attachment)
         if "remove" in self.data:
@@ -106,24 +102,19 @@ class Posted:
         arrived: set[str] = set()
         for upload in self.request.FILES.getlist("files"):
             name = attachments.safe_name(upload.name or "")
-            try:
+            with self._step():
                 kept = attachments.attach(self.actor, self.sheet.pk, name, upload.read(), keep_both=name in arrived)
-            except RefusedError as error:
-                self.errors.append(str(error))
-                continue
-            arrived.add(name)
-            if kept.name != name:
-                messages.info(self.request, f"There was already a file “{name}”, so this one is “{kept.name}”.")
-            elif earlier.get(name, kept.digest) != kept.digest:
-                messages.info(self.request, f"“{name}” has replaced the earlier file of that name.")
+                arrived.add(name)
+                if kept.name != name:
+                    messages.info(self.request, f"There was already a file “{name}”, so this one is “{kept.name}”.")
+                elif earlier.get(name, kept.digest) != kept.digest:
+                    messages.info(self.request, f"“{name}” has replaced the earlier file of that name.")
 
 
 def _membership(actor: Actor, sheet: Sheet, submission: Submission | None, posted: Posted) -> dict[str, object]:
     chosen, names = members.members_of(sheet), Names(sheet.lab.course_id, for_staff=actor.is_staff)
     # A suggestion shows only what was typed: never the roster's spelling of a name, nor a section.
-    suggestions = [
-        (each.pk, members.has_name(each, posted.name), names.hint(each)) for each in posted.suggestions or ()
-    ]
+    suggestions = [(s.pk, members.has_name(s, posted.name), names.hint(s)) for s in posted.suggestions or ()]
     claimed, chosen_ids = Student.objects.filter(claimed_elsewhere(sheet)), [each.pk for each in chosen]
     return {
         "members": names.listed(chosen),
@@ -135,14 +126,12 @@ def _membership(actor: Actor, sheet: Sheet, submission: Submission | None, poste
     }
 
 
-def _parts(sheet: Sheet, posted: Posted) -> list[dict[str, object]]:
-    draft, parts = drafts.draft_of(sheet), []
+def _parts(sheet: Sheet, posted: Posted) -> Iterator[dict[str, object]]:
+    draft = drafts.draft_of(sheet)
     for part, label in PARTS.items():
         stored, unsaved = getattr(draft, part), part in posted.unsaved
-        text = posted.unsaved.get(part, stored)
-        seen = posted.data.get(f"{part}-seen", "") if unsaved else drafts.stamp(stored)
-        parts.append({"name": part, "label": label, "text": text, "seen": seen, "unsaved": unsaved})
-    return parts
+        seen = posted.data.get(f"{part}-seen", "") if unsaved else stamp(stored)
+        yield {"name": part, "label": label, "text": posted.unsaved.get(part, stored), "seen": seen, "unsaved": unsaved}
 
 
 def _page(request: HttpRequest, sheet: Sheet, posted: Posted) -> HttpResponse:
@@ -155,13 +144,12 @@ def _page(request: HttpRequest, sheet: Sheet, posted: Posted) -> HttpResponse:
         "grade": group_grade(visible_grade(actor, sheet), deadlines),
         "late_penalty": deadlines.late_penalty,
         "criteria": criteria_of(sheet.lab),
-        "parts": _parts(sheet, posted),
+        "parts": list(_parts(sheet, posted)),
         "own_items": left_to_students(choices_of(sheet.lab), sheet.rig),
         "files": sheet.attachments.filter(in_draft=True),
         "limits": {"files": attachments.MAX_FILES, "each": attachments.MAX_FILE_MB, "all": attachments.MAX_TOTAL_MB},
         "findings": [each for each in placed_findings(visible_results(actor, sheet)) if each.finding.is_open],
-        "percent": percent(sheet.progress),
-        "overdue": submission is None and deadlines.is_overdue(sheet.pk, sheet.group.section_id, timezone.now()),
+        "overdue": submission is None and deadlines.is_late(sheet, None),
     }
     template = "review/submitted.html" if sheet.locked else "review/submit.html"
     return render(request, template, context, status=400 if posted.errors else 200)
@@ -191,11 +179,11 @@ def draft_text(request: HttpRequest, pk: int) -> HttpResponse:
             if part not in PARTS:
                 raise RefusedError("The memo has no such part.")
             saved = drafts.save_text(actor_of(request), sheet.pk, part, text, seen)
-            return JsonResponse({"parts": {part: {"text": saved, "seen": drafts.stamp(saved)}}})
+            return JsonResponse({"parts": {part: {"text": saved, "seen": stamp(saved)}}})
         except RefusedError as error:
             status, detail = 409 if isinstance(error, ConflictError) else 400, str(error)
     draft = drafts.draft_of(sheet)
-    parts = {part: {"text": getattr(draft, part), "seen": drafts.stamp(getattr(draft, part))} for part in PARTS}
+    parts = {part: {"text": getattr(draft, part), "seen": stamp(getattr(draft, part))} for part in PARTS}
     return JsonResponse({"parts": parts, "detail": detail}, status=status)
 
 

@@ -22,7 +22,7 @@ from pipeweb.sheets.importing.forms import ClassImportForm, answers_in, is_confi
 from pipeweb.sheets.importing.mappings import listed_mappings
 from pipeweb.sheets.importing.plan import BENCH, CHANGED
 from pipeweb.sheets.importing.preview import attempt_context
-from pipeweb.sheets.importing.whole_class import LEAVE_OUT, ClassImport, Part, scope_of
+from pipeweb.sheets.importing.whole_class import LEAVE_OUT, ClassImport, Part, Scope
 from pipeweb.sheets.service import RefusedError
 
 _MOST_OPTIONS = 12_000
@@ -87,7 +87,7 @@ def _with_posted_answers(request: HttpRequest, kept: dict[str, dict[str, str]]) 
     answers = {scope: own for scope, own in kept.items() if scope not in scopes}
     before = {key: answer for scope in scopes for key, answer in kept.get(scope, {}).items()}
     for key, answer in answers_in(request.POST, before).items():
-        answers.setdefault(scope_of(shown, key, answer), {})[key] = answer
+        answers.setdefault(Scope(shown, key, answer), {})[key] = answer
     return answers | {"": {BENCH: request.POST.get(BENCH, "")}}
 
 

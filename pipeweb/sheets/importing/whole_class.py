@@ -51,7 +51,7 @@ class Part:
         return self.is_left_out or (self.attempt.plan is not None and not self.problem)
 
 
-def scope_of(part_id: str, key: str, answer: str) -> str:
+def Scope(part_id: str, key: str, answer: str) -> str:
     """Where an answer is kept. A value such as the temperature is one group's; a column is the whole file's."""
     kind, _, rest = key.partition(":")
     is_of_the_file = area_named(key) or area_named(answer) or kind in _OF_THE_FILE or (kind == BENCH and rest)

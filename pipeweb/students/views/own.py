@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 
 from analysis.answer_check.one_run import number_in, sizes_of
-from analysis.files.writing.spreadsheets import Rows, as_csv
+from analysis.files.writing.spreadsheets import Rows
 from analysis.sheets.cells import find_cell
 from pipeweb.accounts.sessions import end_sign_in
 from pipeweb.courses.actors import actor_of
@@ -19,7 +19,7 @@ from pipeweb.review.due_dates import Deadlines
 from pipeweb.review.grades import StudentGrade, group_grade, is_released, student_grade
 from pipeweb.review.models import SimulatedSheet, Task
 from pipeweb.review.own_work import standings_in, tasks_of
-from pipeweb.review.views.files import as_download
+from pipeweb.review.views.files import csv_download
 from pipeweb.sheets.service import RefusedError
 from pipeweb.site.ids import whole_number
 from pipeweb.students import links
@@ -114,8 +114,9 @@ def simulated_sheet(request: HttpRequest, pk: int) -> HttpResponse:
             number = text if reading.value is None else round(number_in(reading), 9)
             rows.append([cell.place, cell.label, number, reading.unit.symbol])
     if "csv" in request.GET:
-        table = as_csv([["Where", "What", "Simulated reading", "Unit"], *rows])
-        return as_download(f"{sheet.lab} simulated readings.csv".replace("/", "-"), table, "text/csv; charset=utf-8")
+        return csv_download(
+            f"{sheet.lab} simulated readings.csv", [["Where", "What", "Simulated reading", "Unit"], *rows]
+        )
     context = {"student": student, "lab": sheet.lab, "rig": rig, "rows": rows, "sizes": sizes_of(rig)}
     return render(request, "students/simulated_sheet.html", context)
 

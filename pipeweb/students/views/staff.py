@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
-from analysis.files.writing.spreadsheets import Rows, as_csv
+from analysis.files.writing.spreadsheets import Rows
 from pipeweb.accounts.sessions import drop_staff_rights
 from pipeweb.courses.access import get_course, sections_of, staff_user
 from pipeweb.courses.actors import PRACTICE_CODE_KEY, Actor, actor_of
@@ -19,8 +19,8 @@ from pipeweb.labs.practice import open_practice
 from pipeweb.review.models import SimulatedSheet
 from pipeweb.review.own_work import standings_in, tasks_of
 from pipeweb.review.signals import announce_grades
-from pipeweb.review.views.files import as_download
-from pipeweb.review.views.scope import scope_of
+from pipeweb.review.views.files import csv_download
+from pipeweb.review.views.scope import Scope
 from pipeweb.sheets.service import write_cells
 from pipeweb.site.addresses import only_this_machine_can_connect, public_url
 from pipeweb.students.access import students_taught
@@ -54,7 +54,7 @@ def links_csv(request: HttpRequest, pk: int) -> HttpResponse:
     for each in students_taught(request, pk):
         section, link = str(each.section or ""), public_url(request, link_path(each))
         rows.append([each.last_name, each.first_name, each.student_id, each.username, each.email, section, link])
-    return as_download(f"{course} private links.csv".replace("/", "-"), as_csv(rows), "text/csv; charset=utf-8")
+    return csv_download(f"{course} private links.csv", rows)
 
 
 @require_POST
@@ -71,7 +71,7 @@ def student_list(request: HttpRequest, pk: int) -> HttpResponse:
     tasks, standings = tasks_of(lab), standings_in(lab)
     page = Paginator(students_taught(request, lab.course_id), STUDENTS_ON_A_PAGE).get_page(request.GET.get("page"))
     rows = [(student, [standings[student.pk, task] for task in tasks]) for student in page]
-    context = {"lab": lab, "scope": scope_of(request, lab), "tasks": tasks, "page": page, "rows": rows}
+    context = {"lab": lab, "scope": Scope(request, lab), "tasks": tasks, "page": page, "rows": rows}
     return render(request, "students/list.html", context)
 
 
