@@ -1,4 +1,4 @@
-"""The kinds of value in a rig's description. Each reads what a person wrote, and writes text that reads back."""
+"""The kinds of value in a rig's description. Each reads and checks what a person wrote, and can write it."""
 
 import math
 import re
@@ -13,6 +13,7 @@ Written = str | int | float | bool | list[str] | list[int] | dict[str, Any]
 
 # A number of up to this many digits reads well in the author's own unit, whichever it was typed in.
 _FEW_DIGITS = 4
+_LONGEST_NAME = 60
 
 
 def quoted(written: object) -> str:
@@ -41,24 +42,29 @@ class Kind:
         raise NotImplementedError
 
     def write(self, value: Any, unit: str) -> Written:
-        """`unit` is the one that the rig's author would use, or ""."""
-        raise NotImplementedError
+        """Reads back as exactly `value`. `unit` is the one that the rig's author would use, or ""."""
+        return list(value) if isinstance(value, tuple) else value
 
     def in_a_form(self, written: Any) -> Any:
         """What `write` gave, as the text of a form's control."""
         return ", ".join(map(str, written)) if isinstance(written, list) else written
 
 
-class Text(Kind):
+class Name(Kind):
     def read(self, written: object) -> str:
-        return _text(written, "Copper")
+        text = _text(written, "Copper")
+        if len(text) > _LONGEST_NAME:
+            raise UnreadableError(f"This has {len(text)} characters; at most {_LONGEST_NAME} fit on a sheet.")
+        if not text.replace("\u200c", "").replace("\u200d", "").isprintable():
+            raise UnreadableError("This holds a character that cannot be printed. Type it afresh.")
+        return text
 
-    def write(self, value: str, unit: str) -> Written:
-        return str(value)
 
-
+@dataclass(frozen=True)
 class Names(Kind):
     """A list, or one line with commas between. There, a name that holds a comma stands in double quotes."""
+
+    most: float = math.inf
 
     def entries(self, line: str) -> list[str]:
         found = re.findall(r' ?"((?:[^"]|"")*)" ?(?=,|$)|([^,]+)', line)
@@ -70,21 +76,51 @@ class Names(Kind):
         return ", ".join('"' + name.replace('"', '""') + '"' if re.search('^"|,', name) else name for name in written)
 
     def read(self, written: object) -> tuple[str, ...]:
-        names = written if isinstance(written, list) else self.entries(_text(written, "low"))
-        return tuple(filter(None, (str(name) if type(name) is int else _text(name, "low") for name in names)))
+        entries = written if isinstance(written, list) else self.entries(_text(written, "low"))
+        names = tuple(filter(None, (Name().read(str(name) if type(name) is int else name) for name in entries)))
+        if len(names) > self.most:
+            raise UnreadableError(f"Give at most {self.most} of these.")
+        return names
 
-    def write(self, value: Sequence[str], unit: str) -> Written:
-        return list(value)
+
+@dataclass(frozen=True)
+class Number(Kind):
+    """`within` is its range as people write it, such as "1 to 10". Ranges are wide: they catch a slip of the unit."""
+
+    within: str = ""
+
+    def parse(self, text: str) -> float:
+        return parse_value(text, NUMBER).si
+
+    def read(self, written: object) -> Any:
+        value = self.parse(_digits(written))
+        least, most = map(self.parse, self.within.split(" to ")) if self.within else (value, value)
+        # The margins let a limit be given in another unit.
+        if not least - abs(least) * 1e-9 <= value <= most + abs(most) * 1e-9:
+            raise UnreadableError(f"This must be from {self.within}.")
+        return value
+
+    def write(self, value: float, unit: str) -> Written:
+        return int(value) if value == int(value) else value
 
 
-class Count(Kind):
-    def read(self, written: object) -> int:
-        if not (whole := re.fullmatch(r"([-+]?[0-9]{1,9})(?:\.0*)?", _digits(written))):
-            raise UnreadableError(f"{quoted(written)} is not a whole number of a usable size.")
+class Count(Number):
+    def parse(self, text: str) -> int:
+        if not (whole := re.fullmatch(r"([-+]?[0-9]{1,9})(?:\.0*)?", text)):
+            raise UnreadableError(f"{quoted(text)} is not a whole number of a usable size.")
         return int(whole[1])
 
-    def write(self, value: int, unit: str) -> Written:
-        return value
+
+class Angle(Number):
+    """In degrees."""
+
+    def parse(self, text: str) -> float:
+        if not (found := re.fullmatch(r"(.+?) ?(?:°|º|deg|degs|degrees?)", text, re.IGNORECASE)):
+            raise UnreadableError("Give the angle in degrees, with its unit, as in “30 deg”.")
+        return super().parse(found[1])
+
+    def write(self, value: float, unit: str) -> Written:
+        return f"{super().write(value, unit)} deg"
 
 
 class TapPair(Kind):
@@ -93,37 +129,9 @@ class TapPair(Kind):
     def read(self, written: object) -> tuple[int, int]:
         taps = written if isinstance(written, list) else re.split(r"\s*[-–,; ]\s*", _digits(written))
         if len(taps) != 2 or any(str(tap).isalpha() for tap in taps):
-            raise UnreadableError(
-                "Give two taps, upstream first, such as 5, 6. Count them from 1, whatever their names."
-            )
+            advice = "Count them from 1, whatever their names."
+            raise UnreadableError(f"Give two taps, upstream first, such as 5, 6. {advice}")
         return Count().read(taps[0]), Count().read(taps[1])
-
-    def write(self, value: Sequence[int], unit: str) -> Written:
-        return list(value)
-
-
-class Spans(Kind):
-    """A pipe's list of span tables. `description` reads and writes each with `fields.SPAN`."""
-
-
-class Number(Kind):
-    def read(self, written: object) -> float:
-        return parse_value(_digits(written), NUMBER).si
-
-    def write(self, value: float, unit: str) -> Written:
-        return int(value) if value == int(value) else value
-
-
-class Angle(Kind):
-    """In degrees."""
-
-    def read(self, written: object) -> float:
-        if not (found := re.fullmatch(r"(.+?) ?(?:°|º|deg|degs|degrees?)", _digits(written), re.IGNORECASE)):
-            raise UnreadableError("Give the angle in degrees, with its unit, as in “30 deg”.")
-        return parse_value(found[1], NUMBER).si
-
-    def write(self, value: float, unit: str) -> Written:
-        return f"{value!r} deg".replace(".0 ", " ")
 
 
 class Flag(Kind):
@@ -132,12 +140,9 @@ class Flag(Kind):
             raise UnreadableError("This must be true or false, without quotes.")
         return written
 
-    def write(self, value: bool, unit: str) -> Written:
-        return value
-
 
 @dataclass(frozen=True)
-class Choice(Text):
+class Choice(Kind):
     labels: dict[Any, str]
 
     def read(self, written: object) -> str:
@@ -148,8 +153,8 @@ class Choice(Text):
 
 
 @dataclass(frozen=True)
-class UnitName(Text):
-    """Any known unit is read; `usual` are those that a form offers."""
+class UnitName(Kind):
+    """`usual` are the units that a form offers. Any other of their dimensions is read too."""
 
     usual: tuple[str, ...]
 
@@ -157,6 +162,9 @@ class UnitName(Text):
         text = _text(written, self.usual[0])
         if len(text) > 40 or (unit := find_unit(text)) is None:
             raise UnreadableError(f"{quoted(text)} is not a known unit. Usual here: {', '.join(self.usual)}.")
+        dimensions = dict.fromkeys(unit_named(symbol).dimension for symbol in self.usual)
+        if unit.dimension not in dimensions:
+            raise UnreadableError(f"{quoted(text)} is not a unit of {' or '.join(dimensions)}.")
         return f"{unit.symbol} H2O" if names_water_column(text) else unit.symbol
 
 
@@ -170,20 +178,18 @@ def _spellings(value: float, units: Sequence[Unit]) -> Iterator[tuple[float, Uni
 
 
 @dataclass(frozen=True)
-class Measure(Kind):
+class Measure(Number):
     """A size with its unit. A temperature is a difference here, so no unit has an offset."""
 
-    noun: str
-    units: tuple[str, ...]
+    units: tuple[str, ...] = ()
 
-    def read(self, written: object) -> float:
-        text = _digits(written)
-        quantity = Quantity(self.noun, (unit_named(self.units[0]).dimension,))
+    def parse(self, text: str) -> float:
         if re.fullmatch(r"[-+]?[0-9.,/ ]*[0-9]\.?(?:[eE][-+]?[0-9]+)?", text):
             if re.fullmatch(r"0+(?:[.,]0*)?", text):
                 return 0.0
             raise UnreadableError(f"Add the unit, as in {quoted(f'{text} {self.units[0]}')}.")
-        value = parse_value(text, quantity)
+        dimension = unit_named(self.units[0]).dimension
+        value = parse_value(text, Quantity("percentage" if "%" in self.units else dimension, (dimension,)))
         if value.unit is NO_UNIT:
             raise UnreadableError("Add the % sign.")
         return value.number * value.unit.scale
@@ -191,7 +197,7 @@ class Measure(Kind):
     def write(self, value: float, unit: str) -> str:
         """The text that reads back as exactly `value`, in `unit` unless it was given in another.
 
-        >>> Measure("diameter", ("mm", "in", "ft")).write(0.00985 * 0.3048, "mm")
+        >>> Measure(units=("mm", "in", "ft")).write(0.00985 * 0.3048, "mm")
         '0.00985 ft'
         """
         units = [unit_named(symbol) for symbol in (unit, *self.units) if symbol]
@@ -209,7 +215,9 @@ class Lengths(Kind):
     each: Measure
 
     def read(self, written: object) -> tuple[float, ...]:
-        return tuple(map(self.each.read, self.entries(written)))
+        if not (entries := self.entries(written)):
+            raise UnreadableError("Give the lengths, with commas between.")
+        return tuple(map(self.each.read, entries))
 
     def entries(self, written: object) -> list[str]:
         if isinstance(written, list):

@@ -1,5 +1,13 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+
+# What a check yields: the key at fault, and what is wrong with it.
+Faults = Iterator[tuple[str, str]]
+
+
+def under(path: str, faults: Iterable[tuple[str, str]]) -> Faults:
+    """The faults of the table at `path`, with keys that start from its parent."""
+    return ((f"{path}.{key}", message) for key, message in faults)
 
 
 @dataclass(frozen=True, slots=True)

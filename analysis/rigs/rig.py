@@ -20,6 +20,11 @@ MAX_TRIALS = 10
 MAX_RUNS = 200
 
 
+def folded(name: str) -> str:
+    """Equal for names that differ only in case and spaces."""
+    return "".join(name.casefold().split())
+
+
 class UnitSystem(StrEnum):
     SI = "si"
     US = "us"

@@ -3,8 +3,7 @@
 from itertools import pairwise
 
 from analysis.physics.loss_coefficients import FITTINGS, Formula, borda_carnot, opening_in
-from analysis.rigs.limits import folded
-from analysis.rigs.rig import Pipe, Span, SpanKind, Uncertainties
+from analysis.rigs.rig import Pipe, Span, SpanKind, Uncertainties, folded
 
 # Bores this close are one bore written in two units, such as 7/8 in and 22.2 mm.
 _SAME_BORE = 2e-3

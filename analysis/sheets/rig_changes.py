@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from analysis.physics.values import MAX_TEXT_LENGTH, AmbiguousError, UnreadableError, parse_value
-from analysis.rigs.limits import folded
 from analysis.rigs.problems import Problem
-from analysis.rigs.rig import Pipe, Rig, Series, Span
+from analysis.rigs.rig import Pipe, Rig, Series, Span, folded
 from analysis.rigs.wiring import series_instrument, wiring_of
 from analysis.sheets.cells import HEAD_FIELDS, Cell, CellField, CellKey, Texts, find_cell, parse_key
 

@@ -1,18 +1,15 @@
 """How two versions of a rig differ, in words. It follows the tables of `analysis.rigs.fields`, and names no key."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import zip_longest
-from typing import Any
 
 from analysis.rigs import fields
-from analysis.rigs.description import describe
-from analysis.rigs.field_types import Choice
-from analysis.rigs.fields import RigField
+from analysis.rigs.description import Description, describe
+from analysis.rigs.field_types import Choice, Kind
+from analysis.rigs.fields import RigField, Table, Tables
 from analysis.rigs.rig import Rig
 from pipeweb.labs.models import Lab
-
-_LAYOUTS: dict[str, Sequence[RigField]] = {**fields.LISTS, **fields.TABLES, "spans": fields.SPAN}
 
 
 def differences(old: Rig, new: Rig) -> list[str]:
@@ -23,7 +20,7 @@ def differences(old: Rig, new: Rig) -> list[str]:
     """
     # Sizes are written in the entry units, so a changed unit would make each of them look changed.
     before = describe(replace(old, units=new.units)) | {"units": describe(old)["units"]}
-    return list(_in_table([], before, describe(new), fields.RIG))
+    return list(_in_table([], before, describe(new), fields.WHOLE_RIG))
 
 
 def corrected_since(lab: Lab, version: int) -> str:
@@ -33,42 +30,28 @@ def corrected_since(lab: Lab, version: int) -> str:
     return f"Submitted on version {version} of the rig, and shown on that version. Corrected since: {'; '.join(found)}."
 
 
-def _in_table(
-    place: list[str], old: Mapping[str, Any], new: Mapping[str, Any], layout: Sequence[RigField]
-) -> Iterator[str]:
-    by_key = {field.key: field for field in layout}
-    for key in {**old, **new}:
-        was, now, field = old.get(key), new.get(key), by_key.get(key)
-        if was == now:
-            continue
-        label, given = field.label if field else key.replace("_", " ").capitalize(), was or now
-        if isinstance(given, Mapping) and not field:
-            yield from _in_table([*place, label], was or {}, now or {}, _LAYOUTS[key])
-        elif isinstance(given, list) and isinstance(given[0], Mapping):
-            yield from _in_list(place, was or [], now or [], _LAYOUTS[key])
-        else:
-            yield f"{', '.join([*place, label])}: {_shown(was, field)}, now {_shown(now, field)}"
+def _in_table(place: list[str], old: Description, new: Description, layout: Sequence[RigField]) -> Iterator[str]:
+    for field in layout:
+        was, now, kind = old.get(field.key), new.get(field.key), field.kind
+        if isinstance(kind, Table):
+            yield from _in_table([*place, field.label], was or {}, now or {}, kind.layout)
+        elif isinstance(kind, Tables):
+            # Items are paired by their place, as cell keys are.
+            for before, after in zip_longest(was or [], now or []):
+                own = [*place, (before or after)["name"]]
+                if before and after:
+                    yield from _in_table(own, before, after, kind.layout)
+                else:
+                    yield f"{', '.join(own)}: {'removed' if before else 'added'}"
+        elif was != now:
+            yield f"{', '.join([*place, field.label])}: {_shown(was, kind)}, now {_shown(now, kind)}"
 
 
-def _in_list(
-    place: list[str], old: Sequence[Mapping[str, Any]], new: Sequence[Mapping[str, Any]], layout: Sequence[RigField]
-) -> Iterator[str]:
-    """Items are paired by their place, as cell keys are."""
-    for was, now in zip_longest(old, new):
-        own = [*place, (was or now)["name"]]
-        if was and now:
-            yield from _in_table(own, was, now, layout)
-        else:
-            yield f"{', '.join(own)}: {'removed' if was else 'added'}"
-
-
-def _shown(value: object, field: RigField | None) -> str:
+def _shown(value: object, kind: Kind) -> str:
     if value is None:
         return "not given"
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if isinstance(value, Mapping) and field:
-        return _shown(field.kind.in_a_form(value).splitlines(), None)
-    if isinstance(value, list):
-        return f"({', '.join(_shown(each, field) for each in value)})"
-    return field.kind.labels[value] if field and isinstance(field.kind, Choice) else str(value)
+    if isinstance(value, dict | list):
+        return f"({', '.join(kind.in_a_form(value).splitlines())})"
+    return kind.labels[value] if isinstance(kind, Choice) else str(value)

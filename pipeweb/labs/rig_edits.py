@@ -1,7 +1,7 @@
 """A rig's description as the editor's page sent it, and what the page's buttons do to it."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import count, takewhile
 from typing import Any
@@ -14,7 +14,7 @@ from analysis.rigs import field_types as kinds
 from analysis.rigs import fields
 from analysis.rigs.description import Description
 from analysis.rigs.fields import RigField
-from analysis.rigs.rig import MAX_RUNS, MAX_SPANS, MAX_TAPS, MAX_TAPS_WITH_SPANS, Pipe, Span, SpanKind
+from analysis.rigs.rig import MAX_TAPS, MAX_TAPS_WITH_SPANS, Pipe, Span, SpanKind
 
 NOUNS = {"pipes": "Pipe", "series": "Series", "spans": "part"}
 # The fields that place the single fitting of a pipe that lists no spans.
@@ -32,9 +32,7 @@ OTHER_PARTS = {
 
 
 def posted_description(data: QueryDict) -> Description:
-    description = _table(data, "", fields.RIG)
-    description |= {key: _table(data, f"{key}.", layout) for key, layout in fields.TABLES.items()}
-    description |= {key: _list(data, key, layout, MAX_RUNS) for key, layout in fields.LISTS.items()}
+    description = _table(data, "", fields.WHOLE_RIG)
     # A series' parts are ticked by their places on the page, so that they keep up with a name that is retyped.
     names = part_names(description["pipes"])
     for number, series in enumerate(description["series"], 1):
@@ -81,20 +79,17 @@ def _press_button(description: Description, data: Mapping[str, Any]) -> None:
             del description[key][number - 1]
 
 
-def _list(data: Mapping[str, Any], path: str, layout: Sequence[RigField], most: int) -> list[Description]:
-    # One more than a rig can have, so that too many is an error and not a silent cut.
-    sent = takewhile(lambda each: f"{each}.name" in data, (f"{path}.{number}" for number in range(1, most + 2)))
-    return [_table(data, f"{each}.", layout) for each in sent]
-
-
 def _table(data: Mapping[str, Any], prefix: str, layout: Sequence[RigField]) -> Description:
-    def value(field: RigField) -> object:
-        name = prefix + field.key
-        if isinstance(field.kind, kinds.Spans):
-            return _list(data, name, fields.SPAN, MAX_SPANS)
-        return name in data if isinstance(field.kind, kinds.Flag) else data.get(name, "").strip()
+    def value(name: str, kind: kinds.Kind) -> object:
+        if isinstance(kind, fields.Table):
+            return _table(data, f"{name}.", kind.layout)
+        if isinstance(kind, fields.Tables):
+            # One more than a rig can have, so that too many is an error and not a silent cut.
+            sent = takewhile(lambda each: f"{each}name" in data, (f"{name}.{n}." for n in range(1, kind.most + 2)))
+            return [_table(data, each, kind.layout) for each in sent]
+        return name in data if isinstance(kind, kinds.Flag) else data.get(name, "").strip()
 
-    return {field.key: value(field) for field in layout}
+    return {field.key: value(prefix + field.key, field.kind) for field in layout}
 
 
 def _unused_name(stem: str, existing: Sequence[Description], first: int) -> str:
@@ -111,20 +106,20 @@ def _another(key: str, existing: Sequence[Description]) -> Description:
     return last | {"name": _unused_name(NOUNS[key], existing, len(existing) + 1), "aliases": ""}
 
 
-def _whole_number(text: str) -> int:
-    """0 for text that is no count; the field gets its own error."""
+def _parsed(kind: kinds.Kind, text: object, fallback: Any) -> Any:
+    """A button must work whatever the fields hold. One that cannot be read gets its own error."""
     try:
-        return kinds.Count().read(text)
+        return kind.read(text)
     except UnreadableError:
-        return 0
+        return fallback
 
 
-def _tap_pairs(spans: Sequence[Description]) -> Iterator[tuple[int, int]]:
-    for span in spans:
-        try:
-            yield kinds.TapPair().read(span["taps"])
-        except UnreadableError:
-            continue
+def _whole_number(text: str) -> int:
+    return int(_parsed(kinds.Count(), text, 0))
+
+
+def _tap_pairs(spans: Sequence[Description]) -> list[tuple[int, int]]:
+    return [pair for span in spans if (pair := _parsed(kinds.TapPair(), span["taps"], None))]
 
 
 def _last_tap(spans: Sequence[Description]) -> int:
@@ -134,7 +129,7 @@ def _last_tap(spans: Sequence[Description]) -> int:
 def _implied_spans(pipe: Description) -> tuple[Span, ...]:
     taps = min(max(_whole_number(pipe.get("taps", "")), 2), MAX_TAPS)
     after = _whole_number(pipe.get("fitting_after", ""))
-    fitting, names = pipe.get("fitting") or Pipe("").fitting, kinds.Names().read(pipe.get("tap_names", ""))
+    fitting, names = pipe.get("fitting") or Pipe("").fitting, _parsed(kinds.Names(), pipe.get("tap_names", ""), ())
     return Pipe("", taps, fitting_after=after if 0 < after < taps else None, fitting=fitting, tap_names=names).spans
 
 
@@ -149,7 +144,7 @@ def _list_implied_spans(pipe: Description) -> None:
 
 def _next_taps(spans: Sequence[Description]) -> list[int]:
     """A part gets two taps of its own, unless the two parts before it share one."""
-    pairs = list(_tap_pairs(spans))
+    pairs = _tap_pairs(spans)
     shares = len(pairs) > 1 and pairs[-2][1] == pairs[-1][0]
     first = _last_tap(spans) + (0 if shares else 1)
     return [first, first + 1]

@@ -1,12 +1,9 @@
 """What the instruments for heads and those for flows share."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from analysis.rigs.instruments.terms import Namer, unnamed
 
-# The key of a rig that is at fault, and what is wrong with it.
-Faults = Iterator[tuple[str, str]]
 # In a MATLAB expression, the places of the readings: an amount or a head, and a time.
 READING, TIME = "{}", "{time}"
 

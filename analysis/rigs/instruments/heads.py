@@ -9,8 +9,9 @@ from analysis.physics import flow, values, water
 from analysis.physics.fluids import WATER, Fluid
 from analysis.physics.units import CONVENTIONAL_WATER, GRAVITY, ZERO_CELSIUS, Dimension, Unit, unit_named
 from analysis.physics.values import Quantity, unit_of
-from analysis.rigs.instruments.base import READING, Conditions, Faults
+from analysis.rigs.instruments.base import READING, Conditions
 from analysis.rigs.instruments.calibration import Calibration
+from analysis.rigs.problems import Faults
 from analysis.rigs.rig import Uncertainties
 
 _METRE = unit_named("m")

@@ -82,8 +82,8 @@ def test_a_rig_comes_back_from_its_file(name):
     ("name", "old", "new", "said"),
     [
         ("inclined", '"30 deg"', "30", "incline: Give the angle in degrees"),
-        ("inclined", '"30 deg"', '"0 deg"', "incline: This must be from 1 to 90"),
-        ("inclined", '"30 deg"', '"120°"', "incline: This must be from 1 to 90"),
+        ("inclined", '"30 deg"', '"0 deg"', "incline: This must be from 1° to 90°"),
+        ("inclined", '"30 deg"', '"120°"', "incline: This must be from 1° to 90°"),
         ("inclined", '"piezometer"', '"gauge"\nhead_unit = "kPa"', "incline: Sloping tubes are read as a length"),
         ("inclined", "incline =", "inclined =", "Did you mean incline"),
         ("calibrated", '[300, "0 Pa"], ', "", "calibration: A calibration needs 2 to 50 points"),

@@ -11,7 +11,7 @@ from analysis.files.reading.words.roles import AMOUNTS, FLOWS, HEADS, QUANTITIES
 from analysis.files.reading.words.units import Split, names_and_units, plain_text, spelled_unit
 from analysis.files.reading.words.vocabulary import LISTS, ROLES, Words, phrase_in, without, words_of
 from analysis.physics.units import Dimension, find_unit, unit_named
-from analysis.rigs.limits import folded
+from analysis.rigs.rig import folded
 
 _LONGEST = 100
 _MOST_WORDS_OF_A_PART = 3

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 from analysis.files.reading.words.roles import ON_A_GAUGE, Role
 from analysis.physics.values import raw_unit
-from analysis.rigs.limits import folded
-from analysis.rigs.rig import Pipe, Rig
+from analysis.rigs.rig import Pipe, Rig, folded
 from analysis.rigs.wiring import wirings
 
 
