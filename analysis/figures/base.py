@@ -17,7 +17,8 @@ BAND = {"fillcolor": "rgba(85,98,109,0.1)", "line": {"width": 0}, "layer": "belo
 _COLOURS = ("#0b5cad", "#c8500a", "#00795c", "#9c3f8f", "#7a6400", "#3d4b57")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "star", "triangle-down")
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
-# Under the axis title, with a column for each legend group. plot.js moves it to the side of a wide plot.
+# Placed against the container, so that Plotly keeps a margin for it and it covers no data. It is under the axis title,
+# with a column for each legend group; plot-layout.js moves it to the side of a wide plot.
 _LEGEND = {
     "orientation": "h",
     "x": 0,

@@ -18,7 +18,7 @@ from analysis.figures.base import (
     symbol,
 )
 from analysis.physics.units import Unit
-from analysis.reduction.display import show
+from analysis.reduction.display import show, stated
 from analysis.reduction.method import KEstimate
 from analysis.reduction.over_runs import same_setting
 from analysis.reduction.results import PipeResult, PipeSpanResult, RunResult, SheetResult, SpanResult
@@ -107,7 +107,8 @@ def loss_figure(
             for run, span in runs
         ]
         traces.append(
-            _markers(f"{name}, K = {_shown(result, 'k', four_digits)}", index, x, y, hover) | legend_group(index)
+            _markers(f"{name}, {stated('K', _shown(result, 'k', four_digits))}", index, x, y, hover)
+            | legend_group(index)
         )
         is_free = results.method.k_estimate is KEstimate.FREE_SLOPE and result.k_free_slope is not None
         start = unit.from_si(result.loss_intercept or 0.0) if is_free else 0.0

@@ -9,6 +9,7 @@ from analysis.rigs.rig import UnitSystem
 NOTHING = "–"
 SMOOTH = "hydraulically smooth"
 BELOW_SMOOTH = "below the smooth-pipe line"
+NOT_TOLD_FROM_ZERO = "cannot be told from zero"
 
 # By result field, or kind of quantity: the SI unit and the US one. Names that are absent have no unit.
 _UNITS = {
@@ -116,17 +117,17 @@ def _place_for(half_width: float) -> int:
     return magnitude - 1 if half_width < 2.95 * 10.0**magnitude else magnitude
 
 
-def with_interval(
+def _with_interval(
     number: float | None, interval: Interval | None, digits: int | None = None, *, margin: bool = True
 ) -> str:
     """The number with `digits` significant digits, or else rounded to its interval.
 
     An asymmetric interval is given by its ends. Without `margin` the interval only decides the rounding.
 
-    >>> with_interval(0.031208, (0.0251, 0.0373)), with_interval(0.0097, (0.0062, 0.0151))
+    >>> _with_interval(0.031208, (0.0251, 0.0373)), _with_interval(0.0097, (0.0062, 0.0151))
     ('0.031 ± 0.006', '0.010 (0.006 to 0.015)')
-    >>> with_interval(45.612, (-16, 107.2), 4), with_interval(45.612, (-16, 107.2), margin=False)
-    ('45.61 ± 62', '50')
+    >>> _with_interval(45.612, (6, 85.2), 4), _with_interval(45.612, (6, 85.2), margin=False)
+    ('45.61 ± 40', '50')
     """
     if number is None or interval is None or interval[1] <= interval[0]:
         return significant(number, digits or 3)
@@ -135,10 +136,13 @@ def with_interval(
     magnitude = _magnitude(max(abs(number), half_width))
     if magnitude < -4:
         scale = 10.0**magnitude
-        scaled = with_interval(number / scale, (low / scale, high / scale), digits, margin=margin)
+        scaled = _with_interval(number / scale, (low / scale, high / scale), digits, margin=margin)
         return f"({scaled})×{power_of_ten(scale)}" if margin else f"{scaled}×{power_of_ten(scale)}"
     # Extra digits are added only where the interval would otherwise round to 0.
     place = min(_last_place(number, digits), _last_place(half_width, 1)) if digits else _place_for(half_width)
+    # A result that is clear of zero must not read as 19 ± 19.
+    while abs(number) > half_width and round(abs(number), -place) == round(half_width, -place):
+        place -= 1
     value = _at_place(number, place, plain=magnitude < 7)
     if not margin:
         return value
@@ -150,6 +154,12 @@ def with_interval(
     return f"{value} ({start} to {end})"
 
 
+def _around_zero(number: float, interval: Interval, suffix: str, digits: int | None) -> str:
+    estimate = _with_interval(number, interval, digits, margin=False)
+    low, high = (_at_place(end, _place_for((interval[1] - interval[0]) / 2)) for end in interval)
+    return f"{NOT_TOLD_FROM_ZERO} (estimate {estimate}, range {low} to {high}{suffix})"
+
+
 def _roughness(number: float, interval: Interval | None, suffix: str, digits: int) -> str:
     bound = f"at most {significant(interval[1], 2)}{suffix}" if interval and interval[0] <= 0 < interval[1] else ""
     if number <= 0:
@@ -159,7 +169,7 @@ def _roughness(number: float, interval: Interval | None, suffix: str, digits: in
         return f"{words} ({details})" if details else words
     if bound:
         return f"{bound} (best fit {significant(number, digits)})"
-    return with_interval(number, interval, digits) + suffix
+    return _with_interval(number, interval, digits) + suffix
 
 
 def show(
@@ -179,8 +189,8 @@ def show(
 
     >>> show("flow", 2.833e-4), show("flow", 2.833e-4, system=UnitSystem.US), show("relative_roughness", 0.0)
     ('0.283 L/s', '17.3 in³/s', 'hydraulically smooth')
-    >>> show("le_over_d", 45.612, (-16, 107.2)), show("le_over_d", 45.612, (-16, 107.2), four_digits=True)
-    ('50 ± 60', '45.61 ± 62')
+    >>> show("le_over_d", 45.612, (6, 85.2)), show("le_over_d", 45.612, (-16, 107.2))
+    ('50 ± 40', 'cannot be told from zero (estimate 50, range −20 to 110)')
     """
     if value is None:
         return NOTHING
@@ -197,4 +207,15 @@ def show(
         return _roughness(number, ends, suffix, digits or 2)
     if name in _ROUGHNESSES and ends and ends[0] <= 0:
         return significant(number, digits or 2) + suffix
-    return with_interval(number, ends, digits, margin=margin) + suffix
+    if margin and ends and ends[0] <= 0 < ends[1]:
+        return _around_zero(number, ends, suffix, digits)
+    return _with_interval(number, ends, digits, margin=margin) + suffix
+
+
+def stated(symbol: str, shown: str) -> str:
+    """A result as a legend gives it, which has no room for the range of one that cannot be told from zero.
+
+    >>> stated("K", show("k", 0.9, (0.8, 1.0))), stated("K", show("k", 0.1, (-0.4, 0.6)))
+    ('K = 0.90 ± 0.10', 'K cannot be told from zero')
+    """
+    return f"{symbol} {NOT_TOLD_FROM_ZERO}" if shown.startswith(NOT_TOLD_FROM_ZERO) else f"{symbol} = {shown}"

@@ -4,6 +4,8 @@
 
 const WIDE_FROM = 1.6;
 const NARROW_BELOW = 480;
+// A generous width of one letter, as a fraction of the font's size.
+const LETTER = 0.6;
 const BESIDE = { orientation: "v", xref: "paper", xanchor: "left", y: 1, yref: "paper", yanchor: "top", maxheight: 1 };
 
 /** @param {unknown[] | undefined} items */
@@ -12,17 +14,23 @@ function everyOther(items) {
 }
 
 /**
- * A copy of the layout. The legend goes beside a wide plot, and a narrow one gets smaller text, smaller margins and fewer ticks.
- * @param {Layout} layout
+ * A copy of the layout. A narrow plot gets smaller text, smaller margins and fewer ticks.
+ * The legend always has a margin to itself: beside a wide plot if there is room, and otherwise below.
+ * @param {{data: {name?: string}[], layout: Layout}} figure
  * @param {number} width
  * @param {number} height
  * @returns {Layout}
  */
-export function fitted(layout, width, height) {
+export function fitted({ data, layout }, width, height) {
   const copy = structuredClone(layout);
   if (!copy.legend) return copy;
-  // The legend starts beyond the right margin, where the Moody chart has its labels. The frame takes about 0.65 of the width.
-  if (width > WIDE_FROM * height) Object.assign(copy.legend, BESIDE, { x: 1 + copy.margin.r / (0.65 * width) });
+  const longestName = Math.max(...data.map(({ name = "" }) => name.length));
+  const legendWidth = copy.legend.itemwidth + LETTER * copy.legend.font.size * longestName;
+  if (width > WIDE_FROM * height && legendWidth < 0.55 * width) {
+    // It starts beyond the right margin, where the Moody chart has its labels. Its x is in widths of the frame.
+    const frameWidth = width - legendWidth - copy.margin.l - copy.margin.r;
+    Object.assign(copy.legend, BESIDE, { x: 1 + (1.2 * copy.margin.r) / frameWidth });
+  }
   if (width < NARROW_BELOW) {
     copy.font.size = 12;
     copy.legend.font.size = 11;

@@ -36,9 +36,10 @@ function scaled(part, factor) {
 async function draw() {
   const { clientWidth: width, clientHeight: height } = plot;
   const factor = Math.max(1, Math.min(height / USUAL_HEIGHT, width / (1.6 * USUAL_HEIGHT)));
-  const layout = { ...fitted(scaled(figure.layout, factor), width, height), dragmode: "pan" };
+  const larger = scaled(figure, factor);
+  const layout = { ...fitted(larger, width, height), dragmode: "pan" };
   shape = shapeOf(plot);
-  await Plotly.newPlot(plot, scaled(figure.data, factor), layout, CONFIG);
+  await Plotly.newPlot(plot, larger.data, layout, CONFIG);
   plot.once("plotly_relayout", followTheZoom);
 }
 

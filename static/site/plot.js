@@ -5,13 +5,13 @@ import { fitted, shapeOf } from "./plot-layout.js";
 import { enlarge } from "./plot-screen.js";
 
 const CONFIG = { responsive: true, displayModeBar: false, showSendToCloud: false, doubleClick: false, showTips: false };
-const PRINTED = { format: "svg", width: 720, height: 480 };
+const PRINTED = { format: "svg", width: 860, height: 390 };
 // By element: the layout as the server made it, and the shape of the box that it was last fitted to.
 const drawn = new Map();
 
 export async function draw(element, figure) {
   drawn.set(element, { layout: figure.layout, shape: shapeOf(element) });
-  await Plotly.react(element, figure.data, fitted(layoutOf(element), element.clientWidth, element.clientHeight), CONFIG);
+  await Plotly.react(element, figure.data, fitted({ data: figure.data, layout: layoutOf(element) }, element.clientWidth, element.clientHeight), CONFIG);
   if (element.closest("[data-print-plots]")) await addPrintedCopy(element);
   element.dataset.drawn = "";
   element.dispatchEvent(new CustomEvent("plot:drawn", { bubbles: true }));
@@ -40,7 +40,9 @@ function redraw(element) {
 async function addPrintedCopy(element) {
   const image = element.parentNode.querySelector(".plot-print") ?? document.createElement("img");
   Object.assign(image, { className: "plot-print", alt: element.getAttribute("aria-label") });
-  image.src = await Plotly.toImage(figureOf(element), PRINTED);
+  const figure = figureOf(element);
+  const data = figure.data.filter((trace) => trace.visible !== "legendonly");
+  image.src = await Plotly.toImage({ data, layout: fitted(figure, PRINTED.width, PRINTED.height) }, PRINTED);
   element.after(image);
 }
 
@@ -59,9 +61,12 @@ document.addEventListener("click", async ({ target }) => {
   }
 });
 
-addEventListener("resize", () => {
+function refit() {
   for (const [element, { shape }] of drawn) if (element.clientWidth && shapeOf(element) !== shape) redraw(element);
-});
+}
+
+addEventListener("resize", refit);
+addEventListener("toggle", refit, { capture: true });
 
 for (const element of document.querySelectorAll(".plot[data-figure]")) {
   draw(element, JSON.parse(document.getElementById(element.dataset.figure).textContent));

@@ -1,15 +1,24 @@
-import re
 import struct
 import zlib
 from dataclasses import replace
+from urllib.parse import urljoin
 from xml.etree import ElementTree
 
 import pytest
 from playwright.sync_api import expect
 
-from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
-from tests.browser.pages import drawn_traces, overflows_sideways, serious_violations
+from analysis.rigs.presets import PRESETS, SMALL_BORE, THREE_PIPE
+from tests.browser.pages import (
+    DESKTOP,
+    PHONE,
+    PHONE_ON_ITS_SIDE,
+    TABLET,
+    drawn_traces,
+    overflows_sideways,
+    serious_violations,
+)
 from tests.known import small_bore_texts, three_pipe_texts
+from tests.reports.classes import Bench
 from tests.reports.result_pages import sheet_on
 
 MARKUP = "<b>A</b> %{x}"
@@ -32,7 +41,7 @@ def png_chunks(png):
         start = end + 4
 
 
-def test_a_group_explores_and_downloads_its_plots_and_prints_its_memo(cast, open_page):
+def test_a_group_explores_and_downloads_its_plots(cast, open_page):
     rig = replace(THREE_PIPE, pipes=(replace(THREE_PIPE.pipes[0], name=MARKUP), *THREE_PIPE.pipes[1:]))
     sheet = sheet_on(cast, rig, three_pipe_texts() | {"p3s1r1.h4": "12..5"})
     page = open_page(cast.group, f"/sheets/{sheet.pk}/results/")
@@ -63,10 +72,6 @@ def test_a_group_explores_and_downloads_its_plots_and_prints_its_memo(cast, open
 
     page.get_by_role("link", name="US", exact=True).click()
     expect(page.locator("#pressure .ytitle")).to_contain_text("psi")
-    page.get_by_role("link", name="Memo").click()
-    drawn_traces(page, "moody")
-    assert serious_violations(page) == []
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) == 3
 
 
 def test_a_group_chooses_the_runs_of_a_fit_and_follows_the_working(cast, open_page):
@@ -79,6 +84,7 @@ def test_a_group_chooses_the_runs_of_a_fit_and_follows_the_working(cast, open_pa
     expect(page.locator("#table-fits")).not_to_contain_text("4, 5")
     assert drawn_traces(page, "log-gradient")[-1]["name"] == "Fitted slope, n = 1.8"
 
+    page.get_by_text("The working of each run").click()
     page.get_by_role("link", name="Show the working of Low flow 1").click()
     expect(page.locator(".working")).to_contain_text("0.068542")
     assert serious_violations(page) == []
@@ -116,3 +122,28 @@ def test_plots_fit_a_phone_fill_a_desktop_and_zoom_in_full_screen(cast, open_pag
     assert (reynolds_range(), serious_violations(page)) == ([low, high], [])
     screen.get_by_role("button", name="Close").click()
     expect(screen).to_be_hidden()
+
+
+def test_every_presets_results_fit_2700_pixels_with_large_plots(cast, open_page):
+    sheets = {name: sheet_on(cast, rig, Bench(rig).texts()) for name, rig in PRESETS.items()}
+    for who in (cast.group, cast.ta):
+        page = open_page(who, "/", DESKTOP)
+        # The boxes have their size before anything is drawn in them.
+        page.route("**/plot.js", lambda route: route.fulfill(body="", content_type="text/javascript"))
+        for name, sheet in sheets.items():
+            page.goto(urljoin(page.url, f"/sheets/{sheet.pk}/results/"))
+            assert page.evaluate("document.documentElement.scrollHeight") <= 2700, name
+            boxes = [plot.bounding_box() for plot in page.locator(".plot:visible").all()]
+            assert [box["width"] > 1100 and box["height"] >= 500 for box in boxes] == [True, True], name
+
+
+def test_no_legend_covers_its_plot(cast, open_page):
+    pipes = tuple(replace(pipe, name=f"{pipe.name}, on the north wall") for pipe in THREE_PIPE.pipes)
+    sheet = sheet_on(cast, replace(THREE_PIPE, pipes=pipes), three_pipe_texts())
+    for size in (PHONE, PHONE_ON_ITS_SIDE, TABLET, DESKTOP):
+        page = open_page(cast.group, f"/sheets/{sheet.pk}/results/", size)
+        for plot in ("pressure", "moody"):
+            drawn_traces(page, plot)
+            frame, legend = (page.locator(f"#{plot} {part}").bounding_box() for part in (".nsewdrag", ".legend .bg"))
+            assert legend["x"] >= frame["x"] + frame["width"] or legend["y"] >= frame["y"] + frame["height"]
+        assert not overflows_sideways(page)

@@ -1,9 +1,12 @@
 import io
+import re
 
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.browser.pages import PHONE, overflows_sideways, serious_violations
+from pipeweb.review.models import Draft
+from tests.browser.memo_words import MEMO
+from tests.browser.pages import PHONE, drawn_traces, overflows_sideways, serious_violations
 from tests.known import three_pipe_texts
 
 
@@ -25,6 +28,15 @@ def test_a_group_previews_a_formula_and_places_its_own_figure(cast, open_page):
     expect(page.locator(".tabs [aria-current=page]")).to_have_text("Memo")
     expect(page.locator(".memo .figure img")).to_have_js_property("naturalWidth", 900)
     assert (overflows_sideways(page), serious_violations(page)) == (False, [])
+
+
+def test_the_three_pipe_memo_prints_on_three_pages(cast, open_page):
+    Draft.objects.create(sheet=cast.fill(three_pipe_texts("three-pipe-timed")), **MEMO)
+    page = open_page(cast.group, f"/sheets/{cast.sheet.pk}/memo/")
+    for plot in ("pressure", "moody"):
+        drawn_traces(page, plot)
+    assert serious_violations(page) == []
+    assert [len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) for paper in ("Letter", "A4")] == [3, 3]
 
 
 def test_a_student_fits_the_roughness_before_seeing_the_fitted_one(cast, open_page):

@@ -29,9 +29,14 @@ def test_the_page_has_what_the_three_pipe_memo_needs(cast):
     headings, large, _, steel = rows(page, "pipes")
     assert headings == ["Pipe", "e/D", "K", "Le/D"]
     assert re.fullmatch(r"at most 0\.00\d\d \(best fit 0\.00058\)", large[1])
-    assert steel[2].startswith("0.2 ± ")
+    assert steel[2].startswith("cannot be told from zero (estimate 0.2,")
     assert rows(page, "textbook")[3][2::2] == ["0.15", "0.08"]
-    assert rows(page, "shares")[2] == ["H1", "12 100", "104 ± 10", "−4 ± 10"]
+    assert rows(page, "shares")[2] == [
+        "H1",
+        "12 100",
+        "104 ± 10",
+        "cannot be told from zero (estimate −4, range −15 to 6)",
+    ]
     name, _, power, whole_system = rows(page, "power")[1]
     assert (name, power[:5], whole_system[:4]) == ("Large PVC, H3", "8.6 ±", "14.7")
     assert len(rows(page, "runs")) == 1 + 3 + 9
@@ -48,7 +53,7 @@ def test_the_page_has_what_the_three_pipe_memo_needs(cast):
 def test_the_other_methods_are_worked_from_the_same_readings(cast):
     sheet = cast.fill(three_pipe_texts())
     page = page_of(cast.group, sheet)
-    assert rows(page, "pipes")[1][2:] == ["0.0 ± 0.5", "−1 ± 19"]
+    assert rows(page, "pipes")[1][3] == "cannot be told from zero (estimate −1, range −20 to 19)"
     large = {row[0]: row[2:] for row in rows(page, "methods")[2:8]}
     assert large["f from taps 3–5; K from taps 2–5, friction subtracted (this lab's)"] == [
         "0.00058",
@@ -218,5 +223,5 @@ def test_any_rigs_pages_hold_from_an_empty_sheet_to_a_wild_one(cast, name, plots
         pages = [page_of(cast.group, sheet, path) for path in ("results/", "results/p1s1r1/", "memo/?units=us")]
         assert not re.search(r"\b(NaN|nan|inf|Infinity|None)\b", "".join(pages))
         if stage is texts:
-            assert plot_ids(pages[0]) == plot_ids(pages[2]) == plots.split()
+            assert sorted(plot_ids(pages[0])) == sorted(plot_ids(pages[2])) == sorted(plots.split())
             assert ("Le/D" in pages[0]) == any(map(step_after, rig.pipes))

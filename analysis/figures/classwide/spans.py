@@ -21,7 +21,7 @@ from analysis.figures.classwide.group_traces import (
 )
 from analysis.figures.spans import coefficient_axis, flow_axis, layout_with_lines, reynolds_axis
 from analysis.physics.units import Unit
-from analysis.reduction.display import show
+from analysis.reduction.display import show, stated
 from analysis.reduction.over_runs import same_setting
 from analysis.rigs.rig import Rig
 
@@ -57,7 +57,7 @@ def class_coefficient_figure(
         left_out += [dot for dot in dots if dot.group.left_out]
         if counted := [dot for dot in dots if not dot.group.left_out]:
             value = pooled and show(field, pooled.value, pooled.apparent, four_digits=four_digits)
-            entry = f"{name}, {LABELS[field]} = {value}" if value else name
+            entry = f"{name}, {stated(LABELS[field], value)}" if value else name
             trace = dots_trace(counted, entry, dot_marker(pool.index, len(groups)), f"{name}<br>{hover}")
             points.append(trace | legend_group(pool.index))
             if pooled:

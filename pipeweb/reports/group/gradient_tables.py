@@ -52,6 +52,7 @@ def gradient_table(subject: Subject) -> Table:
         "Darcy's f is 2gDi/u², and Fanning's is a quarter of it.",
         *tabulate(runs, columns, lambda run: run.pipe),
         notes=list(explanations.left_out(subject)),
+        secondary=subject.has_fitting,
     )
 
 
@@ -83,7 +84,7 @@ def fits_table(subject: Subject) -> Table:
         "and where the data leave the laminar line. Intervals are 95%.",
         *tabulate(fits, columns, lambda fit: fit.pipe),
         advice=[f"{fit.pipe}: {fit.remark}" if several else fit.remark for fit in fits if fit.remark],
-        leads=True,
+        secondary=subject.has_fitting,
     )
 
 

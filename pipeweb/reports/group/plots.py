@@ -25,6 +25,8 @@ class Plot:
     title: str
     caption: str
     figure: Figure
+    # It is not what the lab is about, wherever the memo's order puts it.
+    secondary: bool = False
 
 
 def plots_of(subject: Subject) -> Iterator[Plot]:
@@ -44,11 +46,11 @@ def plots_of(subject: Subject) -> Iterator[Plot]:
             line = ", with the line through the laminar runs" if any_has(results.pipes, "viscosity") else ""
             band = " The grey band brackets the transition." if figure["layout"]["shapes"] else ""
             caption = f"Hydraulic gradient against velocity{line}.{band}{_marker_key(subject)}"
-            yield Plot("gradient", "Gradient against velocity", caption, figure)
+            yield Plot("gradient", "Gradient against velocity", caption, figure, subject.has_fitting)
         if figure := log_gradient_figure(results, units, four_digits):
             line = ", with the line fitted to the turbulent runs" if any_has(results.pipes, "exponent") else ""
             caption = f"Logarithm of the hydraulic gradient against that of the velocity{line}.{_marker_key(subject)}"
-            yield Plot("log-gradient", "log i against log u", caption, figure)
+            yield Plot("log-gradient", "log i against log u", caption, figure, subject.has_fitting)
     if figure := overlay_figure(results, rig, four_digits):
         yield Plot("moody", "Moody chart", _moody_caption(subject), figure)
 

@@ -38,7 +38,7 @@ def _traverse(subject: Subject, pipe: Pipe, runs: list[RunResult], name: str, ti
     columns += map(at_radius, range(len(pipe.traverse_radii)))
     caption = f"Q sums u = √(2 p/ρ) over the area. u(r) is the velocity r {length.symbol} from the axis. {INTERVALS}"
     note = "Vavg/umax is 0.5 in laminar flow, and from about 0.79 to 0.87 in turbulent flow, rising with Re."
-    return Table(name, title, caption, *tabulate(runs, columns), notes=[note], leads=True)
+    return Table(name, title, caption, *tabulate(runs, columns), notes=[note])
 
 
 def _heads(subject: Subject, pipe: Pipe, run: RunResult, name: str, title: str) -> Table:

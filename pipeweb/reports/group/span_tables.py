@@ -98,7 +98,6 @@ def _fittings(subject: Subject, fittings: Sequence[_Overall]) -> Table:
             *_textbook_notes(results),
             *explanations.negative_ks(named),
         ],
-        leads=True,
     )
 
 
@@ -136,7 +135,6 @@ def _throttled(subject: Subject, rows: Sequence[_InRun]) -> Table:
         f"K of {listed(list(dict.fromkeys(row.title for row in rows)))} in each run. {INTERVALS}",
         *tabulate(rows, columns, lambda row: row.title),
         notes=["The valve is at another opening in each run, so its K has no mean and no textbook value."],
-        leads=True,
     )
 
 
@@ -171,7 +169,6 @@ def _meters(subject: Subject, meters: Sequence[_Overall]) -> Table:
             meters, [_name("Meter"), _column(subject, "Cd", "discharge_coefficient"), _RUNS], lambda one: one.pipe
         ),
         notes=notes,
-        leads=True,
     )
 
 

@@ -62,9 +62,8 @@ class Table:
     notes: Sequence[str] = ()
     warning: str = ""
     advice: Sequence[str] = ()
-    # A page folds a secondary table away, and puts a leading one above the plots.
-    aside: bool = False
-    leads: bool = False
+    # It is not what the lab is about, wherever the memo's order puts it.
+    secondary: bool = False
 
 
 def tabulate(

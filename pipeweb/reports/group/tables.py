@@ -50,7 +50,6 @@ def _pipes(subject: Subject) -> Table:
         *tabulate(pipes, [PIPE, *_loss_columns(subject)]),
         notes=[*explanations.upper_bound(pipes), *explanations.negative_k(pipes), *explanations.no_roughness(subject)],
         warning=explanations.k_warning(subject),
-        leads=True,
     )
 
 
@@ -109,7 +108,6 @@ def _runs(subject: Subject) -> Table:
         f"Results of each run. {INTERVALS}",
         *tabulate(runs, columns, lambda run: run.pipe),
         notes=[] if is_aside else notes,
-        aside=is_aside,
     )
 
 
@@ -153,4 +151,4 @@ def _power(subject: Subject) -> Table:
     if any_has(runs, "system_power"):
         columns.append(subject.column("Whole system", "system_power"))
         caption += " The whole system's is from tank to tank, and so includes the inlet, the valves and the exit."
-    return Table("power", "Power at the highest flow", caption, *tabulate(runs, columns), aside=not subject.has_fitting)
+    return Table("power", "Power at the highest flow", caption, *tabulate(runs, columns))

@@ -16,6 +16,7 @@ from pipeweb.reports.group.calculator_link import calculator_url
 from pipeweb.reports.group.fits import FitsForm
 from pipeweb.reports.group.limits import pipe_limits, run_limits
 from pipeweb.reports.group.methods import methods_table
+from pipeweb.reports.group.overview import overview
 from pipeweb.reports.group.plots import plots_of
 from pipeweb.reports.group.readings import fluid_in_words, raw_readings
 from pipeweb.reports.group.remarks import omissions, remarks_on
@@ -70,10 +71,7 @@ def results(request: HttpRequest, pk: int) -> HttpResponse:
         "omissions": omissions(readings),
     }
     if not page.held_back:
-        tables = list(tables_of(subject))
-        context |= {
-            "leading_tables": [table for table in tables if table.leads],
-            "other_tables": [table for table in tables if not table.leads],
+        context |= overview(subject) | {
             "runs": [(run, subject.name_of(run), calculator_url(subject, run)) for run in subject.runs],
             "methods": methods_table(subject, readings),
             "limits": pipe_limits(subject, budget(readings, subject.results.method)),

@@ -1,21 +1,17 @@
 """A sheet's plots and tables from its results alone, so that frozen results look as live ones do."""
 
 import re
-from dataclasses import replace
 
 from django import template
 from django.template.context import Context
 
 from analysis.reduction.results import SheetResult
 from analysis.rigs.rig import Rig
-from pipeweb.reports.group.plots import plots_of
+from pipeweb.reports.group.overview import overview
 from pipeweb.reports.group.subject import Subject
-from pipeweb.reports.group.tables import tables_of
 from pipeweb.site.unit_choice import wants_four_digits
 
 register = template.Library()
-
-_BY_RUN = ("runs", "spans")
 
 
 def _subject(context: Context, results: SheetResult, rig: Rig) -> Subject:
@@ -23,17 +19,16 @@ def _subject(context: Context, results: SheetResult, rig: Rig) -> Subject:
     return Subject(results, rig, context.get("units") or rig.display, four_digits)
 
 
-@register.inclusion_tag("reports/group/plots.html", takes_context=True)
+@register.inclusion_tag("reports/group/overview.html", takes_context=True)
 def sheet_plots(context: Context, results: SheetResult, rig: Rig) -> dict[str, object]:
-    """The page must also include site/plot_scripts.html."""
-    return {"plots": list(plots_of(_subject(context, results, rig)))}
+    """The two main plots, and the others folded. The page must also include site/plot_scripts.html."""
+    return overview(_subject(context, results, rig)) | {"tables": [], "more_tables": []}
 
 
-@register.inclusion_tag("reports/group/tables.html", takes_context=True)
-def sheet_tables(context: Context, results: SheetResult, rig: Rig, brief: bool = False) -> dict[str, object]:
-    """`brief` folds the tables that go run by run."""
-    tables = tables_of(_subject(context, results, rig))
-    return {"tables": [replace(table, aside=True) if brief and table.id in _BY_RUN else table for table in tables]}
+@register.inclusion_tag("reports/group/overview.html", takes_context=True)
+def sheet_tables(context: Context, results: SheetResult, rig: Rig, brief: bool = True) -> dict[str, object]:
+    """The main table, and the others folded."""
+    return overview(_subject(context, results, rig)) | {"plots": [], "more_plots": []}
 
 
 @register.inclusion_tag("reports/number_switches.html", takes_context=True)

@@ -7,7 +7,9 @@ from analysis.rigs.rig import UnitSystem
 @pytest.mark.parametrize(
     ("name", "value", "interval", "text"),
     [
-        ("k", -0.042387, (-0.56, 0.475), "0.0 ± 0.5"),
+        ("k", -0.042387, (-0.56, 0.475), "cannot be told from zero (estimate 0.0, range −0.6 to 0.5)"),
+        ("k", -0.9, (-1.4, -0.4), "−0.9 ± 0.5"),
+        ("le_over_d", 19.3, (0.3, 38.3), "19.3 ± 19.0"),
         ("reynolds", 38733.8, (37000, 40467), "38\u202f700 ± 1700"),
         ("relative_roughness", 0.000577, (0, 0.00214), "at most 0.0021 (best fit 0.00058)"),
         ("relative_roughness", -0.003, None, "below the smooth-pipe line"),
@@ -20,7 +22,7 @@ from analysis.rigs.rig import UnitSystem
         ("reynolds", 10432, (10250, 10614), "10\u202f400 ± 200"),
         ("relative_roughness", 0.00968, (0.0062, 0.0151), "0.0097 (0.0062 to 0.0151)"),
         ("major_share", 1.0445, (0.61, 1.479), "104 ± 43 %"),
-        ("minor_share", -0.0445, (-0.479, 0.39), "−4 ± 43 %"),
+        ("minor_share", -0.0445, (-0.479, 0.39), "cannot be told from zero (estimate −4, range −50 to 40 %)"),
         ("power", None, None, "–"),
     ],
 )
@@ -31,7 +33,7 @@ def test_a_result_is_rounded_to_its_interval(name, value, interval, text):
 @pytest.mark.parametrize(
     ("name", "value", "interval", "text"),
     [
-        ("k", -0.042387, (-0.56, 0.475), "−0.04239 ± 0.52"),
+        ("k", -0.042387, (-0.56, 0.475), "cannot be told from zero (estimate −0.04239, range −0.6 to 0.5)"),
         ("reynolds", 38733.8, (37000, 40467), "38\u202f730 ± 1700"),
         ("relative_roughness", -0.0030123, None, "below the smooth-pipe line (−0.003012)"),
         ("relative_roughness", 0.00057712, (0, 0.00214), "at most 0.0021 (best fit 0.0005771)"),
