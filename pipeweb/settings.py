@@ -1,12 +1,12 @@
 """One set of settings for every use, safe with no configuration. docs/deployment.md lists the variables."""
 
+import os
 from importlib.metadata import version
 from urllib.parse import urlsplit
 
 from django.http.request import split_domain_port
 
 from pipeweb import environment
-from pipeweb.accounts.settings import *  # noqa: F403
 
 DATA_DIR = environment.data_dir()
 SECRET_KEY = environment.secret_key(DATA_DIR)
@@ -37,6 +37,21 @@ SECURE_HSTS_SECONDS = 365 * 24 * 3600 if BEHIND_HTTPS else 0
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = BEHIND_HTTPS
 SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
 SECURE_CROSS_ORIGIN_OPENER_POLICY = "same-origin" if BEHIND_HTTPS else None
+
+AUTH_USER_MODEL = "accounts.User"
+LOGIN_URL = "/sign-in/"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
+    {"NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator"},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+    {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
+]
+# {"ISSUER": ...} for PIPEWEB_OIDC_ISSUER, and so on. With none set, staff sign in by password alone.
+CAMPUS_SIGN_IN = {
+    name.removeprefix("PIPEWEB_OIDC_"): value.strip()
+    for name, value in os.environ.items()
+    if name.startswith("PIPEWEB_OIDC_") and value.strip()
+}
 
 DATA_UPLOAD_MAX_MEMORY_SIZE = 8 * 2**20
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000

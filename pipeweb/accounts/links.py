@@ -4,13 +4,16 @@ import secrets
 from datetime import timedelta
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils import timezone
 
 from pipeweb.accounts.keys import digest
 from pipeweb.accounts.models import Link, Purpose, User
 from pipeweb.accounts.signals import invitation_accepted
+from pipeweb.site.errors import RefusalError
 
 LIFETIMES = {
     Purpose.FIRST_INSTRUCTOR: timedelta(days=7),
@@ -20,8 +23,11 @@ LIFETIMES = {
 OWN_COURSES = "an instructor with courses of your own"
 
 
-class LinkUsedError(Exception):
-    """Another request used the link first."""
+class DeadLinkError(RefusalError):
+    """The link was used, has expired or never existed."""
+
+    def response(self, request: HttpRequest) -> HttpResponse:
+        return render(request, "accounts/dead_link.html", status=410)
 
 
 def _issue(purpose: Purpose, **fields: object) -> tuple[Link, str]:
@@ -32,7 +38,8 @@ def _issue(purpose: Purpose, **fields: object) -> tuple[Link, str]:
 
 
 def _has_instructor() -> bool:
-    return User.objects.filter(can_create_courses=True).exists()
+    """One who came from an LMS before the first link was used does not count, or nobody would run the site."""
+    return User.objects.filter(Q(runs_site=True) | Q(can_create_courses=True, lms_identities=None)).exists()
 
 
 def first_instructor_path() -> str | None:
@@ -56,19 +63,21 @@ def colleague_invitations(issued_by: User) -> QuerySet[Link]:
     return Link.objects.filter(issued_by=issued_by, offer=OWN_COURSES, expires_at__gt=timezone.now())
 
 
-def _live(secret: str) -> QuerySet[Link]:
-    return Link.objects.filter(digest=digest(secret), expires_at__gt=timezone.now())
+def _find(secret: str, links: QuerySet[Link]) -> Link:
+    if link := links.filter(digest=digest(secret), expires_at__gt=timezone.now()).first():
+        return link
+    raise DeadLinkError
 
 
-def find_invitation(secret: str) -> Link | None:
-    link = _live(secret).exclude(purpose=Purpose.RESET).first()
-    return None if link and link.purpose == Purpose.FIRST_INSTRUCTOR and _has_instructor() else link
+def find_invitation(secret: str) -> Link:
+    purposes = [Purpose.INVITATION] if _has_instructor() else [Purpose.INVITATION, Purpose.FIRST_INSTRUCTOR]
+    return _find(secret, Link.objects.filter(purpose__in=purposes))
 
 
-def find_reset(secret: str) -> Link | None:
+def find_reset(secret: str) -> Link:
     """Only a link from the server resets the password of somebody who runs the site."""
-    resets = _live(secret).filter(purpose=Purpose.RESET, user__is_active=True)
-    return resets.exclude(user__runs_site=True, issued_by__isnull=False).first()
+    resets = Link.objects.filter(purpose=Purpose.RESET, user__is_active=True)
+    return _find(secret, resets.exclude(user__runs_site=True, issued_by__isnull=False))
 
 
 def claim(link: Link) -> None:
@@ -77,7 +86,7 @@ def claim(link: Link) -> None:
     same = {"purpose": link.purpose} if link.purpose == Purpose.FIRST_INSTRUCTOR else {"pk": link.pk}
     now = timezone.now()
     if not Link.objects.filter(expires_at__gt=now, **same).update(expires_at=now - timedelta(days=1)):
-        raise LinkUsedError
+        raise DeadLinkError
 
 
 @transaction.atomic

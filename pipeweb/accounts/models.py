@@ -41,18 +41,12 @@ class CampusIdentity(models.Model):
     class Meta:
         constraints = [models.UniqueConstraint(fields=["issuer", "subject"], name="one_user_for_a_campus_account")]
 
-    def __str__(self) -> str:
-        return self.subject
-
 
 class CampusProvider(models.Model):
     """What has been seen of an OpenID Connect provider. See campus.shared_devices."""
 
     issuer = models.CharField(max_length=255, unique=True)
     sends_auth_time = models.BooleanField()
-
-    def __str__(self) -> str:
-        return self.issuer
 
 
 class Purpose(models.TextChoices):
@@ -78,9 +72,6 @@ class Link(models.Model):
     )
     expires_at = models.DateTimeField()
 
-    def __str__(self) -> str:
-        return self.get_purpose_display()
-
 
 class WrongGuess(models.Model):
     """One wrong code or password, counted against one allowance until it expires."""
@@ -90,6 +81,3 @@ class WrongGuess(models.Model):
 
     class Meta:
         indexes = [models.Index(fields=["allowance", "expires_at"], name="guesses_of_an_allowance")]
-
-    def __str__(self) -> str:
-        return self.allowance

@@ -60,9 +60,10 @@ def _allowances(request: HttpRequest, username: str, user: User | None) -> list[
 def check_password(request: HttpRequest, username: str, password: str) -> User | None:
     """The user, if the password is theirs. Raises ThrottledError."""
     named = find_user(username)
-    allowances = _allowances(request, named.username if named else username, named)
+    username = named.username if named else username
+    allowances = _allowances(request, username, named)
     throttle.check(allowances)
-    user = authenticate(request, username=named.username if named else username, password=password)
+    user = authenticate(request, username=username, password=password)
     if user is None:
         throttle.count_wrong_guess(allowances)
     return user

@@ -5,6 +5,7 @@ from typing import Any, cast
 from django import forms
 from django.db.models import QuerySet
 
+from pipeweb.accounts.models import User
 from pipeweb.courses import structure
 from pipeweb.courses.models import MAX_NAME_LENGTH, Course, Group, Role, Section
 
@@ -66,6 +67,10 @@ class CourseNameForm(forms.Form):
 
 class NewCourseForm(CourseNameForm, SectionsForm):
     field_order = ["name", "term"]
+
+    def save(self, instructor: User) -> Course:
+        given = self.cleaned_data
+        return structure.create_course(instructor, given["name"], given["term"], given["sections"], given["groups"])
 
 
 class CopyCourseForm(CourseNameForm):

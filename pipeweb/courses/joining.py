@@ -3,6 +3,7 @@
 import unicodedata
 
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils.crypto import constant_time_compare, salted_hmac
 
@@ -67,6 +68,15 @@ def find_group(request: HttpRequest, typed: str, link_key: str = "") -> Group:
     if group.section.course.archived:
         raise CodeError(f"This code is for {group.section.course}, which has ended. Ask your TA for this term's card.")
     return group
+
+
+def code_page(
+    request: HttpRequest, template: str, typed: str, error: Exception | None, **context: object
+) -> HttpResponse:
+    """`template` includes courses/code_field.html."""
+    context |= {"typed": typed[:40] if typed.isprintable() else "", "error": error}
+    page = throttle.mark_browser(request, render(request, template, context))
+    return error.mark(page) if isinstance(error, throttle.ThrottledError) else page
 
 
 def sign_in_group(request: HttpRequest, response: HttpResponse, group: Group) -> HttpResponse:

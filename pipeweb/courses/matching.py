@@ -11,7 +11,7 @@ from pipeweb.courses.lms.columns import ID_FIELDS, RosterField, fold
 from pipeweb.courses.models import Student
 
 Someone = Person | Student
-_NUMBERS = (RosterField.LMS_ID, RosterField.STUDENT_ID)
+NUMBERS = (RosterField.LMS_ID, RosterField.STUDENT_ID)
 
 
 @dataclass
@@ -49,9 +49,17 @@ def _compare_ids(one: Someone, other: Someone, fields: Sequence[RosterField] = I
     return [mine == theirs for mine, theirs in pairs if mine and theirs]
 
 
+def has_id(someone: Someone) -> bool:
+    return any(getattr(someone, field) for field in ID_FIELDS)
+
+
+def share_id(one: Someone, other: Someone, fields: Sequence[RosterField]) -> bool:
+    return any(_compare_ids(one, other, fields))
+
+
 def could_be_one(one: Someone, other: Someone) -> bool:
     """Whether no id speaks against it. One system's login is often another's address, or its first part."""
-    return all(_compare_ids(one, other, _NUMBERS if _same_login(one, other) else ID_FIELDS))
+    return all(_compare_ids(one, other, NUMBERS if _same_login(one, other) else ID_FIELDS))
 
 
 def _id_is_borne_out(person: Person, student: Student) -> bool:

@@ -63,9 +63,6 @@ class Staff(models.Model):
     class Meta:
         constraints = [models.UniqueConstraint(fields=["course", "user"], name="one_post_in_a_course")]
 
-    def __str__(self) -> str:
-        return f"{self.user} ({self.get_role_display()})"
-
 
 class Invitation(models.Model):
     """The post that whoever uses `link` will get."""
@@ -127,6 +124,3 @@ class ErasedIds(models.Model):
     course = models.OneToOneField(Course, primary_key=True, on_delete=models.CASCADE, related_name="+")
     key = models.CharField(max_length=64)
     hashes = models.JSONField(default=list)
-
-    def __str__(self) -> str:
-        return f"Erased from {self.course}"

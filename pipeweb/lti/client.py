@@ -11,17 +11,16 @@ from urllib.parse import urljoin
 import requests
 import urllib3
 from django.utils.html import strip_tags
-from pylti1p3.exception import LtiException, LtiServiceException
+from pylti1p3.exception import LtiException
 from pylti1p3.registration import Registration
-from pylti1p3.service_connector import ServiceConnector, TServiceConnectorResponse
+from pylti1p3.service_connector import ServiceConnector
 from requests.adapters import HTTPAdapter
 
-from pipeweb.lti.message import clean_text
+from pipeweb.lti.message import as_dict, clean_text
 from pipeweb.lti.models import Platform
-from pipeweb.lti.origins import origin_of
 from pipeweb.lti.tool import tool_key
+from pipeweb.site.origins import secure_origin
 
-TIMEOUT_SECONDS = 10
 _MOST_BYTES = 16 * 2**20
 _MOST_PAGES = 500
 _BRIGHTSPACE_AUDIENCE = "https://api.brightspace.com/auth/token"
@@ -39,12 +38,14 @@ class ServiceError(Exception):
 
 
 class _GuardedAdapter(HTTPAdapter):
+    """Raises ServiceError for anything but a successful answer, in time, from a registered address."""
+
     def __init__(self, platform: Platform, seconds: float) -> None:
         super().__init__()
         self._platform, self._seconds = platform, seconds
 
     def send(self, request: requests.PreparedRequest, *_: Any, **options: Any) -> requests.Response:
-        origin = origin_of(request.url or "")
+        origin = secure_origin(request.url or "")
         if not origin:
             raise ServiceError("The LMS gave an address that is not HTTPS, so nothing was sent there.")
         if origin not in self._platform.origins:
@@ -70,6 +71,8 @@ class _GuardedAdapter(HTTPAdapter):
             target = clean_text(response.headers.get("Location"), 200)
             raise ServiceError(f"{origin} redirected the request to “{target}”, and Pipeweb follows no redirect.")
         response.raw = io.BytesIO(body)
+        if not response.ok:
+            raise ServiceError(f"The LMS answered {_refusal(response)}", response.status_code)
         return response
 
 
@@ -85,17 +88,10 @@ def _read(response: requests.Response, deadline: float) -> bytes:
     return bytes(body)
 
 
-def session_for(platform: Platform, seconds: float) -> requests.Session:
-    session = requests.Session()
-    # Canvas refuses a request that has none.
-    session.headers["User-Agent"] = "Pipeweb (LTI 1.3)"
-    for scheme in ("http://", "https://"):
-        session.mount(scheme, _GuardedAdapter(platform, seconds))
-    return session
-
-
 def registration_of(platform: Platform) -> Registration:
-    is_brightspace = platform.product == "desire2learn" or origin_of(platform.token_url).endswith(".brightspace.com")
+    is_brightspace = platform.product == "desire2learn" or secure_origin(platform.token_url).endswith(
+        ".brightspace.com"
+    )
     key, registration = tool_key(), Registration()
     registration.set_issuer(platform.issuer).set_client_id(platform.client_id).set_key_set_url(platform.keys_url)
     registration.set_auth_token_url(platform.token_url)
@@ -117,7 +113,8 @@ def _refusal(response: requests.Response) -> str:
         said = clean_text(_sentence(response.json()), 300)
     except ValueError:
         said = clean_text(strip_tags(response.text[:5000]), 300)
-    return f"{response.status_code} {clean_text(response.reason, 60)}".strip() + (f": {said}" if said else ".")
+    status = f"{response.status_code} {clean_text(response.reason, 60)}".strip()
+    return f"{status}: {said.rstrip('.')}." if said else f"{status}."
 
 
 @contextmanager
@@ -125,25 +122,24 @@ def service_errors() -> Iterator[None]:
     """Turns the library's errors, and those from an answer of the wrong shape, into ServiceError."""
     try:
         yield
-    except LtiServiceException as error:
-        raise ServiceError(f"The LMS answered {_refusal(error.response)}", error.response.status_code) from error
     except (LtiException, requests.RequestException, ValueError, LookupError, TypeError, AttributeError) as error:
         raise ServiceError("The LMS's answer is not in the form that LTI specifies.") from error
 
 
 class Connector(ServiceConnector):
-    """A context manager for one task's requests. The library leaves the keeping of access tokens to a subclass."""
+    """The requests of one task. The library leaves the keeping of access tokens to a subclass."""
 
-    def __init__(self, platform: Platform, seconds: float | None = None) -> None:
-        self._session = session_for(platform, seconds or TIMEOUT_SECONDS)
+    def __init__(self, platform: Platform, seconds: float = 10) -> None:
+        self.session = requests.Session()
+        # Canvas refuses a request that has none.
+        self.session.headers["User-Agent"] = "Pipeweb (LTI 1.3)"
+        for scheme in ("http://", "https://"):
+            self.session.mount(scheme, _GuardedAdapter(platform, seconds))
         self._tokens: dict[str, tuple[str, float]] = {}
-        super().__init__(registration_of(platform), self._session)
+        super().__init__(registration_of(platform), self.session)
 
-    def __enter__(self) -> "Connector":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._session.close()
+    def close(self) -> None:
+        self.session.close()
 
     def _get_cached_access_token(self, scope_key: str) -> str | None:
         token, expires = self._tokens.get(scope_key, ("", 0))
@@ -155,9 +151,9 @@ class Connector(ServiceConnector):
     def get_access_token(self, scopes: Sequence[str]) -> str:
         try:
             return super().get_access_token(scopes)
-        except LtiServiceException as error:
+        except ServiceError as error:
             advice = "If this lasts, ask whoever runs this site to check the LMS's registration."
-            raise ServiceError(f"The LMS gave no access token ({_refusal(error.response)}) {advice}") from error
+            raise ServiceError(f"The LMS gave no access token. {error} {advice}") from error
 
     def get_paginated_data(self, scopes: Sequence[str], url: str | None, *_: Any, **options: Any) -> Any:
         seen: set[str] = set()
@@ -167,12 +163,7 @@ class Connector(ServiceConnector):
             seen.add(url)
             page = self.make_service_request(scopes, url, case_insensitive_headers=True, **options)
             yield page
-            following = _next_page(page)
+            link = _NEXT_LINK.search(page["headers"].get("Link", ""))
+            # Some platforms put the address in the body, as drafts of the standard did.
+            following = link[1] if link else as_dict(page["body"]).get("next")
             url = urljoin(url, following) if following else None
-
-
-def _next_page(page: TServiceConnectorResponse) -> str:
-    if link := _NEXT_LINK.search(page["headers"].get("Link", "")):
-        return link[1]
-    # Some platforms put the address in the body, as drafts of the standard did.
-    return str(page["body"].get("next") or "") if isinstance(page["body"], dict) else ""

@@ -9,14 +9,10 @@ from pipeweb.labs.models import Lab
 from pipeweb.lti.client import registration_of
 from pipeweb.lti.gradebook import line_item_for
 from pipeweb.lti.message import LAB_PARAMETER, Message, as_list
-from pipeweb.lti.models import Platform
+from pipeweb.lti.models import Launch
 
 _ITEMS = "https://purl.imsglobal.org/spec/lti-dl/claim/content_items"
 _DATA = "https://purl.imsglobal.org/spec/lti-dl/claim/data"
-
-
-def takes_grades(message: Message) -> bool:
-    return message.deep_linking.get("accept_lineitem") not in (False, "false")
 
 
 def _item(message: Message, lab: Lab, url: str, is_graded: bool) -> dict[str, object]:
@@ -27,9 +23,10 @@ def _item(message: Message, lab: Lab, url: str, is_graded: bool) -> dict[str, ob
     return resource.to_dict() | ({"window": {"targetName": "_blank"}} if may_open_window else {})
 
 
-def response_token(platform: Platform, message: Message, lab: Lab | None, url: str, *, is_graded: bool) -> str:
+def response_token(launch: Launch, lab: Lab | None, url: str, *, is_graded: bool) -> str:
     """With no lab, it tells the LMS that nothing was picked."""
-    deep_link = DeepLink(registration_of(platform), message.deployment, cast(Any, message.deep_linking))
+    message = launch.verified
+    deep_link = DeepLink(registration_of(launch.platform), message.deployment, cast(Any, message.deep_linking))
     claims = deep_link.get_message_jwt([]) | {_ITEMS: [_item(message, lab, url, is_graded)] if lab else []}
     if claims[_DATA] is None:
         del claims[_DATA]

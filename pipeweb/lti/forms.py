@@ -2,18 +2,15 @@ from typing import Any
 
 from django import forms
 
-from pipeweb.lti.models import MAX_ID_LENGTH, Platform
-from pipeweb.lti.origins import origin_of
+from pipeweb.lti.message import MAX_ID_LENGTH
+from pipeweb.lti.models import Platform
+from pipeweb.site.origins import secure_origin
 
 
-def _check_url(url: str) -> None:
-    if not origin_of(url):
-        raise forms.ValidationError(f"“{url[:80]}” is not an https:// address. Plain HTTP is allowed on loopback only.")
-
-
-def _check_urls(urls: list[str]) -> None:
-    for url in urls:
-        _check_url(url)
+def _check_urls(given: str | list[str]) -> None:
+    for url in [given] if isinstance(given, str) else given:
+        if not secure_origin(url):
+            raise forms.ValidationError(f"“{url[:80]}” must start with https://. HTTP is allowed on loopback only.")
 
 
 def _check_ids(ids: list[str]) -> None:
@@ -62,4 +59,4 @@ class PlatformForm(forms.ModelForm):  # type: ignore[type-arg]
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for name in ("issuer", "auth_url", "token_url", "keys_url"):
-            self.fields[name].validators.append(_check_url)
+            self.fields[name].validators.append(_check_urls)

@@ -12,9 +12,8 @@ from pylti1p3.utils import add_param_to_url
 
 from pipeweb.labs.models import Lab
 from pipeweb.lti.client import Connector, ServiceError, service_errors
-from pipeweb.lti.message import clean_text, exact_text
-from pipeweb.lti.models import MAX_TITLE_LENGTH, GradeColumn, Score
-from pipeweb.lti.origins import MAX_URL_LENGTH
+from pipeweb.lti.message import MAX_TITLE_LENGTH, MAX_URL_LENGTH, clean_text, exact_text
+from pipeweb.lti.models import GradeColumn, Score
 from pipeweb.lti.tool import LINE_ITEM_SCOPE, READ_LINE_ITEM_SCOPE, RESULT_SCOPE, SCORE_SCOPE
 from pipeweb.review.rubric import criteria_of
 from pipeweb.review.sums import total_points
@@ -46,29 +45,28 @@ def line_item_for(lab: Lab) -> LineItem:
     return item.set_score_maximum(float(total_points(criteria_of(lab)) or 1))
 
 
-def find_or_make_column(connector: Connector, column: GradeColumn, lab: Lab) -> str:
+@service_errors()
+def find_or_make_column(connector: Connector, column: GradeColumn) -> str:
     """The address of the lab's column. An LMS lists only the columns that belong to this tool."""
-    link = column.link
+    link, lab = column.link, cast(Lab, column.lab)
     scope = next((scope for scope in (LINE_ITEM_SCOPE, READ_LINE_ITEM_SCOPE) if scope in link.scopes), None)
     if not (scope and link.line_items_url):
         raise ServiceError(f"The LMS has not said which column these grades go in. {_OPEN_THE_ASSIGNMENT}")
     service = _service(connector, scope, lineitems=link.line_items_url)
     of_other_labs = set(link.columns.exclude(lab=lab).exclude(lab=None).values_list("url", flat=True))
-    with service_errors():
-        items = [item for item in service.get_lineitems() if item["id"] not in of_other_labs]
-        found = [item["id"] for item in items if item.get("resourceId") == _resource_id(lab)]
-        # An LMS may not keep the resourceId that Deep Linking gave it.
-        found = found or [item["id"] for item in items if item.get("label") == column.title]
-        if len(found) > 1:
-            raise ServiceError("The LMS has several columns for this lab. Open the right assignment in the LMS once.")
-        if not found:
-            _check_none_is_coming(column, items)
-            if scope != LINE_ITEM_SCOPE:
-                raise ServiceError(f"The LMS has no column for this lab. {_OPEN_THE_ASSIGNMENT}")
-        url = exact_text(found[0] if found else service.create_lineitem(line_item_for(lab)).get_id(), MAX_URL_LENGTH)
-    if not url:
-        raise ServiceError("The LMS gave no address for this lab's column.")
-    return url
+    items = [item for item in service.get_lineitems() if item["id"] not in of_other_labs]
+    found = [item["id"] for item in items if item.get("resourceId") == _resource_id(lab)]
+    # An LMS may not keep the resourceId that Deep Linking gave it.
+    found = found or [item["id"] for item in items if item.get("label") == column.title]
+    if len(found) > 1:
+        raise ServiceError("The LMS has several columns for this lab. Open the right assignment in the LMS once.")
+    if not found:
+        _check_none_is_coming(column, items)
+        if scope != LINE_ITEM_SCOPE:
+            raise ServiceError(f"The LMS has no column for this lab. {_OPEN_THE_ASSIGNMENT}")
+    if url := exact_text(found[0] if found else service.create_lineitem(line_item_for(lab)).get_id(), MAX_URL_LENGTH):
+        return url
+    raise ServiceError("The LMS gave no address for this lab's column.")
 
 
 def _check_none_is_coming(column: GradeColumn, items: list[TLineItem]) -> None:
@@ -104,6 +102,7 @@ def result_pages(connector: Connector, column: GradeColumn) -> Iterator[dict[str
             yield {str(each.user_id): (each.score, each.maximum or 1) for each in results if each.score is not None}
 
 
+@service_errors()
 def post_score(connector: Connector, column_url: str, score: Score) -> None:
     grade = Grade().set_user_id(score.identity.subject).set_extra_claims(cast(Any, _NO_NEW_ATTEMPT))
     grade.set_timestamp(score.tried_at.isoformat(timespec="milliseconds"))
@@ -113,10 +112,9 @@ def post_score(connector: Connector, column_url: str, score: Score) -> None:
         # Moodle discards a score that is not FullyGraded.
         grade.set_activity_progress("Completed").set_grading_progress("FullyGraded")
         grade.set_score_given(float(score.points)).set_score_maximum(float(score.out_of))
-    with service_errors():
-        try:
-            _service(connector, SCORE_SCOPE, lineitem=column_url).put_grade(grade)
-        except requests.JSONDecodeError as error:
-            # The standard asks for no body, so any will do, unless it is a sign-in or maintenance page.
-            if "<html" in error.doc.lower():
-                raise ServiceError("The LMS answered with a web page, and may not have taken the grade.") from error
+    try:
+        _service(connector, SCORE_SCOPE, lineitem=column_url).put_grade(grade)
+    except requests.JSONDecodeError as error:
+        # The standard asks for no body, so any will do, unless it is a sign-in or maintenance page.
+        if "<html" in error.doc.lower():
+            raise ServiceError("The LMS answered with a web page, and may not have taken the grade.") from error

@@ -9,15 +9,17 @@ from datetime import timedelta
 from urllib.parse import urlencode
 
 import msgspec
+from django.contrib.auth.decorators import login_not_required
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, QueryDict
 from django.utils import timezone
+from django.views.decorators.csrf import csrf_exempt
 
 from pipeweb.accounts.keys import digest
 from pipeweb.accounts.sessions import SHARED_DEVICE_IDLE_TIME
+from pipeweb.lti.frames import OPEN_AGAIN, LaunchError
 from pipeweb.lti.message import Message, clean_text, exact_text
 from pipeweb.lti.models import Launch, Platform
-from pipeweb.lti.tokens import OPEN_AGAIN, LaunchError
 from pipeweb.lti.tool import launch_url, site_url
 
 _TIME_TO_ANSWER = timedelta(minutes=10)
@@ -47,39 +49,43 @@ def has_cookie(request: HttpRequest, launch: Launch) -> bool:
     return secrets.compare_digest(digest(request.COOKIES.get(_cookie_name(launch), "")), launch.cookie_digest)
 
 
-def _used_up() -> LaunchError:
-    return LaunchError("This launch has been used already, is too old, or did not begin here.", OPEN_AGAIN, 403)
+class _UsedUpError(LaunchError):
+    def __init__(self) -> None:
+        super().__init__("This launch has been used already, is too old, or did not begin here.", OPEN_AGAIN, 403)
 
 
 def _only(launches: QuerySet[Launch]) -> Launch:
     if launch := launches.filter(expires_at__gt=timezone.now()).select_related("platform").first():
         return launch
-    raise _used_up()
+    raise _UsedUpError
 
 
 def delete_expired() -> None:
     Launch.objects.filter(expires_at__lte=timezone.now()).delete()
 
 
-def _platform_for(issuer: str, client_id: str, deployment: str) -> Platform:
+def _platform_for(login: QueryDict) -> Platform:
     """An LMS need not send the client ID or the deployment with its login."""
-    found = [each for each in Platform.objects.filter(issuer=issuer) if client_id in ("", each.client_id)]
+    issuer, client, deployment = (clean_text(login.get(key), 300) for key in ("iss", "client_id", "lti_deployment_id"))
+    if not Platform.objects.exists():
+        raise LaunchError("No LMS is registered here.", "Ask whoever runs this site to register yours.", 404)
+    if not (issuer and login.get("login_hint")):
+        raise LaunchError("This address works only when an LMS opens it.", OPEN_AGAIN)
+    found = [each for each in Platform.objects.filter(issuer=issuer) if client in ("", each.client_id)]
     if len(found) > 1:
         found = [each for each in found if deployment in each.deployments]
     if len(found) != 1:
-        raise LaunchError(
-            f"No LMS is registered here with the issuer “{issuer}” and the client ID “{client_id}”.",
-            "Show this page to whoever runs this site, who can register it.",
-        )
+        cause = f"No LMS is registered here with the issuer “{issuer}” and the client ID “{client}”."
+        raise LaunchError(cause, "Show this page to whoever runs this site, who can register it.")
     return found[0]
 
 
-def begin(request: HttpRequest) -> HttpResponse:
+@login_not_required
+@csrf_exempt
+def login(request: HttpRequest) -> HttpResponse:
     """Answers the LMS's login by asking it for a token."""
-    given = request.POST if request.method == "POST" else request.GET
-    if not (given.get("iss") and given.get("login_hint")):
-        raise LaunchError("This address works only when an LMS opens it.", OPEN_AGAIN)
-    platform = _platform_for(*(clean_text(given.get(name), 300) for name in ("iss", "client_id", "lti_deployment_id")))
+    given = request.POST or request.GET
+    platform = _platform_for(given)
     delete_expired()
     state, nonce, secret = (secrets.token_urlsafe(32) for _ in range(3))
     launch = Launch.objects.create(
@@ -118,13 +124,9 @@ def accept(launch: Launch, message: Message, *, is_framed: bool) -> None:
         expires_at=timezone.now() + _TIME_TO_FINISH,
     )
     if not accepted:
-        raise _used_up()
+        raise _UsedUpError
     if message.product and message.product != launch.platform.product:
         Platform.objects.filter(pk=launch.platform_id).update(product=message.product)
-
-
-def message_of(launch: Launch) -> Message:
-    return msgspec.json.decode(launch.message, type=Message)
 
 
 def new_ticket(launch: Launch) -> str:
@@ -141,14 +143,14 @@ def move_to_window(request: HttpRequest, response: HttpResponse, launch: Launch)
     """Gives a framed launch its cookie, once."""
     secret = secrets.token_urlsafe(32)
     if not Launch.objects.filter(pk=launch.pk, cookie_digest="").update(cookie_digest=digest(secret)):
-        raise _used_up()
+        raise _UsedUpError
     return _set_cookie(request, response, launch, secret)
 
 
 def in_window(request: HttpRequest, pk: int) -> Launch:
     launch = _only(Launch.objects.filter(pk=pk).exclude(message=""))
     if not has_cookie(request, launch):
-        raise _used_up()
+        raise _UsedUpError
     return launch
 
 
@@ -156,7 +158,7 @@ def close_window(response: HttpResponse, launch: Launch) -> HttpResponse:
     """The launch cannot sign anybody in again. A frame that is still picking a lab keeps its ticket."""
     response.delete_cookie(_cookie_name(launch), path=_COOKIE_PATH)
     row = Launch.objects.filter(pk=launch.pk)
-    if message_of(launch).deep_linking:
+    if launch.verified.deep_linking:
         row.update(cookie_digest="used")
     else:
         row.delete()
@@ -166,4 +168,4 @@ def close_window(response: HttpResponse, launch: Launch) -> HttpResponse:
 def end(launch: Launch) -> None:
     """Of two requests that would end it, as after a double tap, the second is refused."""
     if not Launch.objects.filter(pk=launch.pk).delete()[0]:
-        raise _used_up()
+        raise _UsedUpError

@@ -6,14 +6,15 @@ from pipeweb.courses.models import Course
 from pipeweb.labs.models import Lab
 from pipeweb.lti import sender
 from pipeweb.lti.message import Message
-from pipeweb.lti.models import CourseLink, GradeColumn, Platform
+from pipeweb.lti.models import CourseLink, GradeColumn, Launch
 
 _NOTED = ("members_url", "line_items_url", "resource_link_id")
 
 
-def find_link(platform: Platform, message: Message) -> CourseLink | None:
+def find_link(launch: Launch) -> CourseLink | None:
     """Also notes the services that the launch offers. One that it leaves out stays, as launches differ by role."""
-    links = platform.links.filter(deployment=message.deployment, context_id=message.context_id)
+    message = launch.verified
+    links = launch.platform.links.filter(deployment=message.deployment, context_id=message.context_id)
     link = links.select_related("course", "platform").first()
     if link is None:
         return None
@@ -23,10 +24,6 @@ def find_link(platform: Platform, message: Message) -> CourseLink | None:
         links.update(**changes)
         link.refresh_from_db(fields=list(changes))
     return link
-
-
-def link_course(platform: Platform, message: Message, course: Course) -> None:
-    platform.links.create(deployment=message.deployment, context_id=message.context_id, course=course)
 
 
 def _named_lab(course: Course, lab_id: int | None) -> Lab | None:

@@ -6,11 +6,15 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from django.db.models import TextChoices
+
 from analysis.files.cell_text import tidy
 from pipeweb.courses.lms.people import Person, split_name
-from pipeweb.lti.models import MAX_ID_LENGTH, MAX_TITLE_LENGTH, LmsRole
-from pipeweb.lti.origins import MAX_URL_LENGTH
 
+# LTI's limit on the id of a user, course, deployment or link.
+MAX_ID_LENGTH = 255
+MAX_TITLE_LENGTH = 200
+MAX_URL_LENGTH = 2000
 CLAIM = "https://purl.imsglobal.org/spec/lti/claim/"
 LAB_PARAMETER = "pipeweb_lab"
 _DEEP_LINKING = "https://purl.imsglobal.org/spec/lti-dl/claim/deep_linking_settings"
@@ -18,6 +22,14 @@ _GRADES = "https://purl.imsglobal.org/spec/lti-ags/claim/endpoint"
 _MEMBERS = "https://purl.imsglobal.org/spec/lti-nrps/claim/namesroleservice"
 # A role in the course, in full or by its short name, and its sub-role. Roles in the institution do not match.
 _COURSE_ROLE = re.compile(r"(?:http://purl\.imsglobal\.org/vocab/lis/v2/membership[#/])?(\w+)(?:#(\w+))?")
+
+
+class LmsRole(TextChoices):
+    INSTRUCTOR = "instructor"
+    TA = "ta"
+    # An instructor or a TA: the LMS does not say which.
+    STAFF = "staff"
+    STUDENT = "student"
 
 
 def clean_text(value: object, limit: int) -> str:
@@ -80,13 +92,13 @@ def _section_names(value: object) -> tuple[str, ...]:
     return tuple(filter(None, (clean_text(name, MAX_TITLE_LENGTH) for name in as_list(value))))
 
 
-def person_of(fields: dict[str, Any], custom: dict[str, Any], row: int = 0) -> Person:
+def person_of(fields: dict[str, Any], custom: dict[str, Any]) -> Person:
     """`fields` has the names that a roster's member has."""
     first, last = clean_text(fields.get("given_name"), 100), clean_text(fields.get("family_name"), 100)
     if not (first and last) and (name := clean_text(fields.get("name"), 100)):
         first, last = split_name(name)
     return Person(
-        row,
+        0,
         first,
         last,
         student_id=_value(fields.get("lis_person_sourcedid"), 64),

@@ -1,15 +1,14 @@
+from functools import cached_property
 from urllib.parse import urlsplit
 
+import msgspec
 from django.conf import settings
 from django.db import models
 
 from pipeweb.courses.models import Course, Student
 from pipeweb.labs.models import Lab
-from pipeweb.lti.origins import MAX_URL_LENGTH, origin_of
-
-# LTI's limit on the id of a user, course, deployment or link.
-MAX_ID_LENGTH = 255
-MAX_TITLE_LENGTH = 200
+from pipeweb.lti.message import MAX_ID_LENGTH, MAX_TITLE_LENGTH, MAX_URL_LENGTH, LmsRole, Message
+from pipeweb.site.origins import secure_origin
 
 
 class ToolKey(models.Model):
@@ -17,9 +16,6 @@ class ToolKey(models.Model):
 
     private_pem = models.TextField()
     public_pem = models.TextField()
-
-    def __str__(self) -> str:
-        return "The site's LTI key"
 
 
 class Platform(models.Model):
@@ -48,7 +44,9 @@ class Platform(models.Model):
     @property
     def origins(self) -> set[str]:
         """The only places to which the server sends requests for this LMS."""
-        return {origin_of(url) for url in (self.issuer, self.auth_url, self.token_url, self.keys_url, *self.lms_urls)}
+        return {
+            secure_origin(url) for url in (self.issuer, self.auth_url, self.token_url, self.keys_url, *self.lms_urls)
+        }
 
 
 class Launch(models.Model):
@@ -64,8 +62,9 @@ class Launch(models.Model):
     is_framed = models.BooleanField(default=False)
     expires_at = models.DateTimeField(db_index=True)
 
-    def __str__(self) -> str:
-        return f"Launch from {self.platform}"
+    @cached_property
+    def verified(self) -> Message:
+        return msgspec.json.decode(self.message, type=Message)
 
 
 class CourseLink(models.Model):
@@ -91,6 +90,11 @@ class CourseLink(models.Model):
     def __str__(self) -> str:
         return self.title or "Untitled course"
 
+    @property
+    def siblings(self) -> models.QuerySet["CourseLink"]:
+        """All of the course's links to this LMS. An account has the same subject in each."""
+        return CourseLink.objects.filter(course=self.course_id, platform=self.platform_id)
+
 
 class StaffIdentity(models.Model):
     """The LMS account that signs a user in."""
@@ -101,17 +105,6 @@ class StaffIdentity(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["platform", "subject"], name="one_user_for_an_lms_account")]
-
-    def __str__(self) -> str:
-        return self.subject
-
-
-class LmsRole(models.TextChoices):
-    INSTRUCTOR = "instructor"
-    TA = "ta"
-    # An instructor or a TA: the LMS does not say which.
-    STAFF = "staff"
-    STUDENT = "student"
 
 
 class LastRole(models.Model):
@@ -125,9 +118,6 @@ class LastRole(models.Model):
     class Meta:
         constraints = [models.UniqueConstraint(fields=["link", "subject", "user"], name="one_last_role")]
 
-    def __str__(self) -> str:
-        return self.get_role_display()
-
 
 class TakenPost(models.Model):
     """An instructor removed or lowered this user's post, so no launch gives or raises it."""
@@ -137,9 +127,6 @@ class TakenPost(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["course", "user"], name="one_taken_post")]
-
-    def __str__(self) -> str:
-        return str(self.user)
 
 
 class StudentIdentity(models.Model):
@@ -156,9 +143,6 @@ class StudentIdentity(models.Model):
             models.UniqueConstraint(fields=["link", "subject"], name="one_student_for_an_lms_account"),
             models.UniqueConstraint(fields=["link", "student"], name="one_lms_account_for_a_student"),
         ]
-
-    def __str__(self) -> str:
-        return self.subject
 
 
 class GradeColumn(models.Model):
@@ -217,6 +201,3 @@ class Score(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["column", "identity"], name="one_score_in_a_column")]
-
-    def __str__(self) -> str:
-        return self.get_outcome_display()

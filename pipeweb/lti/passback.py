@@ -36,23 +36,11 @@ class Delivery:
     def outcome(self) -> Outcome | None:
         """How the present grade has fared. None if there is nothing to send."""
         score = self.score
-        if self.identity is None:
-            return None
-        if score and (score.points, score.out_of) == self.wanted and score.outcome == Outcome.SENT:
-            return Outcome.SENT
+        tried = Outcome(score.outcome) if score and (score.points, score.out_of) == self.wanted else Outcome.WAITING
         # A request that failed may still have arrived, so only one that was refused leaves nothing to clear.
         may_hold_grade = score and (score.accepted or score.outcome != Outcome.REFUSED or score.points is None)
-        if not self.is_released or (self.grade.points is None and not may_hold_grade):
-            return None
-        return Outcome(score.outcome) if score and (score.points, score.out_of) == self.wanted else Outcome.WAITING
-
-    @property
-    def is_due(self) -> bool:
-        return self.outcome in (Outcome.WAITING, Outcome.FAILED)
-
-    @property
-    def lacks_account(self) -> bool:
-        return self.identity is None and self.grade.points is not None
+        is_to_be_sent = self.identity and self.is_released and (self.grade.points is not None or may_hold_grade)
+        return tried if tried == Outcome.SENT or is_to_be_sent else None
 
     @property
     def is_read(self) -> bool:
@@ -81,7 +69,7 @@ class Delivery:
     @cached_property
     def state(self) -> str:
         """The outcome, made exact by what was read back. Empty if there is nothing to report."""
-        if self.lacks_account:
+        if self.identity is None and self.grade.points is not None:
             return "unmatched"
         if self.is_read and self.outcome == Outcome.SENT:
             return "confirmed" if self._agrees() else "differs"
@@ -94,10 +82,9 @@ class Delivery:
         """Why the LMS does not hold this grade, and the cure."""
         if self.score and self.state in (Outcome.FAILED, Outcome.REFUSED):
             return self.score.problem
-        return self._why_it_differs() if self.state == "differs" else ""
-
-    def _why_it_differs(self) -> str:
-        """The LMS gives no reason, so this goes by how it is known to work."""
+        if self.state != "differs":
+            return ""
+        # The LMS gives no reason, so this goes by how it is known to work.
         points, out_of = self.grade.points, self.grade.out_of
         if points is None:
             return "The LMS has a grade where Pipeweb has none. If it is wrong, delete it there."

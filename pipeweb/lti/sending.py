@@ -2,7 +2,8 @@
 
 import logging
 import secrets
-from datetime import datetime, timedelta
+from contextlib import closing
+from datetime import timedelta
 
 from django.db.models import Max, Q, QuerySet
 from django.utils import timezone
@@ -19,31 +20,34 @@ _LEASE = timedelta(seconds=60)
 _FIRST_RETRY_SECONDS = 10
 _LONGEST_RETRY_SECONDS = 900
 # 409 is Moodle's answer to a timestamp that is not later than the grade's last change.
-_PASSING_STATUSES = (401, 408, 409, 429)
+_TEMPORARY_STATUSES = (401, 408, 409, 429)
 _MOST_FAILURES_IN_A_ROUND = 3
 # Until then, a round that sends nothing does not read the column again.
 _READING_LASTS = timedelta(minutes=30)
 
 
 class _Round:
-    def __init__(self, column: GradeColumn, leased: QuerySet[GradeColumn]) -> None:
-        self._column = column
+    def __init__(self, column: GradeColumn, leased: QuerySet[GradeColumn], connector: Connector) -> None:
+        self._column, self._connector = column, connector
         # A column that is scheduled again, paused or taken over drops out of this query, which ends the round.
         self._unchanged = leased.filter(due_at=column.due_at, is_paused=False)
 
     def run(self) -> str:
-        """Returns why another round is needed, or ""."""
+        """Returns why another round is needed, or "". Raises ServiceError if the round cannot go on."""
         # Those tried longest ago go first, so that a few students whose scores always fail hold up nobody.
-        due = [each for each in deliveries(self._column) if each.is_due]
+        due = [each for each in deliveries(self._column) if each.outcome in (Outcome.WAITING, Outcome.FAILED)]
         due.sort(key=lambda each: each.score.tried_at.timestamp() if each.score else 0)
-        with Connector(self._column.link.platform) as connector:
-            try:
-                problem = self._send_all(connector, due) if due and self._has_address(connector) else ""
-            except ServiceError as error:
-                return str(error)
-            if self._needs_reading():
-                self._read_back(connector)
-        return problem
+        if due and not self._column.url:
+            self._find_column()
+        failures: list[str] = []
+        for delivery in due:
+            if len(failures) == _MOST_FAILURES_IN_A_ROUND or not self._renew_lease():
+                break
+            if (score := self._send(delivery)).outcome == Outcome.FAILED:
+                failures.append(score.problem)
+        if self._needs_reading():
+            self._read_back()
+        return failures[-1] if failures else ""
 
     def _renew_lease(self) -> bool:
         return bool(self._unchanged.update(lease_ends_at=timezone.now() + _LEASE))
@@ -52,12 +56,12 @@ class _Round:
         read_at, last = self._column.read_at, self._column.scores.aggregate(at=Max("accepted_at"))["at"]
         return last is not None and (read_at is None or read_at <= max(last, timezone.now() - _READING_LASTS))
 
-    def _read_back(self, connector: Connector) -> None:
+    def _read_back(self) -> None:
         """An LMS may accept a score and keep another grade, so only this says what it holds."""
         started = timezone.now()
         held: dict[str, tuple[float, float]] = {}
         try:
-            for page in gradebook.result_pages(connector, self._column):
+            for page in gradebook.result_pages(self._connector, self._column):
                 if not self._renew_lease():
                     return
                 held |= page
@@ -68,35 +72,24 @@ class _Round:
             results = {pk: held[subject] for pk, subject in accounts if subject in held}
             self._unchanged.update(results=results, read_at=started, read_problem="")
 
-    def _has_address(self, connector: Connector) -> bool:
+    def _find_column(self) -> None:
         column = self._column
-        if column.url or column.lab is None:
-            return bool(column.url)
-        column.url = gradebook.find_or_make_column(connector, column, column.lab)
+        column.url = gradebook.find_or_make_column(self._connector, column)
         # A launch may have recorded the same column, before anybody had said which lab it is for.
         column.link.columns.filter(url=column.url, lab=None).delete()
-        return bool(GradeColumn.objects.filter(pk=column.pk, url="").update(url=column.url))
+        column.link.columns.filter(pk=column.pk, url="").update(url=column.url)
 
-    def _send_all(self, connector: Connector, due: list[Delivery]) -> str:
-        failures: list[Score] = []
-        for delivery in due:
-            if not self._renew_lease():
-                break
-            if (score := self._send(connector, delivery)).outcome == Outcome.FAILED:
-                failures.append(score)
-            if len(failures) == _MOST_FAILURES_IN_A_ROUND:
-                break
-        return failures[-1].problem if failures else ""
-
-    def _send(self, connector: Connector, delivery: Delivery) -> Score:
+    def _send(self, delivery: Delivery) -> Score:
         """Raises ServiceError if the LMS was not reached, since the next student would fare no better."""
-        # Stored first, so that after a crash it is known that the LMS may hold this score.
         points, out_of = delivery.wanted
-        attempt = {"points": points, "out_of": out_of, "tried_at": _timestamp(delivery), "outcome": Outcome.WAITING}
+        # Canvas refuses a timestamp before the last one, and Moodle one in the same second.
+        now = max(timezone.now(), delivery.score.tried_at + timedelta(seconds=1)) if delivery.score else timezone.now()
+        attempt = {"points": points, "out_of": out_of, "tried_at": now, "outcome": Outcome.WAITING}
+        # Stored first, so that after a crash it is known that the LMS may hold this score.
         score, _ = self._column.scores.update_or_create(identity=delivery.identity, defaults=attempt)
         row = Score.objects.filter(pk=score.pk)
         try:
-            gradebook.post_score(connector, self._column.url, score)
+            gradebook.post_score(self._connector, self._column.url, score)
         except ServiceError as error:
             score.outcome, score.problem = _explained(error, self._column)
             row.update(outcome=score.outcome, problem=score.problem)
@@ -116,19 +109,8 @@ def _explained(error: ServiceError, column: GradeColumn) -> tuple[Outcome, str]:
         return Outcome.FAILED, f"{cause} Unlock it in Moodle's gradebook."
     if is_moodle and error.status == 400:
         return Outcome.REFUSED, "Moodle answered 400, as it does for a non-editing teacher or a student who has left."
-    may_pass = error.status is None or error.status >= 500 or error.status in _PASSING_STATUSES
-    return Outcome.FAILED if may_pass else Outcome.REFUSED, str(error)
-
-
-def _timestamp(delivery: Delivery) -> datetime:
-    """Canvas refuses a timestamp before the last one, and Moodle one in the same second."""
-    now = timezone.now()
-    return max(now, delivery.score.tried_at + timedelta(seconds=1)) if delivery.score else now
-
-
-def _retry_at(column: GradeColumn) -> datetime:
-    seconds = min(_FIRST_RETRY_SECONDS * 2 ** min(column.failed_rounds, 10), _LONGEST_RETRY_SECONDS)
-    return timezone.now() + timedelta(seconds=seconds)
+    is_temporary = error.status is None or error.status >= 500 or error.status in _TEMPORARY_STATUSES
+    return Outcome.FAILED if is_temporary else Outcome.REFUSED, str(error)
 
 
 def _send_column(leased: QuerySet[GradeColumn]) -> None:
@@ -136,12 +118,16 @@ def _send_column(leased: QuerySet[GradeColumn]) -> None:
     if column is None:
         return
     try:
-        problem = _Round(column, leased).run()
+        with closing(Connector(column.link.platform)) as connector:
+            problem = _Round(column, leased, connector).run()
+    except ServiceError as error:
+        problem = str(error)
     except Exception:
         logger.exception("Sending the grades of “%s” to the LMS failed.", column)
         problem = "Pipeweb met an error, which is in the server's log."
+    wait = min(_FIRST_RETRY_SECONDS * 2**column.failed_rounds, _LONGEST_RETRY_SECONDS)
     # If a grade changed meanwhile, `due_at` has moved, and the column stays due.
-    leased.filter(due_at=column.due_at).update(due_at=_retry_at(column) if problem else None)
+    leased.filter(due_at=column.due_at).update(due_at=timezone.now() + timedelta(seconds=wait) if problem else None)
     rounds = column.failed_rounds + 1 if problem else 0
     leased.update(problem=problem, failed_rounds=rounds, lease_holder="", lease_ends_at=None)
 

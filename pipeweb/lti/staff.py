@@ -6,39 +6,39 @@ from django.db.models import Q
 
 from pipeweb.accounts.models import User
 from pipeweb.accounts.passwords import user_without_password
-from pipeweb.courses.lms.columns import fold
 from pipeweb.courses.models import Course, Role, Section, Staff
 from pipeweb.courses.staffing import change_post
 from pipeweb.lti import students
-from pipeweb.lti.message import Message
-from pipeweb.lti.models import CourseLink, LastRole, LmsRole, Platform, StaffIdentity, TakenPost
-from pipeweb.lti.tokens import LaunchError
+from pipeweb.lti.frames import LaunchError
+from pipeweb.lti.message import LmsRole, Message
+from pipeweb.lti.models import CourseLink, LastRole, Launch, Platform, StaffIdentity, TakenPost
 
 
-def known_user(platform: Platform, message: Message) -> User | None:
-    user = User.objects.filter(lms_identities__platform=platform, lms_identities__subject=message.subject).first()
+def known_user(launch: Launch) -> User | None:
+    platform, subject = launch.platform, launch.verified.subject
+    user = User.objects.filter(lms_identities__platform=platform, lms_identities__subject=subject).first()
     if user and not user.is_active:
         raise LaunchError("Your Pipeweb account has been switched off.", "Ask whoever runs this site.", 403)
     return user
 
 
 @transaction.atomic
-def connect(platform: Platform, message: Message, user: User | None) -> None:
+def connect(launch: Launch, user: User | None) -> None:
     """Connects the LMS account to `user`, or with None to a new account."""
     # Locked, or a double tap would make two accounts.
-    Platform.objects.select_for_update(no_key=True).get(pk=platform.pk)
-    if known_user(platform, message):
+    Platform.objects.select_for_update(no_key=True).get(pk=launch.platform_id)
+    if known_user(launch):
         return
     if user is None:
-        person = message.person
+        person = launch.verified.person
         user = user_without_password(person.username or person.email or person.name, person.name[:100])
         user.save()
-    StaffIdentity.objects.create(platform=platform, subject=message.subject, user=user)
+    StaffIdentity.objects.create(platform=launch.platform, subject=launch.verified.subject, user=user)
 
 
 def _sections_of_ta(course: Course, message: Message) -> list[Section]:
-    sections, named = list(course.sections.all()), set(map(fold, message.person.sections))
-    return sections if len(sections) == 1 else [section for section in sections if fold(section.name) in named]
+    sections = list(course.sections.all())
+    return sections if len(sections) == 1 else students.sections_named_by(message.person, course)
 
 
 @transaction.atomic
@@ -46,7 +46,7 @@ def give_post(link: CourseLink, message: Message, user: User) -> Staff | None:
     """The user's post after this launch. None if an instructor has removed them."""
     # Locked, as it is while a post is taken away.
     course = Course.objects.select_for_update(no_key=True).get(pk=link.course_id)
-    earlier = LastRole.objects.filter(link__course=course, link__platform=link.platform_id, subject=message.subject)
+    earlier = LastRole.objects.filter(link__in=link.siblings, subject=message.subject)
     # The LMS account's earlier users count too, or a new account would bring the post back.
     taken = TakenPost.objects.filter(Q(user=user) | Q(user__in=earlier.values("user")), course=course)
     is_taken, post = taken.exists(), course.staff.filter(user=user).first()

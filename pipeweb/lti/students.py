@@ -4,31 +4,27 @@ import time
 from dataclasses import replace
 
 import msgspec
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 from django.http import HttpRequest
 
 from pipeweb.accounts.sessions import SHARED_DEVICE_IDLE_TIME
 from pipeweb.courses.lms import Person, RosterField
 from pipeweb.courses.lms.columns import ID_FIELDS, fold
-from pipeweb.courses.matching import id_of, match_people, name_words
-from pipeweb.courses.models import Course, Group, Student
+from pipeweb.courses.matching import NUMBERS, has_id, match_people, name_words, share_id
+from pipeweb.courses.models import Course, Group, Section, Student
 from pipeweb.courses.roster.erasing import Erased
 from pipeweb.labs.models import Lab
 from pipeweb.lti import sender
-from pipeweb.lti.message import Message
-from pipeweb.lti.models import CourseLink, LastRole, LmsRole, StaffIdentity, StudentIdentity
-from pipeweb.lti.tokens import LaunchError
+from pipeweb.lti.frames import LaunchError
+from pipeweb.lti.message import LmsRole, Message
+from pipeweb.lti.models import CourseLink, LastRole, StaffIdentity, StudentIdentity
 from pipeweb.review.models import MakeUp, Submission
 from pipeweb.students import links
 
 # For joining a group, which an account can do before it is matched to a student.
 _SESSION_KEY = "lms_account"
-NUMBERS = (RosterField.LMS_ID, RosterField.STUDENT_ID)
-
-
-def share_id(person: Person, student: Student, fields: tuple[RosterField, ...]) -> bool:
-    return any(id_of(field, person) and id_of(field, person) == id_of(field, student) for field in fields)
 
 
 def with_a_name(person: Person, subject: str) -> Person:
@@ -36,10 +32,15 @@ def with_a_name(person: Person, subject: str) -> Person:
     return person if person.name else replace(person, last_name=(str(person) or f"LMS user {subject}")[:100])
 
 
+def sections_named_by(person: Person, course: Course) -> list[Section]:
+    named = set(map(fold, person.sections))
+    return [section for section in course.sections.all() if fold(section.name) in named]
+
+
 def students_by_subject(link: CourseLink) -> dict[str, int]:
     """A student who moves to another of the course's LMS courses keeps their account, and so their place."""
-    identities = StudentIdentity.objects.filter(link__course=link.course_id, link__platform=link.platform_id)
-    return dict(identities.exclude(student=None).values_list("subject", "student"))
+    identities = StudentIdentity.objects.filter(link__in=link.siblings).exclude(student=None)
+    return dict(identities.values_list("subject", "student"))
 
 
 def _with_posts(link: CourseLink) -> set[str]:
@@ -47,30 +48,24 @@ def _with_posts(link: CourseLink) -> set[str]:
     return set(identities.values_list("subject", flat=True))
 
 
-def _last_roles(link: CourseLink) -> QuerySet[LastRole]:
-    return LastRole.objects.filter(link__course=link.course_id, link__platform=link.platform_id)
-
-
 def staff_subjects(link: CourseLink) -> set[str]:
     """The LMS accounts that have a post in the course, or that last opened it as staff."""
-    return _with_posts(link) | set(_last_roles(link).exclude(role=LmsRole.STUDENT).values_list("subject", flat=True))
+    roles = LastRole.objects.filter(link__in=link.siblings).exclude(role=LmsRole.STUDENT)
+    return _with_posts(link) | set(roles.values_list("subject", flat=True))
 
 
 def drop_staff(link: CourseLink) -> None:
     """Takes off the roster the staff who were added before they were known. One with work is only unmatched."""
-    identities = StudentIdentity.objects.filter(
-        link__course=link.course_id, link__platform=link.platform_id, subject__in=staff_subjects(link)
-    )
+    identities = StudentIdentity.objects.filter(link__in=link.siblings, subject__in=staff_subjects(link))
     for student in link.course.students.filter(pk__in=identities.values("student"), group=None):
-        has_make_up = MakeUp.objects.filter(student=student).exists()
-        if not (has_make_up or Submission.objects.filter(members=student).exists()):
+        if not (MakeUp.objects.filter(student=student).exists() or Submission.objects.filter(members=student).exists()):
             student.delete()
     identities.delete()
 
 
 def _may_be(person: Person, student: Student) -> bool:
     """Whether adding the person could double this student, whose name a group may have typed loosely."""
-    if any(getattr(student, field) for field in ID_FIELDS):
+    if has_id(student):
         return name_words(person) == name_words(student)
     return bool(set(name_words(person)) & set(name_words(student)))
 
@@ -89,8 +84,7 @@ def _find_or_add(link: CourseLink, message: Message) -> Student | None:
         return None
     if person in Erased(link.course):
         return None
-    named = set(map(fold, person.sections))
-    sections = [section for section in link.course.sections.all() if fold(section.name) in named]
+    sections = sections_named_by(person, link.course)
     texts = {name: getattr(person, name) for name in ("first_name", "last_name", *ID_FIELDS)}
     return link.course.students.create(section=sections[0] if len(sections) == 1 else None, **texts)
 
@@ -108,19 +102,14 @@ def identify(link: CourseLink, message: Message) -> StudentIdentity:
     with transaction.atomic():
         # The lock that a roster's import takes, so that neither doubles a student whom the other is adding.
         Course.objects.select_for_update(no_key=True).get(pk=link.course_id)
-        _last_roles(link).filter(subject=message.subject).update(role=LmsRole.STUDENT)
+        LastRole.objects.filter(link__in=link.siblings, subject=message.subject).update(role=LmsRole.STUDENT)
         student_id = students_by_subject(link).get(message.subject)
-        if student := link.course.students.filter(pk=student_id or 0).first() or _find_or_add(link, message):
-            identity = tie(link, message.subject, student)
+        student = link.course.students.filter(pk=student_id or 0).first() or _find_or_add(link, message)
+        if student:
+            link.identities.filter(student=student).exclude(subject=message.subject).delete()
             sender.schedule(link.columns.all())
-            return identity
-        details = {"details": msgspec.to_builtins(message.person)}
-        return link.identities.update_or_create(subject=message.subject, defaults=details)[0]
-
-
-def tie(link: CourseLink, subject: str, student: Student) -> StudentIdentity:
-    link.identities.filter(student=student).exclude(subject=subject).delete()
-    return link.identities.update_or_create(subject=subject, defaults={"student": student, "details": {}})[0]
+        tie = {"student": student, "details": {} if student else msgspec.to_builtins(message.person)}
+        return link.identities.update_or_create(subject=message.subject, defaults=tie)[0]
 
 
 def group_for(student: Student | None, lab: Lab | None) -> Group | None:
@@ -144,10 +133,12 @@ def remember(request: HttpRequest, identity: StudentIdentity) -> None:
         links.remember(request, identity.student)
 
 
-def signed_in_identity(request: HttpRequest) -> StudentIdentity | None:
+def signed_in_identity(request: HttpRequest) -> StudentIdentity:
     pk, until = request.session.get(_SESSION_KEY, (0, 0))
     identities = StudentIdentity.objects.filter(link__course__archived=False).select_related("link__course", "student")
-    return identities.filter(pk=pk).first() if time.time() < until else None
+    if time.time() < until and (identity := identities.filter(pk=pk).first()):
+        return identity
+    raise PermissionDenied("This page closes half an hour after you come from the LMS. Open Pipeweb from there again.")
 
 
 def on_students_erased(course: Course, **_: object) -> None:

@@ -1,50 +1,35 @@
 """Verifying the signed token of a launch."""
 
 import time
+from contextlib import closing
 from typing import Any
 
 import jwt
-from jwcrypto.common import JWException
-from jwcrypto.jwk import JWK
 from pylti1p3.exception import LtiException
 from pylti1p3.message_validators.deep_link import DeepLinkMessageValidator
 from pylti1p3.message_validators.resource_message import ResourceMessageValidator
 
-from pipeweb.lti import client
-from pipeweb.lti.message import Message, as_dict, as_list, clean_text, read_message
+from pipeweb.lti.client import Connector, ServiceError, service_errors
+from pipeweb.lti.frames import LaunchError
+from pipeweb.lti.message import Message, as_list, clean_text, read_message
 from pipeweb.lti.models import Platform
-from pipeweb.lti.origins import origin_of
+from pipeweb.site.origins import secure_origin
 
-OPEN_AGAIN = "Go back to your course in the LMS, reload the page, and open Pipeweb from there again."
-_TELL_OPERATOR = "If it happens again, show this page to whoever runs this site."
 _ALGORITHMS = ["RS256", "RS384", "RS512"]
 # How far the LMS's clock may run ahead of this server's.
 _CLOCK_LEEWAY_SECONDS = 120
 
 
-class LaunchError(Exception):
-    """Says why a launch is refused, and what to do."""
-
-    def __init__(self, cause: str, advice: str = f"{OPEN_AGAIN} {_TELL_OPERATOR}", status: int = 400) -> None:
-        super().__init__(cause)
-        self.advice, self.status = advice, status
-
-
-def _public_key(platform: Platform, key_id: object) -> bytes:
+def _public_key(platform: Platform, key_id: Any) -> Any:
     """Fetched for each launch, so that a key which the LMS has added or withdrawn takes effect at once."""
     try:
-        with client.service_errors(), client.session_for(platform, client.TIMEOUT_SECONDS) as session:
-            response = session.get(platform.keys_url)
-            if not response.ok:
-                raise client.ServiceError(f"{platform.keys_url} answered {response.status_code}.")
-            keys = [as_dict(key) for key in as_list(response.json()["keys"])]
-    except client.ServiceError as error:
+        with service_errors(), closing(Connector(platform)) as connector:
+            keys = jwt.PyJWKSet(connector.session.get(platform.keys_url).json()["keys"])
+        return keys[key_id].key
+    except ServiceError as error:
         raise LaunchError(f"The LMS's keys could not be fetched to check this launch. {error}") from error
-    # Brightspace's keys may not name their algorithm.
-    for key in keys:
-        if key.get("kid") == key_id and key.get("kty") == "RSA":
-            return bytes(JWK(**key).export_to_pem())
-    raise LaunchError("This launch is signed with a key that the LMS does not publish.")
+    except KeyError as error:
+        raise LaunchError("This launch is signed with a key that the LMS does not publish.") from error
 
 
 def _verified_claims(platform: Platform, token: str) -> dict[str, Any]:
@@ -65,7 +50,7 @@ def _verified_claims(platform: Platform, token: str) -> dict[str, Any]:
         raise LaunchError("This launch has expired, or the clock of this server or of the LMS is wrong.") from error
     except jwt.InvalidSignatureError as error:
         raise LaunchError("The signature of this launch is not the LMS's.") from error
-    except (jwt.PyJWTError, JWException, ValueError, TypeError, OverflowError) as error:
+    except (jwt.PyJWTError, ValueError, TypeError, OverflowError) as error:
         raise LaunchError(f"The token of this launch is not valid ({clean_text(str(error), 200)}).") from error
     # A token for several audiences must name the one that it was issued to.
     if claims.get("azp", platform.client_id if len(as_list(claims["aud"])) < 2 else None) != platform.client_id:
@@ -95,6 +80,6 @@ def verify(platform: Platform, token: str, nonce: str) -> Message:
         raise LaunchError(f"The deployment ID “{message.deployment}” is not registered here.", advice)
     if not message.subject:
         raise LaunchError("The LMS did not say who you are.")
-    if message.deep_linking and not origin_of(message.return_url.partition("?")[0]):
+    if message.deep_linking and not secure_origin(message.return_url):
         raise LaunchError("The LMS gave no HTTPS address to return the chosen lab to.")
     return message

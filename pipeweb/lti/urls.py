@@ -1,9 +1,10 @@
 from django.urls import path
 
+from pipeweb.lti import launches
 from pipeweb.lti.views import course, grades, launch, picking, platforms, student, window
 
 urlpatterns = [
-    path("lti/login/", launch.login, name="lti-login"),
+    path("lti/login/", launches.login, name="lti-login"),
     path("lti/launch/", launch.launch, name="lti-launch"),
     path("lti/jwks/", launch.jwks, name="lti-jwks"),
     path("lti/open/", launch.open_window, name="lti-open"),

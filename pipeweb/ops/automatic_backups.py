@@ -4,7 +4,6 @@ import filecmp
 import logging
 import shutil
 import time
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -13,6 +12,7 @@ from pathlib import Path
 from django.conf import settings
 from django.db import connection
 from django.utils import timezone
+from django.utils.timesince import timesince
 
 from pipeweb.ops.backups import FAILURES, BackupError, one_at_a_time, write_backup
 from pipeweb.ops.files import replacing
@@ -44,22 +44,32 @@ def backups_in(folder: Path) -> list[Backup]:
     return sorted(found, key=lambda backup: backup.made_at, reverse=True)
 
 
-def latest_backup(folder: Path) -> Backup | None:
+def _past_backups(folder: Path) -> list[Backup]:
     """A backup dated in the future, by a clock that was wrong, does not count."""
-    return next((backup for backup in backups_in(folder) if backup.made_at <= timezone.now()), None)
+    return [backup for backup in backups_in(folder) if backup.made_at <= timezone.now()]
 
 
-def _surplus(backups: Sequence[Backup]) -> set[Backup]:
-    past = [backup for backup in backups if backup.made_at <= timezone.now()]
-    kept = set()
-    for period, count in _KEPT.items():
-        newest_of_each = {backup.made_at.strftime(period): backup for backup in reversed(past)}
-        kept.update(list(newest_of_each.values())[-count:])
-    return set(past) - kept
+def backup_status() -> dict[str, object]:
+    """What the site page and the set-up checklist say: `text`, and whether all is `ok`."""
+    off = "" if settings.AUTOMATIC_BACKUPS else " Automatic backups are off."
+    if not (backups := _past_backups(settings.BACKUP_DIR)):
+        return {"ok": False, "text": f"There is no backup yet.{off}"}
+    age = timezone.now() - backups[0].made_at
+    ago = "less than a minute" if age < timedelta(minutes=1) else timesince(backups[0].made_at, depth=1)
+    text = f"The last backup was made and verified {ago} ago.{off}"
+    second = settings.BACKUP_COPY_DIR
+    if second and backups[0].made_at not in (copy.made_at for copy in backups_in(second)):
+        return {"ok": False, "text": f"{text} It was not copied to the second folder."}
+    return {"ok": age < 2 * _INTERVAL, "text": text}
 
 
 def _prune(folder: Path) -> None:
-    for path in [*(backup.path for backup in _surplus(backups_in(folder))), *folder.glob("pipeweb-*.part")]:
+    backups = _past_backups(folder)
+    surplus = {backup.path for backup in backups}
+    for period, count in _KEPT.items():
+        newest_of_each = {backup.made_at.strftime(period): backup.path for backup in reversed(backups)}
+        surplus -= set(list(newest_of_each.values())[-count:])
+    for path in [*surplus, *folder.glob("pipeweb-*.part")]:
         # Windows cannot delete a file that is being downloaded. It goes next time.
         with suppress(OSError):
             path.unlink()

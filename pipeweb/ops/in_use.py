@@ -3,15 +3,12 @@
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, suppress
 
+from django.core.management import CommandError
 from django.db import DatabaseError, InterfaceError, connection
 from filelock import ReadWriteLock, Timeout
 
 # PostgreSQL's advisory locks are named by numbers. This one spells "pipeweb".
 _ADVISORY_LOCK = 0x70697065776562
-
-
-class InUseError(Exception):
-    pass
 
 
 def _ask_postgresql(function: str) -> bool:
@@ -27,12 +24,12 @@ def _locked(refusal: str, *, is_shared: bool) -> Iterator[None]:
             try:
                 lock.acquire_read() if is_shared else lock.acquire_write()
             except Timeout as error:
-                raise InUseError(refusal) from error
+                raise CommandError(refusal) from error
             yield
         return
     kind = "_shared" if is_shared else ""
     if not _ask_postgresql(f"pg_try_advisory_lock{kind}"):
-        raise InUseError(refusal)
+        raise CommandError(refusal)
     try:
         yield
     finally:
@@ -45,7 +42,7 @@ def serving() -> AbstractContextManager[None]:
 
 
 def restoring() -> AbstractContextManager[None]:
-    return _locked("The site is running, or another restore is. Stop every server first.", is_shared=False)
+    return _locked("Nothing was restored. The site is running, or another restore is. Stop it first.", is_shared=False)
 
 
 def renew() -> None:

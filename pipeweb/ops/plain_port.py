@@ -13,6 +13,7 @@ from pipeweb.ops import certificates
 from pipeweb.site.addresses import Listening, listening_of
 from pipeweb.site.errors import PROXY_ADVICE, error_response
 from pipeweb.site.middleware import CONTENT_SECURITY_POLICY, Middleware
+from pipeweb.site.origins import is_loopback
 
 _PUBLIC = ("healthz", "certificate")
 # A tablet that was used without HTTPS keeps its waiting readings, and its sign-in, under the plain address.
@@ -55,8 +56,7 @@ class PlainPortMiddleware(Middleware):
             if _opens_page(request) and request.session.pop(_EXPOSED_KEY, False):
                 request.session.cycle_key()
             return self.get_response(request)
-        peer = request.META.get("REMOTE_ADDR", "")
-        if peer == "::1" or peer.startswith("127.") or _route(request) in _PUBLIC:
+        if is_loopback(request.META.get("REMOTE_ADDR", "")) or _route(request) in _PUBLIC:
             return self.get_response(request)
         return self._from_another_machine(request, listening)
 

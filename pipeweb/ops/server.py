@@ -115,6 +115,6 @@ def opened_server(options: dict[str, Any]) -> Iterator[Server]:
         ports = open_ports(options, until_done)
         try:
             until_done.enter_context(in_use.serving())
-        except (in_use.InUseError, OSError, sqlite3.Error, DatabaseError) as error:
+        except (OSError, sqlite3.Error, DatabaseError) as error:
             raise CommandError(f"Cannot open the database: {error}") from error
         yield Server(ports, options["processes"])

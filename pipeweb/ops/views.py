@@ -5,35 +5,25 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
 from django.db import connection
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
+from pipeweb.accounts.access import require_operator
 from pipeweb.accounts.models import User
-from pipeweb.ops.automatic_backups import back_up_now, backups_in
+from pipeweb.ops.automatic_backups import back_up_now, backup_status, backups_in
 from pipeweb.ops.error_log import recent_errors
-from pipeweb.ops.status import backup_status
 
 _ERROR_DAYS = 14
 _MOST_ERRORS = 30
 _LOW_DISK = 2**30
 
 
-def runs_site(request: HttpRequest) -> bool:
-    return isinstance(request.user, User) and request.user.runs_site
-
-
-def _check_access(request: HttpRequest) -> None:
-    if not runs_site(request):
-        raise PermissionDenied("This page is for whoever runs the site, because a backup holds every course.")
-
-
 @require_safe
 def site(request: HttpRequest) -> HttpResponse:
-    _check_access(request)
+    require_operator(request)
     disk = shutil.disk_usage(settings.DATA_DIR)
     errors = recent_errors(settings.ERROR_LOG, since=timezone.now() - timedelta(days=_ERROR_DAYS))
     context = {
@@ -55,7 +45,7 @@ def site(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 def back_up(request: HttpRequest) -> HttpResponse:
-    _check_access(request)
+    require_operator(request)
     if cause := back_up_now():
         messages.error(request, cause)
     return redirect("site")
@@ -63,7 +53,7 @@ def back_up(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def download_backup(request: HttpRequest, name: str) -> FileResponse:
-    _check_access(request)
+    require_operator(request)
     for backup in backups_in(settings.BACKUP_DIR):
         if backup.path.name == name:
             return FileResponse(backup.path.open("rb"), as_attachment=True)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from ipaddress import IPv4Interface, IPv6Interface, ip_address, ip_interface
+from urllib.parse import urlsplit
 
 import ifaddr
 from django.conf import settings
@@ -9,10 +10,11 @@ from django.http import HttpRequest
 from django.http.request import split_domain_port
 
 from pipeweb.environment import origin
+from pipeweb.site.origins import is_loopback
 
-LOOPBACK_HOSTS = ("localhost", "127.0.0.1", "[::1]", "::1")
 # The key in `request.META` under which `serve` gives its Listening.
 LISTENING = "pipeweb.listening"
+_PUBLIC_ORIGIN = "pipeweb.public_origin"
 
 Interface = IPv4Interface | IPv6Interface
 
@@ -74,22 +76,13 @@ def listening_of(request: HttpRequest) -> Listening | None:
 
 def public_url(request: HttpRequest, path: str) -> str:
     """A link to print or pass on. It must work on a tablet even if its maker is browsing at localhost."""
-    if site_url := settings.SITE_URL or (_came_by_loopback(request) and _network_url(request)):
-        return f"{site_url}{path}"
-    return request.build_absolute_uri(path)
+    # Looked up once for each request, as a laptop moves between networks while it runs.
+    if _PUBLIC_ORIGIN not in request.META:
+        listening, is_local = listening_of(request), is_loopback(split_domain_port(request.get_host())[0])
+        on_network = listening.network_urls() if listening and is_local else []
+        request.META[_PUBLIC_ORIGIN] = on_network[0] if on_network else f"{request.scheme}://{request.get_host()}"
+    return f"{settings.SITE_URL or request.META[_PUBLIC_ORIGIN]}{path}"
 
 
 def only_this_machine_can_connect(request: HttpRequest) -> bool:
-    return _came_by_loopback(request) and not settings.SITE_URL and not _network_url(request)
-
-
-def _network_url(request: HttpRequest) -> str:
-    """Looked up for each request, as a laptop moves between networks while it runs."""
-    if "_network_url" not in request.__dict__:
-        listening = listening_of(request)
-        request.__dict__["_network_url"] = next(iter(listening.network_urls() if listening else []), "")
-    return str(request.__dict__["_network_url"])
-
-
-def _came_by_loopback(request: HttpRequest) -> bool:
-    return split_domain_port(request.get_host())[0] in LOOPBACK_HOSTS
+    return not settings.SITE_URL and is_loopback(urlsplit(public_url(request, "/")).hostname or "")

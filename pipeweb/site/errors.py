@@ -18,6 +18,13 @@ _TITLES = {
 }
 
 
+class RefusalError(Exception):
+    """Raised at any depth of a view, to end it with an answer that says why."""
+
+    def response(self, request: HttpRequest) -> HttpResponse:
+        raise NotImplementedError
+
+
 def error_body(code: str, detail: str, fields: dict[str, list[str]] | None = None) -> dict[str, object]:
     return {"code": code, "detail": detail, "fields": fields or {}}
 

@@ -8,7 +8,7 @@ from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
-from pipeweb.site.errors import error_response
+from pipeweb.site.errors import RefusalError, error_response
 
 logger = logging.getLogger(__name__)
 
@@ -54,6 +54,8 @@ class RefusalMiddleware(Middleware):
         return self.get_response(request)
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
+        if isinstance(exception, RefusalError):
+            return exception.response(request)
         return database_failure(request, exception) if isinstance(exception, DATABASE_FAILURES) else None
 
 

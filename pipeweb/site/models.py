@@ -10,6 +10,3 @@ class SentForm(models.Model):
     # Encrypted, and empty until the view has answered.
     answer = models.TextField(blank=True)
     received_at = models.DateTimeField(auto_now_add=True)
-
-    def __str__(self) -> str:
-        return f"Form sent at {self.received_at}"

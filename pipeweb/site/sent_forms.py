@@ -15,6 +15,7 @@ from typing import Any
 import msgspec
 from cryptography.fernet import Fernet
 from django.contrib import messages
+from django.core.files.uploadedfile import UploadedFile
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.utils import timezone
@@ -43,16 +44,10 @@ def _hash(purpose: str, value: object) -> bytes:
     return salted_hmac(f"{__name__}.{purpose}", repr(value), algorithm="sha256").digest()
 
 
-def _files(request: HttpRequest) -> list[tuple[str, str | None, str]]:
-    found = []
-    for field, files in request.FILES.lists():
-        for file in files:
-            digest = hashlib.sha256()
-            for chunk in file.chunks():
-                digest.update(chunk)
-            file.seek(0)
-            found.append((field, file.name, digest.hexdigest()))
-    return found
+def _digest(file: "UploadedFile[bytes]") -> bytes:
+    digest = hashlib.sha256(file.read()).digest()
+    file.seek(0)
+    return digest
 
 
 class _Claim:
@@ -60,7 +55,8 @@ class _Claim:
 
     def __init__(self, request: HttpRequest) -> None:
         page = (request.session.session_key, request.get_full_path(), request.POST["csrfmiddlewaretoken"])
-        content = (page, list(request.POST.lists()), _files(request))
+        files = [(field, file.name, _digest(file)) for field, sent in request.FILES.lists() for file in sent]
+        content = (page, list(request.POST.lists()), files)
         self.page, self.content = _hash("page", page).hex(), _hash("content", content).hex()
         # An answer may show a new token or an invitation's link. Only the same post again can decrypt it.
         self.cipher = Fernet(base64.urlsafe_b64encode(_hash("key", content)))
@@ -116,9 +112,7 @@ class SentFormMiddleware(Middleware):
 
     def process_view(self, request: HttpRequest, view: Callable[..., Any], *_: object) -> HttpResponse | None:
         # Pages that need no sign-in answer with a new session, which a replayed answer would lack.
-        if request.method != "POST" or not getattr(view, "login_required", True):
-            return None
-        if "csrfmiddlewaretoken" not in request.POST:
+        if not getattr(view, "login_required", True) or "csrfmiddlewaretoken" not in request.POST:
             return None
         claim = _Claim(request)
         try:

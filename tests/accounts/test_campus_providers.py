@@ -7,11 +7,11 @@ from urllib.parse import parse_qsl, unquote_plus, urlsplit
 
 import jwt
 import pytest
+import requests
 from cryptography.hazmat.primitives.asymmetric import ec
 from flask import Flask, request
 from werkzeug.serving import make_server
 
-from pipeweb.accounts.campus import provider as exchange
 from pipeweb.accounts.models import CampusIdentity
 from tests.accounts.visitors import new_browser, sign_in, signed_in_as
 
@@ -22,7 +22,7 @@ OWN_DEVICE_ONLY = "Nobody else uses this device"
 
 class Provider:
     def __init__(self):
-        self.key = ec.generate_private_key(ec.SECP256R1())
+        self.key = self.published_key = ec.generate_private_key(ec.SECP256R1())
         self.discovery, self.sends_auth_time, self.claims = {}, True, {}
         app = Flask(__name__)
         app.get("/.well-known/openid-configuration")(self.configuration)
@@ -36,7 +36,7 @@ class Provider:
         return {name: self.url + path for name, path in paths.items()} | self.discovery
 
     def keys(self):
-        return {"keys": [jwt.algorithms.ECAlgorithm.to_jwk(self.key.public_key(), as_dict=True)]}
+        return {"keys": [jwt.algorithms.ECAlgorithm.to_jwk(self.published_key.public_key(), as_dict=True)]}
 
     def token(self):
         given = [request.form.get("client_id"), request.form.get("client_secret")]
@@ -64,8 +64,12 @@ def provider(cast, settings, monkeypatch):
 @pytest.fixture
 def google(provider, settings, monkeypatch):
     """The mock under Google's name. Requests for that name go to the mock."""
-    fetch = exchange._fetch
-    monkeypatch.setattr(exchange, "_fetch", lambda url: fetch(url.replace(GOOGLE, provider.url)))
+    send = requests.Session.request
+
+    def send_to_mock(session, method, url, **options):
+        return send(session, method, url.replace(GOOGLE, provider.url), **options)
+
+    monkeypatch.setattr(requests.Session, "request", send_to_mock)
     provider.discovery, provider.claims = {"issuer": GOOGLE}, {"iss": GOOGLE}
     settings.CAMPUS_SIGN_IN = settings.CAMPUS_SIGN_IN | {"ISSUER": GOOGLE}
     CampusIdentity.objects.update(issuer=GOOGLE)
@@ -139,6 +143,31 @@ def test_google_stays_off_shared_devices_though_it_sends_an_auth_time(google):
     assert new_browser().post("/campus/sign-in/").url == "/sign-in/"
 
 
+@pytest.mark.parametrize(
+    "claims", [{"nonce": "another"}, {"exp": 1}, {"aud": "another", "azp": CLIENT_ID}, {"sub": ""}], ids=str
+)
+def test_a_faulty_token_is_refused(provider, claims):
+    provider.claims = claims
+    assert by_campus()[0] == ""
+
+
+def test_a_token_signed_with_another_key_is_refused(provider):
+    provider.published_key = ec.generate_private_key(ec.SECP256R1())
+    assert by_campus()[0] == ""
+
+
+def test_an_endpoint_without_https_is_not_used(provider):
+    provider.discovery = {"authorization_endpoint": "http://login.example.edu/ask"}
+    assert new_browser().post("/campus/sign-in/").url == "/sign-in/"
+
+
+def test_only_the_latest_attempt_counts(provider):
+    browser = new_browser()
+    first, _ = asked_of_provider(browser), asked_of_provider(browser, own_device="on")
+    browser.get("/campus/callback/", {"state": first["state"], "code": first["nonce"]})
+    assert signed_in_as(browser) == ""
+
+
 def test_another_provider_cannot_use_googles_short_issuer(provider):
     provider.claims = {"iss": "accounts.google.com"}
     assert by_campus()[0] == ""
@@ -148,7 +177,7 @@ def test_a_token_that_expires_with_max_age_outlasts_a_slow_second_factor(provide
     browser = new_browser()
     asked, password_at = asked_of_provider(browser), int(time.time()) - 10 * 60
     session = browser.session
-    session["oidc_states"][asked["state"]]["added_on"] = password_at
+    session["campus_attempt"] = [asked["state"], password_at]
     session.save()
     provider.claims = {"auth_time": password_at, "exp": password_at + int(asked["max_age"])}
     browser.get("/campus/callback/", {"state": asked["state"], "code": asked["nonce"]})

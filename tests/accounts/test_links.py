@@ -42,7 +42,7 @@ def test_of_two_requests_that_found_a_link_only_one_uses_it(cast):
     link, _ = links.invite(cast.instructor, "an instructor", makes_instructor=True)
     found_too = Link.objects.get(pk=link.pk)
     links.accept_invitation(link, User(username="ada"))
-    with pytest.raises(links.LinkUsedError):
+    with pytest.raises(links.DeadLinkError):
         links.accept_invitation(found_too, User(username="eve"))
     assert not User.objects.filter(username="eve")
 

@@ -87,7 +87,7 @@ def test_sending_again_clears_no_grade_that_pipeweb_never_delivered(lms, graded)
 @pytest.mark.parametrize(
     ("path", "failure", "cause"),
     [
-        ("/token", ({"error": "invalid_client"}, 401), "gave no access token (401"),
+        ("/token", ({"error": "invalid_client"}, 401), "gave no access token. The LMS answered 401"),
         ("/scores", ("", 409), "answered 409"),
         ("/scores", "<html>Maintenance</html>", "answered with a web page"),
     ],

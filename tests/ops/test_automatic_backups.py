@@ -9,9 +9,8 @@ import pytest
 from django.utils import timezone
 
 from pipeweb.ops import automatic_backups, backups
-from pipeweb.ops.automatic_backups import add_to_series, backups_in
+from pipeweb.ops.automatic_backups import add_to_series, backup_status, backups_in
 from pipeweb.ops.files import replacing
-from pipeweb.ops.status import backup_status
 from tests.accounts.visitors import let_pass
 from tests.server import pipeweb
 
@@ -39,10 +38,10 @@ def test_a_year_of_backups_thins_to_days_weeks_and_months(quick_backups, backup_
 def test_an_unplugged_second_folder_is_reported_and_not_made(quick_backups, settings, tmp_path, caplog):
     drive = settings.BACKUP_COPY_DIR = tmp_path / "drive"
     assert add_to_series().exists()
-    assert (drive.exists(), backup_status().ok, "Is its drive connected?" in caplog.text) == (False, False, True)
+    assert (drive.exists(), backup_status()["ok"], "Is its drive connected?" in caplog.text) == (False, False, True)
     drive.mkdir()
     assert (drive / add_to_series().name).read_bytes() == b"a backup"
-    assert backup_status().ok
+    assert backup_status()["ok"]
 
 
 def test_backups_are_made_at_the_start_then_daily_and_sooner_after_a_failure(monkeypatch):

@@ -4,7 +4,6 @@ from shutil import disk_usage
 
 import pytest
 from django.core.management import call_command
-from django.template import RequestContext, Template
 from django.utils import timezone
 
 from pipeweb.accounts import links
@@ -76,16 +75,14 @@ def test_the_error_log_stays_small_and_survives_half_a_line(tmp_path, monkeypatc
     assert error_log.recent_errors(handler.path, timezone.now() + timedelta(seconds=1)) == []
 
 
-def test_the_checklists_line_turns_when_backups_stop(cast, operator, backup_dir, rf, monkeypatch):
-    def line(user):
-        request = rf.get("/")
-        request.user = User.objects.get(pk=user.pk)
-        template = Template("{% load backups %}{% backup_status as one %}{{ one.ok }} {{ one.url }}")
-        return template.render(RequestContext(request)).strip()
+def test_the_checklist_says_when_backups_have_stopped(cast, operator, backup_dir, monkeypatch):
+    def last_step(user):
+        page = client_for(user).get(f"/courses/{user.posts.get().course_id}/").text
+        return page.partition("Check that the site is backed up")[2].partition("</li>")[0]
 
-    assert line(cast.instructor) == "False /site/"
+    assert 'href="/site/"' in last_step(cast.instructor)
     backup_dir.mkdir()
     (backup_dir / f"pipeweb-{timezone.now():%Y%m%d-%H%M%S}Z.backup").touch()
-    assert (line(cast.instructor), line(cast.outsider)) == ("True /site/", "True")
+    assert "Done" in last_step(cast.instructor)
     let_pass(monkeypatch, days=3)
-    assert line(cast.outsider) == "False"
+    assert "Ask who runs the site" in last_step(cast.outsider)

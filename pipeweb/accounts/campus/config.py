@@ -1,10 +1,10 @@
 import re
-from ipaddress import ip_address
 from typing import Any
-from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.core import checks
+
+from pipeweb.site.origins import secure_origin
 
 _REQUIRED = ("ISSUER", "CLIENT_ID", "CLIENT_SECRET")
 _OPTIONAL = ("NAME",)
@@ -14,26 +14,13 @@ def is_on() -> bool:
     return all(name in settings.CAMPUS_SIGN_IN for name in _REQUIRED)
 
 
+def issuer() -> str:
+    return settings.CAMPUS_SIGN_IN.get("ISSUER", "").rstrip("/")[:255]
+
+
 def account_name() -> str:
     """What the button calls the account; empty if there is no button."""
     return settings.CAMPUS_SIGN_IN.get("NAME", "your campus account") if is_on() else ""
-
-
-def is_protected(url: str) -> bool:
-    """Whether what is sent there is safe from the network."""
-    try:
-        parts = urlsplit(url)
-    except ValueError:
-        return False
-    host = parts.hostname or ""
-    return bool(host) and parts.scheme in (("https", "http") if _is_loopback(host) else ("https",))
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ip_address(host).is_loopback
-    except ValueError:
-        return host.rpartition(".")[2] == "localhost"
 
 
 def check_settings(**_: Any) -> list[checks.CheckMessage]:
@@ -52,7 +39,7 @@ def check_settings(**_: Any) -> list[checks.CheckMessage]:
         for name in _REQUIRED
         if name not in given
     ]
-    if "ISSUER" in given and (not is_protected(given["ISSUER"]) or "/.well-known/" in given["ISSUER"]):
+    if "ISSUER" in given and (not secure_origin(given["ISSUER"]) or "/.well-known/" in given["ISSUER"]):
         hint = "Give the issuer itself, such as https://login.example.edu, without /.well-known/openid-configuration."
         found.append(checks.Error("PIPEWEB_OIDC_ISSUER is not an issuer's https address.", hint, id="accounts.E003"))
     if re.search(r"microsoftonline\.\w+/(common|organizations|consumers)\b", given.get("ISSUER", "")):
@@ -60,7 +47,7 @@ def check_settings(**_: Any) -> list[checks.CheckMessage]:
             "Use https://login.microsoftonline.com/TENANT-ID/v2.0, with the Directory (tenant) ID of the registration."
         )
         found.append(checks.Warning("Microsoft Entra's issuer must name your tenant.", hint, id="accounts.W002"))
-    if not is_protected(settings.SITE_URL):
+    if not secure_origin(settings.SITE_URL):
         hint = "Providers send staff back to one registered https address: PIPEWEB_URL followed by /campus/callback/."
         found.append(checks.Warning("Campus sign-in is on, but PIPEWEB_URL is not https.", hint, id="accounts.W001"))
     return found

@@ -3,15 +3,23 @@
 from dataclasses import dataclass
 from typing import Any
 
+from django.contrib import messages
 from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 
 from pipeweb.accounts import links
 from pipeweb.accounts.models import CampusIdentity, User
 from pipeweb.accounts.passwords import user_without_password
+from pipeweb.site.errors import RefusalError
 
 
-class CampusError(Exception):
+class CampusError(RefusalError):
     """Says why a campus sign-in opened nothing."""
+
+    def response(self, request: HttpRequest) -> HttpResponse:
+        messages.error(request, str(self))
+        return redirect("account" if request.user.is_authenticated else "sign-in")
 
 
 @dataclass(frozen=True)
@@ -55,12 +63,7 @@ def connect(user: User, claims: Claims) -> None:
 
 @transaction.atomic
 def accept_invitation(secret: str, claims: Claims) -> User:
-    link, user = links.find_invitation(secret), _user_of(claims) or user_without_password(claims.login, claims.name)
-    try:
-        if link is None:
-            raise links.LinkUsedError
-        links.accept_invitation(link, user)
-    except links.LinkUsedError:
-        raise CampusError("The invitation link no longer works. Ask for a new one.") from None
+    user = _user_of(claims) or user_without_password(claims.login, claims.name)
+    links.accept_invitation(links.find_invitation(secret), user)
     connect(user, claims)
     return user

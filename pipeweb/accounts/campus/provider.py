@@ -1,161 +1,97 @@
-"""The exchange with the provider, by mozilla-django-oidc. Its endpoints come from the issuer's discovery document."""
+"""The exchange with the provider, by Authlib. Its endpoints come from the issuer's discovery document."""
 
 import logging
+import secrets
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 from urllib.parse import quote
 
-import jwt
-import requests
+from authlib.integrations.django_client import OAuth, OAuthError
+from authlib.oauth2 import ClientAuth
+from authlib.oidc.core import CodeIDToken
 from django.conf import settings
-from django.core.exceptions import SuspiciousOperation
 from django.http import HttpRequest, HttpResponse
-from mozilla_django_oidc.auth import OIDCAuthenticationBackend
-from mozilla_django_oidc.views import OIDCAuthenticationRequestView
+from django.urls import reverse
+from joserfc.errors import JoseError
 
-from pipeweb.accounts.campus import shared_devices
-from pipeweb.accounts.campus.config import is_protected
+from pipeweb.accounts.campus import config, shared_devices
 from pipeweb.accounts.campus.identities import CampusError, Claims
+from pipeweb.site.origins import secure_origin
 
 logger = logging.getLogger(__name__)
 
-_TIMEOUT_SECONDS = 5
 _CLOCK_SKEW_SECONDS = 60
 _ATTEMPT_SECONDS = 15 * 60
+_ATTEMPT_KEY = "campus_attempt"
+_OPTIONS = {"scope": "openid profile email", "code_challenge_method": "S256", "default_timeout": 5}
+_ENDPOINTS = ("authorization_endpoint", "token_endpoint", "jwks_uri", "userinfo_endpoint")
+_ALGORITHMS = ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512"]
 # On a shared tablet the provider still remembers the last TA, and must ask again. `max_age` makes it send `auth_time`.
 # Entra lets the token expire after `max_age`, so that is long enough for a slow second factor.
 _ASK_AGAIN = {"prompt": "login", "max_age": _ATTEMPT_SECONDS}
 _ASK_GOOGLE = {"prompt": "select_account"}
-_ALGORITHMS = ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512"]
+
+
+class _IdToken(CodeIDToken):  # type: ignore[misc]
+    # Authlib also requires `iat`, which nothing here relies on.
+    ESSENTIAL_CLAIMS = ["iss", "sub", "aud", "exp"]
+
+
+def _basic_credentials(client: ClientAuth, *request: object) -> Any:
+    """RFC 6749, 2.3.1: they are form-encoded first, which Authlib leaves out."""
+    return ClientAuth(quote(client.client_id, safe=""), quote(client.client_secret, safe="")).prepare(*request)
+
+
+def _discover() -> Any:
+    client = OAuth().register(
+        "campus",
+        client_id=settings.CAMPUS_SIGN_IN["CLIENT_ID"],
+        client_secret=settings.CAMPUS_SIGN_IN["CLIENT_SECRET"],
+        server_metadata_url=f"{config.issuer()}/.well-known/openid-configuration",
+        client_kwargs=_OPTIONS,
+    )
+    offered = client.load_server_metadata()
+    if offered["issuer"].rstrip("/") != config.issuer():
+        raise ValueError(f"The provider calls itself {offered['issuer']}, not {config.issuer()}.")
+    if not all(secure_origin(offered[name]) for name in _ENDPOINTS if offered.get(name)):
+        raise ValueError("The provider names an endpoint that is not https.")
+    shared_devices.note_supported_claims(offered.get("claims_supported"))
+    takes_basic = "client_secret_basic" in offered.get("token_endpoint_auth_methods_supported", ["client_secret_basic"])
+    offered["token_endpoint_auth_method"] = _basic_credentials if takes_basic else "client_secret_post"
+    offered["id_token_signing_alg_values_supported"] = _ALGORITHMS
+    return client
 
 
 @contextmanager
-def _provider_faults() -> Iterator[None]:
-    # The library lets through whatever a malformed answer raises.
+def _provider() -> Iterator[Any]:
+    """Authlib's client. Its failures, and whatever a malformed answer raises, become CampusError."""
+    if not config.is_on():
+        raise CampusError("Campus sign-in is not set up on this site.")
     try:
-        yield
-    except (OSError, jwt.PyJWTError, SuspiciousOperation, ValueError, LookupError, TypeError, AttributeError) as error:
+        yield _discover()
+    except OAuthError as error:
+        said = " ".join(str(error).split())[:400].rstrip(".:")
+        logger.warning("The campus's provider refused a sign-in: %r", said)
+        cause = f"The campus sign-in was cancelled or refused. The campus said “{said}”. Passwords still work."
+        raise CampusError(cause) from error
+    except (OSError, JoseError, RuntimeError, ValueError, LookupError, TypeError, AttributeError) as error:
         logger.error("Campus sign-in failed: %r", error)
-        raise CampusError(
-            "The campus sign-in failed; the cause is in the server's log. Passwords still work."
-        ) from error
+        cause = "The campus sign-in failed; the cause is in the server's log. Passwords still work."
+        raise CampusError(cause) from error
 
 
-def _refusal(answer: Mapping[str, Any]) -> CampusError:
-    """From an error answer of RFC 6749, 4.1.2.1 or 5.2."""
-    said = ": ".join(str(answer[name]) for name in ("error", "error_description") if answer.get(name))
-    said = " ".join(said.split())[:400].rstrip(".") or "nothing"
-    logger.warning("The campus's provider refused a sign-in: %r", said)
-    return CampusError(f"The campus sign-in was cancelled or refused. The campus said “{said}”. Passwords still work.")
-
-
-def _fetch(url: str) -> Any:
-    response = requests.get(url, timeout=_TIMEOUT_SECONDS)
-    response.raise_for_status()
-    return response.json()
-
-
-def _library_settings() -> dict[str, Any]:
-    config = settings.CAMPUS_SIGN_IN
-    issuer = config["ISSUER"].rstrip("/")
-    offered = _fetch(f"{issuer}/.well-known/openid-configuration")
-    if offered["issuer"].rstrip("/") != issuer:
-        raise ValueError(f"The provider calls itself {offered['issuer']}, and PIPEWEB_OIDC_ISSUER is {issuer}.")
-    endpoints = {
-        "OIDC_OP_AUTHORIZATION_ENDPOINT": offered["authorization_endpoint"],
-        "OIDC_OP_TOKEN_ENDPOINT": offered["token_endpoint"],
-        "OIDC_OP_JWKS_ENDPOINT": offered["jwks_uri"],
-        "OIDC_OP_USER_ENDPOINT": offered.get("userinfo_endpoint"),
-    }
-    if not all(is_protected(url) for url in endpoints.values() if url):
-        raise ValueError("The provider names an endpoint that is not https.")
-    shared_devices.note_supported_claims(offered.get("claims_supported"))
-    ways_to_authenticate = offered.get("token_endpoint_auth_methods_supported", ["client_secret_basic"])
-    return endpoints | {
-        "ISSUER": offered["issuer"],
-        "OIDC_RP_CLIENT_ID": config["CLIENT_ID"],
-        "OIDC_RP_CLIENT_SECRET": config["CLIENT_SECRET"],
-        # This only makes the library fetch public keys; get_payload_data decides on the algorithm.
-        "OIDC_RP_SIGN_ALGO": "RS256",
-        "OIDC_RP_SCOPES": "openid profile email",
-        "OIDC_TOKEN_USE_BASIC_AUTH": "client_secret_basic" in ways_to_authenticate,
-        "OIDC_USE_PKCE": True,
-        "OIDC_TIMEOUT": _TIMEOUT_SECONDS,
-        "OIDC_AUTHENTICATION_CALLBACK_URL": "campus-callback",
-        "OIDC_AUTH_REQUEST_EXTRA_PARAMS": _ASK_GOOGLE if shared_devices.is_google() else _ASK_AGAIN,
-    }
-
-
-class _Discovered:
-    def __init__(self) -> None:
-        self.discovered = _library_settings()
-        super().__init__()
-
-    def get_settings(self, name: str, default: Any = None) -> Any:
-        return self.discovered.get(name, default)
-
-
-class _Request(_Discovered, OIDCAuthenticationRequestView):  # type: ignore[misc]
-    pass
-
-
-class _Exchange(_Discovered, OIDCAuthenticationBackend):  # type: ignore[misc]
-    def get_token(self, payload: dict[str, str]) -> Any:
-        # RFC 6749, 2.3.1: Basic credentials are form-encoded first, which the library leaves out.
-        credentials = None
-        if self.discovered["OIDC_TOKEN_USE_BASIC_AUTH"]:
-            credentials = (quote(payload["client_id"], safe=""), quote(payload.pop("client_secret"), safe=""))
-        response = requests.post(self.OIDC_OP_TOKEN_ENDPOINT, payload, auth=credentials, timeout=_TIMEOUT_SECONDS)
-        with suppress(requests.JSONDecodeError):
-            if "error" in response.json():
-                raise _refusal(response.json())
-        response.raise_for_status()
-        return response.json()
-
-    def retrieve_matching_jwk(self, token: str) -> jwt.PyJWK:
-        # A provider with one key need not name it, which the library does not allow for.
-        keys = jwt.PyJWKSet.from_dict(_fetch(self.OIDC_OP_JWKS_ENDPOINT)).keys
-        named = jwt.get_unverified_header(token).get("kid")
-        for key in keys:
-            if key.public_key_use != "enc" and named in (None, key.key_id):
-                return key
-        raise ValueError(f"The provider publishes no key called {named}.")
-
-    def get_payload_data(self, token: str, key: jwt.PyJWK) -> dict[str, Any]:
-        # The library checks the signature and the nonce, but neither the audience nor the issuer.
-        issuer = self.discovered["ISSUER"]
-        claims = jwt.decode(
-            token,
-            key.key,
-            _ALGORITHMS,
-            options={"require": ["exp", "sub"]},
-            audience=self.OIDC_RP_CLIENT_ID,
-            issuer=[issuer, "accounts.google.com"] if shared_devices.is_google() else issuer,
-            leeway=_CLOCK_SKEW_SECONDS,
-        )
-        return claims | {"iss": issuer}
-
-    def get_or_create_user(self, access_token: str, id_token: str, payload: dict[str, Any]) -> dict[str, Any]:
-        """The claims, and no user: which account they open is not for the provider to say."""
-        if "name" not in payload and self.OIDC_OP_USER_ENDPOINT:
-            # Only a name is at stake, so a failure here stops nothing.
-            with suppress(OSError, ValueError, jwt.PyJWTError, SuspiciousOperation):
-                profile = self.get_userinfo(access_token, id_token, payload)
-                # Only the signed token may say when the person signed in.
-                profile.pop("auth_time", None)
-                return profile | payload if profile.get("sub") == payload["sub"] else payload
-        return payload
-
-
-def send_to_provider(request: HttpRequest, own_device: bool = False) -> HttpResponse:
-    with _provider_faults():
-        view = _Request()
+def send_to_provider(request: HttpRequest, own_device: bool) -> HttpResponse:
+    with _provider() as client:
         # Refused before the visit, which would leave the provider's own sign-in on the device.
         if not own_device and shared_devices.are_refused():
             raise CampusError(shared_devices.WHY_NOT)
-        response: HttpResponse = view.get(request)
+        callback = request.build_absolute_uri(reverse("campus-callback"))
+        asked = _ASK_GOOGLE if shared_devices.is_google() else _ASK_AGAIN
+        state = secrets.token_urlsafe()
+        request.session[_ATTEMPT_KEY] = [state, time.time()]
+        response: HttpResponse = client.authorize_redirect(request, callback, state=state, **asked)
     return response
 
 
@@ -168,16 +104,26 @@ def _check_fresh(auth_time: float | None, began: float, own_device: bool) -> Non
         raise CampusError("The campus used an earlier sign-in on this device, and did not ask who you are. Try again.")
 
 
-def claims_from_provider(request: HttpRequest, own_device: bool = False) -> Claims:
-    """Who the provider says has just signed in. Raises CampusError."""
-    attempts = request.session.pop("oidc_states", {})
-    # Some providers leave the state out of an error. With no attempt at all, the error's text may be a stranger's.
-    if attempts and not request.GET.get("code"):
-        raise _refusal(request.GET)
-    attempt = attempts.get(request.GET.get("state"))
-    if attempt is None or time.time() - attempt["added_on"] > _ATTEMPT_SECONDS:
+def claims_from_provider(request: HttpRequest, own_device: bool) -> Claims:
+    """Who the provider says has just signed in. Only the browser's latest attempt counts."""
+    state, began = request.session.pop(_ATTEMPT_KEY, ("", 0))
+    # Some providers leave the state out of an error.
+    is_answer = request.GET.get("error") or request.GET.get("state") == state
+    if not is_answer or time.time() - began > _ATTEMPT_SECONDS:
         raise CampusError("This campus sign-in was not started here, or took too long. Try again.")
-    with _provider_faults():
-        payload = _Exchange().authenticate(request, nonce=attempt["nonce"], code_verifier=attempt["code_verifier"])
-        _check_fresh(payload.get("auth_time"), attempt["added_on"], own_device)
-        return Claims.of(payload)
+    with _provider() as client:
+        issuer = client.server_metadata["issuer"]
+        issuers = [issuer, "accounts.google.com"] if shared_devices.is_google() else [issuer]
+        expected = {"iss": {"values": issuers}, "aud": {"values": [client.client_id]}}
+        token = client.authorize_access_token(
+            request, claims_options=expected, claims_cls=_IdToken, leeway=_CLOCK_SKEW_SECONDS
+        )
+        if "id_token" not in token:
+            raise ValueError("The provider gave no ID token.")
+        claims = dict(token["userinfo"], iss=issuer)
+        _check_fresh(claims.get("auth_time"), began, own_device)
+        # Only a name is at stake, so a failure here stops nothing.
+        with suppress(OSError, OAuthError, KeyError, ValueError):
+            if "name" not in claims and (profile := client.userinfo(token=token))["sub"] == claims["sub"]:
+                claims = profile | claims
+        return Claims.of(claims)

@@ -3,8 +3,7 @@
 Google never asks again. It would remember a TA's sign-in on a tablet, and let the next person in under that name.
 """
 
-from django.conf import settings
-
+from pipeweb.accounts.campus.config import issuer
 from pipeweb.accounts.models import CampusProvider
 
 WHY_NOT = (
@@ -13,23 +12,19 @@ WHY_NOT = (
 )
 
 
-def _issuer() -> str:
-    return settings.CAMPUS_SIGN_IN.get("ISSUER", "").rstrip("/")[:255]
-
-
 def is_google() -> bool:
-    return _issuer() == "https://accounts.google.com"
+    return issuer() == "https://accounts.google.com"
 
 
 def are_refused() -> bool:
     """The provider's last ID token decides. Before there is one, its discovery document does."""
-    return is_google() or CampusProvider.objects.filter(issuer=_issuer(), sends_auth_time=False).exists()
+    return is_google() or CampusProvider.objects.filter(issuer=issuer(), sends_auth_time=False).exists()
 
 
 def note_supported_claims(claims: list[str] | None) -> None:
     if claims and "auth_time" not in claims:
-        CampusProvider.objects.get_or_create(issuer=_issuer(), defaults={"sends_auth_time": False})
+        CampusProvider.objects.get_or_create(issuer=issuer(), defaults={"sends_auth_time": False})
 
 
 def note_token(*, has_auth_time: bool) -> None:
-    CampusProvider.objects.update_or_create(issuer=_issuer(), defaults={"sends_auth_time": has_auth_time})
+    CampusProvider.objects.update_or_create(issuer=issuer(), defaults={"sends_auth_time": has_auth_time})

@@ -9,16 +9,11 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from pipeweb.accounts import keys, links, passwords
+from pipeweb.accounts.access import owner
 from pipeweb.accounts.forms import ChangePasswordForm, NameForm
-from pipeweb.accounts.models import Purpose, User
+from pipeweb.accounts.models import Purpose
 from pipeweb.accounts.throttle import ThrottledError
 from pipeweb.accounts.views.one_time import show_link
-
-
-def owner(request: HttpRequest) -> User:
-    if not isinstance(request.user, User):
-        raise PermissionDenied("An API token cannot manage its account. Sign in with a browser.")
-    return request.user
 
 
 def _page(request: HttpRequest, name_form: NameForm | None = None, new_key: str = "") -> HttpResponse:

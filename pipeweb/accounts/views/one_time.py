@@ -1,5 +1,7 @@
 """The pages behind invitation and reset links. Opening one uses nothing up, since mail scanners open links too."""
 
+from typing import cast
+
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.db import IntegrityError
@@ -9,7 +11,7 @@ from django.utils import timezone
 
 from pipeweb.accounts import links
 from pipeweb.accounts.forms import NewAccountForm, NewPasswordForm
-from pipeweb.accounts.models import Link, Purpose, User
+from pipeweb.accounts.models import Purpose, User
 from pipeweb.accounts.passwords import reset_password
 from pipeweb.accounts.views.signing_in import enter
 from pipeweb.site.addresses import only_this_machine_can_connect, public_url
@@ -28,26 +30,13 @@ def show_link(request: HttpRequest, purpose: Purpose, recipient: str, path: str,
     return render(request, "accounts/link.html", context)
 
 
-def _dead_link(request: HttpRequest) -> HttpResponse:
-    return render(request, "accounts/dead_link.html", status=410)
-
-
 @login_not_required
 def welcome(request: HttpRequest, secret: str) -> HttpResponse:
     link = links.find_invitation(secret)
-    if link is None:
-        return _dead_link(request)
-    try:
-        if "accept" in request.POST and isinstance(request.user, User) and request.user != link.issued_by:
-            links.accept_invitation(link, request.user)
-            messages.success(request, f"You are now {link.offer or 'an instructor'}.")
-            return redirect("home")
-        return _make_account(request, link, secret)
-    except links.LinkUsedError:
-        return _dead_link(request)
-
-
-def _make_account(request: HttpRequest, link: Link, secret: str) -> HttpResponse:
+    if "accept" in request.POST and isinstance(request.user, User) and request.user != link.issued_by:
+        links.accept_invitation(link, request.user)
+        messages.success(request, f"You are now {link.offer or 'an instructor'}.")
+        return redirect("home")
     form = NewAccountForm(request.POST if "username" in request.POST else None)
     if form.is_valid():
         form.user.set_password(form.cleaned_data["password"])
@@ -63,14 +52,10 @@ def _make_account(request: HttpRequest, link: Link, secret: str) -> HttpResponse
 @login_not_required
 def reset(request: HttpRequest, secret: str) -> HttpResponse:
     link = links.find_reset(secret)
-    if link is None or link.user is None:
-        return _dead_link(request)
-    form = NewPasswordForm(request.POST or None, link.user)
+    user = cast(User, link.user)
+    form = NewPasswordForm(request.POST or None, user)
     if not form.is_valid():
-        return render(request, "accounts/reset.html", {"form": form, "owner": link.user})
-    try:
-        reset_password(link, link.user, form.cleaned_data["password"])
-    except links.LinkUsedError:
-        return _dead_link(request)
+        return render(request, "accounts/reset.html", {"form": form, "owner": user})
+    reset_password(link, user, form.cleaned_data["password"])
     messages.success(request, "Your new password is set.")
-    return enter(request, link.user)
+    return enter(request, user)

@@ -1,16 +1,10 @@
-import base64
-import binascii
-import sys
-from collections.abc import Container
 from typing import Any
 
 from django import forms
-from django.http import QueryDict
 
 from analysis.files.reading.decoding.grid import MAX_BYTES
-from analysis.files.reading.decoding.text import ENCODINGS
 from pipeweb.courses.forms import offer
-from pipeweb.courses.lms import LmsError, LmsFile, RosterField, read_lms_file
+from pipeweb.courses.lms import LmsError, read_lms_file
 from pipeweb.courses.lms.columns import ID_FIELDS
 from pipeweb.courses.matching import id_of
 from pipeweb.courses.models import Group, Section, Student
@@ -43,51 +37,6 @@ class SourceForm(forms.Form):
             self.roster = read_lms_file(self.content)
         except LmsError as error:
             raise forms.ValidationError(str(error)) from error
-
-
-class Choices:
-    """What the preview sends back. It carries the file itself, so the server keeps no roster that is not imported."""
-
-    def __init__(self, posted: QueryDict) -> None:
-        self.posted = posted
-
-    def _numbered(self, prefix: str) -> dict[int, str]:
-        numbers = {key.removeprefix(prefix): key for key in self.posted if key.startswith(prefix)}
-        return {int(number): str(self.posted[key]) for number, key in numbers.items() if _is_number(number)}
-
-    def read(self) -> LmsFile:
-        """Raises LmsError."""
-        try:
-            content = base64.b64decode(self.posted.get("content", ""), validate=True)
-        except (binascii.Error, ValueError) as error:
-            raise LmsError("The file was damaged on its way back from the preview. Choose it again.") from error
-        columns = {RosterField(name): at for at, name in self._numbered("column-").items() if name in list(RosterField)}
-        encoding = self.posted.get("encoding", "")
-        return read_lms_file(content, columns, "has_headers" in self.posted, encoding if encoding in ENCODINGS else "")
-
-    @property
-    def repeated_field(self) -> RosterField | None:
-        chosen = list(self._numbered("column-").values())
-        return next((field for field in RosterField if chosen.count(field) > 1), None)
-
-    @property
-    def sections(self) -> dict[str, str]:
-        return {
-            key.removeprefix("section-"): str(self.posted[key]) for key in self.posted if key.startswith("section-")
-        }
-
-    @property
-    def same_as(self) -> dict[int, int]:
-        return {student: int(row) for student, row in self._numbered("same-").items() if _is_number(row)}
-
-    @property
-    def bring_back(self) -> Container[int]:
-        rows = self.posted.getlist("bring-back")
-        return range(sys.maxsize) if "all" in rows else {int(row) for row in rows if _is_number(row)}
-
-
-def _is_number(text: str) -> bool:
-    return text.isascii() and text.isdecimal() and len(text) < 19
 
 
 class GroupChoice(forms.ModelChoiceField):  # type: ignore[type-arg]

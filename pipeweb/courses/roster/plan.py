@@ -6,13 +6,14 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from django.core.exceptions import ValidationError
 
 from pipeweb.courses import structure
 from pipeweb.courses.lms import Person, RosterField
 from pipeweb.courses.lms.columns import ID_FIELDS
-from pipeweb.courses.matching import Match, id_of, match_people, name_words
+from pipeweb.courses.matching import Match, has_id, id_of, match_people, name_words
 from pipeweb.courses.models import MAX_NAME_LENGTH, Course, Group, Section, Student
 from pipeweb.courses.roster.erasing import Erased
 from pipeweb.courses.roster.sections import NEW, name_sections, section_of
@@ -44,10 +45,6 @@ class Lookalikes:
     student: Student
     people: list[Person]
     chosen_row: int | None
-
-
-def _has_id(student: Student) -> bool:
-    return any(getattr(student, name) for name in ID_FIELDS)
 
 
 def _too_long(person: Person) -> str:
@@ -118,7 +115,7 @@ class Plan:
     def _find_lookalikes(self, matches: list[Match], same_as: Mapping[int, int]) -> list[Lookalikes]:
         newcomers = [(each, set(name_words(each.person))) for each in matches if not each.student and not each.problem]
         found = []
-        for student in (each for each in self._unmatched(matches) if not _has_id(each)):
+        for student in (each for each in self._unmatched(matches) if not has_id(each)):
             words = set(name_words(student))
             ranked = sorted((each for each in newcomers if words & each[1]), key=lambda each: -len(words & each[1]))
             alike = [match for match, _ in ranked[:_MOST_LOOKALIKES]]
@@ -212,7 +209,7 @@ class Plan:
     def new_groups(self) -> list[Group]:
         return [group for group in self.groups if group.pk is None]
 
-    @property
+    @cached_property
     def digest(self) -> str:
         """Equal for plans that do the same, so that nothing is imported but what was shown."""
         students = [step.student for step in self.steps if step.student]

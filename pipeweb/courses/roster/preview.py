@@ -1,63 +1,64 @@
-"""Previewing and confirming an import, for people from any source. The page extends courses/roster/plan.html."""
+"""Previewing and confirming an import, for people from any source."""
 
 from collections.abc import Callable, Sequence
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import redirect, render
 
 from pipeweb.courses.lms import Person
 from pipeweb.courses.matching import match_people
 from pipeweb.courses.models import Course, ErasedIds, Group
-from pipeweb.courses.roster.forms import Choices
 from pipeweb.courses.roster.plan import Matcher, Plan
+from pipeweb.site.ids import whole_number
 
 
-def _plan(request: HttpRequest, course: Course, people: Sequence[Person], matcher: Matcher) -> Plan | str:
-    """The plan under the choices that the preview posted, or why there can be none."""
-    choices = Choices(request.POST)
-    try:
-        return Plan(course, people, choices.sections, choices.same_as, matcher, choices.bring_back)
-    except ValidationError as error:
-        return error.messages[0]
+def answers(posted: QueryDict, prefix: str) -> dict[str, str]:
+    """The fields whose names start with `prefix`, by the rest of their names."""
+    return {name.removeprefix(prefix): str(posted[name]) for name in posted if name.startswith(prefix)}
 
 
-def preview_context(
-    request: HttpRequest, course: Course, people: Sequence[Person], matcher: Matcher = match_people
-) -> dict[str, object]:
-    plan = _plan(request, course, people, matcher)
-    return {"course": course, "plan" if isinstance(plan, Plan) else "refusal": plan}
+def _plan(course: Course, people: Sequence[Person], matcher: Matcher, posted: QueryDict) -> Plan:
+    same_as = {whole_number(student): whole_number(row) for student, row in answers(posted, "same-").items()}
+    ticked = posted.getlist("bring-back")
+    bring_back = {person.row for person in people} if "all" in ticked else set(map(whole_number, ticked))
+    return Plan(course, people, answers(posted, "section-"), same_as, matcher, bring_back)
 
 
 def _roster_now(course: Course) -> object:
-    of_course = (course.students, course.sections, ErasedIds.objects.filter(course=course))
-    return [
-        list(rows.order_by("pk").values_list()) for rows in (*of_course, Group.objects.filter(section__course=course))
-    ]
+    groups, erased = Group.objects.filter(section__course=course), ErasedIds.objects.filter(course=course)
+    return [list(rows.order_by("pk").values_list()) for rows in (course.students, course.sections, groups, erased)]
 
 
-def import_if_confirmed(
+def preview_or_import(
     request: HttpRequest,
     course: Course,
     people: Sequence[Person],
+    template: str,
+    context: dict[str, object],
     matcher: Matcher = match_people,
     afterwards: Callable[[Plan], None] | None = None,
-) -> bool:
-    """Imports if the request confirms a preview of exactly this plan. Tells the user the outcome."""
-    if "confirm" not in request.POST:
-        return False
-    planned_on, plan = _roster_now(course), _plan(request, course, people, matcher)
-    is_as_shown = isinstance(plan, Plan) and plan.digest == request.POST["confirm"]
-    with transaction.atomic():
-        # Locked, or two requests at once would add everybody twice.
-        Course.objects.select_for_update().get(pk=course.pk)
-        if isinstance(plan, str) or not is_as_shown or _roster_now(course) != planned_on:
-            changed = "The roster or your choices changed after the preview was made. Check it once more."
-            messages.warning(request, changed)
-            return False
-        plan.carry_out()
-        if afterwards:
-            afterwards(plan)
-    messages.success(request, f"The roster is imported: {plan.counts['new']} new, {plan.counts['changed']} updated.")
-    return True
+) -> HttpResponse:
+    """Imports if the request confirms exactly this plan. `template` extends courses/roster/plan.html."""
+    confirmed = request.POST.get("confirm")
+    planned_on = _roster_now(course) if confirmed else None
+    try:
+        plan = _plan(course, people, matcher, request.POST)
+    except ValidationError as error:
+        return render(request, template, context | {"course": course, "refusal": error.messages[0]})
+    if confirmed == plan.digest:
+        with transaction.atomic():
+            # Locked, or two requests at once would add everybody twice.
+            Course.objects.select_for_update().get(pk=course.pk)
+            if _roster_now(course) == planned_on:
+                plan.carry_out()
+                if afterwards:
+                    afterwards(plan)
+                counts = plan.counts
+                messages.success(request, f"The roster is imported: {counts['new']} new, {counts['changed']} updated.")
+                return redirect("roster", course.pk)
+    if confirmed:
+        messages.warning(request, "The roster or your choices changed after the preview was made. Check it once more.")
+    return render(request, template, context | {"course": course, "plan": plan})

@@ -21,9 +21,7 @@ def new_course(request: HttpRequest) -> HttpResponse:
     form = NewCourseForm(request.POST or None)
     if not form.is_valid():
         return render(request, "courses/new_course.html", {"form": form})
-    given = form.cleaned_data
-    course = structure.create_course(user, given["name"], given["term"], given["sections"], given["groups"])
-    return redirect("course", course.pk)
+    return redirect("course", form.save(user).pk)
 
 
 def course_page(request: HttpRequest, pk: int) -> HttpResponse:

@@ -11,10 +11,10 @@ from django.urls import Resolver404, resolve
 
 from pipeweb.accounts.models import User
 from pipeweb.accounts.sessions import next_path
-from pipeweb.accounts.throttle import ThrottledError, mark_browser
+from pipeweb.accounts.throttle import ThrottledError
 from pipeweb.courses.access import sections_of
 from pipeweb.courses.actors import actor_of
-from pipeweb.courses.joining import CodeError, find_group, sign_in_group
+from pipeweb.courses.joining import CodeError, code_page, find_group, sign_in_group
 from pipeweb.courses.middleware import admits_groups
 from pipeweb.courses.models import Group
 
@@ -44,9 +44,8 @@ def _courses(request: HttpRequest, user: User) -> HttpResponse:
     return render(request, "courses/staff_home.html", context)
 
 
-def _code_page(request: HttpRequest, typed: str = "", error: str = "") -> HttpResponse:
-    context = {"typed": typed[:40] if typed.isprintable() else "", "error": error, "next": next_path(request)}
-    return mark_browser(request, render(request, "courses/join.html", context))
+def _code_page(request: HttpRequest, typed: str = "", error: Exception | None = None) -> HttpResponse:
+    return code_page(request, "courses/join.html", typed, error, next=next_path(request))
 
 
 def _destination(request: HttpRequest, group: Group) -> str:
@@ -65,10 +64,8 @@ def _try_code(request: HttpRequest, typed: str, link_key: str = "") -> HttpRespo
     """A staff sign-in ends only by a POST, from a page that has said that it will."""
     try:
         group = find_group(request, typed, link_key)
-    except CodeError as error:
-        return _code_page(request, typed, str(error))
-    except ThrottledError as error:
-        return error.mark(_code_page(request, typed, f"{error} Or scan the QR code on your card, which works now."))
+    except (CodeError, ThrottledError) as error:
+        return _code_page(request, typed, error)
     actor = actor_of(request)
     if request.method != "POST" and actor.is_staff:
         sheets = group.sheets.select_related("lab").filter(group__section__in=sections_of(actor))

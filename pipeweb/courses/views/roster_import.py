@@ -3,24 +3,27 @@
 import base64
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 
+from analysis.files.reading.decoding.text import ENCODINGS
 from pipeweb.courses.access import get_course
-from pipeweb.courses.lms import LmsError, LmsFile, RosterField
+from pipeweb.courses.lms import LmsError, LmsFile, RosterField, read_lms_file
 from pipeweb.courses.models import Course
-from pipeweb.courses.roster.forms import Choices, SourceForm
-from pipeweb.courses.roster.preview import import_if_confirmed, preview_context
+from pipeweb.courses.roster.forms import SourceForm
+from pipeweb.courses.roster.preview import answers, preview_or_import
+from pipeweb.site.ids import whole_number
 
 # A gradebook can have hundreds of columns of scores; who a student is stands in the first few.
 COLUMNS_OFFERED = 15
 
 
 def import_roster(request: HttpRequest, pk: int) -> HttpResponse:
+    """The preview carries the file itself, so the server keeps no roster that is not imported."""
     course = get_course(request, pk, instructor=True)
     if "content" in request.POST:
         try:
-            return _answer_preview(request, course)
+            return _preview(request, course, _read_again(request.POST), str(request.POST["content"]))
         except LmsError as error:
             messages.error(request, str(error))
             return redirect("roster-import", pk)
@@ -30,18 +33,22 @@ def import_roster(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "courses/roster/source.html", {"course": course, "form": form})
 
 
-def _file_problem(roster: LmsFile, choices: Choices) -> str:
-    if field := choices.repeated_field:
-        return f"Two columns are marked as {field.label}. Keep one."
+def _read_again(posted: QueryDict) -> LmsFile:
+    try:
+        content = base64.b64decode(str(posted["content"]), validate=True)
+    except ValueError as error:
+        raise LmsError("The file was damaged on its way back from the preview. Choose it again.") from error
+    marked = {name: whole_number(index) for index, name in answers(posted, "column-").items()}
+    columns = {field: marked[field] for field in RosterField if marked.get(field, -1) >= 0}
+    encoding = posted.get("encoding", "")
+    return read_lms_file(content, columns, "has_headers" in posted, encoding if encoding in ENCODINGS else "")
+
+
+def _refusal(roster: LmsFile, posted: QueryDict) -> str:
+    marked = list(answers(posted, "column-").values())
+    if repeated := [field.label for field in RosterField if marked.count(field) > 1]:
+        return f"Two columns are marked as {repeated[0]}. Keep one."
     return "" if roster.people else "No students were found. Say below which column holds their names."
-
-
-def _answer_preview(request: HttpRequest, course: Course) -> HttpResponse:
-    choices = Choices(request.POST)
-    roster = choices.read()
-    if not _file_problem(roster, choices) and import_if_confirmed(request, course, roster.people):
-        return redirect("roster", course.pk)
-    return _preview(request, course, roster, str(request.POST["content"]))
 
 
 def _columns(roster: LmsFile) -> list[dict[str, object]]:
@@ -57,14 +64,8 @@ def _columns(roster: LmsFile) -> list[dict[str, object]]:
 
 
 def _preview(request: HttpRequest, course: Course, roster: LmsFile, content: str) -> HttpResponse:
-    problem = _file_problem(roster, Choices(request.POST))
-    refused: dict[str, object] = {"course": course, "refusal": problem}
-    context = refused if problem else preview_context(request, course, roster.people)
-    context |= {
-        "roster": roster,
-        "content": content,
-        "columns": _columns(roster),
-        "fields": [(field.value, field.label) for field in RosterField],
-        "columns_open": not roster.kind or "refusal" in context or roster.is_guessed,
-    }
-    return render(request, "courses/roster/preview.html", context)
+    fields = [(field.value, field.label) for field in RosterField]
+    context: dict[str, object] = {"roster": roster, "content": content, "columns": _columns(roster), "fields": fields}
+    if refusal := _refusal(roster, request.POST):
+        return render(request, "courses/roster/preview.html", context | {"course": course, "refusal": refusal})
+    return preview_or_import(request, course, roster.people, "courses/roster/preview.html", context)

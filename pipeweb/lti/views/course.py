@@ -8,10 +8,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from pipeweb.courses.access import get_course
-from pipeweb.courses.roster.preview import import_if_confirmed, preview_context
+from pipeweb.courses.lms import Person
+from pipeweb.courses.roster.preview import preview_or_import
 from pipeweb.lti.client import ServiceError
 from pipeweb.lti.models import CourseLink
-from pipeweb.lti.roster import Member, Sync, list_members
+from pipeweb.lti.roster import Sync, list_members
 
 _PREVIEW_SECONDS = 24 * 3600
 
@@ -49,16 +50,13 @@ def sync_roster(request: HttpRequest, pk: int, link_pk: int) -> HttpResponse:
     signer = signing.TimestampSigner(salt=f"roster of link {link.pk}")
     try:
         carried = signer.unsign_object(request.POST.get("members", ""), max_age=_PREVIEW_SECONDS)
-        members = msgspec.convert(carried, list[Member])
+        members = msgspec.convert(carried, dict[str, Person])
     except signing.BadSignature:
         try:
             members = list_members(link)
         except ServiceError as error:
             messages.error(request, f"The roster could not be fetched, and nothing has changed. {error}")
             return redirect("course-lms", pk)
-    sync = Sync(link, members)
-    if import_if_confirmed(request, link.course, sync.people, sync.match, sync.tie_accounts):
-        return redirect("roster", pk)
-    context = preview_context(request, link.course, sync.people, sync.match)
-    context |= {"link": link, "members": signer.sign_object(msgspec.to_builtins(members), compress=True)}
-    return render(request, "lti/roster.html", context | {"is_empty": not members})
+    sync, people = Sync(link, members), list(members.values())
+    context = {"link": link, "members": signer.sign_object(msgspec.to_builtins(members), compress=True)}
+    return preview_or_import(request, link.course, people, "lti/roster.html", context, sync.match, sync.tie_accounts)

@@ -14,6 +14,7 @@ from pipeweb.lti import linking, sender
 from pipeweb.lti.models import GradeColumn, Outcome
 from pipeweb.lti.passback import deliveries
 from pipeweb.review.grades import is_released
+from pipeweb.site.ids import whole_number
 
 _TROUBLE = ("differs", "failed", "refused", "unmatched")
 
@@ -37,7 +38,10 @@ def _twins(column: GradeColumn) -> QuerySet[GradeColumn]:
 def sent_grades(request: HttpRequest, pk: int) -> HttpResponse:
     lab = get_lab(request, pk, instructor=True)
     if request.method == "POST":
-        _act(request, lab)
+        if (action := request.POST.get("action")) == "start":
+            _start(request, lab)
+        elif action:
+            _change(request, get_object_or_404(lab.lms_columns, pk=whole_number(request.POST.get("column"))), action)
         return redirect("lab-lms-grades", pk)
     columns = lab.lms_columns.select_related("link__platform", "lab")
     unused = lab.course.lms_links.exclude(pk__in=columns.values("link")).select_related("platform")
@@ -50,24 +54,15 @@ def sent_grades(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "lti/sent_grades.html", context)
 
 
-def _posted_id(request: HttpRequest, name: str) -> int:
-    text = request.POST.get(name, "")
-    return int(text[:18]) if text.isdecimal() else 0
+def _start(request: HttpRequest, lab: Lab) -> None:
+    link = get_object_or_404(lab.course.lms_links, pk=whole_number(request.POST.get("link")))
+    if offered := link.columns.filter(pk=whole_number(request.POST.get("column")), lab=None).first():
+        linking.assign(offered, lab)
+    else:
+        linking.await_column(link, lab)
 
 
 @transaction.atomic
-def _act(request: HttpRequest, lab: Lab) -> None:
-    action = request.POST.get("action")
-    if action == "start":
-        link = get_object_or_404(lab.course.lms_links, pk=_posted_id(request, "link"))
-        if offered := link.columns.filter(pk=_posted_id(request, "column"), lab=None).first():
-            linking.assign(offered, lab)
-        else:
-            linking.await_column(link, lab)
-    elif action:
-        _change(request, get_object_or_404(lab.lms_columns, pk=_posted_id(request, "column")), action)
-
-
 def _change(request: HttpRequest, column: GradeColumn, action: str) -> None:
     row = GradeColumn.objects.filter(pk=column.pk)
     if action == "forget":

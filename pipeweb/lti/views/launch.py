@@ -1,18 +1,19 @@
 """The addresses that an LMS knows. Its posts come from another site, so they carry no session and no CSRF token."""
 
 from django.contrib.auth.decorators import login_not_required
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse
+from django.shortcuts import get_list_or_404
 from django.urls import reverse
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_safe
 from pylti1p3.registration import Registration
 
 from pipeweb.lti import launches
-from pipeweb.lti.message import Message
-from pipeweb.lti.models import Launch, LmsRole, Platform, ToolKey
-from pipeweb.lti.tokens import OPEN_AGAIN, LaunchError, verify
+from pipeweb.lti.frames import OPEN_AGAIN, LaunchError, destination, launch_page
+from pipeweb.lti.message import LmsRole, Message
+from pipeweb.lti.models import Launch, ToolKey
+from pipeweb.lti.tokens import verify
 from pipeweb.lti.tool import site_url
-from pipeweb.lti.views.frames import destination, explaining_refusals, launch_page
 from pipeweb.lti.views.picking import picker
 
 
@@ -20,19 +21,7 @@ from pipeweb.lti.views.picking import picker
 @require_safe
 def jwks(request: HttpRequest) -> HttpResponse:
     # An LMS may fetch the key before it gives out the client ID, so this does not wait for a registration.
-    key = ToolKey.objects.first()
-    if key is None:
-        raise Http404
-    return JsonResponse({"keys": [Registration.get_jwk(key.public_pem)]})
-
-
-@login_not_required
-@csrf_exempt
-@explaining_refusals
-def login(request: HttpRequest) -> HttpResponse:
-    if not Platform.objects.exists():
-        raise LaunchError("No LMS is registered here.", "Ask whoever runs this site to register yours.", 404)
-    return launches.begin(request)
+    return JsonResponse({"keys": [Registration.get_jwk(key.public_pem) for key in get_list_or_404(ToolKey)]})
 
 
 def _check_role(message: Message) -> None:
@@ -56,7 +45,6 @@ def _to_window(launch: Launch) -> HttpResponse:
 
 @login_not_required
 @csrf_exempt
-@explaining_refusals
 def launch(request: HttpRequest) -> HttpResponse:
     if "error" in request.POST:
         said = request.POST.get("error_description") or request.POST.get("error", "")
@@ -76,14 +64,12 @@ def launch(request: HttpRequest) -> HttpResponse:
     is_doubtful = not (destination(request) or has_cookie)
     if message.deep_linking:
         return picker(request, begun, ticket, is_doubtful=is_doubtful)
-    response = launch_page(request, begun, "lti/new_window.html", ticket=ticket, is_doubtful=is_doubtful)
-    response.status_code = 403 if is_doubtful else 200
-    return response
+    status = 403 if is_doubtful else 200
+    return launch_page(request, begun, "lti/new_window.html", status, ticket=ticket, is_doubtful=is_doubtful)
 
 
 @login_not_required
 @csrf_exempt
-@explaining_refusals
 def open_window(request: HttpRequest) -> HttpResponse:
     # Or another site could post its owner's ticket, and so sign the visitor in as somebody else.
     if request.headers.get("Origin", site_url(request)) != site_url(request):

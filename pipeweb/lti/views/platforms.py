@@ -1,26 +1,19 @@
 """Registering an LMS. It can sign in every account that is connected to it, so this is for whoever runs the site."""
 
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from pipeweb.accounts.models import User
-from pipeweb.accounts.views.account import owner
+from pipeweb.accounts.access import owner, require_operator
 from pipeweb.lti import sender, tool
 from pipeweb.lti.forms import PlatformForm
 from pipeweb.lti.models import GradeColumn, Platform
-from pipeweb.lti.origins import origin_of
-
-
-def _check_access(request: HttpRequest) -> None:
-    if not (isinstance(request.user, User) and request.user.runs_site):
-        raise PermissionDenied("Only whoever runs the site can register an LMS.")
+from pipeweb.site.origins import secure_origin
 
 
 def platform_list(request: HttpRequest) -> HttpResponse:
-    _check_access(request)
+    require_operator(request)
     form = PlatformForm(request.POST or None)
     if form.is_valid():
         messages.success(request, f"{form.save()} is registered. Instructors can open Pipeweb from their courses.")
@@ -32,13 +25,13 @@ def platform_list(request: HttpRequest) -> HttpResponse:
         "addresses": tool.addresses(site),
         "public_key": tool.tool_key().public_pem,
         "canvas_configuration": tool.canvas_configuration(site),
-        "is_https": origin_of(site).startswith("https://"),
+        "is_https": secure_origin(site).startswith("https://"),
     }
     return render(request, "lti/platforms.html", context)
 
 
 def edit_platform(request: HttpRequest, pk: int) -> HttpResponse:
-    _check_access(request)
+    require_operator(request)
     platform = get_object_or_404(Platform, pk=pk)
     name, form = str(platform), PlatformForm(request.POST or None, instance=platform)
     if "remove" in request.POST:

@@ -1,20 +1,19 @@
 """A student who came from the LMS: into their group's sheet or their own page, and joining by code."""
 
 from django.contrib.auth.decorators import login_not_required
-from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
-from django.shortcuts import render
 from django.urls import reverse
 
 from pipeweb.accounts.sessions import end_sign_in
-from pipeweb.accounts.throttle import ThrottledError, mark_browser
-from pipeweb.courses.joining import CodeError, find_group, sign_in_group
+from pipeweb.accounts.throttle import ThrottledError
+from pipeweb.courses.joining import CodeError, code_page, find_group, sign_in_group
 from pipeweb.courses.models import Group
 from pipeweb.labs.models import Lab
 from pipeweb.lti import linking, students
+from pipeweb.lti.frames import LaunchError
 from pipeweb.lti.message import Message
 from pipeweb.lti.models import CourseLink, StudentIdentity
-from pipeweb.lti.tokens import LaunchError
+from pipeweb.site.ids import whole_number
 from pipeweb.students.views.own import has_news
 
 
@@ -48,35 +47,18 @@ def arrive(request: HttpRequest, link: CourseLink, message: Message) -> HttpResp
     return _enter(request, identity, group, path)
 
 
-def _identity(request: HttpRequest) -> StudentIdentity:
-    identity = students.signed_in_identity(request)
-    if identity is None:
-        raise PermissionDenied(
-            "This page is yours alone, so it stays open for only half an hour after you come from your course in the "
-            "LMS. Open Pipeweb from there again."
-        )
-    return identity
-
-
 @login_not_required
 def join(request: HttpRequest) -> HttpResponse:
-    identity, typed = _identity(request), request.POST.get("code", "")
+    identity, typed = students.signed_in_identity(request), request.POST.get("code", "")
     course = identity.link.course
-
-    def page(error: object = "") -> HttpResponse:
-        context = {"identity": identity, "error": str(error), "typed": typed[:40] if typed.isprintable() else ""}
-        return mark_browser(request, render(request, "lti/join.html", context))
-
     if request.method != "POST":
-        return page()
+        return code_page(request, "lti/join.html", typed, None, identity=identity)
     try:
         group = find_group(request, typed)
-    except CodeError as error:
-        return page(error)
-    except ThrottledError as error:
-        return error.mark(page(error))
-    if group.section.course_id != course.pk:
-        return page(f"This code is not for {course}. Check your card.")
+        if group.section.course_id != course.pk:
+            raise CodeError(f"This code is not for {course}. Check your card.")
+    except (CodeError, ThrottledError) as error:
+        return code_page(request, "lti/join.html", typed, error, identity=identity)
     students.put_in_group(identity.student_id, group)
-    lab = next((lab for lab in course.labs.all() if str(lab.pk) == request.GET.get("lab")), None)
+    lab = course.labs.filter(pk=whole_number(request.GET.get("lab"))).first()
     return _enter(request, identity, group, _sheet_path(group, lab))

@@ -9,33 +9,30 @@ from django.urls import reverse
 
 from pipeweb.accounts.models import User
 from pipeweb.accounts.views.signing_in import enter
-from pipeweb.courses import structure
 from pipeweb.courses.forms import NewCourseForm
 from pipeweb.courses.models import Course, Role, Staff
 from pipeweb.courses.staffing import change_post
 from pipeweb.lti import lab_choice, launches, linking, staff
-from pipeweb.lti.message import Message
-from pipeweb.lti.models import CourseLink, Launch, LmsRole
+from pipeweb.lti.message import LmsRole
+from pipeweb.lti.models import CourseLink, Launch
 from pipeweb.lti.views import student
-from pipeweb.lti.views.frames import explaining_refusals
 from pipeweb.lti.views.picking import picker
 
 
 @login_not_required
-@explaining_refusals
 def proceed(request: HttpRequest, pk: int) -> HttpResponse:
     launch = launches.in_window(request, pk)
-    message = launches.message_of(launch)
-    link = linking.find_link(launch.platform, message)
+    message = launch.verified
+    link = linking.find_link(launch)
     if link and message.role is LmsRole.STUDENT:
         return launches.close_window(student.arrive(request, link, message), launch)
     if link is None and not (message.context_id and message.role in (LmsRole.INSTRUCTOR, LmsRole.STAFF)):
         return _question(request, launch, "lti/not_linked.html")
-    user = staff.known_user(launch.platform, message)
+    user = staff.known_user(launch)
     if user is None:
-        return _ask_for_account(request, launch, message)
+        return _ask_for_account(request, launch)
     if link is None:
-        return _ask_for_course(request, launch, message, user)
+        return _ask_for_course(request, launch, user)
     post = staff.give_post(link, message, user)
     if post is None:
         # They are signed in all the same, since an account with no password could not otherwise accept an invitation.
@@ -48,19 +45,20 @@ def proceed(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _question(request: HttpRequest, launch: Launch, template: str, **context: object) -> HttpResponse:
-    return render(request, template, context | {"message": launches.message_of(launch), "platform": launch.platform})
+    return render(request, template, context | {"message": launch.verified, "platform": launch.platform})
 
 
-def _ask_for_account(request: HttpRequest, launch: Launch, message: Message) -> HttpResponse:
+def _ask_for_account(request: HttpRequest, launch: Launch) -> HttpResponse:
     signed_in = request.user if isinstance(request.user, User) else None
     answer = request.POST.get("account")
     if answer == "new" or (signed_in and answer == str(signed_in.pk)):
-        staff.connect(launch.platform, message, None if answer == "new" else signed_in)
+        staff.connect(launch, None if answer == "new" else signed_in)
         return redirect(request.path)
     return _question(request, launch, "lti/account.html", signed_in=signed_in)
 
 
-def _ask_for_course(request: HttpRequest, launch: Launch, message: Message, user: User) -> HttpResponse:
+def _ask_for_course(request: HttpRequest, launch: Launch, user: User) -> HttpResponse:
+    message = launch.verified
     own = Course.objects.filter(staff__user=user, staff__role=Role.INSTRUCTOR, archived=False)
     form = NewCourseForm(request.POST if "name" in request.POST else None)
     form.initial = {"name": message.context_title[:100], "sections": "1"}
@@ -69,10 +67,8 @@ def _ask_for_course(request: HttpRequest, launch: Launch, message: Message, user
         return _question(request, launch, "lti/course.html", form=form, courses=own)
     try:
         with transaction.atomic():
-            if course is None:
-                given = form.cleaned_data
-                course = structure.create_course(user, given["name"], given["term"], given["sections"], given["groups"])
-            linking.link_course(launch.platform, message, course)
+            course = course or form.save(user)
+            launch.platform.links.create(deployment=message.deployment, context_id=message.context_id, course=course)
             # This lets a new account make further courses, such as next term's.
             change_post(course.staff.get(user=user), Role.INSTRUCTOR, [])
     except IntegrityError:
@@ -82,9 +78,7 @@ def _ask_for_course(request: HttpRequest, launch: Launch, message: Message, user
 
 def _sign_in(request: HttpRequest, launch: Launch, user: User, path: str) -> HttpResponse:
     # Signing in again would shorten a sign-in on the user's own device, and void the forms in their other tabs.
-    if request.user == user:
-        return launches.close_window(redirect(path), launch)
-    return launches.close_window(enter(request, user, path), launch)
+    return launches.close_window(redirect(path) if request.user == user else enter(request, user, path), launch)
 
 
 def _return_to_picking(request: HttpRequest, launch: Launch, link: CourseLink, user: User) -> HttpResponse:
@@ -96,8 +90,7 @@ def _return_to_picking(request: HttpRequest, launch: Launch, link: CourseLink, u
 
 
 def _open_lab(request: HttpRequest, launch: Launch, link: CourseLink, post: Staff) -> HttpResponse:
-    message = launches.message_of(launch)
-    lab, column = linking.lab_and_column(link, message)
+    lab, column = linking.lab_and_column(link, launch.verified)
     if column and not lab and post.role == Role.INSTRUCTOR and "later" not in request.POST:
         lab = lab_choice.chosen_lab(link.course, request.POST)
         if lab is None:

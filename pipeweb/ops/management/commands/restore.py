@@ -13,10 +13,6 @@ from pipeweb.ops.files import cleaning_up_at_signals
 from pipeweb.sheets.models import Edit, Reading
 
 
-def _damage_in_site() -> str:
-    return backups.damage_in(Path(connection.settings_dict["NAME"])) if connection.vendor == "sqlite" else ""
-
-
 class Command(BaseCommand):
     help = "Bring a backup back, into the site that PIPEWEB_DATA_DIR or DATABASE_URL names."
     # They would load every page.
@@ -31,7 +27,7 @@ class Command(BaseCommand):
         try:
             with in_use.restoring():
                 self._restore(options["file"], options["overwrite"])
-        except (in_use.InUseError, *backups.FAILURES) as error:
+        except backups.FAILURES as error:
             raise CommandError(f"Nothing was restored. {error}") from error
         # Nothing is left to migrate, but Django adds the content types and permissions that an older backup lacks.
         backups.migrate()
@@ -42,24 +38,18 @@ class Command(BaseCommand):
             self.stdout.write(f"The newest reading is from {newest.created_at:%Y-%m-%d %H:%M} UTC.")
 
     def _restore(self, file: Path, overwrite: bool) -> None:
-        damage = _damage_in_site()
-        if damage and not overwrite:
-            raise backups.BackupError(f"This database is damaged ({damage}). Add --overwrite to replace it.")
-        if not damage and backups.holds_data():
-            self._keep_what_is_there(overwrite)
+        damage = backups.damage_in(Path(connection.settings_dict["NAME"])) if connection.vendor == "sqlite" else ""
+        holds_data = not damage and backups.holds_data()
+        if (damage or holds_data) and not overwrite:
+            state = f"is damaged ({damage})" if damage else "already holds accounts or courses"
+            raise backups.BackupError(f"This database {state}. Add --overwrite to replace it.")
+        if holds_data:
+            backups.write_backup(copy := safety_copy_path("restore", "backup"))
+            self.stdout.write(f"What the database held is kept as {copy}")
         with backups.opened_backup(file):
             if damage:
                 self._set_damaged_file_aside()
             backups.replace_with_opened_backup()
-
-    def _keep_what_is_there(self, overwrite: bool) -> None:
-        if not overwrite:
-            raise backups.BackupError(
-                "This database already holds accounts or courses. Add --overwrite to replace them."
-            )
-        copy = safety_copy_path("restore", "backup")
-        backups.write_backup(copy)
-        self.stdout.write(f"What the database held is kept as {copy}")
 
     def _set_damaged_file_aside(self) -> None:
         connection.close()
