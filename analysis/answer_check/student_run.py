@@ -9,6 +9,7 @@ from statistics import fmean
 from msgspec import structs
 
 from analysis.answer_check.slips import Habits
+from analysis.physics import meters
 from analysis.reduction.formulas import FORMULAS, Formulas
 from analysis.reduction.measure import Measured, MeasuredSpan, between, measure, measure_spans, pitot_velocities
 from analysis.reduction.method import Method
@@ -61,10 +62,10 @@ def _formulas(habits: Habits) -> Formulas:
         kept = habits.velocity_head_change
         return right.head_loss(abs(drop) if habits.rise_as_loss else drop, kept * at_inlet, kept * at_outlet)
 
-    def meter_bore(inlet: float, throat: float) -> float:
-        bore = inlet if habits.inlet_for_throat else right.meter_bore(inlet, throat)
-        # A slip in the pipe's area need not be made in the meter's, so the factor in `area` is taken out again.
-        return bore * habits.diameter_in_meter / habits.diameter_in_area
+    def ideal_flow(drop: float, inlet: float, throat: float) -> float:
+        area = right.area(habits.diameter_in_meter * (inlet if habits.inlet_for_throat else throat))
+        approach = 1.0 if habits.no_approach_factor else meters.approach_factor(inlet, throat)
+        return meters.ideal_flow(drop, area, approach)
 
     return replace(
         right,
@@ -79,8 +80,7 @@ def _formulas(habits: Habits) -> Formulas:
         head_loss=head_loss,
         reference_bore=max if habits.k_from_larger_bore else right.reference_bore,
         loss_coefficient=lambda loss, head: habits.loss_term * right.loss_coefficient(loss, head),
-        meter_bore=meter_bore,
-        approach_factor=(lambda inlet, throat: 1.0) if habits.no_approach_factor else right.approach_factor,
+        ideal_flow=ideal_flow,
     )
 
 

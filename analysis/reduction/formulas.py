@@ -15,15 +15,13 @@ from dataclasses import dataclass
 from analysis.physics import flow, friction, meters
 
 
-def _throat(inlet: float, throat: float) -> float:
-    return throat
+def _ideal_flow(drop: float, inlet: float, throat: float) -> float:
+    return meters.ideal_flow(drop, flow.area(throat), meters.approach_factor(inlet, throat))
 
 
 @dataclass(frozen=True, slots=True)
 class Formulas:
-    """Each takes the arguments of its default. `reference_bore` picks, from the inlet and the outlet, the bore whose
-    velocity K refers to. `meter_bore` picks, from the inlet and the throat, the bore whose area a meter's flow takes.
-    """
+    """Each takes the arguments of its default. `reference_bore` picks the end of a fitting that K refers to."""
 
     area: Callable[[float], float] = flow.area
     velocity_head: Callable[[float], float] = flow.velocity_head
@@ -36,15 +34,10 @@ class Formulas:
     reference_bore: Callable[[float, float], float] = min
     loss_coefficient: Callable[[float, float], float] = flow.loss_coefficient
     hydraulic_power: Callable[[float, float, float], float] = flow.hydraulic_power
-    meter_bore: Callable[[float, float], float] = _throat
-    approach_factor: Callable[[float, float], float] = meters.approach_factor
+    ideal_flow: Callable[[float, float, float], float] = _ideal_flow
 
     def velocity(self, flow: float, diameter: float) -> float:
         return flow / self.area(diameter)
-
-    def ideal_flow(self, drop: float, inlet: float, throat: float) -> float:
-        """Through a meter with Cd = 1."""
-        return meters.ideal_flow(drop, self.area(self.meter_bore(inlet, throat)), self.approach_factor(inlet, throat))
 
 
 FORMULAS = Formulas()

@@ -186,7 +186,8 @@ def _pressures(rig: Rig, pipe: Pipe, wiring: Wiring) -> Iterator[Cell]:
     for tap, instrument in ((tap, one) for tap, one in enumerate(wiring.taps, 1) if one):
         field, label = CellField.HEAD, f"Tap {pipe.tap_name(tap)}"
         if wiring.from_first_tap:
-            field, label = CellField.DROP, instrument.label + f", taps {pipe.taps_named((1, tap))}" * (pipe.taps > 2)
+            field, label = CellField.DROP, instrument.label
+            label += f", taps {pipe.taps_named((1, tap))}" if pipe.taps > 2 else ""
         reads = instrument.quantity(rig.fluid), instrument.unit
         yield Cell(field.numbered(tap), label, *reads, tap in wiring.needed_taps)
     for number, (span, across) in enumerate(zip(pipe.spans, wiring.drops, strict=True), 1):

@@ -79,7 +79,8 @@ def needed_readings(run: Run, planned_trials: int) -> list[Reading]:
     fluid = run.fluid
     needed = [run.temperature] if fluid.needs_temperature and not (run.density.filled and run.viscosity.filled) else []
     if not fluid.needs_temperature:
-        needed += [run.density] * (fluid.density is None) + [run.viscosity] * (not fluid.gives_viscosity)
+        needed += [run.density] if fluid.density is None else []
+        needed += [] if fluid.gives_viscosity else [run.viscosity]
     needed += [run.diameter, *run.positions, run.zero, *_needed_heads(run)]
     if run.flow.filled or not (run.trials or run.pitots or flow_meter(run.pipe)):
         needed.append(run.flow)

@@ -1,7 +1,9 @@
 """A result's variance by measurement, and what would reduce each part."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from analysis.reduction.results import Interval
 from analysis.sheets.sheet import Run
@@ -47,40 +49,66 @@ class Share:
     advice: str
 
 
-@dataclass(frozen=True, slots=True)
-class ResultBudget:
-    """One result's 95% interval, and its variances by source in SI. `run` shows how the readings were taken."""
+class Sources:
+    """The sources of error of readings that are taken as those of `run` are.
+
+    `words` has each one's label and advice. Those in `common` are the same error for every group on the rig: the taps'
+    own, and that of each value that the rig gives.
+    """
+
+    def __init__(self, run: Run) -> None:
+        is_given = {
+            "diameter": not run.diameter.cell,
+            "positions": run.pipe.positions is not None,
+            "tank_area": not (run.tank and run.tank[0].cell),
+            "fluid": not (run.density.filled or run.viscosity.filled),
+        }
+        self.common = {*_ALWAYS_COMMON, *(source for source in is_given if is_given[source])}
+        self.words = words = dict(_SOURCES)
+        if run.flow_instrument.is_timed and not run.flow.filled:
+            words["amount"] = (run.flow_instrument.label, "Collect more in each trial, or time more trials.")
+        if run.pitots and not run.flow.filled:
+            words["amount"] = ("Pitot readings", "Let each reading settle.")
+            words["meter_constant"] = ("Summing the traverse", "It belongs to the method; more runs do not help.")
+        if not run.instrument.shows_heights:
+            words["heights"] = ("Pressure readings", "Let the reading settle; more runs average this down.")
+
+
+class ResultBudget(NamedTuple):
+    """One result's 95% interval and its variances by source. `scale` turns the root of a variance into SI."""
 
     interval: Interval
     variances: dict[str, float]
-    run: Run = field(repr=False)
+    sources: Sources
+    scale: float = 1.0
 
     @property
     def uncertainty(self) -> float:
         """The standard uncertainty. `common` and `own` are its two parts."""
-        return math.sqrt(sum(self.variances.values()))
+        return self._of(self.variances)
 
     @property
     def common(self) -> float:
-        """The same error for every group on the rig: the taps' own, and that of each value that the rig gives."""
-        sources = _common_sources(self.run)
-        return math.sqrt(sum([variance for source, variance in self.variances.items() if source in sources]))
+        return self._of(self.variances.keys() & self.sources.common)
 
     @property
     def own(self) -> float:
-        sources = _common_sources(self.run)
-        return math.sqrt(sum([variance for source, variance in self.variances.items() if source not in sources]))
+        return self._of(self.variances.keys() - self.sources.common)
 
     @property
     def shares(self) -> tuple[Share, ...]:
         """Largest first."""
-        total = self.uncertainty**2
+        total = sum(self.variances.values())
         shares = [
             Share(source, label, variance / total, advice)
-            for source, (label, advice) in _sources(self.run).items()
+            for source, (label, advice) in self.sources.words.items()
             if (variance := self.variances.get(source, 0.0)) > 1e-9 * total
         ]
         return tuple(sorted(shares, key=lambda share: -round(share.share, 9)))
+
+    def _of(self, sources: Iterable[str]) -> float:
+        # `fsum` gives the same bits in whatever order a set comes.
+        return self.scale * math.sqrt(math.fsum(map(self.variances.__getitem__, sources)))
 
 
 # By the field of a result.
@@ -99,25 +127,3 @@ class Budget:
     scatter: float | None
     run_spans: dict[str, list[Budgets]]
     pipe_spans: dict[str, list[Budgets]]
-
-
-def _common_sources(run: Run) -> list[str]:
-    is_given = {
-        "diameter": not run.diameter.cell,
-        "positions": run.pipe.positions is not None,
-        "tank_area": not (run.tank and run.tank[0].cell),
-        "fluid": not (run.density.filled or run.viscosity.filled),
-    }
-    return [*_ALWAYS_COMMON, *(source for source in is_given if is_given[source])]
-
-
-def _sources(run: Run) -> dict[str, tuple[str, str]]:
-    sources = dict(_SOURCES)
-    if run.flow_instrument.is_timed and not run.flow.filled:
-        sources["amount"] = (run.flow_instrument.label, "Collect more in each trial, or time more trials.")
-    if run.pitots and not run.flow.filled:
-        sources["amount"] = ("Pitot readings", "Let each reading settle.")
-        sources["meter_constant"] = ("Summing the traverse", "It belongs to the method; more runs do not help.")
-    if not run.instrument.shows_heights:
-        sources["heights"] = ("Pressure readings", "Let the reading settle; more runs average this down.")
-    return sources

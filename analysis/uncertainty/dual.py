@@ -24,9 +24,10 @@ class Dual(float):
     def _chain(self, value: float, by_self: float, other: float = 0.0, by_other: float = 0.0) -> "Dual":
         """The chain rule for a function of two numbers, given its value and its two partial derivatives."""
         number = Dual(value)
-        number.derivatives = derivatives = {}
-        for key, slope in self.derivatives.items():
-            derivatives[key] = by_self * slope
+        number.derivatives = derivatives = self.derivatives.copy()
+        if by_self != 1.0:
+            for key in derivatives:
+                derivatives[key] *= by_self
         if type(other) is Dual:
             for key, slope in other.derivatives.items():
                 derivatives[key] = derivatives[key] + by_other * slope if key in derivatives else by_other * slope
@@ -68,6 +69,11 @@ class Dual(float):
 
 def derivatives_of(number: float | None) -> Derivatives:
     return number.derivatives if type(number) is Dual else {}
+
+
+def weighted(a: float, x: float, b: float, y: float) -> float:
+    """a x + b y for plain a and b, in one step where the operators take three."""
+    return x._chain(a * x.real + b * y.real, a, y, b) if type(x) is Dual else a * x + b * y
 
 
 def log(number: float) -> Dual:

@@ -4,17 +4,17 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from statistics import fmean
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from analysis.physics import friction
 from analysis.physics.friction import Regime
 from analysis.physics.line_fit import Slope, common_slope
 from analysis.reduction.method import KEstimate, Method
 from analysis.reduction.over_runs import counts_for, only_fitting, reduce_pipe
-from analysis.reduction.results import Interval, PipeResult, PipeSpanResult
+from analysis.reduction.results import PipeResult, PipeSpanResult
 from analysis.rigs.rig import SpanKind
-from analysis.uncertainty.budgets import Budgets, ResultBudget
-from analysis.uncertainty.dual import derivatives_of, log, varied
+from analysis.uncertainty.budgets import Budgets, ResultBudget, Sources
+from analysis.uncertainty.dual import derivatives_of, log, varied, weighted
 from analysis.uncertainty.intervals import around, roughness_interval, roughness_per_log_f
 from analysis.uncertainty.of_runs import RunEstimate
 from analysis.uncertainty.propagate import RunErrors, combine, half_width
@@ -33,13 +33,8 @@ _MEANS = {"k_mean": "k", "le_over_d": "le_over_d", "discharge_coefficient": "dis
 _Pooled = TypeVar("_Pooled", PipeResult, PipeSpanResult)
 # One run in a fit: its errors, and x and y as Duals. x follows from the flow alone.
 _Point = tuple[RunErrors, float, float]
-
-
-class _Spread(NamedTuple):
-    """A result's variances by source, and the half-width of its interval."""
-
-    variances: dict[str, float]
-    reach: float
+# A result's variances by source, and the half-width of its interval.
+_Spread = tuple[dict[str, float], float]
 
 
 class PipeEstimate:
@@ -48,7 +43,7 @@ class PipeEstimate:
     def __init__(self, runs: Sequence[RunEstimate], method: Method) -> None:
         pipe = reduce_pipe(runs[0].run.pipe, [one.result for one in runs], method)
         self._runs = [one for one in runs if not one.result.left_out]
-        self._latest = next((one.run for one in reversed(runs) if one.run.started), runs[-1].run)
+        self._sources = Sources(next((one.run for one in reversed(runs) if one.run.started), runs[-1].run))
         self.span_budgets = [self._of_span(span, method) for span in pipe.spans]
         of_fitting = self.span_budgets[pipe.spans.index(fitting)] if (fitting := only_fitting(pipe.spans)) else {}
         self.budgets: Budgets = {name: of_fitting[name] for name in ("k", "le_over_d") if name in of_fitting}
@@ -62,11 +57,6 @@ class PipeEstimate:
             self.budgets["exponent"], corrected = self._of_free_slope(logs)
         spans = tuple(map(_with_uncertainty, pipe.spans, self.span_budgets))
         self.result = _with_uncertainty(pipe, self.budgets, spans=spans, exponent_corrected=corrected)
-
-    def _budget(self, interval: Interval, spread: _Spread, scale: float = 1.0) -> ResultBudget:
-        """`scale` turns the spread into the result's own unit."""
-        variances = {source: scale**2 * variance for source, variance in spread.variances.items()}
-        return ResultBudget(interval, variances, self._latest)
 
     def _of_span(self, pooled: PipeSpanResult, method: Method) -> Budgets:
         """A straight span's mean f gets none, because f changes with the flow."""
@@ -82,14 +72,14 @@ class PipeEstimate:
         for field, name in _MEANS.items():
             if (mean := getattr(pooled, field)) is not None:
                 each = [(errors, value) for errors, span in used if (value := getattr(span, name)) is not None]
-                spread = _spread_of_mean(each, [1.0] * len(each))
-                budgets[field] = self._budget(around(name, mean, spread.reach), spread)
+                variances, reach = _spread_of_mean(each, [1.0] * len(each))
+                budgets[field] = ResultBudget(around(name, mean, reach), variances, self._sources)
         points = [
             (errors, x, y) for errors, one in used if (x := one.velocity_head) and (y := one.minor_loss) is not None
         ]
         if pooled.k_through_origin is not None:
-            line, spread = _fit(points, through_origin=True)
-            budgets["k_through_origin"] = self._budget(around("k", line.slope, spread.reach), spread)
+            line, variances, reach = _fit(points, through_origin=True)
+            budgets["k_through_origin"] = ResultBudget(around("k", line.slope, reach), variances, self._sources)
         if pooled.k_free_slope is not None:
             budgets["k_free_slope"], _ = self._of_free_slope(points)
         if pooled.k is not None:
@@ -101,11 +91,11 @@ class PipeEstimate:
 
         Noise in x flattens a slope through n points by the share (n − 3) σ² / Σ(x − x̄)², to second order.
         """
-        line, spread = _fit(points)
+        line, variances, reach = _fit(points)
         noise = fmean([errors.unshared({LOG_FLOW: _by_flow(x)}) for errors, x, _ in points])
         centre = line.slope / (1 - min(max(len(points) - 3, 0) * noise / line.spread, _MOST_ATTENUATION))
-        interval = min(centre - spread.reach, line.slope), max(centre + spread.reach, line.slope)
-        return self._budget(interval, spread), centre
+        interval = min(centre - reach, line.slope), max(centre + reach, line.slope)
+        return ResultBudget(interval, variances, self._sources), centre
 
     def _of_roughness(self, roughness: float, diameter: float) -> Budgets:
         """The fit is in effect a weighted mean of the runs' ln f, so it is treated as one point at their mean Re."""
@@ -117,13 +107,13 @@ class PipeEstimate:
                 misses.append((run.errors, varied(math.log(f / on_line), derivatives_of(run.off_line))))
                 weights.append(friction.roughness_sensitivity(reynolds, roughness, on_line))
                 log_reynolds.append(math.log(reynolds))
-        reynolds, spread = math.exp(fmean(log_reynolds, weights)), _spread_of_mean(misses, weights)
+        reynolds, (variances, reach) = math.exp(fmean(log_reynolds, weights)), _spread_of_mean(misses, weights)
         f = friction.colebrook(reynolds, roughness) * math.exp(fmean([miss.real for _, miss in misses], weights))
-        low, high = roughness_interval(reynolds, f, spread.reach)
+        low, high = roughness_interval(reynolds, f, reach)
         low, high, scale = min(low, roughness), max(high, roughness), roughness_per_log_f(reynolds, roughness)
         return {
-            "relative_roughness": self._budget((low, high), spread, scale),
-            "roughness": self._budget((low * diameter, high * diameter), spread, scale * diameter),
+            "relative_roughness": ResultBudget((low, high), variances, self._sources, scale),
+            "roughness": ResultBudget((low * diameter, high * diameter), variances, self._sources, scale * diameter),
         }
 
     def _of_viscosity(self, viscosity: float) -> ResultBudget:
@@ -131,9 +121,11 @@ class PipeEstimate:
         # μ = s ρ g D² / 32 takes the diameter once more. V goes as 1/D², so −V's error in the diameter is that of D².
         of_diameter = -derivatives_of(log(points[0][1])).get("diameter", 0.0)
         factor = varied(1.0, {"diameter": of_diameter, "entrance": _ENTRANCE})
-        line, spread = _fit([(errors, velocity, factor * i) for errors, velocity, i in points], through_origin=True)
+        line, variances, reach = _fit(
+            [(errors, velocity, factor * i) for errors, velocity, i in points], through_origin=True
+        )
         scale = viscosity / line.slope
-        return self._budget(around("viscosity", viscosity, scale * spread.reach), spread, scale)
+        return ResultBudget(around("viscosity", viscosity, scale * reach), variances, self._sources, scale)
 
     def _gradients(self, fit: Regime) -> list[_Point]:
         """i against V."""
@@ -165,17 +157,17 @@ def _spread_of_mean(values: Sequence[tuple[RunErrors, float]], weights: Sequence
     return _spread(terms, [(value - centre, variance) for value, variance in each], fitted=1)
 
 
-def _fit(points: Sequence[_Point], *, through_origin: bool = False) -> tuple[Slope, _Spread]:
+def _fit(points: Sequence[_Point], *, through_origin: bool = False) -> tuple[Slope, dict[str, float], float]:
     """The least-squares line through points that the reduction has fitted, and the spread of its slope."""
     line = common_slope([[(x.real, y.real) for _, x, y in points]], through_origin=through_origin)
     assert line
     terms, misses = [], []
     for errors, x, y in points:
         by_x, by_y = line.derivatives(x.real, y.real)
-        terms.append((errors, x * by_x + y * by_y))
+        terms.append((errors, weighted(by_x, x, by_y, y)))
         of_miss = derivatives_of(y) | {LOG_FLOW: _by_flow(y) - line.slope * _by_flow(x)}
         misses.append((line.residual(x.real, y.real), errors.unshared(of_miss)))
-    return line, _spread(terms, misses, fitted=1 if through_origin else 2)
+    return line, *_spread(terms, misses, fitted=1 if through_origin else 2)
 
 
 def _spread(terms: Sequence[tuple[RunErrors, float]], misses: Sequence[tuple[float, float]], fitted: int) -> _Spread:
@@ -190,4 +182,4 @@ def _spread(terms: Sequence[tuple[RunErrors, float]], misses: Sequence[tuple[flo
         unshared = sum([variances[source] for source in _UNSHARED])
         variances["between_runs"] = (factor - 1) * unshared
         learnt += (factor * unshared) ** 2 / freedom
-    return _Spread(variances, half_width(sum(variances.values()), from_scatter, terms[0][0].freedom, learnt))
+    return variances, half_width(sum(variances.values()), from_scatter, terms[0][0].freedom, learnt)

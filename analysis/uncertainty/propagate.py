@@ -43,12 +43,14 @@ class RunErrors:
         """The half-width of one result's interval. This sums what `combine` gives, in a fraction of its time."""
         slopes = derivatives_of(result)
         total, from_scatter = slopes.get(LOG_FLOW, 0.0) ** 2 * self._shared_variance, 0.0
+        own, scatter = self.own, self.scatter
         for key, slope in slopes.items():
+            square = slope * slope
             if isinstance(key, str):
-                total += slope * slope
+                total += square
             else:
-                total += slope * slope * self.own[key]
-                from_scatter += slope * slope * self.scatter[key]
+                total += square * own[key]
+                from_scatter += square * scatter[key]
         return half_width(total + from_scatter * self.tap_share, from_scatter, self.freedom)
 
 

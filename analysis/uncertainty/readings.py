@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Container, Iterable, Sequence
 from functools import lru_cache
+from statistics import fmean
 from typing import NamedTuple
 
 from msgspec import Struct
@@ -20,7 +21,7 @@ from analysis.sheets.sheet import CACHED_RUNS, Reading, Run, Sheet
 from analysis.uncertainty.dual import derivatives_of, varied
 
 # Metres. A line that falls by less has no drop to measure its residuals by.
-LEAST_DROP = 1e-9
+_LEAST_DROP = 1e-9
 # kg/m³, for an uncertainty while the fluid's own density is not yet known.
 _ANY_DENSITY = 998.0
 # A variance that is learnt from a sheet is not known to more digits than this. Rounding it keeps one small correction
@@ -94,9 +95,8 @@ def stated_noise(run: Run, rig: Rig) -> Noise:
     drops = [_drop_error(drop, run, its, at, stated) ** 2 if its else 0.0 for drop, its in across]
     line = fit_line(measured.positions, measured.heads, step_after(run.pipe)) if is_stepped_line(run.pipe) else None
     drop = line.drop if line else _largest_drop(measured)
-    return Noise(
-        measured, line, drop, floors, sum(floors) / len(floors), _trial_noise(run, measured, at, stated), drops
-    )
+    trials = _trial_noise(run, measured, at, stated)
+    return Noise(measured, line, drop, floors, sum(floors) / len(floors), trials, drops)
 
 
 def _largest_drop(measured: Measured) -> float:
@@ -106,12 +106,9 @@ def _largest_drop(measured: Measured) -> float:
 
 def flow_variances(trials: Sequence[TrialNoise]) -> tuple[float, float]:
     """The relative variances of the trials' mean flow: from the amounts, and from the times."""
-    amount = time = total = 0.0
-    for trial in trials:
-        total += trial.flow
-        amount += trial.amount * trial.flow**2
-        time += trial.time * trial.flow**2
-    return (amount / total**2, time / total**2) if total else (0.0, 0.0)
+    total = sum([trial.flow for trial in trials])
+    amount = sum([trial.amount * (trial.flow / total) ** 2 for trial in trials])
+    return amount, sum([trial.time * (trial.flow / total) ** 2 for trial in trials])
 
 
 def _trial_noise(run: Run, measured: Measured, at: Conditions, stated: Uncertainties) -> list[TrialNoise]:
@@ -181,11 +178,11 @@ class Scatter(NamedTuple):
 
 
 def estimate_scatter(sheet: Sheet, noises: Sequence[Noise], doubted_heads: Container[int]) -> Scatter:
-    lines = {i: n.line for i, n in enumerate(noises) if n.line and n.line.freedom and n.line.drop > LEAST_DROP}
+    lines = {i: n.line for i, n in enumerate(noises) if n.line and n.line.freedom and n.line.drop > _LEAST_DROP}
     own_heights = {index: line.squares / line.freedom / line.drop**2 for index, line in lines.items()}
     pool = [index for index in lines if index not in doubted_heads and not sheet.runs[index].left_out]
-    heights = _pooled([(own_heights[i], lines[i].freedom, noises[i].mean_floor / lines[i].drop ** 2) for i in pool])
-    heights = rounded(heights, LEARNT_DIGITS)
+    relative = [(own_heights[i], lines[i].freedom, noises[i].mean_floor / lines[i].drop ** 2) for i in pool]
+    heights = rounded(_pooled(relative), LEARNT_DIGITS) if pool else 0.0
     runs_of_pipe = Counter(sheet.runs[index].pipe.name for index in pool)
     repeated = sheet.rig.uncertainties.tap_share**2
     # The taps' own errors come back in each run of a pipe, so its m runs are worth m / (1 + (m − 1) share²).
@@ -203,13 +200,10 @@ def _pooled(runs: Sequence[tuple[float, int, float]]) -> float:
     This is the maximum-likelihood weighting: a run whose drop is so small that the instrument's error swamps the
     scatter says little of it, and counts for less.
     """
-    pooled = sum(variance for variance, _, _ in runs) / len(runs) if runs else 0.0
-    for _ in range(3 * bool(runs)):
-        weighted = total = 0.0
-        for variance, freedom, floor in runs:
-            weight = freedom / (pooled + floor + 1e-18) ** 2
-            weighted += weight * (variance - floor)
-            total += weight
+    pooled = fmean([variance for variance, _, _ in runs])
+    for _ in range(3):
+        weights = [freedom / (pooled + floor + 1e-18) ** 2 for _, freedom, floor in runs]
+        mean = fmean([variance - floor for variance, _, floor in runs], weights)
         # A scatter too small to see is not known to be nil, so it is taken as at least half its standard error.
-        pooled = max(weighted / total, math.sqrt(2 / total) / 2)
+        pooled = max(mean, math.sqrt(2 / sum(weights)) / 2)
     return pooled

@@ -44,6 +44,11 @@ def test_headloss_names_the_field_that_it_refuses(client, change, field):
     assert (response.status_code, list(response.json()["fields"])) == (400, [field])
 
 
+def test_headloss_ignores_the_parameters_of_the_page(client):
+    of_page = {"units": "us", "digits": "4", "measured_f": "0.02"}
+    assert client.get(API, LECTURE | of_page).json() == client.get(API, LECTURE).json()
+
+
 def test_every_listed_fitting_and_material_is_one_that_headloss_takes(client):
     fittings, materials = (client.get(f"/api/v1/calculator/{n}/").json()["results"] for n in ("fittings", "materials"))
     query = {row["key"]: 1 for row in fittings} | {f"{row['key']}_ratio": 0.5 for row in fittings if row["ratios"]}

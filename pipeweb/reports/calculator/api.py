@@ -19,7 +19,7 @@ from analysis.physics.loss_coefficients import FITTING_GROUPS, FITTINGS, Formula
 from analysis.physics.materials import MATERIALS
 
 # A link to the page may carry these too, and DRF reads "format".
-_HARMLESS = ("units", "measured_f", "format")
+_HARMLESS = ("units", "digits", "measured_f", "format")
 _REMARKS = {
     **dict.fromkeys(GIVENS, f"Give exactly one of {', '.join(GIVENS)}."),
     "roughness": "Without this or a material, the pipe is smooth.",
