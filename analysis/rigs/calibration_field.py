@@ -78,7 +78,7 @@ class CalibrationField(Kind):
         if len(of_water) > 1 or any(value.unit.dimension is not unit.dimension for value in found):
             raise UnreadableError(f"Give all the points in units of one kind. The first is in {unit.symbol}.")
         numbers = [value.number if value.unit == unit else unit.from_si(value.si) for value in found]
-        return unit.symbol + " H2O" * any(of_water), numbers
+        return f"{unit.symbol} H2O" if any(of_water) else unit.symbol, numbers
 
     def write(self, value: Calibration, unit: str) -> Written:
         points = [[_plain(raw), f"{_plain(result)} {value.gives}"] for raw, result in value.points]

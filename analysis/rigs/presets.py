@@ -1,18 +1,12 @@
 """The rigs that come with Pipeweb."""
 
+from dataclasses import replace
+
 from analysis.physics.fluids import Fluid
 from analysis.physics.units import FOOT, INCH
-from analysis.rigs.rig import (
-    EntryUnits,
-    Pipe,
-    Rig,
-    Series,
-    Span,
-    SpanKind,
-    Uncertainties,
-    UnitSystem,
-)
+from analysis.rigs.rig import EntryUnits, Pipe, Rig, Series, Span, SpanKind, Uncertainties, UnitSystem
 
+_MM = 1e-3
 _DRAWN_TUBE = 0.0015e-3
 _GALVANIZED_STEEL = 0.15e-3
 _THREADED_UNION = 0.08
@@ -49,7 +43,6 @@ THREE_PIPE = Rig(
     trials=3,
     tank_levels=True,
     units=EntryUnits(diameter="in", position="in", tank="in", flow="in³/s"),
-    display=UnitSystem.SI,
     uncertainties=Uncertainties(diameter_relative=0.005, height=INCH / 16),
 )
 
@@ -66,14 +59,7 @@ SMALL_BORE = Rig(
     ),
     series=(
         Series("Low flow", runs=6, open_ended=True, head_unit="mm", aliases=("low", "lower")),
-        Series(
-            "High flow",
-            runs=6,
-            open_ended=True,
-            instrument="differential",
-            head_unit="m",
-            aliases=("high", "higher"),
-        ),
+        Series("High flow", 6, open_ended=True, instrument="differential", head_unit="m", aliases=("high", "higher")),
     ),
     laminar_below=2000.0,
     units=EntryUnits(flow="mL/s"),
@@ -86,12 +72,12 @@ BENDS = Rig(
         Pipe(
             "Line",
             taps=10,
-            diameter=22 * 1e-3,
+            diameter=22 * _MM,
             spans=(
                 Span("Mitre", (1, 2), SpanKind.FITTING, fitting="miter"),
                 Span("Elbow", (3, 4), SpanKind.FITTING, fitting="bend_threaded"),
-                Span("Enlargement", (5, 6), SpanKind.FITTING, outlet=28.4 * 1e-3, fitting="sudden_expansion"),
-                Span("Contraction", (7, 8), SpanKind.FITTING, inlet=28.4 * 1e-3, fitting="sudden_contraction"),
+                Span("Enlargement", (5, 6), SpanKind.FITTING, outlet=28.4 * _MM, fitting="sudden_expansion"),
+                Span("Contraction", (7, 8), SpanKind.FITTING, inlet=28.4 * _MM, fitting="sudden_contraction"),
                 Span("Long bend", (9, 10), SpanKind.FITTING, fitting="bend_flanged"),
             ),
         ),
@@ -106,10 +92,10 @@ FLOW_METERS = Rig(
         Pipe(
             "Line",
             taps=4,
-            diameter=26 * 1e-3,
+            diameter=26 * _MM,
             spans=(
-                Span("Venturi", (1, 2), SpanKind.METER, throat=16 * 1e-3),
-                Span("Orifice", (3, 4), SpanKind.METER, inlet=51 * 1e-3, throat=20 * 1e-3),
+                Span("Venturi", (1, 2), SpanKind.METER, throat=16 * _MM),
+                Span("Orifice", (3, 4), SpanKind.METER, inlet=51 * _MM, throat=20 * _MM),
             ),
         ),
     ),
@@ -117,47 +103,44 @@ FLOW_METERS = Rig(
     units=EntryUnits(volume="L", flow="L/s"),
 )
 
-_NARROW, _WIDE, _BETWEEN_TAPS = 13.6 * 1e-3, 26.2 * 1e-3, 0.914
+_NARROW, _WIDE, _BETWEEN_TAPS = 13.6 * _MM, 26.2 * _MM, 0.914
 
 
-def _circuit(name: str, parts: tuple[Span, ...], first_tap: int, valve: str, valve_taps: tuple[str, str]) -> Pipe:
-    """The parts have a pair of numbered tubes each, and the valve at the end a mercury U-tube."""
-    count, key = 2 * len(parts), valve.lower().replace(" ", "_")
-    last = Span(valve, (count + 1, count + 2), SpanKind.FITTING, fitting=key, instrument="mercury", throttled=True)
-    names = (*(str(first_tap + tap) for tap in range(count)), *valve_taps)
-    return Pipe(
-        name,
-        count + 2,
-        _NARROW,
-        material="copper",
-        textbook_roughness=_DRAWN_TUBE,
-        spans=(*parts, last),
-        tap_names=names,
-    )
+def _bend(name: str, taps: tuple[int, int], fitting: str = "") -> Span:
+    return Span(name, taps, SpanKind.FITTING, length=_BETWEEN_TAPS, fitting=fitting)
 
 
-def _bend(name: str, first_tap: int, fitting: str = "") -> Span:
-    return Span(name, (first_tap, first_tap + 1), SpanKind.FITTING, length=_BETWEEN_TAPS, fitting=fitting)
-
-
-_STRAIGHT_AND_ELBOWS = (
-    _bend("Elbow", 1, "bend_threaded"),
-    Span("Straight", (3, 4), SpanKind.STRAIGHT, length=_BETWEEN_TAPS),
-    _bend("Mitre", 5, "miter"),
+_DARK_BLUE = Pipe(
+    "Dark blue",
+    taps=8,
+    diameter=_NARROW,
+    material="copper",
+    textbook_roughness=_DRAWN_TUBE,
+    tap_names=("1", "2", "3", "4", "5", "6", "A", "B"),
+    spans=(
+        _bend("Elbow", (1, 2), "bend_threaded"),
+        Span("Straight", (3, 4), SpanKind.STRAIGHT, length=_BETWEEN_TAPS),
+        _bend("Mitre", (5, 6), "miter"),
+        Span("Gate valve", (7, 8), SpanKind.FITTING, fitting="gate_valve", instrument="mercury", throttled=True),
+    ),
 )
-_BORES_AND_BENDS = (
-    Span("Enlargement", (1, 2), SpanKind.FITTING, outlet=_WIDE, fitting="sudden_expansion"),
-    Span("Contraction", (3, 4), SpanKind.FITTING, inlet=_WIDE, fitting="sudden_contraction"),
-    _bend("Medium bend", 5),
-    _bend("Long bend", 7),
-    _bend("Short bend", 9),
+_LIGHT_BLUE = replace(
+    _DARK_BLUE,
+    name="Light blue",
+    taps=12,
+    tap_names=("7", "8", "9", "10", "11", "12", "13", "14", "15", "16", "C", "D"),
+    spans=(
+        Span("Enlargement", (1, 2), SpanKind.FITTING, outlet=_WIDE, fitting="sudden_expansion"),
+        Span("Contraction", (3, 4), SpanKind.FITTING, inlet=_WIDE, fitting="sudden_contraction"),
+        _bend("Medium bend", (5, 6)),
+        _bend("Long bend", (7, 8)),
+        _bend("Short bend", (9, 10)),
+        Span("Globe valve", (11, 12), SpanKind.FITTING, fitting="globe_valve", instrument="mercury", throttled=True),
+    ),
 )
 VALVE_CIRCUITS = Rig(
     "Valve circuits",
-    pipes=(
-        _circuit("Dark blue", _STRAIGHT_AND_ELBOWS, 1, "Gate valve", ("A", "B")),
-        _circuit("Light blue", _BORES_AND_BENDS, 7, "Globe valve", ("C", "D")),
-    ),
+    pipes=(_DARK_BLUE, _LIGHT_BLUE),
     series=(Series("Run", runs=6, open_ended=True),),
     units=EntryUnits(volume="L", flow="L/s"),
 )
@@ -167,10 +150,10 @@ AIR_DUCT = Rig(
     pipes=(
         Pipe(
             "Duct",
-            diameter=80 * 1e-3,
+            diameter=80 * _MM,
             positions=(0.0, 4.0),
             textbook_roughness=_DRAWN_TUBE,
-            traverse_radii=tuple(radius * 1e-3 for radius in (0, 10, 20, 26, 32, 35, 38)),
+            traverse_radii=tuple(radius * _MM for radius in (0, 10, 20, 26, 32, 35, 38)),
         ),
     ),
     series=(Series("Run", runs=3, open_ended=True, instrument="differential", head_unit="Pa"),),

@@ -1,6 +1,10 @@
-from collections.abc import Iterable, Iterator
+"""What is wrong with a rig, and where."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
+NOUNS = {"pipes": "Pipe", "series": "Series", "spans": "span"}
 # What a check yields: the key at fault, and what is wrong with it.
 Faults = Iterator[tuple[str, str]]
 
@@ -18,19 +22,15 @@ class Problem:
     message: str
 
     def __str__(self) -> str:
-        """
-        >>> str(Problem("pipes.2.taps", "Too many."))
-        'Pipe 2, taps: Too many.'
-        """
-        match self.path.split("."):
-            case [""]:
-                return self.message
-            case ["pipes", pipe, "spans", span, *key]:
-                return f"{', '.join((f'Pipe {pipe}', f'span {span}', *key))}: {self.message}"
-            case ["pipes" | "series" as table, number, *key] if number.isdecimal():
-                place = ", ".join((f"{'Pipe' if table == 'pipes' else 'Series'} {number}", *key))
-                return f"{place}: {self.message}"
-        return f"{self.path}: {self.message}"
+        return f"{place_of(self.path, NOUNS)}: {self.message}" if self.path else self.message
+
+
+def place_of(path: str, nouns: Mapping[str, str]) -> str:
+    """
+    >>> place_of("pipes.2.spans.1.taps", NOUNS), place_of("fluid.name", NOUNS)
+    ('Pipe 2, span 1, taps', 'fluid.name')
+    """
+    return re.sub(r"(\w+)\.(\d+)\.?", lambda step: f"{nouns[step[1]]} {step[2]}, ", path).removesuffix(", ")
 
 
 class RigError(ValueError):

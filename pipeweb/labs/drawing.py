@@ -20,7 +20,7 @@ from analysis.sheets.sheet import Run
 
 _FIRST_TAP, _LAST_TAP, _PIPE_END = 70, 500, 530
 # Room for an instrument and a tap's number, however close two taps are on the rig.
-_LEAST_GAP, _FITTING_GAP = 32, 24
+_LEAST_GAP, _FITTING_GAP = 32, 56
 _TALLEST_COLUMN, _SHORTEST_COLUMN = 52, 24
 _RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 7, 3, 13
 _FIRST_ROW, _ROW_HEIGHT, _GAUGE_HEIGHT = 36, 26, 30
@@ -78,7 +78,7 @@ def _tap_xs(pipe: Pipe) -> list[int]:
     """To scale where the positions are known, but with room for each tap and fitting."""
     positions = pipe.positions or range(pipe.taps)
     fittings = {span.taps[0] for span in pipe.spans if span.kind is not SpanKind.STRAIGHT}
-    gaps = [_LEAST_GAP + _FITTING_GAP * (tap in fittings) for tap in range(1, pipe.taps)]
+    gaps = [_FITTING_GAP if tap in fittings else _LEAST_GAP for tap in range(1, pipe.taps)]
     length = _LAST_TAP - _FIRST_TAP
     squeeze, free = min(1, length / sum(gaps)), max(0, length - sum(gaps))
     return [
@@ -125,7 +125,7 @@ def _draw_spans(pipe: Pipe, wirings: list[Wiring], xs: list[int]) -> list[DrawnS
     """Each label goes in the first row that has room for it."""
     by_series = zip(*(wiring.drops for wiring in wirings), strict=True)
     gauges = [next((each for each in instruments if each and each.reads_drops), None) for instruments in by_series]
-    row_height = _ROW_HEIGHT + _GAUGE_HEIGHT * any(gauges)
+    first_row, row_height = (_FIRST_ROW + 12, _ROW_HEIGHT + _GAUGE_HEIGHT) if any(gauges) else (_FIRST_ROW, _ROW_HEIGHT)
     taken: list[tuple[int, float, float]] = []
     drawn = []
     for span, gauge in zip(pipe.spans, gauges, strict=True):
@@ -137,7 +137,7 @@ def _draw_spans(pipe: Pipe, wirings: list[Wiring], xs: list[int]) -> list[DrawnS
         full = {row for row, other_start, other_end in taken if start < other_end and other_start < end}
         row = min(set(range(len(full) + 1)) - full)
         taken.append((row, start, end))
-        y = _FIRST_ROW + 12 * any(gauges) + row * row_height
+        y = first_row + row * row_height
         label = "" if span.is_implied else label
         taps = " and ".join(map(pipe.tap_name, span.taps))
         drawn.append(DrawnSpan(left, right, _symbol(span, pipe), label, y, gauge, span.throttled, taps))
@@ -196,9 +196,8 @@ def _draw_pipe(rig: Rig, pipe: Pipe, written: Description, run: Run | None = Non
         below = next((each for each in instruments if each.reads_drops), below)
         taps.append(DrawnTap(x, label, column, above))
     spans = _draw_spans(pipe, wirings, xs)
-    bottom = max(
-        [90 if below else 52, *(span.y + 22 + _GAUGE_HEIGHT * bool(span.gauge) for span in spans if span.label)]
-    )
+    label_ends = (span.y + 22 + (_GAUGE_HEIGHT if span.gauge else 0) for span in spans if span.label)
+    bottom = max([90 if below else 52, *label_ends])
     outline = _outline(pipe, xs, 42 if rig.tank_levels else 2)
     return DrawnPipe(pipe, _caption(rig, pipe, wirings, written), outline, taps, spans, below, bottom)
 

@@ -1,8 +1,6 @@
 """A rig's description as the editor's page sent it, and what the page's buttons do to it."""
 
-import re
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from itertools import count, takewhile
 from typing import Any
 
@@ -14,15 +12,13 @@ from analysis.rigs import field_types as kinds
 from analysis.rigs import fields
 from analysis.rigs.description import Description
 from analysis.rigs.fields import RigField
-from analysis.rigs.rig import MAX_TAPS, MAX_TAPS_WITH_SPANS, Pipe, Span, SpanKind
+from analysis.rigs.problems import NOUNS
+from analysis.rigs.rig import MAX_TAPS, Pipe, Span, SpanKind
 
-NOUNS = {"pipes": "Pipe", "series": "Series", "spans": "part"}
 # The fields that place the single fitting of a pipe that lists no spans.
 SINGLE_FITTING_KEYS = ("fitting_after", "fitting", "textbook_k")
-# The fields with one entry for each tap, and what stands in them for a tap that came with a new part.
+# The fields with one entry for each tap. No button changes them: a check asks for the entries of new taps.
 PER_TAP = {field.key: field.kind for field in fields.PIPE if field.key in ("positions", "tap_names", "bores")}
-TO_FILL_IN = "?"
-_WAITING_MARKS = re.compile(rf"(?:, ?\{TO_FILL_IN}){{1,{MAX_TAPS_WITH_SPANS}}}$")
 # The menu of parts offers these beside the table of fittings.
 OTHER_PARTS = {
     SpanKind.STRAIGHT: "Straight pipe",
@@ -67,7 +63,8 @@ def _press_button(description: Description, data: Mapping[str, Any]) -> None:
             _add_span(pipe, data.get(f"pipes.{pipe_number}.next_part", ""))
         elif number := pressed("remove", path, len(spans)):
             del spans[number - 1]
-            _set_taps(pipe, max(_last_tap(spans), 2, *map(len, _entries_per_tap(pipe).values())))
+            listed = (len(_parsed(kind, pipe[key], ())) for key, kind in PER_TAP.items())
+            pipe["taps"] = str(max(_last_tap(spans), 2, *listed))
         elif number := pressed("swap", path, len(spans) - 1):
             # Taps are numbered downstream, so they stay in their places while the two parts change theirs.
             first, second = spans[number - 1 : number + 1]
@@ -162,22 +159,4 @@ def _add_span(pipe: Description, choice: str) -> None:
     stem = fitting.name.partition(",")[0] if fitting else kind.capitalize()
     name, key = _unused_name(stem, spans, 1), fitting.key if fitting else ""
     spans.append({"name": name, "kind": kind, "taps": _next_taps(spans), "fitting": key})
-    _set_taps(pipe, max(_whole_number(pipe["taps"]), _last_tap(spans)))
-
-
-def _entries_per_tap(pipe: Description) -> dict[str, list[str]]:
-    """What has been typed in each such field, without the marks that wait at its end."""
-    found = {}
-    for key, kind in PER_TAP.items():
-        assert isinstance(kind, kinds.Lengths | kinds.Names)
-        # A field that cannot be read stays as it is, and gets its own error.
-        with suppress(UnreadableError):
-            found[key] = kind.entries(_WAITING_MARKS.sub("", pipe[key]))
-    return {key: entries for key, entries in found.items() if entries}
-
-
-def _set_taps(pipe: Description, taps: int) -> None:
-    """Every typed entry stays with its tap, and a tap that has none gets a mark."""
-    pipe["taps"] = str(taps)
-    for key, entries in _entries_per_tap(pipe).items():
-        pipe[key] = ", ".join(entries + [TO_FILL_IN] * (min(taps, MAX_TAPS_WITH_SPANS) - len(entries)))
+    pipe["taps"] = str(max(_whole_number(pipe["taps"]), _last_tap(spans)))

@@ -1,6 +1,6 @@
 """The editor's form. It carries only text: `analysis.rigs` reads and checks it."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
@@ -15,18 +15,10 @@ from analysis.rigs.description import Description, describe, read_description
 from analysis.rigs.fields import RigField
 from analysis.rigs.instruments.flows import FLOW_INSTRUMENTS
 from analysis.rigs.instruments.heads import HEAD_INSTRUMENTS
-from analysis.rigs.problems import Problem, RigError
+from analysis.rigs.problems import NOUNS, Problem, RigError, place_of
 from analysis.rigs.rig import Pipe, Rig, Span, SpanKind
 from pipeweb.labs import part_bores
-from pipeweb.labs.rig_edits import (
-    NOUNS,
-    OTHER_PARTS,
-    PER_TAP,
-    SINGLE_FITTING_KEYS,
-    TO_FILL_IN,
-    part_names,
-    posted_description,
-)
+from pipeweb.labs.rig_edits import OTHER_PARTS, PER_TAP, SINGLE_FITTING_KEYS, part_names, posted_description
 
 _FITTING_MENU = [(title, [(each.key, each.name) for each in group]) for title, group in FITTING_GROUPS.items()]
 _PARTS = next(field for field in fields.SERIES if field.key == "spans")
@@ -193,43 +185,30 @@ class RigForm:
     def posted(cls, data: QueryDict) -> "RigForm":
         return cls(posted_description(data))
 
-    @property
-    def tables(self) -> list[TableForm]:
-        spans = (span for pipe in self.pipes for span in pipe.spans)
-        return [self.own, *self.pipes, *spans, *self.series, self.units, self.uncertainties, self.fluid]
-
     def read(self) -> Rig | None:
         """The rig, or None with the problems marked."""
-        problems = {problem.path: problem for problem in _entries_to_fill_in(self.description)}
         try:
-            rig = read_description(_as_a_rig(self.description))
+            return read_description(_as_a_rig(self.description))
         except RigError as error:
-            self.mark([*problems.values(), *(each for each in error.problems if each.path not in problems)])
+            self.mark(error.problems)
             return None
-        self.mark(problems.values())
-        return None if problems else rig
 
     def mark(self, problems: Iterable[Problem]) -> None:
-        tables = {table.path: table for table in self.tables}
-        said = set()
+        spans = (span for pipe in self.pipes for span in pipe.spans)
+        every = (self.own, *self.pipes, *spans, *self.series, self.units, self.uncertainties, self.fluid)
+        tables, said = {table.path: table for table in every}, set()
         for problem in problems:
             path, _, key = problem.path.rpartition(".")
+            place = place_of(path, NOUNS | {"spans": "part"}).capitalize()
             table = tables.get(path)
             if table is None or key not in table.fields:
-                self.problems.append((problem.path, _with_place(path, "", problem.message)))
+                self.problems.append((problem.path, f"{place}: {problem.message}" if place else problem.message))
             # A bad bore is marked where it was typed, and not again at each part that follows it.
             elif key in table.given or key not in ("inlet", "outlet") or problem.message not in said:
                 table.add_error(key, problem.message)
-                self.problems.append((table[key].auto_id, _with_place(path, str(table[key].label), problem.message)))
+                names = dict.fromkeys(filter(None, (place, str(table[key].label))))
+                self.problems.append((table[key].auto_id, f"{', '.join(names)}: {problem.message}"))
             said.add(problem.message)
-
-
-def _entries_to_fill_in(description: Description) -> Iterator[Problem]:
-    message = f"A new part has brought new taps. Replace each {TO_FILL_IN} with that tap's own."
-    for number, pipe in enumerate(description["pipes"], 1):
-        for key in PER_TAP:
-            if isinstance(text := pipe.get(key), str) and TO_FILL_IN in map(str.strip, text.split(",")):
-                yield Problem(f"pipes.{number}.{key}", message)
 
 
 def _without_hidden(table: Description, choice: str, keys_by_choice: _KeysByChoice) -> Description:
@@ -248,14 +227,3 @@ def _as_a_rig(description: Description) -> Description:
         "pipes": [pipe | {"spans": on_its_instrument(pipe["spans"])} for pipe in pipes],
         "series": on_its_instrument(description["series"]),
     }
-
-
-def _with_place(path: str, label: str, message: str) -> str:
-    """
-    >>> _with_place("pipes.1.spans.2", "Taps", "This is needed.")
-    'Pipe 1, part 2, Taps: This is needed.'
-    """
-    steps = path.split(".")
-    numbered = [f"{NOUNS[key]} {number}" for key, number in zip(steps[::2], steps[1::2], strict=False)]
-    names = dict.fromkeys(filter(None, (*(numbered or [path.capitalize()]), label)))
-    return f"{', '.join(names)}: {message}" if names else message

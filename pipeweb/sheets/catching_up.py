@@ -11,7 +11,7 @@ from django.db import transaction
 from django.db.models import F, Q, QuerySet
 
 from pipeweb.labs.models import Lab
-from pipeweb.sheets import service, storing
+from pipeweb.sheets import service, storing, waiting_imports
 from pipeweb.sheets.benches.baselines import Peers
 from pipeweb.sheets.computing import analysis_digest, computed_columns
 from pipeweb.sheets.models import PipeResult, Run, Sheet
@@ -56,7 +56,7 @@ def catch_up(lab: Lab, **only: object) -> None:
     while (now := Lab.objects.filter(pk=lab.pk).first()) and (behind := _behind(now).filter(**only)).exists():
         waiting = behind.exclude(waiting_import=None).select_related("waiting_import__user")
         for pks in batches(_ids(waiting), SHEETS_IN_A_TURN, "Storing the readings"):
-            service.write_waiting_imports(_loaded(waiting, pks))
+            waiting_imports.write_waiting_imports(_loaded(waiting, pks))
         behind = behind.filter(waiting_import=None)
         for pks in batches(_ids(behind.filter(_BLANK)), BLANK_SHEETS_IN_A_TURN, "Preparing the sheets"):
             _write_blank(lab, behind.filter(_BLANK, pk__in=pks))

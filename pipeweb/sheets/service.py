@@ -15,21 +15,17 @@ from analysis.findings.bench import LEAST_SHEETS
 from analysis.physics.values import MAX_TEXT_LENGTH
 from analysis.rigs.checks import MAX_CELLS
 from analysis.rigs.rig import Rig
-from analysis.sheets.assemble import assemble
 from analysis.sheets.cells import Cell, Texts, find_cell, says_the_same
-from analysis.sheets.progress import progress
-from pipeweb.accounts.models import User
 from pipeweb.courses.actors import Actor
 from pipeweb.sheets.benches.baselines import sheets_on, stage
 from pipeweb.sheets.late_edits import as_it_was_meant
-from pipeweb.sheets.models import Edit, Reading, Sheet, Source, Status, WaitingImport
-from pipeweb.sheets.queries import bench_in_use, lock, stored_cells
+from pipeweb.sheets.models import Edit, Reading, Sheet, Source, Status
+from pipeweb.sheets.queries import lock, stored_cells
 from pipeweb.sheets.storing import OvertakenError, analysed, for_the_class, is_behind, recheck, store
-from pipeweb.site.rows import insert_objects, insert_rows
-from pipeweb.site.turns import turn
+from pipeweb.site.rows import insert_objects
 
 _TOO_MANY_CELLS = f"A sheet holds at most {MAX_CELLS} cells."
-_CHANGED_MEANWHILE = "Somebody changed the sheet meanwhile. Look at it again before you replace anything."
+CHANGED_MEANWHILE = "Somebody changed the sheet meanwhile. Look at it again before you replace anything."
 _SAVING = Lock()
 _MOST_SECONDS_IN_LINE = 0.25
 
@@ -61,6 +57,10 @@ class NewEdit:
     held_because: str = ""
     base_text: str | None = None
 
+    def on_present_rig(self, sheet: Sheet) -> "NewEdit":
+        text, held_because = as_it_was_meant(sheet, self.rig_version or sheet.rig_version, self.cell, self.text)
+        return replace(self, text=text, held_because=held_because) if held_because or text != self.text else self
+
 
 @dataclass(frozen=True, slots=True)
 class Saved:
@@ -71,7 +71,7 @@ class Saved:
     cells: list[tuple[Cell, str, int]]
 
 
-class _Change:
+class Change:
     """Edits to a sheet as it stood at one revision. Committing fails if the sheet has moved on."""
 
     def __init__(self, actor: Actor, sheet: Sheet, device: str = "") -> None:
@@ -98,7 +98,7 @@ class _Change:
             status = Status.CONFLICT
         else:
             status, version = Status.SAVED, version + 1
-            self._write(self._cell(new.cell), new.text, version)
+            self._write(new.cell, new.text, version)
             self.settled.update(new.settles)
             if old_text:
                 # A correction may come round to a second value that its device has not heard of.
@@ -128,24 +128,15 @@ class _Change:
         cells = filter(None, (find_cell(self.rig, key) for key in dict.fromkeys(edit.cell for edit in edits)))
         return Saved(self.sheet, edits, [(cell, *self.cells.get(cell.key, ("", 0))) for cell in cells])
 
-    def _cell(self, key: str) -> Cell:
-        cell = find_cell(self.rig, key)
-        if cell is None:
+    def _write(self, key: str, text: str, version: int) -> None:
+        if (cell := find_cell(self.rig, key)) is None:
             raise RefusedError(f"This sheet has no cell “{key}”.")
-        return cell
-
-    def _write(self, cell: Cell, text: str, version: int) -> None:
-        self.cells[cell.key] = (text, version)
+        self.cells[key] = (text, version)
         if len(self.cells) > MAX_CELLS:
             raise RefusedError(_TOO_MANY_CELLS)
         parsed = cell.read(text)
-        self.readings[cell.key] = Reading(
-            sheet_id=self.sheet.pk,
-            cell=cell.key,
-            text=text,
-            unit=parsed.unit.symbol,
-            value=parsed.value,
-            version=version,
+        self.readings[key] = Reading(
+            sheet_id=self.sheet.pk, cell=key, text=text, unit=parsed.unit.symbol, value=parsed.value, version=version
         )
 
     @property
@@ -191,15 +182,6 @@ def check_texts(texts: Texts, index: int | None = None) -> None:
             raise RefusedError(f"{key}: a cell holds at most {MAX_TEXT_LENGTH} characters, and no NUL.", index)
 
 
-def _on_present_rig(sheet: Sheet, edit: NewEdit) -> NewEdit:
-    text, held_because = as_it_was_meant(sheet, edit.rig_version or sheet.rig_version, edit.cell, edit.text)
-    return (
-        edit
-        if (text, held_because) == (edit.text, edit.held_because)
-        else replace(edit, text=text, held_because=held_because)
-    )
-
-
 def _base_after(earlier: Edit, rig: Rig) -> int | None:
     """A correction follows its edit: onto the cell if that took effect, else into the same conflict."""
     took_effect = earlier.status == Status.SAVED or says_the_same(rig, earlier.cell, earlier.text, earlier.old_text)
@@ -238,9 +220,9 @@ def _edits_by_id(sheet: Sheet, ids: set[UUID]) -> dict[UUID, Edit]:
 
 
 def _save_edits(actor: Actor, sheet: Sheet, edits: Sequence[NewEdit], device: str, known: dict[UUID, Edit]) -> Saved:
-    edits = [_on_present_rig(sheet, edit) for edit in edits]
+    edits = [edit.on_present_rig(sheet) for edit in edits]
     _check(sheet, edits)
-    change = _Change(actor, sheet, device)
+    change = Change(actor, sheet, device)
     is_closed = sheet.locked or (sheet.awaits_opening and not actor.is_staff)
     for new in edits:
         if new.id in known:
@@ -272,12 +254,12 @@ def write_cells(
         raise RefusedError("This sheet is submitted and locked. A TA can return it to you.")
     edits = [NewEdit(cell, text, source=source) for cell, text in texts.items()]
     _check(sheet, edits)
-    change = _Change(actor, sheet, device)
+    change = Change(actor, sheet, device)
     for new in edits:
         old_text, version = change.cells.get(new.cell, ("", 0))
         if new.text != old_text:
             if seen_versions is not None and seen_versions.get(new.cell, 0) != version:
-                raise RefusedError(_CHANGED_MEANWHILE)
+                raise RefusedError(CHANGED_MEANWHILE)
             change.add(new, version)
     change.commit()
     return change.saved(change.edits)
@@ -288,7 +270,7 @@ def decide_pending(actor: Actor, sheet_id: int, ids: Sequence[UUID], *, accept: 
     """Staff's decision on edits that were held or in conflict. Accepting writes them, even to a locked sheet."""
     sheet = lock(sheet_id)
     pending = sheet.edits.filter(uuid__in=ids, pending=True)
-    change = _Change(actor, sheet)
+    change = Change(actor, sheet)
     for edit in pending if accept else ():
         change.add(NewEdit(edit.cell, edit.text, source=Source.ACCEPTED), change.version_of(edit.cell))
     change.commit()
@@ -314,46 +296,6 @@ def set_signed_off(sheet_id: int, signed_off: bool) -> None:
 def reword_results(sheet: Sheet, results_json: str) -> None:
     """Stores results that differ only in their free text. The caller holds the sheet's lock."""
     store(sheet, results_json=results_json, **for_the_class(sheet, sheet.texts(), results_json))
-
-
-def queue_imports(user: User, rig_version: int, imports: Mapping[Sheet, Mapping[str, tuple[str, int]]]) -> None:
-    """Commits to {cell: (text, the version that it replaces)} for each sheet of one lab, for `catching_up` to write.
-
-    The caller holds a transaction. If a sheet has changed meanwhile in one of these cells, nothing is queued.
-    """
-    sheets = Sheet.objects.filter(pk__in=[sheet.pk for sheet in imports])
-    revisions = dict(sheets.select_for_update().values_list("pk", "revision"))
-    for sheet, cells in imports.items():
-        if revisions.get(sheet.pk) != sheet.revision:
-            stored = stored_cells(sheet.pk)
-            if lock(sheet.pk).locked or any(stored.get(key, ("", 0))[1] != base for key, (_, base) in cells.items()):
-                raise RefusedError(_CHANGED_MEANWHILE)
-    if WaitingImport.objects.filter(sheet__in=sheets).exists():
-        raise RefusedError(_CHANGED_MEANWHILE)
-    rows = ((sheet.pk, user.pk, rig_version, cells) for sheet, cells in imports.items())
-    insert_rows(WaitingImport, ["sheet", "user", "rig_version", "cells"], rows)
-    fall_behind(sheets)
-
-
-def write_waiting_imports(sheets: Sequence[Sheet]) -> None:
-    """Leaves the sheets behind, since each is judged against the others and so all their readings come first."""
-    work = []
-    for sheet in sheets:
-        waiting = sheet.waiting_import
-        change = _Change(Actor(user=waiting.user), sheet)
-        hold = sheet.locked or len(change.cells | waiting.cells) > MAX_CELLS
-        for key, (text, version) in waiting.cells.items():
-            edit = NewEdit(key, text, source=Source.IMPORTED, rig_version=waiting.rig_version)
-            change.add(_on_present_rig(sheet, edit), version, hold=hold)
-        texts = change.texts
-        work.append((change, bench_in_use(sheet, texts), progress(assemble(change.rig, texts, warn=False))))
-    with turn():
-        written = []
-        for change, bench, share in work:
-            with suppress(OvertakenError):
-                change.write(bench=bench, progress=share, rows_digest="")
-                written.append(change.sheet.pk)
-        WaitingImport.objects.filter(sheet__in=written).delete()
 
 
 def announce(sheets: QuerySet[Sheet]) -> None:

@@ -9,5 +9,4 @@ RULES = {
     "sheet-put-back": Rule(GROUP_AND_STAFF, of_sheet),
     "sheet-sign-in-state": Rule(EVERYONE, of_sheet),
     "service-worker": Rule(EVERYONE),
-    "manifest": Rule(EVERYONE),
 }

@@ -156,17 +156,18 @@ def test_a_removed_part_takes_its_taps(widened):
 def test_a_list_by_tap_outlasts_a_part_that_is_added_and_removed(cast, rig, key):
     page = RigPage(cast, cast.add_lab(rig))
     page.add_part("miter")
-    assert page.data[f"pipes.1.{key}"].endswith(", ?, ?")
+    ((control, message),) = page.send({}).context["form"].problems
+    assert (control, "so give" in message) == (f"id_pipes.1.{key}", True)
     (pipe, *_) = page.press({"remove": f"pipes.1.spans.{len(rig.pipes[0].spans) + 1}"}).pipes
     assert getattr(pipe, key) == getattr(rig.pipes[0], key)
 
 
-def test_positions_keep_their_unit_when_taps_are_added(cast):
+def test_typed_positions_stay_when_taps_are_added(cast):
     page = RigPage(cast, cast.add_lab(BARE))
     page.data["pipes.1.positions"] = "0,5; 1,5 m"
     page.add_part("miter")
-    filled = page.data["pipes.1.positions"].replace("?, ?", "200 cm, 250 cm")
-    assert page.press({"pipes.1.positions": filled}).pipes[0].positions == (0.5, 1.5, 2, 2.5)
+    assert page.data["pipes.1.positions"] == "0,5; 1,5 m"
+    assert page.press({"pipes.1.positions": "0,5; 1,5; 2; 2,5 m"}).pipes[0].positions == (0.5, 1.5, 2, 2.5)
 
 
 @pytest.mark.parametrize(
@@ -245,7 +246,7 @@ def test_a_pipe_with_one_fitting_keeps_it_when_a_part_is_added(cast):
         ({"flow_method": "meter", "flow_calibration": "10 % = 3 L/min"}, "flow_calibration"),
         ({"series.1.calibration": "1 mV = 0 Pa\r\n2 V = 5 Pa"}, "series.1.calibration"),
         ({"pipes.1.spans.1.incline": "30"}, "pipes.1.spans.1.incline"),
-        ({"pipes.1.tap_names": "A, B, C, ?"}, "pipes.1.tap_names"),
+        ({"pipes.1.tap_names": "A, B, C"}, "pipes.1.tap_names"),
         ({"pipes.1.positions": "0 m, 1 m, ?, ?"}, "pipes.1.positions"),
         ({"series.1.spans": "pipes.1.spans.1"}, "series.1.spans"),
     ],

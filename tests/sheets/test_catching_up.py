@@ -9,7 +9,7 @@ from analysis.rigs.presets import THREE_PIPE
 from pipeweb.courses import structure
 from pipeweb.courses.actors import Actor
 from pipeweb.courses.models import Course
-from pipeweb.sheets import catching_up, service, storing
+from pipeweb.sheets import catching_up, service, storing, waiting_imports
 from pipeweb.sheets.importing import whole_class
 from pipeweb.sheets.models import Edit, Reading, Run, Sheet, Status, WaitingImport
 from pipeweb.sheets.upkeep import bring_up_to_date
@@ -38,8 +38,8 @@ def cast(transactional_db, monkeypatch):
 
 
 def stop(monkeypatch, name, after, error=KilledError):
-    """The function of `service` or `storing` fails once it has been called so many times."""
-    module = storing if name == "recompute" else service
+    """The function of `waiting_imports` or `storing` fails once it has been called so many times."""
+    module = storing if name == "recompute" else waiting_imports
     real, left = getattr(module, name), iter(range(after))
 
     def failing(*args):
@@ -124,7 +124,7 @@ def test_one_cell_that_changed_meanwhile_refuses_the_whole_import(cast):
     sheets = list(cast.lab.sheets.all())
     cast.fill({"temperature": "19"}, cast.lab.sheets.last())
     with pytest.raises(service.RefusedError), transaction.atomic():
-        service.queue_imports(cast.instructor, 1, {sheet: {"temperature": ("20", 0)} for sheet in sheets})
+        waiting_imports.queue_imports(cast.instructor, 1, {sheet: {"temperature": ("20", 0)} for sheet in sheets})
     assert not WaitingImport.objects.exists()
 
 

@@ -132,7 +132,7 @@ class FlowMeter(FlowInstrument):
 
     @property
     def step(self) -> str:
-        return self.procedure + f" Type the reading in {self.unit}, as it is shown." * bool(self.calibration)
+        return self.procedure + (f" Type the reading in {self.unit}, as it is shown." if self.calibration else "")
 
     def flow(self, amount: float, unit: Unit, time: float | None, at: Conditions) -> float | None:
         if self.calibration and unit.dimension is Dimension.RAW:

@@ -69,7 +69,7 @@ class HeadInstrument:
         """Its step of the procedure."""
         if self.calibration:
             return f"{self.procedure} Type the reading in {self.unit}, as it is shown."
-        return self.procedure + " Read the length along the sloping tube, not its height." * bool(self.incline)
+        return self.procedure + (" Read the length along the sloping tube, not its height." if self.incline else "")
 
     def quantity(self, fluid: Fluid) -> Quantity:
         plain = _plain_quantity(fluid)

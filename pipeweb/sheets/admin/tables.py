@@ -3,13 +3,15 @@
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import Model, QuerySet
+from django.db.models import CharField, FloatField, Model, QuerySet, TextField
 from django.http import HttpRequest
 
 from pipeweb.courses.models import Course, Group, Section
 from pipeweb.labs.models import SETTING_NAMES, Lab
 from pipeweb.sheets.admin.site import instructed_courses
 from pipeweb.sheets.models import Edit, PipeResult, PipeSpan, Reading, Run, RunSpan, Sheet, TapReading
+
+_UNITS = {"flow": "(m³/s)", "position": "(m)", "head": "(m)", "head_loss": "(m)", "pressure": "(Pa)"}
 
 
 class _ReadOnly(admin.ModelAdmin):  # type: ignore[type-arg]
@@ -24,20 +26,14 @@ class _ReadOnly(admin.ModelAdmin):  # type: ignore[type-arg]
         rows = super().get_queryset(request).prefetch_related(*self.shown_with)
         return rows.filter(**{f"{self.path_to_course}__in": instructed_courses(request)})
 
-    def has_module_permission(self, request: HttpRequest) -> bool:
-        return True
-
     def has_view_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         return True
-
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
 
     def has_change_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         return False
 
-    def has_delete_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
-        return False
+    has_module_permission = has_view_permission
+    has_add_permission = has_delete_permission = has_change_permission
 
 
 class _WithItsTerm(admin.RelatedOnlyFieldListFilter):
@@ -49,13 +45,14 @@ class _WithItsTerm(admin.RelatedOnlyFieldListFilter):
         return [(row.pk, f"{row} ({row.course.term or row.course})") for row in rows]
 
 
-def _in_use(*paths: str) -> list[Any]:
-    """Filters that offer only what the visible rows point at, so that no other course's names appear."""
-    return [(path, admin.RelatedOnlyFieldListFilter if path.endswith("course") else _WithItsTerm) for path in paths]
+def _filter(path: str) -> Any:
+    """One by course, lab or section offers only what the visible rows point at, so no other course's names appear."""
+    kinds = {"course": admin.RelatedOnlyFieldListFilter, "lab": _WithItsTerm, "section": _WithItsTerm}
+    return (path, kind) if (kind := kinds.get(path.split("__")[-1])) else path
 
 
-def _rounded(name: str, unit: str = "") -> Any:
-    @admin.display(description=f"{name.replace('_', ' ')} {unit}", ordering=name)
+def _rounded(name: str) -> Any:
+    @admin.display(description=f"{name.replace('_', ' ')} {_UNITS.get(name, '')}", ordering=name)
     def column(row: Model) -> str | None:
         value = getattr(row, name)
         return None if value is None else f"{value:.6g}"
@@ -64,134 +61,56 @@ def _rounded(name: str, unit: str = "") -> Any:
     return column
 
 
-class _OfSheet(_ReadOnly):
-    path_to_course = "sheet__lab__course"
-    shown_with = ["sheet__lab", "sheet__group"]
+def _register(
+    model: type[Model], course: str, columns: list[str], filters: list[str], search: list[str], **options: Any
+) -> None:
+    """`course` is the path from a row to its course."""
+    own = {field.name: field for field in model._meta.fields}
+    derived = {
+        "path_to_course": course,
+        "list_display": [_rounded(name) if isinstance(own.get(name), FloatField) else name for name in columns],
+        "list_filter": [_filter(path) for path in filters],
+        "shown_with": [name for name in columns if name in own and own[name].is_relation],
+    }
+    admin.site.register(model, _ReadOnly, search_fields=search, **(derived | options))
 
 
-def _sheet_filters(sheet: str = "sheet") -> list[Any]:
-    return _in_use(f"{sheet}__lab__course", f"{sheet}__lab", f"{sheet}__group__section")
+def _register_under(sheet: str, model: type[Model], columns: list[str], filters: list[str]) -> None:
+    """`sheet` is the path from a row to its sheet. A row is found by its texts, and by its lab, section and group."""
+    lab, group = f"{sheet}__lab", f"{sheet}__group"
+    texts = [field.name for field in model._meta.fields if isinstance(field, CharField | TextField)]
+    texts += ["run__pipe", "run__run"] if "run" in columns else []
+    search = [*texts, f"{group}__name", f"{group}__section__name", f"{lab}__name"]
+    filters = [f"{lab}__course", lab, f"{group}__section", *filters]
+    _register(model, f"{lab}__course", ["__str__", sheet, *columns], filters, search, shown_with=[lab, group])
 
 
-def _sheet_names(sheet: str = "sheet") -> list[str]:
-    return [f"{sheet}__group__name", f"{sheet}__group__section__name", f"{sheet}__lab__name"]
-
-
-@admin.register(Course)
-class CourseAdmin(_ReadOnly):
-    path_to_course = "pk"
-    list_display = ["name", "term", "archived", "simulated"]
-    list_filter = ["archived"]
-    search_fields = ["name", "term"]
-    exclude = ["earlier_term"]
-
-
-@admin.register(Section)
-class SectionAdmin(_ReadOnly):
-    path_to_course = "course"
-    list_display = ["name", "course"]
-    shown_with = ["course"]
-    list_filter = _in_use("course")
-    search_fields = ["name"]
-
-
-@admin.register(Group)
-class GroupAdmin(_ReadOnly):
-    path_to_course = "section__course"
-    list_display = ["name", "section"]
-    shown_with = ["section"]
-    list_filter = _in_use("section__course", "section")
-    search_fields = ["name", "section__name"]
-
-
-@admin.register(Lab)
-class LabAdmin(_ReadOnly):
-    path_to_course = "course"
-    list_display = ["name", "course", "results_policy"]
-    shown_with = ["course"]
-    list_filter = _in_use("course")
-    search_fields = ["name"]
-    fields = ["course", *SETTING_NAMES, "results_released", "rig_json"]
-
-
-@admin.register(Sheet)
-class SheetAdmin(_ReadOnly):
-    path_to_course = "lab__course"
-    list_display = ["group", "lab", "bench", _rounded("progress"), "open_findings", "locked", "last_edit_at"]
-    shown_with = ["group", "lab", "bench"]
-    list_filter = [*_in_use("lab__course", "lab", "group__section"), "locked", "signed_off"]
-    search_fields = ["group__name", "group__section__name", "lab__name"]
-
-
-@admin.register(Reading)
-class ReadingAdmin(_OfSheet):
-    list_display = ["cell", "sheet", "text", "unit", _rounded("value")]
-    list_filter = _sheet_filters()
-    search_fields = ["cell", "text", *_sheet_names()]
-
-
-@admin.register(Edit)
-class EditAdmin(_OfSheet):
-    list_display = ["cell", "sheet", "old_text", "text", "status", "source", "device", "created_at"]
-    list_filter = [*_sheet_filters(), "status", "source"]
-    search_fields = ["cell", "text", "device", *_sheet_names()]
-
-
-@admin.register(Run)
-class RunAdmin(_OfSheet):
-    list_display = [
-        "__str__",
-        "sheet",
-        _rounded("flow", "(m³/s)"),
-        *map(_rounded, ["reynolds", "friction_factor", "relative_roughness", "k", "le_over_d"]),
-        "left_out",
-    ]
-    list_filter = [*_sheet_filters(), "pipe", "series", "regime"]
-    search_fields = ["pipe", "run", "left_out", *_sheet_names()]
-
-
-class _OfRun(_ReadOnly):
-    path_to_course = "run__sheet__lab__course"
-    shown_with = ["run__sheet__lab", "run__sheet__group"]
-    search_fields = ["run__pipe", "run__run", *_sheet_names("run__sheet")]
-
-
-@admin.register(TapReading)
-class TapReadingAdmin(_OfRun):
-    list_display = [
-        "__str__",
-        "run",
-        "run__sheet",
-        _rounded("position", "(m)"),
-        _rounded("head", "(m)"),
-        _rounded("pressure", "(Pa)"),
-    ]
-    list_filter = [*_sheet_filters("run__sheet"), "tap"]
-
-
-@admin.register(RunSpan)
-class RunSpanAdmin(_OfRun):
-    list_display = [
-        "span",
-        "run",
-        "run__sheet",
-        _rounded("head_loss", "(m)"),
-        *map(_rounded, ["friction_factor", "k", "discharge_coefficient"]),
-    ]
-    list_filter = [*_sheet_filters("run__sheet"), "span", "kind"]
-
-
-@admin.register(PipeResult)
-class PipeResultAdmin(_OfSheet):
-    list_display = ["pipe", "sheet", *map(_rounded, ["relative_roughness", "k", "le_over_d", "viscosity", "exponent"])]
-    list_filter = [*_sheet_filters(), "pipe"]
-    search_fields = ["pipe", *_sheet_names()]
-
-
-@admin.register(PipeSpan)
-class PipeSpanAdmin(_ReadOnly):
-    path_to_course = "pipe_result__sheet__lab__course"
-    shown_with = ["pipe_result__sheet__lab", "pipe_result__sheet__group"]
-    list_display = ["__str__", "pipe_result", "pipe_result__sheet", *map(_rounded, ["k", "discharge_coefficient"])]
-    list_filter = [*_sheet_filters("pipe_result__sheet"), "span", "kind"]
-    search_fields = ["span", "setting", *_sheet_names("pipe_result__sheet")]
+_register(
+    Course, "pk", ["name", "term", "archived", "simulated"], ["archived"], ["name", "term"], exclude=["earlier_term"]
+)
+_register(Section, "course", ["name", "course"], ["course"], ["name"])
+_register(Group, "section__course", ["name", "section"], ["section__course", "section"], ["name", "section__name"])
+_register(
+    Lab,
+    "course",
+    columns=["name", "course", "results_policy"],
+    filters=["course"],
+    search=["name"],
+    fields=["course", *SETTING_NAMES, "results_released", "rig_json"],
+)
+_register(
+    Sheet,
+    "lab__course",
+    columns=["group", "lab", "bench", "progress", "open_findings", "locked", "last_edit_at"],
+    filters=["lab__course", "lab", "group__section", "locked", "signed_off"],
+    search=["group__name", "group__section__name", "lab__name"],
+)
+_OF_A_PIPE = ["relative_roughness", "k", "le_over_d"]
+_OF_A_SPAN = ["friction_factor", "k", "discharge_coefficient"]
+_register_under("sheet", Reading, ["unit", "value"], [])
+_register_under("sheet", Edit, ["status", "source", "device", "created_at"], ["status", "source"])
+_register_under("sheet", Run, ["flow", "reynolds", "friction_factor", *_OF_A_PIPE, "left_out"], ["pipe", "series"])
+_register_under("sheet", PipeResult, [*_OF_A_PIPE, "viscosity", "exponent"], ["pipe"])
+_register_under("run__sheet", TapReading, ["run", "position", "head", "pressure"], ["tap"])
+_register_under("run__sheet", RunSpan, ["run", "head_loss", *_OF_A_SPAN], ["span", "kind"])
+_register_under("pipe_result__sheet", PipeSpan, ["pipe_result", *_OF_A_SPAN], ["span", "kind"])

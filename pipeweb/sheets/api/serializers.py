@@ -1,9 +1,10 @@
+from datetime import UTC
 from typing import Any
 
 from rest_framework import serializers
 
 from analysis.physics.values import MAX_TEXT_LENGTH
-from pipeweb.sheets.models import MAX_CELL_KEY_LENGTH, MAX_DEVICE_NAME_LENGTH, Sheet, Source, Status
+from pipeweb.sheets.models import MAX_CELL_KEY_LENGTH, MAX_DEVICE_NAME_LENGTH, Edit, Sheet, Source, Status
 from pipeweb.site.schema import SheetResultField
 
 MAX_EDITS = 500
@@ -53,6 +54,17 @@ class EditBatchSerializer(serializers.Serializer[Any]):
     device = serializers.CharField(max_length=MAX_DEVICE_NAME_LENGTH, required=False, allow_blank=True)
 
 
+class PendingEditSerializer(serializers.ModelSerializer[Edit]):
+    """`held_because` is given if the cell means something else now."""
+
+    id = serializers.UUIDField(source="uuid")
+    at = serializers.DateTimeField(source="created_at", default_timezone=UTC)
+
+    class Meta:
+        model = Edit
+        fields = ["id", "cell", "text", "status", "author", "at", "held_because"]
+
+
 # The rest describe responses for the schema; `state` builds them.
 
 
@@ -62,16 +74,6 @@ class CellSerializer(serializers.Serializer[Any]):
     value = serializers.FloatField(allow_null=True, help_text="SI")
     echo = serializers.CharField(allow_blank=True, help_text="The number and unit as they were understood")
     problem = serializers.CharField(allow_blank=True)
-
-
-class PendingEditSerializer(serializers.Serializer[Any]):
-    id = serializers.UUIDField()
-    cell = serializers.CharField()
-    text = serializers.CharField(allow_blank=True)
-    status = serializers.ChoiceField(Status.values)
-    author = serializers.CharField()
-    at = serializers.DateTimeField()
-    held_because = serializers.CharField(allow_blank=True, help_text="Given if its cell means something else now")
 
 
 class OutcomeSerializer(serializers.Serializer[Any]):

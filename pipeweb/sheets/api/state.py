@@ -9,6 +9,7 @@ from django.template.loader import render_to_string
 from analysis.sheets.cells import Cell, find_cell, reading_cells
 from pipeweb.courses.actors import Actor
 from pipeweb.sheets.access import readings_only, results_held_back
+from pipeweb.sheets.api.serializers import PendingEditSerializer
 from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.queries import stored_cells
 
@@ -57,18 +58,7 @@ def sheet_state(actor: Actor, sheet: Sheet) -> dict[str, Any]:
     stored = stored_cells(sheet.pk)
     cells = {cell.key: cell for cell in reading_cells(rig, {key: text for key, (text, _) in stored.items()})}
     cells |= {key: cell for key in stored if key not in cells and (cell := find_cell(rig, key))}
-    pending = [
-        {
-            "id": e.uuid,
-            "cell": e.cell,
-            "text": e.text,
-            "status": e.status,
-            "author": e.author,
-            "at": e.created_at,
-            "held_because": e.held_because,
-        }
-        for e in sheet.edits.filter(pending=True).select_related("user")
-    ]
+    pending = sheet.edits.filter(pending=True).select_related("user")
     history: dict[str, list[UUID]] = {}
     for key, edit_id in sheet.edits.values_list("cell", "uuid"):
         history.setdefault(key, []).append(edit_id)
@@ -78,7 +68,7 @@ def sheet_state(actor: Actor, sheet: Sheet) -> dict[str, Any]:
         "group": sheet.group_id,
         "rig_version": sheet.rig_version,
         "cells": {key: cell_state(cell, *stored.get(key, ("", 0))) for key, cell in cells.items()},
-        "pending": pending,
+        "pending": PendingEditSerializer(pending, many=True).data,
         "history": history,
         "notices": render_to_string("sheets/entry_notices.html", {"actor": actor, "sheet": sheet}).strip(),
         **outcome(actor, sheet),

@@ -76,9 +76,8 @@ def _record(sheet_id: int, report: _Report) -> None:
     elif not devices.filter(key=report.key).update(**heard):
         Device.objects.bulk_create([Device(sheet_id=sheet_id, key=report.key, **heard)], ignore_conflicts=True)
         # A browser that stores nothing comes with a new key every time.
-        devices.filter(
-            pk__in=list(devices.order_by("-last_heard_at").values_list("pk", flat=True)[_MOST_DEVICES:])
-        ).delete()
+        oldest = devices.order_by("-last_heard_at").values_list("pk", flat=True)[_MOST_DEVICES:]
+        devices.filter(pk__in=list(oldest)).delete()
 
 
 @open_to_groups

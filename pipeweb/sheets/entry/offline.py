@@ -1,10 +1,10 @@
-"""The service worker and the manifest, with which the entry page opens offline and installs to a home screen."""
+"""The service worker, with which the entry page opens offline."""
 
 from functools import cache
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 from django.templatetags.static import static
 from django.views.decorators.http import require_safe
@@ -18,7 +18,6 @@ _OTHER_FILES = (
 )
 # The worker keeps these too, but the entry page does not load them at its start.
 _NOT_PRELOADED = ("/outbox.js", "/before-submit.js")
-_ICON_SIZES = (192, 512)
 
 
 @cache
@@ -38,21 +37,3 @@ def service_worker(request: HttpRequest) -> HttpResponse:
     files = encode([*module_urls(), *map(static, _OTHER_FILES)]).decode()
     script = render_to_string("sheets/entry_worker.js", {"files": files, "version": settings.STATIC_VERSION})
     return HttpResponse(script, content_type="text/javascript; charset=utf-8")
-
-
-@login_not_required
-@require_safe
-def manifest(request: HttpRequest) -> HttpResponse:
-    icons = [
-        {"src": static(f"sheets/entry/icon-{size}.png"), "sizes": f"{size}x{size}", "purpose": "any maskable"}
-        for size in _ICON_SIZES
-    ]
-    content = {
-        "name": "Pipeweb",
-        "start_url": "/",
-        "display": "standalone",
-        "theme_color": "#10324f",
-        "background_color": "#f5f7f9",
-        "icons": icons,
-    }
-    return JsonResponse(content, content_type="application/manifest+json")

@@ -10,5 +10,4 @@ urlpatterns = [
     path("sheets/<int:pk>/history/cell/", history.cell_history, name="sheet-cell-history"),
     path("sheets/<int:pk>/put-back/", unsent.put_back_page, name="sheet-put-back"),
     path("service-worker.js", offline.service_worker, name="service-worker"),
-    path("manifest.webmanifest", offline.manifest, name="manifest"),
 ]

@@ -29,8 +29,8 @@ def _flow_unit(request: HttpRequest, rig: Rig) -> Unit:
     """The unit of Results, unless the rig's own is what the group reads: on a meter, or as a volume over a time."""
     own = unit_named(rig.units.flow)
     instrument = flow_instrument(rig)
-    read = f"{unit_named(instrument.entry_unit).symbol}{'/s' * instrument.is_timed}" if instrument.amount else ""
-    if own.symbol == read and own.dimension is Dimension.FLOW:
+    read = unit_named(instrument.entry_unit).symbol + ("/s" if instrument.is_timed else "")
+    if instrument.amount and own.symbol == read and own.dimension is Dimension.FLOW:
         return own
     return display_unit("flow", chosen_units(request, rig.display))
 

@@ -22,6 +22,7 @@ from pipeweb.sheets.importing.mappings import has_choices, mappings_of, remember
 from pipeweb.sheets.importing.matching import GroupFinder
 from pipeweb.sheets.importing.plan import BENCH, Attempt, Plan, attempt_part, dialogue_with, digest
 from pipeweb.sheets.models import Bench, Sheet
+from pipeweb.sheets.waiting_imports import queue_imports
 from pipeweb.site.progress import tracked
 
 LEAVE_OUT = "out"
@@ -161,7 +162,7 @@ class ClassImport:
                 for plan, own in zip(plans, cells, strict=True):
                     own |= {CellField.BENCH: (str(benches[plan.bench.lineage]), 0)} if plan.bench else {}
             imports = {sheet: own for sheet, own in zip(sheets, cells, strict=True) if own}
-            service.queue_imports(actor.user, lab.rig_version, imports)
+            queue_imports(actor.user, lab.rig_version, imports)
             for layout, mapping in mappings.items():
                 remember(actor, self.lab, layout, mapping)
             catch_up_soon(lab)
