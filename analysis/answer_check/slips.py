@@ -157,20 +157,17 @@ def _slips() -> Iterator[CalculationSlip]:
     yield from _meter_slips()
     after_f = ("friction_factor", "relative_roughness", *_LOSSES)
     advice = "The Darcy factor, which the Moody chart and Colebrook use, is four times the Fanning factor."
-    yield CalculationSlip(
-        "fanning", "the Fanning factor in place of Darcy's", advice, after_f, {"friction_factor": 0.25}
-    )
+    name = "the Fanning factor in place of Darcy's"
+    yield CalculationSlip("fanning", name, advice, after_f, {"friction_factor": 0.25})
     advice = "Colebrook's equation takes the base-10 logarithm. In MATLAB and Python, log is ln: use log10."
     yield CalculationSlip("natural-log", "ln for log10", advice, ("relative_roughness",), {"natural_log": True})
     advice = "The dynamic pressure is ρV²/2, and the velocity head V²/2g."
     yield CalculationSlip("missing-half", "a missing 1/2", advice, after_f, {"velocity_head": 2.0})
     yield CalculationSlip("missing-half", "a missing 1/2", advice, ("k",), {"loss_term": 0.5})
-    advice = "Take the difference between two taps' pressures."
+    name, advice = "one tap's pressure in place of the drop", "Take the difference between two taps' pressures."
     for fields in (("friction_factor", "hydraulic_gradient"), _LOSSES, ("power",)):
         for end in (0, 1):
-            yield CalculationSlip(
-                "one-tap", "one tap's pressure in place of the drop", advice, fields, {"lone_tap": (fields[0], end)}
-            )
+            yield CalculationSlip("one-tap", name, advice, fields, {"lone_tap": (fields[0], end)})
     advice = "n is the slope with log i up the side and log u along the bottom."
     yield CalculationSlip("swapped-axes", "the axes swapped", advice, ("exponent",), {"swapped_axes": True})
     yield from _diameter_slips()

@@ -148,7 +148,6 @@ def flow_at(case: Case, reynolds: float) -> PipeFlow:
     fittings = tuple(_loss(each, reynolds, velocity_head, diameter / f) for each in case.fittings)
     k = math.fsum(loss.k_in_pipe for loss in fittings)
     major, minor = flow.friction_coefficient(f, case.length, diameter) * velocity_head, k * velocity_head
-    pressure_drop = case.density * GRAVITY * (major + minor + case.height_change - case.pump_head)
     axis = np.zeros(1)
     peak = velocity_profiles.parabola(axis) if regime is Regime.LAMINAR else velocity_profiles.log_law(axis, f)
     return PipeFlow(
@@ -160,7 +159,7 @@ def flow_at(case: Case, reynolds: float) -> PipeFlow:
         fanning_factor=f / 4,
         friction_source=FactorSource.GIVEN if case.friction_factor else source,
         head_loss=major + minor,
-        pressure_drop=pressure_drop,
+        pressure_drop=case.density * GRAVITY * (major + minor + case.height_change - case.pump_head),
         power=flow.hydraulic_power(velocity * case.area, case.density, major + minor),
         height_change=case.height_change,
         pump_head=case.pump_head,

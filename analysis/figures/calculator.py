@@ -3,11 +3,11 @@
 import numpy as np
 
 from analysis.calculator.pipe_flow import PipeFlow
-from analysis.figures.base import INK, Figure, Trace, axis, colour, dash, layout, symbol
+from analysis.figures.base import INK, Figure, Trace, axis, colour, dash, layout, line_trace, symbol
 from analysis.figures.moody import colebrook_line, moody_figure
 from analysis.physics import velocity_profiles as profiles
 from analysis.physics.friction import LAMINAR_BELOW, TURBULENT_FROM, Regime, colebrook, laminar
-from analysis.reduction.display import display_unit, significant
+from analysis.reduction.display import display_unit, rounded, significant
 from analysis.rigs.rig import UnitSystem
 
 _HOVER = "Re %{x:,.3r}<br>f %{y:.3r}<extra>%{fullData.name}</extra>"
@@ -23,8 +23,7 @@ def point_on_moody(flow: PipeFlow, measured_f: float | None = None) -> Figure:
     """The whole chart, so that any place on it can be tapped."""
     laminar_reynolds = np.geomspace(min(600.0, flow.reynolds), LAMINAR_BELOW, 20).tolist()
     traces = [
-        {"type": "scatter", "mode": "lines", "x": laminar_reynolds, "y": list(map(laminar, laminar_reynolds))}
-        | {"name": "64/Re", "hoverinfo": "skip", "line": {"color": colour(0), "dash": "dash"}},
+        line_trace("64/Re", laminar_reynolds, map(laminar, laminar_reynolds), colour(0), "dash"),
         colebrook_line(flow.relative_roughness, LAMINAR_BELOW, max(1e8, flow.reynolds))
         | {"name": f"Colebrook, e/D = {significant(flow.relative_roughness)}", "line": {"color": colour(0)}}
         | {"hoverinfo": "skip"},
@@ -56,23 +55,13 @@ def velocity_profiles(flow: PipeFlow, units: UnitSystem) -> Figure:
     )
     unit = display_unit("velocity", units)
     mean = unit.from_si(flow.velocity)
-    traces = [
-        {
-            "type": "scatter",
-            "mode": "lines",
-            "name": name,
-            "x": [float(f"{speed:.5g}") for speed in mean * shape],
-            "y": radius.round(5).tolist(),
-            "line": {"color": colour(index), "dash": dash(index), "width": 3.5 if applies else 1.5},
-            "hovertemplate": f"%{{x:.3r}} {unit.symbol} at r/R %{{y:.2f}}<extra></extra>",
-        }
-        for index, (name, shape, applies) in enumerate(curves)
-    ]
-    mean_line = {"type": "scatter", "mode": "lines", "x": [mean, mean], "y": [-1, 1], "hoverinfo": "skip"}
-    traces.append(mean_line | {"name": "Mean velocity", "line": {"color": INK, "width": 1, "dash": "dashdot"}})
-    return {
-        "data": traces,
-        "layout": layout(
-            axis(f"Velocity, u ({unit.symbol})", range=[0, 2.1 * mean]), axis("Radial position, r/R", range=[-1, 1])
-        ),
-    }
+    hover = f"%{{x:.3r}} {unit.symbol} at r/R %{{y:.2f}}<extra></extra>"
+    traces = []
+    for index, (name, shape, applies) in enumerate(curves):
+        speeds = [rounded(speed, 5) for speed in mean * shape]
+        trace = line_trace(name, speeds, radius.round(5).tolist(), colour(index), dash(index))
+        trace["line"]["width"] = 3.5 if applies else 1.5
+        traces.append(trace | {"hoverinfo": "all", "hovertemplate": hover})
+    traces.append(line_trace("Mean velocity", (mean, mean), (-1, 1), INK, "dashdot"))
+    across = axis(f"Velocity, u ({unit.symbol})", range=[0, 2.1 * mean])
+    return {"data": traces, "layout": layout(across, axis("Radial position, r/R", range=[-1, 1]))}
