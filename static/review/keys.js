@@ -17,7 +17,7 @@ document.addEventListener("keydown", (event) => {
   const { key, target } = event;
   if (event.ctrlKey || event.altKey || event.metaKey || event.shiftKey || event.repeat || target.closest("dialog")) return;
   if (target.matches("textarea, select, input:not([type=checkbox])")) return key === "Escape" && target.blur();
-  const arrow = target.closest(".table-scroll, #memo") ? undefined : ARROWS[key];
+  const arrow = target.closest(".table-scroll, .pane") ? undefined : ARROWS[key];
   const action = arrow ?? (recall("no-letter-keys") ? undefined : LETTERS[key.toLowerCase()]);
   if (!action) return;
   event.preventDefault();

@@ -1,6 +1,8 @@
 // Fills each [data-preview] with the pictures and text that the server makes of an attachment.
 // Nothing of the file is parsed here: pages arrive as JPEG, and text goes in as text.
 
+import { keep, recall } from "./kept.js";
+
 /**
  * @typedef {{title: string, jpeg: string, width: number, height: number, text: string}} Part
  * @typedef {{parts: Part[], next_page: number | null, note: string}} Preview
@@ -71,3 +73,8 @@ async function showAll() {
 }
 
 showAll();
+
+// The choice holds for the next submissions too.
+const whole = /** @type {HTMLInputElement} */ (document.getElementById("whole-memo"));
+whole.checked = Boolean(recall("whole-memo"));
+whole.addEventListener("change", () => keep("whole-memo", whole.checked || null));

@@ -8,12 +8,13 @@ from playwright.sync_api import expect
 from pipeweb.courses.actors import Actor
 from pipeweb.review.attachments import attach
 from pipeweb.review.deductions import add_deduction, change_deduction
+from pipeweb.review.drafts import save_text
 from pipeweb.review.memo_text import memo_text
 from pipeweb.review.rubric import criteria_of
 from tests.browser.network import allow_requests, fail_requests
-from tests.browser.pages import DESKTOP, TABLET, drawn_traces, overflows_sideways, serious_violations
+from tests.browser.pages import DESKTOP, PHONE, TABLET, drawn_traces, overflows_sideways, serious_violations
 from tests.known import three_pipe_texts
-from tests.review.steps import hand_in, pdf_of, points_by_name
+from tests.review.steps import hand_in, pdf_of, points_by_name, send_back
 
 LAPTOP = {"width": 1366, "height": 768}
 GRADEBOOK = (
@@ -231,6 +232,24 @@ def test_a_deduction_that_changes_during_a_regrade_counts_once(cast, visit, new_
     expect(page.locator("#total")).to_have_text(str(grade))
     press(page, "Regrade")
     assert points_by_name(cast) == {"Ana": grade}
+
+
+def test_the_review_page_of_a_long_resubmission_is_short(cast, visit):
+    send_back(cast, hand_in(cast))
+    group = Actor(group=cast.group)
+    attach(group, cast.sheet.pk, "memo.pdf", pdf_of(["white"]))
+    save_text(group, cast.sheet.pk, "discussion", "The flow was turbulent.\n\n" * 60)
+    hand_in(cast, names=(), texts={"p1s1r1.h4": "12..5"})
+    page = visit(cast.ta, f"/sheets/{cast.sheet.pk}/review/", DESKTOP)
+    expect(page.locator("#files img")).to_have_count(1)
+    assert drawn_traces(page, "moody")
+    assert page.evaluate("document.documentElement.scrollHeight") <= 2700
+    page.get_by_label("Show it whole").check()
+    page.reload()
+    expect(page.get_by_label("Show it whole")).to_be_checked()
+    assert page.locator(".pane").bounding_box()["height"] > 1500
+    page.set_viewport_size(PHONE)
+    page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
 
 
 def test_twelve_groups_that_all_need_a_visit_fit_one_screen(cast, visit):

@@ -1,6 +1,5 @@
 """What importing a list of people would do. The preview shows a plan, and the import carries out the same one."""
 
-import hashlib
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
@@ -17,6 +16,7 @@ from pipeweb.courses.matching import Match, has_id, id_of, match_people, name_wo
 from pipeweb.courses.models import MAX_NAME_LENGTH, Course, Group, Section, Student
 from pipeweb.courses.roster.erasing import Erased
 from pipeweb.courses.roster.sections import NEW, name_sections, section_of
+from pipeweb.site.stamps import stamp
 
 MAX_STUDENTS = 5000
 _TEXT_FIELDS = (RosterField.FIRST_NAME, RosterField.LAST_NAME, *ID_FIELDS)
@@ -214,7 +214,7 @@ class Plan:
         """Equal for plans that do the same, so that nothing is imported but what was shown."""
         students = [step.student for step in self.steps if step.student]
         shown = [[s.pk, str(s.section), str(s.group), *(getattr(s, name) for name in _TEXT_FIELDS)] for s in students]
-        return hashlib.sha256(repr(shown).encode()).hexdigest()
+        return stamp(shown)
 
     def carry_out(self) -> None:
         """Call it in a transaction, in which the roster is still as it was when the plan was made."""

@@ -14,21 +14,11 @@ from pipeweb.site.unit_choice import wants_four_digits
 register = template.Library()
 
 
-def _subject(context: Context, results: SheetResult, rig: Rig) -> Subject:
+@register.inclusion_tag("reports/group/overview.html", takes_context=True)
+def sheet_overview(context: Context, results: SheetResult, rig: Rig) -> dict[str, object]:
+    """The main table and plots, and the others folded. The page must also include site/plot_scripts.html."""
     four_digits = "request" in context and wants_four_digits(context["request"])
-    return Subject(results, rig, context.get("units") or rig.display, four_digits)
-
-
-@register.inclusion_tag("reports/group/overview.html", takes_context=True)
-def sheet_plots(context: Context, results: SheetResult, rig: Rig) -> dict[str, object]:
-    """The two main plots, and the others folded. The page must also include site/plot_scripts.html."""
-    return overview(_subject(context, results, rig)) | {"tables": [], "more_tables": []}
-
-
-@register.inclusion_tag("reports/group/overview.html", takes_context=True)
-def sheet_tables(context: Context, results: SheetResult, rig: Rig, brief: bool = True) -> dict[str, object]:
-    """The main table, and the others folded."""
-    return overview(_subject(context, results, rig)) | {"plots": [], "more_plots": []}
+    return overview(Subject(results, rig, context.get("units") or rig.display, four_digits))
 
 
 @register.inclusion_tag("reports/number_switches.html", takes_context=True)
