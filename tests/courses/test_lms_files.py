@@ -7,17 +7,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl import Workbook
 
-from pipeweb.courses.lms import LmsError, RosterField, read_lms_file
+from analysis.files.reading.questions import TableError
+from pipeweb.courses.lms import LmsFile, RosterField
 from tests.courses.exports import BLACKBOARD, CANVAS, MOODLE
 
 
 def people(text, *fields):
-    return [tuple(getattr(person, field) for field in fields) for person in read_lms_file(text.encode()).people]
+    return [tuple(getattr(person, field) for field in fields) for person in LmsFile(text.encode()).people]
 
 
 @pytest.mark.parametrize(("data", "kind"), [(CANVAS, "Canvas"), (MOODLE, "Moodle"), (BLACKBOARD, "Blackboard")])
 def test_an_export_gives_its_students_with_accents_and_leading_zeros(data, kind):
-    file = read_lms_file(data)
+    file = LmsFile(data)
     assert (file.kind, file.is_guessed) == (kind, False)
     assert [person.name for person in file.people] == ["Zoë Müller-Peña", "Al D'Example"]
     assert file.people[0].student_id == "00450012"
@@ -26,7 +27,7 @@ def test_an_export_gives_its_students_with_accents_and_leading_zeros(data, kind)
 
 def test_a_grade_is_written_in_the_files_own_style_and_no_other_byte_changes():
     def graded(data):
-        file = read_lms_file(data)
+        file = LmsFile(data)
         return file.write({(file.people[0].row, file.grade_columns[0].index): Decimal("21.5")})
 
     assert graded(CANVAS) == CANVAS.replace(b",,81.25", b",21.5,81.25")
@@ -84,10 +85,10 @@ def test_canvas_rows_that_are_not_students_are_skipped_in_any_order_of_columns()
 
 def test_columns_can_be_mapped_by_hand():
     data = "姓,名\n山田,花子".encode()
-    file = read_lms_file(data, {RosterField.LAST_NAME: 0, RosterField.FIRST_NAME: 1}, has_headers=True)
+    file = LmsFile(data, {RosterField.LAST_NAME: 0, RosterField.FIRST_NAME: 1}, has_headers=True)
     assert [(person.first_name, person.last_name) for person in file.people] == [("花子", "山田")]
-    with pytest.raises(LmsError, match="has 2 columns"):
-        read_lms_file(data, {RosterField.NAME: 2})
+    with pytest.raises(TableError, match="has 2 columns"):
+        LmsFile(data, {RosterField.NAME: 2})
 
 
 def test_a_workbooks_roster_is_found_among_its_sheets():
@@ -97,9 +98,7 @@ def test_a_workbooks_roster_is_found_among_its_sheets():
     sheet.append(["First name", "Last name", "ID number"])
     sheet.append(["Zoë", "Peña", "00450012"])
     book.save(saved)
-    assert [(each.name, each.student_id) for each in read_lms_file(saved.getvalue()).people] == [
-        ("Zoë Peña", "00450012")
-    ]
+    assert [(each.name, each.student_id) for each in LmsFile(saved.getvalue()).people] == [("Zoë Peña", "00450012")]
 
 
 @pytest.mark.parametrize(
@@ -117,15 +116,15 @@ def test_a_workbooks_roster_is_found_among_its_sheets():
     ids=lambda value: str(value)[:20],
 )
 def test_what_cannot_be_a_roster_is_refused_with_the_cause(data, cause):
-    with pytest.raises(LmsError, match=cause):
-        read_lms_file(data)
+    with pytest.raises(TableError, match=cause):
+        LmsFile(data)
 
 
 @given(st.lists(st.sampled_from([*',;\t\r\n" é@<', "Name", "ID", "Groups", "00123", "Ana", "Points Possible", "Jr."])))
 def test_any_text_is_refused_or_comes_back_unchanged(pieces):
     data = "".join(pieces).encode()
-    with suppress(LmsError):
-        file = read_lms_file(data)
+    with suppress(TableError):
+        file = LmsFile(data)
         assert all(str(person) for person in file.people)
         assert file.write({}) == data
 
@@ -158,7 +157,7 @@ def test_a_canvas_section_that_stands_alone_in_another_row_is_split_off():
 def test_a_brightspace_roster_loses_its_hash_marks():
     text = "OrgDefinedId,Username,Last Name,First Name,Sections,End-of-Line Indicator\n#0042,#aruiz,Ruiz,Ana,Lab 01,#\n"
     text += "#,#bli,Li,Bo,,#\nTotal,,,,,\n"
-    assert read_lms_file(text.encode()).kind == "Brightspace"
+    assert LmsFile(text.encode()).kind == "Brightspace"
     assert people(text, "name", "student_id", "username", "sections") == [
         ("Ana Ruiz", "0042", "aruiz", ("Lab 01",)),
         ("Bo Li", "", "bli", ()),
@@ -170,7 +169,7 @@ def test_a_brightspace_roster_loses_its_hash_marks():
 )
 def test_a_moodle_total_takes_no_grade_in_any_language(total):
     text = f"Name,ID number,Département,Devoir: Total head (Brut),{total}\nAna Ruiz,0042,,-,-"
-    assert [each.title for each in read_lms_file(text.encode()).grade_columns] == ["Devoir: Total head"]
+    assert [each.title for each in LmsFile(text.encode()).grade_columns] == ["Devoir: Total head"]
 
 
 def test_a_colon_divides_cells_only_in_a_file_that_shows_it_does():
@@ -192,11 +191,11 @@ def test_a_colon_divides_cells_only_in_a_file_that_shows_it_does():
 )
 def test_a_legacy_encoding_is_detected(encoding, names):
     text = "Name,Student ID\r\n" + "".join(f"{name},{n}\r\n" for n, name in enumerate(names.split(",")))
-    assert [person.name for person in read_lms_file(text.encode(encoding)).people] == names.split(",")
+    assert [person.name for person in LmsFile(text.encode(encoding)).people] == names.split(",")
 
 
 def test_each_encoding_on_offer_shows_how_it_reads_a_name():
-    offered = read_lms_file("Name\nŁukasz Wójcik".encode("cp1250")).encodings
+    offered = LmsFile("Name\nŁukasz Wójcik".encode("cp1250")).encodings
     assert offered["cp1250"] == "Łukasz Wójcik · Central European (Windows-1250)"
 
 
@@ -233,7 +232,7 @@ def test_logins_that_look_like_short_hashes_make_nobody_the_test_student():
 
 
 def offered(text):
-    return [(each.title, each.points) for each in read_lms_file(text.encode()).grade_columns]
+    return [(each.title, each.points) for each in LmsFile(text.encode()).grade_columns]
 
 
 def test_a_canvas_column_takes_grades_if_its_points_are_a_number():

@@ -4,7 +4,7 @@ from itertools import permutations
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from pipeweb.courses.lms import read_lms_file
+from pipeweb.courses.lms import LmsFile
 from pipeweb.courses.models import ErasedIds, Student
 from pipeweb.courses.roster.erasing import erase
 from pipeweb.courses.roster.plan import Plan
@@ -15,7 +15,7 @@ from tests.courses.exports import BLACKBOARD, CANVAS, MOODLE, PLAIN
 
 
 def bring_in(course, data, sections=None, same_as=None):
-    people = read_lms_file(data if isinstance(data, bytes) else data.encode()).people
+    people = LmsFile(data if isinstance(data, bytes) else data.encode()).people
     plan = Plan(course, people, sections or {}, same_as or {})
     plan.carry_out()
     return plan

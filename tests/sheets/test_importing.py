@@ -102,9 +102,9 @@ def test_runs_that_only_the_sheet_has_are_shown_and_kept_or_deleted(cast):
     cast.fill({f"p1s1r{run}.{name}": "9" for run in range(1, 5) for name in ("meter1", "drop2")}, sheet)
     client, url = client_for(cast.group), f"/sheets/{sheet.pk}/import/"
     preview = client.post(url, {"text": "Q (L/s),dh (mm)\n0.1,10\n0.2,40\n0.3,90"})
-    assert [source for _, source, _ in preview.context["runs"].rows][2:] == ["from cell A4", "not in the file"]
+    assert [source for _, source, _ in preview.context["runs"]][2:] == ["from cell A4", "not in the file"]
     preview = client.post(url, carried(preview) | {"answer:other runs": "delete", "update": ""})
-    assert len(preview.context["runs"].rows) == 3
+    assert len(preview.context["runs"]) == 3
     client.post(url, carried(preview))
     sheet.refresh_from_db()
     assert [run.head_drop for run in sheet.results.runs] == [0.01, 0.04, 0.09]

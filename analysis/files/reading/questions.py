@@ -1,8 +1,9 @@
 """What the reader has to say about a file: refusals, questions, and an account of how it was read."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from copy import copy
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
+from itertools import groupby
 
 IGNORE = "ignore"
 _MOST_QUESTIONS = 30
@@ -57,15 +58,15 @@ class Dialogue:
     warnings: dict[str, None] = field(default_factory=dict)
     # By a column's key, the role and units that it was read with.
     used: dict[str, tuple[str, tuple[str, ...]]] = field(default_factory=dict)
-    # The sheet, row and column of each cell in a line that is not a run.
-    left_out: set[tuple[str, int, int]] = field(default_factory=set)
-    _passed_over: dict[str, dict[str, None]] = field(default_factory=dict)
+    # The cells in lines that are not runs.
+    left_out: set[Hashable] = field(default_factory=set)
+    # The reason that each item was passed over.
+    skipped: dict[str, str] = field(default_factory=dict)
 
     def copy_with(self, more: "Dialogue") -> "Dialogue":
         """For one group's part of a file: it goes on from here by itself, with the answers of `more` too."""
         own = Dialogue(*[copy(getattr(self, each.name)) for each in fields(self)])
         own.answers, own.taken = {**self.answers, **more.answers}, self.taken | more.taken
-        own._passed_over = {reason: dict(items) for reason, items in self._passed_over.items()}
         return own
 
     def answer(self, key: str, subject: str = "") -> str:
@@ -76,26 +77,24 @@ class Dialogue:
             self.mapping |= {subject: answer} if subject else {}
         return answer
 
-    def ask(self, question: Question) -> None:
-        if question.key not in self.waiting and len(self.waiting) < _MOST_QUESTIONS:
+    def ask(self, question: Question, *, is_answered: object = False) -> None:
+        """An answered question is kept too, so that a page can offer to change the answer."""
+        if is_answered:
+            self.raised.setdefault(question.key, question)
+        elif question.key not in self.waiting and len(self.waiting) < _MOST_QUESTIONS:
             self.raised[question.key] = question
             self.waiting.add(question.key)
 
-    def settle(self, question: Question) -> None:
-        """Keeps an answered question, so that a page can offer to change the answer."""
-        self.raised.setdefault(question.key, question)
-
-    def choose(self, key: str, message: str, options: Mapping[str, str], subject: str = "") -> str:
-        """The option that was chosen. With none, the question is asked and "" is returned."""
-        answer = self.answer(key, subject)
-        for value in options:
-            if value.casefold() == answer.casefold():
-                self.settle(Question(key, message, options))
-                return value
-        self.ask(
-            Question(key, f"{message} {quoted(answer)} is not one of the choices." if answer else message, options)
-        )
-        return ""
+    def choose(self, question: Question, subject: str = "", accepts: Callable[[str], object] | None = None) -> str:
+        """The option that was chosen, or a typed answer that it `accepts`. With neither, it is asked and gives ""."""
+        answer = self.answer(question.key, subject)
+        chosen = next((value for value in question.options if value.casefold() == answer.casefold()), "")
+        if not chosen and answer and accepts and accepts(answer):
+            chosen = answer
+        if answer and not chosen:
+            question = replace(question, message=f"{question.message} {quoted(answer)} does not answer this.")
+        self.ask(question, is_answered=chosen)
+        return chosen
 
     @property
     def unanswered(self) -> list[Question]:
@@ -120,12 +119,10 @@ class Dialogue:
     def warn(self, message: str) -> None:
         self.warnings[message] = None
 
-    def pass_over(self, reason: str, item: str) -> None:
-        self._passed_over.setdefault(reason, {})[item] = None
-
     @property
     def passed_over(self) -> list[str]:
-        return [f"Passed over ({reason}): {listed(items)}." for reason, items in self._passed_over.items()]
+        by_reason = groupby(sorted(self.skipped, key=self.skipped.__getitem__), self.skipped.get)
+        return [f"Passed over ({reason}): {listed(items)}." for reason, items in by_reason]
 
 
 def listed(texts: Iterable[str], most: int = _MOST_LISTED) -> str:

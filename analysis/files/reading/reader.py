@@ -49,11 +49,7 @@ class OpenFile:
         is_as_written = identity and len(grids) == 1 and set(dialogue.unused_answers) <= {"group"}
         self.own = own_files.own_sheets(grids[0], marked) if marked and is_as_written else None
         self.rig = marked if self.own else rig
-        if (
-            self.rig is None
-            and own_files.first_under(marks.FORMAT, grids[0])
-            and own_files.first_under("rig", grids[0])
-        ):
+        if not self.rig and all(own_files.first_under(header, grids[0]) for header in (marks.FORMAT, "rig")):
             raise TableError("This export does not hold all the sizes of its rig. Give the rig with --rig.")
         self.file = File(grids, [], {}, "") if self.own else find_tables(grids, rig, dialogue, mappings)
         self.groups = list(self.own or self.file.by_group)
@@ -61,13 +57,11 @@ class OpenFile:
     def chosen_group(self, dialogue: Dialogue, *, must_ask: bool = False) -> Whose:
         """Asks, if the file has several. "Group 3" will do for "Monday, Group 3" if no other section has one."""
         names, answer = {str(whose) or "no group": whose for whose in self.groups}, dialogue.answers.get("group", "")
-        alike = (
-            [whose for whose in self.groups if whose.group.casefold() == answer.casefold()] if answer else self.groups
-        )
+        alike = [whose for whose in self.groups if answer.casefold() in ("", whose.group.casefold())]
         if len(alike) == 1 and (dialogue.answer("group") or not must_ask) and answer not in names:
             return alike[0]
         message = f"The file has the readings of {listed(names, 3)}. Whose are to be read?"
-        chosen = dialogue.choose("group", message, {name: name for name in names})
+        chosen = dialogue.choose(Question("group", message, {name: name for name in names}))
         dialogue.stop_if_asking()
         return names[chosen]
 
@@ -92,8 +86,7 @@ class OpenFile:
         job = Job(self.file, self.file.by_group[whose], self.rig, dialogue, current is not None, on_sheet)
         pipes, runs = gather(job)
         for pipe in pipes:
-            if self.rig:
-                report_contradictions(pipe, self.rig, dialogue, is_lab=job.is_lab)
+            report_contradictions(job, pipe)
         if self.rig and job.is_lab:
             rig, placed = self.rig, [each for pipe in pipes for each in slots_in(pipe, self.rig, dialogue)]
         else:
@@ -109,7 +102,9 @@ class OpenFile:
         """How the file was read, and all that was passed over."""
         fluid, encoding = cells.rig.fluid, self.file.grids[0].encoding
         source = "its temperature" if fluid.needs_temperature else "the file" if fluid.per_run else "the rig"
-        used = (f"{role}{f' ({listed(units)})' * bool(units)} from {at}" for at, (role, units) in dialogue.used.items())
+        used = (
+            f"{role}{f' ({listed(units)})' if units else ''} from {at}" for at, (role, units) in dialogue.used.items()
+        )
         return [
             f"Fluid: {fluid.name}, with its density and viscosity from {source}.",
             f"Instrument: {listed(cells.instruments)}.",
@@ -130,7 +125,7 @@ def _grids(data: bytes, dialogue: Dialogue, may_be_a_class: bool) -> list[Grid]:
         raise TableError("The file is empty.")
     if (encoding := grids[0].encoding) in ENCODINGS:
         message = f"The text was read as {ENCODINGS[encoding]}. If its letters look wrong, which encoding is it?"
-        dialogue.settle(Question("encoding", message, ENCODINGS, optional=True))
+        dialogue.ask(Question("encoding", message, ENCODINGS, optional=True), is_answered=True)
     if not (grids := [grid for grid in grids if own_files.first_under(marks.FORMAT, grid) != marks.RESULTS]):
         raise TableError("This file holds results. Use the file of readings.")
     replace_cells(grids, dialogue)
@@ -158,7 +153,7 @@ def require_answers_obeyed(dialogue: Dialogue) -> None:
     for subject, answer in dialogue.remembered.items():
         if (
             subject not in dialogue.mapping
-            and subject.partition(":")[0] not in set(Role)
+            and subject.partition(":")[0] not in [*Role]
             and not subject.startswith(HEADERS)
         ):
             dialogue.note(f"The mapping’s answer {quoted(answer)} for {quoted(subject)} has no question here.")

@@ -3,7 +3,6 @@
 from pipeweb.courses.lms.columns import RosterField
 from pipeweb.courses.lms.gradebook import GradeColumn
 from pipeweb.courses.lms.people import Person
-from pipeweb.courses.lms.reader import LmsFile, read_lms_file
-from pipeweb.courses.lms.table import LmsError
+from pipeweb.courses.lms.reader import LmsFile
 
-__all__ = ["GradeColumn", "LmsError", "LmsFile", "Person", "RosterField", "read_lms_file"]
+__all__ = ["GradeColumn", "LmsFile", "Person", "RosterField"]

@@ -72,25 +72,18 @@ _KNOWN = {
     for field, headers in _HEADERS.items()
     for rank, header in enumerate(headers.split(", "))
 }
-_MOODLE_ONLY = {
-    fold(header)
-    for header in (
-        *("ID number", "ID-Nummer", "Numéro d'identification", "Número de ID"),
-        *("Groups", "Gruppen", "Groupes", "Grupos"),
-        *("Last downloaded from this course", "Zuletzt aus diesem Kurs geladen"),
-    )
-}
+_MOODLE_HEADERS = (
+    "ID number, ID-Nummer, Numéro d'identification, Número de ID, Groups, Gruppen, Groupes, Grupos, "
+    "Last downloaded from this course, Zuletzt aus diesem Kurs geladen"
+)
+_MOODLE_ONLY = set(map(fold, _MOODLE_HEADERS.split(", ")))
 
 
 def count_known(headers: list[str]) -> int:
     return len({fold(header[:40]) for header in headers} & _KNOWN.keys())
 
 
-def is_known_header(header: str) -> bool:
-    return fold(header) in _KNOWN
-
-
-def kind_of(headers: list[str], *, has_points_row: bool, ends_with_export_time: bool = False) -> str:
+def kind_of(headers: list[str], rows: list[list[str]], *, has_points_row: bool) -> str:
     folded = {fold(header) for header in headers}
     if folded & {"orgdefinedid", "endoflineindicator"} or any(map(BRIGHTSPACE_COLUMN.fullmatch, headers)):
         return "Brightspace"
@@ -98,6 +91,9 @@ def kind_of(headers: list[str], *, has_points_row: bool, ends_with_export_time: 
         return "Canvas"
     if folded & {"lastaccess", "availability"} or any(map(BLACKBOARD_COLUMN.fullmatch, headers)):
         return "Blackboard"
+    # In any language, each row of a Moodle gradebook ends in the Unix time of its export.
+    last = " ".join({row[-1] for row in rows[1:] if any(row)})
+    ends_with_export_time = re.fullmatch(r"[12]\d{9}", last) and len(rows[0]) > 4 and not rows[0][-1].isdecimal()
     has_activity = any(map(_MOODLE_ACTIVITY_COLUMN.fullmatch, headers))
     return "Moodle" if ends_with_export_time or has_activity or folded & _MOODLE_ONLY else ""
 
@@ -148,11 +144,8 @@ def by_content(rows: Sequence[list[str]], known: Columns, *, surname_first: bool
     take(RosterField.EMAIL, _is_email)
     take(RosterField.STUDENT_ID, _is_id)
     take(RosterField.GROUP, GROUP_LIKE.match)
-    for field in (
-        (RosterField.LAST_NAME, RosterField.FIRST_NAME)
-        if surname_first
-        else (RosterField.FIRST_NAME, RosterField.LAST_NAME)
-    ):
+    in_order = (RosterField.FIRST_NAME, RosterField.LAST_NAME)
+    for field in reversed(in_order) if surname_first else in_order:
         take(field, is_name)
     if len(names := [field for field in NAME_FIELDS if field in columns]) == 1:
         columns[RosterField.NAME] = columns.pop(names[0])

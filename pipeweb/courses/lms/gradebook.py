@@ -4,15 +4,9 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from itertools import starmap
 
-from pipeweb.courses.lms.columns import (
-    BLACKBOARD_COLUMN,
-    BRIGHTSPACE_COLUMN,
-    CANVAS_COLUMN,
-    Columns,
-    fold,
-    is_known_header,
-)
+from pipeweb.courses.lms.columns import BLACKBOARD_COLUMN, BRIGHTSPACE_COLUMN, CANVAS_COLUMN, Columns, count_known, fold
 
 _ABOUT_THE_STUDENT = re.compile(
     r"integration id|root account|notes|institution|department|last downloaded.*|last access|availability|suspended",
@@ -52,63 +46,57 @@ def _points(text: str) -> Decimal | None:
     return Decimal(re.sub(r"\D", "", match[1]) + (f".{match[2]}" if match[2] else "")) if match else None
 
 
-def _of_brightspace(headers: dict[int, str]) -> list[GradeColumn]:
-    found = []
-    for index, header in headers.items():
-        if match := BRIGHTSPACE_COLUMN.fullmatch(header):
-            most = re.search(r"(?i)Max ?Points: ?(\d+(?:[.,]\d+)?)", match[2] or "")
-            found.append(GradeColumn(index, header, match[1], Decimal(most[1].replace(",", ".")) if most else None))
-    return found
+def _of_brightspace(index: int, header: str) -> GradeColumn | None:
+    if not (match := BRIGHTSPACE_COLUMN.fullmatch(header)):
+        return None
+    most = re.search(r"(?i)Max ?Points: ?(\d+(?:[.,]\d+)?)", match[2] or "")
+    return GradeColumn(index, header, match[1], Decimal(most[1].replace(",", ".")) if most else None)
 
 
-def _of_moodle(headers: dict[int, str]) -> list[GradeColumn]:
-    found = []
-    for index, header in headers.items():
-        if match := _MOODLE_COLUMN.fullmatch(header):
-            title, activity, name, display = match.groups()
-            if not _NOT_POINTS.match(display) and not _COURSE_TOTAL.fullmatch(title):
-                found.append(GradeColumn(index, header, title, None, name, "" if activity else "may be a total"))
-    # An item that is exported in several displays is told apart by its whole header.
-    counts = Counter(each.title for each in found)
-    return [replace(each, title=each.header) if counts[each.title] > 1 else each for each in found]
+def _of_moodle(index: int, header: str) -> GradeColumn | None:
+    match = _MOODLE_COLUMN.fullmatch(header)
+    if not match or _NOT_POINTS.match(match[4]) or _COURSE_TOTAL.fullmatch(match[1]):
+        return None
+    return GradeColumn(index, header, match[1], None, match[3], "" if match[2] else "may be a total")
 
 
-def _of_blackboard(headers: dict[int, str]) -> list[GradeColumn]:
-    found = []
-    for index, header in headers.items():
-        if match := BLACKBOARD_COLUMN.fullmatch(header):
-            title, up_to, points, shown_as = match.groups("")
-            if not up_to and shown_as not in ("Text", "Letter", "Complete/Incomplete"):
-                # A grade is entered as the column shows it. Of a type that is not known here, the worth is asked.
-                worth = {"": _points(points), "Score": _points(points), "Percentage": Decimal(100)}.get(shown_as)
-                found.append(GradeColumn(index, header, title, worth, remark="" if shown_as == "Score" else shown_as))
-    return found
+def _of_blackboard(index: int, header: str) -> GradeColumn | None:
+    """A grade is entered as the column shows it. Of a type that is not known here, the worth is asked."""
+    if not (match := BLACKBOARD_COLUMN.fullmatch(header)):
+        return None
+    title, up_to, points, shown_as = match.groups("")
+    worth = {"": _points(points), "Score": _points(points), "Percentage": Decimal(100)}.get(shown_as)
+    column = GradeColumn(index, header, title, worth, remark="" if shown_as == "Score" else shown_as)
+    return None if up_to or shown_as in ("Text", "Letter", "Complete/Incomplete") else column
 
 
-def _of_canvas(headers: dict[int, str], points_row: list[str] | None) -> list[GradeColumn]:
-    found = []
-    for index, header in headers.items():
-        match, points = CANVAS_COLUMN.fullmatch(header), _points(points_row[index]) if points_row else None
-        if points is not None or (match and not points_row):
-            found.append(GradeColumn(index, header, match[1] if match else header, points))
-    return found
+def _of_canvas(index: int, header: str, points_row: list[str] | None) -> GradeColumn | None:
+    match, points = CANVAS_COLUMN.fullmatch(header), _points(points_row[index]) if points_row else None
+    takes_grades = points is not None if points_row else match
+    return GradeColumn(index, header, match[1] if match else header, points) if takes_grades else None
 
 
-def grade_columns(
-    headers: list[str], columns: Columns, points_row: list[str] | None, kind: str = ""
-) -> list[GradeColumn]:
+def grade_columns(headers: list[str], columns: Columns, points_row: list[str] | None, kind: str) -> list[GradeColumn]:
     """The columns that can take a grade. `points_row` is Canvas's Points Possible."""
     others = {
-        index: header
-        for index, header in enumerate(headers)
-        if header and index not in columns.values() and not is_known_header(header)
+        at: text for at, text in enumerate(headers) if text and at not in columns.values() and not count_known([text])
     }
     if kind == "Brightspace":
-        return _of_brightspace(others)
-    if kind == "Canvas":
-        return _of_canvas(others, points_row)
-    if kind == "Blackboard" and any(map(BLACKBOARD_COLUMN.fullmatch, others.values())):
-        return _of_blackboard(others)
-    if kind == "Moodle" and any(map(_MOODLE_COLUMN.fullmatch, others.values())):
-        return _of_moodle(others)
-    return [GradeColumn(at, text, text, None) for at, text in others.items() if not _ABOUT_THE_STUDENT.fullmatch(text)]
+        found = list(starmap(_of_brightspace, others.items()))
+    elif kind == "Canvas":
+        found = [_of_canvas(at, text, points_row) for at, text in others.items()]
+    elif kind == "Blackboard" and any(map(BLACKBOARD_COLUMN.fullmatch, others.values())):
+        found = list(starmap(_of_blackboard, others.items()))
+    elif kind == "Moodle" and any(map(_MOODLE_COLUMN.fullmatch, others.values())):
+        found = list(starmap(_of_moodle, others.items()))
+    else:
+        found = [
+            GradeColumn(at, text, text, None) for at, text in others.items() if not _ABOUT_THE_STUDENT.fullmatch(text)
+        ]
+    # An item that Moodle exports in several displays is told apart by its whole header.
+    counts = Counter(each.title for each in found if each)
+    return [
+        replace(each, title=each.header) if counts[each.title] > 1 and kind == "Moodle" else each
+        for each in found
+        if each
+    ]

@@ -1,6 +1,6 @@
 """A file as rows of cells, which can be written back with some cells changed and every other byte as it was."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import islice
 
@@ -8,18 +8,16 @@ from analysis.files.reading.decoding import delimited
 from analysis.files.reading.decoding.delimited import Line
 from analysis.files.reading.decoding.formats import WORKBOOK_STARTS, decode
 from analysis.files.reading.decoding.grid import MAX_BYTES, TOO_LARGE, Grid
-from analysis.files.reading.decoding.text import cell_text, decode_text, likeliest_delimiter
+from analysis.files.reading.decoding.text import cell_text, decode_text
 from analysis.files.reading.questions import TableError
+from pipeweb.courses.lms.columns import count_known
 
 MAX_ROWS = 5000
 MAX_COLUMNS = 1000
 MAX_CELLS = 500_000
+MAX_CELL_LENGTH = 500
 # The likelier a mark is to stand inside a name, the later it comes. Moodle can divide cells by colons.
 _DELIMITERS = "\t;|,:"
-
-
-class LmsError(ValueError):
-    """The file cannot be used. The message names the cause."""
 
 
 @dataclass(frozen=True)
@@ -32,9 +30,14 @@ class LmsTable:
     start: str
     is_workbook: bool = False
 
-    @property
-    def texts(self) -> list[list[str]]:
-        return [[cell_text(delimited.unquoted(cell)) for cell in line.cells] for line in self.lines]
+    def rows(self) -> list[list[str]]:
+        """The cells' texts, with each row as wide as the widest."""
+        rows = [[cell_text(delimited.unquoted(cell))[:MAX_CELL_LENGTH] for cell in line.cells] for line in self.lines]
+        if not any(map(any, rows)):
+            raise TableError("The file is empty.")
+        if (width := max(map(len, rows))) * len(rows) > 2 * MAX_CELLS:
+            raise TableError(f"The file spans {len(rows):,} rows of {width:,} columns, which is too much for a roster.")
+        return [row + [""] * (width - len(row)) for row in rows]
 
     def write(self, changes: Mapping[tuple[int, int], str]) -> bytes:
         rows = [list(line.cells) for line in self.lines]
@@ -54,16 +57,16 @@ def _as_cell(text: str, delimiter: str) -> str:
     return _quoted(text) if set(text) & set(f'"\r\n{delimiter}') else text
 
 
-def _workbook_table(grids: list[Grid], known_headers: Callable[[list[str]], int]) -> LmsTable:
+def _workbook_table(grids: list[Grid]) -> LmsTable:
     """The sheet that looks most like a roster. It is written back as CSV, which every LMS takes."""
 
     def merit(grid: Grid) -> tuple[int, bool]:
         rows = ([spot.text for spot in row.values()] for row in islice(grid.rows.values(), 40))
-        return max(map(known_headers, rows), default=0), bool(grid.rows)
+        return max(map(count_known, rows), default=0), bool(grid.rows)
 
     rows = max(grids, key=merit, default=Grid()).rows
     if max(rows, default=0) > MAX_ROWS:
-        raise LmsError(f"The sheet goes on past row {MAX_ROWS:,}, which is the limit.")
+        raise TableError(f"The sheet goes on past row {MAX_ROWS:,}, which is the limit.")
     columns = range(1, max(map(max, rows.values()), default=0) + 1)
     filled = (rows.get(number, {}) for number in range(1, max(rows, default=0) + 1))
     # Quoted only where needed: a quotation mark straight after the byte-order mark breaks older Canvas importers.
@@ -71,31 +74,24 @@ def _workbook_table(grids: list[Grid], known_headers: Callable[[list[str]], int]
     return LmsTable(lines, ",", "utf-8", "\ufeff", is_workbook=True)
 
 
-def _text_table(data: bytes, known_headers: Callable[[list[str]], int], encoding: str) -> LmsTable:
+def _text_table(data: bytes, encoding: str) -> LmsTable:
     text, encoding = decode_text(data, encoding, holds_names=True)
-    start, text = "\ufeff" * text.startswith("\ufeff"), text.removeprefix("\ufeff")
-    delimiter, declaration = delimited.declared_delimiter(text)
-    start, text = start + declaration, text.removeprefix(declaration)
     # One known word proves nothing: it may be a title such as "Section: Monday".
-    delimiter = delimiter or likeliest_delimiter(text, lambda row, _: max(known_headers(row) - 1, 0), _DELIMITERS)
+    start, delimiter = delimited.find_delimiter(text, _DELIMITERS, lambda row, _: max(count_known(row) - 1, 0))
     lines, cells = [], 0
-    for number, line in enumerate(delimited.split_lines(text, delimiter), 1):
+    for number, line in enumerate(delimited.split_lines(text.removeprefix(start), delimiter), 1):
         cells += len(line.cells)
         if len(line.cells) > MAX_COLUMNS or cells > MAX_CELLS:
-            raise LmsError(f"Row {number:,} is past the limit of {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells.")
+            raise TableError(f"Row {number:,} is past the limit of {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells.")
         if number > MAX_ROWS and any(line.cells):
-            raise LmsError(f"The file has more than {MAX_ROWS:,} rows, which is the limit.")
+            raise TableError(f"The file has more than {MAX_ROWS:,} rows, which is the limit.")
         lines.append(line)
     return LmsTable(lines, delimiter, encoding, start)
 
 
-def read_table(data: bytes, known_headers: Callable[[list[str]], int], encoding: str = "") -> LmsTable:
-    """`known_headers` counts the headers in a row, which tells the delimiter and the worksheet."""
+def read_table(data: bytes, encoding: str = "") -> LmsTable:
     if len(data) > MAX_BYTES:
-        raise LmsError(TOO_LARGE)
-    try:
-        if data.startswith(WORKBOOK_STARTS):
-            return _workbook_table([grid for grid in decode(data) if not grid.is_hidden], known_headers)
-        return _text_table(data, known_headers, encoding)
-    except TableError as error:
-        raise LmsError(str(error)) from error
+        raise TableError(TOO_LARGE)
+    if data.startswith(WORKBOOK_STARTS):
+        return _workbook_table([grid for grid in decode(data) if not grid.is_hidden])
+    return _text_table(data, encoding)

@@ -3,8 +3,9 @@ from typing import Any
 from django import forms
 
 from analysis.files.reading.decoding.grid import MAX_BYTES
+from analysis.files.reading.questions import TableError
 from pipeweb.courses.forms import offer
-from pipeweb.courses.lms import LmsError, read_lms_file
+from pipeweb.courses.lms import LmsFile
 from pipeweb.courses.lms.columns import ID_FIELDS
 from pipeweb.courses.matching import id_of
 from pipeweb.courses.models import Group, Section, Student
@@ -34,8 +35,8 @@ class SourceForm(forms.Form):
             raise forms.ValidationError("Choose a file or paste a list, one of the two.")
         self.content: bytes = file.read(MAX_BYTES + 1) if file else pasted.encode()
         try:
-            self.roster = read_lms_file(self.content)
-        except LmsError as error:
+            self.roster = LmsFile(self.content)
+        except TableError as error:
             raise forms.ValidationError(str(error)) from error
 
 

@@ -7,8 +7,9 @@ from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 
 from analysis.files.reading.decoding.text import ENCODINGS
+from analysis.files.reading.questions import TableError
 from pipeweb.courses.access import get_course
-from pipeweb.courses.lms import LmsError, LmsFile, RosterField, read_lms_file
+from pipeweb.courses.lms import LmsFile, RosterField
 from pipeweb.courses.models import Course
 from pipeweb.courses.roster.forms import SourceForm
 from pipeweb.courses.roster.preview import answers, preview_or_import
@@ -24,7 +25,7 @@ def import_roster(request: HttpRequest, pk: int) -> HttpResponse:
     if "content" in request.POST:
         try:
             return _preview(request, course, _read_again(request.POST), str(request.POST["content"]))
-        except LmsError as error:
+        except TableError as error:
             messages.error(request, str(error))
             return redirect("roster-import", pk)
     form = SourceForm(request.POST, request.FILES) if request.method == "POST" else SourceForm()
@@ -37,11 +38,11 @@ def _read_again(posted: QueryDict) -> LmsFile:
     try:
         content = base64.b64decode(str(posted["content"]), validate=True)
     except ValueError as error:
-        raise LmsError("The file was damaged on its way back from the preview. Choose it again.") from error
+        raise TableError("The file was damaged on its way back from the preview. Choose it again.") from error
     marked = {name: whole_number(index) for index, name in answers(posted, "column-").items()}
     columns = {field: marked[field] for field in RosterField if marked.get(field, -1) >= 0}
     encoding = posted.get("encoding", "")
-    return read_lms_file(content, columns, "has_headers" in posted, encoding if encoding in ENCODINGS else "")
+    return LmsFile(content, columns, "has_headers" in posted, encoding if encoding in ENCODINGS else "")
 
 
 def _refusal(roster: LmsFile, posted: QueryDict) -> str:

@@ -11,8 +11,9 @@ from django.views.decorators.http import require_safe
 from analysis.files.cell_text import FORMULA_STARTS
 from analysis.files.reading.decoding.grid import MAX_BYTES
 from analysis.files.reading.decoding.text import ENCODINGS
+from analysis.files.reading.questions import TableError
 from pipeweb.courses.actors import actor_of
-from pipeweb.courses.lms import GradeColumn, LmsError, LmsFile, RosterField, read_lms_file
+from pipeweb.courses.lms import GradeColumn, LmsFile, RosterField
 from pipeweb.courses.lms.columns import ID_FIELDS, NAME_FIELDS
 from pipeweb.labs.access import get_lab
 from pipeweb.labs.models import Lab
@@ -40,21 +41,21 @@ def _source(request: HttpRequest) -> tuple[str, bytes]:
     if upload := request.FILES.get("file"):
         return safe_name(upload.name or ""), upload.read(MAX_BYTES + 1)
     if "content" not in request.POST:
-        raise LmsError("Choose the file that you exported.")
+        raise TableError("Choose the file that you exported.")
     try:
         return safe_name(request.POST.get("name", "")), base64.b64decode(request.POST["content"], validate=True)
     except ValueError as error:
-        raise LmsError("The file did not come back whole from the preview. Choose it again.") from error
+        raise TableError("The file did not come back whole from the preview. Choose it again.") from error
 
 
 def _read(content: bytes, data: QueryDict) -> LmsFile:
     encoding = data.get("encoding", "") if data.get("encoding") in ENCODINGS else ""
-    file = read_lms_file(content, encoding=encoding)
+    file = LmsFile(content, encoding=encoding)
     if not any(f"holds-{field}" in data for field in IDENTITY):
         return file
     chosen = {field: at for field in IDENTITY if (at := whole_number(data.get(f"holds-{field}"))) >= 0}
     others: dict[RosterField, int] = {field: at for field, at in file.columns.items() if field not in IDENTITY}
-    return file if chosen | others == file.columns else read_lms_file(content, chosen | others, encoding=encoding)
+    return file if chosen | others == file.columns else LmsFile(content, chosen | others, encoding=encoding)
 
 
 def _new_column(lab: Lab, file: LmsFile) -> GradeColumn | None:
@@ -125,7 +126,7 @@ def gradebook(request: HttpRequest, pk: int) -> HttpResponse:
     if request.method == "POST":
         try:
             return _preview(request, lab)
-        except LmsError as refusal:
+        except TableError as refusal:
             error = str(refusal)
     context = {"lab": lab, "error": error, "most_mb": round(MAX_BYTES / MB)}
     return render(request, "review/gradebook.html", context, status=400 if error else 200)

@@ -1,7 +1,6 @@
 from dataclasses import asdict
 from typing import Any
 
-from django.db import transaction
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.exceptions import APIException, ValidationError
@@ -16,7 +15,6 @@ from analysis.files.reading.reader import require_answers_obeyed
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.api_access import StaffOrGroup
 from pipeweb.sheets.access import get_sheet
-from pipeweb.sheets.importing.mappings import remember
 from pipeweb.sheets.importing.plan import MAX_ANSWER_LENGTH, Attempt, attempt_import, carry_out
 from pipeweb.sheets.service import RefusedError
 from pipeweb.site.json import JSONParser
@@ -117,13 +115,10 @@ class SheetImport(APIView):
         data = given["file"].read(MAX_EXPORT_BYTES + 1) if "file" in given else given["text"].encode()
         attempt = attempt_import(actor_of(request), sheet, data, given.get("answers", {}))
         try:
-            plan = attempt.finished()
+            attempt.finished()
             require_answers_obeyed(attempt.dialogue)
             if not given["preview"]:
-                with transaction.atomic():
-                    carry_out(actor_of(request), sheet, plan, given.get("fingerprint"))
-                    if given["remember"] and attempt.file:
-                        remember(actor_of(request), sheet.lab, attempt.file.file.layout, attempt.dialogue.mapping)
+                carry_out(actor_of(request), sheet, attempt, given.get("fingerprint"), given["remember"])
         except OpenQuestionsError as error:
             if given["preview"]:
                 return _reply(attempt, imported=False)

@@ -10,16 +10,14 @@ from analysis.files.reading.questions import IGNORE, Dialogue, Question
 from analysis.files.reading.tables.file import WAYS_TO_READ
 from analysis.files.reading.tables.table import Table
 from analysis.files.reading.words.rig_words import words_of_rig
-from analysis.files.reading.words.roles import QUANTITIES, Role, usual_units
+from analysis.files.reading.words.roles import FLOWS, QUANTITIES, READINGS, Role, usual_units
 from analysis.rigs.rig import Rig
-from pipeweb.sheets.importing.forms import ROLE_PREFIX
+from pipeweb.sheets.importing.forms import ANY_ROLE
 
 # More options than this make a menu, and not a row of buttons.
 _MOST_BUTTONS = 13
 _MOST_MENUS = 40
-_FLOW = (Role.FLOW, Role.VOLUME, Role.MASS, Role.RISE, Role.TIME, Role.VELOCITY, Role.FREQUENCY, Role.METER_DROP)
-_SIZES = (Role.DIAMETER, Role.LENGTH, Role.SPACING, Role.TEMPERATURE, Role.TANK_AREA, Role.TANK_LENGTH, Role.TANK_WIDTH)
-_NAMES = (Role.RUN, Role.TRIAL, Role.SERIES, Role.PIPE, Role.SPAN, Role.SETTING, Role.TAP, Role.GROUP, Role.SECTION)
+_NAMES = (Role.RUN, Role.TRIAL, Role.SERIES, Role.PIPE, Role.SPAN, Role.SETTING, Role.GROUP, Role.SECTION)
 _PARTS = ("initial volume", "final volume", "initial mass", "final mass", "initial level", "final level")
 
 
@@ -48,88 +46,68 @@ class ShownQuestion:
         return next((label for value, label in self.question.options.items() if value not in self.options), "")
 
 
-@dataclass(frozen=True, slots=True)
-class Menu:
-    """Its first option leaves things as they are."""
-
-    key: str
-    name: str
-    now: str
-    options: dict[str, str]
-    given: str
-
-
 def need_in_hand(dialogue: Dialogue, posted: QueryDict) -> Question | None:
     """The one that the user chose or took back, while it is open, and else the first that must be pointed at."""
     chosen = "" if "point" in posted else posted.get("undo") or posted.get("need", "")
     pointing = [question for question in dialogue.unanswered if question.points]
-    pointing += [Question(ROLE_PREFIX, "Which column or cell holds that?", optional=True)]
+    pointing += [Question(ANY_ROLE, "Which column or cell holds that?", optional=True)]
     first = next((question for question in pointing if not question.optional), None)
     return next((question for question in pointing if question.key == chosen), first)
 
 
 def choices_context(dialogue: Dialogue, tables: list[Table], rig: Rig, posted: QueryDict) -> dict[str, object]:
-    questions = [
-        ShownQuestion(q, dialogue.answers.get(key, ""), key in dialogue.waiting) for key, q in dialogue.raised.items()
+    def shown(question: Question) -> ShownQuestion:
+        return ShownQuestion(question, dialogue.answers.get(question.key, ""), question.key in dialogue.waiting)
+
+    # The order is the same whatever has been answered, so that nothing moves under the user's finger.
+    questions = sorted(dialogue.raised.values(), key=lambda q: (q.optional, not q.points, q.key != Role.FLOW, q.key))
+    menus = [
+        menu for menu in _menus(dialogue, tables, rig) if len(menu.options) > 1 and menu.key not in dialogue.raised
     ]
     return {
-        "questions": sorted(questions, key=lambda each: _place_in_list(each.question)),
+        "questions": list(map(shown, questions)),
         "role": posted.get("role", ""),
         "roles": _roles(rig),
-        "answered": list(_answered(dialogue)),
-        "menus": list(_menus(dialogue, tables, rig))[:_MOST_MENUS],
-        "skipped": dialogue.answers.get("skip", ""),
+        "answered": {key: _in_words(key, own) for key, own in dialogue.answers.items() if key not in dialogue.raised},
+        "menus": list(map(shown, menus[:_MOST_MENUS])),
     }
 
 
-def _place_in_list(question: Question) -> tuple[bool, bool, bool, str]:
-    """The same whatever has been answered, so that nothing moves under the user's finger."""
-    return question.optional, not question.points, question.key != Role.FLOW, question.key
+def _in_words(key: str, answer: str) -> str:
+    if key.startswith("column:"):
+        return f"{key.removeprefix('column:')} is {'not used' if answer == IGNORE else answer}"
+    return f"{key.replace(':', ' ', 1)}: {answer}"
 
 
-def _answered(dialogue: Dialogue) -> Iterator[tuple[str, str]]:
-    """The answers whose questions are gone, each with its key and in words."""
-    for key, answer in dialogue.answers.items():
-        kind, _, place = key.partition(":")
-        words = (
-            f"{place} is {'not used' if answer == IGNORE else answer}"
-            if kind == "column"
-            else f"{kind} {place}: {answer}"
-        )
-        if key not in dialogue.raised:
-            yield key, (words[0].upper() + words[1:] if kind != "column" else words).replace(" :", ":")
-
-
-def _roles(rig: Rig) -> dict[str, dict[str, str]]:
-    """Each value is a header that the reader knows."""
-    known = words_of_rig(rig)
+def _roles(rig: Rig) -> dict[str, list[str]]:
+    """By heading. Each is a header that the reader knows."""
     taps = dict.fromkeys(pipe.tap_name(tap) for pipe in rig.pipes for tap in range(1, pipe.taps + 1))
-    pitots = (f"{Role.PITOT} {number + 1}" for number in range(max(len(pipe.traverse_radii) for pipe in rig.pipes)))
-    heads = (Role.DROP, "mercury drop", *(f"{span} drop" for span in known.spans), *(f"head {tap}" for tap in taps))
-    sizes = (*_SIZES, *(f"{Role.POSITION} {tap}" for tap in taps))
-    others = [role for role in QUANTITIES if role not in (*_FLOW, *_SIZES, Role.DROP, Role.PITOT)]
-    groups = {"Flow": (*_FLOW, *pitots, *_PARTS), "Heads": heads, "Sizes": sizes, "Names": _NAMES, "Other": others}
-    named = {heading: {role: role[0].upper() + role[1:] for role in roles} for heading, roles in groups.items()}
-    return named | {"Leave out": {IGNORE: "Not used"}}
-
-
-def _menus(dialogue: Dialogue, tables: list[Table], rig: Rig) -> Iterator[Menu]:
-    """For each table, how it is read and what it is of; and for each column that is used, its unit."""
-
-    def menu(key: str, name: str, now: str, options: dict[str, str]) -> Iterator[Menu]:
-        if len(options) > 1 and key not in dialogue.raised:
-            yield Menu(key, name, now, options, dialogue.answers.get(key, ""))
-
-    kinds = {
-        "pipe": [pipe.name for pipe in rig.pipes],
-        "series": [one.name for one in rig.series],
-        "span": words_of_rig(rig).spans,
+    pitots = [f"pitot {number + 1}" for number in range(max(len(pipe.traverse_radii) for pipe in rig.pipes))]
+    drops = ["drop", "mercury drop", *(f"{span.name} drop" for span in rig.listed_spans)]
+    return {
+        "Flow": [*(role for role in Role if role in FLOWS - {Role.PITOT}), *pitots, *_PARTS],
+        "Heads": [*drops, *(f"head {tap}" for tap in taps)],
+        "Sizes and conditions": [
+            *(role for role in QUANTITIES if role not in READINGS),
+            *(f"tap position {tap}" for tap in taps),
+        ],
+        "Names": [*_NAMES],
+        "Not used": [IGNORE],
     }
+
+
+def _menus(dialogue: Dialogue, tables: list[Table], rig: Rig) -> Iterator[Question]:
+    """For each table, how it is read and what it is of; and for each column that is used, its unit.
+
+    A menu's example says how things are now.
+    """
+    names = {"pipe": [pipe.name for pipe in rig.pipes], "series": [series.name for series in rig.series]}
+    names["span"] = [span.name for span in rig.listed_spans]
     for table in (table for table in tables if not table.is_value):
-        yield from menu(f"table:{table.key}", f"Table {table.area}", "As found", WAYS_TO_READ)
-        for kind, names in kinds.items() if table.has_runs else ():
-            yield from menu(f"{kind}:{table.area}", f"Its {kind}", "As the file says", {name: name for name in names})
-    for column in {column.key: column for table in tables for column in table.of(QUANTITIES)}.values():
-        if column.key in dialogue.used and not any(unit_in(cell.text) for cell in column.cells[:5]):
+        yield Question(f"table:{table.address}", f"Table {table.area}", WAYS_TO_READ, "As found")
+        for kind, own in names.items() if table.has_runs else ():
+            yield Question(f"{kind}:{table.area}", f"Its {kind}", dict(zip(own, own, strict=True)), "As the file says")
+    for column in {column.address: column for table in tables for column in table.of(*QUANTITIES)}.values():
+        if column.address in dialogue.used and not any(unit_in(cell.text) for cell in column.cells[:5]):
             units = {unit: unit for unit in (*words_of_rig(rig).raw_units_of(column.role), *usual_units(column.role))}
-            yield from menu(f"unit:{column.key}", f"Unit of {column.name}", column.label.unit or "Not given", units)
+            yield Question(f"unit:{column.address}", f"Unit of {column.name}", units, column.label.unit or "Not given")

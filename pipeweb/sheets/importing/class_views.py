@@ -18,11 +18,11 @@ from pipeweb.labs.models import Lab
 from pipeweb.sheets.access import sheets_of
 from pipeweb.sheets.catching_up import catch_up
 from pipeweb.sheets.importing.earlier_terms import terms_imported_into
-from pipeweb.sheets.importing.forms import ClassImportForm, answers_in, is_confirmed, wants_remembering
+from pipeweb.sheets.importing.forms import ClassImportForm, answers_in, is_confirmed
 from pipeweb.sheets.importing.mappings import listed_mappings
 from pipeweb.sheets.importing.plan import BENCH, CHANGED
 from pipeweb.sheets.importing.preview import attempt_context
-from pipeweb.sheets.importing.whole_class import LEAVE_OUT, ClassImport, Part, Scope
+from pipeweb.sheets.importing.whole_class import LEAVE_OUT, ClassImport, Part, scope_of
 from pipeweb.sheets.service import RefusedError
 
 _MOST_OPTIONS = 12_000
@@ -35,12 +35,12 @@ def import_class(request: HttpRequest, pk: int) -> HttpResponse:
         lab.import_mappings.filter(layout=request.POST["forget"][:64].replace("\0", "")).delete()
         messages.success(request, "The mapping is forgotten. Readings that were imported with it stay as they are.")
         return redirect("lab-import", lab.pk)
-    may_add_term = staff_user(request).can_create_courses and is_instructor(actor_of(request), lab.course_id)
-    sent = (request.POST, request.FILES) if request.method == "POST" else (None, None)
-    form = ClassImportForm(*sent, may_add_term=may_add_term)
+    form = ClassImportForm(request.POST, request.FILES) if request.method == "POST" else ClassImportForm()
+    if not (staff_user(request).can_create_courses and is_instructor(actor_of(request), lab.course_id)):
+        del form.fields["term"]
     if form.is_valid():
         return _preview_or_import(request, lab, form.cleaned_data)
-    context: dict[str, Any] = {"lab": lab, "form": form, "mappings": listed_mappings(lab)}
+    context: dict[str, Any] = {"lab": lab, "form": form, "mappings": list(listed_mappings(lab))}
     context["terms"] = terms_imported_into(lab, staff_user(request))
     return render(request, "sheets/importing/choose_class.html", context)
 
@@ -51,7 +51,7 @@ def _preview_or_import(request: HttpRequest, lab: Lab, sent: dict[str, Any]) -> 
     sheets = sheets.select_related("group__section").defer("results_json", "summary", "baseline_json")
     targets = {key.removeprefix("to:"): request.POST.get(key, "") for key in request.POST if key.startswith("to:")}
     answers = _with_posted_answers(request, sent["answers"])
-    whole = ClassImport(lab, list(sheets), sent["files"], answers, targets, sent["term"])
+    whole = ClassImport(lab, list(sheets), sent["files"], answers, targets, sent.get("term", ""))
     parts = whole.parts()
     count = sum(not part.is_left_out for part in parts)
     waiting = [part for part in parts if not part.is_ready]
@@ -67,15 +67,13 @@ def _preview_or_import(request: HttpRequest, lab: Lab, sent: dict[str, Any]) -> 
         context |= {"shown": shown} | attempt_context(shown.attempt, lab, request.POST, with_results=True)
     # A menu of every group in every row would make the page of a large class too heavy.
     with_menus = set(map(id, [shown, *waiting, *parts][: 1 + _MOST_OPTIONS // max(len(whole.sheets), 1)]))
+    rows = [(p, targets.get(p.id, ""), whole.sheets if id(p) in with_menus else [p.sheet]) for p in parts]
     context |= {
-        "rows": [
-            (part, targets.get(part.id, ""), whole.sheets if id(part) in with_menus else [part.sheet]) for part in parts
-        ],
+        "rows": rows,
         "bench": answers.get("", {}).get(BENCH, ""),
         "answers": json.dumps(answers),
         "fingerprint": whole.fingerprint(parts),
         "has_mapping": any(own for scope, own in answers.items() if scope),
-        "remember": wants_remembering(request.POST),
     }
     return render(request, "sheets/importing/class_preview.html", context)
 
@@ -87,7 +85,7 @@ def _with_posted_answers(request: HttpRequest, kept: dict[str, dict[str, str]]) 
     answers = {scope: own for scope, own in kept.items() if scope not in scopes}
     before = {key: answer for scope in scopes for key, answer in kept.get(scope, {}).items()}
     for key, answer in answers_in(request.POST, before).items():
-        answers.setdefault(Scope(shown, key, answer), {})[key] = answer
+        answers.setdefault(scope_of(shown, key, answer), {})[key] = answer
     return answers | {"": {BENCH: request.POST.get(BENCH, "")}}
 
 

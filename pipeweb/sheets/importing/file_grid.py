@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import product
 
 from analysis.files.cell_text import column_letters
 from analysis.files.reading.decoding.grid import Grid, Spot, is_value
@@ -25,18 +26,10 @@ class ShownCell:
     role: str = ""
 
 
-@dataclass(frozen=True, slots=True)
-class ShownGrid:
-    """Each row is its number, how many rows before it are not shown, and its cells."""
-
-    title: str
-    letters: list[str]
-    rows: list[tuple[int, int, list[ShownCell]]]
-    is_cut_short: bool
-
-
-def shown_grids(grids: list[Grid], tables: list[Table], dialogue: Dialogue, likely: list[str]) -> list[ShownGrid]:
-    """`tables` are one group's. `likely` has the keys of the columns that may meet the need, the likeliest first."""
+def shown_grids(
+    grids: list[Grid], tables: list[Table], dialogue: Dialogue, likely: list[str]
+) -> list[dict[str, object]]:
+    """`tables` are one group's. `likely` has the addresses of the columns that may meet the need, in order."""
     marks: dict[_Place, ShownCell] = {}
     for table in tables:
         for column in table.columns:
@@ -50,33 +43,29 @@ def _place(spot: Spot) -> _Place:
 
 
 def _marks_of(column: Column, table: Table, dialogue: Dialogue, likely: list[str]) -> dict[_Place, ShownCell]:
-    meaning, units = dialogue.used.get(column.key, ("", ()))
-    state = "likeliest" if column.key in likely[:1] else "likely" if column.key in likely else ""
+    meaning, units = dialogue.used.get(column.address, ("", ()))
+    state = "likeliest" if column.address in likely[:1] else "likely" if column.address in likely else ""
     marks = {}
     for cell in column.cells[:_MOST_LINES]:
-        is_used = meaning and cell.text and _place(cell) not in dialogue.left_out
+        is_used = meaning and cell.text and cell not in dialogue.left_out
         use = "used" if is_used else "unused" if is_value(cell) else ""
         # A size may be one cell of a list.
-        target = column.key if table.has_runs or table.is_value or not is_value(cell) else cell.address
+        target = column.address if table.has_runs or table.is_value or not is_value(cell) else cell.address
         marks[_place(cell)] = ShownCell("", f"{use} {state}", target)
     first = column.header if column.header.row else next((cell for cell in column.cells if cell.text), column.cells[0])
     own = marks.get(_place(first), ShownCell("", f"header {state}"))
     role = ", ".join((meaning, *units)) if meaning else ""
-    return marks | {_place(first): replace(own, target=column.key, button=column.sample, role=role)}
+    return marks | {_place(first): replace(own, target=column.address, button=column.sample, role=role)}
 
 
-def _shown(grid: Grid, marks: Mapping[_Place, ShownCell], most_cells: int) -> ShownGrid:
+def _shown(grid: Grid, marks: Mapping[_Place, ShownCell], most_cells: int) -> dict[str, object]:
     """Of rows that are not marked, such as other groups', only those next to a marked one are shown."""
-    marked = {row for sheet, row, _ in marks if sheet == grid.sheet}
-    numbers = [
-        number for number in grid.rows if len(grid.rows) <= 2 * _MOST_LINES or {number - 1, number, number + 1} & marked
-    ]
-    places = range(min(min(grid.rows[n]) for n in numbers), max(max(grid.rows[n]) for n in numbers) + 1)
-    kept, order, rows = numbers[: max(most_cells // len(places), 8)], {n: at for at, n in enumerate(grid.rows)}, []
-    for before, number in zip([None, *kept], kept, strict=False):
-        cells = []
-        for column in places:
-            text = grid.rows[number][column].text if column in grid.rows[number] else ""
-            cells.append(replace(marks.get((grid.sheet, number, column), ShownCell("", "remark")), text=text))
-        rows.append((number, order[number] - (order[before] + 1 if before else 0), cells))
-    return ShownGrid(grid.sheet, list(map(column_letters, places)), rows, kept[-1] != max(grid.rows))
+    near = {row + step for sheet, row, _ in marks if sheet == grid.sheet for step in (-1, 0, 1)}
+    numbers = [number for number in grid.rows if number in near or len(grid.rows) <= 2 * _MOST_LINES]
+    columns = range(min(min(grid.rows[n]) for n in numbers), max(max(grid.rows[n]) for n in numbers) + 1)
+    rows: dict[int, list[ShownCell]] = {number: [] for number in numbers[: max(most_cells // len(columns), 8)]}
+    for number, column in product(rows, columns):
+        text = grid.rows[number].get(column, Spot("")).text
+        rows[number].append(replace(marks.get((grid.sheet, number, column), ShownCell("", "remark")), text=text))
+    letters = list(map(column_letters, columns))
+    return {"title": grid.sheet, "letters": letters, "rows": rows, "hidden": len(grid.rows) - len(rows)}

@@ -1,36 +1,25 @@
 """The mappings that a lab remembers, one for each layout of file."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 
 from django.core.exceptions import PermissionDenied
 
 from analysis.files.reading.tables.file import HEADERS, headers_of
 from pipeweb.courses.actors import Actor
 from pipeweb.labs.models import Lab
-from pipeweb.sheets.models import ImportMapping
-
-
-@dataclass(frozen=True, slots=True)
-class ListedMapping:
-    stored: ImportMapping
-    headers: list[str]
-    choices: dict[str, str]
 
 
 def mappings_of(lab: Lab) -> dict[str, dict[str, str]]:
     return dict(lab.import_mappings.values_list("layout", "mapping"))
 
 
-def listed_mappings(lab: Lab) -> list[ListedMapping]:
-    listed = []
+def listed_mappings(lab: Lab) -> Iterator[dict[str, object]]:
+    """Each with its tables' headers, and with its choices, which need not repeat those."""
     for stored in lab.import_mappings.select_related("confirmed_by").order_by("pk"):
         headers = headers_of(stored.mapping)
-        choices = {subject: answer for subject, answer in stored.mapping.items() if not subject.startswith(HEADERS)}
-        if len(headers) == 1:
-            choices = {subject.replace(f" in {headers[0]}", ""): answer for subject, answer in choices.items()}
-        listed.append(ListedMapping(stored, [each.strip("[]") for each in headers], choices))
-    return listed
+        repeated = f" in {headers[0]}" if len(headers) == 1 else ""
+        choices = {key.replace(repeated, ""): own for key, own in stored.mapping.items() if not key.startswith(HEADERS)}
+        yield {"stored": stored, "headers": "; ".join(each.strip("[]") for each in headers), "choices": choices}
 
 
 def remember(actor: Actor, lab: Lab, layout: str, mapping: Mapping[str, str]) -> None:

@@ -2,9 +2,10 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Sequence
 
 from analysis.files.reading.tables.file import Whose
+from pipeweb.labs.models import Lab
 from pipeweb.sheets.models import Bench, Sheet
 
 _SAME_WORD = {"g": "group", "grp": "group", "team": "group", "sec": "section", "s": "section"}
@@ -26,15 +27,16 @@ def _words(name: str, noun: str = "") -> str:
 class GroupFinder:
     """Looks among all of a lab's sheets, so that another section's rows are never taken for one's own."""
 
-    def __init__(self, sheets: Sequence[Sheet]) -> None:
+    def __init__(self, lab: Lab, own: Iterable[Sheet]) -> None:
+        self._own = set(own)
         self._by_group = defaultdict[str, list[Sheet]](list)
         self._sections: dict[int, str] = {}
-        for sheet in sheets:
+        for sheet in lab.sheets.select_related("group__section").only("lab", "group"):
             self._by_group[_words(sheet.group.name, "group")].append(sheet)
             self._sections[sheet.group.section_id] = _words(sheet.group.section.name, "section")
 
-    def find(self, whose: Whose, file_name: str, own: Collection[Sheet]) -> Sheet | None:
-        """The group that the file's contents name, or else its name does. With no section named, one of `own`."""
+    def find(self, whose: Whose, file_name: str) -> Sheet | None:
+        """The group that the file's contents name, or else its name does. With no section named, one's own."""
         said = _words(whose.group, "group") if whose.group else _words(file_name)
         group = said if said in self._by_group else max((g for g in self._by_group if g in said), key=len, default="")
         if not group:
@@ -46,11 +48,9 @@ class GroupFinder:
         names = [name for name in self._sections.values() if name in where or (stated and where == f" section{name}")]
         if stated and not names:
             return None
-        found = [
-            sheet
-            for sheet in self._by_group[group]
-            if (self._sections[sheet.group.section_id] == max(names, key=len) if names else sheet in own)
-        ]
+        section = max(names, key=len, default="")
+        sheets = self._by_group[group]
+        found = [s for s in sheets if (self._sections[s.group.section_id] == section if section else s in self._own)]
         return found[0] if len(found) == 1 else None
 
 

@@ -2,8 +2,10 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from django.db import transaction
 
 from analysis.files.cell_text import tidy
 from analysis.files.reading.file_cells import FileCells
@@ -14,7 +16,7 @@ from analysis.files.reading.tables.file import Whose
 from analysis.sheets.cells import CellField, run_cell_key, run_cells
 from pipeweb.courses.actors import Actor
 from pipeweb.sheets import service
-from pipeweb.sheets.importing.mappings import mappings_of
+from pipeweb.sheets.importing.mappings import mappings_of, remember
 from pipeweb.sheets.importing.matching import GroupFinder, bench_named
 from pipeweb.sheets.models import Bench, Sheet, Source
 from pipeweb.sheets.queries import stored_cells
@@ -22,7 +24,6 @@ from pipeweb.sheets.queries import stored_cells
 MAX_ANSWER_LENGTH = 200
 CHANGED = "The sheet has changed since the preview, so nothing was imported. Look again."
 OTHER_RUNS, BENCH = "other runs", "bench"
-_DELETE = "delete"
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +66,10 @@ class Attempt:
         return "" if self.error is None or isinstance(self.error, OpenQuestionsError) else str(self.error)
 
     @property
+    def layout(self) -> str:
+        return self.file.file.layout if self.file else ""
+
+    @property
     def account(self) -> list[str]:
         return self.file.account(self.plan.read, self.dialogue) if self.file and self.plan else []
 
@@ -101,31 +106,23 @@ def _own_group(file: OpenFile, sheet: Sheet, dialogue: Dialogue) -> Whose:
     """Readings that name another section's group are imported only when asked for."""
     if not any(file.groups[0]) and len(file.groups) == 1:
         return file.chosen_group(dialogue)
-    finder = GroupFinder(list(sheet.lab.sheets.select_related("group__section").only("lab", "group")))
-    found = {whose: finder.find(whose, "", [sheet]) for whose in file.groups}
+    finder = GroupFinder(sheet.lab, [sheet])
+    found = {whose: finder.find(whose, "") for whose in file.groups}
     if len(own := [whose for whose in found if found[whose] == sheet]) == 1 and "group" not in dialogue.answers:
         return own[0]
     return file.chosen_group(dialogue, must_ask=any(found.values()))
 
 
 def attempt_part(
-    file: OpenFile,
-    whose: Whose,
-    dialogue: Dialogue,
-    sheet: Sheet | None,
-    benches: Sequence[Bench],
-    *,
-    is_new: bool = False,
+    file: OpenFile, whose: Whose, dialogue: Dialogue, sheet: Sheet | None, benches: list[Bench]
 ) -> Attempt:
-    """With no `sheet`, the plan is for an empty one. One that `is_new` has to be put on a bench."""
+    """With no `sheet`, the plan is for an empty one."""
     stored = stored_cells(sheet.pk) if sheet and sheet.last_edit_at else {}
     before = {key: text for key, (text, _) in stored.items()}
     try:
         read = file.cells(whose, dialogue, before)
-        bench = _bench(read.bench, benches, dialogue, is_needed=is_new) if len(benches) > 1 else None
-        texts = (
-            read.texts | _deletions(read, before, dialogue) | ({str(CellField.BENCH): str(bench.pk)} if bench else {})
-        )
+        bench = _bench(read.bench, benches, dialogue) if len(benches) > 1 else None
+        texts = read.texts | _deletions(read, before, dialogue) | ({BENCH: str(bench.pk)} if bench else {})
         dialogue.stop_if_asking()
     except TableError as error:
         return Attempt(dialogue, file, whose, error=error)
@@ -133,14 +130,14 @@ def attempt_part(
     return Attempt(dialogue, file, whose, Plan(read, changes_for(read.rig, before, texts), versions, before, bench))
 
 
-def _bench(name: str, benches: Sequence[Bench], dialogue: Dialogue, *, is_needed: bool) -> Bench | None:
+def _bench(name: str, benches: list[Bench], dialogue: Dialogue) -> Bench | None:
+    """The one that the file names, or that an answer gives for that name or for readings that name none."""
     key = f"{BENCH}:{name}" if name else BENCH
     bench = bench_named(dialogue.answers.get(key, name), benches)
-    if key in dialogue.answers or (bench is None and (name or is_needed)):
+    if key in dialogue.answers or (name and bench is None):
         message = f"Which of the lab’s benches is {quoted(name)}?" if name else "Which bench were these read at?"
-        is_optional = not is_needed and key not in dialogue.answers
-        question = Question(key, message, {bench.name: bench.name for bench in benches}, optional=is_optional)
-        (dialogue.settle if bench else dialogue.ask)(question)
+        question = Question(key, message, {one.name: one.name for one in benches}, optional=key not in dialogue.answers)
+        dialogue.ask(question, is_answered=bench)
     return bench
 
 
@@ -150,17 +147,19 @@ def _deletions(read: FileCells, before: Mapping[str, str], dialogue: Dialogue) -
         return {}
     names = listed(run_cells(read.rig, slot)[CellField.REMOVED].place for slot in slots)
     message = f"The sheet has runs that the file does not: {names}. They stay, unless you delete them."
-    options = {"keep": "Keep them", _DELETE: "Delete them"}
-    if OTHER_RUNS not in dialogue.answers:
-        dialogue.ask(Question(OTHER_RUNS, message, options, optional=True))
-    elif dialogue.choose(OTHER_RUNS, message, options) == _DELETE:
+    question = Question(OTHER_RUNS, message, {"keep": "Keep them", "delete": "Delete them"})
+    if dialogue.choose(replace(question, optional=OTHER_RUNS not in dialogue.answers)) == "delete":
         return {run_cell_key(slot.key, CellField.REMOVED): "1" for slot in slots}
     return {}
 
 
-def carry_out(actor: Actor, sheet: Sheet, plan: Plan, previewed: str | None) -> None:
+@transaction.atomic
+def carry_out(actor: Actor, sheet: Sheet, attempt: Attempt, previewed: str | None, with_mapping: bool) -> None:
     """Raises RefusedError, with nothing changed, unless this is still the plan whose fingerprint was `previewed`."""
-    if previewed is not None and previewed != plan.fingerprint:
+    plan = attempt.finished()
+    if previewed not in (None, plan.fingerprint):
         raise service.RefusedError(CHANGED)
     texts = {change.cell.key: change.new for change in plan.changes}
     service.write_cells(actor, sheet.pk, texts, Source.IMPORTED, seen_versions=plan.versions)
+    if with_mapping:
+        remember(actor, sheet.lab, attempt.layout, attempt.dialogue.mapping)

@@ -1,6 +1,7 @@
-"""A preview's context, and its tables of the sheet as it will be after the import."""
+"""A preview's context, and its table of the sheet as it will be after the import."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 
 from django.http import QueryDict
@@ -10,7 +11,7 @@ from analysis.reduction.display import show
 from analysis.reduction.results import RunResult, Severity, SheetResult
 from analysis.rigs.rig import Rig, SpanKind
 from analysis.sheets.assemble import assemble
-from analysis.sheets.cells import Cell, CellField, parse_key, run_cells, run_slots, shared_cells
+from analysis.sheets.cells import Cell, CellField, find_cell, run_cells, run_slots, shared_cells
 from pipeweb.labs.models import Lab
 from pipeweb.sheets.importing.choices import choices_context, need_in_hand
 from pipeweb.sheets.importing.file_grid import shown_grids
@@ -30,12 +31,6 @@ class Shown:
     is_kept: bool = False
 
 
-@dataclass(frozen=True, slots=True)
-class Grid:
-    headers: list[str]
-    rows: list[tuple[str, str, list[Shown]]]
-
-
 def attempt_context(attempt: Attempt, lab: Lab, posted: QueryDict, *, with_results: bool) -> dict[str, object]:
     """What the templates of one file's preview need."""
     file, dialogue = attempt.file.file if attempt.file else None, attempt.dialogue
@@ -52,39 +47,13 @@ def attempt_context(attempt: Attempt, lab: Lab, posted: QueryDict, *, with_resul
         results = analyze(assemble(lab.rig, plan.after, warn=False), lab.method)
         checks = dict.fromkeys(each.message for each in results.findings if each.severity is Severity.CHECK)
         context |= {"plan": plan, "checks": list(checks)[:_MOST_CHECKS]}
-        context |= {"ranges": _ranges(results)} if with_results else {}
         context |= _sheet_afterwards(plan, lab.rig, results if with_results else None)
     return context
-
-
-def _ranges(results: SheetResult) -> str:
-    """For the bar that stays in view: "f 0.0241 to 0.0450, Re 7540 to 38 700"."""
-    parts = []
-    for symbol, field in (("f", "friction_factor"), ("Re", "reynolds")):
-        if values := [value for run in results.runs if (value := getattr(run, field)) is not None]:
-            parts.append(f"{symbol} {' to '.join(dict.fromkeys(show(field, end(values)) for end in (min, max)))}")
-    return ", ".join(parts)
 
 
 def _header(cell: Cell) -> str:
     label = re.sub(r" (?=\d)", "\N{NO-BREAK SPACE}", cell.label)
     return f"{label} ({cell.unit})" if cell.unit else label
-
-
-def _grid(rows: list[tuple[str, str, list[Cell], dict[str, Shown]]], shown: dict[str, Shown]) -> Grid:
-    """Each row has its name, its place in the file, its cells, and the results that lead them."""
-    filled = []
-    for name, source, cells, results in rows:
-        own = {_header(cell): shown[cell.key] for cell in cells if cell.key in shown}
-        filled += [(name, source, results | own)] if own else []
-    used = {header for _, _, own in filled for header in own}
-    longest_first = sorted((cells for _, _, cells, _ in rows), key=len, reverse=True)
-    in_order = [
-        *(header for *_, results in rows for header in results),
-        *(_header(cell) for cells in longest_first for cell in cells),
-    ]
-    headers = [header for header in dict.fromkeys(in_order) if header in used]
-    return Grid(headers, [(name, at, [own.get(header, Shown()) for header in headers]) for name, at, own in filled])
 
 
 def _results(run: RunResult | None, lists_spans: bool) -> dict[str, Shown]:
@@ -101,29 +70,29 @@ def _results(run: RunResult | None, lists_spans: bool) -> dict[str, Shown]:
 
 
 def _sheet_afterwards(plan: Plan, rig: Rig, results: SheetResult | None) -> dict[str, object]:
-    texts = {key: text for key, text in plan.after.items() if text.strip()}
-    shared = [cell for cell in shared_cells(rig).values() if cell.key in texts]
-    pipe_of = {cell.key: key.pipe for cell in shared if (key := parse_key(cell.key))}
-    of_pipes = [
-        (pipe.name, "", [cell for cell in shared if pipe_of[cell.key] == number], dict[str, Shown]())
-        for number, pipe in enumerate(rig.pipes, 1)
-    ]
-    by_key, runs = {run.key: run for run in results.runs} if results else {}, []
-    for slot in run_slots(rig, texts):
-        if run_cells(rig, slot)[CellField.REMOVED].key not in texts:
-            cells, own = list(run_cells(rig, slot).values()), _results(by_key.get(slot.key), slot.pipe(rig).lists_spans)
-            source = f"from cell {plan.read.places[slot.key]}" if slot.key in plan.read.run_keys else "not in the file"
-            runs.append((cells[0].place, source, cells, own))
-    every_cell = [*shared, *(cell for _, _, cells, _ in runs for cell in cells if cell.key in texts)]
+    """What is measured once, by place; and a row for each run, with its results before its readings."""
+    cells = {key: cell for key, text in plan.after.items() if text.strip() and (cell := find_cell(rig, key))}
     shown = {
-        cell.key: Shown(texts[cell.key], cell.read(texts[cell.key]).problem, is_kept=cell.key not in plan.read.texts)
-        for cell in every_cell
+        key: Shown(plan.after[key], cell.read(plan.after[key]).problem, is_kept=key not in plan.read.texts)
+        for key, cell in cells.items()
     }
+    once = defaultdict[str, list[str]](list)
+    for cell in (cell for cell in shared_cells(rig).values() if cell.key in cells):
+        once[cell.place or "Set-up"].append(f"{_header(cell)}: {shown[cell.key].text}")
+    by_key, rows, headers = {run.key: run for run in results.runs} if results else {}, [], dict[str, None]()
+    for slot in run_slots(rig, plan.after):
+        own = run_cells(rig, slot)
+        readings = {_header(cell): shown[cell.key] for cell in own.values() if cell.key in cells}
+        if readings and own[CellField.REMOVED].key not in cells:
+            source = f"from cell {plan.read.places[slot.key]}" if slot.key in plan.read.run_keys else "not in the file"
+            row = _results(by_key.get(slot.key), slot.pipe(rig).lists_spans) | readings
+            rows.append((own[CellField.REMOVED].place, source, row))
+            headers |= dict.fromkeys(row)
     return {
-        "once": [(f"{cell.title} ({cell.unit})", texts[cell.key]) for cell in shared if not pipe_of[cell.key]],
-        "pipes": _grid(of_pipes, shown),
-        "runs": _grid(runs, shown),
-        "unreadable": [(cell.title, problem) for cell in every_cell if (problem := shown[cell.key].problem)],
+        "once": dict(once),
+        "headers": list(headers),
+        "runs": [(name, source, [row.get(header, Shown()) for header in headers]) for name, source, row in rows],
+        "unreadable": [(cells[key].title, each.problem) for key, each in shown.items() if each.problem],
         "added": sum(not change.old.strip() and change.cell.key in plan.read.texts for change in plan.changes),
         "same": len(plan.read.texts.keys() - {change.cell.key for change in plan.changes}),
     }

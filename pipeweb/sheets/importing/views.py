@@ -1,7 +1,7 @@
+import json
 from typing import Any
 
 from django.contrib import messages
-from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
@@ -10,8 +10,7 @@ from django.views.decorators.http import require_http_methods
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.middleware import open_to_groups
 from pipeweb.sheets.access import get_sheet, results_held_back
-from pipeweb.sheets.importing.forms import ImportForm, answers_in, is_confirmed, wants_remembering
-from pipeweb.sheets.importing.mappings import remember
+from pipeweb.sheets.importing.forms import ImportForm, answers_in, is_confirmed
 from pipeweb.sheets.importing.plan import Attempt, attempt_import, carry_out
 from pipeweb.sheets.importing.preview import attempt_context
 from pipeweb.sheets.models import Sheet
@@ -24,7 +23,8 @@ def import_readings(request: HttpRequest, pk: int) -> HttpResponse:
     sheet = get_sheet(request, pk)
     form = ImportForm(request.POST, request.FILES) if request.method == "POST" else ImportForm()
     if form.is_valid():
-        attempt = attempt_import(actor_of(request), sheet, form.cleaned_data["files"][0][1], answers_in(request.POST))
+        answers = answers_in(request.POST, form.cleaned_data["answers"].get("", {}))
+        attempt = attempt_import(actor_of(request), sheet, form.cleaned_data["files"][0][1], answers)
         # If an answer is why the file cannot be opened, the preview lets the user take it back.
         if attempt.file or attempt.dialogue.answers:
             return _preview_or_import(request, sheet, attempt, form.cleaned_data["held"])
@@ -34,13 +34,10 @@ def import_readings(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _preview_or_import(request: HttpRequest, sheet: Sheet, attempt: Attempt, held: str) -> HttpResponse:
     actor = actor_of(request)
-    context: dict[str, Any] = {"sheet": sheet, "held": held, "remember": wants_remembering(request.POST)}
-    if attempt.file and attempt.plan and is_confirmed(request.POST):
+    context: dict[str, Any] = {"sheet": sheet, "held": held, "answers": json.dumps({"": attempt.dialogue.answers})}
+    if attempt.plan and is_confirmed(request.POST):
         try:
-            with transaction.atomic():
-                carry_out(actor, sheet, attempt.plan, request.POST["fingerprint"])
-                if actor.is_staff and "remember" in request.POST:
-                    remember(actor, sheet.lab, attempt.file.file.layout, attempt.dialogue.mapping)
+            carry_out(actor, sheet, attempt, request.POST["fingerprint"], actor.is_staff and "remember" in request.POST)
         except RefusedError as error:
             context["refusal"] = str(error)
         else:

@@ -52,7 +52,7 @@ class Part:
         return self.is_left_out or (self.attempt.plan is not None and not self.problem)
 
 
-def Scope(part_id: str, key: str, answer: str) -> str:
+def scope_of(part_id: str, key: str, answer: str) -> str:
     """Where an answer is kept. A value such as the temperature is one group's; a column is the whole file's."""
     kind, _, rest = key.partition(":")
     is_of_the_file = area_named(key) or area_named(answer) or kind in _OF_THE_FILE or (kind == BENCH and rest)
@@ -82,12 +82,8 @@ class ClassImport:
         return {str(sheet.pk): sheet for sheet in self.sheets}
 
     @cached_property
-    def _own(self) -> set[Sheet]:
-        return set(self.sheets)
-
-    @cached_property
     def _finder(self) -> GroupFinder:
-        return GroupFinder(list(self.lab.sheets.select_related("group__section").only("lab", "group")))
+        return GroupFinder(self.lab, self.sheets)
 
     def parts(self) -> list[Part]:
         """What is answered for one part serves the others with its headers, so the answered parts are read first."""
@@ -95,14 +91,10 @@ class ClassImport:
         answered = {scope.partition("/")[0] for scope, answers in self.answers.items() if answers}
         for index in (index for index in range(len(self.files)) if str(index) in answered):
             for attempt in (part.attempt for part in self._parts_of(index, mappings, only_answered=True)):
-                if attempt.file and has_choices(attempt.dialogue.mapping, attempt.dialogue.remembered):
-                    layout = attempt.file.file.layout
-                    mappings[layout] = mappings.get(layout, {}) | attempt.dialogue.mapping
-        parts = [
-            part
-            for index in tracked(range(len(self.files)), "Reading the files")
-            for part in self._parts_of(index, mappings)
-        ]
+                if has_choices(attempt.dialogue.mapping, attempt.dialogue.remembered):
+                    mappings[attempt.layout] = mappings.get(attempt.layout, {}) | attempt.dialogue.mapping
+        indexes = tracked(range(len(self.files)), "Reading the files")
+        parts = [part for index in indexes for part in self._parts_of(index, mappings)]
         counts = Counter(part.sheet for part in parts if not part.is_left_out)
         return [replace(part, problem=self._problem(part, counts[part.sheet])) for part in parts]
 
@@ -119,7 +111,7 @@ class ClassImport:
         for id in wanted if self.files[1:] else tracked(wanted, "Reading the groups"):
             of_part = dialogue.copy_with(dialogue_with(self.answers.get(id, {})))
             sheet, problem = self._sheet_for(id, ids[id], PurePath(name).stem)
-            attempt = attempt_part(file, ids[id], of_part, sheet, self.benches, is_new=bool(self.term))
+            attempt = attempt_part(file, ids[id], of_part, sheet, self.benches)
             parts.append(Part(id, name, attempt, sheet, self.targets.get(id) == LEAVE_OUT, problem))
         return parts
 
@@ -128,12 +120,14 @@ class ClassImport:
         target = self.targets.get(id, "")
         if self.term or target == LEAVE_OUT or target in self._by_id:
             return None if self.term else self._by_id.get(target), ""
-        if (named := self._finder.find(whose, file_name, self._own)) is None:
+        if (named := self._finder.find(whose, file_name)) is None:
             return None, "Choose its group."
         own = self._by_id.get(str(named.pk))
         return own, "" if own else f"This is of {named.group.section}, which is not one of your sections."
 
     def _problem(self, part: Part, sharing_its_sheet: int) -> str:
+        if self.term and len(self.benches) > 1 and part.attempt.plan and not part.attempt.plan.bench:
+            return "Choose its bench."
         if part.attempt.refusal or part.sheet is None:
             return part.attempt.refusal or part.problem
         if part.sheet.locked:
@@ -151,8 +145,7 @@ class ClassImport:
         cells = [_checked_cells(plan) for plan in plans]
         mappings: _Mappings = {}
         for part in parts if remember_mappings else ():
-            if part.attempt.file:
-                mappings.setdefault(part.attempt.file.file.layout, {}).update(part.attempt.dialogue.mapping)
+            mappings.setdefault(part.attempt.layout, {}).update(part.attempt.dialogue.mapping)
         with transaction.atomic():
             lab, sheets = self.lab, [part.sheet for part in parts if part.sheet]
             if self.term:

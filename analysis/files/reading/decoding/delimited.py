@@ -1,17 +1,21 @@
 """Splitting CSV and its relatives into cells. Unlike the csv module, this keeps each cell exactly as written."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from analysis.files.reading.decoding.grid import MAX_COLUMNS
+from analysis.files.reading.decoding.spaced import split_at_spaces
 
 QUOTED = re.compile(r' *"((?:[^"]|"")*+)" *')
 _LINE_END = r"\r{0,2}\n|\r|\Z"
 _UNQUOTED_LINE = re.compile(rf'([^"\r\n]*+)({_LINE_END})')
-_DECLARATION = re.compile(r'\ufeff?"?sep=([^"\r\n])"?[,;\t]*(?:\r?\n|\r)', re.IGNORECASE)
+# A byte-order mark, and Excel's line "sep=;".
+_START = re.compile(r'\ufeff?"?sep=([^"\r\n])"?[,;\t]*(?:\r?\n|\r)|\ufeff', re.IGNORECASE)
 
 
-@dataclass(frozen=True, slots=True)
-class Line:
+class Line(NamedTuple):
     """A row's cells with their quotation marks, and its line break."""
 
     cells: list[str]
@@ -46,7 +50,24 @@ def unquoted(cell: str) -> str:
     return quoted[1].replace('""', '"') if quoted else cell
 
 
-def declared_delimiter(text: str) -> tuple[str, str]:
-    """The delimiter that Excel's first line "sep=;" names, and that line; two empty strings if there is none."""
-    declared = _DECLARATION.match(text)
-    return (declared[1], declared[0]) if declared else ("", "")
+def split_rows(text: str, delimiter: str) -> Iterator[list[str]]:
+    """The cells of each row, without their quotation marks."""
+    if delimiter == " ":
+        return split_at_spaces(text)
+    # Between tabs, a cell that is one ditto mark opens no quotation.
+    lines = split_lines(re.sub(r'(?<=\t)"(?=[\t\r\n])', "〃", text), delimiter)
+    return ([unquoted(cell) if '"' in cell else cell for cell in line.cells] for line in lines)
+
+
+def find_delimiter(text: str, marks: str, score: Callable[[list[str], str], float]) -> tuple[str, str]:
+    """What precedes the rows, and the delimiter: the one that the file declares, or else one of `marks`.
+
+    `score` says how well a mark has split a row. Of marks that score the same, the one that splits most rows is taken.
+    """
+    start, sample = _START.match(text), text.lstrip()[:20_000]
+
+    def merit(mark: str) -> tuple[float, int]:
+        rows = [row for row in islice(split_rows(sample, mark), 80) if len(row) > 1] if mark in sample else []
+        return sum(score(row[:MAX_COLUMNS], mark) for row in rows), len(rows)
+
+    return start[0] if start else "", (start and start[1]) or max(marks, key=merit)

@@ -8,8 +8,8 @@ from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import fromstring
 
+from analysis.files.reading.decoding.cell_values import NOT_CALCULATED, Cell, Worksheet
 from analysis.files.reading.decoding.grid import Area, Grid, split_number
-from analysis.files.reading.decoding.worksheet import NOT_CALCULATED, Cell, Worksheet
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text", "style")

@@ -2,17 +2,15 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import islice
 
 from charset_normalizer import CharsetMatch, from_bytes
 
 from analysis.files.cell_text import FORMULA_STARTS, tidy
-from analysis.files.reading.decoding.dates import doubt_if_date
-from analysis.files.reading.decoding.delimited import declared_delimiter, split_lines, unquoted
+from analysis.files.reading.decoding.cell_values import doubt_if_date
+from analysis.files.reading.decoding.delimited import find_delimiter, split_rows
 from analysis.files.reading.decoding.grid import MAX_COLUMNS, Grid, Spot, Tally, is_number
-from analysis.files.reading.decoding.spaced import split_at_spaces
 from analysis.files.reading.questions import TableError, quoted
 
 # What a preview offers for text that was not Unicode.
@@ -45,8 +43,6 @@ _DETECTED = ["utf_8", "cp1252", "gb2312", "cp1251", "gb18030", "utf_16_le", "utf
 # A list of names can have enough, and the detector's fit to a language then counts too.
 _DETECTED_IN_NAMES = [*_DETECTED, "cp1250", "cp1253", "cp1254", "cp1255", "cp1256", "cp949", "big5", "cp932", "cp874"]
 _ENOUGH_LETTERS = re.compile(rb"(?:[\0-\x7f]*+[\x80-\xff]){32}")
-_MARKS = "\t;,|"
-_SPACES = " "
 _NOT_A_TABLE = "This is not a table of text or a workbook. From a PDF or a web page, copy the table into XLSX or CSV."
 _OTHER_FORMATS = re.compile(r"\ufeff?\s*(?:<(?:\?xml|!doctype|html|table)|%PDF|\{\\rtf)", re.IGNORECASE)
 # What a split at decimal commas leaves of "8,5;0,25": "5;0".
@@ -79,13 +75,12 @@ def decode_text(data: bytes, encoding: str = "", *, holds_names: bool = False) -
 
 
 def text_grid(text: str, tally: Tally) -> Grid:
-    delimiter, declaration = declared_delimiter(text := text.removeprefix("\ufeff"))
-    # The declaration keeps its row number.
-    text = "\n" + text.removeprefix(declaration) if declaration else text
-    grid = Grid(delimiter=delimiter or _delimiter_of_readings(text))
+    start, delimiter = find_delimiter(text, "\t;,| ", _count_numbers)
+    # A line that declares the delimiter keeps its row number.
+    text, grid = re.sub(r"[^\r\n]", "", start) + text.removeprefix(start), Grid(delimiter=delimiter)
     # Most of a large file's texts occur many times.
     read = cache(lambda cell: (said := cell_text(cell), doubt_if_date(said)))
-    for number, cells in enumerate(_split(text.rstrip(), grid.delimiter), 1):
+    for number, cells in enumerate(split_rows(text.rstrip(), delimiter), 1):
         if number > _MOST_LINES:
             raise TableError(f"The file has more than {_MOST_LINES:,} lines, which is the limit.")
         filled = ((column, *read(cell)) for column, cell in enumerate(cells, 1) if cell)
@@ -94,39 +89,11 @@ def text_grid(text: str, tally: Tally) -> Grid:
     return grid
 
 
-def likeliest_delimiter(text: str, count_expected: Callable[[list[str], str], int], marks: str = _MARKS) -> str:
-    """The mark that gives the most of the cells that the caller expects, and then divides the most rows."""
-    return max(marks, key=lambda mark: _merit(text, mark, count_expected))
-
-
-def _merit(text: str, mark: str, count_expected: Callable[[list[str], str], int]) -> tuple[int, int]:
-    sample = text.lstrip()[:20_000]
-    rows = [row for row in islice(_split(sample, mark), 80) if len(row) > 1] if mark in sample + _SPACES else []
-    return sum(count_expected(row[:MAX_COLUMNS], mark) for row in rows), len(rows)
-
-
-def _count_numbers(row: list[str], mark: str) -> int:
+def _count_numbers(row: list[str], mark: str) -> float:
+    """Spaces stand inside cells too, so they must give over three times as many numbers as another mark."""
     if mark == "," and "." not in "".join(row) and any(_HALVES_OF_NUMBERS.fullmatch(cell.strip()) for cell in row):
         return 0
-    return sum([is_number(tidy(cell)) for cell in row])
-
-
-def _delimiter_of_readings(text: str) -> str:
-    merits = {mark: _merit(text, mark, _count_numbers) for mark in _MARKS}
-    best = max(merits, key=merits.__getitem__)
-    least = 3 * merits[best][0]
-    # Spaces cannot give more numbers than there are words.
-    has_words = len(text.split(maxsplit=least)) > least
-    return _SPACES if has_words and _merit(text, _SPACES, _count_numbers)[0] > least else best
-
-
-def _split(text: str, delimiter: str) -> Iterator[list[str]]:
-    if delimiter == _SPACES:
-        return split_at_spaces(text)
-    if delimiter == "\t":
-        # A cell that is one ditto mark opens no quotation.
-        text = re.sub(r'(?<=\t)"(?=[\t\r\n])', "〃", text)
-    return ([unquoted(cell) if '"' in cell else cell for cell in line.cells] for line in split_lines(text, delimiter))
+    return sum([is_number(tidy(cell)) for cell in row]) * (0.33 if mark == " " else 1)
 
 
 def cell_text(cell: str) -> str:

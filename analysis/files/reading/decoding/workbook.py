@@ -7,8 +7,8 @@ from itertools import groupby
 
 from analysis.files.cell_text import tidy
 from analysis.files.reading.decoding import ods, xls, xlsx
+from analysis.files.reading.decoding.cell_values import NOT_CALCULATED, Cell, Worksheet, spot_of
 from analysis.files.reading.decoding.grid import EXPORT_ALLOWANCE, MAX_BYTES, MAX_ROWS, TOO_LARGE, Grid, Tally
-from analysis.files.reading.decoding.worksheet import NOT_CALCULATED, Cell, Worksheet, spot_of
 from analysis.files.reading.questions import TableError
 from analysis.files.writing.marks import READINGS
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import xlrd
 from xlrd.compdoc import CompDoc
 
+from analysis.files.reading.decoding.cell_values import Cell, Worksheet
 from analysis.files.reading.decoding.grid import Area, Grid
-from analysis.files.reading.decoding.worksheet import Cell, Worksheet
 
 _FORMULA_RECORD = 6
 

@@ -9,8 +9,8 @@ from typing import Any
 from openpyxl.reader.excel import ExcelReader
 
 from analysis.files.cell_text import column_number
+from analysis.files.reading.decoding.cell_values import NOT_CALCULATED, Cell, Worksheet
 from analysis.files.reading.decoding.grid import MAX_COLUMNS, MAX_ROWS, Grid, area_named
-from analysis.files.reading.decoding.worksheet import NOT_CALCULATED, Cell, Worksheet
 from analysis.files.reading.questions import TableError
 
 # Empty cells that are only formatted cost time too.

@@ -8,10 +8,10 @@ from analysis.files.reading.placing.flows import flow_cells
 from analysis.files.reading.placing.heads import head_cells
 from analysis.files.reading.placing.slots import Placed
 from analysis.files.reading.questions import Dialogue, Question, TableError, quoted
-from analysis.files.reading.runs.numbers import FileReading
+from analysis.files.reading.runs.job import Job
+from analysis.files.reading.runs.numbers import FileReading, mean_of
 from analysis.files.reading.runs.pipes import FilePipe
 from analysis.files.reading.runs.records import Record
-from analysis.files.reading.runs.working_out import combined, mean_of
 from analysis.files.reading.words.roles import Key, Role
 from analysis.physics.values import MAX_TEXT_LENGTH
 from analysis.rigs.rig import Rig
@@ -41,9 +41,7 @@ def cells_of(
     for slot, pipe, run in placed:
         of_rig, bore_key = slot.pipe(rig), cell_key(CellField.DIAMETER, pipe=slot.pipe_number)
         if len(pipe.taps) != of_rig.taps:
-            raise TableError(
-                f"{run.spot.place}: this run has {len(pipe.taps)} taps, and {pipe.name} has {of_rig.taps}."
-            )
+            raise run.refusal(f"this run has {len(pipe.taps)} taps, and {pipe.name} has {of_rig.taps}.")
         bore = cell.read(current.get(bore_key, "")).value if (cell := find_cell(rig, bore_key)) else of_rig.diameter
         own = [*flow_cells(run, rig, len(of_rig.traverse_radii), bore), *head_cells(run, pipe.taps, slot, rig)]
         start = f"{slot.key}."
@@ -57,13 +55,14 @@ def cells_of(
         if filled and (cell := find_cell(rig, key)):
             texts[key] = _one_text(cell, filled, dialogue)
         elif filled and not (key == CellField.TANK_AREA and rig.tank_area):
-            dialogue.pass_over("the sheet has no cell for it", filled[0].column.name)
+            dialogue.skipped[filled[0].column.name] = "the sheet has no cell for it"
     return texts, {key: readings[0].cell for key, readings in given.items()}
 
 
 def positions_of(run: Record, taps: list[int]) -> dict[int, FileReading]:
     """By the pipe's taps, from 1. A length or a spacing puts the first at 0."""
-    step = next(iter(run.filled(Role.SPACING, *[Role.LENGTH] * (len(taps) == 2)).values()), None)
+    steps = run.filled(Role.SPACING, Role.LENGTH) if len(taps) == 2 else run.filled(Role.SPACING)
+    step = next(iter(steps.values()), None)
     if step is None or len(run.filled(Role.POSITION)) > 1:
         return {taps.index(key.number) + 1: one for key, one in run.of(Role.POSITION).items() if key.number in taps}
     counts = [tap - taps[0] for tap in taps] if len(taps) > 2 else [0, 1]
@@ -88,14 +87,15 @@ def _others(run: Record, pipe: FilePipe, slot: RunSlot, rig: Rig) -> Iterator[tu
 
 def length_of(pipe: FilePipe) -> FileReading | None:
     positions = positions_of(pipe.runs[0], pipe.taps)
-    return combined(positions[len(pipe.taps)], positions[1], -1) if {1, len(pipe.taps)} <= positions.keys() else None
+    return positions[len(pipe.taps)].minus(positions[1]) if {1, len(pipe.taps)} <= positions.keys() else None
 
 
-def report_contradictions(pipe: FilePipe, rig: Rig, dialogue: Dialogue, *, is_lab: bool) -> None:
+def report_contradictions(job: Job, pipe: FilePipe) -> None:
     """Warns where the file gives another size than the rig fixes. An answer that a lab cannot obey is refused."""
-    if (of_rig := pipe.of_rig) is None:
+    rig, of_rig, dialogue, readings = job.rig, pipe.of_rig, job.dialogue, pipe.runs[0].readings
+    if rig is None or of_rig is None:
         return
-    outcome, readings = "The rig’s stands." if is_lab else "The file’s is used.", pipe.runs[0].readings
+    outcome = "The rig’s stands." if job.is_lab else "The file’s is used."
     for role, given, fixed in (
         (Role.DIAMETER, readings.get(Key(Role.DIAMETER)), of_rig.diameter),
         (Role.LENGTH, length_of(pipe), of_rig.positions and of_rig.positions[-1] - of_rig.positions[0]),
@@ -103,7 +103,7 @@ def report_contradictions(pipe: FilePipe, rig: Rig, dialogue: Dialogue, *, is_la
     ):
         if given and given.value and fixed and not isclose(given.value, fixed, rel_tol=SAME_SIZE):
             said = f"is not the rig’s {given.unit.from_si(fixed):.5g} {given.unit.symbol}"
-            if is_lab and any(key.partition(":")[0] == role for key in dialogue.answers):
+            if job.is_lab and any(key.partition(":")[0] == role for key in dialogue.answers):
                 raise TableError(f"The {role} that you gave {said}, which the lab fixes.")
             dialogue.warn(f"The {role} of {pipe.name} in the file {said}. {outcome}")
     if not of_rig.lists_spans and len(pipe.taps) == of_rig.taps and pipe.fitting_after != of_rig.fitting_after:
@@ -122,9 +122,7 @@ def _one_text(cell: Cell, given: list[FileReading], dialogue: Dialogue) -> str:
     answer = dialogue.answer(key, subject if dialogue.answers.get(key, "mean") == "mean" else "")
     text = _text(cell, mean) if answer.endswith("mean") else answer
     message = f"The sheet has one {quoted(cell.title)}, and the file has several. Which is it to be?"
-    (dialogue.ask if cell.read(text).value is None else dialogue.settle)(
-        Question(key, message, options, next(iter(options)))
-    )
+    dialogue.ask(Question(key, message, options, next(iter(options))), is_answered=cell.read(text).value is not None)
     return text
 
 

@@ -29,7 +29,9 @@ _MOST_PLACES = 20_000
 def rig_for(job: Job, pipes: list[FilePipe]) -> tuple[Rig, list[Placed]]:
     """The file's own sizes win. With no rig named, a preset that has these pipes lends its uncertainties and limits."""
     base, runs = job.rig or _recognised(job, pipes) or Rig("From the file", (), ()), [r for p in pipes for r in p.runs]
-    for run, name in answered("series", runs, lambda run: (run.table.key, run.text(Role.SERIES)), job.dialogue).items():
+    for run, name in answered(
+        "series", runs, lambda run: (run.table.address, run.text(Role.SERIES)), job.dialogue
+    ).items():
         run.texts[Key(Role.SERIES)] = name
     # The supply level and the zero are a series' own.
     keys = {r: (_series(r, p, job), r.value(Role.SUPPLY), r.value(Role.ZERO)) for p in pipes for r in p.runs}
@@ -49,9 +51,7 @@ def rig_for(job: Job, pipes: list[FilePipe]) -> tuple[Rig, list[Placed]]:
     rig = replace(
         base,
         pipes=tuple(map(_pipe, pipes)),
-        series=tuple(
-            series if most == series.runs else replace(series, runs=most, open_ended=True) for series, *_ in distinct
-        ),
+        series=tuple(one if most == one.runs else replace(one, runs=most, open_ended=True) for one, *_ in distinct),
         flow_method=method,
         flow_calibration=base.flow_calibration if method == FlowMeter.name else None,
         trials=max(1, min(base.trials, *(len(run.of(Role.TIME, *METERED)) for run in runs))),
@@ -94,10 +94,8 @@ def _series(run: Record, pipe: FilePipe, job: Job) -> Series:
     """The rig's instrument stands where the readings could be its own. If that changes them, the series is asked."""
     found, own = job.rig and series_of(run, pipe, job.rig), instrument_of(run)
     if job.rig and not found and any(_changes_readings(series) for series in job.rig.series):
-        first = next(
-            one for one in pipe.runs if (one.table, one.text(Role.SERIES)) == (run.table, run.text(Role.SERIES))
-        )
-        found = asked_series(first, "", pipe, job.rig, job.dialogue)
+        alike = (one for one in pipe.runs if one.table is run.table and one.text(Role.SERIES) == run.text(Role.SERIES))
+        found = asked_series(next(alike), "", pipe, job.rig, job.dialogue)
     series, has_zero = found[0] if found else Series(run.text(Role.SERIES)), bool(run.filled(Role.ZERO))
     series = series if series.zero_offset == has_zero else replace(series, zero_offset=has_zero)
     units = [one.unit for one in run.filled(*HEADS).values()]
@@ -140,8 +138,5 @@ def _is_the_same(pipe: FilePipe, preset: Pipe) -> bool:
     pairs, length = [(pipe.runs[0].value(Role.DIAMETER), preset.diameter)], length_of(pipe)
     pairs += [(length.value if length else 0, preset.positions[-1] - preset.positions[0])] if preset.positions else []
     is_plain = not (preset.lists_spans or preset.traverse_radii)
-    has_its_taps = is_plain and (len(pipe.taps), pipe.fitting_after) == (
-        preset.taps,
-        preset.fitting_after,
-    )
+    has_its_taps = is_plain and len(pipe.taps) == preset.taps and pipe.fitting_after == preset.fitting_after
     return has_its_taps and all(isclose(own or 0, usual or 1, rel_tol=SAME_SIZE) for own, usual in pairs)

@@ -4,12 +4,11 @@ from collections.abc import Iterator, Mapping
 from math import isclose, pi
 
 from analysis.files.reading.questions import TableError
-from analysis.files.reading.runs.numbers import FileReading
+from analysis.files.reading.runs.numbers import FileReading, mean_of
 from analysis.files.reading.runs.records import Record
-from analysis.files.reading.runs.working_out import mean_of
 from analysis.files.reading.words.roles import AMOUNTS, METER_SIZES, METERED, TANK_SIZES, Key, Role
 from analysis.physics import meters
-from analysis.physics.units import CONVENTIONAL_WATER, GRAVITY, Dimension, unit_named
+from analysis.physics.units import Dimension, unit_named
 from analysis.physics.values import raw_unit
 from analysis.rigs.instruments.flows import FLOW_INSTRUMENTS, FlowMeter, Traverse
 from analysis.rigs.rig import MAX_TRIALS, Rig
@@ -32,13 +31,11 @@ def method_of(run: Record) -> str:
 def flow_cells(run: Record, rig: Rig, radii: int, bore: float | None) -> Named:
     """`radii` counts those of the pipe's traverse. `bore` is the one that the rig or the sheet gives."""
     if any((key.number or 0) > MAX_TRIALS for key in run.filled(Role.TIME, *METERED)):
-        raise TableError(f"{run.spot.place}: this run has more than {MAX_TRIALS} trials, which is the limit.")
+        raise run.refusal(f"this run has more than {MAX_TRIALS} trials, which is the limit.")
     method = method_of(run)
     if method == Traverse.name:
         if not all(0 < (key.number or 0) <= radii for key in run.filled(Role.PITOT)):
-            raise TableError(
-                f"{run.spot.place}: the traverse needs a column for each radius: pitot 1 to pitot {radii}."
-            )
+            raise run.refusal(f"the traverse needs a column for each radius: pitot 1 to pitot {radii}.")
         yield from ((CellField.PITOT.numbered(key.number or 0), one) for key, one in run.of(Role.PITOT).items())
         return
     if method == rig.flow_method != FlowMeter.name:
@@ -49,17 +46,14 @@ def flow_cells(run: Record, rig: Rig, radii: int, bore: float | None) -> Named:
     known = {Role.DIAMETER: bore, Role.TANK_AREA: rig.tank_area, Role.METER_CONSTANT: rig.meter_constant}
     sizes = {role: run.value(role) or known.get(role) or 0 for role in (Role.DIAMETER, *TANK_SIZES, *METER_SIZES)}
     if method == FlowMeter.name:
-        flows = {
-            key: _metered(key.role, one, sizes, rig) for key, one in (run.filled(*METERED) or run.of(*METERED)).items()
-        }
+        metered = run.filled(*METERED) or run.of(*METERED)
+        flows = {key: _metered(key.role, one, sizes, rig) for key, one in metered.items()}
     else:
         flows = {key: _timed(key, time, run, sizes) for key, time in run.filled(Role.TIME).items()}
     if rig.flow_method == FlowMeter.name:
         scale = rig.flow_calibration.unit if rig.flow_calibration else ""
-        if any(
-            raw_unit(flow.unit.symbol, scale) for flow in flows.values() if flow.unit.dimension is not Dimension.RAW
-        ):
-            raise TableError(f"{run.spot.place}: this lab corrects its flow meter, so it needs that meter’s readings.")
+        if any(raw_unit(one.unit.symbol, scale) for one in flows.values() if one.unit.dimension is not Dimension.RAW):
+            raise run.refusal("this lab corrects its flow meter, so it needs that meter’s readings.")
         yield from ((CellField.METER.numbered(key.number or 1), flow) for key, flow in flows.items())
     elif flows:
         yield CellField.FLOW, mean_of(list(flows.values()))
@@ -80,7 +74,7 @@ def _metered(role: Role, reading: FileReading, sizes: _Sizes, rig: Rig) -> FileR
     is_the_rigs = rig.flow_method == FlowMeter.name and isclose(constant, rig.meter_constant or 0, rel_tol=1e-4)
     if reading.value is None or role is Role.FLOW or (role is Role.FREQUENCY and is_the_rigs):
         return reading
-    drop = abs(reading.value) / (CONVENTIONAL_WATER * GRAVITY if reading.unit.dimension is Dimension.PRESSURE else 1)
+    drop = abs(reading.as_of_water)
     if role is Role.VELOCITY:
         flow = reading.value * pi * bore**2 / 4
     elif role is Role.FREQUENCY:

@@ -1,17 +1,16 @@
 """A run's heads as the cells that the rig has for them: heads at taps, drops from the first tap, or spans' drops."""
 
 from analysis.files.reading.placing.flows import Named
-from analysis.files.reading.questions import TableError
 from analysis.files.reading.runs.meanings import MERCURY
 from analysis.files.reading.runs.numbers import FileReading
 from analysis.files.reading.runs.records import Record
-from analysis.files.reading.runs.working_out import combined
 from analysis.files.reading.words.roles import HEADS, Key, Role
 from analysis.physics.units import Dimension
 from analysis.rigs.instruments.heads import DifferentialGauge, Gauge, HeadInstrument, MercuryUTube, Piezometer, UTube
 from analysis.rigs.rig import Pipe, Rig
 from analysis.rigs.wiring import Wiring
 from analysis.sheets.cells import CellField, RunSlot
+from analysis.sheets.sheet import ABSENT
 
 
 def instrument_of(run: Record) -> type[HeadInstrument] | None:
@@ -28,9 +27,9 @@ def head_cells(run: Record, taps: list[int], slot: RunSlot, rig: Rig) -> Named:
     """`taps` are the file's numbers for the pipe's."""
     pipe, series, wiring = slot.pipe(rig), slot.series(rig), slot.wiring(rig)
     if run.gauge_density and not any(type(one) is instrument_of(run) for one in wiring.instruments):
-        raise TableError(f"{run.spot.place}: this run was read on a U-tube, and {series.name} has no such U-tube.")
+        raise run.refusal(f"this run was read on a U-tube, and {series.name} has no such U-tube.")
     if not series.zero_offset and (zero := run.readings.pop(Key(Role.ZERO), None)) and zero.filled:
-        run.readings |= {key: combined(drop, zero, -1) for key, drop in run.filled(Role.DROP).items()}
+        run.readings |= {key: drop.minus(zero) for key, drop in run.filled(Role.DROP).items()}
     heads = {taps.index(k.number) + 1: one for k, one in run.of(Role.HEAD).items() if not k.of and k.number in taps}
     if pipe.lists_spans:
         yield from _span_cells(run, heads, pipe, wiring)
@@ -42,13 +41,13 @@ def head_cells(run: Record, taps: list[int], slot: RunSlot, rig: Rig) -> Named:
         return
     if drops:
         # Drops fix no datum, so the furthest tap is given a head of 0.
-        heads = {1: (last := drops[max(drops)])} | {tap: combined(last, drop, -1) for tap, drop in drops.items()}
+        heads = {1: (last := drops[max(drops)])} | {tap: last.minus(drop) for tap, drop in drops.items()}
     yield from ((CellField.HEAD.numbered(tap), head) for tap, head in heads.items())
 
 
 def _between(upstream: FileReading, downstream: FileReading, instrument: HeadInstrument) -> FileReading:
     """People call either leg of a U-tube the first, so there only the size of the difference counts."""
-    drop = combined(upstream, downstream, -1)
+    drop = upstream.minus(downstream)
     return drop.changed_to(abs(drop.value)) if drop.value and instrument.is_u_tube else drop
 
 
@@ -59,11 +58,9 @@ def _drops(run: Record, taps: list[int]) -> dict[int, FileReading]:
         first, last = (key.number, key.to) if key.to else (taps[0], taps[-1])
         start, end = (taps.index(tap) + 1 if tap in taps else 0 for tap in (first, last))
         if start > 1 and start not in drops and drop.filled:
-            raise TableError(
-                f"{run.spot.place}: no drop leads from tap {taps[0]} to tap {first}, so {key} has no datum."
-            )
+            raise run.refusal(f"no drop leads from tap {taps[0]} to tap {first}, so {key} has no datum.")
         if end and (start == 1 or start in drops):
-            drops.setdefault(end, drop if start == 1 else combined(drop, drops[start]))
+            drops.setdefault(end, drop if start == 1 else drop.plus(drops[start]))
     return drops
 
 
@@ -73,9 +70,7 @@ def _span_cells(run: Record, heads: dict[int, FileReading], pipe: Pipe, wiring: 
     for number, span in enumerate(pipe.spans, 1):
         instrument, name = wiring.drops[number - 1] or wiring.usual, CellField.SPAN_DROP.numbered(number)
         own = {key.number or 0: one for key, one in run.of(Role.HEAD).items() if key.of == span.name}
-        ends = [own[tap] for tap in sorted(own)] or [
-            heads[tap] for tap in span.taps if tap in heads and heads[tap].filled
-        ]
+        ends = [own[tap] for tap in sorted(own)] or [heads[tap] for tap in span.taps if heads.get(tap, ABSENT).filled]
         shares_a_tap = any(set(span.taps) & set(other.taps) for other in pipe.spans if other is not span)
         if len(ends) > 1 and (instrument.reads_drops or (own and shares_a_tap)):
             yield name, _between(ends[0], ends[-1], instrument)

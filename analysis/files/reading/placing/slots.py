@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 
-from analysis.files.reading.questions import IGNORE, Dialogue, TableError, quoted
+from analysis.files.reading.questions import IGNORE, Dialogue, Question, TableError, quoted
 from analysis.files.reading.runs.pipes import FilePipe, answered
 from analysis.files.reading.runs.records import Record
 from analysis.files.reading.words.names import series_named
@@ -36,15 +36,12 @@ def series_of(run: Record, pipe: FilePipe, rig: Rig) -> tuple[Series, int] | Non
     if pipe.of_rig and any(series.spans for series in possible):
         of_rig = pipe.of_rig
         possible = [one for one in possible if _reads_all_of(run, of_rig, wiring_of(rig, of_rig, one))] or possible
-    reads_drops = bool(run.filled(Role.DROP) or run.gauge_density)
-    fitting = [
-        series for series in possible if series_instrument(series).reads_drops == reads_drops and run.filled(*HEADS)
-    ]
-    fitting = (
-        [one for one in fitting if series_instrument(one).is_u_tube == bool(run.gauge_density)] or fitting or possible
-    )
+    if run.filled(*HEADS):
+        reads_drops, is_u_tube = bool(run.filled(Role.DROP) or run.gauge_density), bool(run.gauge_density)
+        alike = [one for one in possible if series_instrument(one).reads_drops == reads_drops]
+        possible = [one for one in alike if series_instrument(one).is_u_tube == is_u_tube] or alike or possible
     number = int(run.name) if len(rig.series) == 1 and run.name.isdecimal() and len(run.name) < 4 else 0
-    return (fitting[0], number) if len(fitting) == 1 else None
+    return (possible[0], number) if len(possible) == 1 else None
 
 
 def slots_in(pipe: FilePipe, rig: Rig, dialogue: Dialogue) -> list[Placed]:
@@ -53,12 +50,10 @@ def slots_in(pipe: FilePipe, rig: Rig, dialogue: Dialogue) -> list[Placed]:
     is_fixed = not any(series.open_ended for series in plan)
 
     def alike(run: Record) -> Hashable:
-        return run.spot if is_fixed and len(plan) == len(rig.series) else (run.table.key, run.text(Role.SERIES))
+        return run.spot if is_fixed and len(plan) == len(rig.series) else (run.table.address, run.text(Role.SERIES))
 
-    chosen, found = (
-        answered("series", pipe.runs, alike, dialogue),
-        {run: series_of(run, pipe, rig) for run in pipe.runs},
-    )
+    chosen = answered("series", pipe.runs, alike, dialogue)
+    found = {run: series_of(run, pipe, rig) for run in pipe.runs}
     if is_fixed and len(pipe.runs) == len(plan) and not any(found.values()) and not chosen:
         dialogue.note(f"Runs are taken in the order {', '.join(s.name for s in rig.series)}, as the file does not say.")
         found = {run: (series, 0) for run, series in zip(pipe.runs, plan, strict=True)}
@@ -88,7 +83,7 @@ def asked_series(run: Record, answer: str, pipe: FilePipe, rig: Rig, dialogue: D
         # Only a name in words means the same in the next file.
         subject = f"series of {quoted(name)}" if any(map(str.isalpha, name)) else ""
         message = f"{run.spot.place}: which series is {f'the run {quoted(name)}' if name else 'this run'} in?"
-        answer = dialogue.choose(key, message, options, subject)
+        answer = dialogue.choose(Question(key, message, options), subject)
     if answer == IGNORE:
-        dialogue.pass_over("as you chose", f"the runs from {run.spot.address}")
+        dialogue.skipped[f"the runs from {run.spot.address}"] = "as you chose"
     return next(((series, 0) for series in rig.series if series.name == answer), None)

@@ -12,6 +12,10 @@ from analysis.physics.fluids import WATER, Fluid
 from analysis.rigs.rig import Rig
 from analysis.rigs.spans import flow_meter
 
+ALL = "all"
+MOST_OPTIONS = 40
+FITTINGS_NEED_A_RIG = "Fittings need a rig that lists them, such as the preset “bends” or a rig file."
+
 
 @dataclass
 class Job:
@@ -32,19 +36,11 @@ class Job:
         return self.file.known
 
     @property
-    def has_spans(self) -> bool:
-        return bool(self.known.spans)
-
-    @property
     def needs_flow(self) -> bool:
         """False if a meter among the rig's spans gives it."""
         return not (self.rig and any(map(flow_meter, self.rig.pipes)))
 
     def key_for(self, name: object, table: Table) -> str:
         """The key of a question on one table. Among several it names the table, unless one answer was given for all."""
-        own = f"{name}:{table.key}"
-        return (
-            own
-            if own in self.dialogue.answers or (self.count > 1 and str(name) not in self.dialogue.answers)
-            else str(name)
-        )
+        own, answers = f"{name}:{table.address}", self.dialogue.answers
+        return own if own in answers or (self.count > 1 and str(name) not in answers) else str(name)

@@ -5,31 +5,19 @@ from collections.abc import Iterable
 
 from analysis.files.reading.decoding.grid import unit_in
 from analysis.files.reading.questions import IGNORE, Question, listed
-from analysis.files.reading.runs.job import Job
+from analysis.files.reading.runs.job import FITTINGS_NEED_A_RIG, MOST_OPTIONS, Job
 from analysis.files.reading.runs.pipes import FilePipe
 from analysis.files.reading.runs.records import Record
-from analysis.files.reading.tables.table import Column, Table
+from analysis.files.reading.tables.table import Column, Table, filled_lines
 from analysis.files.reading.words.names import fitting_in
-from analysis.files.reading.words.roles import (
-    AMOUNTS,
-    FLOWS,
-    HEADS,
-    METERED,
-    OF_A_PIPE,
-    QUANTITIES,
-    READINGS,
-    UNUSED,
-    Key,
-    Role,
-    suits,
-)
+from analysis.files.reading.words.roles import AMOUNTS, FLOWS, HEADS, METERED, READINGS, UNUSED, Key, Role, suits
 from analysis.files.reading.words.vocabulary import advice_on, phrase_in, words_of
 from analysis.physics.units import Dimension
 from analysis.rigs.instruments.flows import TankRise
 from analysis.rigs.spans import groups_measure_diameter, groups_measure_positions
 
-FITTINGS_NEED_A_RIG = "Fittings need a rig that lists them, such as the preset “bends” or a rig file."
 _NONE = "none"
+_SIZES_FOR = {Role.DIAMETER: {Role.DIAMETER}, Role.LENGTH: {Role.LENGTH, Role.SPACING, Role.POSITION}}
 # What each is called in a question, and an example of an answer.
 _VALUES = {
     Role.DIAMETER: ("inside diameter", "12.7 mm"),
@@ -44,7 +32,6 @@ _VALUES = {
     Role.DISCHARGE_COEFFICIENT: ("discharge coefficient of the flow meter", "0.98"),
 }
 _COLUMNS = {Key(Role.FLOW): "flow, or the volume that was timed", Key(Role.DROP): "drop in head or pressure"}
-MOST_OPTIONS = 40
 
 
 def _unit_of(column: Column) -> str:
@@ -58,20 +45,20 @@ def _candidates(columns: Iterable[Column], role: Role) -> dict[str, str]:
     with_unit, without = [], []
     for column in columns:
         unit = _unit_of(column)
-        is_spare = column.role in UNUSED or column.label.key in (Key(Role.HEAD), Key(role))
+        is_spare = column.role in UNUSED or column.key in (Key(Role.HEAD), Key(role))
         if is_spare and column.has_numbers and not column.is_chosen:
             with_unit += [column] if any(suits(unit, each) for each in roles) else []
             without += [column] if not unit and column.role in (Role.UNKNOWN, Role.HEAD) else []
-    return {column.key: column.sample for column in (with_unit + without)[:MOST_OPTIONS]}
+    return {column.address: column.sample for column in (with_unit + without)[:MOST_OPTIONS]}
 
 
 def ask_for_column(job: Job, need: Key, tables: list[Table]) -> None:
     """A lab's sheet takes a table that has no column for some heads, since they can be typed there."""
     columns = [column for table in tables for column in table.columns]
     where, key = (f" of {tables[0].name}", job.key_for(need, tables[0])) if job.count > 1 else ("", str(need))
-    advice = advice_on([column.header.text for column in columns if column.role in UNUSED])
+    advice = advice_on([column.header.text for column in columns if column.role in (*UNUSED, Role.TAP)])
     fittings = [column.name for column in columns if fitting_in(column.header.text)]
-    if need.role is Role.DROP and fittings and not job.has_spans:
+    if need.role is Role.DROP and fittings and not job.known.spans:
         advice += f" {listed(fittings, 3)} names a fitting. {FITTINGS_NEED_A_RIG}"
     what = _COLUMNS.get(need) or str(need).replace("head ", "head at tap ")
     options = _candidates(columns, need.role)
@@ -86,23 +73,24 @@ def ask_for_readings(job: Job, table: Table, runs: list[Record]) -> None:
     roles, taps = {key.role for key in keys}, {key.number for key in keys if key.role is Role.HEAD} - {None}
     has_flow = roles & {*METERED, Role.PITOT} or (Role.TIME in roles and roles & set(AMOUNTS))
     if job.needs_flow and not has_flow:
-        need = Key(Role.PITOT, 1) if job.known.radii else Key(Role.FLOW)
+        need = Key(Role.PITOT, 1) if job.known.pitots else Key(Role.FLOW)
         ask_for_column(job, Key(Role.TIME) if roles & set(AMOUNTS) else need, [table])
     if len(taps) < 2 and Role.DROP not in roles:
         ask_for_column(job, Key(Role.HEAD, 2 if taps == {1} else 1) if taps else Key(Role.DROP), [table])
     for key in (key for key in keys if key.part in ("initial", "final")):
         if (other := key._replace(part="final" if key.part == "initial" else "initial")) not in keys:
             ask_for_column(job, other, [table])
-    spare_keys = Key(Role.UNKNOWN), Key(Role.HEAD)
-    spare = [column for column in table.columns if column.label.key in spare_keys]
+    spare = [column for column in table.columns if column.key in (Key(Role.UNKNOWN), Key(Role.HEAD))]
     for role, family in ((Role.FLOW, FLOWS), (Role.DROP, HEADS)) if spare else ():
-        served = {line for column in table.of(family) if column not in spare for line in column.filled_lines}
-        others = [column for column in spare if served and not column.filled_lines & served]
+        served = filled_lines(*(column for column in table.of(*family) if column not in spare))
+        others = [column for column in spare if served and not filled_lines(column) & served]
         _offer(job, table, job.key_for(role, table), f"{role} of the runs that lack it", _candidates(others, role))
     if job.file.grids[0].delimiter == "," and not (last := table.columns[-1]).header.text and last.role is Role.UNKNOWN:
-        message = f"Cell {last.key} has no header. If a decimal comma split a number, save the file with semicolons."
+        message = (
+            f"Cell {last.address} has no header. If a decimal comma split a number, save the file with semicolons."
+        )
         if last.has_numbers and any(column.header.text for column in table.columns) and not table.across:
-            job.dialogue.ask(Question(f"column:{last.key}", message, {IGNORE: "It is not needed"}, "time 2 (s)"))
+            job.dialogue.ask(Question(f"column:{last.address}", message, {IGNORE: "It is not needed"}, "time 2 (s)"))
 
 
 def _offer(job: Job, table: Table, key: str, what: str, options: dict[str, str]) -> None:
@@ -122,7 +110,7 @@ def ask_for_taps(job: Job, pipe: FilePipe) -> None:
     absent += [str(key) for number in range(1, radii + 1) if (key := Key(Role.PITOT, number)) not in read]
     absent += [f"{span.name} drop" for span in spans if keys and span.name not in named and not set(span.taps) <= taps]
     for table in {run.table for run in pipe.runs[:1]}:
-        options = _candidates(table.of([Role.UNKNOWN]), Role.DROP)
+        options = _candidates(table.of(Role.UNKNOWN), Role.DROP)
         for need in absent[: len(options)]:
             _offer(job, table, need, need, options)
 
@@ -142,26 +130,26 @@ def ask_for_values(job: Job, pipes: list[FilePipe]) -> None:
         options |= {text: f"{text}, from the mapping" for text in filter(None, [job.dialogue.remembered.get(role)])}
         is_each = len(pipes) > 1 and (role is Role.DIAMETER or (role is Role.LENGTH and len(own) < len(pipes)))
         for scope in [pipe.scope for pipe in own] if is_each else [""]:
-            message = f"The file gives no {what}{' for ' * bool(scope)}{scope}. What is it?"
-            message += f" {FITTINGS_NEED_A_RIG}" * (role is Role.SPACING and not job.rig)
+            message = f"The file gives no {what}{scope and f' for {scope}'}. What is it?"
+            message += f" {FITTINGS_NEED_A_RIG}" if role is Role.SPACING and not job.rig else ""
             key = f"{role}:{scope}" if scope else role
             job.dialogue.ask(Question(key, message, {} if scope else options, example, can_wait, points=not scope))
 
 
 def _ask_of_unknown_sizes(job: Job, pipes: list[FilePipe]) -> None:
     """The file's own sizes win over the rig's, so a length of an unknown name is a second candidate."""
-    given = {key.role for pipe in pipes for key in pipe.runs[0].filled(*OF_A_PIPE)}
-    roles = [Role.DIAMETER] * (Role.DIAMETER not in given) + [Role.LENGTH] * (given <= {Role.DIAMETER})
-    for column in (table.columns[0] for table in job.tables if roles and table.is_value and table.of([Role.UNKNOWN])):
+    given = {key.role for pipe in pipes for key, one in pipe.runs[0].readings.items() if one.filled}
+    roles = [role for role in (Role.DIAMETER, Role.LENGTH) if not given & _SIZES_FOR[role]]
+    for column in (table.columns[0] for table in job.tables if roles and table.is_value and table.of(Role.UNKNOWN)):
         if suits(_unit_of(column), Role.LENGTH) and not phrase_in(words_of(column.header.text), "not of a pipe"):
             options = {role: f"The pipe’s {_VALUES[role][0]}" for role in roles} | {IGNORE: "Neither: use the rig’s"}
-            job.dialogue.ask(Question(column.key, f"What is {column.sample}?", dict(options)))
+            job.dialogue.ask(Question(column.address, f"What is {column.sample}?", dict(options)))
 
 
 def _lacking(job: Job, pipe: FilePipe) -> list[tuple[Role, bool]]:
     """Each with whether it can wait. What a lab's sheet has a cell for can be typed there later."""
     rig, of_rig, fluid, is_lab = job.rig, pipe.of_rig, job.fluid, job.is_lab
-    readings = {key.role: one for run in pipe.runs for key, one in run.filled(*QUANTITIES).items()}
+    readings = {key.role: one for run in pipe.runs for key, one in run.readings.items() if one.filled}
     has = {*readings, *job.on_sheet}
     is_fixed = of_rig and of_rig.taps == len(pipe.taps) and not groups_measure_positions(of_rig)
     has_positions = is_fixed or has & {Role.SPACING, Role.POSITION} or (Role.LENGTH in has and len(pipe.taps) == 2)
@@ -170,13 +158,10 @@ def _lacking(job: Job, pipe: FilePipe) -> list[tuple[Role, bool]]:
     dimensions = {one.unit.dimension for role, one in readings.items() if role in READINGS}
     needs_density = dimensions & {Dimension.PRESSURE, Dimension.MASS, Dimension.MASS_FLOW} or not fluid.is_water
     needs_density = needs_density or any(run.gauge_density for run in pipe.runs)
-    is_unread = _candidates((c for t in job.tables for c in t.of([Role.UNKNOWN]) if _unit_of(c)), Role.TEMPERATURE)
+    is_unread = _candidates((c for t in job.tables for c in t.of(Role.UNKNOWN) if _unit_of(c)), Role.TEMPERATURE)
+    needs_bore = not of_rig or groups_measure_diameter(of_rig)
     wanted = [
-        (
-            Role.DIAMETER,
-            not of_rig or groups_measure_diameter(of_rig),
-            is_lab and not has & {Role.VELOCITY, Role.METER_DROP},
-        ),
+        (Role.DIAMETER, needs_bore, is_lab and not has & {Role.VELOCITY, Role.METER_DROP}),
         (Role.LENGTH if len(pipe.taps) == 2 else Role.SPACING, not has_positions, is_lab),
         (Role.TANK_AREA, Role.RISE in has and not has_tank, is_lab and rig and rig.flow_method == TankRise.name),
         (Role.METER_CONSTANT, Role.FREQUENCY in has and not (rig and rig.meter_constant), False),

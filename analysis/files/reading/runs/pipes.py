@@ -5,12 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
-from analysis.files.reading.questions import IGNORE, Dialogue, TableError, listed, quoted
+from analysis.files.reading.questions import IGNORE, Dialogue, Question, TableError, listed, quoted
 from analysis.files.reading.runs.job import Job
 from analysis.files.reading.runs.records import Record
-from analysis.files.reading.runs.working_out import turned_round
 from analysis.files.reading.words.names import pipe_named
-from analysis.files.reading.words.roles import HEADS, Key, Role
+from analysis.files.reading.words.roles import HEADS, PIPE_NAMES, Key, Role
 from analysis.rigs.rig import MAX_TAPS, Pipe, Rig, Span
 
 
@@ -26,7 +25,7 @@ class FilePipe:
     @property
     def scope(self) -> str:
         """What an answer such as "diameter:Steel" calls it."""
-        return self.runs[0].pipe or self.runs[0].spot.sheet or self.runs[0].table.key
+        return self.runs[0].pipe or self.runs[0].spot.sheet or self.runs[0].table.address
 
     @property
     def listed_spans(self) -> tuple[Span, ...]:
@@ -60,10 +59,10 @@ def answered(
 
 
 def name_pipes(job: Job, runs: list[Record]) -> None:
-    chosen = answered("pipe", runs, lambda run: run.pipe or (run.table.key, run.value(Role.DIAMETER)), job.dialogue)
+    chosen = answered("pipe", runs, lambda run: run.pipe or (run.table.address, run.value(Role.DIAMETER)), job.dialogue)
     for run, name in chosen.items():
         job.dialogue.mapping |= {f"pipe {quoted(run.pipe)}": name} if run.pipe else {}
-        run.name_pipe(name)
+        run.texts |= dict.fromkeys(map(Key, PIPE_NAMES), "") | {Key(Role.PIPE): name}
 
 
 def find_pipes(job: Job, runs: list[Record]) -> list[FilePipe]:
@@ -77,13 +76,17 @@ def find_pipes(job: Job, runs: list[Record]) -> list[FilePipe]:
         if pipe or not (job.is_lab or key == IGNORE):
             merged[pipe or key] += own
         else:
-            job.dialogue.pass_over("of no pipe of the rig", f"the runs from {own[0].spot.address}")
+            job.dialogue.skipped[f"the runs from {own[0].spot.address}"] = "of no pipe of the rig"
     pipes = [FilePipe("", own, key if isinstance(key, Pipe) else None, []) for key, own in merged.items()]
     for each, name in zip(pipes, _names(job, pipes), strict=True):
         each.name = name
         if each.of_rig and each.of_rig.tap_names:
             _count_taps_from_1(each, job.known.tap_numbers(each.of_rig))
         each.taps = _taps(each)
+        for run in each.runs:
+            # "dh 2-1" is measured against the flow.
+            for key in [key for key in run.readings if 0 < key.to < (key.number or 0)]:
+                run.readings[key._replace(number=key.to, to=key.number or 0)] = run.readings.pop(key).negated()
     return pipes
 
 
@@ -94,7 +97,7 @@ def _names(job: Job, pipes: list[FilePipe]) -> list[str]:
         run, bore = pipe.runs[0], pipe.runs[0].filled(Role.DIAMETER).get(Key(Role.DIAMETER))
         is_the_rigs = job.is_lab or len(pipes) > 1 or not run.pipe
         names = [pipe.of_rig.name if pipe.of_rig and is_the_rigs else "", run.text(Role.PIPE), run.pipe, "Pipe"]
-        size = f"Pipe, {bore.text} {bore.unit.symbol * bore.text[-1].isdigit()}".strip() if bore else ""
+        size = f"Pipe, {bore.unit.from_si(bore.value):g} {bore.unit.symbol}" if bore and bore.value else ""
         choices.append(list(dict.fromkeys(filter(None, (*names, run.spot.sheet, size, f"Pipe at {run.spot.address}")))))
     counts = Counter(name for names in choices for name in names)
     return [next((name for name in names if counts[name] == 1), names[-1]) for names in choices]
@@ -112,10 +115,9 @@ def _of_rig(job: Job, rig: Rig, run: Record, count: int) -> Pipe | None:
         if bore and not job.is_lab:
             job.dialogue.note(f"{quoted(run.pipe) if run.pipe else run.spot.place} is not one of the rig’s pipes.")
             return None
-    cause = f"{quoted(run.pipe)} is not clearly one of the rig’s pipes" if run.pipe else "no pipe is named"
+    cause = f"{quoted(run.pipe)} is not clearly one of the rig’s pipes. " if subject else ""
     options = {pipe.name: pipe.name for pipe in rig.pipes} | {IGNORE: "Leave these runs out"}
-    message = f"{run.spot.place}: {f'{cause}. ' * (key not in job.dialogue.answers)}Which pipe is it?"
-    name = job.dialogue.choose(key, message, options, subject)
+    name = job.dialogue.choose(Question(key, f"{run.spot.place}: {cause}Which pipe is it?", options), subject)
     return next((pipe for pipe in rig.pipes if pipe.name == name), None)
 
 
@@ -132,16 +134,13 @@ def _count_taps_from_1(pipe: FilePipe, named: list[int]) -> None:
         return
     if strangers := sorted(numbers - places.keys()):
         names = listed(pipe.of_rig.tap_names if pipe.of_rig else (), 40)
-        raise TableError(f"{pipe.runs[0].spot.place}: {pipe.name} has no tap {strangers[0]}. Its taps are {names}.")
+        raise pipe.runs[0].refusal(f"{pipe.name} has no tap {strangers[0]}. Its taps are {names}.")
     for run in pipe.runs:
         at_taps = {key: run.readings.pop(key) for key in run.of(*HEADS, Role.POSITION) if key.number is not None}
         for key, reading in at_taps.items():
             first, last = places.get(key.number or 0), places.get(key.to, 0)
             if key.of or (key.role is Role.DROP and not key.to):
                 run.readings[key] = reading
-            elif first and last and first > last:
-                # The names fall along this pipe, so the drop was turned round with its taps.
-                run.readings[key._replace(number=last, to=first)] = turned_round(reading)
             elif first:
                 run.readings[key._replace(number=first, to=last)] = reading
 
@@ -154,5 +153,5 @@ def _taps(pipe: FilePipe) -> list[int]:
         return list(range(1, count + 1))
     if len(numbers) > MAX_TAPS or pipe.listed_spans:
         limit = f"{pipe.name} has {count}" if pipe.listed_spans else f"the limit is {MAX_TAPS}"
-        raise TableError(f"{pipe.runs[0].spot.place}: this run has taps up to {max(numbers)}, and {limit}.")
+        raise pipe.runs[0].refusal(f"this run has taps up to {max(numbers)}, and {limit}.")
     return sorted(numbers if len(numbers) > 1 else {*numbers, max(numbers) + 1})

@@ -1,6 +1,6 @@
 """On a pipe that lists spans: which span each drop is across, and joining the rows of one run."""
 
-from analysis.files.reading.questions import IGNORE, Dialogue, quoted
+from analysis.files.reading.questions import IGNORE, Dialogue, Question, quoted
 from analysis.files.reading.runs.pipes import FilePipe, answered
 from analysis.files.reading.runs.records import Record
 from analysis.files.reading.words.names import span_named
@@ -10,7 +10,7 @@ from analysis.rigs.rig import Span
 
 def name_spans(pipe: FilePipe, spans: tuple[Span, ...], dialogue: Dialogue) -> None:
     """Leaves each run with heads by the pipe's taps, and with heads and drops whose `of` is a span's name."""
-    chosen = answered("span", pipe.runs, lambda run: (run.table.key, run.text(Role.SPAN)), dialogue)
+    chosen = answered("span", pipe.runs, lambda run: (run.table.address, run.text(Role.SPAN)), dialogue)
     is_split = bool(chosen) or any(run.text(Role.SPAN) for run in pipe.runs)
     kept = []
     for run in pipe.runs:
@@ -22,7 +22,7 @@ def name_spans(pipe: FilePipe, spans: tuple[Span, ...], dialogue: Dialogue) -> N
             span = next((span for span in spans if span.taps == (key.number, key.to) and not key.of), None)
             if not (span or key.of or named) and len(spans) == 1:
                 span = spans[0]
-            name = key.of or named or (run.table.key if is_split else reading.column.key)
+            name = key.of or named or (run.table.address if is_split else reading.column.address)
             if reading.filled and (span := span or _span(name, spans, dialogue)):
                 run.readings[Key(key.role, key.number if key.role is Role.HEAD else None, of=span.name)] = reading
         kept += [run] if run.filled(*HEADS) or not had_heads else []
@@ -34,9 +34,9 @@ def _span(name: str, spans: tuple[Span, ...], dialogue: Dialogue) -> Span | None
     if (found := span_named(name, spans)) and not dialogue.answer(key, subject):
         return found
     options = {span.name: span.name for span in spans} | {IGNORE: "None of them"}
-    chosen = dialogue.choose(key, f"Which span of the rig is {quoted(name)}?", options, subject)
+    chosen = dialogue.choose(Question(key, f"Which span of the rig is {quoted(name)}?", options), subject)
     if chosen == IGNORE:
-        dialogue.pass_over("not a span of the rig", quoted(name))
+        dialogue.skipped[quoted(name)] = "not a span of the rig"
     return next((span for span in spans if span.name == chosen), None)
 
 

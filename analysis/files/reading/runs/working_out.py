@@ -1,90 +1,105 @@
-"""Readings that follow from others: a net amount, the mean of repeats, and heads less their reading at no flow."""
+"""Readings that follow from others: a run's trials, a net amount, a mean, and heads less their reading at no flow."""
 
+import re
 from collections import defaultdict
 from functools import reduce
-from statistics import fmean
 
-from msgspec import structs
-
-from analysis.files.reading.questions import Dialogue, TableError
-from analysis.files.reading.runs.numbers import FileReading
+from analysis.files.reading.questions import Dialogue, Question
+from analysis.files.reading.runs.job import Job
+from analysis.files.reading.runs.numbers import FileReading, mean_of
 from analysis.files.reading.runs.records import Record
-from analysis.files.reading.words.roles import HEADS, Key, Role
-from analysis.physics.units import Dimension
+from analysis.files.reading.tables.table import Table, filled_lines
+from analysis.files.reading.words.roles import AMOUNTS, FLOWS, HEADS, OF_A_PIPE, Key, Role
+
+# What the repeats of one run share: "1" of 1a and of 1.2.
+_STEM = re.compile(r"(.*\d)(?:[a-z]|[.-]\d)", re.IGNORECASE)
 
 
-def combined(first: FileReading, second: FileReading, sign: int = 1) -> FileReading:
-    """Their sum or, with a `sign` of -1, their difference. A problem with either is the result's."""
-    if first.unit.dimension is Dimension.RAW and second.filled:
-        raise TableError(
-            f"{first.spot.place}: readings in {first.unit.symbol} cannot be added or subtracted before they are "
-            "calibrated. The file must have the same readings as the lab's sheet."
-        )
-    return _summed(first, second, sign)
+def with_repeats_joined(job: Job, lines: list[Record]) -> list[Record]:
+    runs = lines[:1]
+    for line in lines[1:]:
+        if _is_a_repeat(job, runs[-1], line):
+            _add_trial(runs[-1], line)
+        else:
+            runs.append(line)
+    return runs
 
 
-def _summed(first: FileReading, second: FileReading, sign: int = 1) -> FileReading:
-    if first.value is None or second.value is None:
-        return first if first.value is None else second
-    if first.unit.dimension is not second.unit.dimension:
-        return structs.replace(
-            first, value=None, problem="This is not in the same kind of unit as the reading beside it."
-        )
-    return first.changed_to(first.value + sign * second.value)
+def _stem(record: Record) -> str:
+    return match[1] if (match := _STEM.fullmatch(record.name)) else record.name
 
 
-def turned_round(drop: FileReading) -> FileReading:
-    return drop.changed_to(-drop.value) if drop.value else drop
+def _texts(record: Record, *roles: Role) -> dict[Key, str]:
+    return {key: reading.text for key, reading in record.filled(*roles).items()}
 
 
-def mean_of(readings: list[FileReading]) -> FileReading:
-    filled = [reading for reading in readings if reading.filled] or readings
-    total = reduce(_summed, filled)
-    return total if len(filled) == 1 or total.value is None else total.changed_to(fmean(r.value or 0 for r in filled))
+def _is_a_repeat(job: Job, run: Record, line: Record) -> bool:
+    """Whether the line is another timing or flow of the run, with no heads of its own. It is asked, unless named so."""
+    is_same_run, has_heads = bool(line.name) and _stem(line) == _stem(run), line.filled(*HEADS)
+    if has_heads and not (is_same_run and _texts(run, *HEADS) in ({}, _texts(line, *HEADS))):
+        return False
+    set_ups = [(one.pipe, one.text(Role.SERIES), one.text(Role.SPAN), _texts(one, *OF_A_PIPE)) for one in (run, line)]
+    if run.is_at_no_flow or line.is_at_no_flow or set_ups[0] != set_ups[1] or not line.filled(*FLOWS):
+        return False
+    is_numbered = run.text(Role.RUN) and line.text(Role.TRIAL) and not line.text(Role.RUN)
+    if is_numbered or (is_same_run and (line.filled(Role.TIME) or not has_heads)):
+        return True
+    if not (
+        is_same_run
+        or (line.of(*HEADS) and (not line.name or (line.name == _stem(line) and _are_mostly_timings(line.table))))
+    ):
+        return False
+    message = f"{line.spot.place}: this line has no heads of its own. Is it a repeat of the run before it?"
+    options = {"yes": "Yes: average their flows", "no": "No: it is a run of its own"}
+    return job.dialogue.choose(Question(job.key_for("repeats", line.table), message, options)) == "yes"
+
+
+def _are_mostly_timings(table: Table) -> bool:
+    return 0 < 2 * len(filled_lines(*table.of(*HEADS))) <= len(table.lines) > 2
+
+
+def _add_trial(run: Record, line: Record) -> None:
+    """A trial with no amount of its own has the run's first."""
+    for record in (run, line):
+        for key in [key for key in record.of(*FLOWS) if key.number is None]:
+            record.readings[key._replace(number=1)] = record.readings.pop(key)
+    count = max((key.number or 0 for key in run.of(*FLOWS)), default=0)
+    for key, reading in line.of(*FLOWS).items():
+        own = run.readings.get(key, reading) if key.role in AMOUNTS and not reading.filled else reading
+        run.readings[key._replace(number=(key.number or 0) + count)] = own
+    run.readings |= {} if run.filled(*HEADS) else line.filled(*HEADS)
+    run.texts[Key(Role.RUN)] = _stem(run)
 
 
 def join_parts(run: Record) -> None:
     """Leaves the run one reading for each tap, trial and size."""
-    if not any(key.to or key.part or key.repeat for key in run.readings):
-        return
     parts: dict[Key, dict[Key, FileReading]] = defaultdict(dict)
-    for key, reading in run.readings.items():
-        if key.to and key.to < (key.number or 0):
-            # "dh 2-1" is measured against the flow.
-            key = key._replace(number=key.to, to=key.number or 0)
-            reading = turned_round(reading)
-        parts[key._replace(part=key.part * (key.part == "closing"), repeat=0)][key] = reading
-    run.readings = {}
+    for key in [key for key in run.readings if key.repeat or key.part not in ("", "closing")]:
+        parts[key._replace(part="", repeat=0)][key] = run.readings.pop(key)
     for whole, own in parts.items():
         first, last = (own.get(whole._replace(part=part)) for part in ("initial", "final"))
         if first and last and whole.role is not Role.TEMPERATURE:
-            run.readings[whole] = combined(last, first, -1)
+            run.readings[whole] = last.minus(first)
         elif any(key.part == "sum" for key in own):
-            terms = [one for one in own.values() if one.filled] or list(own.values())
-            negative = (
-                structs.replace(one, value=None, problem="A time cannot be negative.")
-                for one in terms
-                if (one.value or 0) < 0
-            )
-            run.readings[whole] = next(negative, reduce(combined, terms))
-        else:
-            run.readings[whole] = own[whole] if whole in own and own[whole].filled else mean_of(list(own.values()))
+            run.readings[whole] = reduce(FileReading.plus, [one for one in own.values() if one.filled] or own.values())
+        elif whole not in run.filled(whole.role):
+            run.readings[whole] = mean_of(list(own.values()))
 
 
 def without_zero_rows(runs: list[Record], dialogue: Dialogue) -> list[Record]:
     """A row at no flow serves the runs of its pipe that follow it, and those before it that have no other."""
     for before, run, after in zip(runs, runs[1:], runs[2:], strict=False):
-        if run.is_at_no_flow and len({(one.pipe, one.table.key) for one in (before, run, after)}) == 1:
+        if run.is_at_no_flow and len({(one.pipe, one.table) for one in (before, run, after)}) == 1:
             message = f"{run.spot.place}: the flow is 0, between two runs. Is this the reading at no flow?"
             options = {"yes": "Yes: subtract its difference from the runs’", "no": "No: it is a run, with a slip"}
-            run.is_at_no_flow = dialogue.choose(f"zero:{run.spot.address}", message, options) == "yes"
+            run.is_at_no_flow = dialogue.choose(Question(f"zero:{run.spot.address}", message, options)) == "yes"
     zeros = {(run.pipe, key): run for run in reversed(runs) if run.is_at_no_flow for key in run.filled(*HEADS)}
-    for run in runs:
-        if run.is_at_no_flow:
-            zeros |= {(run.pipe, key): run for key in run.filled(*HEADS)}
-            dialogue.note(f"{run.spot.place} is at no flow. It is not a run, and its difference is subtracted.")
-        for key in () if run.is_at_no_flow else run.filled(*HEADS):
-            if zero := zeros.get((run.pipe, key)):
+    for run in runs if zeros else ():
+        for key in run.filled(*HEADS):
+            if run.is_at_no_flow:
+                zeros[run.pipe, key] = run
+                dialogue.note(f"{run.spot.place} is at no flow. It is not a run, and its difference is subtracted.")
+            elif zero := zeros.get((run.pipe, key)):
                 _subtract(run, key, zero)
     return [run for run in runs if not run.is_at_no_flow]
 
@@ -93,8 +108,8 @@ def _subtract(run: Record, key: Key, zero: Record) -> None:
     """Each tap is corrected against the first. A single drop keeps its zero apart, for the sheet's zero cell."""
     offset = zero.readings[key]
     if key.role is Role.HEAD:
-        offset = combined(offset, next(one for own, one in zero.filled(Role.HEAD).items() if own.of == key.of), -1)
+        offset = offset.minus(next(one for own, one in zero.filled(Role.HEAD).items() if own.of == key.of))
     if key == Key(Role.DROP):
         run.readings[Key(Role.ZERO)] = offset
     elif offset.value != 0:
-        run.readings[key] = combined(run.readings[key], offset, -1)
+        run.readings[key] = run.readings[key].minus(offset)

@@ -4,21 +4,22 @@ import hashlib
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from analysis.files.reading.decoding.grid import Grid, Spot, area_named, is_value
 from analysis.files.reading.questions import Dialogue, TableError, quoted
-from analysis.files.reading.tables.filling import filled_in
-from analysis.files.reading.tables.naming import with_names
-from analysis.files.reading.tables.pointing import with_choices, without_skipped
-from analysis.files.reading.tables.scanning import plain_table, scan
+from analysis.files.reading.tables.context import fill_in, give_names, join_heads, settle_value
+from analysis.files.reading.tables.pointing import blank_skipped, obey_choices
+from analysis.files.reading.tables.scanning import scan
+from analysis.files.reading.tables.shapes import read_afresh
 from analysis.files.reading.tables.table import Table
 from analysis.files.reading.words.languages import inside_compounds
 from analysis.files.reading.words.rig_words import NO_WORDS, RigWords, words_of_rig
 from analysis.files.reading.words.roles import Role
-from analysis.files.reading.words.vocabulary import Words, phrase_in, without, words_of
+from analysis.files.reading.words.vocabulary import phrase_in, without, words_of
 from analysis.rigs.rig import Rig
 
 # For each layout, its answers by subject.
@@ -27,6 +28,7 @@ Mappings = Mapping[str, Mapping[str, str]]
 HEADERS = "headers"
 ON, OFF, DOWN, ACROSS = "on", "off", "down", "across"
 WAYS_TO_READ = {ON: "Read it", OFF: "Do not read it", DOWN: "One run per row", ACROSS: "One run per column"}
+_CHANGING_A_MEANING = ("incline", "gauge liquid", "fluid", "imperial", "vertical", "outside")
 # A number whose mark cannot be one between thousands.
 _DECIMAL = re.compile(r"-?(?:0|\d{4,}|\d*(?=.(?:\d\d?|\d{4,})(?![\d.,])))([.,])\d")
 
@@ -48,28 +50,25 @@ class File:
     by_group: dict[Whose, list[Table]]
     layout: str
     known: RigWords = NO_WORDS
-    _with_words: dict[str, list[Spot]] = field(default_factory=dict)
+
+    @cached_property
+    def hidden_sheets(self) -> set[str]:
+        return {grid.sheet for grid in self.grids if grid.is_hidden}
 
     def _cells(self) -> Iterator[Spot]:
-        return (
-            cell for grid in self.grids if not grid.is_hidden for row in grid.rows.values() for cell in row.values()
-        )
+        rows = (row for grid in self.grids if not grid.is_hidden for row in grid.rows.values())
+        return (cell for row in rows for cell in row.values())
 
     @cached_property
     def texts(self) -> list[Spot]:
         """A cell of each different text that is not a number."""
         return [cell for cell in {cell.text: cell for cell in self._cells()}.values() if not is_value(cell)]
 
-    def texts_with(self, words: str) -> list[Spot]:
-        """Those that have a word of this list of the vocabulary."""
-        if words not in self._with_words:
-            self._with_words[words] = [spot for spot, own in self._words if phrase_in(own, words)]
-        return self._with_words[words]
-
     @cached_property
-    def _words(self) -> list[tuple[Spot, Words]]:
-        found = ((spot, words_of(spot.text) + words_of(inside_compounds(spot.text))) for spot in self.texts)
-        return [(spot, without(words, "harmless")) for spot, words in found]
+    def mentions(self) -> dict[str, list[Spot]]:
+        """For each list of the vocabulary that may change a meaning, the texts that have one of its words."""
+        words = {s: without(words_of(s.text) + words_of(inside_compounds(s.text)), "harmless") for s in self.texts}
+        return {name: [spot for spot in words if phrase_in(words[spot], name)] for name in _CHANGING_A_MEANING}
 
     @cached_property
     def decimal_marks(self) -> set[str]:
@@ -86,38 +85,49 @@ def headers_of(mapping: Mapping[str, str]) -> list[str]:
 
 def find_tables(grids: list[Grid], rig: Rig | None, dialogue: Dialogue, mappings: Mappings) -> File:
     """The one of `mappings` that is for this file's headers becomes `dialogue.remembered`."""
-    known = words_of_rig(rig)
+    # A name that an answer gives to a span, as in "span:Bend 2=Elbow", may stand in a header as the span's own does.
+    keys = " ".join(
+        [
+            *(f"span {quoted(key[5:])}" for key in dialogue.answers if key.startswith("span:")),
+            *chain(*mappings.values()),
+        ]
+    )
+    known = words_of_rig(rig, re.findall(r"span “([^”]+)”", keys))
     scanned = [(grid, scan(grid, known)) for grid in grids]
-    headers = {t.subject for _, items in scanned for t in items if isinstance(t, Table) and len(t.columns) > 1}
+    grid_of = {item: grid for grid, items in scanned for item in items if isinstance(item, Table)}
+    if not (tables := list(grid_of)):
+        raise TableError("No table of numbers was found in the file.")
+    headers = {table.subject for table in tables if len(table.columns) > 1}
     layout = hashlib.sha256("\n".join(sorted(headers)).encode()).hexdigest()[:16]
     if layout not in mappings:
         layout = next((key for key, mapping in mappings.items() if headers & set(headers_of(mapping))), layout)
     dialogue.remembered = mappings.get(layout, {})
-    found = [_as_turned(t, grid, known, dialogue) for grid, items in scanned for t in items if isinstance(t, Table)]
-    if not found:
-        raise TableError("No table of numbers was found in the file.")
-    chosen, tables = iter(with_choices(found, known, dialogue)), []
+    for table, grid in grid_of.items():
+        way = dialogue.answers.get(f"table:{table.address}") or dialogue.remembered.get(f"table {table.subject}", ON)
+        if (way := way.lower()) not in WAYS_TO_READ:
+            raise TableError(f"{quoted(way)} is not a way to read a table. Give one of: {', '.join(WAYS_TO_READ)}.")
+        if way in (DOWN, ACROSS) and not table.is_value:
+            read_afresh(grid, table, known, across=way == ACROSS)
+    obey_choices(tables, known, dialogue)
     for grid, items in scanned:
-        tables += with_names(grid, [next(chosen) if isinstance(item, Table) else item for item in items], rig)
-    tables = [without_skipped(filled_in(table, rig), dialogue) for table in (*tables, *chosen)]
+        give_names(grid, items, rig)
+    for table in tables:
+        if table.is_value:
+            settle_value(table, rig)
+        else:
+            fill_in(table)
+        blank_skipped(table, dialogue)
+    join_heads(tables)
     return File(grids, tables, _by_group(tables, dialogue), layout, known)
-
-
-def _as_turned(table: Table, grid: Grid, known: RigWords, dialogue: Dialogue) -> Table:
-    way = (dialogue.answers.get(f"table:{table.key}") or dialogue.remembered.get(f"table {table.subject}", ON)).lower()
-    if way not in WAYS_TO_READ:
-        raise TableError(f"{quoted(way)} is not a way to read a table. Give one of: {', '.join(WAYS_TO_READ)}.")
-    is_turned = way in (DOWN, ACROSS) and not table.is_value
-    return plain_table(grid, table, known, across=way == ACROSS) if is_turned else table
 
 
 def _whose(table: Table, line: int, dialogue: Dialogue) -> Whose:
     """By an answer such as "group:Sheet2", else by the line's own cells, else by the titles above it."""
     for key in (key for key in dialogue.answers if key.startswith("group:")):
         area = area_named(scope := key.removeprefix("group:"))
-        if scope in (table.key, table.area.sheet) or (area and area.holds(table.start_of(line))):
+        if scope in (table.address, table.sheet) or (area and area.holds(table.start_of(line))):
             return Whose(group=dialogue.answer(key))
-    names = dict(table.names) | {c.role: c.cells[line].text for c in table.of((Role.SECTION, Role.GROUP))}
+    names = table.names | {c.role: c.cells[line].text for c in table.of(Role.SECTION, Role.GROUP)}
     return Whose(names.get(Role.SECTION, ""), names[Role.GROUP]) if names.get(Role.GROUP) else Whose()
 
 

@@ -2,20 +2,16 @@
 
 import re
 
-from msgspec import structs
-
 from analysis.files.cell_text import column_number
 from analysis.files.reading.decoding.grid import Area, Grid, Spot, area_named, is_blank, is_value
 from analysis.files.reading.questions import IGNORE, Dialogue, Question, TableError, quoted
-from analysis.files.reading.tables.table import Column, Table, value_table
-from analysis.files.reading.words.labels import Label, parse_label
+from analysis.files.reading.tables.table import UNKNOWN, Column, Table, value_table
+from analysis.files.reading.words.labels import parse_label
 from analysis.files.reading.words.rig_words import RigWords
 from analysis.files.reading.words.roles import FLOWS, HEADS, QUANTITIES, READINGS, Key, Role, suits
 from analysis.files.reading.words.units import spelled_unit
 
 _EVERY = range(1, 2**21)
-# By a column's key, and by its subject.
-_Choices = dict[str, str]
 
 
 def replace_cells(grids: list[Grid], dialogue: Dialogue) -> None:
@@ -26,11 +22,11 @@ def replace_cells(grids: list[Grid], dialogue: Dialogue) -> None:
             if area and grid.sheet == area.sheet and (row := grid.rows.get(area.rows[0])):
                 spot = Spot(dialogue.answer(key), area.rows[0], area.columns[0], grid.sheet, exact=True)
                 grid.rows[spot.row] = dict(sorted({**row, spot.column: spot}.items()))
-                dialogue.settle(Question(key, f"What is to stand in cell {key}?", example=text))
+                dialogue.ask(Question(key, f"What is to stand in cell {key}?", example=text), is_answered=True)
 
 
 def _column_at(tables: list[Table], address: str) -> tuple[Table, Column] | None:
-    """The column that has this key, or holds this cell."""
+    """The column that has this address, or holds this cell."""
     if (area := area_named(address)) is None:
         return None
     spot = Spot("", area.rows[0], area.columns[0], area.sheet)
@@ -42,86 +38,81 @@ def _column_at(tables: list[Table], address: str) -> tuple[Table, Column] | None
     return None
 
 
-def with_choices(tables: list[Table], known: RigWords, dialogue: Dialogue) -> list[Table]:
-    """A choice for one column also serves the same column of any other table that has those headers.
+def obey_choices(tables: list[Table], known: RigWords, dialogue: Dialogue) -> None:
+    """A role is given as "B4=flow (L/s)" or as "flow=B4". Cells that are pointed at by themselves are appended.
 
-    A role is given as "B4=flow (L/s)" or as "flow=B4". Cells that were pointed at by themselves come last.
+    A choice for one column also serves the same column of any other table that has those headers.
     """
-    roles: _Choices = {}
-    units: _Choices = {}
+    # By a column's address, and by its subject.
+    roles, units = dict[str, str](), dict[str, str]()
     for key in sorted(dialogue.unused_answers, key=lambda key: key.startswith("unit:")):
         (kind, _, address), answer = key.partition(":"), dialogue.answers[key]
         if found := _column_at(tables[::-1], address if kind in ("unit", "column") else key):
-            (units if kind == "unit" else roles).update(dict.fromkeys((found[1].key, found[1].subject), answer))
-        elif (need := parse_label(kind, known)).role in QUANTITIES and area_named(answer):
-            tables, column = _pointed_at(tables, need.key, answer)
-            # Choosing between two values of one name must not choose both.
-            subject = "" if column.label.key == need.key and need.role not in READINGS else column.subject
-            roles |= dict.fromkeys((column.key, subject), _role_for(need.key, kind, column))
+            column = found[1]
+        elif (need := parse_label(kind, known).key).role in QUANTITIES and area_named(answer):
+            column = _pointed_at(tables, need, answer)
+            answer = _role_for(need, column) or kind
         else:
             continue
         dialogue.answer(key)
-    roles.pop("", None)
-    units.pop("", None)
-    return [_with_units(_with_roles(table, roles, known, dialogue), units, dialogue) for table in tables]
+        (units if kind == "unit" else roles).update({column.address: answer, column.subject or key: answer})
+    for table in tables:
+        _give_roles(table, roles, known, dialogue)
+        _give_units(table, units, dialogue)
 
 
-def _pointed_at(tables: list[Table], need: Key, address: str) -> tuple[list[Table], Column]:
-    """A reading is a whole column. A size may be one cell of another table, which then becomes a named value."""
+def _pointed_at(tables: list[Table], need: Key, address: str) -> Column:
+    """A reading is a whole column. A size may be one cell of a list, or one of several values of the same name."""
     found = _column_at(tables, address)
     if found is None or not found[1].has_numbers:
         raise TableError(f"The file has no numbers at {address}, so that cannot be the {need}.")
     table, column = found
-    cell = next((cell for cell in column.cells if cell.address == address and is_value(cell)), None)
-    if need.role in READINGS or cell is None or table.is_value or table.has_runs:
-        return tables, column
-    value = value_table(Spot(""), Label(Key(Role.UNKNOWN), column.label.unit), cell)
-    return [*tables, value], value.columns[0]
+    cells = [cell for cell in column.cells if is_value(cell) and (cell.address == address or table.is_value)]
+    if need.role in READINGS or not cells or table.has_runs or (table.is_value and column.key != need):
+        return column
+    tables.append(value_table(Spot(""), UNKNOWN._replace(unit=column.label.unit, power=column.label.power), cells[0]))
+    return tables[-1].columns[0]
 
 
-def _role_for(need: Key, name: str, column: Column) -> str:
+def _role_for(need: Key, column: Column) -> str:
     """Pointing at timings as the flow, or at a tap as the drop, takes them as what they are."""
     family = {Key(Role.FLOW): FLOWS, Key(Role.DROP): HEADS}.get(need, frozenset())
-    if column.role in family and column.label.key != Key(Role.HEAD):
+    if column.role in family and column.key != Key(Role.HEAD):
         return column.label.meaning
     by_unit = (role for role in (Role.VOLUME, Role.MASS, Role.VELOCITY, Role.FREQUENCY) if role in family)
-    return next((role for role in by_unit if suits(column.label.unit, role)), name)
+    return next((role for role in by_unit if suits(column.label.unit, role)), "")
 
 
-def _with_roles(table: Table, roles: _Choices, known: RigWords, dialogue: Dialogue) -> Table:
+def _give_roles(table: Table, roles: dict[str, str], known: RigWords, dialogue: Dialogue) -> None:
     """A remembered role gives way to a column that is now chosen for it."""
-    given = [roles.get(column.key) or roles.get(column.subject, "") for column in table.columns]
-    taken = {parse_label(answer, known).key for answer in given if answer}
-    columns = []
-    for column, answer in zip(table.columns, given, strict=True):
-        remembered = dialogue.remembered.get(subject := f"role of {column.subject}", "")
-        answer = answer or (IGNORE if remembered and parse_label(remembered, known).key in taken else remembered)
+    given = {column: roles.get(column.address) or roles.get(column.subject, "") for column in table.columns}
+    taken = {parse_label(answer, known).key for answer in given.values() if answer}
+    for column, answer in given.items():
+        if not answer and (remembered := dialogue.remembered.get(f"role of {column.subject}")):
+            answer = IGNORE if parse_label(remembered, known).key in taken else remembered
         if not answer:
-            columns.append(column)
             continue
         label, own = parse_label(answer, known), column.label
         if label.role is Role.UNKNOWN:
             raise TableError(f"{column.name}: {quoted(answer)} is not a role. Write a header, such as “flow (L/s)”.")
         if not label.unit and (suits(own.unit, label.role) or known.is_raw(own.unit, label.role)):
             label = label._replace(unit=own.unit, power=own.power, amount=own.amount)
-        dialogue.mapping |= {subject: answer} if column.subject else {}
-        columns.append(structs.replace(column, label=label, is_chosen=True))
-    return table.with_columns(columns)
+        dialogue.mapping |= {f"role of {column.subject}": answer} if column.subject else {}
+        column.label, column.is_chosen = label, True
 
 
-def _with_units(table: Table, units: _Choices, dialogue: Dialogue) -> Table:
+def _give_units(table: Table, units: dict[str, str], dialogue: Dialogue) -> None:
     """One answer serves all the columns of a role that lack a unit, such as h1 to h5."""
-    columns, shared = [], dict[Role, str]()
+    shared: dict[Role, str] = {}
     for column in table.columns:
         subject, label = f"unit of {column.subject}", column.label
-        unit = units.get(column.key) or units.get(column.subject) or dialogue.remembered.get(subject, "")
+        unit = units.get(column.address) or units.get(column.subject) or dialogue.remembered.get(subject, "")
         dialogue.mapping |= {subject: unit} if unit and column.subject else {}
         if not suits(label.unit, column.role):
             unit = shared[column.role] = unit or shared.get(column.role, "")
-        # A power of ten in a header with no unit still holds; one that went with another unit does not.
-        chosen = label._replace(unit=spelled_unit(unit) or unit, power=0 if label.unit else label.power)
-        columns.append(structs.replace(column, label=chosen) if unit and unit != label.unit else column)
-    return table.with_columns(columns)
+        if unit and unit != label.unit:
+            # A power of ten in a header with no unit still holds; one that went with another unit does not.
+            column.label = label._replace(unit=spelled_unit(unit) or unit, power=0 if label.unit else label.power)
 
 
 def lines_listed(answer: str) -> list[Area]:
@@ -141,13 +132,9 @@ def is_listed(cell: Spot, areas: list[Area]) -> bool:
     return any(cell.row in area.rows and cell.column in area.columns for area in areas)
 
 
-def without_skipped(table: Table, dialogue: Dialogue) -> Table:
-    sheet = table.area.sheet
-    if not (answer := dialogue.answer(f"skip:{sheet}") or dialogue.answer("skip")):
-        return table
-    areas = lines_listed(answer)
-    dialogue.pass_over("as you chose", f"rows or columns {answer}{' of ' * bool(sheet)}{sheet}")
-    cells = (tuple(cell.saying("") if is_listed(cell, areas) else cell for cell in c.cells) for c in table.columns)
-    return table.with_columns(
-        structs.replace(column, cells=own) for column, own in zip(table.columns, cells, strict=True)
-    )
+def blank_skipped(table: Table, dialogue: Dialogue) -> None:
+    if answer := dialogue.answer(f"skip:{table.sheet}") or dialogue.answer("skip"):
+        areas = lines_listed(answer)
+        dialogue.skipped[f"rows or columns {answer}" + (table.sheet and f" of {table.sheet}")] = "as you chose"
+        for column in table.columns:
+            column.cells = [cell.saying("") if is_listed(cell, areas) else cell for cell in column.cells]

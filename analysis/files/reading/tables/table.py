@@ -2,35 +2,40 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-
-from msgspec import Struct, structs
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 
 from analysis.files.reading.decoding.grid import Area, Spot, is_blank, is_value, unit_in
 from analysis.files.reading.questions import quoted
 from analysis.files.reading.words.labels import Label, parse_label
-from analysis.files.reading.words.names import names_a_pipe, names_a_series
-from analysis.files.reading.words.rig_words import RigWords
+from analysis.files.reading.words.names import fitting_in, names_a_pipe, names_a_series
+from analysis.files.reading.words.rig_words import NO_WORDS, RigWords
 from analysis.files.reading.words.roles import FLOWS, HEADS, NAMES, QUANTITIES, READINGS, Key, Role
 from analysis.files.reading.words.units import spelled_unit
 from analysis.files.writing import marks
 from analysis.physics.units import find_unit
 
-# The cells of a column's header, the outermost first, and the cells under them.
-Field = tuple[Sequence[Spot], Sequence[Spot]]
+UNKNOWN = Label(Key(Role.UNKNOWN))
 
 
-class Column(Struct, eq=False):
-    """`header` has the whole header's text. `key` is its address or, with no header, that of the first cell."""
+@dataclass(eq=False, slots=True)
+class Column:
+    """`address` is the header's or, with no header, the first cell's. `subject` names it in any file of this layout."""
 
     header: Spot
     label: Label
-    cells: tuple[Spot, ...]
-    key: str
+    cells: list[Spot]
+    address: str
     subject: str = ""
     is_chosen: bool = False
+
+    @property
+    def key(self) -> Key:
+        return self.label.key
+
+    @key.setter
+    def key(self, key: Key) -> None:
+        self.label = self.label._replace(key=key)
 
     @property
     def role(self) -> Role:
@@ -38,39 +43,32 @@ class Column(Struct, eq=False):
 
     @property
     def name(self) -> str:
-        return f"{quoted(self.header.text)} ({self.key})" if self.header.text else self.key
+        return f"{quoted(self.header.text)} ({self.address})" if self.header.text else self.address
 
     @property
     def has_numbers(self) -> bool:
         return any(map(is_value, self.cells))
 
     @property
-    def filled_lines(self) -> set[int]:
-        return {line for line, cell in enumerate(self.cells) if not is_blank(cell)}
-
-    @property
     def sample(self) -> str:
         return f"{self.name}: {', '.join([cell.text[:20] for cell in self.cells if cell.text][:3])}"
 
-    def holding(self, key: Key) -> "Column":
-        return self if key == self.label.key else structs.replace(self, label=self.label._replace(key=key))
 
-
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Table:
-    """A named value is a table of one cell. `key` is the address of the first cell under the header.
+    """A named value is a table of one cell. `address` is that of the first cell under the header.
 
     `titles` are the texts since the last table of runs. `names` are those that titles and named values give it, and
-    `is_named` tells that one of them is its own. `owner` is the key of the table of runs that it stands with.
+    `is_named` tells that one of them is its own. `owner` is the address of the table of runs that it stands with.
     """
 
-    columns: tuple[Column, ...]
-    key: str
+    columns: list[Column]
+    address: str
     subject: str
     across: bool = False
     is_value: bool = False
     titles: tuple[str, ...] = ()
-    names: tuple[tuple[Role, str], ...] = ()
+    names: dict[Role, str] = field(default_factory=dict)
     is_named: bool = False
     owner: str = ""
 
@@ -78,109 +76,106 @@ class Table:
     def lines(self) -> range:
         return range(len(self.columns[0].cells))
 
-    def of(self, roles: Collection[Role]) -> list[Column]:
+    def of(self, *roles: Role) -> list[Column]:
         return [column for column in self.columns if column.label.key.role in roles]
 
     @property
     def has_runs(self) -> bool:
-        return not self.is_value and bool(self.of(READINGS))
+        return not self.is_value and bool(self.of(*READINGS))
 
     @property
     def has_flow(self) -> bool:
         """A column of times and nothing else may be a clock's."""
-        return self.has_runs and bool(self.of(FLOWS - {Role.TIME}) or (self.of(FLOWS) and self.of(HEADS)))
+        return self.has_runs and bool(self.of(*FLOWS - {Role.TIME}) or (self.of(Role.TIME) and self.of(*HEADS)))
 
     @property
     def is_export(self) -> bool:
         return self.columns[-1].cells[0].text.startswith(marks.READINGS)
 
-    @cached_property
-    def area(self) -> Area:
-        spots = [spot for c in self.columns for spot in (c.header, *c.cells[:1], *c.cells[-1:]) if spot.row]
-        rows, columns = [spot.row for spot in spots], [spot.column for spot in spots]
-        return Area(spots[0].sheet, range(min(rows), max(rows) + 1), range(min(columns), max(columns) + 1))
+    @property
+    def sheet(self) -> str:
+        return self.columns[0].cells[0].sheet
 
     @property
-    def places(self) -> set[tuple[str, int, int]]:
-        return {(cell.sheet, cell.row, cell.column) for column in self.columns for cell in column.cells}
+    def area(self) -> Area:
+        spots = [spot for c in self.columns for spot in (c.header, c.cells[0], c.cells[-1]) if spot.row]
+        rows, columns = [spot.row for spot in spots], [spot.column for spot in spots]
+        return Area(self.sheet, range(min(rows), max(rows) + 1), range(min(columns), max(columns) + 1))
 
     @property
     def name(self) -> str:
         return f"the table in {self.area}" + (f" under {quoted(self.titles[-1])}" if self.titles else "")
 
     def start_of(self, line: int) -> Spot:
-        return next(
-            (column.cells[line] for column in self.columns if column.cells[line].text), self.columns[0].cells[line]
-        )
+        return next((c.cells[line] for c in self.columns if c.cells[line].text), self.columns[0].cells[line])
 
-    def with_columns(self, columns: Iterable[Column]) -> "Table":
-        return replace(self, columns=tuple(columns))
+    def names_of_lines(self, *roles: Role) -> list[frozenset[str]]:
+        held, columns = [self.names.get(role, "") for role in roles if not self.of(role)], self.of(*roles)
+        lines = ((*held, *(column.cells[line].text for column in columns)) for line in self.lines)
+        return [frozenset(text.casefold() for text in line if text) for line in lines]
 
-    def with_lines(self, lines: Sequence[int]) -> "Table":
-        return self.with_columns(
-            structs.replace(c, cells=tuple([c.cells[line] for line in lines])) for c in self.columns
-        )
+    def with_lines(self, lines: Collection[int]) -> "Table":
+        """A copy, whose columns can be changed."""
+        return replace(self, columns=[replace(c, cells=[c.cells[line] for line in lines]) for c in self.columns])
 
 
-def table_of(fields: Sequence[Field], known: RigWords, *, across: bool = False) -> Table:
-    columns = [_with_names_known(_column(*field, known), is_first=field is fields[0]) for field in fields]
-    headers = [column.header.text.casefold() for column in columns if column.header.text]
-    table = Table(tuple(columns), "", f"[{' | '.join(headers) or f'{len(columns)} columns'}]", across)
-    return with_subjects(replace(table, key=table.start_of(0).address))
+def filled_lines(*columns: Column) -> set[int]:
+    return {line for column in columns for line, cell in enumerate(column.cells) if not is_blank(cell)}
+
+
+def table_of(columns: list[Column], *, across: bool = False, subject: str = "") -> Table:
+    """A table's subject is its headers. A column's is its own header, in those."""
+    headers = " | ".join(column.header.text.casefold() for column in columns if column.header.text)
+    table, counts = Table(columns, "", subject or f"[{headers or f'{len(columns)} columns'}]", across), Counter[str]()
+    table.address = table.start_of(0).address
+    for column in columns:
+        counts[name := column.header.text.casefold() or "column"] += 1
+        name += f" #{counts[name]}" if counts[name] > 1 else ""
+        column.subject = f"{name} in {table.subject}{' across' if across else ''}"
+    if not (columns[0].header.text or columns[0].has_numbers) and columns[0].role is Role.UNKNOWN:
+        columns[0].key = Key(Role.RUN)
+    return table
 
 
 def value_table(name: Spot, label: Label, value: Spot) -> Table:
-    column = Column(name, label, (value,), name.address if name.row else value.address)
-    table = Table((column,), value.address, f"[{name.text.casefold()}]", is_value=True)
-    return with_subjects(table) if name.row else table
+    """One with no name was typed or pointed at, and has no subject."""
+    column = Column(name, label, [value], name.address if name.row else value.address)
+    return replace(table_of([column]) if name.row else Table([column], value.address, ""), is_value=True)
 
 
-def with_subjects(table: Table) -> Table:
-    """A column's subject names it in any table that has these headers."""
-    counts, columns = Counter[str](), []
-    for column in table.columns:
-        counts[name := column.header.text.casefold() or "column"] += 1
-        subject = f"{name}{f' #{counts[name]}' * (counts[name] > 1)} in {table.subject}{' across' * table.across}"
-        columns.append(structs.replace(column, subject=subject))
-    return table.with_columns(columns)
+def column_of(header: Sequence[Spot], cells: Sequence[Spot], known: RigWords) -> Column:
+    """`header` has its cells with the outermost first. A column of nothing but levels or pipes names them."""
+    if parts := [part for part in header if not is_blank(part) and not re.match(r"± ?\d", part.text)]:
+        label, text = label_of([part.text for part in parts], cells, known)
+        named = next((part for part in reversed(parts[1:]) if not spelled_unit(part.text)), parts[0])
+        column = Column(named.saying(text), label, list(cells), named.address)
+    else:
+        column = Column(Spot(""), UNKNOWN, list(cells), next((cell for cell in cells if cell.text), cells[0]).address)
+    is_known = column.has_numbers or column.role in (*NAMES, Role.REMARK, Role.FLUID, Role.SETTING)
+    if is_known or not (texts := [cell.text for cell in cells if not is_blank(cell)]):
+        return column
+    if all(map(names_a_series, texts)):
+        column.key = Key(Role.SERIES)
+    elif all(map(names_a_pipe, texts)):
+        column.key = Key(Role.PIPE)
+    elif column.role in QUANTITIES and all(text[0].isalpha() for text in texts) and not column.label.unit:
+        column.key = UNKNOWN.key
+    return column
 
 
-def _column(header: Sequence[Spot], cells: Sequence[Spot], known: RigWords) -> Column:
-    if not (parts := [part for part in header if not is_blank(part) and not re.match(r"± ?\d", part.text)]):
-        first = next((cell for cell in cells if cell.text), cells[0])
-        return Column(Spot(""), Label(Key(Role.UNKNOWN)), tuple(cells), first.address)
-    label, text = label_of([part.text for part in parts], cells, known)
-    named = next((part for part in reversed(parts[1:]) if not spelled_unit(part.text)), parts[0])
-    return Column(named.saying(text), label, tuple(cells), named.address)
-
-
-def label_of(parts: list[str], cells: Sequence[Spot], known: RigWords) -> tuple[Label, str]:
-    """With the text that it was read from. Outer parts that do not fit are titles, and may name a pipe or a series."""
-    units = (unit for cell in cells[:5] if (unit := unit_in(cell.text)))
-    hint = next((unit.dimension for unit in units if not known.is_raw(unit.symbol)), None)
+def label_of(parts: list[str], cells: Sequence[Spot], known: RigWords = NO_WORDS) -> tuple[Label, str]:
+    """With the text that it was read from. Outer parts that do not fit are passed over, unless they name a thing."""
+    # Among runs called 1a, 1b and 1c, the last is not a temperature.
+    texts = [cell.text for cell in cells[:5] if not is_blank(cell)]
+    units = [unit for unit in map(unit_in, texts) if unit and not known.is_raw(unit.symbol)]
+    hint = units[0].dimension if units and 2 * len(units) >= len(texts) else None
     has_unit = len(parts) > 1 and bool(spelled_unit(parts[-1]) or known.is_raw(parts[-1].strip("()[]")))
     if has_unit and find_unit(parse_label(parts[-2], known).unit) == find_unit(spelled_unit(parts[-1])):
         parts, has_unit = parts[:-1], False
-    texts = [(0, f"{' '.join(parts[:-1])} ({parts[-1].strip('()[]')})")] if has_unit else []
-    texts += [(start, " ".join(parts[start:])) for start in range(len(parts) - has_unit)]
-    for start, text in texts:
-        if (label := parse_label(text, known, hint)).role is not Role.UNKNOWN:
-            titles = (part for part in parts[:start] if names_a_pipe(part) or names_a_series(part, "regime"))
-            of = next(titles, "") if label.role in QUANTITIES else ""
-            return label._replace(key=label.key._replace(of=of or label.key.of)), text
-    return parse_label(texts[0][1], known, hint), texts[0][1]
-
-
-def _with_names_known(column: Column, *, is_first: bool) -> Column:
-    """A column of nothing but levels or pipes names them, whatever its header. One of words holds no reading."""
-    is_known = column.has_numbers or column.role in (*NAMES, Role.REMARK, Role.FLUID, Role.SETTING)
-    if is_known or not (texts := [cell.text for cell in column.cells if not is_blank(cell)]):
-        return column
-    if all(map(names_a_series, texts)):
-        return column.holding(Key(Role.SERIES))
-    if all(map(names_a_pipe, texts)):
-        return column.holding(Key(Role.PIPE))
-    if is_first and not column.header.text:
-        return column.holding(Key(Role.RUN))
-    is_words = column.role in QUANTITIES and all(text[0].isalpha() for text in texts) and not column.label.unit
-    return column.holding(Key(Role.UNKNOWN)) if is_words else column
+    texts = [f"{' '.join(parts[:-1])} ({parts[-1].strip('()[]')})"] if has_unit else []
+    for start, part in enumerate(parts[:-1] if has_unit else parts):
+        texts.append(" ".join(parts[start:]))
+        if fitting_in(part) or names_a_pipe(part):
+            break
+    labels = [(parse_label(text, known, hint), text) for text in texts]
+    return next((pair for pair in labels if pair[0].role is not Role.UNKNOWN), labels[0])

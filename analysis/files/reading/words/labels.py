@@ -2,7 +2,6 @@
 
 import re
 from functools import lru_cache
-from math import isclose
 from typing import NamedTuple
 
 from analysis.files.reading.words.languages import in_english
@@ -10,11 +9,10 @@ from analysis.files.reading.words.rig_words import NO_WORDS, RigWords
 from analysis.files.reading.words.roles import AMOUNTS, FLOWS, HEADS, QUANTITIES, UNUSED, Key, Role, dimensions_of
 from analysis.files.reading.words.units import Split, names_and_units, plain_text, spelled_unit
 from analysis.files.reading.words.vocabulary import LISTS, ROLES, Words, phrase_in, without, words_of
-from analysis.physics.units import Dimension, find_unit, unit_named
+from analysis.physics.units import Dimension, find_unit
 from analysis.rigs.rig import folded
 
 _LONGEST = 100
-_MOST_WORDS_OF_A_PART = 3
 _NUMBERED = {Role.POSITION, Role.LEFT_OUT, *HEADS, *FLOWS}
 _TIME_FOR = re.compile(r"(t.*?) (?:for|to \w+) (\d[\d.]* ?[a-z]+[3³]?)\b(?: rise)?(?: (?:of|in) water)?(.*)", re.I)
 # How a column was worked out says nothing of what it is: "Q = V/t (mL/s)".
@@ -22,9 +20,6 @@ _FORMULA = re.compile(r"=\s*[^\W\d][^(\[]*")
 # Between the words of a program's column name: "flowRateLps", "Flow.rate..L.s.".
 _RUN_TOGETHER = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<![0-9])\.+")
 _TOLERANCE = re.compile(r"(?<=.)(?:±|\+/-) ?[\d.,]+ ?")
-_RADIUS = re.compile(r"(?:\b(?:at )?r ?=|(?<=pitot )at|@) ?(\d+(?:[.,]\d+)?) ?(mm|cm|m|in)\b", re.IGNORECASE)
-# In m: a header may round a radius to 0.1 mm.
-_SAME_RADIUS = 5e-5
 _LETTERED_TAP = re.compile(r"^([hp]_?|tap )([a-e])\b", re.IGNORECASE)
 
 
@@ -52,7 +47,7 @@ class Label(NamedTuple):
         key, names = str(self.key), {str(number): name.upper() for name, number in self.taps}
         if names:
             key = re.sub(r"(?<!reading )\b\d+", lambda found: names.get(found[0], found[0]), key)
-        return "mercury " * self.is_mercury + key
+        return f"mercury {key}" if self.is_mercury else key
 
 
 @lru_cache(maxsize=8192)
@@ -69,21 +64,10 @@ def parse_label(text: str, known: RigWords = NO_WORDS, hint: Dimension | None = 
         label = parse_label(numbered, known._replace(taps=()), hint)
         if label.role in (*HEADS, Role.POSITION) and label.key.number and not label.key.of:
             return label._replace(taps=known.taps)
-    if known.radii and (radius := _RADIUS.search(text)):
-        return _pitot_label(radius, known, hint)
+    if own := next(filter(text.startswith, known.pitots), ""):
+        text = own.partition(",")[0] + text.removeprefix(own)
     label = _raw_label(text, known) or _label(text, known.spans, hint)
-    return label._replace(key=Key(Role.UNKNOWN)) if label.role is Role.PITOT and not known.radii else label
-
-
-def _pitot_label(radius: re.Match[str], known: RigWords, hint: Dimension | None) -> Label:
-    """Of "Pitot 2, r = 10 mm (Pa)" and "r = 10 mm (Pa)". Unknown unless the rig has one such point, of that number."""
-    before, after = radius.string[: radius.start()], radius.string[radius.end() :]
-    label = parse_label(f"{before.strip(' ,(') or 'pitot'} {after.lstrip(' )')}".strip(), known, hint)
-    at = unit_named(radius[2].lower()).to_si(float(radius[1].replace(",", ".")))
-    numbers = {n for radii in known.radii for n, one in enumerate(radii, 1) if isclose(one, at, abs_tol=_SAME_RADIUS)}
-    numbers &= {label.key.number} if label.key.number else numbers
-    is_known = label.role is Role.PITOT and len(numbers) == 1
-    return label._replace(key=Key(Role.PITOT, min(numbers)) if is_known else Key(Role.UNKNOWN))
+    return label._replace(key=Key(Role.UNKNOWN)) if label.role is Role.PITOT and not known.pitots else label
 
 
 def _with_tap_numbers(text: str, known: RigWords) -> str:
@@ -119,9 +103,8 @@ def _label(text: str, spans: tuple[str, ...], hint: Dimension | None) -> Label:
         # Over cells that have their own units, unknown words in brackets are an aside, and may change the meaning.
         if (unit or not (split.unit and hint)) and (key := _key(split.name, unit.dimension if unit else hint, spans)):
             return Label(key, split.unit, split.power, is_mercury=key.role in HEADS and _is_mercury(split))
-    split = next(
-        (split for split in splits if spelled_unit(split.unit)), Split("", spelled_unit(text) * (len(text) > 1))
-    )
+    bare_unit = Split("", spelled_unit(text) if len(text) > 1 else "")
+    split = next((split for split in splits if spelled_unit(split.unit)), bare_unit)
     # A known name with a unit of the wrong kind keeps its role, and the unit is asked about.
     key = None if hint else _key(split.name, None, spans)
     return Label(key if key and key.role in QUANTITIES else Key(Role.UNKNOWN), split.unit, split.power)
@@ -146,25 +129,15 @@ def _key(name: str, dimension: Dimension | None, spans: tuple[str, ...]) -> Key 
         return Key(Role.TEMPERATURE)
     if " ".join(words or name.split()) in LISTS["numbering"] and dimension is None:
         return Key(Role.RUN)
-    return _key_of_words(words, dimension) or _key_of_a_part(words, dimension)
+    return _key_of_words(words, dimension) or _key_of_a_meter(words, dimension)
 
 
-def _key_of_a_part(words: Words, dimension: Dimension | None) -> Key | None:
-    """Of a header that also names a pipe or a fitting: "Pressure drop, globe valve", "Elbow h1", "Elbow (mm)"."""
-    if not phrase_in(words, "straight", "material", "surface", "size", "fitting"):
-        return None
-    for role in (Role.DROP, Role.HEAD, Role.FLOW, Role.TIME, *AMOUNTS * bool(dimension)):
-        known = (ROLES[role].words - LISTS["straight"]) | LISTS["upstream"] | LISTS["downstream"] | LISTS["repeat"]
-        own = tuple(word for at, word in enumerate(words) if word in known or (at and _is_a_number(word)))
-        part = without(tuple(word for word in words if word not in own), "filler")
-        if not own and dimension and (phrase_in(part, "fitting") or "straight" in part):
-            own = ("drop",)
-        is_a_name = len(part) <= _MOST_WORDS_OF_A_PART and not phrase_in(part, "dimension")
-        # A "large rotameter" is an instrument, and not the flow of a large pipe.
-        is_a_name = is_a_name and (role in HEADS or bool(without(part, "size")) or not part)
-        if is_a_name and (key := _key_of_words(own, dimension)) and key.role is role:
-            return key._replace(of=" ".join(part) if without(part, "straight") else "")
-    return None
+def _key_of_a_meter(words: Words, dimension: Dimension | None) -> Key | None:
+    """Of "Venturi dh", and of "Venturi h1" and "Venturi h2", whose difference is that drop."""
+    key = _key_of_words(without(words, "meter") or ("drop",), dimension) if phrase_in(words, "meter") else None
+    if key and key.role is Role.HEAD and key.number:
+        return Key(Role.METER_DROP, part="final" if key.number == 1 else "initial")
+    return Key(Role.METER_DROP, None if key.to else key.number) if key and key.role in HEADS else None
 
 
 def _is_a_number(word: str) -> bool:
@@ -173,7 +146,7 @@ def _is_a_number(word: str) -> bool:
 
 def _key_of_words(words: Words, dimension: Dimension | None) -> Key | None:
     # These words raise a question of their own.
-    words = ("manometer",) * bool(phrase_in(words, "mercury")) + without(words, "mercury", "incline", "imperial")
+    words = without(("manometer", *words) if phrase_in(words, "mercury") else words, "mercury", "incline", "imperial")
     ends_in_a_repeat = phrase_in(words[-2:-1], "repeat") and _is_a_number(words[-1])
     numbers = [int(word) for word in words if _is_a_number(word)]
     words = tuple(word for word in words if not _is_a_number(word))
@@ -184,7 +157,9 @@ def _key_of_words(words: Words, dimension: Dimension | None) -> Key | None:
         return next(filter(None, (_numbered(role, numbers) for role in roles)), None)
     for part in ("initial", "final", "closing", "mean"):
         if phrase_in(words, part):
-            rest = without(words, part, "vessel") or ("mass",) * ("tare" in words or dimension is Dimension.MASS)
+            rest = without(words, part, "vessel") or (
+                ("mass",) if "tare" in words or dimension is Dimension.MASS else ()
+            )
             return _with_part(part, rest, numbers, dimension) if rest else None
     for number, end in enumerate(("upstream", "downstream"), 1):
         if phrase_in(words, end) and Role.HEAD in _roles((*without(words, end), "head"), dimension):
@@ -195,7 +170,7 @@ def _key_of_words(words: Words, dimension: Dimension | None) -> Key | None:
 def _with_part(part: str, words: Words, numbers: list[int], dimension: Dimension | None) -> Key | None:
     is_a_level = part in ("initial", "final") and set(words) - {"tank", "water"} in ({"level"}, {"height"}, {"h"})
     key = _numbered(Role.RISE, numbers) if is_a_level else _key_of_words((*words, *map(str, numbers)), dimension)
-    has_parts = key and (part == "mean" or key.role in (*AMOUNTS, Role.TIME, Role.TEMPERATURE))
+    has_parts = key and (part == "mean" or key.role in (*AMOUNTS, Role.TIME, Role.TEMPERATURE, Role.METER_DROP))
     return key._replace(part=part) if key and has_parts else None
 
 

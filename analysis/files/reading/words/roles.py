@@ -1,7 +1,7 @@
 """The things that a table may hold. vocabulary.toml lists what people call them."""
 
 from enum import StrEnum
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from analysis.physics import values
 from analysis.physics.units import Dimension, find_unit
@@ -9,7 +9,14 @@ from analysis.physics.values import Quantity
 
 
 class Role(StrEnum):
-    """Each value is also a header that means this role."""
+    """Each value is also a header that means this role. A role whose cells are numbers has a `quantity`."""
+
+    quantity: Quantity | None
+
+    def __new__(cls, name: str, quantity: Quantity | None = None) -> Self:
+        role = str.__new__(cls, name)
+        role._value_, role.quantity = name, quantity
+        return role
 
     SECTION = "section"
     GROUP = "group"
@@ -28,34 +35,37 @@ class Role(StrEnum):
     SETTING = "setting"
     LEFT_OUT = "left out"
     FIT = "fit"
-    DIAMETER = "diameter"
-    TEMPERATURE = "temperature"
-    POSITION = "tap position"
-    LENGTH = "length"
-    SPACING = "tap spacing"
-    TANK_AREA = "tank area"
-    TANK_LENGTH = "tank length"
-    TANK_WIDTH = "tank width"
-    SUPPLY = "supply level"
-    RECEIVING = "receiving level"
-    ZERO = "zero"
-    FLOW = "flow"
-    VELOCITY = "velocity"
-    VOLUME = "volume"
-    MASS = "mass"
-    RISE = "rise"
-    TIME = "time"
-    FREQUENCY = "meter frequency"
-    METER_DROP = "flow meter drop"
-    PITOT = "pitot"
-    HEAD = "head"
-    DROP = "drop"
-    DENSITY = "density"
-    VISCOSITY = "viscosity"
-    METER_CONSTANT = "meter constant"
-    THROAT = "throat diameter"
-    METER_INLET = "meter inlet diameter"
-    DISCHARGE_COEFFICIENT = "discharge coefficient"
+    DIAMETER = "diameter", values.DIAMETER
+    TEMPERATURE = "temperature", values.TEMPERATURE
+    POSITION = "tap position", values.POSITION
+    LENGTH = "length", values.LENGTH
+    SPACING = "tap spacing", values.LENGTH
+    TANK_AREA = "tank area", values.AREA
+    TANK_LENGTH = "tank length", values.LENGTH
+    TANK_WIDTH = "tank width", values.LENGTH
+    SUPPLY = "supply level", values.LEVEL
+    RECEIVING = "receiving level", values.LEVEL
+    ZERO = "zero", values.HEAD
+    FLOW = "flow", values.FLOW
+    VELOCITY = "velocity", Quantity("velocity", (Dimension.VELOCITY,), positive=True)
+    VOLUME = "volume", values.VOLUME
+    MASS = "mass", values.MASS
+    RISE = "rise", values.RISE
+    TIME = "time", values.TIME
+    FREQUENCY = "meter frequency", Quantity("meter frequency", (Dimension.FREQUENCY,), positive=True)
+    METER_DROP = "flow meter drop", Quantity("flow meter’s drop", values.HEAD.dimensions, positive=True)
+    PITOT = "pitot", values.HEAD
+    HEAD = "head", values.HEAD
+    DROP = "drop", values.HEAD
+    DENSITY = "density", values.DENSITY
+    VISCOSITY = "viscosity", values.VISCOSITY
+    METER_CONSTANT = "meter constant", Quantity("meter constant", (Dimension.METER_CONSTANT,), positive=True)
+    THROAT = "throat diameter", values.DIAMETER
+    METER_INLET = "meter inlet diameter", values.DIAMETER
+    DISCHARGE_COEFFICIENT = (
+        "discharge coefficient",
+        Quantity("discharge coefficient", (Dimension.NUMBER,), positive=True),
+    )
     UNIT = "units"
     REMARK = "remarks"
     RESULT = "result"
@@ -66,7 +76,7 @@ class Role(StrEnum):
 class Key(NamedTuple):
     """Which reading a column holds. `number` is a tap's or a trial's, and a drop is from tap `number` `to` another.
 
-    `part` is "initial", "final", "closing" or "mean". `of` names the pipe, series or span that the header speaks of.
+    `part` is "initial", "final", "closing" or "mean". `of` is the span that the header names.
     `repeat` numbers several readings of one head or drop.
     """
 
@@ -84,36 +94,7 @@ class Key(NamedTuple):
         return " ".join(filter(None, (self.of, self.part, self.role, taps, repeat)))
 
 
-QUANTITIES: dict[Role, Quantity] = {
-    Role.DIAMETER: values.DIAMETER,
-    Role.TEMPERATURE: values.TEMPERATURE,
-    Role.POSITION: values.POSITION,
-    Role.LENGTH: values.LENGTH,
-    Role.SPACING: values.LENGTH,
-    Role.TANK_AREA: values.AREA,
-    Role.TANK_LENGTH: values.LENGTH,
-    Role.TANK_WIDTH: values.LENGTH,
-    Role.SUPPLY: values.LEVEL,
-    Role.RECEIVING: values.LEVEL,
-    Role.ZERO: values.HEAD,
-    Role.FLOW: values.FLOW,
-    Role.VELOCITY: Quantity("velocity", (Dimension.VELOCITY,), positive=True),
-    Role.VOLUME: values.VOLUME,
-    Role.MASS: values.MASS,
-    Role.RISE: values.RISE,
-    Role.TIME: values.TIME,
-    Role.FREQUENCY: Quantity("meter frequency", (Dimension.FREQUENCY,), positive=True),
-    Role.METER_DROP: Quantity("flow meter’s drop", values.HEAD.dimensions, positive=True),
-    Role.PITOT: values.HEAD,
-    Role.HEAD: values.HEAD,
-    Role.DROP: values.HEAD,
-    Role.DENSITY: values.DENSITY,
-    Role.VISCOSITY: values.VISCOSITY,
-    Role.METER_CONSTANT: Quantity("meter constant", (Dimension.METER_CONSTANT,), positive=True),
-    Role.THROAT: values.DIAMETER,
-    Role.METER_INLET: values.DIAMETER,
-    Role.DISCHARGE_COEFFICIENT: Quantity("discharge coefficient", (Dimension.NUMBER,), positive=True),
-}
+QUANTITIES = {role: role.quantity for role in Role if role.quantity}
 WHOSE = (Role.SECTION, Role.GROUP, Role.BENCH)
 PIPE_NAMES = (Role.PIPE, Role.SIZE, Role.MATERIAL)
 NAMES = frozenset({*WHOSE, *PIPE_NAMES, Role.SPAN, Role.SERIES, Role.RUN, Role.TRIAL})
@@ -151,7 +132,7 @@ _USUAL_UNITS = {
 
 
 def dimensions_of(role: Role) -> tuple[Dimension, ...]:
-    return QUANTITIES[role].dimensions if role in QUANTITIES else ()
+    return role.quantity.dimensions if role.quantity else ()
 
 
 def usual_units(role: Role) -> list[str]:

@@ -19,9 +19,8 @@ class Entry(NamedTuple):
 
 
 def _entry(names: str, beside: str = "") -> Entry:
-    return Entry(
-        [frozenset(name.split()) for name in names.split(", ")], frozenset(f"{names} {beside}".replace(",", "").split())
-    )
+    words = frozenset(f"{names} {beside}".replace(",", "").split())
+    return Entry([frozenset(name.split()) for name in names.split(", ")], words)
 
 
 _DATA = tomllib.loads(Path(__file__).with_name("vocabulary.toml").read_text("utf-8"))

@@ -21,6 +21,12 @@ ASKED = {
         for pipe, scale in (("Copper", 1), ("Steel", 2))
         for tap, position in enumerate((0, 1, 1.2 if scale == 1 else 1.25, 2), 1)
     },
+    "repeats as rows with no names": {"repeats": "yes"},
+    "heads beside the mean of the timings": None,
+    "a row a tap": None,
+    "a row a tap, sorted by tap, with flows and pipes in tables of their own": None,
+    "a block for each run": None,
+    "pipes side by side": None,
     "a row a tap, with the flow given once and no tap numbers": None,
     "taps down the side of a block for each pipe": None,
 }

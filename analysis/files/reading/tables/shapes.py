@@ -1,15 +1,47 @@
-"""Tables that have a row for each reading and a column for each run."""
+"""Making a table of rows of cells, whose runs go down or across."""
 
 from collections.abc import Sequence
 
 from analysis.files.reading.decoding.grid import Grid, Row, Spot, first_of, is_blank, is_value
-from analysis.files.reading.tables.table import Table, label_of, table_of
+from analysis.files.reading.tables.table import Table, column_of, label_of, table_of
 from analysis.files.reading.words.labels import Label, parse_label
 from analysis.files.reading.words.rig_words import RigWords
 from analysis.files.reading.words.roles import NAMES, QUANTITIES, Key, Role
 
 # A row of readings has its name in up to this many cells, such as a name, a symbol and a unit.
 _NAME_CELLS = 3
+
+
+def read_down(grid: Grid, header: list[Row], body: list[Row], known: RigWords) -> Table:
+    """With no header, rows that each start with a word are taken to go across."""
+    places = sorted({column for row in (*header, *body) for column in row})
+    lines = [[row.get(column) or grid.at(first_of(row).row, column) for column in places] for row in body]
+    if not header and all(len(row) > 2 and not is_value(first_of(row)) for row in body):
+        return table_of([column_of(line[:1], line[1:], known) for line in lines], across=True)
+    columns = zip(places, zip(*lines, strict=True), strict=True)
+    return table_of([column_of(_header_of(place, header, places), cells, known) for place, cells in columns])
+
+
+def _header_of(column: int, header: list[Row], columns: list[int]) -> list[Spot]:
+    """A cell of an outer row spans the columns to its right that have a cell further in, as far as the next."""
+    parts: list[Spot] = []
+    for row in reversed(header):
+        start = column
+        while parts and start not in row and start - 1 in columns:
+            start -= 1
+        if start in row:
+            parts.insert(0, row[start]._replace(column=column))
+    return parts
+
+
+def read_afresh(grid: Grid, table: Table, known: RigWords, *, across: bool) -> None:
+    """Its first row or column becomes its header if most of that is words."""
+    area = table.area
+    rows = [[grid.at(row, column) for column in area.columns] for row in area.rows if row in grid.rows]
+    fields = [field for field in (rows if across else zip(*rows, strict=True)) if any(cell.text for cell in field)]
+    start = int(len(fields[0]) > 1 and 2 * sum(is_value(field[0]) for field in fields) < len(fields))
+    columns = [column_of(field[:start], field[start:], known) for field in fields]
+    table.columns, table.across = table_of(columns, across=across, subject=table.subject).columns, across
 
 
 def start_of_values(row: Row) -> int:
@@ -48,8 +80,8 @@ def read_across(grid: Grid, above: Sequence[Row], rows: Sequence[Row], known: Ri
             keys.add(key)
         taken += 1
     lines = sorted({column for _, row in named for column in row if column >= start})
-    fields = [(name, [grid.at(first_of(row).row, column) for column in lines]) for name, row in named]
-    return table_of(fields, known, across=True), taken
+    columns = [column_of(name, [grid.at(first_of(row).row, at) for at in lines], known) for name, row in named]
+    return table_of(columns, across=True), taken
 
 
 def _heading(row: Row) -> Spot | None:
