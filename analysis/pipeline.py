@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from analysis.findings import examine
 from analysis.findings.bench import Baseline
+from analysis.findings.checks import examine
 from analysis.findings.evidence import Evidence
 from analysis.reduction.method import DEFAULT_METHOD, Method
 from analysis.reduction.results import Finding, SheetResult

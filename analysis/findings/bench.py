@@ -9,7 +9,7 @@ from typing import Any
 
 import msgspec
 
-from analysis.findings.summary import KINDS, kind_of, label_of, summarize
+from analysis.findings.summary import KINDS, name_of, summarize
 from analysis.sheets.sheet import Sheet
 
 Summary = Mapping[str, float]
@@ -37,16 +37,21 @@ class Usual:
     sheets: int
 
     @property
+    def kind(self) -> str:
+        return self.name.partition(":")[0]
+
+    @property
     def label(self) -> str:
-        return label_of(self.name)
+        return f"{KINDS[self.kind].title}: {self.name.partition(':')[2]}".removesuffix(": ")
 
     @property
     def unit(self) -> str:
-        return kind_of(self.name).unit
+        return KINDS[self.kind].unit
 
     def deviate(self, value: float) -> float:
         """How many spreads `value` lies above the usual one."""
-        return (_scaled(self.name, value) - _scaled(self.name, self.value)) / self.spread
+        miss = math.log(max(value, 1e-300) / self.value) if KINDS[self.kind].relative else value - self.value
+        return miss / self.spread
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +71,9 @@ class Baseline:
 
     def __bool__(self) -> bool:
         return bool(self.usual)
+
+    def get(self, kind: str, *place: str) -> Usual | None:
+        return self.usual.get(name_of(kind, *place)) if self.usual else None
 
     def to_json(self) -> dict[str, Any]:
         return msgspec.json.decode(msgspec.json.encode(self), type=dict[str, Any])
@@ -103,11 +111,9 @@ def baseline_from(summaries: Sequence[Summary], references: Sequence[Summary] = 
     return Baseline(usual, tuple(changes))
 
 
-def typical(summaries: Sequence[Summary]) -> list[Usual]:
-    """Each quantity's median over any number of sheets, such as one term's, in the order to show them."""
-    order = list(KINDS.values())
-    found = (_from_values(name, values, len(values)) for name, values in _by_name(summaries).items())
-    return sorted(found, key=lambda usual: (order.index(kind_of(usual.name)), usual.name))
+def typical(summaries: Sequence[Summary]) -> dict[str, Usual]:
+    """Each quantity's median over any number of sheets, such as one term's."""
+    return {name: _from_values(name, values, len(values)) for name, values in _by_name(summaries).items()}
 
 
 def _by_name(summaries: Iterable[Summary]) -> defaultdict[str, list[float]]:
@@ -118,22 +124,16 @@ def _by_name(summaries: Iterable[Summary]) -> defaultdict[str, list[float]]:
     return values
 
 
-def _scaled(name: str, value: float) -> float:
-    return math.log(max(value, 1e-300)) if kind_of(name).relative else value
-
-
 def _usual(name: str, values: list[float], trusted: list[float]) -> Usual | None:
     votes = values + trusted * LEAST_SHEETS
     return _from_values(name, votes, len(values) + len(trusted)) if len(votes) >= LEAST_SHEETS else None
 
 
 def _from_values(name: str, values: list[float], sheets: int) -> Usual:
-    kind, middle = kind_of(name), median(values)
-    centre = _scaled(name, middle)
-    scaled = map(math.log, values) if kind.relative else values
-    seen = median([abs(value - centre) for value in scaled]) / _MAD
+    plain = Usual(name, median(values), 1.0, sheets)
+    seen, least = median([abs(plain.deviate(value)) for value in values]) / _MAD, KINDS[plain.kind].least_spread
     # Few sheets understate the scatter, and their median has an error of its own.
-    return Usual(name, middle, max(seen * (1 + 1 / sheets), kind.least_spread) * math.sqrt(1 + 1.5 / sheets), sheets)
+    return Usual(name, plain.value, max(seen * (1 + 1 / sheets), least) * math.sqrt(1 + 1.5 / sheets), sheets)
 
 
 def _change(name: str, values: list[float], trusted: list[float], groups: int) -> BenchChange | None:

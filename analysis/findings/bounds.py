@@ -5,13 +5,11 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from analysis.findings.codes import Code
-from analysis.findings.evidence import WHERE, Evidence, Verdict
+from analysis.findings.evidence import WHERE, Evidence, Verdict, on_segments
 from analysis.findings.observation import Observation, Segment, grouped
-from analysis.findings.wording import flow_readings
-from analysis.physics import flow
 from analysis.physics.units import GRAVITY
 from analysis.rigs.rig import SpanKind
-from analysis.rigs.spans import bore_uncertainty, bores
+from analysis.rigs.spans import bore_uncertainty
 from analysis.uncertainty.readings import pitot_errors
 
 # Normal deviates by which a bound must be broken: in one run, and in a span's runs together.
@@ -32,15 +30,12 @@ def _loss(seen: Observation, segment: Segment, flow_variance: float) -> tuple[fl
 
     A meter whose loss to the throat is negative has a Cd over 1.
     """
-    bore, velocity_head, stated = seen.bore or 1.0, seen.velocity_head or 1.0, seen.rig.uncertainties
-    inlet, outlet = ((bore / (end or bore)) ** 4 for end in bores(segment.span, seen.run.diameter.value))
-    floor = math.hypot(seen.floors[segment.plus], seen.floors[segment.minus]) / velocity_head
-    per_bore = 4 * bore_uncertainty(seen.run.pipe, stated)
+    inlet, outlet, per_bore = segment.inlet, segment.outlet, 4 * bore_uncertainty(seen.run.pipe, seen.rig.uncertainties)
     shared = (per_bore * math.hypot(inlet, outlet)) ** 2 * (inlet != outlet)
     if segment.span.kind is not SpanKind.METER:
         shared += (_TAP_ERROR * max(inlet, outlet)) ** 2
-    own = floor**2 + 4 * flow_variance * (inlet - outlet) ** 2 + 1e-9
-    return segment.drop / velocity_head + inlet - outlet, own, shared
+    own = (segment.floor / seen.velocity_head) ** 2 + 4 * flow_variance * (inlet - outlet) ** 2 + 1e-9
+    return segment.drop / seen.velocity_head + inlet - outlet, own, shared
 
 
 def impossible_losses(evidence: Evidence) -> Iterator[Verdict]:
@@ -61,37 +56,32 @@ def impossible_losses(evidence: Evidence) -> Iterator[Verdict]:
         elif _lacks_its_sign(read, mean):
             what = f"The head usually rises across an enlargement, but it falls across {read[0][1].span.name}{WHERE}."
             advice = "Check which tap is upstream, and type a rise as a negative drop."
-            readings = [reading for seen, segment in read for reading in seen.readings_of(segment)]
-            yield Verdict(Code.OFF_THEORY, [seen for seen, _ in read], readings, what, advice)
+            yield on_segments(Code.OFF_THEORY, read, what, advice)
 
 
 def _lacks_its_sign(read: Sequence[tuple[Observation, Segment]], loss: float) -> bool:
     """Whether an enlargement's drops are all positive, and about as large as Borda and Carnot's rise."""
-    seen, span = read[0][0], read[0][1].span
-    inlet, outlet = bores(span, seen.run.diameter.value)
-    if not (inlet and outlet and outlet > _WIDER * inlet and span.kind is SpanKind.FITTING and not span.length):
+    first = read[0][1]
+    if first.inlet <= _WIDER**4 * first.outlet or first.span.kind is not SpanKind.FITTING or first.span.length:
         return False
-    ratio = (inlet / outlet) ** 2
-    drop = loss * (inlet / (seen.bore or inlet)) ** 4 - (1 - ratio**2)
-    always_falls = all(one.drop > 0 and (its.reynolds or 0.0) > 2000 for its, one in read)
-    return always_falls and len(read) > 1 and 0.5 < drop / (2 * ratio * (1 - ratio)) < 2
+    drop, rise = loss - first.inlet + first.outlet, 2 * (math.sqrt(first.inlet * first.outlet) - first.outlet)
+    always_falls = all(one.drop > 0 and its.reynolds > 2000 for its, one in read)
+    return always_falls and len(read) > 1 and 0.5 < drop / rise < 2
 
 
 def _impossible(off: Sequence[tuple[Observation, Segment]]) -> Verdict:
     """The flow of the first run is marked too, where the loss depends on it."""
-    runs, (first, segment) = [seen for seen, _ in off], off[0]
-    span, readings = segment.span, [reading for seen, its in off for reading in seen.readings_of(its)]
-    if span.kind is SpanKind.METER and all(its.drop > 0 for _, its in off):
-        what = f"{span.name} would have a Cd over 1{WHERE}, which is more flow than its drop can drive."
+    first, segment = off[0]
+    code, name = Code.NEGATIVE_LOSS, segment.span.name
+    what = f"The loss across {name} is negative{WHERE}, but no fitting adds energy."
+    then = "; then check the flow" if segment.inlet != segment.outlet else ""
+    advice = f"Check which reading is upstream, and look for air in the tubes{then}."
+    if segment.span.kind is SpanKind.METER and all(its.drop > 0 for _, its in off):
+        code = Code.CD_OVER_1
+        what = f"{name} would have a Cd over 1{WHERE}, which is more flow than its drop can drive."
         advice = "Check how the flow was measured, then the meter's readings and their unit."
-        return Verdict(Code.CD_OVER_1, runs, readings + flow_readings(first.run), what, advice)
-    what = f"The loss across {span.name} is negative{WHERE}, but no fitting adds energy."
-    advice = "Check which reading is upstream, and look for air in the tubes"
-    if len(set(bores(span, first.run.diameter.value))) > 1 and span.kind is SpanKind.FITTING:
-        return Verdict(
-            Code.NEGATIVE_LOSS, runs, readings + flow_readings(first.run), what, f"{advice}; then check the flow."
-        )
-    return Verdict(Code.NEGATIVE_LOSS, runs, readings, what, f"{advice}.")
+    verdict = on_segments(code, off, what, advice)
+    return verdict._replace(readings=[*verdict.readings, *first.flow_readings]) if then else verdict
 
 
 def compressible(evidence: Evidence) -> Iterator[Verdict]:
@@ -105,10 +95,7 @@ def compressible(evidence: Evidence) -> Iterator[Verdict]:
     ]
     if over:
         what = f"The drop{WHERE} is over a tenth of the gas's absolute pressure, so the results are only rough."
-        readings = [reading for seen, segment in over for reading in seen.readings_of(segment)]
-        yield Verdict(
-            Code.COMPRESSIBLE, [seen for seen, _ in over], readings, what, "Check the unit, or use a lower flow."
-        )
+        yield on_segments(Code.COMPRESSIBLE, over, what, "Check the unit, or use a lower flow.")
 
 
 def traverses(evidence: Evidence) -> Iterator[Verdict]:
@@ -134,9 +121,9 @@ def traverses(evidence: Evidence) -> Iterator[Verdict]:
 
 def energy_lines(evidence: Evidence) -> Iterator[Verdict]:
     """Of a pipe that gives its bore at every tap. The head plus the velocity head can only fall downstream."""
-    for seen in (seen for seen in evidence.sound() if seen.run.pipe.bores and seen.flow):
+    for seen in (seen for seen in evidence.sound() if seen.run.pipe.bores and seen.velocity_head):
         run, pipe = seen.run, seen.run.pipe
-        kinetic = [flow.velocity_head((seen.flow or 0.0) / flow.area(bore)) for bore in pipe.bores or ()]
+        kinetic = [seen.velocity_head * ((seen.bore or bore) / bore) ** 4 for bore in pipe.bores]
         read = [(tap, head + kinetic[tap]) for tap, head in enumerate(seen.noise.measured.heads) if head is not None]
         gains = [
             (after - before - _ONE_RUN * math.hypot(seen.floors[a], seen.floors[b]), a, b)
@@ -148,4 +135,4 @@ def energy_lines(evidence: Evidence) -> Iterator[Verdict]:
             up, down = pipe.tap_name(a + 1), pipe.tap_name(b + 1)
             what = f"The head plus V²/2g rises from tap {up} to tap {down}, but a flow only loses energy."
             advice = "Look for air in both tubes and read them again, then check the flow."
-            yield Verdict(Code.HEAD_RISES, [seen], [run.heads[a], run.heads[b], *flow_readings(run)], what, advice)
+            yield Verdict(Code.HEAD_RISES, [seen], [run.heads[a], run.heads[b], *seen.flow_readings], what, advice)

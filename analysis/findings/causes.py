@@ -1,42 +1,37 @@
-"""From the odds of rival causes of an oddity to the one that can be named."""
+"""The slips that may be the cause of an oddity, and the one that can be named."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from analysis.findings.evidence import Verdict
+from analysis.findings.observation import Floats
 
-# The least share of the odds of all causes at which one is named. Wrong advice on many runs does more harm.
+# The least share of the odds of all slips at which one is named. Wrong advice on many runs does more harm.
 _NAMED, _NAMED_IN_MANY = 0.8, 0.9
-# Log odds below the best at which a cause has no share worth counting.
-_NEGLIGIBLE = 6.0
 
 
-class Cause(NamedTuple):
-    """A slip that would explain the readings. One with no `verdict`, such as a misreading of any size, is only a rival.
+class Slip(NamedTuple):
+    """Its `chance` on a sheet, and a model's numbers once it is `undone`.
 
-    `fits` says whether its runs are no longer odd once it is undone.
+    One with no `verdict`, such as a misreading of any size, is only a rival to the others.
     """
 
-    log_odds: float
-    verdict: Callable[[], Verdict] | None = None
-    fits: Callable[[], bool] = bool
+    chance: float
+    undone: Floats
+    verdict: Verdict | None = None
 
 
-def _agree(one: Verdict, other: Verdict) -> bool:
-    return one.cells == other.cells or (one.code is other.code and not one.cells.isdisjoint(other.cells))
-
-
-def named(causes: Sequence[Cause]) -> Verdict | None:
-    """The likeliest cause, if it makes its runs fit and is clearly more likely than those on other cells."""
-    best = max(causes, key=lambda cause: cause.log_odds)
-    if not best.verdict:
+def clear_cause(slips: Sequence[Slip], log_densities: Floats) -> Slip | None:
+    """The likeliest slip, if it has a verdict and is clearly more likely than those on other cells."""
+    log_odds = log_densities + np.log([slip.chance for slip in slips])
+    best, odds = slips[log_odds.argmax()], np.exp(log_odds - log_odds.max())
+    if not (verdict := best.verdict):
         return None
-    verdict, agreeing, total = best.verdict(), 0.0, 0.0
-    for cause in causes:
-        if cause.log_odds >= best.log_odds - _NEGLIGIBLE:
-            odds = math.exp(cause.log_odds - best.log_odds)
-            total += odds
-            agreeing += odds if cause.verdict and _agree(cause.verdict(), verdict) else 0.0
-    is_clear = agreeing / total >= (_NAMED if len(verdict.runs) < 3 else _NAMED_IN_MANY)
-    return verdict if is_clear and best.fits() else None
+    agreeing = sum(its for slip, its in zip(slips, odds, strict=True) if its > 1e-3 and _agrees(slip.verdict, verdict))
+    return best if agreeing / odds.sum() >= (_NAMED if len(verdict.runs) < 3 else _NAMED_IN_MANY) else None
+
+
+def _agrees(one: Verdict | None, other: Verdict) -> bool:
+    return one is not None and (one.cells == other.cells or (one.code is other.code and bool(one.cells & other.cells)))

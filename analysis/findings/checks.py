@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Iterable
 
-from analysis.findings import bounds, errors, notes, repeats, sizes, trials
+from analysis.findings import bounds, errors, notes, off_bench, repeats, sizes, trials
+from analysis.findings.bench import NO_BASELINE, Baseline
 from analysis.findings.curves.plain import runs_off_curve
 from analysis.findings.evidence import Evidence, Verdict
 from analysis.findings.taps.plain import heads_off_line, heads_that_only_rise
 from analysis.findings.temperature import temperatures
+from analysis.reduction.method import Method
+from analysis.sheets.sheet import Sheet
 
-Check = Callable[[Evidence], Iterable[Verdict]]
-
-CHECKS: tuple[Check, ...] = (
+CHECKS: tuple[Callable[[Evidence], Iterable[Verdict]], ...] = (
     # Cells that give no number.
     errors.unreadable,
     errors.positions_out_of_order,
@@ -21,11 +22,10 @@ CHECKS: tuple[Check, ...] = (
     bounds.traverses,
     sizes.diameters,
     sizes.unlike_the_pipes_other_runs,
-    sizes.tank,
-    sizes.positions,
-    sizes.levels,
-    sizes.first_flows,
     temperatures,
+    off_bench.sizes,
+    sizes.levels,
+    off_bench.first_flows,
     repeats.duplicates,
     # The heads of a run, whatever its flow.
     heads_that_only_rise,
@@ -36,7 +36,7 @@ CHECKS: tuple[Check, ...] = (
     bounds.impossible_losses,
     bounds.compressible,
     bounds.energy_lines,
-    sizes.fittings,
+    off_bench.fittings,
     # What is ordinary.
     notes.few_trials,
     notes.below_smooth,
@@ -45,3 +45,11 @@ CHECKS: tuple[Check, ...] = (
     notes.entrance_region,
     notes.rough_bore,
 )
+
+
+def examine(sheet: Sheet, method: Method, bench: Baseline | None = None) -> Evidence:
+    evidence = Evidence(sheet, method, bench or NO_BASELINE)
+    for check in CHECKS:
+        for verdict in check(evidence):
+            evidence.record(verdict)
+    return evidence

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 from analysis.findings.codes import Code
@@ -59,7 +61,7 @@ _ON_A_GAUGE = "mm cm m in ft Pa kPa mbar bar psi mmHg inHg"
 
 
 def confusions_of(readings: Sequence[Reading], *, gauge: bool = False) -> tuple[Confusion, ...]:
-    """The decimal slips, and the other units if the readings share one.
+    """The decimal slips, and then the other units if the readings share one.
 
     None for a raw reading, since ten times the reading need not stand for ten times as much.
     """
@@ -69,6 +71,7 @@ def confusions_of(readings: Sequence[Reading], *, gauge: bool = False) -> tuple[
     return DECIMAL_SLIPS + (other_units(units.pop(), gauge) if len(units) == 1 else ())
 
 
+@cache
 def other_units(typed: Unit, gauge: bool = False) -> tuple[Confusion, ...]:
     """
     >>> [(confusion.unit, round(confusion.factor, 3)) for confusion in other_units(unit_named("in"))[:2]]
@@ -76,22 +79,13 @@ def other_units(typed: Unit, gauge: bool = False) -> tuple[Confusion, ...]:
     """
     weights = dict.fromkeys(_ON_A_GAUGE.split(), _LIKELY / 2) if gauge else {}
     for symbols in map(str.split, _SCALES if not gauge else ()):
-        for own in (place for place, symbol in enumerate(symbols) if _alike(unit_named(symbol), typed)):
-            for place, symbol in enumerate(symbols):
-                weight = {1: _LIKELY, 2: _POSSIBLE}.get(abs(place - own), _RARE)
-                weights[symbol] = max(weight, weights.get(symbol, 0.0))
-    units = (
-        Confusion(_scale(unit_named(symbol)) / _scale(typed), weight, symbol) for symbol, weight in weights.items()
-    )
-    return tuple(
-        sorted((one for one in units if not 1 / _SAME_SIZE < one.factor < _SAME_SIZE), key=lambda one: -one.weight)
-    )
+        for (own, one), (place, other) in product(enumerate(symbols), repeat=2):
+            if unit_named(one).dimension is typed.dimension and math.isclose(unit_named(one).scale, typed.scale):
+                weights[other] = max({1: _LIKELY, 2: _POSSIBLE}.get(abs(place - own), _RARE), weights.get(other, 0.0))
+    units = [Confusion(_scale(unit_named(one)) / _scale(typed), weight, one) for one, weight in weights.items()]
+    return tuple(one for one in units if not 1 / _SAME_SIZE < one.factor < _SAME_SIZE)
 
 
 def _scale(unit: Unit) -> float:
     """Lengths are taken as columns of water, so that they compare with pressures."""
     return (water_column(unit) if unit.dimension is Dimension.LENGTH else unit).scale
-
-
-def _alike(one: Unit, other: Unit) -> bool:
-    return one.dimension is other.dimension and math.isclose(one.scale, other.scale)

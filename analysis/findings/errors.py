@@ -4,22 +4,24 @@ from collections.abc import Iterator
 
 from analysis.findings.codes import Code
 from analysis.findings.evidence import WHERE, Evidence, Verdict, merged
-from analysis.findings.observation import Observation, grouped
-from analysis.findings.wording import listed, named_readings, sentence
-from analysis.reduction.measure import measure_spans, out_of_order
-from analysis.reduction.straight_pipe import gradient_in_bore
+from analysis.findings.observation import grouped
+from analysis.findings.wording import listed, names_of, sentence
+from analysis.reduction.measure import out_of_order
+from analysis.reduction.results import RunResult
 from analysis.rigs.rig import SpanKind
 from analysis.sheets.cells import run_of
 from analysis.sheets.progress import missing_readings, needed_readings
-from analysis.sheets.sheet import Reading, Run
+from analysis.sheets.sheet import Run
 
 
 def unreadable(evidence: Evidence) -> Iterator[Verdict]:
     """A cell that runs share is reported once."""
     for seen in evidence.typed:
         run = seen.run
+        left_out = {reading for trial in run.trials if trial.left_out for reading in (trial.amount, trial.time)}
+        left_out -= {trial.amount for trial in run.trials if not trial.left_out}
         for reading in run.readings():
-            if reading.problem and reading.cell not in evidence.open_cells and not _is_left_out(reading, run):
+            if reading.problem and reading.cell not in evidence.open_cells and reading not in left_out:
                 yield Verdict(Code.INVALID, [seen], [reading], reading.problem)
         heads = zip(run.pitots, seen.noise.measured.pitots, strict=True)
         if still := [one for one, head in heads if head is not None and head <= 0]:
@@ -27,13 +29,8 @@ def unreadable(evidence: Evidence) -> Iterator[Verdict]:
             yield Verdict(Code.INVALID, [seen], still, what, "Check its leads, and read it again.")
 
 
-def _is_left_out(reading: Reading, run: Run) -> bool:
-    trials = [trial for trial in run.trials if reading in (trial.amount, trial.time)]
-    return bool(trials) and all(trial.left_out for trial in trials)
-
-
 def positions_out_of_order(evidence: Evidence) -> Iterator[Verdict]:
-    for seen, *_ in grouped((seen for seen in evidence.typed if None in seen.positions), lambda s: s.run.positions):
+    for seen, *_ in grouped(evidence.typed, lambda seen: seen.run.positions):
         positions = seen.run.positions
         if taps := out_of_order([position.value for position in positions]):
             names = listed([seen.run.pipe.tap_symbol("L", tap + 1) for tap in taps], "or")
@@ -52,7 +49,7 @@ def missing(evidence: Evidence) -> Iterator[Verdict]:
         if not run.started:
             own = [one for one in needed_readings(run, seen.rig.trials) if run_of(one.cell) and not one.filled]
             yield Verdict(Code.MISSING, [seen], own, "This run has no readings yet.")
-        elif cells and (empty := {one: name for one, name in named_readings(run) if one.cell in cells}):
+        elif cells and (empty := {one: name for one, name in names_of(run).items() if one.cell in cells}):
             cells -= {one.cell for one in empty}
             what = f"Still to enter: {listed([*dict.fromkeys(empty.values())])}."
             yield Verdict(Code.MISSING, [seen], list(empty), what)
@@ -60,13 +57,11 @@ def missing(evidence: Evidence) -> Iterator[Verdict]:
 
 def no_drop(evidence: Evidence) -> Iterator[Verdict]:
     """The fluid flows, and the head does not fall where f or Cd is taken from. No open finding says why."""
-    return merged(_without_a_drop(evidence))
-
-
-def _without_a_drop(evidence: Evidence) -> Iterator[Verdict]:
+    verdicts = []
     for seen in evidence.typed:
-        run, measured = seen.run, seen.noise.measured
-        if (measured.flow or measured.flow_span) and (stretch := _level_or_rising(seen, evidence)):
+        run, is_flowing = seen.run, seen.noise.measured.flow or seen.noise.measured.flow_span
+        is_explained = any(reading.cell in evidence.open_cells for reading in seen.readings)
+        if is_flowing and not is_explained and (stretch := _level_or_rising(run, evidence.results[seen.index])):
             (first, last), drop = stretch
             up, down = run.pipe.tap_name(first), run.pipe.tap_name(last)
             what = f"{sentence(run.fluid.name)} flows, but the head does not fall from tap {up} to tap {down}{WHERE}."
@@ -75,23 +70,16 @@ def _without_a_drop(evidence: Evidence) -> Iterator[Verdict]:
                 advice = f"Check what you typed and that tap {up} is the upstream one, then read them again."
             drops = [drop for span, drop in zip(run.pipe.spans, run.drops, strict=True) if first <= span.taps[0] < last]
             readings = [reading for reading in (*run.heads[first - 1 : last], *drops) if reading.filled]
-            if evidence.open_cells.isdisjoint([reading.cell for reading in seen.readings]):
-                yield Verdict(Code.NO_DROP, [seen], readings, what, advice)
+            verdicts.append(Verdict(Code.NO_DROP, [seen], readings, what, advice))
+    return merged(verdicts)
 
 
-def _level_or_rising(seen: Observation, evidence: Evidence) -> tuple[tuple[int, int], float] | None:
-    """The taps, counted from 1, and their drop or gradient."""
-    run, measured, result = seen.run, seen.noise.measured, evidence.results[seen.index]
+def _level_or_rising(run: Run, result: RunResult) -> tuple[tuple[int, int], float] | None:
+    """The taps, counted from 1, and their drop."""
     if not run.pipe.lists_spans and result.head_drop is not None and result.head_drop <= 0:
         return (1, len(run.heads)), result.head_drop
-    for span, one in zip(run.pipe.spans, result.spans, strict=True):
-        if span.kind is SpanKind.METER and one.drop is not None and one.drop <= 0:
-            return span.taps, one.drop
-    for bore in dict.fromkeys([one.diameter for one in result.spans if one.kind is SpanKind.STRAIGHT]):
-        if bore == result.diameter and result.hydraulic_gradient:
-            continue
-        gradient = gradient_in_bore(bore, run.pipe, measure_spans(run.pipe, measured), measured, evidence.method)
-        if gradient and gradient.value <= 0:
-            taps = [tap for side in gradient.sides for one in side for tap in one.span.taps]
-            return (min(taps), max(taps)), gradient.value
+    for span, its in zip(run.pipe.spans, result.spans, strict=True):
+        has_f = span.kind is SpanKind.STRAIGHT and its.diameter == result.diameter and result.hydraulic_gradient
+        if span.kind is not SpanKind.FITTING and its.drop is not None and its.drop <= 0 and not has_f:
+            return span.taps, its.drop
     return None

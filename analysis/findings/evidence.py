@@ -1,14 +1,13 @@
 """What a check is given, and what it gives back."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 from analysis.findings.bench import Baseline
 from analysis.findings.codes import Code, Kind
-from analysis.findings.observation import Observation, grouped, observe
-from analysis.findings.trial_scatter import sort_trials
+from analysis.findings.observation import Observation, Segment, grouped, observe
 from analysis.findings.wording import runs_named
 from analysis.reduction.method import Method
 from analysis.reduction.results import Finding
@@ -17,7 +16,7 @@ from analysis.uncertainty.sensitivity import varied_result
 
 # Stands in a verdict for the names of its runs, such as " in every run". A verdict on one run needs none.
 WHERE = "\0"
-# The relative variance of a flow that comes from a meter span.
+# The relative variance of a flow that has no trials, as one from a meter span.
 _METERED = 0.03**2
 
 
@@ -38,6 +37,12 @@ class Verdict(NamedTuple):
         return {reading.cell for reading in self.readings if reading.cell}
 
 
+def on_segments(code: Code, off: Sequence[tuple[Observation, Segment]], what: str, advice: str) -> Verdict:
+    """It marks the readings at the ends of these segments."""
+    readings = [seen.readings[place] for seen, its in off for place in (its.plus, its.minus)]
+    return Verdict(code, [seen for seen, _ in off], readings, what, advice)
+
+
 def merged(verdicts: Iterable[Verdict], fewest_runs: int = 1) -> Iterator[Verdict]:
     """Verdicts in the same words, each on at least this many runs, make one."""
     for same in grouped(verdicts, lambda one: (one.what, one.advice) if len(one.runs) >= fewest_runs else object()):
@@ -55,10 +60,8 @@ class Evidence:
     def __init__(self, sheet: Sheet, method: Method, bench: Baseline) -> None:
         self.sheet, self.method, self.bench = sheet, method, bench
         self.results = [varied_result(run, sheet.rig, method) for run in sheet.runs]
-        self.typed = [observe(index, run, sheet.rig) for index, run in enumerate(sheet.runs) if not run.left_out]
-        self.runs = self.typed
-        self.trials = sort_trials({seen.index: seen.noise.trials for seen in self.typed})
-        self.flow_variances = {index: sorting.variance or _METERED for index, sorting in self.trials.items()}
+        self.runs = self.typed = observe(sheet)
+        self.flow_variances: dict[int, float] = defaultdict(lambda: _METERED)
         self.findings: list[list[Finding]] = [[] for _ in sheet.runs]
         self.open_cells: set[str] = set()
         self.doubted_heads: set[int] = set()
@@ -82,18 +85,7 @@ class Evidence:
         if not finding.stands:
             self.open_cells |= marked
             aside |= marked
-        self.runs = list(self.runs)
-        for place in {place for cell in aside for place in self._users.get(cell, ())}:
-            self.runs[place] = self.runs[place].without(aside)
-
-    @cached_property
-    def _users(self) -> dict[str, list[int]]:
-        """By cell, the places in `runs` of those that draw on it."""
-        users: dict[str, list[int]] = {}
-        for place, seen in enumerate(self.typed):
-            for reading in seen.run.readings():
-                users.setdefault(reading.cell, []).append(place)
-        return users
+        self.runs = [seen.without(aside) for seen in self.runs]
 
     def sound(self, counts: Callable[[Verdict, Finding], bool] = lambda _, found: found.is_open) -> list[Observation]:
         """The `runs` that no error or check names, of those that count."""

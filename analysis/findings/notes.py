@@ -6,15 +6,11 @@ from analysis.findings.codes import Code
 from analysis.findings.curves.materials import is_scaled_up
 from analysis.findings.evidence import Evidence, Verdict
 from analysis.findings.observation import Observation, grouped
-from analysis.findings.summary import name_of
 from analysis.physics.friction import Regime
-from analysis.reduction.method import first_obstacle
 from analysis.reduction.results import RunResult
-from analysis.rigs.rig import SpanKind
-from analysis.rigs.spans import spans_of_kind
 
 # Diameters from the inlet to fully developed flow.
-_ENTRANCE_LENGTHS = {Regime.LAMINAR: 100, Regime.TURBULENT: 20}
+_ENTRANCE_LENGTHS: dict[str, int] = {Regime.LAMINAR: 100, Regime.TURBULENT: 20}
 
 
 def _sound(evidence: Evidence) -> list[tuple[Observation, RunResult]]:
@@ -65,23 +61,17 @@ def transitional(evidence: Evidence) -> Iterator[Verdict]:
 
 def entrance_region(evidence: Evidence) -> Iterator[Verdict]:
     """Once for each pipe."""
-    method, noted = evidence.method, set()
+    noted = set()
     for seen, result in _sound(evidence):
-        if (pipe := seen.run.pipe).name in noted or (first := result.positions[0]) is None:
-            continue
-        length = _ENTRANCE_LENGTHS.get(result.regime or Regime.TRANSITIONAL)
-        if not (result.diameter and result.friction_factor and length):
+        pipe, first, length = seen.run.pipe, result.positions[0], _ENTRANCE_LENGTHS.get(result.regime or "")
+        if pipe.name in noted or first is None or not (result.diameter and result.friction_factor and length):
             continue
         # Positions that start at 0 are counted from the first tap, and say nothing of the inlet.
         if first < length * float(result.diameter) and (first > 0 or pipe.inlet_offset is not None):
             noted.add(pipe.name)
-            straight = spans_of_kind(pipe, SpanKind.STRAIGHT)
-            sides = [straight] if method.fits_line(pipe) else method.friction_sides(straight, first_obstacle(pipe))
             tap = "If positions are measured from the inlet, tap" if pipe.inlet_offset is None else "Tap"
             where = f"within about {length} diameters of the inlet, where the flow may still be developing"
-            what = f"{tap} {pipe.tap_name(1)} is {where}."
-            used = any(span.taps[0] == 1 for side in sides for span in side)
-            effect = "That can make f a little high." if used else "The lab's method does not take f from that tap."
+            what, effect = f"{tap} {pipe.tap_name(1)} is {where}.", "An f that uses that tap may be a little high."
             yield Verdict(Code.ENTRANCE_REGION, [seen], seen.run.positions[:1], what, effect)
 
 
@@ -92,6 +82,5 @@ def rough_bore(evidence: Evidence) -> Iterator[Verdict]:
     turbulent = [pair for pair in _sound(evidence) if pair[1].regime is Regime.TURBULENT and pair[1].diameter]
     for pairs in grouped(turbulent, lambda pair: pair[0].pipe):
         (first, its), least = pairs[0], min(result.relative_roughness or 0.0 for _, result in pairs)
-        is_usual = name_of("turbulent", first.pipe) in evidence.bench.usual
-        if is_scaled_up(first.run.pipe, its.diameter or 1.0, least) and not is_usual:
+        if is_scaled_up(first.run.pipe, its.diameter or 1.0, least) and not evidence.bench.get("turbulent", first.pipe):
             yield Verdict(Code.ROUGH_BORE, [first], (), what, advice)

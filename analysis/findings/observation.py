@@ -2,35 +2,33 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence, Set
-from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property, lru_cache
 from itertools import pairwise
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
-from msgspec import Struct
 from numpy.typing import NDArray
 
-from analysis.findings.wording import flow_readings
-from analysis.physics import flow as flows
-from analysis.reduction.measure import Measured, conditions_of, head_of, is_zeroed
-from analysis.rigs.instruments.heads import HeadInstrument
+from analysis.reduction.formulas import FORMULAS
+from analysis.reduction.measure import conditions_of, head_of
 from analysis.rigs.rig import Rig, Span, SpanKind
 from analysis.rigs.spans import bores, is_stepped_line, owns_setting, same_bore, spans_of_kind
-from analysis.sheets.sheet import CACHED_RUNS, Reading, Run
-from analysis.uncertainty.readings import Noise, error_conditions, reading_error, stated_noise
+from analysis.sheets.sheet import ABSENT, CACHED_RUNS, Reading, Run, Sheet
+from analysis.uncertainty.readings import stated_noise
 
 _Item = TypeVar("_Item")
 Floats = NDArray[np.float64]
-# The place, among a run's values, of the reading at no flow.
-ZERO = -1
+# The last place among a run's readings. It has no cell and the value 0, and a span's own drop is counted from it.
+DATUM = -1
 
 
-class Segment(Struct, frozen=True):
+class Segment(NamedTuple):
     """Two taps of one span with no other read between them. The drop is the value at `plus` less that at `minus`.
 
-    `length` is given only for straight pipe of the run's bore, whose drops should all lie on one line.
+    `floor` is the instrument's standard error in that drop, and `length` is 0 if it is not known. `inlet` and `outlet`
+    are the velocity heads at the span's ends, in those of the run's bore. `is_straight` is true only of pipe of that
+    bore, whose drops should all lie on one line.
     """
 
     span: Span
@@ -38,65 +36,74 @@ class Segment(Struct, frozen=True):
     plus: int
     minus: int
     drop: float
-    length: float | None
+    floor: float
+    length: float
+    inlet: float
+    outlet: float
+    is_straight: bool
 
 
-@dataclass(slots=True, eq=False)
 class Observation:
-    """`readings` are the run's heads, its spans' drops and its zero. `index` is its place on the sheet.
+    """The run at this place on its sheet. Whatever rests on a `doubted` cell is None. Not to be changed once made.
 
-    `values` and `floors` follow the readings: each in metres of the fluid, and the instrument's standard error.
-    `bore` is that of the first straight span, or else the pipe's, and `viscosity` is kinematic.
-    `system_head` is the difference of the tanks' levels. Not to be changed, as it is cached.
+    `readings` are the run's heads and its spans' drops. `values` and `floors` follow them: each in metres of the fluid,
+    and the instrument's standard error. `bore` is that of the first straight span, or else the pipe's. `viscosity` is
+    kinematic, and `system_head` is the difference of the tanks' levels. The drop of a valve that is `throttled`, or at
+    an unknown setting, follows from nothing else, so it is not among the `segments`.
     """
 
-    index: int
-    run: Run
-    rig: Rig
-    noise: Noise
-    readings: tuple[Reading, ...]
-    values: tuple[float | None, ...]
-    floors: tuple[float, ...]
-    positions: tuple[float | None, ...]
-    flow: float | None
-    bore: float | None
-    viscosity: float | None
-    system_head: float | None
-    # Whether its heads lie on one line with at most one step. Otherwise its spans are judged one by one.
-    is_line: bool = field(init=False)
-    # The drop of a valve that is throttled, or at an unknown setting, follows from nothing else, so it is kept apart.
-    segments: list[Segment] = field(init=False)
-    throttled: list[Segment] = field(init=False)
-    straight: list[Segment] = field(init=False)
-    # Those of the run's own readings that its segments use, and whether every span has its drop.
-    places: tuple[int, ...] = field(init=False)
-    is_whole: bool = field(init=False)
-    pipe: str = field(init=False)
-    pressures: list[Reading] = field(init=False)
-    whole_drop: float = field(init=False)
+    def __init__(self, index: int, run: Run, rig: Rig, doubted: frozenset[str] = frozenset()) -> None:
+        self.index, self.run, self.rig, self.pipe, self.doubted = index, run, rig, run.pipe.name, doubted
+        self.noise = stated_noise(run, rig)
+        measured, straight = self.noise.measured, spans_of_kind(run.pipe, SpanKind.STRAIGHT)
+        self.readings = (*run.heads, *run.drops, ABSENT)
+        self.pressures = [reading for reading in self.readings if reading.value is not None]
+        self.values, self.floors = self._in_metres()
+        trials = [trial for trial in run.trials if trial.started and not trial.left_out and not run.flow.filled]
+        amounts = [run.flow] if run.flow.filled else dict.fromkeys([*(trial.amount for trial in trials), *run.pitots])
+        self.amounts = [amount for amount in amounts if amount.value is not None]
+        self.times = [trial.time for trial in trials if trial.time.value]
+        self.flow_readings = self.amounts + self.times
+        # A flow that comes from a meter span is no better than the heads.
+        of_flow = self.pressures if measured.flow_span else (*self.flow_readings, *run.tank)
+        self.flow = self._kept(measured.flow, *of_flow, run.diameter)
+        self.positions = list(map(self._kept, measured.positions, run.positions))
+        first = (straight or run.pipe.spans)[0]
+        self.bore = bores(first, measured.diameter)[0] if straight else measured.diameter or first.inlet
+        viscosity = measured.viscosity / measured.density if measured.viscosity and measured.density else None
+        self.viscosity = self._kept(viscosity, run.temperature, run.viscosity)
+        self.system_head = self._kept(measured.system_head, run.supply_level, run.receiving_level)
 
-    def __post_init__(self) -> None:
-        run, self.segments, self.throttled, unread = self.run, [], [], 0
+        self.segments: list[Segment] = []
+        self.throttled: list[Segment] = []
+        gaps = 0
         for number, (span, instrument) in enumerate(zip(run.pipe.spans, run.wiring.spans, strict=True)):
-            if instrument and (span.throttled or (span.settings and not run.setting)):
-                self.throttled += _segments(self, span, number, instrument)
+            if span.throttled or (span.settings and not run.setting):
+                self.throttled += self._segments(span, number)
             elif instrument:
-                self.segments += _segments(self, span, number, instrument)
-                unread += span.taps[1] - span.taps[0]
-        self.straight, self.whole_drop, places = [], 0.0, set()
-        for segment in self.segments:
-            unread -= segment.taps[1] - segment.taps[0]
-            self.whole_drop += segment.drop
-            places |= {segment.plus, segment.minus}
-            if segment.length:
-                self.straight.append(segment)
-        self.places, self.is_whole, self.is_line = tuple(sorted(places - {ZERO})), not unread, _is_line(run)
-        self.pipe, self.pressures = run.pipe.name, [one for one in self.readings[:ZERO] if one.value is not None]
+                self.segments += self._segments(span, number)
+                gaps += span.taps[1] - span.taps[0]
+        self.is_whole = gaps == sum([segment.taps[1] - segment.taps[0] for segment in self.segments])
+        self.whole_drop = sum([segment.drop for segment in self.segments])
+        self.ends = sorted({place for segment in self.segments for place in (segment.plus, segment.minus)} - {DATUM})
+        self.places = [place for place in self.ends if self.readings[place].filled]
+        self.straight = [segment for segment in self.segments if segment.is_straight]
+        self.straight_drop = sum([segment.drop for segment in self.straight])
+        self.straight_length = sum([segment.length for segment in self.straight])
+        self.is_line = not run.pipe.lists_spans or (bool(straight) and _lists_a_line(run))
+
+    @cached_property
+    def cells(self) -> set[str]:
+        return {reading.cell for reading in self.run.readings()}
+
+    def without(self, cells: set[str]) -> "Observation":
+        if self.cells.isdisjoint(cells):
+            return self
+        return Observation(self.index, self.run, self.rig, self.doubted | cells)
 
     def setting_of(self, span: Span) -> str:
         """The run's, in lower case, if it is this span's."""
-        is_own = self.run.setting and owns_setting(self.run.pipe, span, self.run.setting)
-        return self.run.setting.casefold() if is_own else ""
+        return self.run.setting.casefold() if owns_setting(self.run.pipe, span, self.run.setting) else ""
 
     @property
     def setting(self) -> str:
@@ -104,53 +111,82 @@ class Observation:
         return self.run.setting and max(map(self.setting_of, self.run.pipe.spans))
 
     @property
-    def velocity_head(self) -> float | None:
-        return flows.velocity_head(self.flow / flows.area(self.bore)) if self.flow and self.bore else None
+    def velocity_head(self) -> float:
+        """Like Re and f, it is 0 while it cannot be had."""
+        return FORMULAS.velocity_head(FORMULAS.velocity(self.flow, self.bore)) if self.flow and self.bore else 0.0
 
     @property
-    def reynolds(self) -> float | None:
+    def reynolds(self) -> float:
         if not (self.flow and self.bore and self.viscosity):
-            return None
-        return flows.reynolds_number(1.0, self.flow / flows.area(self.bore), self.bore, self.viscosity)
+            return 0.0
+        return FORMULAS.reynolds_number(1.0, FORMULAS.velocity(self.flow, self.bore), self.bore, self.viscosity)
 
     @property
-    def friction_factor(self) -> float | None:
+    def friction_factor(self) -> float:
         """From all the straight pipe that was read, whatever the lab's method."""
-        straight, velocity_head = self.straight, self.velocity_head
-        if not (straight and velocity_head and self.bore):
-            return None
-        gradient = sum([segment.drop for segment in straight]) / sum([segment.length or 0.0 for segment in straight])
-        return flows.darcy_factor(gradient, self.bore, velocity_head)
+        if not (self.straight and self.velocity_head and self.bore):
+            return 0.0
+        return FORMULAS.darcy_factor(self.straight_drop / self.straight_length, self.bore, self.velocity_head)
 
     @property
     def is_tank_timed(self) -> bool:
         return bool(self.flow and self.run.tank and not self.run.flow.filled)
 
-    def readings_of(self, segment: Segment) -> list[Reading]:
-        return [self.readings[place] for place in (segment.plus, segment.minus) if place != ZERO]
+    def length(self, first: int, last: int) -> float:
+        """Between two taps, counted from 1; 0 if it is not known."""
+        start, end = self.positions[first - 1], self.positions[last - 1]
+        return 0.0 if start is None or end is None else max(end - start, 0.0)
 
-    def with_value(self, place: int, value: float) -> "Observation":
-        return replace(self, values=(*self.values[:place], value, *self.values[place + 1 :]))
+    def part_typed(self, place: int) -> float:
+        """The part of a value that goes as the number typed, and so without the reading at no flow."""
+        at = conditions_of(self.run, self.noise.measured.density)
+        head = head_of(self.readings[place], self.run, self.run.wiring.at_tap(place), at) or 0.0
+        return -head if self.run.wiring.from_first_tap else head
 
-    def without(self, cells: Set[str]) -> "Observation":
-        """The run with None for whatever rests on these cells."""
-        run = self.run
-        if cells.isdisjoint([reading.cell for reading in run.readings()]):
-            return self
+    def _kept(self, value: float | None, *readings: Reading) -> float | None:
+        return None if self.doubted and any(reading.cell in self.doubted for reading in readings) else value
 
-        def kept(value: float | None, *readings: Reading) -> float | None:
-            return value if cells.isdisjoint([reading.cell for reading in readings]) else None
+    def _in_metres(self) -> tuple[list[float | None], list[float]]:
+        run, noise, heads = self.run, self.noise, self.noise.measured.heads
+        if run.wiring.from_first_tap:
+            heads = tuple(head if head is None else head - (heads[0] or 0.0) for head in heads)
+        values = (*heads, *noise.measured.drops, 0.0)
+        # A span's drop that is a difference of heights has the errors of its two taps.
+        of_taps = [sum([noise.floors[tap - 1] for tap in span.taps]) for span in run.pipe.spans]
+        variances = (*noise.floors, *map(max, noise.drop_floors, of_taps), 0.0)
+        floors = [math.sqrt(variance) * one.filled for variance, one in zip(variances, self.readings, strict=True)]
+        return [self._kept(value, one, run.zero) for value, one in zip(values, self.readings, strict=True)], floors
 
-        # A flow that comes from a meter span is no better than the heads.
-        of_flow = self.pressures if self.noise.measured.flow_span else (*flow_readings(run), *run.tank)
-        return replace(
-            self,
-            values=tuple(map(kept, self.values, self.readings)),
-            positions=tuple(map(kept, self.positions, run.positions)),
-            flow=kept(self.flow, *of_flow, run.diameter),
-            viscosity=kept(self.viscosity, run.temperature, run.viscosity),
-            system_head=kept(self.system_head, run.supply_level, run.receiving_level),
-        )
+    def _segments(self, span: Span, number: int) -> Iterator[Segment]:
+        is_pipe, own = span.kind is SpanKind.STRAIGHT, len(self.run.heads) + number
+        taps = list(range(span.taps[0], span.taps[1] + 1) if is_pipe else span.taps)
+        # Along straight pipe, a tap counts only if it is known where it is.
+        taps = [t for t in taps if not is_pipe or self.positions[t - 1] is not None or (span.length and t in span.taps)]
+        read = [(tap, tap - 1, value) for tap in taps if (value := self.values[tap - 1]) is not None]
+        if (drop := self.values[own]) is not None:
+            read = [(span.taps[0], own, drop), (span.taps[1], DATUM, 0.0)]
+        ends = bores(span, self.noise.measured.diameter)
+        inlet, outlet = [(self.bore / end) ** 4 if self.bore and end else 1.0 for end in ends]
+        for (first, plus, before), (last, minus, after) in pairwise(read if self.run.wiring.spans[number] else ()):
+            length = span.length if span.length and (first, last) == span.taps else self.length(first, last)
+            floor = math.hypot(self.floors[plus], self.floors[minus])
+            is_straight = is_pipe and length > 0 and same_bore(ends[0], self.bore)
+            yield Segment(span, (first, last), plus, minus, before - after, floor, length, inlet, outlet, is_straight)
+
+
+def _lists_a_line(run: Run) -> bool:
+    """Whether the heads of listed spans lie on one line with at most one step. Otherwise they are judged one by one."""
+    by_taps = not (run.instrument.reads_drops or run.setting or any(drop.filled for drop in run.drops))
+    located = all(span.length is None and span.kind is not SpanKind.METER for span in run.pipe.spans)
+    return by_taps and located and all(run.wiring.spans) and is_stepped_line(run.pipe)
+
+
+_observed = lru_cache(maxsize=CACHED_RUNS)(Observation)
+
+
+def observe(sheet: Sheet) -> list[Observation]:
+    """The runs that are not left out."""
+    return [_observed(index, run, sheet.rig) for index, run in enumerate(sheet.runs) if not run.left_out]
 
 
 def grouped(items: Iterable[_Item], key: Callable[[_Item], object]) -> list[list[_Item]]:
@@ -164,71 +200,3 @@ def in_parts(runs: Sequence[Observation], most: int) -> list[list[Observation]]:
     """Neighbouring runs, in parts of about equal size."""
     count = math.ceil(len(runs) / most)
     return [list(runs[len(runs) * part // count : len(runs) * (part + 1) // count]) for part in range(count)]
-
-
-def _is_line(run: Run) -> bool:
-    if not run.pipe.lists_spans:
-        return True
-    spans = run.pipe.spans
-    by_taps = not (run.instrument.reads_drops or run.setting or any(drop.filled for drop in run.drops))
-    located = all(span.length is None and span.kind is not SpanKind.METER for span in spans)
-    has_straight = any(span.kind is SpanKind.STRAIGHT for span in spans)
-    is_whole = all(run.wiring.spans) and has_straight
-    return by_taps and located and is_whole and is_stepped_line(run.pipe)
-
-
-def _segments(seen: Observation, span: Span, number: int, instrument: HeadInstrument) -> Iterator[Segment]:
-    run, values, (first, last) = seen.run, seen.values, span.taps
-    is_straight, own = span.kind is SpanKind.STRAIGHT, len(run.heads) + number
-    in_bore = is_straight and same_bore(bores(span, seen.bore)[0], seen.bore)
-
-    def length(taps: tuple[int, int]) -> float | None:
-        if not in_bore:
-            return None
-        return span.length if span.length is not None and taps == span.taps else distance(seen, taps)
-
-    if (drop := values[own]) is not None:
-        if (zero := values[ZERO] if is_zeroed(run, instrument, across=True) else 0.0) is not None:
-            yield Segment(span, span.taps, own, ZERO, drop - zero, length(span.taps))
-        return
-    read, located = [], not is_straight or span.length is not None
-    for tap in range(first, last + 1) if is_straight else span.taps:
-        place = ZERO if tap == 1 and run.wiring.from_first_tap else tap - 1
-        is_placed = seen.positions[tap - 1] is not None or (located and tap in span.taps)
-        if is_placed and (value := values[place]) is not None:
-            read.append((tap, place, value))
-    for (a, up, before), (b, down, after) in pairwise(read):
-        if run.wiring.from_first_tap:
-            yield Segment(span, (a, b), down, up, after - before, length((a, b)))
-        else:
-            yield Segment(span, (a, b), up, down, before - after, length((a, b)))
-
-
-def distance(seen: Observation, taps: tuple[int, int]) -> float | None:
-    start, end = seen.positions[taps[0] - 1], seen.positions[taps[1] - 1]
-    return end - start if start is not None and end is not None and end > start else None
-
-
-def _bore(run: Run, measured: Measured) -> float | None:
-    if straight := spans_of_kind(run.pipe, SpanKind.STRAIGHT):
-        return bores(straight[0], measured.diameter)[0]
-    return measured.diameter or run.pipe.spans[0].inlet
-
-
-@lru_cache(maxsize=CACHED_RUNS)
-def observe(index: int, run: Run, rig: Rig) -> Observation:
-    noise, readings = stated_noise(run, rig), (*run.heads, *run.drops, run.zero)
-    measured, at = noise.measured, conditions_of(run, noise.measured.density)
-    values: list[float | None] = [*[None] * (len(readings) - 1), None if run.zero.cell else 0.0]
-    floors = [0.0] * len(readings)
-    for place, reading in enumerate(readings):
-        if reading.filled:
-            instrument = run.instrument if reading is run.zero else run.wiring.at_tap(place)
-            values[place] = head_of(reading, run, instrument, at)
-            if place < len(noise.floors):
-                floors[place] = math.sqrt(noise.floors[place])
-            else:
-                floors[place] = reading_error(reading, run, instrument, error_conditions(run), rig.uncertainties)
-    viscosity = measured.viscosity / measured.density if measured.viscosity and measured.density else None
-    sizes = measured.positions, measured.flow, _bore(run, measured), viscosity, measured.system_head
-    return Observation(index, run, rig, noise, readings, tuple(values), tuple(floors), *sizes)

@@ -1,18 +1,18 @@
 """Slips that show in the typed numbers themselves: readings typed twice, and a tap that never moves."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from analysis.findings.codes import Code
 from analysis.findings.evidence import WHERE, Evidence, Verdict
 from analysis.findings.observation import Observation
-from analysis.findings.wording import flow_readings, heads_noun, sentence, tap_named, times, tube_noun
+from analysis.findings.wording import heads_noun, sentence, tap_named, tube_noun
 from analysis.sheets.sheet import Reading
 
 # Flows this close, as a ratio, may be one setting of the valve read twice.
 _SAME_FLOW = 1.1
-# The steps that people round to. Pipes at one level differ in a head by about this share of the drop.
-_MARKS, _PIPES_DIFFER = (10, 5, 1, 0.5, 0.25, 0.125, 0.1, 0.0625, 0.01), 0.1
-_BEYOND_CHANCE = 300
+# Pipes at one level differ in a head by about this share of the drop. Chance may give one agreement in so many.
+_PIPES_DIFFER, _BEYOND_CHANCE = 0.1, 300
 # A tap is stuck if it moves by less than this share of what the pipe's other taps do, in this share of its runs.
 _STUCK, _MOST_RUNS = 0.015, 0.8
 # One reading may widen a tap's range by this factor at most.
@@ -28,11 +28,11 @@ def duplicates(evidence: Evidence) -> Iterator[Verdict]:
         same_heads = by_heads.setdefault(heads, seen) if len(set(heads)) >= min(len(heads), 3) else seen
         same_flow = by_flow.setdefault(timings, seen) if (timings := _timings(seen)) else seen
         if heads and same_heads is same_flow is not seen:
-            yield _duplicate(seen, same_heads, "readings", [*flow_readings(seen.run), *seen.pressures])
+            yield _duplicate(seen, same_heads, "readings", [*seen.flow_readings, *seen.pressures])
         elif same_heads is not seen and len(heads) > 2 and not _may_agree(seen, same_heads):
             yield _duplicate(seen, same_heads, heads_noun(seen.run), seen.pressures)
-        elif same_flow is not seen and len(times(seen.run)) > 1:
-            yield _duplicate(seen, same_flow, "times", times(seen.run))
+        elif same_flow is not seen and len(seen.times) > 1:
+            yield _duplicate(seen, same_flow, "times", seen.times)
 
 
 def copy_of_another(odd: Observation, runs: Sequence[Observation]) -> Verdict | None:
@@ -42,7 +42,7 @@ def copy_of_another(odd: Observation, runs: Sequence[Observation]) -> Verdict | 
         if _values(other.pressures) == _values(odd.pressures) and not _is_same_flow(odd, other):
             return _duplicate(odd, other, heads_noun(odd.run), odd.pressures)
         if timings and other.whole_drop != odd.whole_drop and _timings(other) == timings:
-            return _duplicate(odd, other, "flow readings", flow_readings(odd.run))
+            return _duplicate(odd, other, "flow readings", odd.flow_readings)
     return None
 
 
@@ -52,7 +52,7 @@ def _values(readings: Sequence[Reading]) -> tuple[float | None, ...]:
 
 def _timings(seen: Observation) -> tuple[float | None, ...]:
     """The flow readings, if a stopwatch gave fractions of a second, which seldom repeat."""
-    return _values(flow_readings(seen.run)) if any((time.value or 0.0) % 1 for time in times(seen.run)) else ()
+    return _values(seen.flow_readings) if any((time.value or 0.0) % 1 for time in seen.times) else ()
 
 
 def _is_same_flow(one: Observation, other: Observation) -> bool:
@@ -65,13 +65,13 @@ def _may_agree(one: Observation, other: Observation) -> bool:
         return False
     if one.pipe == other.pipe:
         return _is_same_flow(one, other)
-    numbers = [reading.unit.from_si(reading.value or 0.0) for reading in one.pressures]
-    mark = next((m for m in _MARKS if all(abs(x / m - round(x / m)) < 1e-6 for x in numbers)), _MARKS[-1])
-    return (_PIPES_DIFFER * (max(numbers) - min(numbers)) / mark) ** len(numbers) < _BEYOND_CHANCE
+    numbers = [reading.digits[0] for reading in one.pressures]
+    marks = (max(numbers) - min(numbers)) / (math.gcd(*numbers) or 1)
+    return (_PIPES_DIFFER * marks) ** len(numbers) < _BEYOND_CHANCE
 
 
 def _duplicate(copy: Observation, original: Observation, noun: str, readings: Sequence[Reading]) -> Verdict:
-    twins = [one for one in (*flow_readings(original.run), *original.pressures) if one.value in _values(readings)]
+    twins = [one for one in (*original.flow_readings, *original.pressures) if one.value in _values(readings)]
     what, advice = f"The same {noun} are typed{WHERE}.", "Check both against your notes: one set is probably a copy."
     return Verdict(Code.DUPLICATE, [copy, original], [*readings, *twins], what, advice)
 

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from analysis.findings.bench import Baseline
 from analysis.findings.curves.materials import roughness_range
 from analysis.findings.observation import Observation, grouped, observe
-from analysis.findings.summary import name_of
 from analysis.findings.wording import listed
 from analysis.physics import friction
 from analysis.physics.line_fit import common_slope
@@ -26,7 +25,7 @@ def staff_remarks(sheet: Sheet, bench: Baseline) -> list[str]:
 
 
 def _too_little_scatter(sheet: Sheet) -> Iterator[str]:
-    runs = [observe(index, run, sheet.rig) for index, run in enumerate(sheet.runs) if not run.left_out]
+    runs = observe(sheet)
     noises = [seen.noise for seen in runs]
     lines = [(n.line.squares / n.mean_floor, n.line.freedom) for n in noises if n.line and n.mean_floor]
     trials = [(trial_chi_square(n.trials, 1.0), len(n.trials) - 1) for n in noises if n.trials]
@@ -38,24 +37,21 @@ def _too_little_scatter(sheet: Sheet) -> Iterator[str]:
         )
 
 
-def _about_curves(sheet: Sequence[Observation]) -> Iterator[tuple[float, int]]:
-    """χ² and its degrees of freedom, of ln drop about a line on ln Q, for each pipe and regime."""
+def _about_curves(sheet: Sequence[Observation]) -> Iterator[tuple[float, float]]:
+    """Each run's part of χ² and of its degrees of freedom, of ln drop about a line on ln Q, for each pipe and regime."""
 
     def curve(seen: Observation) -> object:
-        return seen.pipe, seen.setting, seen.places, (seen.reynolds or 0.0) < seen.rig.turbulent_from
+        return seen.pipe, seen.setting, tuple(seen.places), seen.reynolds < seen.rig.turbulent_from
 
     for runs in grouped((seen for seen in sheet if seen.flow and seen.whole_drop > 0), curve):
         points = [(math.log(seen.flow or 1.0), math.log(seen.whole_drop)) for seen in runs]
         if line := common_slope([points]):
-            of_flows = [line.slope**2 * sum(flow_variances(seen.noise.trials)) for seen in runs]
-            errors = [of + (max(seen.floors) / seen.whole_drop) ** 2 for of, seen in zip(of_flows, runs, strict=True)]
-            squares = (
-                line.residual(*point) ** 2 / (error or 1e-18) for point, error in zip(points, errors, strict=True)
-            )
-            yield sum(squares), len(runs) - 2
+            for seen, point in zip(runs, points, strict=True):
+                of_flow, of_drop = sum(flow_variances(seen.noise.trials)), (max(seen.floors) / seen.whole_drop) ** 2
+                yield line.residual(*point) ** 2 / (line.slope**2 * of_flow + of_drop + 1e-18), 1 - 2 / len(runs)
 
 
-def _is_too_tidy(parts: Sequence[tuple[float, int]]) -> bool:
+def _is_too_tidy(parts: Sequence[tuple[float, float]]) -> bool:
     chi_square, freedom = sum(part[0] for part in parts), sum(part[1] for part in parts)
     return freedom > 2 and chi_square < _TOO_TIDY**2 * freedom and chance_of_less(chi_square, freedom) < _BY_CHANCE
 
@@ -70,14 +66,13 @@ def far_from_theory(bench: Baseline, rig: Rig) -> Iterator[str]:
     """A remark for each curve of the baseline that no pipe of its material has."""
     advice = "Groups that agree with it get no finding, so check the rig's sizes, the instruments and the procedure."
     for pipe in rig.pipes:
-        laminar, turbulent, reynolds, diameter = (
-            bench.usual.get(name_of(kind, pipe.name)) for kind in ("laminar", "turbulent", "reynolds", "diameter")
-        )
+        laminar, turbulent, reynolds = (bench.get(kind, pipe.name) for kind in ("laminar", "turbulent", "reynolds"))
         # Laminar flow is often still developing at the first tap, which adds to its loss.
         if laminar and not 1 / _FAR < laminar.value < _FAR**2:
             yield f"This bench's usual laminar f for {pipe.name} is {laminar.value:.2f} times 64/Re. {advice}"
         if turbulent and reynolds:
-            _, roughest = roughness_range(pipe, diameter.value if diameter else pipe.diameter or 1.0)
+            measured = bench.get("diameter", pipe.name)
+            _, roughest = roughness_range(pipe, measured.value if measured else pipe.diameter or 1.0)
             most = friction.haaland(reynolds.value, roughest) / friction.haaland(reynolds.value, 0.0)
             if not 1 / _FAR < turbulent.value < _FAR * most:
                 yield f"This bench's usual f for {pipe.name} is {turbulent.value:.2f} times a smooth pipe's. {advice}"

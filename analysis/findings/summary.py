@@ -13,12 +13,12 @@ from analysis.findings.observation import Observation, Segment, observe
 from analysis.physics import friction
 from analysis.reduction.measure import tank_area
 from analysis.rigs.rig import SpanKind
-from analysis.sheets.sheet import Sheet
+from analysis.sheets.sheet import Reading, Run, Sheet
 
 # Real pipes may leave the laminar line a little before the rig's limit.
 _SURELY_LAMINAR = 0.9
 # The parts of a name: its kind, and then its place.
-_Place = tuple[str, ...]
+Place = tuple[str, ...]
 
 
 class Kind(NamedTuple):
@@ -56,67 +56,55 @@ def name_of(kind: str, *place: str) -> str:
     return f"{kind}:{', '.join(filter(None, place))}"
 
 
-def kind_of(name: str) -> Kind:
-    return KINDS[name.partition(":")[0]]
-
-
-def label_of(name: str) -> str:
-    """
-    >>> label_of("flow:Large PVC, H1"), label_of("tank_area:")
-    ('Flow: Large PVC, H1', 'Tank area')
-    """
-    return f"{kind_of(name).title}: {name.partition(':')[2]}".removesuffix(": ")
-
-
 def summarize(sheet: Sheet) -> dict[str, float]:
     """{name: SI value} of what has been measured so far. Runs that are left out do not count."""
-    values: defaultdict[_Place, list[float]] = defaultdict(list)
-    for index, run in enumerate(sheet.runs):
-        if not run.left_out:
-            for place, value in (*_sizes(seen := observe(index, run, sheet.rig)), *_results(seen)):
-                if value is not None and math.isfinite(value) and (value > 0 or not KINDS[place[0]].relative):
-                    values[place].append(value)
+    values: defaultdict[Place, list[float]] = defaultdict(list)
+    for seen in observe(sheet):
+        for place, value in (*((place, reading.value) for place, reading in sizes_of(seen.run)), *_results(seen)):
+            if value is not None and math.isfinite(value) and (value > 0 or not KINDS[place[0]].relative):
+                values[place].append(value)
     return {name_of(*place): median(repeats) for place, repeats in values.items()}
 
 
-def _sizes(seen: Observation) -> Iterator[tuple[_Place, float | None]]:
-    run = seen.run
-    if run.tank and run.tank[0].cell and (area := tank_area(run)):
-        yield ("tank_area",), area
-        if len(run.tank) == 2:
-            sides = sorted(side.value or 0.0 for side in run.tank)
-            yield from zip((("tank_side", "shorter"), ("tank_side", "longer")), sides, strict=True)
-    if run.diameter.cell:
-        yield ("diameter", run.pipe.name), run.diameter.value
-    for tap, position in enumerate(run.positions, 1):
-        if position.cell:
-            yield ("position", run.pipe.name, run.pipe.tap_symbol("L", tap)), position.value
-    yield ("level", "receiving tank"), run.receiving_level.value
-    yield ("level", "supply tank", run.series), run.supply_level.value
-    yield ("system_head", run.series), seen.system_head
-    yield ("temperature",), run.temperature.value
+def sizes_of(run: Run) -> list[tuple[Place, Reading]]:
+    """Those that the group has measured, but for the tank's."""
+    sizes = [
+        (("diameter", run.pipe.name), run.diameter),
+        *((("position", run.pipe.name, run.pipe.tap_symbol("L", n)), one) for n, one in enumerate(run.positions, 1)),
+        (("level", "receiving tank"), run.receiving_level),
+        (("level", "supply tank", run.series), run.supply_level),
+        (("temperature",), run.temperature),
+    ]
+    return [(place, reading) for place, reading in sizes if reading.cell and reading.value is not None]
 
 
-def segment_name(seen: Observation, segment: Segment) -> str:
-    return name_of(*_place_of(seen, segment))
-
-
-def _place_of(seen: Observation, segment: Segment) -> _Place:
+def place_of(seen: Observation, segment: Segment) -> Place:
     if not seen.is_line:
         return ("coefficient", seen.pipe, segment.span.name, seen.setting_of(segment.span))
     return ("share", seen.pipe, f"taps {seen.run.pipe.taps_named(segment.taps)}")
 
 
-def _results(seen: Observation) -> Iterator[tuple[_Place, float | None]]:
+def is_driven(seen: Observation) -> bool:
+    """Whether its series is one supply level, which drives one run of each pipe."""
+    planned = (one.runs == 1 and not one.open_ended for one in seen.rig.series if one.name == seen.run.series)
+    return seen.rig.tank_levels and any(planned)
+
+
+def _results(seen: Observation) -> Iterator[tuple[Place, float | None]]:
     run, rig, whole = seen.run, seen.rig, seen.whole_drop if seen.is_whole else 0.0
-    if rig.tank_levels and any(s.name == run.series and s.runs == 1 and not s.open_ended for s in rig.series):
+    if run.tank and run.tank[0].cell and (area := tank_area(run)):
+        yield ("tank_area",), area
+        sides = sorted(side.value or 0.0 for side in run.tank) if len(run.tank) == 2 else []
+        yield from zip((("tank_side", "shorter"), ("tank_side", "longer")), sides, strict=False)
+    yield ("system_head", run.series), seen.system_head
+    if is_driven(seen):
         yield ("flow", seen.pipe, run.series), seen.flow
         yield ("drop", seen.pipe, run.series), whole if seen.is_line else None
     if not seen.is_line and (velocity_head := seen.velocity_head):
         parts = (one for one in seen.segments if one.span.kind is not SpanKind.STRAIGHT or not seen.straight)
-        yield from ((_place_of(seen, segment), segment.drop / velocity_head) for segment in parts)
+        yield from ((place_of(seen, segment), segment.drop / velocity_head) for segment in parts)
     elif seen.is_line and whole > 0 and len(seen.segments) > 1:
-        yield from ((_place_of(seen, segment), segment.drop / whole) for segment in seen.segments)
+        yield from ((place_of(seen, segment), segment.drop / whole) for segment in seen.segments)
     if (f := seen.friction_factor) and (reynolds := seen.reynolds):
         if reynolds >= max(rig.turbulent_from, 1000.0):
             yield ("turbulent", seen.pipe), f / friction.haaland(reynolds, 0.0)

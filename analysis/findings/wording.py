@@ -1,10 +1,10 @@
 """The words for readings, amounts and runs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 
 from analysis.sheets.cells import CellField, run_cell_key
-from analysis.sheets.sheet import Reading, Run, Trial
+from analysis.sheets.sheet import Reading, Run
 
 _MOST_NAMES = 5
 
@@ -33,7 +33,7 @@ def typed(reading: Reading, factor: float = 1.0) -> str:
 def runs_named(runs: Sequence[Run], sheet_runs: Sequence[Run]) -> str:
     """Such as "every run", "the runs of Small steel" or "run 2 and run 5 to run 9"."""
     keys, pipes = {run.key for run in runs}, [*dict.fromkeys(run.pipe.name for run in runs)]
-    read = [run for run in sheet_runs if any(reading.filled for reading in pressures(run)) and not run.left_out]
+    read = [run for run in sheet_runs if any(one.filled for one in run.heads + run.drops) and not run.left_out]
     several_pipes = len({run.pipe.name for run in sheet_runs}) > 1
     if len(runs) > 2:
         if keys == {run.key for run in read} and (len(pipes) > 1 or not several_pipes):
@@ -51,11 +51,11 @@ def runs_named(runs: Sequence[Run], sheet_runs: Sequence[Run]) -> str:
 
 
 def tap_named(run: Run, tap: int) -> str:
-    """`tap` counts from 0, and goes on past the heads into the spans' drops. The zero stands for tap 1."""
+    """`tap` counts from 0, and goes on past the heads into the spans' drops."""
     if tap >= len(run.heads):
         return f"the drop across {run.pipe.spans[tap - len(run.heads)].name}"
-    if tap < 0 or not run.wiring.from_first_tap:
-        return f"tap {run.pipe.tap_name(max(tap, 0) + 1)}"
+    if tap == 0 or not run.wiring.from_first_tap:
+        return f"tap {run.pipe.tap_name(tap + 1)}"
     noun = f"the {run.instrument.label.lower()}"
     return noun if len(run.heads) == 2 else f"{noun} to tap {run.pipe.tap_name(tap + 1)}"
 
@@ -70,73 +70,34 @@ def heads_noun(run: Run) -> str:
 
 
 def tube_noun(run: Run, tap: int) -> str:
-    return "tube" if tap >= 0 and run.wiring.at_tap(tap).shows_heights else "line"
-
-
-def amount_name(run: Run, trial: Trial) -> str:
-    noun = run.flow_instrument.label.lower()
-    shared = len(run.trials) == 1 or sum(other.amount.cell == trial.amount.cell for other in run.trials) > 1
-    return f"the {noun}" if shared else f"{noun} {trial.number}"
-
-
-def time_name(run: Run, trial: Trial) -> str:
-    return f"time {trial.number}" if len(run.trials) > 1 else "the time"
-
-
-def tank_names(run: Run) -> tuple[str, ...]:
-    return ("the tank's area",) if len(run.tank) == 1 else ("the tank's length", "the tank's width")
-
-
-def temperature_name(run: Run) -> str:
-    return "the water temperature" if run.fluid.is_water else "the temperature"
-
-
-def named_readings(run: Run) -> Iterator[tuple[Reading, str]]:
-    """The run's readings with their names, in the order of the procedure."""
-    yield run.temperature, temperature_name(run)
-    yield run.density, "the density"
-    yield run.viscosity, "the viscosity"
-    yield run.diameter, "the diameter"
-    yield from zip(run.tank, tank_names(run), strict=False)
-    yield from ((position, run.pipe.tap_symbol("L", tap)) for tap, position in enumerate(run.positions, 1))
-    yield run.zero, "the reading at no flow"
-    yield Reading(run_cell_key(run.key, CellField.SETTING)), "the valve's setting"
-    yield run.flow, "the flow"
-    yield from ((reading, f"Pitot {number}") for number, reading in enumerate(run.pitots, 1))
-    for trial in run.trials:
-        yield trial.amount, amount_name(run, trial)
-        yield trial.time, time_name(run, trial)
-    yield from ((head, tap_named(run, tap)) for tap, head in enumerate(pressures(run)))
-
-
-def flow_readings(run: Run) -> list[Reading]:
-    """The run's own readings that its flow comes from."""
-    if run.flow.filled:
-        return [run.flow]
-    readings = list(run.pitots)
-    for trial in run.trials:
-        if trial.started and not trial.left_out:
-            readings += trial.amount, trial.time
-    return [reading for reading in readings if reading.value is not None]
-
-
-def pressures(run: Run) -> Sequence[Reading]:
-    return (*run.heads, *run.drops)
-
-
-def amounts(run: Run) -> list[Reading]:
-    """The rises, volumes, masses, meter readings or Pitot readings in use, or the flow that replaces them."""
-    used = (trial.amount for trial in run.trials if trial.started and not trial.left_out and trial.amount.value)
-    return (
-        [run.flow] if run.flow.filled else list({one.cell: one for one in (*used, *run.pitots) if one.value}.values())
-    )
-
-
-def times(run: Run) -> list[Reading]:
-    return [] if run.flow.filled else [trial.time for trial in run.trials if trial.time.value and not trial.left_out]
+    return "tube" if run.wiring.at_tap(tap).shows_heights else "line"
 
 
 def amount_noun(run: Run) -> str:
     if run.flow.filled or not (run.flow_instrument.is_timed or run.pitots):
         return "flow"
     return "traverse" if run.pitots else run.flow_instrument.label.lower()
+
+
+def names_of(run: Run) -> dict[Reading, str]:
+    """The run's readings with their names, in the order of the procedure."""
+    tank = ("the tank's area",) if len(run.tank) == 1 else ("the tank's length", "the tank's width")
+    names = {
+        run.temperature: "the water temperature" if run.fluid.is_water else "the temperature",
+        run.density: "the density",
+        run.viscosity: "the viscosity",
+        run.diameter: "the diameter",
+        **dict(zip(run.tank, tank, strict=False)),
+        **{position: run.pipe.tap_symbol("L", tap) for tap, position in enumerate(run.positions, 1)},
+        run.receiving_level: "the receiving level",
+        run.supply_level: f"the supply level {run.series}".strip(),
+        run.zero: "the reading at no flow",
+        Reading(run_cell_key(run.key, CellField.SETTING)): "the valve's setting",
+        run.flow: "the flow",
+        **{reading: f"Pitot {number}" for number, reading in enumerate(run.pitots, 1)},
+    }
+    noun, is_single = run.flow_instrument.label.lower(), len(run.trials) == 1
+    for trial in run.trials:
+        names[trial.amount] = f"the {noun}" if is_single or trial.amount in names else f"{noun} {trial.number}"
+        names[trial.time] = "the time" if is_single else f"time {trial.number}"
+    return names | {head: tap_named(run, tap) for tap, head in enumerate(run.heads + run.drops)}

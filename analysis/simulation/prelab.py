@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from analysis.answer_check.one_run import number_in, runs_of, used_readings, written
 from analysis.answer_check.questions import run_questions
-from analysis.findings import examine
+from analysis.findings.checks import examine
 from analysis.reduction.method import Method
 from analysis.reduction.results import Finding
 from analysis.rigs.rig import Rig

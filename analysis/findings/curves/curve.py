@@ -5,7 +5,6 @@ docs/findings-scoring.md gives the equations.
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from statistics import median
 from typing import NamedTuple
@@ -14,17 +13,17 @@ import numpy as np
 
 from analysis.findings.bench import Baseline
 from analysis.findings.curves.materials import ROUGHNESSES, log_friction, roughness_costs
-from analysis.findings.curves.misses import Misses, log_density, whitened
 from analysis.findings.curves.tanks import Tanks
 from analysis.findings.evidence import Evidence
+from analysis.findings.misses import Misses
 from analysis.findings.observation import Floats, Observation, Segment, grouped
-from analysis.findings.summary import name_of, segment_name
-from analysis.physics.units import GRAVITY
+from analysis.findings.summary import place_of
+from analysis.reduction.formulas import FORMULAS
 from analysis.rigs.rig import SpanKind
-from analysis.rigs.spans import bore_uncertainty, bores, textbook_k
+from analysis.rigs.spans import bore_uncertainty, textbook_k
 
-# A state's columns. DROP and LENGTH are of the straight pipe, and HEAD is the difference of the tanks' levels.
-DROP, WHOLE_DROP, FLOW, BORE, LENGTH, VISCOSITY, HEAD = range(7)
+# A state's columns. DROP and LENGTH are of the straight pipe.
+DROP, WHOLE_DROP, FLOW, BORE, LENGTH, VISCOSITY = range(6)
 
 # Standard deviations of ln f. In one run: an unsteady supply or a splash, and for fittings the eddies behind them.
 _WANDER, _FITTING_WANDER = 0.02, 0.09
@@ -40,66 +39,64 @@ _SCATTER = 0.02
 _TRANSITION_MIDDLE, _TRANSITION_WIDTH = 0.9, 0.11
 # Of the logarithm of a drop expected from a known Cd, any Cd, a textbook K, and no K.
 _KNOWN_CD, _ANY_CD, _TEXTBOOK_K, _ANY_K = 0.15, 0.35, 0.7, 2.5
-
-
-class Fit(NamedTuple):
-    """Of one state, run by run. `misses` are of ln drop, from the roughness that best suits the pipe and its material.
-
-    `theory_misses` are from the likeliest roughness of that material. `turbulent` is from 0 to 1.
-    `regimes` are the rows of each pipe's laminar runs, and of its turbulent ones.
-    """
-
-    misses: Floats
-    theory_misses: Floats
-    log_reynolds: Floats
-    turbulent: Floats
-    regimes: list[list[int]]
-    by_theory: Misses
-    among_runs: Misses
-    by_tanks: Misses
+# The degrees of freedom that the assumed errors are worth, before a sheet shows its own.
+_FREEDOM = 10
+# A sheet's variances are taken to be at most this many times the assumed ones, so that slips cannot hide each other.
+_MOST_VARIANCE = 3.5
 
 
 def is_on_curve(seen: Observation) -> bool:
     """Until a spare tap is read, a wrong head looks just like a wrong flow."""
     enough = seen.is_whole or len(seen.straight if seen.is_line else seen.segments) > 1
-    straight = seen.straight
-    has_drop = sum([segment.drop for segment in straight]) if straight else any(s.drop for s in seen.segments)
-    return bool(enough and has_drop and seen.flow and seen.bore and seen.viscosity)
+    has_drop = seen.straight_drop if seen.straight else any(segment.drop for segment in seen.segments)
+    return bool(enough and has_drop and seen.reynolds)
+
+
+def _curve_of(seen: Observation) -> object:
+    """Without straight pipe, only runs that read the same fittings can be compared."""
+    return seen.pipe, seen.bore, seen.setting, () if seen.straight else tuple(one.taps for one in seen.segments)
 
 
 class Curve:
-    """`as_read` is the state of these runs as typed, and `fit` its fit."""
+    """The fit of these runs in one `state`, which is that of the readings as typed unless another is given.
 
-    def __init__(self, runs: Sequence[Observation], evidence: Evidence) -> None:
+    `misses` are of ln drop, from the roughness that best suits the pipe and its material, and `theory_misses` from the
+    likeliest roughness of that material. `turbulent` is from 0 to 1. `regimes` are the rows of each pipe's laminar
+    runs, and of its turbulent ones.
+    """
+
+    def __init__(self, runs: Sequence[Observation], evidence: Evidence, state: Floats | None = None) -> None:
         self.runs, self.evidence, bench, rig = runs, evidence, evidence.bench, runs[0].rig
-        keys = [(seen.pipe, seen.bore, seen.setting, bool(seen.straight)) for seen in runs]
-        curves = list(dict.fromkeys(keys))
-        self._curve = np.array([curves.index(key) for key in keys])
-        self._members = 1.0 * (self._curve == np.arange(len(curves))[:, None])
-        self.same_curve = self._members.T @ self._members
-        groups = [[seen for seen, key in zip(runs, keys, strict=True) if key == curve] for curve in curves]
-        priors = [
-            _line_prior(group[0], bench) if group[0].straight else _fittings_prior(group, bench) for group in groups
-        ]
+        curves = self.rows_by(_curve_of)
+        self._members = self.masks(curves)
+        self._curve, self.same_curve = self._members.argmax(0), self._members.T @ self._members
+        priors = [_prior(runs[rows[0]], bench) for rows in curves]
         self._costs = np.array([prior.costs for prior in priors])
-        self._priors = np.array([prior[:-2] for prior in priors])[self._curve].T
-        self._straight = np.array([bool(seen.straight) for seen in runs])
-        self.as_read = np.array([_row(seen, priors[c].ks) for seen, c in zip(runs, self._curve.tolist(), strict=True)])
+        self._priors = np.array([prior[1:] for prior in priors])[self._curve].T
+        self.on_bench, self._straight = self._priors[0] > 0, np.array([bool(seen.straight) for seen in runs])
+        self.state = np.array([_row(seen, bench) for seen in runs]) if state is None else state
         self._floor, self._own = np.array([_errors(seen) for seen in runs]).T
         self._flow_variance = np.array([evidence.flow_variances[seen.index] for seen in runs])
         self._middle = math.log(_TRANSITION_MIDDLE * math.sqrt(rig.laminar_below * rig.turbulent_from) + 1)
-        series = np.array([hash((seen.run.series, seen.run.instrument.scale)) for seen in runs])
+        series = self.masks(self.rows_by(series_of))
         tank = 1.75 * max(rig.uncertainties.tank_area_relative, 0.015) * np.array([seen.is_tank_timed for seen in runs])
-        self._shared = _SHEET**2 + tank[:, None] * tank + _INSTRUMENT**2 * (series[:, None] == series)
+        self._shared = _SHEET**2 + _outer(tank) + _INSTRUMENT**2 * series.T @ series
         self._tanks = Tanks(runs, bench)
-        self.on_bench = np.array([bool(bench) and _is_on_bench(seen, bench) for seen in runs])
-        self.fit = self.fit_of(self.as_read)
 
-    def rows_by(self, key: Callable[[Observation], object]) -> list[list[int]]:
-        return grouped(range(len(self.runs)), lambda row: key(self.runs[row]))
+        misses, covariance, _, theory, log_reynolds, turbulent = (part[0] for part in self._friction(self.state[None]))
+        self.misses, self.theory_misses, self.log_reynolds, self.turbulent = misses, theory, log_reynolds, turbulent
+        self.regimes = grouped(range(len(runs)), (2 * self._curve + (turbulent > 0.5)).tolist().__getitem__)
+        # Among themselves, the runs of a regime may share a miss as large as the one that they show.
+        firsts = [rows[0] for rows in self.regimes]
+        sizes = [[2 * median(misses[rows].tolist())] for rows in self.regimes]
+        levels = sizes * self.same_curve[firsts] * np.where(turbulent[firsts, None] > 0.5, turbulent, 1 - turbulent)
+        by_theory, among_runs = np.linalg.inv([covariance, covariance + levels.T @ levels])
+        self.by_theory, self.among_runs = Misses(misses, by_theory), Misses(misses, among_runs)
+        self.by_tanks = Misses(self._by_tanks(self.state), self._tanks.precision)
 
-    def rows_of(self, runs: Sequence[Observation]) -> list[int]:
-        return [self.runs.index(seen) for seen in runs]
+    def rows_by(self, *keys: Callable[[Observation], object]) -> list[list[int]]:
+        """The rows in sets, by each key in turn."""
+        return [rows for key in keys for rows in grouped(range(len(self.runs)), [*map(key, self.runs)].__getitem__)]
 
     def masks(self, sets: Sequence[Sequence[int]]) -> Floats:
         masks = np.zeros((len(sets), len(self.runs)))
@@ -109,32 +106,25 @@ class Curve:
     def log_density(self, states: Floats) -> Floats:
         """Of each state, by the friction curves and the tanks' levels together."""
         misses, covariance, costs, *_ = self._friction(states)
-        return np.asarray(
-            log_density(*whitened(covariance, misses)) - costs + self._tanks.log_density(*_energy(states))
-        )
+        chi_square = (misses * np.linalg.solve(covariance, misses[..., None])[..., 0]).sum(1)
+        by_friction = _log_density(chi_square, len(self.runs)) - np.linalg.slogdet(covariance)[1] / 2 - costs
+        by_tanks = _log_density(self.by_tanks.chi_square(self._by_tanks(states)), self._tanks.driven.sum())
+        return np.asarray(by_friction + by_tanks)
 
-    def fit_of(self, state: Floats) -> Fit:
-        misses, covariance, _, theory, log_reynolds, turbulent = (part[0] for part in self._friction(state[None]))
-        # Among themselves, the runs of a regime may share a miss as large as the one that they show.
-        keys, listed = list(zip(self._curve.tolist(), (turbulent > 0.5).tolist(), strict=True)), misses.tolist()
-        regimes = grouped(range(len(keys)), keys.__getitem__)
-        firsts, sizes = [rows[0] for rows in regimes], [[2 * median([listed[row] for row in rows])] for rows in regimes]
-        levels = sizes * self.same_curve[firsts] * np.where(turbulent[firsts, None] > 0.5, turbulent, 1 - turbulent)
-        by_theory, among_runs = np.linalg.inv([covariance, covariance + levels.T @ levels])
-        parts = Misses(misses, by_theory), Misses(misses, among_runs, own_scatter=True)
-        return Fit(misses, theory, log_reynolds, turbulent, regimes, *parts, self._tanks.misses(*_energy(state)))
+    def _by_tanks(self, states: Floats) -> Floats:
+        return self._tanks.misses(states[..., WHOLE_DROP], states[..., LENGTH] / states[..., BORE])
 
     def _friction(self, states: Floats) -> tuple[Floats, ...]:
-        """The misses and their covariance, the log odds against the roughnesses, and the next three fields of a Fit."""
-        of_bore, of_turbulent, of_laminar, turbulent_offset, laminar_offset, coefficient = self._priors
-        bore = states[..., BORE]
-        velocity = states[..., FLOW] / (math.pi / 4 * bore**2)
-        log_reynolds = np.log(velocity * bore / states[..., VISCOSITY])
+        """The misses and their covariance, the roughnesses' costs, the misses from theory, ln Re, and `turbulent`."""
+        _, of_pipe, of_turbulent, of_laminar, turbulent_offset, laminar_offset, coefficient = self._priors
+        drop, _, flow, bore, length, viscosity = states.transpose(2, 0, 1)
+        velocity = FORMULAS.velocity(flow, bore)
+        reynolds = FORMULAS.reynolds_number(1.0, velocity, bore, viscosity)
+        log_reynolds = np.log(reynolds)
         turbulent = (1 + np.tanh((log_reynolds - self._middle) / (2 * _TRANSITION_WIDTH))) / 2
         laminar_f = math.log(64) - log_reynolds + laminar_offset
-        turbulent_f = log_friction(np.exp(log_reynolds)) + turbulent_offset[:, None]
-        per_f = np.where(self._straight, states[..., LENGTH] / bore, 1.0) * velocity**2 / (2 * GRAVITY)
-        drop = states[..., DROP]
+        turbulent_f = log_friction(reynolds) + turbulent_offset[:, None]
+        per_f = np.where(self._straight, length / bore, 1.0) * FORMULAS.velocity_head(velocity)
 
         # Each pipe takes the roughness that best suits its turbulent runs and its material.
         weights = self._members * turbulent[:, None, :] ** 4
@@ -143,7 +133,7 @@ class Curve:
         choice = (over**2 / (2 * (0.06**2 + 0.06**2 / count)) + self._costs).argmin(2)
         rows = np.arange(len(self.runs))
         rough_f = turbulent_f[np.arange(len(states))[:, None], rows, choice[:, self._curve]]
-        gap = np.where(self._straight, rough_f - laminar_f, 0.0)
+        gap = self._straight * (rough_f - laminar_f)
         expected = per_f * np.where(self._straight, np.exp(laminar_f + turbulent * gap), coefficient)
 
         # The margin keeps the logarithm finite for a drop that is lost in the instrument's error.
@@ -155,117 +145,108 @@ class Curve:
         # The margin hides much of a change in a small drop. Otherwise a flow ten times too low passes as laminar.
         laminar_bend = _LAMINAR_FITTING_BEND * (1 - turbulent) * expected / (expected + margin)
         bend = np.where(self._straight, _BEND, _FITTING_BEND + laminar_bend)
-        along = _outer(of_turbulent * turbulent) + _outer(of_laminar * (1 - turbulent)) + of_bore**2
+        along = _outer(of_turbulent * turbulent) + _outer(of_laminar * (1 - turbulent)) + of_pipe**2
         along += _outer(bend) * np.exp(-((apart / _BEND_LENGTH) ** 2) / 2)
         along += _outer(0.8 * gap * np.sqrt(turbulent * (1 - turbulent))) * np.exp(-apart / (2 * _TRANSITION_WIDTH))
         covariance = along * self.same_curve + self._shared
         covariance[:, rows, rows] += own
         likeliest = turbulent_f[:, rows, self._costs.argmin(1)[self._curve]]
-        theory = misses + np.where(self._straight, turbulent * (rough_f - likeliest), 0.0)
+        theory = misses + self._straight * turbulent * (rough_f - likeliest)
         costs = self._costs[np.arange(len(self._costs)), choice].sum(1)
         return misses, covariance, costs, theory, log_reynolds, turbulent
 
 
-def log_density_of(runs: Sequence[Observation], evidence: Evidence) -> float:
-    """How well the first few runs fit, to choose between two values of a reading."""
+def series_of(seen: Observation) -> object:
+    return seen.run.series, seen.run.instrument.scale
+
+
+def log_odds_of(meant: Mapping[Observation, float], column: int, runs: list[Observation], evidence: Evidence) -> float:
+    """How much better the first few runs fit with these values in one column than they do as typed."""
     if not (runs := list(filter(is_on_curve, runs))[:24]):
         return 0.0
     curve = Curve(runs, evidence)
-    return float(curve.log_density(curve.as_read[None])[0])
+    states = np.array([curve.state, curve.state])
+    states[1, :, column] = [meant.get(seen) or typed for seen, typed in zip(runs, states[0, :, column], strict=True)]
+    return float(np.diff(curve.log_density(states))[0])
+
+
+def sheet_variance(chi_square: Floats, count: int) -> Floats:
+    """The variance that so many misses show ÷ the assumed one."""
+    return np.minimum((_FREEDOM + chi_square) / (_FREEDOM + count), _MOST_VARIANCE)
+
+
+def _log_density(chi_square: Floats, count: int) -> Floats:
+    """Student's t up to a constant, which turns normal again where the variance reaches its limit."""
+    variance = sheet_variance(chi_square, count)
+    return np.asarray(-((_FREEDOM + count) * np.log(variance) + (_FREEDOM + chi_square) / variance) / 2)
 
 
 def _outer(values: Floats) -> Floats:
-    return values[:, :, None] * values[:, None, :]
-
-
-def _energy(states: Floats) -> tuple[Floats, Floats, Floats]:
-    slenderness = states[..., LENGTH] / states[..., BORE]
-    return abs(states[..., WHOLE_DROP]), states[..., HEAD], slenderness
+    return values[..., :, None] * values[..., None, :]
 
 
 class _Prior(NamedTuple):
-    """What is expected of one curve. The first three are standard deviations of ln f that its runs share.
+    """What is expected of one curve. `costs` are the log odds against each roughness.
 
-    A pipe with no straight span has no f: its drop is `coefficient` velocity heads, and `ks` are its segments' own.
+    `pipe`, `turbulent` and `laminar` are standard deviations of ln f that its runs share. A pipe with no straight span
+    has no f: its drop is `coefficient` velocity heads.
     """
 
-    bore: float
-    turbulent: float
-    laminar: float
-    turbulent_offset: float
-    laminar_offset: float
-    coefficient: float
     costs: Floats
-    ks: dict[tuple[int, int], float]
+    on_bench: bool
+    pipe: float
+    turbulent: float = 0.0
+    laminar: float = 0.0
+    turbulent_offset: float = 0.0
+    laminar_offset: float = 0.0
+    coefficient: float = 1.0
 
 
-def _line_prior(seen: Observation, bench: Baseline) -> _Prior:
+def _prior(seen: Observation, bench: Baseline) -> _Prior:
+    if not seen.straight:
+        sizes, spreads = abs(np.array([_usual_coefficient(seen, segment, bench) for segment in seen.segments])).T
+        on_bench, total = bench.get(*place_of(seen, seen.segments[0])) is not None, sizes.sum() or 1.0
+        return _Prior(np.zeros(len(ROUGHNESSES)), on_bench, sizes @ spreads / total, coefficient=total)
     pipe, stated = seen.run.pipe, seen.rig.uncertainties
-    costs = roughness_costs(pipe, seen.bore or 1.0)
-    length = sum([segment.length or 0.0 for segment in seen.segments])
     # Laminar f Re goes as D⁴, and turbulent f Re^¼ as D^4.75.
-    bore = math.hypot(4.4 * bore_uncertainty(pipe, stated), stated.position / length)
-    prior = _Prior(bore, _TURBULENT, _LAMINAR, 0.0, _LAMINAR_EXCESS, 1.0, costs, {})
-    turbulent, reynolds, laminar = (
-        bench.usual.get(name_of(k, pipe.name)) for k in ("turbulent", "reynolds", "laminar")
-    )
-    if (turbulent and reynolds) or laminar:
-        own_bore = bore if seen.run.diameter.cell and pipe.diameter is None else 0.0
-        prior = prior._replace(
-            bore=own_bore, turbulent=math.hypot(bore, _TURBULENT), laminar=math.hypot(bore, _LAMINAR)
-        )
+    of_sizes = math.hypot(4.4 * bore_uncertainty(pipe, stated), stated.position / seen.straight_length)
+    prior = _Prior(roughness_costs(pipe, seen.bore or 1.0), False, of_sizes, _TURBULENT, _LAMINAR, 0.0, _LAMINAR_EXCESS)
+    turbulent, reynolds, laminar = (bench.get(kind, pipe.name) for kind in ("turbulent", "reynolds", "laminar"))
+    if turbulent or laminar:
+        # The bench has taken in the error of a bore that the rig gives, but only in the regimes that it knows.
+        spreads = math.hypot(of_sizes, _TURBULENT), math.hypot(of_sizes, _LAMINAR)
+        prior = _Prior(prior.costs, True, 0.0 if pipe.diameter else of_sizes, *spreads, 0.0, _LAMINAR_EXCESS)
     if turbulent and reynolds:
         curves = log_friction(np.array(reynolds.value))
         offsets = math.log(turbulent.value) + curves[0] - curves
-        nearest = abs(offsets).argmin()
-        costs = np.where(np.arange(len(costs)) == nearest, 0.0, 1e6)
-        prior = prior._replace(turbulent=0.7 * turbulent.spread, turbulent_offset=offsets[nearest], costs=costs)
+        costs = np.where(abs(offsets) == abs(offsets).min(), 0.0, 1e6)
+        prior = prior._replace(turbulent=0.7 * turbulent.spread, turbulent_offset=offsets[costs.argmin()], costs=costs)
     return prior._replace(laminar=laminar.spread, laminar_offset=math.log(laminar.value)) if laminar else prior
-
-
-def _fittings_prior(runs: Sequence[Observation], bench: Baseline) -> _Prior:
-    seen_ks, segments = defaultdict(list), {}
-    for seen in runs:
-        for segment in seen.segments:
-            seen_ks[segment.taps].append(segment.drop / (seen.velocity_head or 1.0))
-            segments[segment.taps] = segment
-    expected = [_usual_coefficient(runs[0], segment, bench) for segment in segments.values()]
-    total = sum([abs(value) for value, _ in expected]) or 1.0
-    spread = sum([abs(value) * spread for value, spread in expected]) / total
-    ks = {
-        taps: math.copysign(median(map(abs, seen_ks[taps])), value)
-        for taps, (value, _) in zip(segments, expected, strict=True)
-    }
-    return _Prior(spread, 0.0, 0.0, 0.0, 0.0, total, np.zeros(len(ROUGHNESSES)), ks)
 
 
 def _usual_coefficient(seen: Observation, segment: Segment, bench: Baseline) -> tuple[float, float]:
     """The segment's drop in velocity heads of the run's bore, and the standard deviation of its logarithm."""
-    if (usual := bench.usual.get(segment_name(seen, segment))) and usual.value:
+    if (usual := bench.get(*place_of(seen, segment))) and usual.value:
         return usual.value, min(max(usual.spread / abs(usual.value), 0.06), _ANY_K)
-    span, bore = segment.span, seen.bore or 1.0
-    inlet, outlet = ((bore / (end or bore)) ** 4 for end in bores(span, bore))
+    span, inlet, outlet = segment.span, segment.inlet, segment.outlet
     if span.kind is SpanKind.METER:
         known = span.discharge_coefficient
         return (outlet - inlet) / (known or 0.78) ** 2, _KNOWN_CD if known else _ANY_CD
     # A valve's textbook K holds only when it is fully open, and a real one may be many times that.
-    textbook = None if seen.setting_of(span) or span.is_valve else textbook_k(span, bore)
+    textbook = None if seen.setting_of(span) or span.is_valve else textbook_k(span, seen.bore)
     k = textbook[0] if textbook else 1.0 if outlet >= inlet else 0.0
     return k * max(inlet, outlet) + outlet - inlet, _TEXTBOOK_K if textbook else _ANY_K
 
 
-def _row(seen: Observation, ks: Mapping[tuple[int, int], float]) -> list[float]:
-    if straight := seen.straight:
-        drop, length = sum([s.drop for s in straight]), sum([s.length or 0.0 for s in straight])
-    else:
-        # Scaled up for the spans that this run leaves blank.
-        read = sum([abs(ks[segment.taps]) for segment in seen.segments]) / (sum(map(abs, ks.values())) or 1.0)
-        drops = [s.drop * math.copysign(1, ks[s.taps]) for s in seen.segments]
+def _row(seen: Observation, bench: Baseline) -> list[float | None]:
+    if seen.straight:
+        drop = seen.straight_drop
+    elif len(seen.segments) > 1:
         # One span that is read backwards must not cancel the others, which would look like a wrong flow.
-        drop, length = (sum(map(abs, drops)) if len(drops) > 1 else drops[0]) / (read or 1.0), 0.0
-    head = math.nan if seen.system_head is None else seen.system_head
-    whole = seen.whole_drop if seen.is_whole and seen.is_line else math.nan
-    return [drop, whole, seen.flow or 0.0, seen.bore or 0.0, length, seen.viscosity or 0.0, head]
+        drop = sum([abs(segment.drop) for segment in seen.segments])
+    else:
+        drop = seen.whole_drop * math.copysign(1, _usual_coefficient(seen, seen.segments[0], bench)[0])
+    return [drop, seen.whole_drop, seen.flow, seen.bore, seen.straight_length, seen.viscosity]
 
 
 def _errors(seen: Observation) -> tuple[float, float]:
@@ -279,9 +260,4 @@ def _errors(seen: Observation) -> tuple[float, float]:
         relative += len(ends) * (_SCATTER * (1.0 if seen.is_whole else 2.0)) ** 2
     if all(seen.run.wiring.at_tap(place).has_scale for place in seen.places):
         return floor, relative
-    return 0.0, relative + min(floor / (abs(sum([segment.drop for segment in used])) + 1e-12), 0.5) ** 2
-
-
-def _is_on_bench(seen: Observation, bench: Baseline) -> bool:
-    names = name_of("turbulent", seen.pipe), name_of("laminar", seen.pipe), segment_name(seen, seen.segments[0])
-    return any(name in bench.usual for name in names)
+    return 0.0, relative + min(floor / (abs(seen.straight_drop or seen.whole_drop) + 1e-12), 0.5) ** 2

@@ -3,17 +3,19 @@
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from analysis.findings.codes import Code
-from analysis.findings.evidence import WHERE, Evidence, Verdict, merged
-from analysis.findings.observation import ZERO, Observation, Segment, grouped, in_parts, observe
-from analysis.findings.taps.shape import Offset, Scatter, Shape, has_shape, shape_of, usual_profile
+from analysis.findings.evidence import WHERE, Evidence, Verdict, merged, on_segments
+from analysis.findings.observation import Observation, Segment, grouped, in_parts
+from analysis.findings.taps.shape import Offset, Shape, has_shape
 from analysis.findings.taps.slips import cause_in_heads
 from analysis.findings.wording import heads_noun, listed, sentence, tap_named, tube_noun, unit_in_words
 from analysis.physics.line_fit import fit_line
 from analysis.physics.units import Dimension
 from analysis.reduction.display import significant
 from analysis.rigs.rig import SpanKind
-from analysis.rigs.spans import bores, step_after
+from analysis.rigs.spans import step_after
 
 # Normal deviates at which a tap is off: in one run, where errors have heavy tails, and in all of a pipe's runs.
 _ONE_RUN, _ALL_RUNS = 5.8, 4.6
@@ -21,8 +23,8 @@ _ONE_RUN, _ALL_RUNS = 5.8, 4.6
 _RAGGED = 36.0
 # A rise counts beyond this many of the instrument's errors, and these shares of the drop: in one run, and in each.
 _RISE, _RISE_IN_ONE_RUN, _RISE_IN_EACH = 4.0, 0.034, 0.015
-# Another tap is marked too if it is at least this likely, against the likeliest.
-_AS_LIKELY = 0.08
+# Another tap is marked too if it accounts for at most this much less χ² than the likeliest.
+_AS_LIKELY = 5.0
 # An end tap that is this share of the drop off the line can be blamed for a drop that does not fit the flow.
 _END_TAP = 0.12
 # Air in a tube moves its level by less than this share of the drop.
@@ -34,27 +36,18 @@ _MOST_RUNS, _MOST_ROUNDS = 24, 6
 
 
 def heads_that_only_rise(evidence: Evidence) -> Iterator[Verdict]:
-    """One error for all the runs of an instrument whose head rises at every step that should lose it."""
-    drops = {seen: its for seen in evidence.runs if (its := _must_fall(seen))}
-    for runs in grouped(drops, lambda seen: seen.run.instrument.scale):
+    """One error for all the runs of an instrument whose head rises at every step but an enlargement."""
+    drops = {seen: [one.drop for one in seen.segments if one.outlet >= one.inlet] for seen in evidence.runs}
+    for runs in grouped((seen for seen in drops if drops[seen]), lambda seen: seen.run.instrument.scale):
         run = runs[0].run
         # A single drop that is negative may be one slip. On tubes, and in every run, it is how they were read.
         always = run.instrument.shows_heights and all(max(drops[seen]) < -3 * max(seen.floors) for seen in runs)
         if rising := runs if always else [seen for seen in runs if _rises_all_the_way(seen, drops[seen])]:
             what = f"The head rises along the pipe{WHERE}, but a flow only loses head."
-            advice = "Check which lead goes to the upstream tap."
-            if not run.instrument.reads_drops:
-                advice = (
-                    "Check that you read upward from one datum, not downward from the top of the scale, "
-                    f"and that tap {run.pipe.tap_name(1)} is the upstream one."
-                )
+            upward = "Check that you read upward from one datum, not downward from the top of the scale"
+            advice = f"{upward}, and that tap {run.pipe.tap_name(1)} is the upstream one."
+            advice = "Check which lead goes to the upstream tap." if run.instrument.reads_drops else advice
             yield Verdict(Code.NO_DROP, rising, [one for seen in rising for one in seen.pressures], what, advice)
-
-
-def _must_fall(seen: Observation) -> list[float]:
-    """The drops of all but the enlargements."""
-    ends = ((segment, *bores(segment.span, seen.run.diameter.value)) for segment in seen.segments)
-    return [one.drop for one, inlet, outlet in ends if not (inlet and outlet and outlet > inlet)]
 
 
 def _rises_all_the_way(seen: Observation, drops: Sequence[float]) -> bool:
@@ -71,41 +64,41 @@ def heads_off_line(evidence: Evidence) -> Iterator[Verdict]:
         return seen.pipe, seen.setting, seen.run.instrument.scale, tuple(map(bool, seen.run.wiring.spans)), seen.is_line
 
     parts = [part for runs in grouped(filter(has_shape, evidence.runs), alike) for part in in_parts(runs, _MOST_RUNS)]
-    shapes, verdicts = [shape_of(tuple(runs), usual_profile(runs, evidence.bench)) for runs in parts], []
+    shapes, verdicts = [Shape(runs, evidence.bench) for runs in parts], []
     for number, runs in enumerate(parts):
         for _ in range(_MOST_ROUNDS):
-            if not (verdict := _verdict(shapes[number], Scatter(shapes[number], shapes))):
+            if not (verdict := _verdict(shapes[number], shapes)):
                 break
             verdicts.append(verdict)
             if not (runs := list(filter(has_shape, (seen.without(verdict.cells) for seen in runs)))):
                 break
-            shapes[number] = shape_of(tuple(runs), usual_profile(runs, evidence.bench))
-    yield from merged(verdicts, fewest_runs=2)
+            shapes[number] = Shape(runs, evidence.bench)
+    return merged(verdicts, fewest_runs=2)
 
 
-def _verdict(shape: Shape, scatter: Scatter) -> Verdict | None:
+def _verdict(shape: Shape, sheet: Sequence[Shape]) -> Verdict | None:
     """The cause, if one stands out. Otherwise the one tap that is off, the rise, or that the heads make no line."""
     rise = _rise(shape)
-
-    def is_small(gain: float) -> bool:
-        return gain < _ALL_RUNS**2 * scatter.variance(gain)
-
-    if not rise and (is_small(shape.chi_square) or is_small(shape.worst)):
+    if not rise and shape.chi_square < _ALL_RUNS**2 * shape.variance(0.0, sheet):
         return None
-    offsets = sorted(_offsets(shape, scatter), key=lambda offset: -offset.beyond_limit)
-    if (best := offsets[0]).beyond_limit < 0:
-        return rise and (cause_in_heads(shape, scatter, shape.runs.index(rise.runs[0]), offsets) or rise)
-    number = max(best.numbers, key=shape.misfits.__getitem__)
-    seen, misfit = shape.runs[number], shape.misfits[number]
-    if cause := cause_in_heads(shape, scatter, number, offsets):
+    offsets = list(_offsets(shape))
+    left = shape.fit.chi_square(np.array([offset.undone for offset in offsets]))
+    limits = [_ALL_RUNS if len(offset.numbers) > 1 and shape.is_foreseen else _ONE_RUN for offset in offsets]
+    beyond = (shape.chi_square - left) / shape.variance(left.min(), sheet) - np.square(limits)
+    if beyond.max() < 0:
+        return rise and (cause_in_heads(shape, sheet, shape.runs.index(rise.runs[0]), offsets) or rise)
+    best, misfits = offsets[beyond.argmax()], shape.misfits(shape.fit.misses)
+    number = max(best.numbers, key=lambda number: misfits[number])
+    if cause := cause_in_heads(shape, sheet, number, offsets):
         return cause
+    seen, without_run = shape.runs[number], shape.chi_square - misfits[number]
+    unexplained = (left[beyond.argmax()] - without_run) / shape.variance(without_run, sheet) - len(seen.segments)
     # Of three taps on a line, any one may be the wrong one.
-    can_tell = len(best.numbers) > 1 or len(seen.straight) != 2 or len(seen.segments) > 2
-    if can_tell and (misfit - best.gain) / scatter.variance(misfit) < _RAGGED + len(seen.segments):
-        least = best.beyond_limit + 2 * math.log(_AS_LIKELY)
-        places = dict.fromkeys(
-            one.place for one in offsets if one.numbers == best.numbers and one.beyond_limit >= least
-        )
+    if unexplained < _RAGGED and (len(best.numbers) > 1 or len(seen.straight) != 2 or len(seen.segments) > 2):
+        # The sheet looks more scattered to a tap that explains less, which counts against it once more.
+        odds = (shape.chi_square - left) / [shape.variance(one, sheet) for one in left] - np.square(limits)
+        as_likely = [offsets[one] for one in np.argsort(-odds) if odds[beyond.argmax()] - odds[one] <= _AS_LIKELY]
+        places = dict.fromkeys(offset.place for offset in as_likely if offset.numbers == best.numbers)
         return _off_line([shape.runs[each] for each in best.numbers], list(places), best.share)
     what = f"The {heads_noun(seen.run)} do not {'lie on a line' if seen.is_line else 'fit those of the other runs'}."
     advice = "Check what you typed, then let the flow settle and read them all again from one datum."
@@ -115,38 +108,33 @@ def _verdict(shape: Shape, scatter: Scatter) -> Verdict | None:
 def _rise(shape: Shape) -> Verdict | None:
     """The steepest rise along straight pipe, or across a line's fitting, that the bench does not always show."""
     rises: list[tuple[float, Observation, Segment]] = []
-    for (number, segment), residual in zip(shape.rows, shape.residuals.tolist(), strict=True):
-        seen, rise = shape.runs[number], -max(segment.drop, residual)
+    for (number, segment), miss in zip(shape.rows, shape.fit.misses.tolist(), strict=True):
+        seen, rise = shape.runs[number], -max(segment.drop, miss)
         if rise > 0 and (seen.is_line or segment.span.kind is SpanKind.STRAIGHT):
-            beyond_error = rise > _RISE * math.hypot(seen.floors[segment.plus], seen.floors[segment.minus])
-            rises.append((rise / shape.sizes[number] * beyond_error, seen, segment))
+            rises.append((rise / shape.sizes[number] if rise > _RISE * segment.floor else 0.0, seen, segment))
     for same in grouped(sorted(rises, key=lambda rise: -rise[0]), lambda rise: rise[2].taps):
         in_each = len(same) == len(shape.runs) > 2 and same[1][0] > _RISE_IN_EACH
         if steep := [(seen, segment) for share, seen, segment in same if in_each or share > _RISE_IN_ONE_RUN]:
             up, down = map(steep[0][0].run.pipe.tap_name, steep[0][1].taps)
             what = f"The head rises from tap {up} to tap {down}{WHERE}, but a flow only loses head."
             advice = "Check what you typed and which tap is which, then read both again."
-            readings = [reading for seen, segment in steep for reading in seen.readings_of(segment)]
-            return Verdict(Code.HEAD_RISES, [seen for seen, _ in steep], readings, what, advice)
+            return on_segments(Code.HEAD_RISES, steep, what, advice)
     return None
 
 
-def _offsets(shape: Shape, scatter: Scatter) -> Iterator[Offset]:
-    def offset(amounts: dict[int, float], place: int, limit: float) -> Offset:
-        gain, multiple = shape.best_multiple({(number, place): amount for number, amount in amounts.items()})
-        return Offset(list(amounts), place, multiple, gain, gain / scatter.variance(gain) - limit**2)
-
-    sizes = dict(enumerate(shape.sizes.tolist()))
-    # An instrument that reads drops from tap 1 shows that tap's error in all its readings, as a wrong zero would.
-    zero = [ZERO] if shape.runs[0].run.wiring.from_first_tap else []
-    for place in sorted({place for seen in shape.runs for place in (*seen.places, *zero)}):
-        read = {n: size for n, size in sizes.items() if place == ZERO or place in shape.runs[n].places}
-        yield from (offset({number: size}, place, _ONE_RUN) for number, size in read.items())
+def _offsets(shape: Shape) -> Iterator[Offset]:
+    """Each tap in each run, and in all the runs where every one of them shows a fair part of the offset."""
+    for place in sorted({place for seen in shape.runs for place in seen.ends}):
+        read = [number for number, seen in enumerate(shape.runs) if place in seen.ends]
+        sizes, own = shape.sizes[read], shape.own_offsets(read, place)
+        ways = [([number], shape.sizes[[number]]) for number in read]
         # An error that grows with the drop, or one of a fixed length, such as a bubble that stays.
-        for amounts in (read, dict.fromkeys(read, min(read.values()))) if len(read) > 1 else ():
-            in_all = offset(amounts, place, _ALL_RUNS if shape.is_foreseen else _ONE_RUN)
-            if shape.is_in_each_run(place, {number: amount * in_all.share for number, amount in amounts.items()}):
-                yield in_all
+        ways += [(read, sizes), (read, np.full(len(read), sizes.min()))] if len(read) > 1 else []
+        for numbers, amounts in ways:
+            pattern = amounts @ shape.by_reading[numbers, place]
+            share = float(shape.fit.offsets(pattern))
+            if len(numbers) == 1 or (own * share >= amounts * share**2 / 4).all():
+                yield Offset(numbers, place, share, shape.fit.misses - share * pattern)
 
 
 def end_tap_that_explains(seen: Observation, miss: float) -> Verdict | None:
@@ -160,7 +148,8 @@ def end_tap_that_explains(seen: Observation, miss: float) -> Verdict | None:
 def _off_line(runs: Sequence[Observation], places: Sequence[int], share: float) -> Verdict:
     """`places` are the taps that may be to blame. The first is the likeliest, and is off by `share` of the drop."""
     first, place = runs[0], places[0]
-    readings = [r for p in places for seen in runs for r in (seen.pressures if p == ZERO else [seen.readings[p]])]
+    # An instrument that reads drops from tap 1 shows that tap's error in all its readings.
+    readings = [r for p in places for s in runs for r in ([s.readings[p]] if p in s.places else s.pressures)]
     heights = [_above_the_line(seen, place) if len(places) == 1 else 0.0 for seen in runs]
     how = "does not fit the other readings"
     if all(height * share > 0 for height in heights):
@@ -172,7 +161,7 @@ def _off_line(runs: Sequence[Observation], places: Sequence[int], share: float) 
     what = f"{sentence(listed([tap_named(first.run, one) for one in sorted(places)], 'or'))} {how}{WHERE}."
     advice, air = "Check what you typed, and read it again.", f"look for air in its {tube_noun(first.run, place)}"
     if len(runs) > 1:
-        taps = [max(one, 0) for one in places if one < len(first.positions) and first.run.positions[max(one, 0)].cell]
+        taps = [one for one in places if one < len(first.positions) and first.run.positions[one].cell]
         readings += [first.run.positions[tap] for tap in taps]
         symbols = [first.run.pipe.tap_symbol("L", tap + 1) for tap in taps]
         steps = [f"measure {listed(symbols)} again"] if taps else []
@@ -184,7 +173,7 @@ def _off_line(runs: Sequence[Observation], places: Sequence[int], share: float) 
 
 def _above_the_line(seen: Observation, tap: int) -> float:
     """In metres: the offset that a group would see on its own plot. 0 if the other taps are in doubt or fix no line."""
-    typed = observe(seen.index, seen.run, seen.rig)
+    typed = Observation(seen.index, seen.run, seen.rig)
     count, after = len(seen.positions), step_after(seen.run.pipe)
     if not seen.is_line or tap >= count or seen.run.wiring.from_first_tap or seen.segments != typed.segments:
         return 0.0

@@ -1,12 +1,13 @@
 """A bench's baseline as staff read it. Groups never see these values."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from django.db.models import Min
 
 from analysis.findings.bench import Usual, typical
-from analysis.findings.summary import KINDS, kind_of, name_of
+from analysis.findings.summary import KINDS, name_of
 from analysis.physics.units import NO_UNIT, Unit, unit_named
 from analysis.reduction.display import significant, with_decimals
 from analysis.rigs.rig import Rig
@@ -21,10 +22,10 @@ _MOST_SHEETS_OF_A_TERM = 200
 
 def _unit(usual: Usual, rig: Rig) -> Unit:
     """The unit in which groups type such a reading."""
-    kind, units = usual.name.partition(":")[0], rig.units
+    units = rig.units
     lengths = {"diameter": units.diameter, "position": units.position, "drop": rig.series[0].head_unit}
     symbol = {
-        "m": lengths.get(kind, units.tank),
+        "m": lengths.get(usual.kind, units.tank),
         "m²": f"{unit_named(units.tank).symbol}²",
         "m³/s": units.flow,
         "K": units.temperature,
@@ -38,7 +39,7 @@ def shown(usual: Usual | None, rig: Rig) -> str:
     if usual is None:
         return ""
     unit = _unit(usual, rig)
-    if usual.name.startswith("position:"):
+    if usual.kind == "position":
         # Staff check a position against a tape, so it is given to a millimetre or better.
         decimals = math.ceil(round(math.log10(unit.scale / _MILLIMETRE), 6))
         return f"{with_decimals(unit.from_si(usual.value), decimals)} {unit.symbol}"
@@ -47,9 +48,9 @@ def shown(usual: Usual | None, rig: Rig) -> str:
 
 def _spread(usual: Usual, rig: Rig) -> str:
     # Groups are not judged by their Re. It only says where on the curve the usual f lies.
-    if usual.name.startswith("reynolds:"):
+    if usual.kind == "reynolds":
         return ""
-    if kind_of(usual.name).relative:
+    if KINDS[usual.kind].relative:
         return f"± {significant(100 * usual.spread, 2)}%"
     unit = _unit(usual, rig)
     return f"± {significant(unit.from_si(usual.spread) - unit.from_si(0), 2)} {unit.symbol}".strip()
@@ -76,14 +77,13 @@ class History:
     rows: list[tuple[str, str, str, list[str]]]
 
 
-def _in_rig_order(quantities: list[Usual], rig: Rig) -> list[Usual]:
+def _in_rig_order(quantities: Iterable[Usual], rig: Rig) -> list[Usual]:
     """Within each kind, pipes come as the rig lists them, and a pipe's spans along the flow."""
     places = [(pipe.name, span) for pipe in rig.pipes for span in (*(each.name for each in pipe.spans), "")]
 
-    def rank(usual: Usual) -> tuple[int, int]:
-        kind = usual.name.partition(":")[0]
-        matches = (at for at, place in enumerate(places) if f"{usual.name},".startswith(f"{name_of(kind, *place)},"))
-        return list(KINDS).index(kind), next(matches, len(places))
+    def rank(usual: Usual) -> tuple[int, int, str]:
+        matches = (at for at, its in enumerate(places) if f"{usual.name},".startswith(f"{name_of(usual.kind, *its)},"))
+        return list(KINDS).index(usual.kind), next(matches, len(places)), usual.name
 
     return sorted(quantities, key=rank)
 
@@ -101,7 +101,7 @@ def history_of(bench: Bench) -> History:
             terms.append(f"{course.term or course.name} ({len(summaries)})")
             if found := differences(copy.lab.rig, rig):
                 other_rigs.append((course.term or course.name, found))
-            medians.append({one.name: one for one in typical(summaries)})
+            medians.append(typical(summaries))
             seen.append({name: one.value for name, one in medians[-1].items()})
     rows = [
         (
@@ -110,6 +110,6 @@ def history_of(bench: Bench) -> History:
             _spread(usual[one.name], rig) if one.name in usual else "",
             [shown(term.get(one.name), rig) for term in medians],
         )
-        for one in _in_rig_order(typical(seen), rig)
+        for one in _in_rig_order(typical(seen).values(), rig)
     ]
     return History(terms, other_rigs, rows)

@@ -111,6 +111,6 @@ def test_the_baseline_changes_no_result():
 
 def test_a_baseline_survives_json_and_is_labelled_for_staff():
     assert Baseline.from_json(json.loads(json.dumps(BASELINE.to_json()))) == BASELINE
-    first = typical([summarize(assemble(THREE_PIPE, OWN))])[0]
+    first = typical([summarize(assemble(THREE_PIPE, OWN))])["tank_area:"]
     assert (first.label, first.unit) == ("Tank area", "m²")
     assert first.value == pytest.approx(float(OWN["tank.length"]) * float(OWN["tank.width"]) * 0.0254**2)
