@@ -26,7 +26,7 @@ class Slip(NamedTuple):
 def clear_cause(slips: Sequence[Slip], log_densities: Floats) -> Slip | None:
     """The likeliest slip, if it has a verdict and is clearly more likely than those on other cells."""
     log_odds = log_densities + np.log([slip.chance for slip in slips])
-    best, odds = slips[log_odds.argmax()], np.exp(log_odds - log_odds.max())
+    best, odds = slips[int(log_odds.argmax())], np.exp(log_odds - log_odds.max())
     if not (verdict := best.verdict):
         return None
     agreeing = sum(its for slip, its in zip(slips, odds, strict=True) if its > 1e-3 and _agrees(slip.verdict, verdict))

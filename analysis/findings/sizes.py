@@ -44,10 +44,11 @@ def unlike_the_pipes_other_runs(evidence: Evidence) -> Iterator[Verdict]:
         if len(by_sizes) != 2 or len(by_sizes[0]) > 1 or len(by_sizes[1]) < 2:
             continue
         [seen], [other, *_] = by_sizes
-        sizes = zip(*((one.run.diameter, *one.run.positions) for one in (seen, other)), strict=True)
+        sizes = zip((seen.run.diameter, *seen.run.positions), (other.run.diameter, *other.run.positions), strict=True)
         (own, usual), *more = ((own, usual) for own, usual in sizes if own.value != usual.value)
+        name = sentence(names_of(seen.run)[own])
         if own.value and usual.value and not (more or math.isclose(own.value, usual.value, rel_tol=_SAME_SIZE)):
-            what = f"{sentence(names_of(seen.run)[own])} is {typed(own)} in this run, and {typed(usual)} in the pipe's other runs."
+            what = f"{name} is {typed(own)} in this run, and {typed(usual)} in the pipe's other runs."
             if own.cell not in evidence.open_cells:
                 yield Verdict(Code.SIZE_DIFFERS, [seen], [own], what, "Check what you typed.")
 

@@ -37,8 +37,8 @@ def _too_little_scatter(sheet: Sheet) -> Iterator[str]:
         )
 
 
-def _about_curves(sheet: Sequence[Observation]) -> Iterator[tuple[float, float]]:
-    """Each run's part of χ² and of its degrees of freedom, of ln drop about a line on ln Q, for each pipe and regime."""
+def _about_curves(sheet: Sequence[Observation]) -> Iterator[tuple[float, int]]:
+    """Each run's χ² about its pipe's line of ln drop on ln Q, and its freedom: a line's first two runs have none."""
 
     def curve(seen: Observation) -> object:
         return seen.pipe, seen.setting, tuple(seen.places), seen.reynolds < seen.rig.turbulent_from
@@ -46,12 +46,12 @@ def _about_curves(sheet: Sequence[Observation]) -> Iterator[tuple[float, float]]
     for runs in grouped((seen for seen in sheet if seen.flow and seen.whole_drop > 0), curve):
         points = [(math.log(seen.flow or 1.0), math.log(seen.whole_drop)) for seen in runs]
         if line := common_slope([points]):
-            for seen, point in zip(runs, points, strict=True):
+            for number, (seen, point) in enumerate(zip(runs, points, strict=True)):
                 of_flow, of_drop = sum(flow_variances(seen.noise.trials)), (max(seen.floors) / seen.whole_drop) ** 2
-                yield line.residual(*point) ** 2 / (line.slope**2 * of_flow + of_drop + 1e-18), 1 - 2 / len(runs)
+                yield line.residual(*point) ** 2 / (line.slope**2 * of_flow + of_drop + 1e-18), int(number >= 2)
 
 
-def _is_too_tidy(parts: Sequence[tuple[float, float]]) -> bool:
+def _is_too_tidy(parts: Sequence[tuple[float, int]]) -> bool:
     chi_square, freedom = sum(part[0] for part in parts), sum(part[1] for part in parts)
     return freedom > 2 and chi_square < _TOO_TIDY**2 * freedom and chance_of_less(chi_square, freedom) < _BY_CHANCE
 

@@ -119,7 +119,7 @@ class Curve:
         _, of_pipe, of_turbulent, of_laminar, turbulent_offset, laminar_offset, coefficient = self._priors
         drop, _, flow, bore, length, viscosity = states.transpose(2, 0, 1)
         velocity = FORMULAS.velocity(flow, bore)
-        reynolds = FORMULAS.reynolds_number(1.0, velocity, bore, viscosity)
+        reynolds = np.asarray(FORMULAS.reynolds_number(1.0, velocity, bore, viscosity))
         log_reynolds = np.log(reynolds)
         turbulent = (1 + np.tanh((log_reynolds - self._middle) / (2 * _TRANSITION_WIDTH))) / 2
         laminar_f = math.log(64) - log_reynolds + laminar_offset

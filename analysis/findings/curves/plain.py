@@ -98,7 +98,7 @@ def _among_runs(curve: Curve, patterns: Floats) -> Floats:
 
 
 def _reversed(curve: Curve) -> Iterator[_Oddity]:
-    if runs := [curve.runs[row] for row in np.flatnonzero(curve.state[:, DROP] < 0)]:
+    if runs := [seen for seen, drop in zip(curve.runs, curve.state[:, DROP], strict=True) if drop < 0]:
         yield _Oddity(np.inf, runs, None)
 
 

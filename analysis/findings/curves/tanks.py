@@ -44,7 +44,7 @@ class Tanks:
 
 
 def _row(seen: Observation, bench: Baseline) -> tuple[bool, float, float, float]:
-    """Whether the bench knows its drop; that drop, or else the levels' difference; and the level's error and its own."""
+    """Whether the bench knows its drop; that drop or the levels' difference; the level's error; its own variance."""
     drop, usual_head = bench.get("drop", seen.pipe, seen.run.series), bench.get("system_head", seen.run.series)
     own = min(_RUN**2 + 2 * (max(seen.floors) / (abs(seen.whole_drop) + 1e-9)) ** 2, 2 * _RUN**2)
     head = None if seen.system_head is None else max(seen.system_head, 1e-6)

@@ -32,7 +32,7 @@ _USUAL_LENGTH = 250
 
 
 class Offset(NamedTuple):
-    """A tap that is off in the runs with these numbers, by `share` of their drop. `undone` are the misses without it."""
+    """A tap that is off in the runs with these numbers, by `share` of their drop. `undone` is as in a Slip."""
 
     numbers: Sequence[int]
     place: int
@@ -62,13 +62,16 @@ class Shape:
         self.sizes = np.minimum(np.bincount(self._of_run, abs(expected)), [1.2 * _range(seen) for seen in runs])
         self.sizes /= [_share_read(seen) for seen in runs]
         covariance = self._covariance(by_tap @ by_tap.T, expected, level, wander)
-        self.fit = Misses([segment.drop for _, segment in self.rows] - expected, np.linalg.inv(covariance))
+        self.fit = Misses(
+            [segment.drop for _, segment in self.rows] - expected, np.asarray(np.linalg.inv(covariance), float)
+        )
         self.chi_square, self.freedom = float(self.fit.chi_square(self.fit.misses)), len(rows) - len(runs)
 
     def misfits(self, misses: Floats) -> Floats:
         """For each run, the χ² that goes if it is left out."""
         weighted = self.fit.precision @ misses
-        return np.bincount(self._of_run, weighted * np.linalg.solve(self.fit.precision * self._same_run, weighted))
+        within = np.linalg.solve(self.fit.precision * self._same_run, weighted)
+        return np.asarray(np.bincount(self._of_run, weighted * within), float)
 
     def own_offsets(self, numbers: Sequence[int], place: int) -> Floats:
         """In metres: how far this reading is off in each of these runs, if it may be off by any amount in each."""
