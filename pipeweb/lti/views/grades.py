@@ -20,7 +20,7 @@ _TROUBLE = ("differs", "failed", "refused", "unmatched")
 
 
 def report_on(column: GradeColumn) -> dict[str, object]:
-    rows = sorted(deliveries(column), key=lambda row: row.state not in _TROUBLE)
+    rows = sorted(deliveries(column), key=lambda row: (row.state not in _TROUBLE, not row.state))
     return {
         "column": column,
         "rows": rows,
