@@ -3,11 +3,10 @@
 import json
 from urllib.parse import urlsplit
 
-from cryptography.hazmat.primitives.asymmetric import rsa
-from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat, PublicFormat
 from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
+from joserfc.jwk import RSAKey
 
 from pipeweb.lti.models import ToolKey
 
@@ -22,11 +21,8 @@ def tool_key() -> ToolKey:
     """Makes the key if there is none."""
     if stored := ToolKey.objects.first():
         return stored
-    key = rsa.generate_private_key(public_exponent=65537, key_size=2048)
-    pems = {
-        "private_pem": key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption()).decode(),
-        "public_pem": key.public_key().public_bytes(Encoding.PEM, PublicFormat.SubjectPublicKeyInfo).decode(),
-    }
+    key = RSAKey.generate_key(2048)
+    pems = {"private_pem": key.as_pem(private=True).decode(), "public_pem": key.as_pem(private=False).decode()}
     # The fixed id makes two servers agree on one key.
     return ToolKey.objects.get_or_create(pk=1, defaults=pems)[0]
 

@@ -1,15 +1,25 @@
 """Deep Linking: the instructor picks a lab in the LMS's frame."""
 
+from typing import Any, cast
+
 from django.contrib.auth.decorators import login_not_required
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.csrf import csrf_exempt
+from pylti1p3.deep_link import DeepLink
+from pylti1p3.deep_link_resource import DeepLinkResource
 
 from pipeweb.courses.models import Role
-from pipeweb.lti import deep_links, lab_choice, launches, linking, staff
+from pipeweb.labs.models import Lab
+from pipeweb.lti import lab_choice, launches, linking, staff
+from pipeweb.lti.client import registration_of
 from pipeweb.lti.frames import OPEN_AGAIN, LaunchError, launch_page
+from pipeweb.lti.gradebook import line_item_for
+from pipeweb.lti.message import LAB_PARAMETER, as_list
 from pipeweb.lti.models import CourseLink, Launch
 from pipeweb.lti.tool import launch_url, site_url
+
+_CLAIM = "https://purl.imsglobal.org/spec/lti-dl/claim/"
 
 
 def _ready_link(launch: Launch) -> CourseLink | None:
@@ -28,6 +38,23 @@ def picker(request: HttpRequest, launch: Launch, ticket: str, *, is_doubtful: bo
     if link := _ready_link(launch):
         return launch_page(request, launch, "lti/pick.html", ticket=ticket, **lab_choice.choices(link.course))
     return launch_page(request, launch, "lti/set_up_first.html", ticket=ticket, is_doubtful=is_doubtful)
+
+
+def _item(request: HttpRequest, launch: Launch, lab: Lab, is_graded: bool) -> dict[str, object]:
+    resource = DeepLinkResource().set_title(lab.name).set_url(launch_url(site_url(request)))
+    resource.set_custom_params({LAB_PARAMETER: str(lab.pk)})
+    if is_graded:
+        resource.set_lineitem(line_item_for(lab))
+    may_open_window = "window" in as_list(launch.verified.deep_linking.get("accept_presentation_document_targets"))
+    return resource.to_dict() | ({"window": {"targetName": "_blank"}} if may_open_window else {})
+
+
+def _signed_answer(launch: Launch, items: list[dict[str, object]]) -> str:
+    message = launch.verified
+    deep_link = DeepLink(registration_of(launch.platform), message.deployment, cast(Any, message.deep_linking))
+    claims = deep_link.get_message_jwt([]) | {f"{_CLAIM}content_items": items}
+    given = {name: value for name, value in claims.items() if value is not None}
+    return str(deep_link.encode_jwt(given))  # type: ignore[no-untyped-call]
 
 
 @login_not_required
@@ -53,5 +80,5 @@ def pick(request: HttpRequest) -> HttpResponse:
             return launch_page(request, launch, "lti/pick_column.html", ticket=ticket, column=column)
         linking.await_column(link, lab, with_assignment=True)
     launches.end(launch)
-    token = deep_links.response_token(launch, lab, launch_url(site_url(request)), is_graded=is_graded)
+    token = _signed_answer(launch, [_item(request, launch, lab, is_graded)] if lab else [])
     return launch_page(request, launch, "lti/picked.html", token=token, lab=lab)

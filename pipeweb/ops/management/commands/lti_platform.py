@@ -22,15 +22,9 @@ class Command(BaseCommand):
     )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--issuer", metavar="URL")
-        parser.add_argument("--client-id")
-        parser.add_argument("--deployment", dest="deployments", action="append", metavar="ID", help="repeatable")
-        parser.add_argument("--auth-url", metavar="URL", help="its authentication request URL")
-        parser.add_argument("--token-url", metavar="URL", help="its access token URL")
-        parser.add_argument("--keys-url", metavar="URL", help="its public keyset URL")
-        parser.add_argument("--lms-url", dest="lms_urls", action="append", metavar="URL", help="another of its hosts")
-        parser.add_argument("--audience", help="of token requests, if the LMS gives one")
-        parser.add_argument("--name", help="what your users call it")
+        for name, field in PlatformForm.base_fields.items():
+            action, meaning = ("append", "repeatable") if name in _LISTS else ("store", field.help_text)
+            parser.add_argument(_FLAGS[name], dest=name, action=action, help=f"{field.label}: {meaning}".strip(": "))
         parser.add_argument("--remove", action="store_true", help="remove it, and unlink its courses")
 
     def handle(self, *args: Any, **options: Any) -> None:
