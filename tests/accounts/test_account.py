@@ -5,7 +5,7 @@ from tests.accounts.visitors import make_account, new_browser, sign_in, signed_i
 from tests.cast import PASSWORD, client_for
 
 
-def test_a_token_is_shown_once_and_works_until_it_is_revoked(cast):
+def test_a_token_works_until_it_is_revoked(cast):
     browser = client_for(cast.ta)
 
     def status(key, path="/api/v1/sheets/"):
@@ -20,7 +20,7 @@ def test_a_token_is_shown_once_and_works_until_it_is_revoked(cast):
     assert (status(first), status(second)) == (401, 401)
 
 
-def test_changing_a_password_needs_the_old_one_and_signs_other_devices_out(cast):
+def test_changing_a_password_signs_other_devices_out(cast):
     browser, other = client_for(cast.ta), client_for(cast.ta)
     new = dict.fromkeys(("password", "password_again"), "nine tall ladders")
     assert "not your current" in browser.post("/account/password/", new | {"current_password": "a guess"}).text
@@ -30,7 +30,7 @@ def test_changing_a_password_needs_the_old_one_and_signs_other_devices_out(cast)
     assert sign_in(new_browser(), "ta", new["password"]).status_code == 302
 
 
-def test_an_invited_colleague_can_make_courses_and_sees_no_others(cast):
+def test_an_invited_colleague_starts_with_no_course(cast):
     instructor, colleague = client_for(cast.instructor), new_browser()
     withdrawn = instructor.post("/account/invite/").context["url"]
     instructor.post("/account/invite/", {"withdraw": ""})

@@ -58,14 +58,14 @@ def invitation(cast):
     return staffing.invite(cast.course, cast.instructor, "Kim", "ta", [cast.section]).split("/")[-2]
 
 
-def test_a_campus_account_alone_opens_nothing_even_under_a_staff_members_name(cast, campus):
+def test_an_unconnected_campus_account_opens_nothing(cast, campus):
     User.objects.update(email="instructor")
     browser, users = new_browser(), User.objects.count()
     assert "not connected to Pipeweb" in by_campus(browser, "namesake").text
     assert (signed_in_as(browser), User.objects.count()) == ("", users)
 
 
-def test_an_invitation_is_accepted_with_a_campus_account_which_then_signs_in(cast, campus):
+def test_a_campus_account_can_accept_an_invitation(cast, campus):
     secret = invitation(cast)
     assert "Accept with your campus account" in new_browser().get(f"/welcome/{secret}/").text
     assert "TA of Monday" in by_campus(new_browser(), "kim-1", invitation=secret).text
@@ -84,7 +84,7 @@ def test_a_taken_username_makes_a_new_account(cast, campus):
     assert CampusIdentity.objects.get().user.username == "instructor-2"
 
 
-def test_an_owner_connects_a_campus_account_and_a_reset_or_a_tap_disconnects_it(cast, campus):
+def test_a_campus_account_signs_in_only_while_connected(cast, campus):
     browser, rival = new_browser(), new_browser()
     sign_in(browser, "instructor")
     sign_in(rival, "ta")
@@ -101,18 +101,22 @@ def test_an_owner_connects_a_campus_account_and_a_reset_or_a_tap_disconnects_it(
     assert not CampusIdentity.objects.exists()
 
 
-def test_an_answer_counts_once_and_only_in_the_browser_that_asked(cast, campus):
+def test_the_providers_answer_cannot_be_replayed(cast, campus):
     CampusIdentity.objects.create(user=cast.ta, issuer=campus, subject="kim-1")
     browser = new_browser()
     back = at_provider(browser, {"sub": "kim-1"})
     assert "not started here" in new_browser().get(back, follow=True).text
     assert browser.get(back).url == "/"
     assert "not started here" in browser.get(back, follow=True).text
+
+
+def test_a_cancelled_sign_in_says_so(cast, campus):
+    browser = new_browser()
     assert "cancelled" in browser.get(at_provider(browser, {"action": "deny"}), follow=True).text
 
 
 @pytest.mark.parametrize("wrong", [{"aud": "another client"}, {"iss": "https://example.org"}, {"auth_time": 1}])
-def test_a_well_signed_token_is_refused_if_it_is_for_another_site_or_an_old_sign_in(cast, campus, wrong):
+def test_a_token_for_another_sign_in_is_refused(cast, campus, wrong):
     CampusIdentity.objects.create(user=cast.ta, issuer=campus, subject="odd")
     for claims, who in ((wrong, ""), ({"auth_time": int(time.time())}, "ta")):
         requests.put(f"{campus}/users/odd", json=claims, timeout=30).raise_for_status()

@@ -96,7 +96,7 @@ def test_a_secret_may_hold_any_character(provider, method):
     assert by_campus()[0] == "ta"
 
 
-def test_the_providers_error_is_shown_as_text_and_logged(provider, settings, caplog):
+def test_the_providers_error_is_reported(provider, settings, caplog):
     who, page = by_campus({"error": "access_denied", "error_description": "Not assigned to this application."})
     assert (who, "access_denied: Not assigned to this application" in page) == ("", True)
     settings.CAMPUS_SIGN_IN = settings.CAMPUS_SIGN_IN | {"CLIENT_SECRET": "last year's"}
@@ -105,7 +105,7 @@ def test_the_providers_error_is_shown_as_text_and_logged(provider, settings, cap
     assert "Call this number" not in new_browser().get("/campus/callback/?error=Call this number", follow=True).text
 
 
-def test_with_no_auth_time_a_shared_device_is_refused_and_not_offered_again(provider):
+def test_a_shared_device_needs_an_auth_time(provider):
     provider.sends_auth_time = False
     assert OWN_DEVICE_ONLY not in new_browser().get("/sign-in/").text
     who, page = by_campus()
@@ -114,7 +114,7 @@ def test_with_no_auth_time_a_shared_device_is_refused_and_not_offered_again(prov
     assert by_campus(own_device="on")[0] == "ta"
 
 
-def test_a_provider_that_lists_no_auth_time_is_not_visited_from_a_shared_device_until_it_sends_one(provider):
+def test_discovery_decides_on_shared_devices_until_a_token_does(provider):
     provider.discovery = {"claims_supported": ["aud", "email", "exp", "iat", "iss", "name", "sub"]}
     assert new_browser().post("/campus/sign-in/").url == "/sign-in/"
     instructor = new_browser()
@@ -133,7 +133,7 @@ def test_google_is_asked_only_what_it_takes(google):
 
 
 @pytest.mark.parametrize("claims", [{"iss": "accounts.google.com"}, {"auth_time": 1_000_000_000}])
-def test_googles_short_issuer_and_old_sign_in_will_do_on_an_own_device(google, claims):
+def test_googles_tokens_are_taken_on_an_own_device(google, claims):
     google.claims |= claims
     assert by_campus(own_device="on")[0] == "ta"
 

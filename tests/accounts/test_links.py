@@ -9,7 +9,7 @@ from tests.cast import client_for
 NEW_PASSWORD = {"password": "nine tall ladders", "password_again": "nine tall ladders"}
 
 
-def test_the_first_link_makes_one_instructor_and_ends_those_of_other_starts(db):
+def test_the_first_links_make_only_one_instructor(db):
     earlier, path = links.first_instructor_path(), links.first_instructor_path()
     assert not Link.objects.filter(digest__contains=path.split("/")[-2])
     browser = new_browser()
@@ -47,7 +47,7 @@ def test_of_two_requests_that_found_a_link_only_one_uses_it(cast):
     assert not User.objects.filter(username="eve")
 
 
-def test_a_reset_works_once_and_closes_the_other_ways_in(cast):
+def test_a_reset_closes_every_other_way_in(cast):
     old_browser, browser = client_for(cast.ta), new_browser()
     new_token(cast.ta)
     replaced, path = links.password_reset_path(cast.ta), links.password_reset_path(cast.ta)
@@ -57,7 +57,7 @@ def test_a_reset_works_once_and_closes_the_other_ways_in(cast):
     assert sign_in(new_browser(), "ta", NEW_PASSWORD["password"]).status_code == 302
 
 
-def test_links_expire_and_serve_their_own_purpose_only(cast, monkeypatch):
+def test_a_link_works_only_as_it_was_issued(cast, monkeypatch):
     reset, (_, invitation) = links.password_reset_path(cast.ta), links.invite(cast.ta, "a TA", makes_instructor=False)
     browser = new_browser()
     assert browser.get(reset.replace("reset", "welcome")).status_code == 410

@@ -18,7 +18,7 @@ def test_next_is_followed_on_this_site_only(cast):
         assert join(new_browser(), cast.group.code, next=target).url == "/"
 
 
-def test_a_tablet_has_one_sign_in_and_each_has_a_new_session_and_csrf_token(cast):
+def test_each_sign_in_replaces_the_last(cast):
     tablet, seen = new_browser(), set()
     for who in ("ta", "ta", "Group 1", "Group 1", "ta"):
         sign_in(tablet, "ta") if who == "ta" else join(tablet, cast.group.code)
@@ -30,7 +30,7 @@ def test_a_tablet_has_one_sign_in_and_each_has_a_new_session_and_csrf_token(cast
     assert signed_in_as(tablet) == ""
 
 
-def test_a_staff_sign_in_lasts_while_it_is_used_and_polls_are_not_use(cast, monkeypatch):
+def test_an_unused_staff_sign_in_ends(cast, monkeypatch):
     used, polling, own = new_browser(), new_browser(), new_browser()
     sign_in(used, "ta")
     sign_in(polling, "ta")
@@ -46,7 +46,7 @@ def test_a_staff_sign_in_lasts_while_it_is_used_and_polls_are_not_use(cast, monk
     assert signed_in_as(own) == ""
 
 
-def test_one_browser_guessing_passwords_is_stopped_and_nobody_else_is(cast, monkeypatch):
+def test_guessing_passwords_stops_only_that_browser(cast, monkeypatch):
     guesser = new_browser()
     statuses = [sign_in(guesser, "instructor", f"guess {n}").status_code for n in range(30)]
     assert statuses == [200] * 5 + [429] * 25
@@ -59,7 +59,7 @@ def test_one_browser_guessing_passwords_is_stopped_and_nobody_else_is(cast, monk
 
 
 @pytest.mark.parametrize(("address", "answered"), [("192.0.2.1", 20), ("2001:db8::{}", 20), ("192.0.2.{}", 60)])
-def test_a_script_that_changes_browsers_is_stopped_but_the_instructors_own_browser_is_not(cast, address, answered):
+def test_a_script_cannot_lock_out_a_known_browser(cast, address, answered):
     laptop = new_browser(REMOTE_ADDR=address.format(1))
     sign_in(laptop, "instructor")
     laptop.post("/sign-out/")

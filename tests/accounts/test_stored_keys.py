@@ -42,7 +42,7 @@ def earlier_database(name, path):
 
 
 @pytest.mark.slow
-def test_a_backup_holds_no_token_and_no_session_key(transactional_db, cast, tmp_path):
+def test_a_backup_holds_no_usable_key(transactional_db, cast, tmp_path):
     keys = [new_token(cast.ta), client_for(cast.ta).session.session_key]
     stored = backed_up(tmp_path)
     assert [key for key in keys if key.encode() in stored] == []

@@ -26,7 +26,7 @@ def layout(course):
         ("001", ["001"]),
     ],
 )
-def test_one_form_makes_the_course_its_sections_and_their_groups(cast, typed, names):
+def test_one_form_makes_a_whole_course(cast, typed, names):
     client_for(cast.instructor).post("/courses/new/", {"name": "Pipes", "sections": typed, "groups": 2})
     assert layout(Course.objects.get(name="Pipes")) == {name: ["Group 1", "Group 2"] for name in names}
 
@@ -47,7 +47,7 @@ def test_a_course_that_cannot_be_made_says_why(cast, fault, cause):
     assert Course.objects.count() == 2
 
 
-def test_sections_and_groups_are_added_renamed_and_moved(cast):
+def test_a_course_can_be_rearranged(cast):
     browser, student = client_for(cast.instructor), cast.course.students.create(section=cast.section, group=cast.group)
     browser.post(f"/courses/{cast.course.pk}/sections/new/", {"sections": "Friday", "groups": 1})
     browser.post(f"/sections/{cast.other_section.pk}/", {"number": 1})
@@ -60,11 +60,15 @@ def test_sections_and_groups_are_added_renamed_and_moved(cast):
     assert (list(cast.other_section.students.all()), cast.lab.sheets.count()) == ([student], 4)
 
 
-def test_a_ta_sees_their_own_sections_and_cannot_change_them(cast):
+def test_a_ta_sees_only_their_own_sections(cast):
     browser = client_for(cast.ta)
     for page in ("", "cards/"):
         text = browser.get(f"/courses/{cast.course.pk}/{page}").text
         assert ("Monday" in text, "Tuesday" in text, cast.other_group.printed_code in text) == (True, False, False)
+
+
+def test_a_ta_cannot_rename_a_section_or_group(cast):
+    browser = client_for(cast.ta)
     for url in (f"/sections/{cast.section.pk}/", f"/groups/{cast.group.pk}/"):
         assert browser.post(url, {"name": "Mine", "section": cast.section.pk}).status_code == 403
 
@@ -97,7 +101,7 @@ def test_cards_carry_the_laptops_present_address_or_a_warning(cast, adapters):
         assert ("Only this computer" in page.text, page.context["address"]) == (False, f"https://{address}:8443")
 
 
-def test_replacing_a_code_ends_its_sign_ins_and_its_card(cast):
+def test_a_replaced_code_opens_nothing(cast):
     tablet = new_browser()
     tablet.get(join_path(cast.group))
     client_for(cast.ta).post(f"/groups/{cast.group.pk}/code/")
@@ -106,7 +110,7 @@ def test_replacing_a_code_ends_its_sign_ins_and_its_card(cast):
     assert join(tablet, Group.objects.get(pk=cast.group.pk).code).status_code == 302
 
 
-def test_what_holds_readings_is_not_deleted_and_what_holds_none_is(cast):
+def test_only_what_holds_no_readings_is_deleted(cast):
     cast.fill({"temperature": "20"})
     browser = client_for(cast.instructor)
     for url in (f"groups/{cast.group.pk}", f"sections/{cast.section.pk}", f"courses/{cast.course.pk}/settings"):
@@ -143,7 +147,7 @@ def test_the_newest_course_is_listed_first(cast):
 
 
 @pytest.mark.parametrize(("option", "staff"), [({}, 1), ({"with_staff": "on"}, 3)])
-def test_the_next_term_has_the_same_shape_and_none_of_the_people_or_readings(cast, option, staff):
+def test_the_next_term_copies_only_the_layout(cast, option, staff):
     cast.fill({"temperature": "20"})
     cast.course.students.create(last_name="Ruiz", group=cast.group)
     posted = {"name": "Fluid Mechanics", "term": "Autumn"} | option
@@ -155,7 +159,7 @@ def test_the_next_term_has_the_same_shape_and_none_of_the_people_or_readings(cas
     assert [post.user for post in new.sections.first().tas.all()] == ([cast.ta] if option else [])
 
 
-def test_the_checklist_has_the_roster_before_the_cards_and_asks_for_due_dates_and_backups(cast):
+def test_the_checklist_gives_the_open_steps_in_order(cast):
     browser, url = client_for(cast.instructor), f"/courses/{cast.course.pk}/"
     page = browser.get(url).text
     places = [page.index(step) for step in ("Import a roster", "Set due dates", "Print group cards", "is backed up")]

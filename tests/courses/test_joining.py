@@ -29,7 +29,7 @@ def test_a_group_goes_to_its_sheet_or_chooses_among_several(cast):
     assert tablet.get("/").context["sheets"] == [cast.sheet, second]
 
 
-def test_next_leads_back_to_the_groups_own_sheet_but_not_to_a_page_that_is_closed_to_it(cast):
+def test_next_leads_only_to_a_page_open_to_the_group(cast):
     path = f"/sheets/{cast.sheet.pk}/results/"
     assert join(new_browser(), cast.group.code, next=path).url == path
     assert join(new_browser(), cast.other_group.code, next=path).url == "/"
@@ -42,7 +42,7 @@ def test_a_tab_left_open_is_not_served_under_the_next_groups_sign_in(cast):
     assert client_for(cast.other_group).get("/api/v1/sheets/", headers=opened_as).json()["code"] == "other_sign_in"
 
 
-def test_one_browser_guessing_codes_is_stopped_and_the_class_behind_its_address_is_not(cast, monkeypatch):
+def test_guessing_codes_stops_only_that_browser(cast, monkeypatch):
     guesser = new_browser()
     assert [join(guesser, code).status_code for code in wrong_codes(15)] == [200] * 10 + [429] * 5
     assert join(guesser, cast.group.code).status_code == 429
@@ -58,7 +58,7 @@ def test_dropping_cookies_earns_no_more_guesses(cast):
     assert join(new_browser(), cast.group.code).status_code == 302
 
 
-def test_a_script_that_changes_browsers_is_slowed_while_cards_and_known_tablets_work(cast):
+def test_a_script_cannot_lock_out_the_class(cast):
     Group.objects.filter(pk=cast.group.pk).update(code="ABCD2345")
     Group.objects.filter(pk=cast.other_group.pk).update(code="WXYZ2345")
     cast.group.refresh_from_db()

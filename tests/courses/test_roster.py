@@ -25,7 +25,7 @@ def places(course):
     return [(str(each), str(each.section or ""), str(each.group or "")) for each in course.students.order_by("pk")]
 
 
-def test_the_formats_in_many_orders_and_twice_over_give_the_same_two_students(cast):
+def test_any_order_of_formats_gives_the_same_students(cast):
     formats = [CANVAS, MOODLE, BLACKBOARD, PLAIN]
     for start in permutations(formats, 2):
         order = [*start, *(data for data in formats if data not in start)]
@@ -42,7 +42,7 @@ def test_the_formats_in_many_orders_and_twice_over_give_the_same_two_students(ca
     assert [section.name for section in cast.course.sections.all()] == ["Monday", "Tuesday", "Lab 01", "Lab 02"]
 
 
-def test_a_chosen_section_is_found_again_and_a_group_is_kept(cast):
+def test_a_chosen_section_is_found_again(cast):
     bring_in(cast.course, CANVAS, {"Lab 01": str(cast.section.pk), "Lab 02": str(cast.other_section.pk)})
     cast.section.students.update(group=cast.group)
     assert bring_in(cast.course, CANVAS).counts == {"same": 2}
@@ -57,7 +57,7 @@ def test_a_file_with_everybody_in_one_section_breaks_up_no_groups(cast, section)
     assert bring_in(cast.course, f"Name,Section\nA Ash,{section}\nB Beech,{section}").counts == {"same": 2}
 
 
-def test_groups_come_from_the_file_and_get_their_sheets(cast):
+def test_groups_come_from_the_file(cast):
     cast.course.sections.create(name="Section 3")
     listed = "Name,Section,Group\nA Ash,monday,1\nB Beech,Monday,7\nC Cedar,Lab 03,1\nD Deal,,Group 2\nE Elm,,Pumps"
     plan = bring_in(cast.course, listed)
@@ -72,7 +72,7 @@ def test_groups_come_from_the_file_and_get_their_sheets(cast):
     assert cast.lab.sheets.count() == 4
 
 
-def test_namesakes_stay_apart_and_a_doubtful_row_is_left_out_with_its_reason(cast):
+def test_a_doubtful_row_is_left_out_with_its_reason(cast):
     bring_in(cast.course, "Name,Student ID\nWei Li,0071\nWei Li,0072")
     plan = bring_in(cast.course, f"Name,Student ID\nWei Li,71\nWei Li,73\nWei Li,73\nAna Ruiz,72\n{'x' * 101},74")
     assert [step.problem[:24] for step in plan.steps] == [
@@ -95,7 +95,7 @@ def test_a_student_whom_a_group_typed_is_paired_by_name_or_by_the_instructor(cas
     assert places(cast.course) == [("Zoë Müller-Peña", "Monday", "Group 1"), ("Al D'Example", "Monday", "Group 1")]
 
 
-def test_a_preview_names_the_encoding_and_can_change_it(cast):
+def test_a_preview_can_change_the_encoding(cast):
     browser, url = client_for(cast.instructor), f"/courses/{cast.course.pk}/students/import/"
     names = "Last name,First name\nΠαππάς,Νίκος\n".encode("cp1253")
     preview = browser.post(url, {"file": SimpleUploadedFile("class.csv", names)})
@@ -135,7 +135,7 @@ def test_a_bad_import_says_why(cast, posted, cause):
     assert cause in client_for(cast.instructor).post(url, posted, follow=True).text
 
 
-def test_a_ta_sees_and_groups_the_students_of_their_own_sections_only(cast):
+def test_a_ta_reaches_only_their_own_students(cast):
     own = [cast.course.students.create(last_name=f"Own {n}", section=cast.section) for n in range(4)]
     other = cast.course.students.create(last_name="Elsewhere", section=cast.other_section)
     second, browser = cast.section.groups.create(name="Group 9"), client_for(cast.ta)
@@ -146,7 +146,7 @@ def test_a_ta_sees_and_groups_the_students_of_their_own_sections_only(cast):
     assert [place[2] for place in places(cast.course)] == ["Group 9", "Group 9", "Group 1", "Group 1", ""]
 
 
-def test_a_student_is_added_and_moved_by_hand_but_cannot_take_anothers_id(cast):
+def test_a_student_can_be_edited_by_hand(cast):
     browser, url = client_for(cast.instructor), f"/courses/{cast.course.pk}/students/"
     ana = {"first_name": "Ana", "last_name": "Ruiz", "student_id": "0071", "group": cast.group.pk}
     browser.post(f"{url}new/", ana)
@@ -156,7 +156,7 @@ def test_a_student_is_added_and_moved_by_hand_but_cannot_take_anothers_id(cast):
     assert places(cast.course) == [("Ana Ruiz", "Tuesday", "")]
 
 
-def test_erasing_a_student_tells_other_apps_and_keeps_the_readings(cast):
+def test_erasing_a_student_keeps_the_readings(cast):
     ana, _ = (cast.course.students.create(last_name=name, group=cast.group) for name in ("Ruiz", "Berg"))
     cast.fill({"temperature": "20"})
     heard, browser = [], client_for(cast.instructor)
@@ -235,7 +235,7 @@ def test_only_hashes_are_kept_of_an_erased_student(without_zoe):
 
 
 @pytest.mark.parametrize("ticked", ["3", "all"])
-def test_an_erased_student_comes_back_when_ticked_and_is_not_asked_about_again(without_zoe, ticked):
+def test_an_erased_student_comes_back_when_ticked(without_zoe, ticked):
     browser, url = client_for(without_zoe.instructor), f"/courses/{without_zoe.course.pk}/students/import/"
     posted = {"content": b64encode(CANVAS).decode(), "has_headers": "", "column-0": "name", "column-1": "lms_id"}
     posted["bring-back"] = ticked

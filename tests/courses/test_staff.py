@@ -13,7 +13,7 @@ def post_url(cast, user):
     return f"/courses/{cast.course.pk}/staff/{user.posts.get(course=cast.course).pk}/"
 
 
-def test_an_invited_ta_gets_the_ticked_sections_and_no_more(cast):
+def test_an_invited_ta_gets_only_the_ticked_sections(cast):
     assert "Tick at least one" in invite(cast.course, cast.instructor, "ta").text
     assert "valid choice" in invite(cast.course, cast.instructor, "ta", cast.outside_group.section).text
     make_account(new_browser(), invite(cast.course, cast.instructor, "ta", cast.section).context["url"], "kim")
@@ -29,7 +29,7 @@ def test_an_account_that_accepts_only_ever_gains(cast):
     assert (cast.ta.posts.get().role, User.objects.get(username="ta").can_create_courses) == ("instructor", True)
 
 
-def test_a_withdrawn_link_is_dead_and_so_are_those_of_a_removed_instructor(cast):
+def test_an_invitation_can_be_taken_back(cast):
     Staff.objects.create(course=cast.course, user=cast.outsider, role=Role.INSTRUCTOR)
     withdrawn, left = (invite(cast.course, by, "instructor").context["url"] for by in (cast.instructor, cast.outsider))
     browser = client_for(cast.instructor)

@@ -77,14 +77,14 @@ def test_a_token_without_an_rsa_signature_is_refused(lms, link, client):
 
 
 @pytest.mark.parametrize("lms", [BRIGHTSPACE], indirect=True)
-def test_a_key_with_no_algorithm_a_fast_clock_and_odd_claims_are_taken(lms, link, cast):
+def test_an_unusual_but_valid_token_is_taken(lms, link, cast):
     soon = int(time.time()) + 30
     more = {"aud": ["another", "tool"], "azp": "tool", "iat": soon, "nbf": soon, CLAIM + "custom": [], "email": {}}
     assert path_of(lms.launch("s1", ["Learner"], "<b>Ana\0</b> " + "N" * 300, more=more)) == "/lti/join/"
     assert cast.course.students.get().first_name == "<b>Ana </b>"
 
 
-def test_a_launch_works_once_in_time_and_in_the_browser_that_began_it(lms, link, cast, client):
+def test_a_launch_cannot_be_replayed(lms, link, cast, client):
     form = lms.log_in(client, lms.claims("teacher", INSTRUCTOR))
     assert_refused(Client().post("/lti/launch/", form, headers=WINDOW), "another browser")
     cookies = {name: cookie.value for name, cookie in client.cookies.items()}
@@ -97,9 +97,11 @@ def test_a_launch_works_once_in_time_and_in_the_browser_that_began_it(lms, link,
     assert_refused(copy.get(onward), "used already")
     assert_refused(copy.post("/lti/launch/", form), "used already")
 
-    form = lms.log_in(copy, lms.claims("teacher", INSTRUCTOR))
+
+def test_a_launch_expires(lms, link, client):
+    form = lms.log_in(client, lms.claims("teacher", INSTRUCTOR))
     Launch.objects.update(expires_at=timezone.now() - timedelta(seconds=1))
-    assert_refused(copy.post("/lti/launch/", form), "too old")
+    assert_refused(client.post("/lti/launch/", form), "too old")
 
 
 def test_a_launch_says_so_when_the_keys_cannot_be_fetched(lms):
@@ -122,7 +124,7 @@ def test_a_framed_launch_goes_on_in_a_window_of_its_own(lms, link, cast, destina
     assert_refused(Client().post("/lti/open/", ticket), "used already")
 
 
-def test_deep_linking_needs_no_cookie_and_answers_once(lms, link, cast):
+def test_deep_linking_works_in_a_frame(lms, link, cast):
     page = lms.launch("teacher", INSTRUCTOR, picking=True, into="iframe")
     assert page["Content-Security-Policy"].endswith(f"frame-ancestors {lms.url} https://school.example")
     choice = {"ticket": page.context["ticket"], "lab": cast.lab.pk}
@@ -137,11 +139,17 @@ def test_deep_linking_needs_no_cookie_and_answers_once(lms, link, cast):
     assert_refused(Client().post("/lti/pick/", choice), "used already")
 
 
-def test_deep_linking_is_for_instructors_and_can_be_cancelled(lms, link):
+def test_deep_linking_is_for_instructors(lms, link):
     assert_refused(lms.launch("helper", TA, picking=True, into="iframe"), "Only an instructor")
+
+
+def test_deep_linking_returns_only_to_https(lms, link):
     claims = lms.claims("teacher", INSTRUCTOR, picking=True)
     claims[DEEP_LINKING + "deep_linking_settings"]["deep_link_return_url"] = "javascript:alert(1)"
     assert_refused(lms.launch("teacher", INSTRUCTOR, more=claims), "no HTTPS address")
+
+
+def test_deep_linking_can_be_cancelled(lms, link):
     page = lms.launch("teacher", INSTRUCTOR, picking=True)
     token = Client().post("/lti/pick/", {"ticket": page.context["ticket"], "cancel": ""}).context["token"]
     assert jwt.decode(token, options={"verify_signature": False})[DEEP_LINKING + "content_items"] == []

@@ -21,7 +21,7 @@ from tests.students.steps import score_own_work, try_own_run
 
 
 @pytest.mark.parametrize("lms", [CANVAS, MOODLE, BRIGHTSPACE], indirect=True)
-def test_released_grades_go_back_and_every_change_follows(lms, graded):
+def test_the_lms_follows_each_released_change(lms, graded):
     points = graded.points
     send_due()
     assert lms.posted == []
@@ -53,7 +53,7 @@ def test_hidden_or_paused_grades_are_not_sent(lms, graded):
 
 
 @pytest.mark.parametrize("lms", [CANVAS], indirect=True)
-def test_a_refusal_is_shown_for_its_student_and_can_be_sent_again(lms, graded, cast):
+def test_a_refused_score_can_be_sent_again(lms, graded, cast):
     ana = lms.members.pop(0)
     lms.change_grade_by_hand("Ben", 5, at=time.time() + 60)
     graded.do(absences.mark_absent, graded.cy, AbsenceKind.ZERO)
@@ -105,7 +105,7 @@ def test_a_passing_failure_is_tried_again_with_the_latest_grade(lms, graded, pat
     assert cause not in graded.page()
 
 
-def test_a_score_that_may_have_arrived_is_put_right_and_holds_up_nobody(lms, graded):
+def test_a_score_that_may_have_arrived_is_corrected(lms, graded):
     graded.do(grades.release)
     lms.interfere = lambda: ("", 504) if request.path.endswith("/scores") and request.json["userId"] == "Ana" else None
     graded.regrade(lost=1)
@@ -125,7 +125,7 @@ def test_a_column_is_left_to_the_server_that_holds_it_until_its_lease_ends(lms, 
     assert len(lms.posted) == 2
 
 
-def test_a_column_at_an_unregistered_address_gets_nothing_until_it_is_registered(lms, link, cast, unplaced):
+def test_only_a_registered_address_gets_scores(lms, link, cast, unplaced):
     elsewhere = lms.url.replace("127.0.0.1", "localhost")
     lms.add_item()
     lms.launch("teacher", INSTRUCTOR, lab=cast.lab, item={"id": f"{elsewhere}/items/0"})
@@ -139,7 +139,7 @@ def test_a_column_at_an_unregistered_address_gets_nothing_until_it_is_registered
 
 
 @pytest.mark.parametrize("lms", [BRIGHTSPACE], indirect=True)
-def test_the_column_from_deep_linking_is_found_on_a_later_page_with_no_launch(lms, link, cast, unplaced):
+def test_a_column_is_found_on_a_later_page(lms, link, cast, unplaced):
     for number in range(230):
         lms.add_item(label=f"Quiz {number}")
     item = lms.add_item(label="Renamed", resourceId=f"pipeweb-lab-{cast.lab.pk}")
@@ -149,7 +149,7 @@ def test_the_column_from_deep_linking_is_found_on_a_later_page_with_no_launch(lm
     assert (len(lms.items), len(lms.column(230)), link.columns.count()) == (231, 2, 1)
 
 
-def test_a_column_is_made_only_when_the_instructor_asks_and_only_once(lms, link, cast, unplaced):
+def test_one_column_is_made_when_the_instructor_asks(lms, link, cast, unplaced):
     unplaced.do(grades.release)
     assert lms.items == []
     for _ in range(2):

@@ -18,7 +18,7 @@ def command(*arguments):
     return output.getvalue()
 
 
-def test_the_command_registers_and_prints_what_to_paste(db, client, settings):
+def test_the_command_manages_a_registration(db, client, settings):
     settings.SITE_URL = "https://pipeweb.example"
     output = command(*KEY, "--deployment", "one", *URLS)
     (published,) = client.get("/lti/jwks/").json()["keys"]
@@ -49,7 +49,7 @@ def test_the_command_names_the_flag_that_is_missing_or_wrong(db):
     assert not Platform.objects.exists()
 
 
-def test_whoever_runs_the_site_edits_and_removes_an_lms(lms, link, cast):
+def test_the_site_page_manages_a_registration(lms, link, cast):
     User.objects.filter(pk=cast.instructor.pk).update(runs_site=True)
     browser, path = client_for(cast.instructor), f"/site/lms/{lms.platform.pk}/"
     fields = Platform.objects.values("issuer", "client_id", "auth_url", "token_url", "keys_url").get()

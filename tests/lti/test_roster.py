@@ -16,7 +16,7 @@ def names_by_subject(link):
 
 
 @pytest.mark.parametrize("lms", [CANVAS], indirect=True)
-def test_canvas_gives_fifty_a_page_with_sections_and_only_students_are_taken(lms, link, cast):
+def test_canvas_students_are_read_from_every_page(lms, link, cast):
     custom = [{CLAIM + "custom": {"section_names": '["Lecture", "Tuesday"]', "canvas_user_id": "$Canvas.user.id"}}]
     lms.members = [member(f"s{n}", f"Student Number{n}", message=custom) for n in range(60)]
     lms.members += [
@@ -39,7 +39,7 @@ def test_a_sync_does_not_bring_back_an_erased_student(lms, link, cast):
     assert sync_roster(cast, link).counts == {"left_out": 1}
 
 
-def test_a_sync_doubles_nobody_and_deletes_nobody(lms, link, cast):
+def test_a_sync_keeps_one_record_for_each_student(lms, link, cast):
     enrol(cast, "Ana Núñez", cast.group, student_id="0042")
     enrol(cast, "Ben Okoro", cast.group)
     enrol(cast, "Not Listed", cast.group)
@@ -69,7 +69,7 @@ def trickle():
         yield " "
 
 
-def test_a_roster_that_cannot_be_had_whole_changes_nothing_and_says_why(lms, link, cast, monkeypatch):
+def test_a_failed_fetch_changes_nothing(lms, link, cast, monkeypatch):
     some = {"members": [member("a", "Ana Núñez")]}
     with MockLms() as stranger:
         answers = [

@@ -19,7 +19,7 @@ from tests.server import ServerProcess
 pytestmark = pytest.mark.slow
 
 
-def test_two_servers_share_a_launch_and_one_sends_what_the_other_left(transactional_db, lms, link, cast, tmp_path):
+def test_one_server_finishes_what_another_began(transactional_db, lms, link, cast, tmp_path):
     lms.members = [member("a", "Ana Núñez"), member("b", "Ben Okoro")]
     sync_roster(cast, link)
     points = grade(cast, hand_in(cast, names=("Ana Núñez", "Ben Okoro"))).grades.get().points

@@ -5,6 +5,7 @@ from pipeweb.accounts.models import User
 from pipeweb.courses.models import Course, Role
 from pipeweb.courses.staffing import change_post
 from pipeweb.courses.structure import copy_course
+from tests.accounts.visitors import make_account, new_browser
 from tests.cast import PASSWORD, client_for
 from tests.lti.loopback import CLAIM, INSTRUCTOR, LEARNER, TA
 from tests.lti.mock_lms import CANVAS
@@ -29,7 +30,7 @@ def test_a_name_or_address_opens_no_existing_account_or_course(lms, cast):
     assert path_of(lms.launch("new", INSTRUCTOR)) == f"/courses/{course.pk}/"
 
 
-def test_a_password_connects_an_account_and_a_reset_disconnects_it(lms, link, cast):
+def test_a_connected_account_opens_until_a_reset(lms, link, cast):
     page = lms.launch("helper", TA)
     signed_in = {"username": "ta", "password": PASSWORD, "next": path_of(page)}
     answer(page.client.post("/sign-in/", signed_in, follow=True), account=cast.ta.pk)
@@ -40,8 +41,17 @@ def test_a_password_connects_an_account_and_a_reset_disconnects_it(lms, link, ca
     )
     assert "Make my account" in lms.launch("helper", TA).text
 
+
+def test_an_account_that_is_switched_off_does_not_open(lms, link, cast):
     User.objects.filter(pk=cast.instructor.pk).update(is_active=False)
     assert lms.launch("teacher", INSTRUCTOR).status_code == 403
+
+
+def test_the_sites_first_link_outlasts_an_instructor_from_the_lms(lms):
+    first_link = links.first_instructor_path()
+    answer(answer(lms.launch("new", INSTRUCTOR), account="new"), name="ME 3400", sections="1", groups="1")
+    make_account(new_browser(), first_link, "ada")
+    assert [(user.can_create_courses, user.runs_site) for user in User.objects.order_by("pk")] == [(1, 0), (1, 1)]
 
 
 def test_only_an_instructor_links_a_course(lms, cast):
@@ -79,7 +89,7 @@ def test_an_assignment_with_no_lab_asks_the_instructor_once(lms, link, cast):
     assert list(link.columns.values_list("lab", "url")) == [(cast.lab.pk, item["id"])]
 
 
-def test_a_copied_lms_course_opens_the_copy_of_its_lab_and_no_other_courses(lms, link, cast):
+def test_a_copied_lms_course_opens_the_copy_of_its_lab(lms, link, cast):
     later = copy_course(cast.course, cast.instructor, "Fluids", "Fall", with_staff=False)
     copied = {CLAIM + "context": {"id": "fall"}}
     page = answer(lms.launch("teacher", INSTRUCTOR, lab=cast.lab, more=copied), course=later.pk)

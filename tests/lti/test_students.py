@@ -28,16 +28,21 @@ def test_a_student_enters_the_code_once(lms, link, cast):
     assert [(str(each), each.group) for each in cast.course.students.all()] == [("Ana Núñez", cast.group)]
 
 
-def test_a_launch_keeps_a_names_joiners_and_brings_back_no_erased_student(lms, link, cast):
+def test_a_launch_keeps_a_names_joiners(lms, link, cast):
     name = "علی\u200cرضا حسن\u200cزاده"
     lms.launch("s1", LEARNER, name, more=number("42"))
     assert [str(each) for each in cast.course.students.all()] == [name]
+
+
+def test_a_launch_brings_back_no_erased_student(lms, link, cast):
+    name = "Ana Núñez"
+    lms.launch("s1", LEARNER, name, more=number("42"))
     erase(cast.course, cast.course.students.all())
     lms.launch("s1", LEARNER, name, more=number("42"))
     assert not cast.course.students.exists()
 
 
-def test_a_launch_ends_a_staff_sign_in_and_follows_a_make_up(lms, link, cast):
+def test_a_launch_signs_in_to_the_make_ups_group(lms, link, cast):
     ana = enrol(cast, "Ana Núñez", cast.group, student_id="0042")
     absences.set_make_up(Actor(user=cast.instructor), cast.lab, ana, cast.other_sheet)
     page = lms.launch("s1", LEARNER, "Ana Núñez", lab=cast.lab, more=number("42"), browser=client_for(cast.ta))
@@ -46,7 +51,7 @@ def test_a_launch_ends_a_staff_sign_in_and_follows_a_make_up(lms, link, cast):
 
 
 @pytest.mark.parametrize(("lms", "more"), [("", {}), (MOODLE, number("42"))], indirect=["lms"])
-def test_what_a_student_can_edit_matches_nobody_until_the_instructor_confirms(lms, link, cast, more):
+def test_details_that_a_student_can_edit_match_nobody(lms, link, cast, more):
     ana = enrol(cast, "Ana Núñez", cast.group, student_id="42", email="ana@example.edu")
     claims = more | {"email": ana.email}
     page = lms.launch("s1", LEARNER, "Ana Núñez", more=claims)
@@ -61,7 +66,7 @@ def test_what_a_student_can_edit_matches_nobody_until_the_instructor_confirms(lm
     assert not link.identities.exists()
 
 
-def test_a_student_sees_their_own_released_grade_and_nobody_else_does(lms, link, cast, monkeypatch):
+def test_only_its_student_sees_a_released_grade(lms, link, cast, monkeypatch):
     ana, _ = (enrol(cast, name, cast.group, student_id=name[0]) for name in ("Ana Núñez", "Ben Okoro"))
     given, teacher = grade(cast, hand_in(cast), lost=2).grades.get(), Actor(user=cast.instructor)
     grades.adjust(teacher, cast.lab, ana, Decimal(-3), "Left early")

@@ -35,7 +35,7 @@ def test_a_year_of_backups_thins_to_days_weeks_and_months(quick_backups, backup_
     assert all(path.exists() for path in others)
 
 
-def test_an_unplugged_second_folder_is_reported_and_not_made(quick_backups, settings, tmp_path, caplog):
+def test_an_unplugged_second_folder_is_reported(quick_backups, settings, tmp_path, caplog):
     drive = settings.BACKUP_COPY_DIR = tmp_path / "drive"
     assert add_to_series().exists()
     assert (drive.exists(), backup_status()["ok"], "Is its drive connected?" in caplog.text) == (False, False, True)
@@ -44,7 +44,7 @@ def test_an_unplugged_second_folder_is_reported_and_not_made(quick_backups, sett
     assert backup_status()["ok"]
 
 
-def test_backups_are_made_at_the_start_then_daily_and_sooner_after_a_failure(monkeypatch):
+def test_a_failed_daily_backup_is_tried_again_sooner(monkeypatch):
     began, hours, outcomes = timezone.now(), [], ["", "The disk is full.", "", ""]
 
     def back_up_now():
@@ -59,13 +59,17 @@ def test_backups_are_made_at_the_start_then_daily_and_sooner_after_a_failure(mon
     assert hours == [0, 24, 25, 49, 73]
 
 
-def test_a_file_is_flushed_before_it_replaces_another_and_a_failure_leaves_the_old_one(tmp_path, monkeypatch):
-    path, while_flushing = tmp_path / "backup", []
+def test_a_failed_write_leaves_the_old_file(tmp_path):
+    path = tmp_path / "backup"
     path.write_text("old")
     with pytest.raises(OSError, match="full"), replacing(path):
         raise OSError("The disk is full.")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
 
+
+def test_a_file_is_flushed_before_it_replaces_another(tmp_path, monkeypatch):
+    path, while_flushing = tmp_path / "backup", []
+    path.write_text("old")
     monkeypatch.setattr(os, "fsync", lambda _: while_flushing.append(path.read_text()))
     with replacing(path) as unfinished:
         unfinished.write_text("new")
@@ -73,7 +77,7 @@ def test_a_file_is_flushed_before_it_replaces_another_and_a_failure_leaves_the_o
 
 
 @pytest.mark.slow
-def test_a_damaged_database_makes_no_backup_and_can_be_restored_over(tmp_path):
+def test_a_damaged_database_can_only_be_restored_over(tmp_path):
     released, database = Path(__file__).parent / "backups" / "format-1.backup", tmp_path / "pipeweb.sqlite3"
     database.write_bytes(gzip.decompress(released.read_bytes()))
     with closing(sqlite3.connect(database)) as file:

@@ -93,10 +93,13 @@ def test_a_campus_with_public_addresses_needs_one_new_root(adapters):
     assert (renewed(), is_believed("198.51.100.99")) == ((False, True), True)
 
 
-def test_it_is_renewed_before_it_ends_and_is_fit_for_an_ipad(monkeypatch):
+def test_it_is_fit_for_an_ipad():
     made = x509.load_pem_x509_certificate(certificates.server_path().read_bytes())
     assert made.not_valid_after_utc - made.not_valid_before_utc <= timedelta(days=825)
     assert x509.ExtendedKeyUsageOID.SERVER_AUTH in made.extensions.get_extension_for_class(x509.ExtendedKeyUsage).value
+
+
+def test_it_is_renewed_before_it_ends(monkeypatch):
     let_pass(monkeypatch, days=790)
     assert renewed() == (False, True)
 

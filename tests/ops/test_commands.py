@@ -19,7 +19,7 @@ from tests.server import ServerProcess, open_url, pipeweb
 pytestmark = pytest.mark.slow
 
 
-def test_the_demo_serves_its_class_and_keeps_it_on_restart(tmp_path):
+def test_the_demo_keeps_its_class_on_restart(tmp_path):
     site = {"DATABASE_URL": "", "PIPEWEB_DATA_DIR": str(tmp_path)}
     with ServerProcess("demo", "--groups", "4", **site) as first:
         assert re.search(r"instructor +password: \S+\n +ta +password: \S+\n.*code: \w{4}-\w{4}", first.output)

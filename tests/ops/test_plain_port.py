@@ -28,19 +28,22 @@ def save(tablet, sheet, **options):
     return tablet.post(f"/api/v1/sheets/{sheet.pk}/edits/", {"edits": edits}, "application/json", **options)
 
 
-def test_an_old_card_leads_to_https_and_signs_nobody_in(cast):
+def test_an_old_card_only_leads_to_https(cast):
     page = device().get(join_path(cast.group), headers=PAGE)
     assert f'href="{SECURE}{join_path(cast.group)}"' in page.text
     assert (certificates.root_fingerprint() in page.text, "sessionid" in page.cookies) == (True, False)
 
 
-def test_no_password_is_taken_and_no_page_is_given(cast):
+def test_no_password_is_taken_in_clear(cast):
     refused = device().post("/sign-in/", {"username": "ta", "password": PASSWORD})
     assert (refused.status_code, refused["Location"], "sessionid" in refused.cookies) == (
         307,
         f"{SECURE}/sign-in/",
         False,
     )
+
+
+def test_no_page_is_given_in_clear(cast):
     for path in (f"/courses/{cast.course.pk}/", f"/api/v1/sheets/{cast.sheet.pk}/", "/admin/", "/nothing/"):
         for headers in (PAGE, {}):
             answer = device(cast.instructor).get(path, headers=headers)
@@ -51,7 +54,7 @@ def test_no_password_is_taken_and_no_page_is_given(cast):
             )
 
 
-def test_readings_that_waited_are_taken_from_a_tablet_but_not_by_token(cast):
+def test_waiting_readings_are_taken_only_from_a_tablet(cast):
     refused = save(device(), cast.sheet, headers={"Authorization": f"Token {new_token(cast.ta)}"})
     assert (refused.json()["code"], cast.sheet.texts()) == ("https_required", {})
     assert (save(device(), cast.sheet).status_code, cast.sheet.texts()) == (401, {})
@@ -77,6 +80,9 @@ def test_a_proxy_on_another_machine_is_told_what_to_set(db):
     assert (refused.status_code, "set PIPEWEB_URL" in refused.text) == (502, True)
 
 
-def test_the_certificate_is_public_and_the_way_on_stays_on_this_site(db):
+def test_the_certificate_is_public(db):
     assert device().get("/certificate.pem").getvalue() == certificates.root_path().read_bytes()
+
+
+def test_the_way_to_https_stays_on_this_site(db):
     assert f'href="{SECURE}/"' in device().get("/connect/?next=@example.com/", secure=True).text

@@ -39,7 +39,7 @@ def test_a_restore_and_a_server_exclude_each_other(transactional_db, cast, tmp_p
         assert "A restore is under way" in pipeweb("serve", "--port", "0").stderr
 
 
-def test_a_deleted_labs_id_is_not_used_again_and_practice_is_not_counted(transactional_db, cast, tmp_path):
+def test_a_deleted_labs_id_is_not_used_again(transactional_db, cast, tmp_path):
     open_practice(cast.lab, cast.instructor)
     cast.fill({"temperature": "20"})
     deleted = cast.add_lab(THREE_PIPE)
@@ -96,7 +96,7 @@ def test_nothing_is_written_beside_the_file_so_a_read_only_folder_will_do(copied
     assert query(tmp_path / "new/pipeweb.sqlite3", count) == query(tmp_path / "whole", count)
 
 
-def test_an_interrupted_backup_leaves_nothing_and_a_killed_one_only_until_the_next(transactional_db, tmp_path):
+def test_an_interrupted_backups_files_are_removed(transactional_db, tmp_path):
     def interrupt(how):
         program = f"""
 import django, os

@@ -83,7 +83,7 @@ class Tablet:
                 return
 
 
-def test_killed_workers_are_replaced_and_an_automatic_backup_restores_every_reading(transactional_db, cast, tmp_path):
+def test_killing_the_workers_loses_no_reading(transactional_db, cast, tmp_path):
     (tmp_path / "drive").mkdir()
     folders = {"PIPEWEB_DATA_DIR": str(tmp_path / "site"), "PIPEWEB_BACKUP_COPY_DIR": str(tmp_path / "drive")}
     with ServerProcess("serve", "--processes", "2", PIPEWEB_BACKUPS="on", **folders) as server:
@@ -125,7 +125,7 @@ def test_killed_workers_are_replaced_and_an_automatic_backup_restores_every_read
     assert [readings[tablet.cell] for tablet in tablets] == [tablet.saved[-1] for tablet in tablets]
 
 
-def test_a_frozen_worker_is_replaced_and_nohup_is_obeyed(transactional_db):
+def test_a_frozen_worker_is_replaced_under_nohup(transactional_db):
     with ServerProcess(
         "serve", "--processes", "1", program=pipeweb_with(frozen_seconds=12, hang_up="SIG_IGN")
     ) as server:
@@ -168,7 +168,7 @@ def test_a_server_that_stops_has_backed_up_the_last_save(tmp_path, how):
     assert not (tmp_path / "errors.log").exists()
 
 
-def test_one_proxy_is_trusted_and_another_is_named(transactional_db):
+def test_only_the_named_proxy_is_trusted(transactional_db):
     with ServerProcess("serve", "--host", "::", PIPEWEB_URL="https://pipes.example.edu") as server:
 
         def through(proxy):

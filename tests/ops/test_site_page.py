@@ -28,7 +28,7 @@ def test_only_the_first_instructor_runs_the_site(db):
     assert ['href="/site/"' in browser.get("/account/").text for browser in (first, second)] == [True, False]
 
 
-def test_a_backup_is_downloaded_by_whoever_runs_the_site_and_nobody_else(cast, operator, backup_dir):
+def test_only_an_operator_downloads_a_backup(cast, operator, backup_dir):
     assert "no backup yet" in operator.get("/site/").text
     backup_dir.mkdir()
     backup = backup_dir / "pipeweb-20260101-120000Z.backup"
@@ -45,7 +45,7 @@ def test_a_backup_is_downloaded_by_whoever_runs_the_site_and_nobody_else(cast, o
     assert operator.get(url).status_code == 403
 
 
-def test_an_instructors_reset_link_does_not_open_the_account_of_a_ta_who_runs_the_site(cast, client):
+def test_an_instructors_reset_link_opens_no_operators_account(cast, client):
     path = links.password_reset_path(cast.ta, issued_by=cast.instructor)
     assert client.get(path).status_code == 200
     call_command("operator", "ta")
@@ -53,17 +53,21 @@ def test_an_instructors_reset_link_does_not_open_the_account_of_a_ta_who_runs_th
     assert client.get(links.password_reset_path(cast.ta)).status_code == 200
 
 
-def test_the_page_shows_errors_as_text_and_a_disk_that_is_nearly_full(operator, monkeypatch):
+def test_the_page_shows_errors_as_text(operator):
     for _ in range(2):
         logging.getLogger("pipeweb").error("A <b>fault</b>", exc_info=ValueError("its cause"))
-    nearly_full = disk_usage(".")._replace(free=200 * 2**20)
-    monkeypatch.setattr("shutil.disk_usage", lambda _: nearly_full)
     page = operator.get("/site/").text
     assert page.count("A &lt;b&gt;fault") == 1
-    assert all(text in page for text in ("2 times", "ValueError: its cause", "Only 200.0\xa0MB"))
+    assert all(text in page for text in ("2 times", "ValueError: its cause"))
 
 
-def test_the_error_log_stays_small_and_survives_half_a_line(tmp_path, monkeypatch):
+def test_the_page_warns_of_a_nearly_full_disk(operator, monkeypatch):
+    nearly_full = disk_usage(".")._replace(free=200 * 2**20)
+    monkeypatch.setattr("shutil.disk_usage", lambda _: nearly_full)
+    assert "Only 200.0\xa0MB" in operator.get("/site/").text
+
+
+def test_the_error_log_keeps_its_latest_whole_lines(tmp_path, monkeypatch):
     monkeypatch.setattr(error_log, "_LARGEST_FILE", 200)
     handler = error_log.ErrorLogHandler(tmp_path / "errors.log")
     for number in range(50):

@@ -28,7 +28,7 @@ def writer(tmp_path, monkeypatch):
         yield database
 
 
-def test_only_our_checkpoint_runs_and_it_keeps_the_log_small(writer, tmp_path):
+def test_our_checkpoint_keeps_the_log_small(writer, tmp_path):
     writer.execute("INSERT INTO files VALUES (zeroblob(?))", [environment.WAL_SIZE_LIMIT])
     assert (tmp_path / "pipeweb.sqlite3").stat().st_size < 10_000
     wal.checkpoint_if_due()

@@ -21,7 +21,7 @@ def form_on(client, path, **fields):
     return {"csrfmiddlewaretoken": token, **fields}
 
 
-def test_a_repeat_gets_the_first_answer_and_a_form_filled_in_again_is_acted_on(cast):
+def test_only_a_repeat_gets_the_first_answer(cast):
     client, path = client_for(cast.instructor, enforce_csrf_checks=True), reverse("lab-new", args=[cast.course.pk])
     form = form_on(client, path, preset="small-bore")
     first = client.post(path, form)
@@ -38,7 +38,7 @@ def test_a_repeat_gets_the_first_answer_and_a_form_filled_in_again_is_acted_on(c
     assert (cast.course.labs.count(), SentForm.objects.count()) == (4, 1)
 
 
-def test_a_repeat_that_arrives_while_the_first_is_at_work_waits_for_its_answer(cast, transactional_db):
+def test_a_repeat_waits_for_the_first_answer(cast, transactional_db):
     clients, path = [client_for(cast.instructor), client_for(None)], reverse("lab-new", args=[cast.course.pk])
     form = form_on(clients[0], path, preset="small-bore")
     clients[1].cookies.update(clients[0].cookies)
@@ -63,7 +63,7 @@ def test_a_repeat_that_arrives_while_the_first_is_at_work_waits_for_its_answer(c
     assert cast.course.labs.count() == 2
 
 
-def test_a_page_that_shows_a_new_secret_shows_the_same_one_again_and_is_not_stored_in_the_clear(cast):
+def test_a_kept_answer_is_encrypted(cast):
     client = client_for(cast.instructor)
     form = form_on(client, reverse("account"))
     first, second = (client.post(reverse("account-invite"), form).text for _ in range(2))

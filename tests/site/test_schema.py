@@ -1,8 +1,9 @@
-"""Requests made up from the API's own schema, valid and not, must never give a 500 or break the schema."""
+"""The API's schema. Requests made up from it, valid and not, must never give a 500 or break it."""
 
 import pytest
 import schemathesis
 from django.core.handlers.wsgi import WSGIHandler
+from django.core.management import call_command
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from schemathesis.checks import not_a_server_error
@@ -10,6 +11,11 @@ from schemathesis.specs.openapi.checks import response_schema_conformance, statu
 
 from pipeweb.accounts.keys import new_token
 from tests.known import three_pipe_texts
+
+
+def test_the_schema_is_valid(tmp_path):
+    call_command("spectacular", validate=True, fail_on_warn=True, file=tmp_path / "schema.yaml")
+    assert "/api/v1/sheets/{id}/edits/" in (tmp_path / "schema.yaml").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("mode", list(schemathesis.GenerationMode))
