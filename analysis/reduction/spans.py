@@ -8,11 +8,11 @@ from analysis.physics import friction
 from analysis.physics.friction import Regime
 from analysis.reduction.formulas import FORMULAS, Formulas
 from analysis.reduction.measure import Measured, MeasuredSpan, between, flow_of, ideal_flow, measure_spans
-from analysis.reduction.method import Method, first_obstacle
+from analysis.reduction.method import Method
 from analysis.reduction.results import FrictionSource, SpanResult
-from analysis.reduction.straight_pipe import Gradient, gradient_in_bore, gradient_of_span
+from analysis.reduction.straight_pipe import Gradient, between_ends, fitted
 from analysis.rigs.rig import Pipe, Rig, SpanKind
-from analysis.rigs.spans import has_length
+from analysis.rigs.spans import has_length, same_bore
 
 
 class BoreFlow(NamedTuple):
@@ -32,6 +32,8 @@ class RunReduction:
         self.spans = measure_spans(pipe, measured)
         self.flow = flow_of(measured, self.spans, formulas)
         self.own_bore = self._flow_in(measured.diameter)
+        self._fits_line = method.fits_line(pipe)
+        self._first = next((one for one in self.spans if one.span.kind is not SpanKind.STRAIGHT), self.spans[0])
         self._friction: dict[object, tuple[Gradient | None, float | None]] = {}
 
     def in_bore(self, diameter: float | None) -> BoreFlow:
@@ -50,8 +52,17 @@ class RunReduction:
         return friction.regime(bore.reynolds, rig.laminar_below, rig.turbulent_from) if bore.reynolds else None
 
     def gradient(self, bore: float | None, fitting: MeasuredSpan | None = None) -> Gradient | None:
-        span = fitting.span if fitting else None
-        return gradient_in_bore(bore, self.pipe, self.spans, self.measured, self.method, span)
+        """From the straight spans of this bore. The method's sides are those of `fitting`, or of the pipe's first."""
+        straight = [one for one in self.spans if one.span.kind is SpanKind.STRAIGHT and same_bore(one.inlet, bore)]
+        if self._fits_line:
+            return fitted(straight, self.measured)
+        # A listed span may be left blank, and the others then stand in for it.
+        read = {id(one.span): one for one in straight if one.span.is_implied or (one.drop is not None and one.length)}
+        sides = self.method.friction_sides([one.span for one in read.values()], (fitting or self._first).span)
+        return between_ends([[read[id(span)] for span in side] for side in sides])
+
+    def span_gradient(self, one: MeasuredSpan) -> Gradient | None:
+        return fitted([one], self.measured) if self._fits_line else between_ends([[one]])
 
     def friction_factor(self, gradient: Gradient | None, bore: BoreFlow) -> float | None:
         """None unless the head falls."""
@@ -61,8 +72,7 @@ class RunReduction:
 
     def friction(self, bore: BoreFlow, fitting: MeasuredSpan | None = None) -> tuple[Gradient | None, float | None]:
         """The gradient and f in this bore. They are kept, because a run and its first fitting share them."""
-        obstacle = fitting.span if fitting else first_obstacle(self.pipe)
-        if (key := (bore.diameter, obstacle and obstacle.taps)) not in self._friction:
+        if (key := (bore.diameter, (fitting or self._first).taps)) not in self._friction:
             gradient = self.gradient(bore.diameter, fitting)
             self._friction[key] = gradient, self.friction_factor(gradient, bore)
         return self._friction[key]
@@ -95,7 +105,7 @@ class RunReduction:
 
     def _straight(self, one: MeasuredSpan) -> SpanResult:
         bore = self.in_bore(one.inlet)
-        f = self.friction_factor(gradient_of_span(one, self.pipe, self.measured, self.method), bore)
+        f = self.friction_factor(self.span_gradient(one), bore)
         return SpanResult(
             one.span.name,
             one.span.kind,

@@ -1,13 +1,10 @@
-"""The fall of head along straight pipe, from the spans that the lab's method chooses."""
+"""The fall of head along straight pipe: between the end taps of spans, or by a line through all their taps."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from analysis.physics.line_fit import Point, Slope, common_slope
 from analysis.reduction.measure import SAME_HEAD, Measured, MeasuredSpan
-from analysis.reduction.method import Method, first_obstacle
-from analysis.rigs.rig import Pipe, Span, SpanKind
-from analysis.rigs.spans import same_bore
 
 
 class Gradient(NamedTuple):
@@ -18,31 +15,7 @@ class Gradient(NamedTuple):
     fit: Slope | None = None
 
 
-def gradient_in_bore(
-    bore: float | None,
-    pipe: Pipe,
-    spans: Sequence[MeasuredSpan],
-    measured: Measured,
-    method: Method,
-    fitting: Span | None = None,
-) -> Gradient | None:
-    """From the straight spans of this bore. "Upstream" and "downstream" are of `fitting`, or of the pipe's first."""
-    straight = [one for one in spans if one.span.kind is SpanKind.STRAIGHT and same_bore(one.inlet, bore)]
-    if not straight:
-        return None
-    if method.fits_line(pipe):
-        return _fitted(straight, measured)
-    # A listed span may be left blank, and the others then stand in for it.
-    straight = [one for one in straight if one.span.is_implied or (one.drop is not None and one.length)]
-    chosen = method.friction_sides([one.span for one in straight], fitting or first_obstacle(pipe))
-    return _between_ends([[one for one in straight if one.span in side] for side in chosen])
-
-
-def gradient_of_span(span: MeasuredSpan, pipe: Pipe, measured: Measured, method: Method) -> Gradient | None:
-    return _fitted([span], measured) if method.fits_line(pipe) else _between_ends([[span]])
-
-
-def _between_ends(sides: Sequence[Sequence[MeasuredSpan]]) -> Gradient | None:
+def between_ends(sides: Sequence[Sequence[MeasuredSpan]]) -> Gradient | None:
     gradients = []
     for side in sides:
         drops = [one.drop for one in side if one.drop is not None]
@@ -55,7 +28,7 @@ def _between_ends(sides: Sequence[Sequence[MeasuredSpan]]) -> Gradient | None:
     return Gradient(gradients[0], sides) if gradients else None
 
 
-def _fitted(straight: Sequence[MeasuredSpan], measured: Measured) -> Gradient | None:
+def fitted(straight: Sequence[MeasuredSpan], measured: Measured) -> Gradient | None:
     """One slope through every stretch of straight pipe. Spans that share a tap are one stretch."""
     stretches: list[list[Point]] = []
     reached = 0

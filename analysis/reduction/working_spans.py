@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from analysis.reduction.measure import MeasuredSpan
 from analysis.reduction.results import FrictionSource, SpanResult
-from analysis.reduction.straight_pipe import Gradient, gradient_of_span
+from analysis.reduction.straight_pipe import Gradient
 from analysis.reduction.working_text import Expression, Step, Writer
 from analysis.rigs.rig import SpanKind
 from analysis.rigs.spans import same_bore
@@ -52,7 +52,7 @@ def span_steps(writer: Writer) -> Iterator[Step]:
             yield from writer.step("discharge_coefficient", title, f"Cd = Q / ({symbols})", numbers, of=result)
         elif not one.span.is_implied and result.friction_factor not in (None, writer.result.friction_factor):
             yield from _in_another_bore(writer, result)
-            gradient = gradient_of_span(one, writer.run.pipe, writer.measured, writer.method)
+            gradient = writer.reduction.span_gradient(one)
             yield from _measured_friction(writer, "friction_factor", "friction factor", gradient, result)
 
 

@@ -6,7 +6,7 @@ from tests.cast import client_for
 from tests.known import fittings_case
 
 
-def test_typing_survives_a_reload_back_and_an_ended_sign_in_and_stays_with_its_group(cast, open_page, quiet_server):
+def test_unchecked_typing_is_kept_for_its_group(cast, open_page, quiet_server):
     rig, texts = fittings_case("bends")
     lab = cast.add_lab(rig)
     own, other = (cast.fill(texts, lab.sheets.get(group=group)) for group in (cast.group, cast.other_group))

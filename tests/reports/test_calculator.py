@@ -101,7 +101,7 @@ def test_a_sent_form_redirects_to_a_link_with_only_what_counts(client):
     }
 
 
-def test_a_bare_number_in_a_link_shows_with_the_unit_that_it_was_read_in(client):
+def test_a_links_bare_number_shows_its_unit(client):
     box = client.get(PAGE, LECTURE | {"diameter": "0.05", "flow": "36 m3/h"}).context["box"]
     shown = [(box[name].text, box[name].unit) for name in ("diameter", "flow", "velocity")]
     assert shown == [("0.05", "m"), ("36", "m³/h"), ("5.093", "m/s")]

@@ -147,7 +147,7 @@ def test_the_ta_sees_the_try_made_before_the_results_opened(waiting):
     assert "3.05" not in after
 
 
-def test_an_earlier_answer_that_the_handout_does_not_ask_for_still_shows_until_it_is_cleared(cast):
+def test_an_answer_that_is_no_longer_asked_shows_until_cleared(cast):
     sheet = cast.fill(small_bore_texts(), cast.add_lab(SMALL_BORE).sheets.get(group=cast.group))
     answers = {"p1s1r1.friction_factor": "0.0171", "p1.relative_roughness": "smooth"}
     OwnNumbers.objects.create(sheet=sheet, answers=answers, results_were_visible=True)

@@ -165,7 +165,7 @@ def test_a_pipe_s_own_uncertainty_of_bore_counts_five_times_in_f():
 
 
 @pytest.mark.parametrize("field", ["drop2", "time1"])
-def test_the_bound_on_roughness_does_not_tighten_as_the_data_fall_under_the_smooth_line(field):
+def test_data_under_the_smooth_line_loosen_the_bound_on_roughness(field):
     bounds = []
     for factor in (0.9, 0.8, 0.6):
         lower = {
