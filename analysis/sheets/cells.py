@@ -57,7 +57,7 @@ class Cell:
         return unit_of(self.unit, self.quantity) if self.quantity else NO_UNIT
 
     def read(self, text: str) -> Reading:
-        if self.quantity is None:
+        if self.quantity is None or not text:
             return Reading(self.key, text=text)
         return structs.replace(read(plain(text), self.quantity, self.unit), cell=self.key)
 

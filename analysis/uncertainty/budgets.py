@@ -1,7 +1,6 @@
 """A result's variance by measurement, and what would reduce each part."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -63,7 +62,7 @@ class Sources:
             "tank_area": not (run.tank and run.tank[0].cell),
             "fluid": not (run.density.filled or run.viscosity.filled),
         }
-        self.common = {*_ALWAYS_COMMON, *(source for source in is_given if is_given[source])}
+        self.common = [*_ALWAYS_COMMON, *(source for source in is_given if is_given[source])]
         self.words = words = dict(_SOURCES)
         if run.flow_instrument.is_timed and not run.flow.filled:
             words["amount"] = (run.flow_instrument.label, "Collect more in each trial, or time more trials.")
@@ -85,15 +84,16 @@ class ResultBudget(NamedTuple):
     @property
     def uncertainty(self) -> float:
         """The standard uncertainty. `common` and `own` are its two parts."""
-        return self._of(self.variances)
+        return self.scale * math.sqrt(sum(self.variances.values()))
 
     @property
     def common(self) -> float:
-        return self._of(self.variances.keys() & self.sources.common)
+        return self.scale * math.sqrt(sum([self.variances.get(source, 0.0) for source in self.sources.common]))
 
     @property
     def own(self) -> float:
-        return self._of(self.variances.keys() - self.sources.common)
+        common = self.sources.common
+        return self.scale * math.sqrt(sum([each for source, each in self.variances.items() if source not in common]))
 
     @property
     def shares(self) -> tuple[Share, ...]:
@@ -105,10 +105,6 @@ class ResultBudget(NamedTuple):
             if (variance := self.variances.get(source, 0.0)) > 1e-9 * total
         ]
         return tuple(sorted(shares, key=lambda share: -round(share.share, 9)))
-
-    def _of(self, sources: Iterable[str]) -> float:
-        # `fsum` gives the same bits in whatever order a set comes.
-        return self.scale * math.sqrt(math.fsum(map(self.variances.__getitem__, sources)))
 
 
 # By the field of a result.

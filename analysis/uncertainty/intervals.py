@@ -7,7 +7,7 @@ from analysis.reduction.results import Interval
 
 # The interval of a result that must be positive stops here, as a fraction of it, so that log axes can draw it.
 _LEAST_FRACTION = 1e-3
-_POSITIVE = {"flow", "velocity", "reynolds", "hydraulic_gradient", "friction_factor", "fanning_factor"}
+_POSITIVE = {"flow", "velocity", "reynolds", "hydraulic_gradient", "friction_factor"}
 _POSITIVE |= {"power", "viscosity", "discharge_coefficient"}
 
 

@@ -17,7 +17,7 @@ from analysis.uncertainty.budgets import Budgets, ResultBudget, Sources
 from analysis.uncertainty.dual import derivatives_of, log, varied, weighted
 from analysis.uncertainty.intervals import around, roughness_interval, roughness_per_log_f
 from analysis.uncertainty.of_runs import RunEstimate
-from analysis.uncertainty.propagate import RunErrors, combine, half_width
+from analysis.uncertainty.propagate import UNSHARED, RunErrors, Term, combine, half_width
 from analysis.uncertainty.readings import excess
 from analysis.uncertainty.sensitivity import LOG_FLOW
 
@@ -27,7 +27,6 @@ _MOST_ATTENUATION = 0.5
 _ENTRANCE = 0.02
 # A slope or a mean rests on the same few runs that the extra timing scatter was learnt from.
 _TIMING_FREEDOM = 2
-_UNSHARED = ("amount", "time", "extra_time", "heights")
 _MEANS = {"k_mean": "k", "le_over_d": "le_over_d", "discharge_coefficient": "discharge_coefficient"}
 
 _Pooled = TypeVar("_Pooled", PipeResult, PipeSpanResult)
@@ -74,9 +73,8 @@ class PipeEstimate:
                 each = [(errors, value) for errors, span in used if (value := getattr(span, name)) is not None]
                 variances, reach = _spread_of_mean(each, [1.0] * len(each))
                 budgets[field] = ResultBudget(around(name, mean, reach), variances, self._sources)
-        points = [
-            (errors, x, y) for errors, one in used if (x := one.velocity_head) and (y := one.minor_loss) is not None
-        ]
+        with_loss = [(errors, span.velocity_head, span.minor_loss) for errors, span in used]
+        points = [(errors, x, y) for errors, x, y in with_loss if x and y is not None]
         if pooled.k_through_origin is not None:
             line, variances, reach = _fit(points, through_origin=True)
             budgets["k_through_origin"] = ResultBudget(around("k", line.slope, reach), variances, self._sources)
@@ -92,7 +90,7 @@ class PipeEstimate:
         Noise in x flattens a slope through n points by the share (n − 3) σ² / Σ(x − x̄)², to second order.
         """
         line, variances, reach = _fit(points)
-        noise = fmean([errors.unshared({LOG_FLOW: _by_flow(x)}) for errors, x, _ in points])
+        noise = sum([_by_flow(x) ** 2 * errors.own[LOG_FLOW] for errors, x, _ in points]) / len(points)
         centre = line.slope / (1 - min(max(len(points) - 3, 0) * noise / line.spread, _MOST_ATTENUATION))
         interval = min(centre - reach, line.slope), max(centre + reach, line.slope)
         return ResultBudget(interval, variances, self._sources), centre
@@ -107,7 +105,8 @@ class PipeEstimate:
                 misses.append((run.errors, varied(math.log(f / on_line), derivatives_of(run.off_line))))
                 weights.append(friction.roughness_sensitivity(reynolds, roughness, on_line))
                 log_reynolds.append(math.log(reynolds))
-        reynolds, (variances, reach) = math.exp(fmean(log_reynolds, weights)), _spread_of_mean(misses, weights)
+        variances, reach = _spread_of_mean(misses, weights)
+        reynolds = math.exp(fmean(log_reynolds, weights))
         f = friction.colebrook(reynolds, roughness) * math.exp(fmean([miss.real for _, miss in misses], weights))
         low, high = roughness_interval(reynolds, f, reach)
         low, high, scale = min(low, roughness), max(high, roughness), roughness_per_log_f(reynolds, roughness)
@@ -121,9 +120,8 @@ class PipeEstimate:
         # μ = s ρ g D² / 32 takes the diameter once more. V goes as 1/D², so −V's error in the diameter is that of D².
         of_diameter = -derivatives_of(log(points[0][1])).get("diameter", 0.0)
         factor = varied(1.0, {"diameter": of_diameter, "entrance": _ENTRANCE})
-        line, variances, reach = _fit(
-            [(errors, velocity, factor * i) for errors, velocity, i in points], through_origin=True
-        )
+        points = [(errors, velocity, factor * i) for errors, velocity, i in points]
+        line, variances, reach = _fit(points, through_origin=True)
         scale = viscosity / line.slope
         return ResultBudget(around("viscosity", viscosity, scale * reach), variances, self._sources, scale)
 
@@ -153,7 +151,7 @@ def _spread_of_mean(values: Sequence[tuple[RunErrors, float]], weights: Sequence
     each = [(value.real, errors.unshared(derivatives_of(value))) for errors, value in values]
     centre = fmean([value for value, _ in each], [1 / max(variance, 1e-30) for _, variance in each])
     total = sum(weights)
-    terms = [(errors, value * (weight / total)) for (errors, value), weight in zip(values, weights, strict=True)]
+    terms = [(errors, weight / total, value) for (errors, value), weight in zip(values, weights, strict=True)]
     return _spread(terms, [(value - centre, variance) for value, variance in each], fitted=1)
 
 
@@ -164,13 +162,13 @@ def _fit(points: Sequence[_Point], *, through_origin: bool = False) -> tuple[Slo
     terms, misses = [], []
     for errors, x, y in points:
         by_x, by_y = line.derivatives(x.real, y.real)
-        terms.append((errors, weighted(by_x, x, by_y, y)))
+        terms.append((errors, 1.0, weighted(by_x, x, by_y, y)))
         of_miss = derivatives_of(y) | {LOG_FLOW: _by_flow(y) - line.slope * _by_flow(x)}
         misses.append((line.residual(x.real, y.real), errors.unshared(of_miss)))
     return line, *_spread(terms, misses, fitted=1 if through_origin else 2)
 
 
-def _spread(terms: Sequence[tuple[RunErrors, float]], misses: Sequence[tuple[float, float]], fitted: int) -> _Spread:
+def _spread(terms: Sequence[Term], misses: Sequence[tuple[float, float]], fitted: int) -> _Spread:
     """Of a sum of `terms`, widened if the runs disagree by more than their own errors explain.
 
     `misses` are each run's residual and its variance, from a fit of `fitted` parameters.
@@ -179,7 +177,7 @@ def _spread(terms: Sequence[tuple[RunErrors, float]], misses: Sequence[tuple[flo
     learnt = variances["extra_time"] ** 2 / _TIMING_FREEDOM
     factor = excess(sum([miss * miss / variance for miss, variance in misses if variance > 1e-30]), freedom)
     if factor > 1:
-        unshared = sum([variances[source] for source in _UNSHARED])
+        unshared = sum([variances[source] for source in UNSHARED])
         variances["between_runs"] = (factor - 1) * unshared
         learnt += (factor * unshared) ** 2 / freedom
     return variances, half_width(sum(variances.values()), from_scatter, terms[0][0].freedom, learnt)

@@ -14,8 +14,8 @@ from analysis.uncertainty.sensitivity import off_colebrook
 
 _Result = TypeVar("_Result", RunResult, SpanResult)
 _VALUES = {kind: attrgetter(*kind.__match_args__) for kind in (RunResult, SpanResult)}
-_OF_THE_FLOW = ("flow", "velocity", "reynolds", "velocity_ratio", "power")
-_OF_THE_LOSS = ("hydraulic_gradient", "friction_factor", "fanning_factor", "major_share", "minor_share")
+_OF_THE_FLOW = ("flow", "velocity", "reynolds", "velocity_ratio")
+_OF_THE_LOSS = ("hydraulic_gradient", "friction_factor", "major_share", "power")
 _OF_A_FITTING = ("k", "le_over_d")
 _OF_A_SPAN = ("head_loss", "friction_factor", *_OF_A_FITTING, "minor_loss", "discharge_coefficient")
 
@@ -34,6 +34,11 @@ class RunEstimate:
             self.off_line = off_colebrook(reynolds, f, roughness)
             intervals["relative_roughness"] = roughness_interval(reynolds.real, f.real, errors.reach(self.off_line))
         spans = tuple([_plain(span, intervals=self._intervals(span, _OF_A_SPAN)) for span in varied.spans])
+        # The rest follow from intervals that are known, which is quicker than propagating again.
+        if darcy := intervals.get("friction_factor"):
+            intervals["fanning_factor"] = darcy[0] / 4, darcy[1] / 4
+        if major := intervals.get("major_share"):
+            intervals["minor_share"] = 1 - major[1], 1 - major[0]
         if varied.k is not None:
             of_fitting = next(span.intervals for span in spans if span.k is not None)
             intervals |= {name: of_fitting[name] for name in _OF_A_FITTING if name in of_fitting}
@@ -41,11 +46,11 @@ class RunEstimate:
         self.result = _plain(varied, intervals=intervals, spans=spans, heads=heads, traverse=traverse)
 
     def _intervals(self, varied: RunResult | SpanResult, names: Iterable[str]) -> dict[str, Interval]:
-        return {
-            name: around(name, value.real, self.errors.reach(value))
-            for name in names
-            if (value := getattr(varied, name)) is not None
-        }
+        intervals = {}
+        for name in names:
+            if (value := getattr(varied, name)) is not None:
+                intervals[name] = around(name, value.real, self.errors.reach(value))
+        return intervals
 
     def budgets(self, span: int | None = None) -> Budgets:
         """Of the run's results, or of those of the span with this index."""
@@ -56,7 +61,7 @@ class RunEstimate:
             value = getattr(varied, name)
             if name == "relative_roughness" and result.reynolds:
                 value = self.off_line * roughness_per_log_f(result.reynolds, max(value, 0.0))
-            budgets[name] = ResultBudget(interval, combine([(self.errors, value)])[0], Sources(self.run))
+            budgets[name] = ResultBudget(interval, combine([(self.errors, 1.0, value)])[0], Sources(self.run))
         return budgets
 
 

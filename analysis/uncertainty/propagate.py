@@ -1,7 +1,6 @@
 """First-order propagation of the readings' errors to one result, of one run or of several."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
 
@@ -13,6 +12,7 @@ from analysis.uncertainty.dual import Derivatives, derivatives_of
 from analysis.uncertainty.readings import flow_variances, stated_noise
 from analysis.uncertainty.sensitivity import LOG_FLOW, flow_errors
 
+UNSHARED = ("amount", "time", "extra_time", "heights")
 # A least-squares fit to ln t in 1 / freedom, highest power first. Importing SciPy for t would take half a second.
 _LOG_T = (0.0259421, -0.1427382, 0.2836657, -0.1647088, -0.1955885, 0.1437648, 0.7085033, 1.2103234, 0.6729265)
 
@@ -37,7 +37,7 @@ class RunErrors:
 
     def unshared(self, slopes: Derivatives) -> float:
         """The variance, of a result with these derivatives, that no other run shares."""
-        return sum([slope * slope * self.own[key] for key, slope in slopes.items() if isinstance(key, int)])
+        return sum([slope * slope * self.own[key] for key, slope in slopes.items() if type(key) is int])
 
     def reach(self, result: float) -> float:
         """The half-width of one result's interval. This sums what `combine` gives, in a fraction of its time."""
@@ -46,39 +46,45 @@ class RunErrors:
         own, scatter = self.own, self.scatter
         for key, slope in slopes.items():
             square = slope * slope
-            if isinstance(key, str):
-                total += square
-            else:
+            if type(key) is int:
                 total += square * own[key]
                 from_scatter += square * scatter[key]
+            else:
+                total += square
         return half_width(total + from_scatter * self.tap_share, from_scatter, self.freedom)
 
 
-def combine(terms: Iterable[tuple[RunErrors, float]]) -> tuple[defaultdict[str, float], float]:
-    """The variances by source of a sum of results, one from each run, and the part that rests on the sheet's scatter.
+# One run's part in a result of several: its errors, a weight, and a Dual.
+Term = tuple[RunErrors, float, float]
+
+
+def combine(terms: Iterable[Term]) -> tuple[dict[str, float], float]:
+    """The variances by source of a weighted sum, and the part that rests on the sheet's scatter.
 
     An error that the runs share is summed before it is squared.
     """
-    variances: defaultdict[str, float] = defaultdict(float)
-    shared: defaultdict[str, float] = defaultdict(float)
-    taps: defaultdict[int, float] = defaultdict(float)
+    variances = dict.fromkeys(UNSHARED, 0.0)
+    shared: dict[str, float] = {}
+    taps: dict[int, float] = {}
     wander = 0.0
-    for errors, result in terms:
+    for errors, weight, result in terms:
         for key, slope in derivatives_of(result).items():
+            slope *= weight
             if isinstance(key, str):
-                shared[key] += slope
+                shared[key] = shared.get(key, 0.0) + slope
             elif key == LOG_FLOW:
                 for source, error in errors.shared_by_flow.items():
-                    shared[source] += slope * error
+                    shared[source] = shared.get(source, 0.0) + slope * error
                 for source, variance in errors.of_flow.items():
                     variances[source] += slope * slope * variance
             else:
                 variances["heights"] += slope * slope * errors.own[key]
-                taps[key] += slope * math.sqrt(errors.scatter[key] * errors.tap_share)
+                taps[key] = taps.get(key, 0.0) + slope * math.sqrt(errors.scatter[key] * errors.tap_share)
                 wander += slope * slope * errors.scatter[key] * (1 - errors.tap_share)
     variances["taps"] = math.hypot(*taps.values()) ** 2
     for key, change in shared.items():
-        variances[key.partition(":")[0]] += change * change
+        source = key.partition(":")[0]
+        variances[source] = variances.get(source, 0.0) + change * change
     return variances, variances["taps"] + wander
 
 
