@@ -1,20 +1,22 @@
 """One estimate of each result from all the groups of a class."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
 from analysis.classwide.robust import Floats, biweight, deviation, median
 from analysis.classwide.scales import Result, Scale, ViscosityScale, scales_for
-from analysis.classwide.sheets import ClassRun, ClassSheet
+from analysis.classwide.sheets import ClassSheet
 from analysis.classwide.taps import spare_taps
 from analysis.reduction.method import first_obstacle
-from analysis.reduction.results import Interval
-from analysis.rigs.rig import Pipe, Rig
+from analysis.reduction.results import Interval, RunResult
+from analysis.rigs.rig import Pipe, Rig, Span
+from analysis.rigs.spans import setting_key
 from analysis.uncertainty.propagate import student_t
 
 Mask = NDArray[np.bool_]
@@ -43,9 +45,13 @@ class Pooled:
     place: float
     reach: float
 
-    def is_apart_from(self, other: "Pooled") -> bool:
-        """Whether two sets of groups saw different values on the rig."""
-        return self.apparent[0] > other.apparent[1] or self.apparent[1] < other.apparent[0]
+    @property
+    def middle_half(self) -> Interval:
+        return self.quartiles[0], self.quartiles[2]
+
+    def side_of(self, other: "Pooled") -> str:
+        """Empty unless two sets of groups saw different values on the rig. Otherwise this one is "high" or "low"."""
+        return "high" if self.apparent[0] > other.apparent[1] else "low" if self.apparent[1] < other.apparent[0] else ""
 
     def at_textbook_of(self, other: "Pooled") -> "Pooled":
         """A viscosity, carried to the temperature at which `other` is given."""
@@ -57,7 +63,7 @@ class Pooled:
 class ResultColumn:
     """One result of one pipe or span, group by group. NaN stands for a group that lacks it."""
 
-    def __init__(self, scale: Scale, groups: Sequence[tuple[Result, Sequence[ClassRun]]], counted: Mask) -> None:
+    def __init__(self, scale: Scale, groups: Sequence[tuple[Result, Sequence[RunResult]]], counted: Mask) -> None:
         self.scale = scale
         rows = [_row(scale, *group) for group in groups]
         self.places, own, self.common, runs = np.array(rows, float).reshape(-1, 4).T
@@ -75,18 +81,22 @@ class ResultColumn:
         if places.size >= FEWEST_FOR_OUTLIERS:
             self.misses = np.nan_to_num((self.places - self.centre) / (self.widths * self.spread))
 
-    def values(self, groups: Iterable[int]) -> list[float | None]:
-        """As the pool compares them, which for a viscosity is at the class's usual temperature."""
-        places = self.places.tolist()
-        return [self.scale.value(places[group]) if math.isfinite(places[group]) else None for group in groups]
+    def value(self, group: int) -> float | None:
+        """As the pool compares it, which for a viscosity is at the class's usual temperature."""
+        return self.scale.value(place) if math.isfinite(place := float(self.places[group])) else None
+
+    def side(self, group: int) -> str:
+        """Where an outlier lies, "high" or "low". Empty for any other group."""
+        return "" if abs(self.misses[group]) <= OUTLIER_BEYOND else "high" if self.misses[group] > 0 else "low"
 
     @property
     def is_outlier(self) -> Mask:
         return np.abs(self.misses) > OUTLIER_BEYOND
 
 
-def _row(scale: Scale, result: Result, runs: Sequence[ClassRun]) -> tuple[float, float, float, float]:
-    point = scale.point_of(result, runs)
+def _row(scale: Scale, result: Result, runs: Sequence[RunResult]) -> tuple[float, float, float, float]:
+    value = getattr(result, scale.field)
+    point = None if value is None else scale.point(value, result, runs)
     if point is None or point.runs <= 0:
         return math.nan, math.nan, math.nan, 1
     own, common = (parts.get(scale.field, math.nan) for parts in (result.own_uncertainty, result.common_uncertainty))
@@ -98,29 +108,43 @@ def _usual(uncertainties: Floats) -> float:
     return median(known) if known.size else 0.0
 
 
+@dataclass(frozen=True, eq=False)
 class Pool:
-    """The results of one pipe, or of one of its spans, over the class. `results` has each group's own.
+    """The results of one pipe, or of one of its spans at one setting, over the class. `results` has each group's own.
 
-    `columns` holds every result, and `fields` names those that the lab is about. `index` chooses its colour, and `key`
-    is the same for the same pipe or span in any class.
+    `columns` holds every result, and `fields` names those that the lab is about. `index` chooses its colour.
     """
 
-    def __init__(
-        self,
-        rig: Rig,
-        pipe: Pipe,
-        index: int,
-        title: str,
-        key: object,
-        results: Sequence[Result],
-        columns: dict[str, ResultColumn],
-        fields: tuple[str, ...],
-    ) -> None:
-        self.pipe, self.index, self.title, self.key = pipe, index, title, key
-        self.results, self.columns, self.fields = results, columns, fields
-        # A slip that makes one result an outlier has usually shifted the others too, so the group is dropped from all.
-        self.is_sound = ~np.any([np.zeros(len(results), bool), *(columns[f].is_outlier for f in fields)], axis=0)
-        self._common_freedom = _common_freedom(rig)
+    rig: Rig
+    pipe_index: int
+    index: int
+    title: str
+    results: Sequence[Result]
+    columns: dict[str, ResultColumn]
+    fields: tuple[str, ...]
+    span: Span | None = None
+    setting: str | None = None
+
+    @property
+    def pipe(self) -> Pipe:
+        return self.rig.pipes[self.pipe_index]
+
+    @cached_property
+    def key(self) -> object:
+        """The same for the same pipe, or span and setting, in any class."""
+        return self.pipe_index, self.span and self.pipe.spans.index(self.span), setting_key(self.setting)
+
+    @property
+    def temperature(self) -> float | None:
+        """Kelvin: that at which the pooled viscosity is given."""
+        scale = self.columns["viscosity"].scale
+        return scale.temperature or None if isinstance(scale, ViscosityScale) else None
+
+    @cached_property
+    def is_sound(self) -> Mask:
+        """A slip that makes one result an outlier has usually shifted the others, so the group is dropped from all."""
+        outliers = [self.columns[field].is_outlier for field in self.fields]
+        return ~np.any([np.zeros(len(self.results), bool), *outliers], axis=0)
 
     def pooled(self, field: str, among: Mask | None = None) -> Pooled | None:
         """Of the whole class, or of the groups `among`. None if no group has this result."""
@@ -159,20 +183,11 @@ class Pool:
     def of_all(self) -> dict[str, Pooled]:
         return self.estimates()
 
-
-class PipePool(Pool):
-    def __init__(self, rig: Rig, index: int, sheets: Sequence[ClassSheet], counted: Mask) -> None:
-        pipe, groups = rig.pipes[index], [(sheet.pipes[index], sheet.runs[index]) for sheet in sheets]
-        scales = scales_for(pipe, [group for group, counts in zip(groups, counted, strict=True) if counts])
-        columns = {scale.field: ResultColumn(scale, groups, counted) for scale in scales}
-        results = [result for result, _ in groups]
-        super().__init__(rig, pipe, index, pipe.name, index, results, columns, _pipe_fields(pipe, columns))
-
-    @property
-    def temperature(self) -> float | None:
-        """Kelvin: that at which the pooled viscosity is given."""
-        scale = self.columns["viscosity"].scale
-        return scale.temperature or None if isinstance(scale, ViscosityScale) else None
+    @cached_property
+    def _common_freedom(self) -> float:
+        """Degrees of freedom of the taps' errors. The whole class shares those, so only spare taps add any."""
+        spare, share = sum(map(spare_taps, self.rig.pipes)), self.rig.uncertainties.tap_share
+        return spare / share**2 if spare and share else math.inf
 
 
 def _pipe_fields(pipe: Pipe, columns: dict[str, ResultColumn]) -> tuple[str, ...]:
@@ -188,14 +203,13 @@ def _pipe_fields(pipe: Pipe, columns: dict[str, ResultColumn]) -> tuple[str, ...
     return tuple(field for field, count in counts.items() if count and field in wanted)
 
 
-def _common_freedom(rig: Rig) -> float:
-    """Degrees of freedom of the taps' errors. They are the same for the whole class, so only spare taps add any."""
-    spare = sum(map(spare_taps, rig.pipes))
-    share = rig.uncertainties.tap_share
-    return spare / share**2 if spare and share else math.inf
-
-
-def pool_class(rig: Rig, sheets: Sequence[ClassSheet], counted: Sequence[bool] | None = None) -> list[PipePool]:
+def pool_class(rig: Rig, sheets: Sequence[ClassSheet], counted: Sequence[bool] | None = None) -> list[Pool]:
     """A pool for each of the rig's pipes. A sheet that is not `counted` is judged against the pool, but not in it."""
-    mask = np.ones(len(sheets), bool) if counted is None else np.array(counted, bool)
-    return [PipePool(rig, index, sheets, mask) for index in range(len(rig.pipes))]
+    mask, pools = np.ones(len(sheets), bool) if counted is None else np.array(counted, bool), []
+    for index, pipe in enumerate(rig.pipes):
+        groups = [(sheet.pipes[index], sheet.runs[index]) for sheet in sheets]
+        scales = scales_for(pipe, list(compress(groups, mask)))
+        columns = {scale.field: ResultColumn(scale, groups, mask) for scale in scales}
+        results = [result for result, _ in groups]
+        pools.append(Pool(rig, index, index, pipe.name, results, columns, _pipe_fields(pipe, columns)))
+    return pools

@@ -5,22 +5,25 @@ from collections.abc import Sequence
 from statistics import fmean, median
 from typing import NamedTuple
 
-from analysis.classwide.sheets import ClassRun
 from analysis.physics import friction
 from analysis.physics.friction import Regime
-from analysis.reduction.results import Interval, PipeResult, PipeSpanResult
+from analysis.reduction.results import Interval, PipeResult, PipeSpanResult, RunResult
 from analysis.rigs.rig import Pipe
 from analysis.uncertainty.intervals import non_negative_interval
 
-FIELDS = ("relative_roughness", "k", "le_over_d", "viscosity", "exponent")
-LABELS = dict(zip(FIELDS, ("e/D", "K", "Le/D", "Viscosity", "Exponent n"), strict=True)) | {
-    "discharge_coefficient": "Cd"
+LABELS = {
+    "relative_roughness": "e/D",
+    "k": "K",
+    "le_over_d": "Le/D",
+    "viscosity": "Viscosity",
+    "exponent": "Exponent n",
+    "discharge_coefficient": "Cd",
 }
 _SMOOTH_TO_ROUGH_EXPONENT = (1.75, 2.0)
 _LEAST_REYNOLDS = 1000.0
 
 Result = PipeResult | PipeSpanResult
-GroupPipe = tuple[PipeResult, Sequence[ClassRun]]
+GroupPipe = tuple[PipeResult, Sequence[RunResult]]
 
 
 class Point(NamedTuple):
@@ -31,7 +34,7 @@ class Point(NamedTuple):
     runs: int
 
 
-def _turbulent(runs: Sequence[ClassRun]) -> list[tuple[float, float]]:
+def _turbulent(runs: Sequence[RunResult]) -> list[tuple[float, float]]:
     return [
         (max(run.reynolds, _LEAST_REYNOLDS), run.friction_factor)
         for run in runs
@@ -46,16 +49,12 @@ class Scale:
         self.field = field
         self.textbook = (textbook, textbook) if isinstance(textbook, int | float) else textbook
 
-    def point_of(self, result: Result, runs: Sequence[ClassRun]) -> Point | None:
-        value = getattr(result, self.field)
-        if self.field == "exponent" and isinstance(result, PipeResult):
-            # A bias does not average away over a class. Results that were frozen without the correction have none.
-            value = result.exponent_corrected or value
-        return None if value is None else self.point(value, runs)
-
-    def point(self, value: float, runs: Sequence[ClassRun]) -> Point:
+    def point(self, value: float, result: Result, runs: Sequence[RunResult]) -> Point:
+        if isinstance(result, PipeSpanResult):
+            return Point(value, 1.0, result.runs)
         if self.field == "exponent":
-            return Point(value, 1.0, sum(run.fit is Regime.TURBULENT for run in runs) - 1)
+            # The plain slope's bias would not average away over a class.
+            return Point(result.exponent_corrected or value, 1.0, sum(run.fit is Regime.TURBULENT for run in runs) - 1)
         return Point(value, 1.0, sum(run.k is not None for run in runs))
 
     def value(self, place: float) -> float:
@@ -63,14 +62,6 @@ class Scale:
 
     def interval(self, place: float, reach: float) -> Interval:
         return self.value(place - reach), self.value(place + reach)
-
-
-class SpanScale(Scale):
-    """A span's K or Cd as it is. The span's result says how many runs it rests on."""
-
-    def point_of(self, result: Result, runs: Sequence[ClassRun]) -> Point | None:
-        value = getattr(result, self.field)
-        return Point(value, 1.0, result.runs) if value is not None and isinstance(result, PipeSpanResult) else None
 
 
 class RoughnessScale(Scale):
@@ -84,7 +75,7 @@ class RoughnessScale(Scale):
         self.reynolds = median([reynolds for _, runs in groups for reynolds, _ in _turbulent(runs)] or [1e4])
         self.smooth = friction.colebrook(self.reynolds, 0.0)
 
-    def point(self, value: float, runs: Sequence[ClassRun]) -> Point:
+    def point(self, value: float, result: Result, runs: Sequence[RunResult]) -> Point:
         points = _turbulent(runs)
         on_line = friction.colebrook(self.reynolds, value)
         place = math.log(on_line / self.smooth)
@@ -111,7 +102,7 @@ class ViscosityScale(Scale):
         self.temperature = median([run.temperature for run in laminar if run.temperature] or [0.0])
         super().__init__("viscosity", self.table or None)
 
-    def point(self, value: float, runs: Sequence[ClassRun]) -> Point:
+    def point(self, value: float, result: Result, runs: Sequence[RunResult]) -> Point:
         table = [run.viscosity for run in runs if run.fit is Regime.LAMINAR and run.viscosity]
         return Point(math.log(value / fmean(table)), 1 / value, len(table)) if table and value > 0 else Point(0, 0, 0)
 
@@ -120,7 +111,6 @@ class ViscosityScale(Scale):
 
 
 def scales_for(pipe: Pipe, groups: Sequence[GroupPipe]) -> list[Scale]:
-    """In the order of FIELDS."""
     factors = [f for _, runs in groups for _, f in _turbulent(runs)]
     equivalent_length = pipe.textbook_k / median(factors) if pipe.textbook_k is not None and factors else None
     return [

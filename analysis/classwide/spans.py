@@ -2,45 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from statistics import median
 
 import numpy as np
 
-from analysis.classwide.pooling import Mask, Pool, ResultColumn
-from analysis.classwide.scales import SpanScale
+from analysis.classwide.pooling import Pool, ResultColumn
+from analysis.classwide.scales import Scale
 from analysis.classwide.sheets import ClassSheet
-from analysis.reduction.results import PipeSpanResult
-from analysis.rigs.rig import Pipe, Rig, SpanKind
+from analysis.reduction.results import PipeResult, PipeSpanResult
+from analysis.rigs.rig import Pipe, Rig, Span, SpanKind
 from analysis.rigs.spans import setting_key, textbook_k
 
-FIELD_OF_KIND = {SpanKind.FITTING: "k", SpanKind.METER: "discharge_coefficient"}
+_FIELD_OF_KIND = {SpanKind.FITTING: "k", SpanKind.METER: "discharge_coefficient"}
 # Groups may type any text as a setting, and each setting adds a column to the class's tables.
 MOST_SETTINGS = 12
-
-
-class SpanPool(Pool):
-    """The span at `span_index` of the pipe at `pipe_index`, at one setting. `index` chooses its colour."""
-
-    def __init__(
-        self,
-        rig: Rig,
-        place: tuple[int, int],
-        setting: str | None,
-        results: Sequence[PipeSpanResult],
-        counted: Mask,
-        index: int,
-    ) -> None:
-        self.pipe_index, self.span_index = place
-        pipe = rig.pipes[self.pipe_index]
-        self.span, self.setting = pipe.spans[self.span_index], setting
-        self.field = FIELD_OF_KIND[self.span.kind]
-        stated = [result.textbook_k for result in results if result.textbook_k is not None]
-        # Where groups measure the bore, Borda-Carnot's K follows what they measured.
-        textbook = textbook_k(self.span, pipe.diameter, setting) or (float(np.median(stated)) if stated else None,)
-        scale = SpanScale(self.field, textbook[0])
-        columns = {self.field: ResultColumn(scale, [(result, ()) for result in results], counted)}
-        title = span_title(pipe.name if len(rig.pipes) > 1 else "", self.span.name, setting)
-        key = (*place, setting_key(setting))
-        super().__init__(rig, pipe, index, title, key, results, columns, (self.field,))
 
 
 def is_pooled_by_span(pipe: Pipe) -> bool:
@@ -57,16 +32,9 @@ def span_title(pipe: str, span: str, setting: str | None) -> str:
     return ", ".join(filter(None, (pipe, span, setting)))
 
 
-def _by_setting(
-    rig: Rig, place: tuple[int, int], sheets: Sequence[ClassSheet]
-) -> Iterator[tuple[str | None, list[PipeSpanResult]]]:
+def _by_setting(pipe: Pipe, span: Span, pipes: Sequence[PipeResult]) -> Iterator[tuple[str | None, list[PipeSpanResult]]]:
     """The commonest settings of one span, each with every sheet's result. Those that the rig names come first."""
-    pipe = rig.pipes[place[0]]
-    span = pipe.spans[place[1]]
-    own = [
-        {setting_key(one.setting): one for one in sheet.pipes[place[0]].spans if one.span == span.name and one.runs}
-        for sheet in sheets
-    ]
+    own = [{setting_key(one.setting): one for one in each.spans if one.span == span.name and one.runs} for each in pipes]
     spellings: dict[str, str | None] = {setting_key(setting): setting for setting in pipe.all_settings}
     for results in own:
         for key, result in results.items():
@@ -78,14 +46,24 @@ def _by_setting(
             yield setting, [results.get(key, blank) for results in own]
 
 
-def pool_spans(rig: Rig, sheets: Sequence[ClassSheet], counted: Sequence[bool] | None = None) -> list[SpanPool]:
-    """In the rig's order. `counted` is as for `pool_class`."""
-    mask = np.ones(len(sheets), bool) if counted is None else np.array(counted, bool)
-    places = [
-        (pipe_index, span_index)
-        for pipe_index, pipe in enumerate(rig.pipes)
-        for span_index, span in enumerate(pipe.spans)
-        if is_pooled_by_span(pipe) and span.kind in FIELD_OF_KIND and not span.throttled
-    ]
-    found = ((place, *pair) for place in places for pair in _by_setting(rig, place, sheets))
-    return [SpanPool(rig, *one, mask, index) for index, one in enumerate(found)]
+def _textbook(pipe: Pipe, span: Span, setting: str | None, results: Sequence[PipeSpanResult]) -> float | None:
+    if stated := textbook_k(span, pipe.diameter, setting):
+        return stated[0]
+    # Where groups measure the bore, Borda-Carnot's K follows what they measured.
+    measured = [result.textbook_k for result in results if result.textbook_k is not None]
+    return median(measured) if measured else None
+
+
+def pool_spans(rig: Rig, sheets: Sequence[ClassSheet], counted: Sequence[bool]) -> list[Pool]:
+    """In the rig's order. `counted` is as for `pool_class`. Each pool has one field."""
+    pools: list[Pool] = []
+    spans = ((at, pipe, span) for at, pipe in enumerate(rig.pipes) if is_pooled_by_span(pipe) for span in pipe.spans)
+    for pipe_index, pipe, span in spans:
+        if span.throttled or not (field := _FIELD_OF_KIND.get(span.kind)):
+            continue
+        for setting, results in _by_setting(pipe, span, [sheet.pipes[pipe_index] for sheet in sheets]):
+            scale = Scale(field, _textbook(pipe, span, setting, results))
+            column = ResultColumn(scale, [(result, ()) for result in results], np.array(counted, bool))
+            title = span_title(pipe.name if len(rig.pipes) > 1 else "", span.name, setting)
+            pools.append(Pool(rig, pipe_index, len(pools), title, results, {field: column}, (field,), span, setting))
+    return pools

@@ -9,7 +9,7 @@ from statistics import NormalDist
 import numpy as np
 
 from analysis.classwide.robust import Floats, deviation
-from analysis.classwide.sheets import ClassSheet
+from analysis.classwide.sheets import ClassSheet, has_every_tap
 from analysis.physics.line_fit import fit_line
 from analysis.rigs.rig import Pipe, Rig
 from analysis.rigs.spans import is_stepped_line, step_after
@@ -77,7 +77,7 @@ class _PipeTaps:
             (run.key, run.heads): (group, run)
             for group, sheet in enumerate(sheets)
             for run in sheet.runs[index]
-            if None not in run.heads and None not in run.positions
+            if has_every_tap(run, pipe)
         }
         step = step_after(pipe)
         lines = ((group, run, fit_line(run.positions, run.heads, step)) for group, run in distinct.values())

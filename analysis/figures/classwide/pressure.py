@@ -1,16 +1,18 @@
 """Static pressure along the pipes: the class's median of each run, and every group faint behind."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import zip_longest
 from statistics import median
 
-from analysis.classwide.sheets import ClassRun
+from analysis.classwide.sheets import has_every_tap
 from analysis.figures.base import INK, Figure, Trace, colour
-from analysis.figures.classwide.group_traces import Plotted, add_picked, owners, picked_values, usual_range
+from analysis.figures.classwide.drawing import Drawing, owners, usual_range
 from analysis.figures.pressure import pressure_figure
-from analysis.physics.units import GRAVITY, Unit
+from analysis.physics.units import GRAVITY
 from analysis.reduction.display import display_unit
+from analysis.reduction.method import DEFAULT_METHOD
 from analysis.reduction.results import PipeResult, RunResult, SheetResult
-from analysis.rigs.rig import Rig, UnitSystem
 from analysis.sheets.cells import parse_run_key
 
 _PICKED = {
@@ -20,79 +22,64 @@ _PICKED = {
 }
 
 
-def class_pressure_figure(
-    groups: Sequence[Plotted], rig: Rig, picked: Plotted | None = None, system: UnitSystem = UnitSystem.SI
-) -> Figure | None:
+def class_pressure_figure(drawing: Drawing) -> Figure | None:
     """None if no group has a run to draw."""
-    counted = [group for group in groups if not group.left_out] or groups
-    medians = tuple(run for index in range(len(rig.pipes)) for run in _median_runs(counted, rig, index))
-    if not medians:
+    rig = drawing.rig
+    medians = SheetResult(DEFAULT_METHOD, tuple(_median_runs(drawing)), tuple(PipeResult(p.name) for p in rig.pipes))
+    figure = pressure_figure(medians, rig, drawing.units)
+    behind = [trace for index in range(len(rig.pipes)) if (trace := _faint_lines(drawing, index))["x"]]
+    if not (figure and behind):
         return None
-    pipes = tuple(PipeResult(pipe.name) for pipe in rig.pipes)
-    figure = pressure_figure(SheetResult(groups[0].sheet.method, medians, pipes), rig, system)
-    if figure is None:
-        return None
-    unit = display_unit("pressure", system)
-    behind = [trace for index in range(len(rig.pipes)) if (trace := _faint_lines(groups, index, unit))]
     for name in "xy":
-        front = [value for trace in figure["data"] for value in trace[name] if value is not None]
-        front += picked_values(behind, name, picked)
-        low, high = usual_range([value for trace in behind for value in trace[name] if value is not None], 2.5)
-        low, high = min(low, *front, 0.0), max(high, *front)
-        figure["layout"][f"{name}axis"]["range"] = [low, high + 0.04 * (high - low)]
-    figure["data"] = [*behind, *figure["data"]]
-    return add_picked(figure, picked, _PICKED)
+        usual = usual_range(_known(value for trace in behind for value in trace[name]), 2.5)
+        ends = [0.0, *usual, *_known(drawing.picked_values(behind, name))]
+        ends += (value for trace in figure["data"] for value in trace[name])
+        figure["layout"][f"{name}axis"]["range"] = [min(ends), max(ends) + 0.04 * (max(ends) - min(ends))]
+    return drawing.with_picked(figure | {"data": [*behind, *figure["data"]]}, _PICKED)
+
+
+def _known(values: Iterable[float | None]) -> list[float]:
+    return [value for value in values if value is not None]
 
 
 def _middle(values: Iterable[float | None]) -> float | None:
-    known = [value for value in values if value is not None]
-    return median(known) if known else None
+    return median(known) if (known := _known(values)) else None
 
 
-def _median_runs(groups: Sequence[Plotted], rig: Rig, index: int) -> list[RunResult]:
-    alike: dict[str, list[ClassRun]] = {}
-    for group in groups:
-        for run in group.sheet.runs[index]:
-            if run.diameter and run.density:
-                alike.setdefault(run.key, []).append(run)
-    medians = []
-    for (_, series, number), key in sorted((parse_run_key(key) or (0, 0, 0), key) for key in alike):
+def _median_runs(drawing: Drawing) -> Iterator[RunResult]:
+    """Of the planned runs, and of those that most groups added."""
+    rig, groups = drawing.rig, [group for group in drawing.groups if not group.left_out] or drawing.groups
+    alike = defaultdict(list)
+    for run in (run for group in groups for runs in group.sheet.runs for run in runs):
+        if run.diameter and run.density and (place := parse_run_key(run.key)):
+            alike[place].append(run)
+    for (pipe, series, number), runs in sorted(alike.items()):
         # Complete runs are preferred, because medians over different groups at each tap would not form a line.
-        runs = [run for run in alike[key] if None not in run.heads and None not in run.positions] or alike[key]
-        is_planned = series <= len(rig.series) and number <= rig.series[series - 1].runs
-        if is_planned or 2 * len(runs) > len(groups):
-            medians.append(
-                RunResult(
-                    rig.pipes[index].name,
-                    runs[0].run,
-                    key,
-                    reynolds=_middle(run.reynolds for run in runs),
-                    diameter=_middle(run.diameter for run in runs),
-                    density=_middle(run.density for run in runs),
-                    positions=tuple(map(_middle, zip(*(run.positions for run in runs), strict=True))),
-                    heads=tuple(map(_middle, zip(*(run.heads for run in runs), strict=True))),
-                )
+        runs = [run for run in runs if has_every_tap(run, rig.pipes[pipe - 1])] or runs
+        if (series <= len(rig.series) and number <= rig.series[series - 1].runs) or 2 * len(runs) > len(groups):
+            yield RunResult(
+                runs[0].pipe,
+                runs[0].run,
+                reynolds=_middle(run.reynolds for run in runs),
+                diameter=_middle(run.diameter for run in runs),
+                density=_middle(run.density for run in runs),
+                positions=tuple(map(_middle, zip_longest(*(run.positions for run in runs)))),
+                heads=tuple(map(_middle, zip_longest(*(run.heads for run in runs)))),
             )
-    return medians
 
 
-def _faint_lines(groups: Sequence[Plotted], index: int, unit: Unit) -> Trace | None:
-    lines = []
-    for group in groups:
-        for run in group.sheet.runs[index]:
-            if run.diameter and run.density:
-                per_head = unit.from_si(run.density * GRAVITY)
-                taps = [
-                    (round(head * per_head, 3), round(position / run.diameter, 1))
-                    for position, head in zip(run.positions, run.heads, strict=True)
-                    if position is not None and head is not None
-                ]
-                if len(taps) > 1:
-                    lines.append((taps, group))
-    if not lines:
-        return None
-    lines.sort(key=lambda line: line[0])
-    points = [(*tap, group) for taps, group in lines for tap in (*taps, (None, None))]
+def _faint_lines(drawing: Drawing, index: int) -> Trace:
+    unit, lines = display_unit("pressure", drawing.units), []
+    for run, group in drawing.runs(index):
+        taps = [
+            (round(unit.from_si(run.density * GRAVITY * head), 3), round(position / run.diameter, 1))
+            for position, head in zip(run.positions, run.heads, strict=True)
+            if run.diameter and run.density and position is not None and head is not None
+        ]
+        if len(taps) > 1:
+            lines.append((taps, group))
+    # In order of value, so that a line's place in the data says nothing of whose it is.
+    points = [(*tap, group) for taps, group in sorted(lines, key=lambda line: line[0]) for tap in (*taps, (None, None))]
     return {
         "type": "scatter",
         "mode": "lines",
@@ -100,7 +87,7 @@ def _faint_lines(groups: Sequence[Plotted], index: int, unit: Unit) -> Trace | N
         "x": [x for _, x, _ in points],
         "y": [y for y, _, _ in points],
         "line": {"color": colour(index), "width": 1},
-        "opacity": 0.22 if len(groups) <= 30 else 0.13,
+        "opacity": 0.22 if len(drawing.groups) <= 30 else 0.13,
         "showlegend": False,
         "hovertemplate": f"%{{text}}<br>L/D %{{x:.0f}}<br>P %{{y:.3~r}} {unit.symbol}<extra></extra>",
         **owners([group for _, _, group in points]),

@@ -9,32 +9,27 @@ from html import escape
 
 from analysis.classwide.pooling import Pooled
 from analysis.figures.base import colour
-from analysis.figures.classwide.group_traces import Plotted, usual_range
+from analysis.figures.classwide.drawing import Plotted, usual_range
 from analysis.physics.units import Unit
 from analysis.reduction.display import significant
 from analysis.reduction.results import Interval
 
 _GOLDEN_RATIO = 0.6180339887
 # Pixels from the top.
-_DOTS_FROM, _DOTS_TO, _POOLED_AT, _AXIS_AT, _LABELS_AT, _HEIGHT = 9, 41, 55, 66, 83, 88
+_DOTS_FROM, _DOTS_TO, _POOLED_AT, _AXIS_AT, _LABELS_AT, _HEIGHT = 6, 22, 32, 39, 53, 55
 # Percent of the width. Values off the scale stand in the margins, as arrows.
 _MARGIN = 5
 _MOST_TICKS = 6
 
 
 def spread_strip(
-    values: Sequence[tuple[float, Plotted]],
-    pooled: Pooled,
-    unit: Unit,
-    pipe_index: int,
-    picked: Plotted | None = None,
-    texts: Sequence[str] = (),
+    values: Sequence[tuple[float, str, Plotted]], pooled: Pooled, unit: Unit, index: int, picked: Plotted | None
 ) -> str:
     """SVG as wide as its container, to be styled by its classes. Every name in it is escaped.
 
-    `texts` follows `values`, and has each group's result as its own page shows it.
+    Each of the `values` comes with its text on the group's own page. `index` chooses the colour.
     """
-    ends = [*usual_range([value for value, _ in values] or [pooled.value], 6.0), *pooled.interval]
+    ends = [*usual_range([value for value, *_ in values] or [pooled.value], 6.0), *pooled.interval]
     ends += pooled.textbook or ()
     low, high = (min(ends), max(ends)) if max(ends) > min(ends) else (min(ends) - 1e-6, max(ends) + 1e-6)
 
@@ -50,16 +45,15 @@ def spread_strip(
         parts += [line("gridline", (x, x), (0, _AXIS_AT)), f'<text x="{at(x)}" y="{_LABELS_AT}">{text}</text>']
     parts += [line("textbook", (end, end), (0, _AXIS_AT)) for end in dict.fromkeys(pooled.textbook or ())]
     parts += [line("true", pooled.interval, (_POOLED_AT,) * 2), line("apparent", pooled.apparent, (_POOLED_AT,) * 2)]
-    radius = 5 if len(values) <= 30 else 4 if len(values) <= 150 else 2.5
+    radius = 4 if len(values) <= 30 else 3 if len(values) <= 150 else 2
     dots = []
     # In order of value, so that neither a dot's height nor its place in the text says whose it is.
-    labelled = zip(values, texts or [significant(unit.from_si(value)) for value, _ in values], strict=True)
-    for rank, ((value, group), text) in enumerate(sorted(labelled, key=lambda pair: pair[0][0])):
+    for rank, (value, text, group) in enumerate(sorted(values, key=lambda dot: dot[0])):
         y = round(_DOTS_FROM + (_DOTS_TO - _DOTS_FROM) * (rank * _GOLDEN_RATIO % 1))
         is_picked = picked is not None and group.id == picked.id
         kinds = " ".join(["picked"] * is_picked + ["left-out"] * group.left_out)
         marks = (f' class="{kinds}"' if kinds else "") + (f' data-sheet="{group.id}"' if group.id else "")
-        title = f"<title>{escape(group.name or 'Another group')}: {text}</title>"
+        title = f"<title>{escape(group.name)}: {text}</title>"
         if low <= value <= high:
             dot = f'<circle cx="{at(value)}" cy="{y}" r="{radius}"{marks}>{title}</circle>'
         else:
@@ -67,7 +61,7 @@ def spread_strip(
             dot = f'<text x="{side}" y="{y + 6}"{marks}>{title}{arrow}</text>'
         dots.append((is_picked, dot))
     on_top = "".join(dot for _, dot in sorted(dots, key=lambda pair: pair[0]))
-    groups = f'<g class="dots" color="{colour(pipe_index)}">{on_top}</g>'
+    groups = f'<g class="dots" color="{colour(index)}">{on_top}</g>'
     return f'<svg class="strip" width="100%" height="{_HEIGHT}">{"".join(parts)}{groups}</svg>'
 
 

@@ -16,6 +16,7 @@ from pipeweb.sheets.models import Reading
 
 # The model of chance is not to be trusted much further out than this.
 _MOST_EVIDENCE_SHOWN = 12
+_MOST_LISTED = 200
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +39,14 @@ class Found:
     second: Side
 
     @property
+    def sheets(self) -> list[int | None]:
+        return [side.member.id if side.member.known else None for side in (self.first, self.second)]
+
+    @property
+    def names(self) -> list[str]:
+        return [self.first.title, self.second.title]
+
+    @property
     def chance(self) -> str:
         pairs = 10.0 ** min(math.floor(self.match.evidence), _MOST_EVIDENCE_SHOWN)
         return f"less than once in {power_of_ten(pairs)} pairs"
@@ -50,9 +59,14 @@ def matches_of(whole: Class, earlier: Sequence[Class]) -> list[Found]:
     sheets = [readings.get(side.member.id, {}) for side in sides]
     # The least scatter of any bench is the cautious choice: it makes an agreement by chance the likeliest.
     wander = min((part.taps.wander for part in whole.parts.values() if part.taps.wander), default=0.0)
-    matches = find_matches(whole.rig, sheets, len(whole.members), wander)
+    matches = find_matches(whole.lab.rig, sheets, len(whole.members), wander)
     found = (Found(match, sides[match.first], sides[match.second]) for match in matches)
     return [one for one in found if any(side.member.known and not side.is_earlier for side in (one.first, one.second))]
+
+
+def matches_context(whole: Class, earlier: Sequence[Class]) -> dict[str, object]:
+    matches = matches_of(whole, earlier)
+    return {"searched": True, "matches": matches[:_MOST_LISTED], "match_count": len(matches)}
 
 
 def _readings(whole: Class, sides: Sequence[Side]) -> Iterator[tuple[int, SheetReadings]]:
@@ -61,7 +75,7 @@ def _readings(whole: Class, sides: Sequence[Side]) -> Iterator[tuple[int, SheetR
     rows = stored.order_by("sheet_id").values_list("sheet_id", "cell", "value", "unit").iterator(chunk_size=5000)
     for pk, cells in groupby(rows, itemgetter(0)):
         if pk in members:
-            keys = (run.key for runs in members[pk].sheet.runs[: len(whole.rig.pipes)] for run in runs)
-            runs = {key for key in keys if series_index(key) < len(whole.rig.series)}
+            keys = (run.key for runs in members[pk].sheet.runs[: len(whole.lab.rig.pipes)] for run in runs)
+            runs = {key for key in keys if series_index(key) < len(whole.lab.rig.series)}
             typed = ((cell, value or 0.0, sys.intern(unit)) for _, cell, value, unit in cells)
             yield pk, sheet_readings(typed, runs)

@@ -1,123 +1,100 @@
-"""The class page's figures, and its pooled results."""
+"""The class page's figures, and its table of pooled results."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 from django.utils.safestring import mark_safe
 
 from analysis.classwide.pooling import Pool, Pooled
 from analysis.classwide.scales import LABELS
-from analysis.classwide.spans import SpanPool
-from analysis.figures.classwide.group_traces import Plotted
+from analysis.figures.classwide.drawing import Drawing, Plotted
 from analysis.figures.classwide.pressure import class_pressure_figure
-from analysis.figures.classwide.runs import Estimates, class_gradient_figure, class_moody_figure
+from analysis.figures.classwide.runs import class_gradient_figure, class_moody_figure
 from analysis.figures.classwide.spans import class_coefficient_figure, class_throttled_figure
 from analysis.figures.classwide.spread import spread_strip
 from analysis.figures.pressure import has_profile
 from analysis.reduction.display import display_unit
-from analysis.rigs.rig import Rig, SpanKind, UnitSystem
-from analysis.rigs.spans import spans_of_kind
 from pipeweb.reports.classwide.loading import Class
-from pipeweb.reports.classwide.wording import PooledRow, label, pooled_rows, what_pooling_leaves
+from pipeweb.reports.classwide.wording import Numbers, against_textbook, common_errors
 from pipeweb.reports.group.plots import Plot
-from pipeweb.reports.group.table import shown as shown_result
+from pipeweb.reports.group.subject import method_in_words
+
+_LEADING_PLOTS = 2
 
 
-@dataclass(frozen=True, slots=True)
-class PipeCard:
-    """The pooled results of a pipe or a span. Each row has a strip, with its label."""
-
+class PooledRow(NamedTuple):
     pool: Pool
-    rows: list[PooledRow]
+    field: str
+    pooled: Pooled
+    label: str
+    as_measured: str
+    textbook: str
     verdict: str
-    strips: list[tuple[str, str]]
+    with_rigs_errors: str
+    middle_half: str
+    strip: str
 
 
-def class_plots(
-    groups: Sequence[Plotted],
-    rig: Rig,
-    estimates: Estimates,
-    picked: Plotted | None,
-    units: UnitSystem,
-    four_digits: bool = False,
-) -> list[Plot]:
-    """Those that need no span's pool, suit the rig and have something to show."""
-    plots = []
-    if figure := class_throttled_figure(groups, rig, display_unit("flow", units), picked, four_digits):
-        caption = "K of each valve that sets the flow, for every run. It differs in every run, so it is not pooled."
-        plots.append(Plot("k-flow", "K of the throttled valve", caption, figure))
-    if has_profile(rig) and (figure := class_pressure_figure(groups, rig, picked, units)):
-        caption = "Static pressure against L/D: the median of each run, with every group faint behind."
-        plots.append(Plot("pressure", "Pressure along the pipe", caption, figure))
-    if any(pipe.taps == 2 for pipe in rig.pipes) or any("viscosity" in pooled for pooled in estimates):
-        if figure := class_gradient_figure(groups, rig, estimates, picked, units, four_digits=four_digits):
-            caption = "Hydraulic gradient against velocity for every run."
-            plots.append(Plot("gradient", "Gradient against velocity", caption, figure))
-        if figure := class_gradient_figure(
-            groups, rig, estimates, picked, units, logarithmic=True, four_digits=four_digits
-        ):
-            caption = "The same on logarithmic axes, where the slope of the turbulent runs is the exponent n."
-            plots.append(Plot("log-gradient", "Gradient against velocity, log–log", caption, figure))
-    if figure := class_moody_figure(groups, rig, estimates, picked, four_digits):
-        caption = "Darcy friction factor against Reynolds number for every run."
-        plots.append(Plot("moody", "Moody chart", caption, figure))
-    return plots
-
-
-def _span_plots(
-    groups: Sequence[Plotted],
-    pools: Sequence[tuple[SpanPool, dict[str, Pooled]]],
-    picked: Plotted | None,
-    four_digits: bool,
-) -> Iterator[Plot]:
+def _plots(drawing: Drawing, estimates: Mapping[Pool, Mapping[str, Pooled]]) -> Iterator[Plot]:
+    """Those that suit the rig and have something to show, the most important first."""
+    rig, of_pipes = drawing.rig, [pooled for pool, pooled in estimates.items() if not pool.span]
     for field, part in (("k", "fitting"), ("discharge_coefficient", "meter")):
-        alike = [(pool, pooled.get(field)) for pool, pooled in pools if pool.field == field]
-        if figure := class_coefficient_figure(groups, alike, picked, four_digits):
-            name, lines = LABELS[field], " The lines are the pooled values." * any(pooled for _, pooled in alike)
+        pools = [(pool, pooled.get(field)) for pool, pooled in estimates.items() if pool.span and field in pool.fields]
+        if figure := class_coefficient_figure(drawing, field, pools):
+            name, lines = LABELS[field], " The lines are the pooled values." if any(one for _, one in pools) else ""
             caption = f"Each {part}'s {name} against Reynolds number, for every run.{lines}"
             yield Plot(f"{name.lower()}-reynolds", f"{name} against Reynolds number", caption, figure)
+    if figure := class_throttled_figure(drawing):
+        caption = "K of each valve that sets the flow, for every run. It differs in every run, so it is not pooled."
+        yield Plot("k-flow", "K of the throttled valve", caption, figure)
+    if has_profile(rig) and (figure := class_pressure_figure(drawing)):
+        caption = "Static pressure against L/D: the median of each run, with every group faint behind."
+        yield Plot("pressure", "Pressure along the pipe", caption, figure)
+    if figure := class_moody_figure(drawing, of_pipes):
+        yield Plot("moody", "Moody chart", "Darcy friction factor against Reynolds number for every run.", figure)
+    if any(pipe.taps == 2 for pipe in rig.pipes) or any("viscosity" in pooled for pooled in of_pipes):
+        if figure := class_gradient_figure(drawing, of_pipes, logarithmic=True):
+            caption = "Hydraulic gradient against velocity for every run. The turbulent runs' slope is the exponent n."
+            yield Plot("log-gradient", "Gradient against velocity, log–log", caption, figure)
+        if figure := class_gradient_figure(drawing, of_pipes):
+            caption = "Hydraulic gradient against velocity for every run."
+            yield Plot("gradient", "Gradient against velocity", caption, figure)
 
 
 def figures_context(
-    whole: Class,
-    shown: dict[int, Plotted],
-    section_id: int | None,
-    picked: Plotted | None,
-    units: UnitSystem,
-    four_digits: bool = False,
+    whole: Class, shown: Mapping[int, Plotted], picked: int | None, section_id: int | None, numbers: Numbers
 ) -> dict[str, object]:
-    """`shown` holds the groups to draw, by their place in the class. Groups on several benches are not pooled."""
-    groups = list(shown.values())
-    among = None if section_id is None else whole.in_section(section_id)
+    """`shown` holds the groups to draw, by their sheets' ids. Groups on several benches are not pooled."""
+    rig, among = whole.lab.rig, whole.in_section(section_id)
+    drawing = Drawing(rig, list(shown.values()), shown.get(picked or 0), *numbers)
+    estimates = {pool: {} if whole.has_several_benches else pool.estimates(among) for pool in whole.pools.values()}
 
-    def estimates_of(pool: Pool) -> dict[str, Pooled]:
-        return {} if whole.has_several_benches else pool.of_all if among is None else pool.estimates(among)
+    def row(pool: Pool, field: str, pooled: Pooled) -> PooledRow:
+        dots = [
+            (value, numbers.own(field, pool.results[whole.places[pk]]), group)
+            for pk, group in shown.items()
+            if (value := pool.columns[field].value(whole.places[pk])) is not None
+        ]
+        return PooledRow(
+            pool,
+            field,
+            pooled,
+            numbers.label(field),
+            numbers.as_measured(field, pooled),
+            numbers.between(field, pooled.textbook, is_textbook=True),
+            "" if pool.setting else against_textbook(pooled),
+            numbers.estimate(field, pooled.value, pooled.interval),
+            numbers.between(field, pooled.middle_half),
+            mark_safe(spread_strip(dots, pooled, display_unit(field, numbers.units), pool.index, drawing.picked)),
+        )
 
-    def strip(pool: Pool, field: str, pooled: Pooled) -> tuple[str, str]:
-        values = zip(pool.columns[field].values(shown), shown, strict=True)
-        known = {place: value for value, place in values if value is not None}
-        texts = [shown_result(pool.results[place], field, units, four_digits=four_digits) for place in known]
-        dots = [(value, shown[place]) for place, value in known.items()]
-        svg = spread_strip(dots, pooled, display_unit(field, units), pool.index, picked, texts)
-        return label(field, units), mark_safe(svg)
-
-    def card(pool: Pool, pooled: dict[str, Pooled]) -> PipeCard:
-        strips = [strip(pool, *result) for result in pooled.items()]
-        return PipeCard(pool, pooled_rows(pooled, units, four_digits), what_pooling_leaves(pooled), strips)
-
-    of_pipes = [estimates_of(pool) for pool in whole.pools]
-    of_spans = [(pool, estimates_of(pool)) for pool in whole.span_pools]
+    plots = list(_plots(drawing, estimates))
     return {
-        "plots": [
-            *_span_plots(groups, of_spans, picked, four_digits),
-            *class_plots(groups, whole.rig, of_pipes, picked, units, four_digits),
-        ],
-        "drawn": sum(group.sheet.has_results for group in groups),
-        "pipes": [
-            card(pool, pooled)
-            for pool, pooled in zip(whole.pools, of_pipes, strict=True)
-            if spans_of_kind(pool.pipe, SpanKind.STRAIGHT)
-        ],
-        "has_textbook_k": any(one.textbook for _, pooled in of_spans for one in pooled.values()),
-        "spans": [card(pool, pooled) for pool, pooled in of_spans if pooled],
+        "whole": whole,
+        "plots": plots[:_LEADING_PLOTS],
+        "more_plots": plots[_LEADING_PLOTS:],
+        "drawn": sum(whole.members[whole.places[pk]].sheet.has_results for pk in shown),
+        "pooled_rows": [row(pool, *result) for pool, pooled in estimates.items() for result in pooled.items()],
+        "method": method_in_words(whole.lab.method, rig),
+        "common_errors": common_errors(rig),
     }

@@ -1,14 +1,13 @@
-"""The class page's tables: groups, benches, sections and terms."""
+"""The class page's tables of groups, benches, sections and terms. All have a column for each pooled result."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from analysis.classwide.pooling import OUTLIER_BEYOND, Mask, Pool, Pooled
-from analysis.rigs.rig import UnitSystem
 from pipeweb.reports.classwide.faults import own_faults
-from pipeweb.reports.classwide.loading import NO_BENCH, Class, Member
-from pipeweb.reports.classwide.wording import apparent, label
-from pipeweb.reports.group.table import shown
+from pipeweb.reports.classwide.loading import Class, Member
+from pipeweb.reports.classwide.wording import Numbers
+from pipeweb.sheets.models import Bench
 
 
 class Cell(NamedTuple):
@@ -24,107 +23,70 @@ class GroupRow(NamedTuple):
     cells: list[Cell]
     is_outlier: bool
     own_faults: int
-    bench: str = ""
+    bench: Bench | None
 
 
-class PoolRow(NamedTuple):
+class Compared(NamedTuple):
+    """Some groups that are pooled by themselves: a class, or its section `section_id`."""
+
     name: str
-    groups: int
-    cells: list[Cell]
+    part: Class
     section_id: int | None = None
     bench_id: int | None = None
 
+    @property
+    def groups(self) -> int:
+        return sum(one.is_pooled for one in self.part.members if self.section_id in (None, one.section_id))
 
-def _columns(whole: Class) -> Iterator[tuple[Pool, str]]:
-    return ((pool, field) for pool in whole.all_pools.values() for field in pool.fields)
 
-
-def headings(whole: Class, units: UnitSystem) -> list[tuple[str, list[str]]]:
+def headings(whole: Class, numbers: Numbers) -> list[tuple[str, list[str]]]:
     """Each pipe's or span's name, with the labels of its columns."""
-    return [(pool.title, [label(field, units) for field in pool.fields]) for pool in whole.all_pools.values()]
+    return [(pool.title, list(map(numbers.label, pool.fields))) for pool in whole.pools.values() if pool.fields]
 
 
-def outlier_mark(miss: float) -> str:
-    return "" if abs(miss) <= OUTLIER_BEYOND else "high" if miss > 0 else "low"
+def group_row(whole: Class, member: Member, numbers: Numbers) -> GroupRow:
+    marks, cells = {(pool.key, field): side for pool, field, side in whole.outliers[member.id]}, []
+    for pool, field in whole.columns:
+        result = pool.results[whole.places[member.id]]
+        order = "" if (value := getattr(result, field)) is None else f"{value:.4g}"
+        cells.append(Cell(numbers.own(field, result), marks.get((pool.key, field), ""), order))
+    bench = whole.part_of(member).bench if whole.has_several_benches else None
+    return GroupRow(member, cells, bool(marks), own_faults(whole, member), bench)
 
 
-def outliers_of(whole: Class, place: int) -> dict[tuple[object, str], str]:
-    """The marks of a member's results that stand apart from the others on its bench, by pool key and field."""
-    part, own = whole.part_of(place)
-    return {
-        (key, field): outlier_mark(pool.columns[field].misses[own])
-        for key, pool in part.all_pools.items()
-        if not pool.is_sound[own]
-        for field in pool.fields
-        if outlier_mark(pool.columns[field].misses[own])
-    }
+def _against_all(name: str, whole: Class, rows: list[Compared], numbers: Numbers) -> list[tuple[Compared, list[Cell]]]:
+    """The `rows` under a first one, of this `name`, for the whole class. Empty if there are none."""
+    return [(row, _cells(whole, row, numbers)) for row in (Compared(name, whole), *rows)] if rows else []
 
 
-def group_rows(whole: Class, places: Sequence[int], units: UnitSystem, four_digits: bool = False) -> list[GroupRow]:
-    """Each result reads as it does on the group's own page."""
-    rows, columns = [], list(_columns(whole))
-    for place in places:
-        marks, (part, _), cells = outliers_of(whole, place), whole.part_of(place), []
-        for pool, field in columns:
-            result = pool.results[place]
-            text, value = shown(result, field, units, four_digits=four_digits), getattr(result, field)
-            cells.append(Cell(text, marks.get((pool.key, field), ""), "" if value is None else f"{value:.4g}"))
-        bench = part.bench.name if whole.has_several_benches and part.bench else ""
-        rows.append(GroupRow(whole.members[place], cells, bool(marks), own_faults(part, whole.sheets[place]), bench))
-    return rows
+def _cells(whole: Class, row: Compared, numbers: Numbers) -> list[Cell]:
+    among, cells = row.part.in_section(row.section_id), []
+    for pool, field in whole.columns:
+        own, of_all = row.part.pools.get(pool.key), pool.of_all.get(field)
+        pooled = own.pooled(field, among) if own else None
+        if pooled and of_all and field == "viscosity":
+            pooled = pooled.at_textbook_of(of_all)
+        cells.append(Cell(numbers.as_measured(field, pooled), pooled.side_of(of_all) if pooled and of_all else ""))
+    return cells
 
 
-def _compared(field: str, part: Pooled | None, whole: Pooled | None, units: UnitSystem, four_digits: bool) -> Cell:
-    # The viscosity depends on the temperature, so it is compared by its ratio to the table's.
-    if part and whole and field == "viscosity":
-        part = part.at_textbook_of(whole)
-    mark = "" if not (part and whole and part.is_apart_from(whole)) else "high" if part.value > whole.value else "low"
-    return Cell(apparent(field, part, units, four_digits), mark)
+def bench_rows(whole: Class, numbers: Numbers) -> list[tuple[Compared, list[Cell]]]:
+    rows = [Compared(str(part.bench or "Bench not given"), part, bench_id=pk) for pk, part in whole.parts.items()]
+    return _against_all("All benches", whole, [row for row in rows if row.groups or row.bench_id], numbers)
 
 
-def _pool_row(
-    name: str, whole: Class, part: Class, among: Mask | None, units: UnitSystem, four_digits: bool
-) -> PoolRow:
-    cells = []
-    for pool, field in _columns(whole):
-        own = part.all_pools.get(pool.key)
-        cells.append(
-            _compared(field, own.pooled(field, among) if own else None, pool.of_all.get(field), units, four_digits)
-        )
-    counted = part.with_results & [not one.left_out for one in part.members] if part.members else part.with_results
-    return PoolRow(name, int(counted.sum() if among is None else among[counted].sum()), cells)
-
-
-def bench_rows(whole: Class, units: UnitSystem, four_digits: bool = False) -> list[PoolRow]:
-    """Empty unless the lab has several benches."""
-    rows = [
-        _pool_row(part.bench.name if part.bench else NO_BENCH, whole, part, None, units, four_digits)._replace(
-            bench_id=pk
-        )
-        for pk, part in whole.parts.items()
-        if whole.has_several_benches
-    ]
-    rows = [row for row in rows if row.groups or row.bench_id]
-    return [_pool_row("All benches", whole, whole, None, units, four_digits), *rows] if rows else []
-
-
-def section_rows(whole: Class, units: UnitSystem, four_digits: bool = False) -> list[PoolRow]:
+def section_rows(whole: Class, numbers: Numbers) -> list[tuple[Compared, list[Cell]]]:
     """Empty unless the class has several sections."""
-    if len({member.section_id for member in whole.members}) < 2:
-        return []
-    rows = [
-        _pool_row(name, whole, whole, whole.in_section(pk), units, four_digits)._replace(section_id=pk)
-        for pk, name in whole.sections.items()
-    ]
-    return [_pool_row("All sections", whole, whole, None, units, four_digits), *rows]
+    has_several = len({member.section_id for member in whole.members}) > 1
+    rows = [Compared(name, whole, pk) for pk, name in whole.sections.items() if has_several]
+    return _against_all("All sections", whole, rows, numbers)
 
 
-def term_rows(whole: Class, earlier: Sequence[Class], units: UnitSystem, four_digits: bool = False) -> list[PoolRow]:
+def term_rows(whole: Class, earlier: Sequence[Class], numbers: Numbers) -> list[tuple[Compared, list[Cell]]]:
     """Empty unless another term has results."""
-    rows = []
-    for term in earlier:
-        is_one_of_several = sum(other.lab.course_id == term.lab.course_id for other in earlier) > 1
-        name = f"{term.lab.course}: {term.lab}" if is_one_of_several else str(term.lab.course)
-        rows.append(_pool_row(name, whole, term, None, units, four_digits))
-    rows = [row for row in rows if row.groups]
-    return [_pool_row("This class", whole, whole, None, units, four_digits), *rows] if rows else []
+    labs = Counter(term.lab.course for term in earlier)
+    rows = [
+        Compared(f"{term.lab.course}: {term.lab}" if labs[term.lab.course] > 1 else str(term.lab.course), term)
+        for term in earlier
+    ]
+    return _against_all("This class", whole, [row for row in rows if row.groups], numbers)

@@ -62,8 +62,8 @@ def _versions(labs: Sequence[Lab]) -> dict[int, set[Rig]]:
 
 def other_rigs(lab: Lab, earlier: Sequence[Class]) -> list[tuple[str, list[str]]]:
     """The terms with results whose rig differs from this lab's, and how."""
-    terms = (term for term in earlier if term.with_results.any())
-    return [(str(term.lab.course), found) for term in terms if (found := differences(term.rig, lab.rig))]
+    terms = (term for term in earlier if any(member.sheet.has_results for member in term.members))
+    return [(str(term.lab.course), found) for term in terms if (found := differences(term.lab.rig, lab.rig))]
 
 
 def on_the_same_bench(part: Class, earlier: Sequence[Class]) -> list[Class]:

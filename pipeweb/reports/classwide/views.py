@@ -3,6 +3,7 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from pipeweb.courses.actors import actor_of
@@ -12,8 +13,9 @@ from pipeweb.labs.models import ClassVisibility
 from pipeweb.reports.classwide import pages, side_by_side
 from pipeweb.reports.classwide.access import closed_because
 from pipeweb.reports.classwide.loading import load_classes
-from pipeweb.reports.classwide.matches import matches_of
+from pipeweb.reports.classwide.matches import matches_context, matches_of
 from pipeweb.reports.classwide.terms import earlier_labs
+from pipeweb.reports.classwide.wording import Numbers
 from pipeweb.reports.models import MAX_REASON_LENGTH, LeftOut
 from pipeweb.site.unit_choice import chosen_units, wants_four_digits
 
@@ -22,15 +24,15 @@ from pipeweb.site.unit_choice import chosen_units, wants_four_digits
 @require_safe
 def class_page(request: HttpRequest, pk: int) -> HttpResponse:
     actor, lab = actor_of(request), get_lab(request, pk)
-    units = chosen_units(request, lab.rig.display)
-    context: dict[str, object] = {"lab": lab, "units": units}
+    numbers = Numbers(chosen_units(request, lab.rig.display), wants_four_digits(request))
+    context: dict[str, object] = {"lab": lab, "units": numbers.units}
     if actor.is_staff:
-        return render(request, "reports/classwide/staff.html", context | pages.staff_context(request, lab, units))
+        return render(request, "reports/classwide/staff.html", context | pages.staff_context(request, lab, numbers))
     sheet = get_object_or_404(lab.sheets.select_related("group__section"), group=actor.group)
     closed = closed_because(actor, lab, sheet)
     if lab.class_visibility == ClassVisibility.NEVER:
         raise PermissionDenied(closed)
-    context |= {"closed": closed} if closed else pages.group_context(actor, lab, units, wants_four_digits(request))
+    context |= {"closed": closed} if closed else pages.group_context(actor, lab, numbers)
     return render(request, "reports/classwide/group.html", context | {"sheet": sheet})
 
 
@@ -38,7 +40,7 @@ def class_page(request: HttpRequest, pk: int) -> HttpResponse:
 def matches(request: HttpRequest, pk: int) -> HttpResponse:
     lab = get_lab(request, pk)
     whole, *earlier = load_classes(actor_of(request), lab, earlier_labs(lab))
-    return render(request, "reports/classwide/all_matches.html", {"lab": lab} | pages.matches_context(whole, earlier))
+    return render(request, "reports/classwide/all_matches.html", {"lab": lab} | matches_context(whole, earlier))
 
 
 @require_safe
@@ -82,4 +84,4 @@ def leave_out(request: HttpRequest, pk: int) -> HttpResponse:
     else:
         needed = f"give a reason, in at most {MAX_REASON_LENGTH} characters of plain text"
         messages.error(request, f"{sheet.group} was not left out: {needed}.")
-    return redirect("lab-class", lab.pk)
+    return redirect(reverse("lab-class", args=[lab.pk], query=request.GET))

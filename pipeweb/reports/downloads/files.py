@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, Model, OuterRef
 from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
@@ -18,9 +18,10 @@ from analysis.rigs.rig import Rig, UnitSystem
 from analysis.sheets.assemble import assemble
 from pipeweb.labs.models import Lab
 from pipeweb.labs.rig_differences import corrected_since
-from pipeweb.reports.downloads.stored_results import Table, stored_results
+from pipeweb.reports.downloads.selection import Selection
+from pipeweb.reports.stored_results import Tables, stored_results
 from pipeweb.review.submitting import Work
-from pipeweb.sheets.models import Reading, Sheet
+from pipeweb.sheets.models import PipeResult, PipeSpan, Reading, Run, RunSpan, Sheet, TapReading
 from pipeweb.sheets.queries import texts_of
 from pipeweb.site.progress import tracked
 
@@ -77,25 +78,25 @@ class File:
     has_results: bool = True
     for_a_class: bool = True
     staff_only: bool = False
-    reads: Collection[Table] = tuple(Table)
+    reads: Tables = ()
 
 
-def _results_csv(table: _Table, *reads: Table) -> File:
+def _results_csv(table: _Table, *reads: type[Model]) -> File:
     return File(lambda contents: as_csv(table(contents.rig, contents.sheets, contents.units)), reads=reads)
 
 
 FILES = {
     "readings.csv": File(
-        lambda c: as_csv(exports.readings_table(c.rig, c.sheets)), has_results=False, reads=[Table.READINGS]
+        lambda c: as_csv(exports.readings_table(c.rig, c.sheets)), has_results=False, reads=[Reading]
     ),
-    "readings.xlsx": File(lambda c: _workbook(c, with_results=False), has_results=False, reads=[Table.READINGS]),
+    "readings.xlsx": File(lambda c: _workbook(c, with_results=False), has_results=False, reads=[Reading]),
     "readings.mat": File(_mat_file, has_results=False, for_a_class=False),
-    "results.xlsx": File(lambda c: _workbook(c, with_results=True), reads=set(Table) - {Table.TAPS}),
-    "results.csv": _results_csv(exports.runs_table, Table.RUNS),
-    "pipes.csv": _results_csv(exports.pipes_table, Table.PIPES),
-    "spans.csv": _results_csv(exports.spans_table, Table.PIPES, Table.PIPE_SPANS),
-    "span-runs.csv": _results_csv(exports.span_runs_table, Table.RUNS, Table.RUN_SPANS),
-    "taps.csv": _results_csv(exports.taps_table, Table.RUNS, Table.TAPS),
+    "results.xlsx": File(lambda c: _workbook(c, with_results=True), reads=[Reading, Run, RunSpan, PipeResult, PipeSpan]),
+    "results.csv": _results_csv(exports.runs_table, Run),
+    "pipes.csv": _results_csv(exports.pipes_table, PipeResult),
+    "spans.csv": _results_csv(exports.spans_table, PipeResult, PipeSpan),
+    "span-runs.csv": _results_csv(exports.span_runs_table, Run, RunSpan),
+    "taps.csv": _results_csv(exports.taps_table, Run, TapReading),
     "analysis.m": File(_script, for_a_class=False, staff_only=True),
 }
 
@@ -112,23 +113,22 @@ def of_a_group(sheet: Sheet, work: Work, units: UnitSystem) -> Contents:
     return Contents(work.rig, [exported], units, title, corrected)
 
 
-def of_a_class(
-    lab: Lab, sheets: QuerySet[Sheet], units: UnitSystem, tables: Collection[Table] = tuple(Table)
-) -> Contents:
+def of_a_class(selection: Selection, tables: Tables) -> Contents:
     """By the lab's rig and method. Groups with no readings are left out. The bench is named if there are several."""
+    lab, sheets = selection.lab, selection.sheets
     started = sheets.filter(Exists(Reading.objects.filter(sheet=OuterRef("pk")).exclude(text="")))
     names = ("group__name", "group__section__name", "bench__name")
     listed = started.select_related(None).select_related("group__section", "bench").only(*names)
     in_order = list(listed.order_by("group__section_id", "group_id"))
-    results = stored_results(in_order, started, tables, lab.method)
-    texts = texts_of(sheets) if Table.READINGS in tables else {}
+    results = stored_results(started, lab.method, tables)
+    texts = texts_of(sheets) if Reading in tables else {}
     has_benches, note = len({sheet.bench_id for sheet in in_order} - {None}) > 1, _simulated(lab)
     exported = []
     for sheet in in_order:
         bench = {"bench": sheet.bench.name if sheet.bench else ""} if has_benches else {}
         whose = {"section": sheet.group.section.name, "group": sheet.group.name, **bench, **note}
         exported.append(Exported(texts.get(sheet.pk, {}), results[sheet.pk], whose))
-    return Contents(lab.rig, exported, units, str(lab))
+    return Contents(lab.rig, exported, selection.units, str(lab))
 
 
 def attachment(data: bytes, title: str, name: str) -> HttpResponse:

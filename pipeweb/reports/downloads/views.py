@@ -13,19 +13,14 @@ from pipeweb.courses.models import Section
 from pipeweb.labs.access import get_lab
 from pipeweb.labs.models import Lab
 from pipeweb.reports.downloads.files import FILES, attachment, of_a_class, of_a_group
-from pipeweb.reports.downloads.stored_results import Table
+from pipeweb.reports.downloads.selection import Selection, has_span_results
 from pipeweb.review.submitting import work_of
 from pipeweb.sheets.access import get_sheet, results_held_back, sheets_of
 from pipeweb.sheets.catching_up import catch_up
-from pipeweb.sheets.models import Run, Sheet
+from pipeweb.sheets.models import PipeSpan, RunSpan, Sheet
 from pipeweb.site.unit_choice import chosen_units
 
 _WIDEST_UPRIGHT = 13
-
-
-def _has_span_results(rig: Rig, sheets: QuerySet[Sheet]) -> bool:
-    """Otherwise the tables by run and by pipe hold every result."""
-    return bool(rig.listed_spans) or Run.objects.filter(sheet__in=sheets).exclude(setting="").exists()
 
 
 @open_to_groups
@@ -39,7 +34,7 @@ def sheet_downloads(request: HttpRequest, pk: int) -> HttpResponse:
         "units": chosen_units(request, work.rig.display),
         "held_back": results_held_back(actor_of(request), sheet),
         "has_readings": sheet.readings.exclude(text="").exists(),
-        "has_spans": _has_span_results(work.rig, Sheet.objects.filter(pk=sheet.pk)),
+        "has_spans": has_span_results(work.rig, Sheet.objects.filter(pk=sheet.pk)),
     }
     return render(request, "reports/downloads/sheet.html", context)
 
@@ -59,37 +54,32 @@ def sheet_file(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     return attachment(file.write(contents), contents.title, name)
 
 
-def _sections(request: HttpRequest, lab: Lab) -> tuple[list[Section], Section | None]:
-    """The staff member's sections, and the one that was asked for."""
-    sections = list(sections_of(actor_of(request)).filter(course=lab.course_id))
-    wanted = request.GET.get("section", "")
-    chosen = next((section for section in sections if str(section.pk) == wanted), None)
-    if wanted and chosen is None:
-        raise Http404
-    return sections, chosen
-
-
-def _sheets(request: HttpRequest, lab: Lab, section: Section | None) -> QuerySet[Sheet]:
-    sheets = sheets_of(actor_of(request)).filter(lab=lab)
-    return sheets.filter(group__section=section) if section else sheets
+def _selection(request: HttpRequest, lab: Lab) -> tuple[Selection, list[str]]:
+    """With the names of the section and the bench that the address asks for. One that is not on offer gives 404."""
+    actor, ids, names = actor_of(request), {}, []
+    for name, options in (("section", sections_of(actor).filter(course=lab.course_id)), ("bench", lab.benches.all())):
+        if wanted := request.GET.get(name):
+            if (chosen := next((one for one in options if str(one.pk) == wanted), None)) is None:
+                raise Http404
+            ids[name] = chosen.pk
+            names.append(chosen.name)
+    return Selection(actor, lab, chosen_units(request, lab.rig.display), **ids), names
 
 
 @require_safe
 def lab_downloads(request: HttpRequest, pk: int) -> HttpResponse:
     lab = get_lab(request, pk)
-    sections, section = _sections(request, lab)
-    sheets = _sheets(request, lab, section).select_related("group__section").defer("results_json")
-    units = chosen_units(request, lab.rig.display)
+    selection, names = _selection(request, lab)
+    sheets = selection.sheets.select_related("group__section").defer("results_json")
     context = {
         "lab": lab,
-        "sections": sections,
-        "section": section,
+        "selection": selection,
+        "narrowed_to": names,
+        "sections": sections_of(selection.actor).filter(course=lab.course_id),
         "sheets": sheets.order_by("group__section_id", "group_id"),
         "has_readings": sheets.filter(last_edit_at__isnull=False).exists(),
-        "has_spans": _has_span_results(lab.rig, sheets),
         "restated": sheets.filter(restated=True).count(),
-        "units": units,
-        "query": f"?units={units}" + (f"&section={section.pk}" if section else ""),
+        "units": selection.units,
     }
     return render(request, "reports/downloads/lab.html", context)
 
@@ -99,13 +89,12 @@ def lab_file(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     lab = get_lab(request, pk)
     if (file := FILES.get(name)) is None or not file.for_a_class:
         raise Http404
-    _, section = _sections(request, lab)
+    selection, names = _selection(request, lab)
     catch_up(lab)
-    sheets, reads = _sheets(request, lab, section), set(file.reads)
-    if name.endswith(".xlsx") and not _has_span_results(lab.rig, sheets):
-        reads -= {Table.RUN_SPANS, Table.PIPE_SPANS}
-    contents = of_a_class(lab, sheets, chosen_units(request, lab.rig.display), reads)
-    return attachment(file.write(contents), f"{lab} {section or 'class'}", name)
+    reads = set(file.reads)
+    if name.endswith(".xlsx") and not selection.has_spans:
+        reads -= {RunSpan, PipeSpan}
+    return attachment(file.write(of_a_class(selection, reads)), f"{lab} {' '.join(names) or 'class'}", name)
 
 
 @open_to_groups

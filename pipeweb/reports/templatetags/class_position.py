@@ -6,6 +6,7 @@ from django.utils.html import format_html
 
 from pipeweb.courses.actors import actor_of
 from pipeweb.reports.classwide.position import position_context
+from pipeweb.reports.classwide.wording import Numbers
 from pipeweb.review.models import Submission
 from pipeweb.site.unit_choice import wants_four_digits
 
@@ -25,4 +26,4 @@ def class_position(context: Context, submission: Submission) -> dict[str, object
     """Where the submission lies in the class. A group is shown nothing."""
     request = context["request"]
     actor, units = actor_of(request), context.get("units") or submission.rig.display
-    return position_context(actor, submission, units, wants_four_digits(request)) if actor.is_staff else {}
+    return position_context(actor, submission, Numbers(units, wants_four_digits(request))) if actor.is_staff else {}
