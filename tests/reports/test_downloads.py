@@ -35,7 +35,7 @@ def test_every_file_is_an_attachment_with_a_plain_name(cast, texts):
             else f"three-pipe-lab-monday-gruppe-1-{name}"
         )
         assert disposition == f'attachment; filename="{stem}"'
-        assert client.get(f"/labs/{cast.lab.pk}/files/{name}").status_code == (200 if file.for_a_class else 404)
+        assert client.get(f"/labs/{cast.lab.pk}/files/{name}").status_code == (200 if file.reads else 404)
 
 
 @pytest.mark.parametrize("name", ["readings.csv", "readings.xlsx", "results.xlsx"])

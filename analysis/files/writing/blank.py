@@ -164,31 +164,28 @@ def blank_workbook(rig: Rig, title: str) -> bytes:
         # As text, 3/4 stays a fraction and does not become a date.
         to_fill = book.add_format(boxed | {"num_format": "@", "align": "right"})
         sheet = book.add_worksheet("Sheet1")
+
+        def write(row: int, column: int, text: str, style: object = None) -> None:
+            (sheet.write_string if text else sheet.write_blank)(row, column, tidy(text), style)
+
         sheet.hide_gridlines(2)
         sheet.set_column(0, 0, 26)
         sheet.set_column(1, mark_column - 1, 13)
         sheet.set_column(mark_column, mark_column, options={"hidden": True})
-        _write_cell(sheet, 0, 0, f"Lab: {title}", book.add_format({"bold": True, "font_size": 14}))
-        _write_cell(sheet, 1, 0, "Fill in the white cells, save, and import this file on your sheet’s Files page.")
+        write(0, 0, f"Lab: {title}", book.add_format({"bold": True, "font_size": 14}))
+        write(1, 0, "Fill in the white cells, save, and import this file on your sheet’s Files page.")
         line = 3
         for part in parts:
-            _write_cell(sheet, line, 0, part.title, book.add_format({"bold": True, "font_size": 12}))
+            write(line, 0, part.title, book.add_format({"bold": True, "font_size": 12}))
             for column, text in enumerate(part.headers):
-                _write_cell(sheet, line + 1, column, text, header)
+                write(line + 1, column, text, header)
             line += 2 if part.headers else 1
             for row in part.rows:
                 for column, box in enumerate(row):
-                    _write_cell(sheet, line, column, box.text, to_fill if box.key else given)
+                    write(line, column, box.text, to_fill if box.key else given)
                 sheet.write_string(line, mark_column, str(Mark(BLANK_SHEET, identity_of(rig), _place(part, row))))
                 line += 1
             line += 1
     return file.getvalue()
 
 
-def _write_cell(sheet: Any, row: int, column: int, value: Value, style: object = None) -> None:
-    if isinstance(value, str) and (text := tidy(value)):
-        sheet.write_string(row, column, text, style)
-    elif isinstance(value, str) or value is None or not math.isfinite(value):
-        sheet.write_blank(row, column, None, style)
-    else:
-        sheet.write_number(row, column, rounded(value, DIGITS_KEPT), style)

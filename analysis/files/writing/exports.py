@@ -1,12 +1,12 @@
 """Sheets as flat tables: readings that the reader takes back unchanged, and results."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from itertools import zip_longest
 
 from analysis.files.writing.marks import FORMAT, READINGS, RESULTS, Mark, identity_of
-from analysis.files.writing.reading_columns import RunRow, deleted_trials, value_of
+from analysis.files.writing.reading_columns import row_columns, value_of
 from analysis.files.writing.spreadsheets import Rows, Value, rows_of
 from analysis.physics.flow import pressure_head
 from analysis.physics.fluids import WATER
@@ -15,9 +15,11 @@ from analysis.reduction.display import display_unit, rounded
 from analysis.reduction.results import PipeResult, PipeSpanResult, RunResult, SheetResult, SpanResult
 from analysis.rigs.instruments.heads import FIGURE_KEYS
 from analysis.rigs.rig import Rig, UnitSystem
-from analysis.sheets.cells import Texts, run_slots
+from analysis.sheets.cells import CellField, Texts, run_cell_key, run_slots
 
 _Record = dict[str, Value]
+# The rows that one sheet's results give to a table.
+RowsOf = Callable[[SheetResult, Rig, UnitSystem], Iterator[_Record]]
 _RESULT_DIGITS = 6
 _RUN_RESULTS = {
     "flow": "Q",
@@ -93,21 +95,23 @@ def readings_table(rig: Rig, sheets: Sequence[Exported]) -> Rows:
     places: dict[str, tuple[int, int]] = {}
     identity = identity_of(rig)
     of_rig = {"rig": rig.name} if _needs_the_rig(rig) else {}
-    columns_of = cache(lambda slot, deleted: list(RunRow(rig, slot, deleted).columns()))
+    columns_of = cache(partial(row_columns, rig))
     # By key and text. Many are the same in each row of a sheet, or for many groups.
     values: dict[tuple[str, str], Value] = {}
     for sheet in sheets:
         methods, texts = _methods(rig, sheet), sheet.texts
         for slot in run_slots(rig, texts):
-            if 0 in (deleted := deleted_trials(slot, texts)):
+            # Trial 0 is the run itself.
+            removals = ((n, run_cell_key(slot.key, CellField.REMOVED, n)) for n in range(slot.trials + 1))
+            if 0 in (deleted := tuple(n for n, key in removals if texts.get(key, "").strip())):
                 continue
             record: _Record = dict(sheet.whose)
-            for place, header, value, cell, if_filled in columns_of(slot, deleted):
+            for place, (header, value, cell, optional) in columns_of(slot, deleted).items():
                 if cell and (text := texts.get(cell.key)):
                     if (cell.key, text) not in values:
                         values[cell.key, text] = value_of(cell, text)
                     value = values[cell.key, text]
-                if value is not None or not if_filled:
+                if value is not None or not optional:
                     record[header] = value
                     places.setdefault(header, place)
             closing = {"method": methods[slot.pipe(rig).name], FORMAT: str(Mark(READINGS, identity, slot.key))}
@@ -127,20 +131,17 @@ def _methods(rig: Rig, sheet: Exported) -> dict[str, str]:
     return {pipe.name: sheet.results.method.describe_pipe(pipe) for pipe in rig.pipes}
 
 
-def _header(title: str, unit: Unit) -> str:
-    return f"{title} ({unit.symbol})" if unit.symbol else title
+@cache
+def _unit_and_headers(title: str, name: str, system: UnitSystem) -> tuple[Unit, list[str]]:
+    unit = display_unit(name, system)
+    titles = (title, f"{title} 95% low", f"{title} 95% high")
+    return unit, [f"{one} ({unit.symbol})" if unit.symbol else one for one in titles]
 
 
 def _number(title: str, name: str, value: float | None, system: UnitSystem) -> _Record:
     """One column, in the unit of the result field `name`."""
-    unit = display_unit(name, system)
-    return {_header(title, unit): None if value is None else rounded(unit.from_si(value), _RESULT_DIGITS)}
-
-
-@cache
-def _unit_and_headers(title: str, name: str, system: UnitSystem) -> tuple[Unit, list[str]]:
-    unit = display_unit(name, system)
-    return unit, [_header(title + end, unit) for end in ("", " 95% low", " 95% high")]
+    unit, (header, *_) = _unit_and_headers(title, name, system)
+    return {header: None if value is None else rounded(unit.from_si(value), _RESULT_DIGITS)}
 
 
 def _with_intervals(
@@ -155,18 +156,17 @@ def _with_intervals(
     return columns
 
 
-def _results_table(rig: Rig, rows: Sequence[tuple[Exported, Sequence[_Record]]]) -> Rows:
-    """Each sheet's rows, without the columns that apply to none, such as K on a rig with no fitting."""
+def results_table(rows: RowsOf, rig: Rig, sheets: Sequence[Exported], system: UnitSystem) -> Rows:
+    """Each sheet's `rows`, without the columns that apply to none, such as K on a rig with no fitting."""
     records: list[_Record] = []
-    for sheet, own in rows:
+    for sheet in sheets:
         methods = _methods(rig, sheet)
-        # A submitted sheet keeps the name that a pipe had then.
-        usual = methods[rig.pipes[0].name]
-        records += [
-            {**sheet.whose, **row, "method": methods.get(str(row["pipe"]), usual), FORMAT: RESULTS} for row in own
-        ]
+        for row in rows(sheet.results, rig, system):
+            # A submitted sheet keeps the name that a pipe had then.
+            method = methods.get(str(row["pipe"]), methods[rig.pipes[0].name])
+            records.append({**sheet.whose, **row, "method": method, FORMAT: RESULTS})
     if not records:
-        return rows_of([], ["pipe", "method", FORMAT])
+        return [["pipe", "method", FORMAT]]
     return rows_of(records, [key for key in records[0] if any(each.get(key) not in (None, "") for each in records)])
 
 
@@ -174,76 +174,52 @@ def _names(run: RunResult) -> _Record:
     return {"pipe": run.pipe, "run": run.run, "setting": run.setting}
 
 
-def runs_table(rig: Rig, sheets: Sequence[Exported], system: UnitSystem) -> Rows:
+def run_rows(results: SheetResult, rig: Rig, system: UnitSystem) -> Iterator[_Record]:
     radii = range(1, max(len(pipe.traverse_radii) for pipe in rig.pipes) + 1)
-
-    def row(run: RunResult) -> _Record:
-        findings = ", ".join(dict.fromkeys(finding.code for finding in run.findings if finding.is_open))
-        closing = {"flow from": run.flow_span, "left out": run.left_out, "open findings": findings}
-        numbers = _with_intervals(run, _RUN_RESULTS, system)
+    for run in results.runs:
+        row = _names(run) | _with_intervals(run, _RUN_RESULTS, system)
         for number, velocity in zip_longest(radii, run.traverse):
-            numbers |= _number(f"u {number}", "velocity", velocity, system)
-        return {**_names(run), **numbers, **closing}
-
-    return _results_table(rig, [(sheet, [row(run) for run in sheet.results.runs]) for sheet in sheets])
-
-
-def pipes_table(rig: Rig, sheets: Sequence[Exported], system: UnitSystem) -> Rows:
-    def row(pipe: PipeResult) -> _Record:
-        return {"pipe": pipe.pipe, **_with_intervals(pipe, _PIPE_RESULTS, system)}
-
-    return _results_table(rig, [(sheet, [row(pipe) for pipe in sheet.results.pipes]) for sheet in sheets])
+            row |= _number(f"u {number}", "velocity", velocity, system)
+        findings = ", ".join(dict.fromkeys(finding.code for finding in run.findings if finding.is_open))
+        yield row | {"flow from": run.flow_span, "left out": run.left_out, "open findings": findings}
 
 
-def span_runs_table(rig: Rig, sheets: Sequence[Exported], system: UnitSystem) -> Rows:
-    """A row for each span that was read in each run."""
+def pipe_rows(results: SheetResult, rig: Rig, system: UnitSystem) -> Iterator[_Record]:
+    return ({"pipe": pipe.pipe, **_with_intervals(pipe, _PIPE_RESULTS, system)} for pipe in results.pipes)
 
-    def rows(results: SheetResult) -> Iterator[_Record]:
-        for run in results.runs:
-            for span in (span for span in run.spans if span.drop is not None):
+
+def span_run_rows(results: SheetResult, rig: Rig, system: UnitSystem) -> Iterator[_Record]:
+    """One for each span that was read in each run."""
+    for run in results.runs:
+        for span in (span for span in run.spans if span.drop is not None):
+            names = _names(run) | {"span": span.span, "kind": str(span.kind)}
+            numbers = _number("Q", "flow", run.flow, system) | _with_intervals(span, _SPAN_RUN_RESULTS, system)
+            subtracted = "yes" if span.friction_subtracted else None
+            yield names | numbers | {"friction subtracted": subtracted, "left out": run.left_out}
+
+
+def span_rows(results: SheetResult, rig: Rig, system: UnitSystem) -> Iterator[_Record]:
+    """One for each span at each setting, over its runs."""
+    for pipe in results.pipes:
+        for span in pipe.spans:
+            names = {"pipe": pipe.pipe, "span": span.span, "kind": str(span.kind), "setting": span.setting}
+            numbers = _with_intervals(span, _SPAN_RESULTS, system)
+            yield {**names, "runs": span.runs, **numbers, "source of the textbook K": span.textbook_source}
+
+
+def tap_rows(results: SheetResult, rig: Rig, system: UnitSystem) -> Iterator[_Record]:
+    """One for each tap that was read in each run, for plotting pressure against position."""
+    names = {(pipe.name, tap): name for pipe in rig.pipes for tap, name in enumerate(pipe.tap_names, 1)}
+    for run in results.runs:
+        for tap, (position, head) in enumerate(zip(run.positions, run.heads, strict=True), 1):
+            if head is not None:
+                pressure = head / pressure_head(1.0, run.density) if run.density else None
                 yield {
                     **_names(run),
-                    "span": span.span,
-                    "kind": str(span.kind),
-                    **_number("Q", "flow", run.flow, system),
-                    **_with_intervals(span, _SPAN_RUN_RESULTS, system),
-                    "friction subtracted": "yes" if span.friction_subtracted else None,
+                    "tap": tap,
+                    "tap name": names.get((run.pipe, tap)),
+                    **_number("position", "length", position, system),
+                    **_number("head", "head", head, system),
+                    **_number("pressure", "pressure", pressure, system),
                     "left out": run.left_out,
                 }
-
-    return _results_table(rig, [(sheet, list(rows(sheet.results))) for sheet in sheets])
-
-
-def spans_table(rig: Rig, sheets: Sequence[Exported], system: UnitSystem) -> Rows:
-    """A row for each span at each setting, over its runs."""
-
-    def rows(results: SheetResult) -> Iterator[_Record]:
-        for pipe in results.pipes:
-            for span in pipe.spans:
-                names = {"pipe": pipe.pipe, "span": span.span, "kind": str(span.kind), "setting": span.setting}
-                numbers = _with_intervals(span, _SPAN_RESULTS, system)
-                yield {**names, "runs": span.runs, **numbers, "source of the textbook K": span.textbook_source}
-
-    return _results_table(rig, [(sheet, list(rows(sheet.results))) for sheet in sheets])
-
-
-def taps_table(rig: Rig, sheets: Sequence[Exported], system: UnitSystem) -> Rows:
-    """A row for each tap that was read in each run, for plotting pressure against position."""
-    names = {pipe.name: pipe.tap_names for pipe in rig.pipes}
-
-    def rows(results: SheetResult) -> Iterator[_Record]:
-        for run in results.runs:
-            for tap, (position, head) in enumerate(zip(run.positions, run.heads, strict=True), 1):
-                if head is not None:
-                    pressure = head / pressure_head(1.0, run.density) if run.density else None
-                    yield {
-                        **_names(run),
-                        "tap": tap,
-                        "tap name": dict(enumerate(names.get(run.pipe, ()), 1)).get(tap),
-                        **_number("position", "length", position, system),
-                        **_number("head", "head", head, system),
-                        **_number("pressure", "pressure", pressure, system),
-                        "left out": run.left_out,
-                    }
-
-    return _results_table(rig, [(sheet, list(rows(sheet.results))) for sheet in sheets])

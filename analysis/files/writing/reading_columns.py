@@ -1,7 +1,6 @@
 """One run's row in the table of readings."""
 
-from collections.abc import Container, Iterator
-from enum import IntEnum, auto
+from collections.abc import Container
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -13,51 +12,16 @@ from analysis.physics.units import unit_named
 from analysis.reduction.display import rounded
 from analysis.rigs.instruments.flows import flow_instrument
 from analysis.rigs.rig import MAX_TRIALS, Rig
-from analysis.sheets.cells import (
-    Cell,
-    CellField,
-    RunSlot,
-    Texts,
-    cell_key,
-    find_cell,
-    parse_run_key,
-    run_cell_key,
-    run_cells,
-    shared_cells,
-)
-
-
-class _Part(IntEnum):
-    """The order of the table's columns."""
-
-    NAMES = auto()
-    SETTING = auto()
-    DIAMETER = auto()
-    FLUID = auto()
-    LAYOUT = auto()
-    LEVELS = auto()
-    TANK = auto()
-    TRIALS = auto()
-    FLOW = auto()
-    POSITIONS = auto()
-    ZERO = auto()
-    HEADS = auto()
-    DROPS = auto()
-    DECISIONS = auto()
-    FIT = auto()
+from analysis.sheets.cells import Cell, CellField, RunSlot, cell_key, find_cell, parse_run_key, run_cell_key, run_cells, shared_cells
 
 
 class Column(NamedTuple):
-    """Columns are sorted by `place`, and then stay in the order in which they first appear.
+    """One holds a fixed `value`, or the reading of a `cell`. One that is `optional` appears only if a row fills it."""
 
-    One holds a fixed `value`, or the reading of a `cell`. If it is for `if_filled`, an empty cell gives no column.
-    """
-
-    place: tuple[int, int]
     header: str
     value: Value = None
     cell: Cell | None = None
-    if_filled: bool = False
+    optional: bool = False
 
 
 def value_of(cell: Cell, text: str) -> Value:
@@ -73,98 +37,69 @@ def value_of(cell: Cell, text: str) -> Value:
     return f"{reading.unit.from_si(reading.value):.{DIGITS_KEPT}g} {reading.unit.symbol}"
 
 
-def _fixed(part: _Part, name: str, value: float | None, unit: str, number: int = 0) -> Iterator[Column]:
-    if value is not None:
-        yield Column((part, number), f"{name} ({unit})", unit_named(unit).from_si(value))
+def _given(name: str, value: float | None, unit: str) -> Column | None:
+    return None if value is None else Column(f"{name} ({unit})", rounded(unit_named(unit).from_si(value), DIGITS_KEPT))
 
 
-def deleted_trials(slot: RunSlot, texts: Texts) -> tuple[int, ...]:
-    """Trial 0 is the run itself."""
-    run = slot.key
-    return tuple(n for n in range(slot.trials + 1) if texts.get(run_cell_key(run, CellField.REMOVED, n), "").strip())
+def _typed(name: str, cell: Cell | None, *, always: bool = False) -> Column | None:
+    return cell and Column(f"{name} ({cell.unit})" if cell.unit else name, None, cell, not (cell.required or always))
 
 
-class RunRow:
-    """The columns that a run may have. They are the same on every sheet that has `deleted` the same trials."""
+def row_columns(rig: Rig, slot: RunSlot, deleted: Container[int] = ()) -> dict[tuple[int, int], Column]:
+    """The columns that a run may have, without its `deleted` trials. Their keys order the columns of unlike runs."""
+    pipe, own, units, flow = slot.pipe(rig), run_cells(rig, slot), rig.units, flow_instrument(rig)
 
-    def __init__(self, rig: Rig, slot: RunSlot, deleted: Container[int] = ()) -> None:
-        self.rig, self.slot, self.deleted = rig, slot, deleted
-        self.pipe, self.series, self.own = slot.pipe(rig), slot.series(rig), run_cells(rig, slot)
+    def shared(field: CellField, number: int = 0, **place: int) -> Cell | None:
+        return shared_cells(rig).get(cell_key(field, number, **place))
 
-    def columns(self) -> Iterator[Column]:
-        own = self.own
-        yield Column((_Part.NAMES, 0), "pipe", self.pipe.name)
-        yield Column((_Part.NAMES, 1), "run", self.slot.name(self.rig))
-        yield from self._typed(_Part.SETTING, "setting", own[CellField.SETTING], if_filled=not self.pipe.all_settings)
-        for part in (self._dimensions, self._fluid, self._tanks, self._flow, self._heads):
-            yield from part()
-        yield from self._typed(_Part.DECISIONS, "left out", own[CellField.LEFT_OUT], if_filled=True)
-        yield from self._typed(_Part.FIT, "fit", own[CellField.FIT], if_filled=True)
+    def of_trial(name: str, field: str, trial: int) -> Column | None:
+        return None if trial in deleted else _typed(f"{name} {trial}", own.get(f"{field}{trial}"))
 
-    def _shared(self, field: CellField, number: int = 0, **place: int) -> Cell | None:
-        return shared_cells(self.rig).get(cell_key(field, number, **place))
+    def position(tap: int) -> Column | None:
+        name, cell = pipe.tap_symbol("L", tap), shared(CellField.POSITION, tap, pipe=slot.pipe_number)
+        return _given(name, pipe.positions[tap - 1], units.position) if pipe.positions else _typed(name, cell)
 
-    def _typed(
-        self, part: _Part, name: str, cell: Cell | None, number: int = 0, *, if_filled: bool = False
-    ) -> Iterator[Column]:
-        if cell:
-            yield Column((part, number), f"{name} ({cell.unit})" if cell.unit else name, None, cell, if_filled)
-
-    def _dimensions(self) -> Iterator[Column]:
-        pipe, units, number = self.pipe, self.rig.units, self.slot.pipe_number
-        yield from _fixed(_Part.DIAMETER, "diameter", pipe.diameter, units.diameter)
-        yield from self._typed(_Part.DIAMETER, "diameter", self._shared(CellField.DIAMETER, pipe=number))
-        yield Column((_Part.LAYOUT, 0), "taps", pipe.taps)
-        if after := tap_before_fitting(pipe):
-            yield Column((_Part.LAYOUT, 1), "coupler after tap", after)
-        for tap in range(1, pipe.taps + 1):
-            symbol, given = pipe.tap_symbol("L", tap), pipe.positions[tap - 1] if pipe.positions else None
-            yield from _fixed(_Part.POSITIONS, symbol, given, units.position, tap)
-            yield from self._typed(_Part.POSITIONS, symbol, self._shared(CellField.POSITION, tap, pipe=number), tap)
-
-    def _fluid(self) -> Iterator[Column]:
-        """A density or viscosity that the rig gives is not written: it would come back as the group's own reading."""
-        own, fluid = self.own, self.rig.fluid
-        if fluid != WATER:
-            yield Column((_Part.FLUID, 0), "fluid", fluid.name)
-        temperature = self._shared(CellField.TEMPERATURE) or own[CellField.TEMPERATURE]
-        yield from self._typed(_Part.FLUID, "temperature", temperature, 1, if_filled=not temperature.required)
-        closing = self._shared(CellField.CLOSING_TEMPERATURE)
-        yield from self._typed(_Part.FLUID, "closing temperature", closing, 2, if_filled=True)
-        for number, field in enumerate((CellField.DENSITY, CellField.VISCOSITY), 3):
-            if cell := own.get(field):
-                yield from self._typed(_Part.FLUID, field, cell, number, if_filled=not cell.required)
-
-    def _tanks(self) -> Iterator[Column]:
-        rig = self.rig
-        supply = self._shared(CellField.SUPPLY_LEVEL, series=self.slot.series_number)
-        yield from self._typed(_Part.LEVELS, "supply level", supply)
-        yield from self._typed(_Part.LEVELS, "receiving level", self._shared(CellField.RECEIVING_LEVEL))
-        yield from self._typed(_Part.TANK, "tank length", self._shared(CellField.TANK_LENGTH))
-        yield from self._typed(_Part.TANK, "tank width", self._shared(CellField.TANK_WIDTH))
-        yield from self._typed(_Part.TANK, "tank area", self._shared(CellField.TANK_AREA), if_filled=True)
-        yield from _fixed(_Part.TANK, "tank area", rig.tank_area, f"{unit_named(rig.units.tank).symbol}²")
-
-    def _flow(self) -> Iterator[Column]:
-        own, instrument = self.own, flow_instrument(self.rig)
-        amount, is_metered = instrument.amount, not instrument.is_timed
-        yield from _fixed(_Part.TRIALS, "meter constant", instrument.constant, "pulses/L")
-        if amount:
-            yield from self._typed(_Part.TRIALS, amount, own.get(amount))
-            for trial in (trial for trial in range(1, self.slot.trials + 1) if trial not in self.deleted):
-                name, cell = f"{'flow' if is_metered else amount} {trial}", own[f"{amount}{trial}"]
-                time, reason = own.get(CellField.TIME.numbered(trial)), own[CellField.LEFT_OUT.numbered(trial)]
-                yield from self._typed(_Part.TRIALS, name, cell, 2 * trial, if_filled=not is_metered)
-                yield from self._typed(_Part.TRIALS, f"time {trial}", time, 2 * trial + 1)
-                yield from self._typed(_Part.DECISIONS, f"left out {trial}", reason, trial, if_filled=True)
-        yield from self._typed(_Part.FLOW, "flow", own.get(CellField.FLOW), if_filled=True)
-
-    def _heads(self) -> Iterator[Column]:
-        yield from self._typed(_Part.ZERO, "zero", self._shared(CellField.ZERO, series=self.slot.series_number))
-        for number, (name, header) in enumerate(pressure_headers(self.pipe, self.slot.wiring(self.rig)).items()):
-            cell = self.own[name]
-            part = _Part.HEADS if name.startswith((CellField.PITOT, CellField.HEAD)) else _Part.DROPS
-            yield Column((part, number), header, None, cell, if_filled=not cell.required)
+    trials, after = range(1, slot.trials + 1), tap_before_fitting(pipe)
+    of_a_trial = (flow.amount if flow.is_timed else "flow", flow.amount), ("time", CellField.TIME)
+    pressures = {
+        name: Column(header, None, own[name], not own[name].required)
+        for name, header in pressure_headers(pipe, slot.wiring(rig)).items()
+    }
+    heads = (CellField.PITOT, CellField.HEAD)
+    leading = [
+        Column("pipe", pipe.name),
+        Column("run", slot.name(rig)),
+        _typed("setting", own[CellField.SETTING], always=bool(pipe.all_settings)),
+        _given("diameter", pipe.diameter, units.diameter),
+        _typed("diameter", shared(CellField.DIAMETER, pipe=slot.pipe_number)),
+        # A density or viscosity that the rig gives is not written: it would come back as the group's own reading.
+        Column("fluid", rig.fluid.name) if rig.fluid != WATER else None,
+        _typed("temperature", shared(CellField.TEMPERATURE) or own[CellField.TEMPERATURE]),
+        _typed("closing temperature", shared(CellField.CLOSING_TEMPERATURE)),
+        _typed("density", own.get(CellField.DENSITY)),
+        _typed("viscosity", own.get(CellField.VISCOSITY)),
+        Column("taps", pipe.taps),
+        Column("coupler after tap", after) if after else None,
+        _typed("supply level", shared(CellField.SUPPLY_LEVEL, series=slot.series_number), always=True),
+        _typed("receiving level", shared(CellField.RECEIVING_LEVEL), always=True),
+        _typed("tank length", shared(CellField.TANK_LENGTH)),
+        _typed("tank width", shared(CellField.TANK_WIDTH)),
+        _typed("tank area", shared(CellField.TANK_AREA)),
+        _given("tank area", rig.tank_area, f"{unit_named(units.tank).symbol}²"),
+        _given("meter constant", flow.constant, "pulses/L"),
+        _typed(flow.amount, own.get(flow.amount)),
+    ]
+    # Rows differ in the length of a part, so a column's place is counted within its part.
+    parts = [
+        leading + [of_trial(name, field, trial) for trial in trials for name, field in of_a_trial],
+        [_typed("flow", own.get(CellField.FLOW)), *map(position, range(1, pipe.taps + 1))],
+        [_typed("zero", shared(CellField.ZERO, series=slot.series_number))],
+        [column if name.startswith(heads) else None for name, column in pressures.items()],
+        [None if name.startswith(heads) else column for name, column in pressures.items()],
+        [_typed("left out", own[CellField.LEFT_OUT]), *(of_trial("left out", CellField.LEFT_OUT, n) for n in trials)],
+        [_typed("fit", own[CellField.FIT])],
+    ]
+    return {(at, place): column for at, part in enumerate(parts) for place, column in enumerate(part) if column}
 
 
 @lru_cache(maxsize=256)
@@ -172,5 +107,5 @@ def export_boxes(rig: Rig, run_key: str) -> dict[str, Box] | None:
     """By header, all that the row of this run may hold. None if the rig has no such run."""
     if not (place := parse_run_key(run_key)) or not find_cell(rig, run_cell_key(run_key, CellField.REMOVED)):
         return None
-    columns = RunRow(rig, RunSlot(*place, MAX_TRIALS)).columns()
+    columns = row_columns(rig, RunSlot(*place, MAX_TRIALS)).values()
     return {one.header: Box("", one.cell.key) if one.cell else Box(tidy(str(one.value))) for one in columns}

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cache
 
 from analysis.files.cell_text import tidy
-from analysis.files.writing.spreadsheets import DIGITS_KEPT, Rows
+from analysis.files.writing.spreadsheets import Rows
 from analysis.reduction.display import rounded
 
 
@@ -29,5 +29,5 @@ def as_xlsx(tables: Iterable[tuple[str, Rows]]) -> bytes:
                         if text := tidied(value):
                             sheet.write_string(line, column, text, None if line else bold)
                     elif value is not None and math.isfinite(value):
-                        sheet.write_number(line, column, rounded(value, DIGITS_KEPT))
+                        sheet.write_number(line, column, value)
     return file.getvalue()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from django.db.models import Exists, Model, OuterRef
 from django.http import HttpResponse
@@ -16,6 +17,8 @@ from analysis.files.writing.spreadsheets import Rows, as_csv
 from analysis.files.writing.workbook import as_xlsx
 from analysis.rigs.rig import Rig, UnitSystem
 from analysis.sheets.assemble import assemble
+from analysis.sheets.sheet import Sheet as AssembledSheet
+from analysis.reduction.method import Method
 from pipeweb.labs.models import Lab
 from pipeweb.labs.rig_differences import corrected_since
 from pipeweb.reports.downloads.selection import Selection
@@ -25,7 +28,6 @@ from pipeweb.sheets.models import PipeResult, PipeSpan, Reading, Run, RunSpan, S
 from pipeweb.sheets.queries import texts_of
 from pipeweb.site.progress import tracked
 
-_Table = Callable[[Rig, Sequence[Exported], UnitSystem], Rows]
 _TYPES = {
     "csv": "text/csv; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -42,62 +44,53 @@ class Contents:
     title: str
     corrected: str = ""
 
-    @property
-    def heading(self) -> str:
-        return f"{self.title}. {self.corrected}".rstrip(". ") if self.corrected else self.title
+    def table(self, rows: exports.RowsOf | None) -> Rows:
+        """Of these `rows` of results, or else of the readings."""
+        if rows is None:
+            return exports.readings_table(self.rig, self.sheets)
+        return exports.results_table(rows, self.rig, self.sheets, self.units)
+
+    def for_matlab(self) -> tuple[AssembledSheet, Method, str]:
+        """The only sheet, its method and a heading."""
+        (sheet,) = self.sheets
+        heading = f"{self.title}. {self.corrected}".rstrip(". ") if self.corrected else self.title
+        return assemble(self.rig, sheet.texts, warn=False), sheet.results.method, heading
 
 
 def _workbook(contents: Contents, *, with_results: bool) -> bytes:
-    rig, sheets = contents.rig, contents.sheets
-    tables: dict[str, _Table] = {"Readings": lambda rig, sheets, _: exports.readings_table(rig, sheets)}
+    tables: dict[str, exports.RowsOf | None] = {"Readings": None}
     if with_results:
-        tables |= {"Results by run": exports.runs_table, "Results by pipe": exports.pipes_table}
-        if rig.listed_spans or any(run.setting for sheet in sheets for run in sheet.results.runs):
-            tables |= {"Results by span": exports.spans_table, "Results by span and run": exports.span_runs_table}
-    titles = tracked(list(tables), "Making the workbook")
-    return as_xlsx((title, tables[title](rig, sheets, contents.units)) for title in titles)
-
-
-def _mat_file(contents: Contents) -> bytes:
-    (sheet,) = contents.sheets
-    return mat_file(assemble(contents.rig, sheet.texts, warn=False), sheet.results.method, contents.heading)
-
-
-def _script(contents: Contents) -> bytes:
-    (sheet,) = contents.sheets
-    return matlab_script(
-        assemble(contents.rig, sheet.texts, warn=False), sheet.results.method, contents.heading
-    ).encode()
+        tables |= {"Results by run": exports.run_rows, "Results by pipe": exports.pipe_rows}
+        if contents.rig.listed_spans or any(run.setting for sheet in contents.sheets for run in sheet.results.runs):
+            tables |= {"Results by span": exports.span_rows, "Results by span and run": exports.span_run_rows}
+    return as_xlsx((title, contents.table(tables[title])) for title in tracked(list(tables), "Making the workbook"))
 
 
 @dataclass(frozen=True, slots=True)
 class File:
-    """`reads` are the tables that a class's file is made from."""
+    """`reads` are the tables that a class's file is made from. One that has none is for a single group."""
 
     write: Callable[[Contents], bytes]
-    has_results: bool = True
-    for_a_class: bool = True
-    staff_only: bool = False
     reads: Tables = ()
+    has_results: bool = True
+    staff_only: bool = False
 
 
-def _results_csv(table: _Table, *reads: type[Model]) -> File:
-    return File(lambda contents: as_csv(table(contents.rig, contents.sheets, contents.units)), reads=reads)
+def _csv(rows: exports.RowsOf | None, *reads: type[Model]) -> File:
+    return File(lambda contents: as_csv(contents.table(rows)), reads, has_results=rows is not None)
 
 
 FILES = {
-    "readings.csv": File(
-        lambda c: as_csv(exports.readings_table(c.rig, c.sheets)), has_results=False, reads=[Reading]
-    ),
-    "readings.xlsx": File(lambda c: _workbook(c, with_results=False), has_results=False, reads=[Reading]),
-    "readings.mat": File(_mat_file, has_results=False, for_a_class=False),
-    "results.xlsx": File(lambda c: _workbook(c, with_results=True), reads=[Reading, Run, RunSpan, PipeResult, PipeSpan]),
-    "results.csv": _results_csv(exports.runs_table, Run),
-    "pipes.csv": _results_csv(exports.pipes_table, PipeResult),
-    "spans.csv": _results_csv(exports.spans_table, PipeResult, PipeSpan),
-    "span-runs.csv": _results_csv(exports.span_runs_table, Run, RunSpan),
-    "taps.csv": _results_csv(exports.taps_table, Run, TapReading),
-    "analysis.m": File(_script, for_a_class=False, staff_only=True),
+    "readings.csv": _csv(None, Reading),
+    "readings.xlsx": File(partial(_workbook, with_results=False), [Reading], has_results=False),
+    "readings.mat": File(lambda contents: mat_file(*contents.for_matlab()), has_results=False),
+    "results.xlsx": File(partial(_workbook, with_results=True), [Reading, Run, RunSpan, PipeResult, PipeSpan]),
+    "results.csv": _csv(exports.run_rows, Run),
+    "pipes.csv": _csv(exports.pipe_rows, PipeResult),
+    "spans.csv": _csv(exports.span_rows, PipeResult, PipeSpan),
+    "span-runs.csv": _csv(exports.span_run_rows, Run, RunSpan),
+    "taps.csv": _csv(exports.tap_rows, Run, TapReading),
+    "analysis.m": File(lambda contents: matlab_script(*contents.for_matlab()).encode(), staff_only=True),
 }
 
 

@@ -87,7 +87,7 @@ def lab_downloads(request: HttpRequest, pk: int) -> HttpResponse:
 @require_safe
 def lab_file(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     lab = get_lab(request, pk)
-    if (file := FILES.get(name)) is None or not file.for_a_class:
+    if (file := FILES.get(name)) is None or not file.reads:
         raise Http404
     selection, names = _selection(request, lab)
     catch_up(lab)

@@ -16,7 +16,7 @@ from scipy.io import loadmat
 from analysis.files.reading.placing.changes import changes_for
 from analysis.files.reading.questions import TableError
 from analysis.files.writing.blank import blank_sheet, blank_workbook
-from analysis.files.writing.exports import Exported, readings_table, runs_table, span_runs_table, spans_table
+from analysis.files.writing.exports import Exported, readings_table, results_table, run_rows, span_rows, span_run_rows
 from analysis.files.writing.mat_readings import mat_file
 from analysis.files.writing.matlab import matlab_script
 from analysis.files.writing.spreadsheets import as_csv
@@ -153,7 +153,7 @@ def records(rows):
 def test_span_results_are_exported_by_run_and_by_setting():
     rig, texts = fittings_case("valve")
     sheets = [Exported(texts, reduced(rig, texts))]
-    by_run, by_setting = (records(table(rig, sheets, UnitSystem.SI)) for table in (span_runs_table, spans_table))
+    by_run, by_setting = (records(results_table(rows, rig, sheets, UnitSystem.SI)) for rows in (span_run_rows, span_rows))
     velocity = 0.29633e-3 / (np.pi * 0.0174**2 / 4)
     assert (by_run[0]["setting"], by_run[0]["drop (mm)"]) == ("100% open", "192")
     assert float(by_run[0]["K"]) == pytest.approx(0.192 * 2 * 9.80665 / velocity**2, rel=1e-5)
@@ -192,7 +192,7 @@ def test_a_workbook_keeps_text_that_looks_like_markup():
 
 def test_a_file_of_results_names_its_method_and_is_not_taken_for_readings():
     texts, method = three_pipe_texts(), Method(k_method=LossMethod.ACROSS_GROSS)
-    file = as_csv(runs_table(THREE_PIPE, [Exported(texts, reduced(THREE_PIPE, texts, method))], UnitSystem.US))
+    file = as_csv(results_table(run_rows, THREE_PIPE, [Exported(texts, reduced(THREE_PIPE, texts, method))], UnitSystem.US))
     first = next(csv.DictReader(file.decode("utf-8-sig").splitlines()))
     assert (first["Q (in³/s)"], first["method"]) == ("17.29", "f from taps 3–5; K from taps 2–3, friction neglected")
     with pytest.raises(TableError, match="holds results"):
@@ -207,7 +207,7 @@ def test_an_export_has_the_manuals_columns():
         "tank length (in),tank width (in),rise (in),time 1 (s),time 2 (s),time 3 (s),flow (in³/s),L1 (in),L2 (in),"
         "L3 (in),L4 (in),L5 (in),h1 (in),h2 (in),h3 (in),h4 (in),h5 (in),method,format"
     )
-    headers = runs_table(THREE_PIPE, sheets, UnitSystem.SI)[0]
+    headers = results_table(run_rows, THREE_PIPE, sheets, UnitSystem.SI)[0]
     assert headers[headers.index("major share (%)") :][:3] == [
         "major share (%)",
         "major share 95% low (%)",
