@@ -143,8 +143,10 @@ class Pool:
     @cached_property
     def is_sound(self) -> Mask:
         """A slip that makes one result an outlier has usually shifted the others, so the group is dropped from all."""
-        outliers = [self.columns[field].is_outlier for field in self.fields]
-        return ~np.any([np.zeros(len(self.results), bool), *outliers], axis=0)
+        sound = np.ones(len(self.results), bool)
+        for field in self.fields:
+            sound &= ~self.columns[field].is_outlier
+        return sound
 
     def pooled(self, field: str, among: Mask | None = None) -> Pooled | None:
         """Of the whole class, or of the groups `among`. None if no group has this result."""

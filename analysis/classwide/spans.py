@@ -32,9 +32,13 @@ def span_title(pipe: str, span: str, setting: str | None) -> str:
     return ", ".join(filter(None, (pipe, span, setting)))
 
 
-def _by_setting(pipe: Pipe, span: Span, pipes: Sequence[PipeResult]) -> Iterator[tuple[str | None, list[PipeSpanResult]]]:
+def _by_setting(
+    pipe: Pipe, span: Span, pipes: Sequence[PipeResult]
+) -> Iterator[tuple[str | None, list[PipeSpanResult]]]:
     """The commonest settings of one span, each with every sheet's result. Those that the rig names come first."""
-    own = [{setting_key(one.setting): one for one in each.spans if one.span == span.name and one.runs} for each in pipes]
+    own = [
+        {setting_key(one.setting): one for one in each.spans if one.span == span.name and one.runs} for each in pipes
+    ]
     spellings: dict[str, str | None] = {setting_key(setting): setting for setting in pipe.all_settings}
     for results in own:
         for key, result in results.items():

@@ -1,11 +1,11 @@
 """Many sheets' results, read from the result tables with one query per table."""
 
 from collections import defaultdict
-from collections.abc import Collection, Container
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import msgspec
-from django.db.models import Expression, JSONField, Model, QuerySet, TextField, Value
+from django.db.models import F, JSONField, Model, QuerySet, TextField, Value
 from django.db.models.functions import Cast, NullIf
 
 from analysis.reduction.method import Method
@@ -14,53 +14,52 @@ from pipeweb.sheets.models import PipeResult, PipeSpan, Run, RunSpan, Sheet, Tap
 
 Tables = Collection[type[Model]]
 _Record = dict[str, Any]
+_AtTaps = list[float | None]
 # The tables hold empty text where a result has None.
-_OPTIONAL_TEXTS = ("setting", "flow_span", "regime", "fit", "friction_source")
+_OPTIONAL_TEXTS = {"setting", "flow_span", "regime", "fit", "friction_source"}
 
 
 def stored_results(
-    sheets: QuerySet[Sheet] | Collection[int], method: Method, tables: Tables, without: Container[str] = ()
+    sheets: QuerySet[Sheet] | Collection[int], method: Method, tables: Tables, run_columns: Sequence[str] = ()
 ) -> defaultdict[int, SheetResult]:
-    """By the sheet's id. What belongs to other `tables` is left empty, and so are the runs' columns `without`."""
+    """By the sheet's id. What belongs to other `tables` is left empty, as are any but the `run_columns`, if given."""
 
-    def read(table: Any, parent: str, sheet: str, skipped: Container[str] = ()) -> defaultdict[int, list[_Record]]:
-        rows = table.objects.filter(**{f"{sheet}__in": sheets}) if table in tables else table.objects.none()
-        return _by_parent(rows, parent, skipped)
+    def rows(table: Any, sheet: str = "sheet") -> Any:
+        return table.objects.filter(**{f"{sheet}__in": sheets}) if table in tables else table.objects.none()
 
-    runs, pipes = read(Run, "sheet", "sheet", without), read(PipeResult, "sheet", "sheet")
-    taps, run_spans = read(TapReading, "run", "run__sheet"), read(RunSpan, "run", "run__sheet")
-    pipe_spans = read(PipeSpan, "pipe_result", "pipe_result__sheet")
+    runs, pipes = _by_parent(rows(Run), "sheet", run_columns), _by_parent(rows(PipeResult), "sheet")
+    taps, run_spans = _by_run(rows(TapReading, "run__sheet")), _by_parent(rows(RunSpan, "run__sheet"), "run")
+    pipe_spans = _by_parent(rows(PipeSpan, "pipe_result__sheet"), "pipe_result")
     results = defaultdict[int, SheetResult](lambda: SheetResult(method))
     for pk in runs.keys() | pipes.keys():
-        for run in runs[pk]:
-            run.update(_at_taps(taps.get(run["id"], [])), spans=run_spans.get(run["id"], ()))
+        for run in runs[pk] if taps or run_spans else ():
+            (run["positions"], run["heads"]), run["spans"] = taps[run["id"]], run_spans[run["id"]]
         for pipe in pipes[pk]:
-            pipe["spans"] = pipe_spans.get(pipe["id"], ())
+            pipe["spans"] = pipe_spans[pipe["id"]]
         results[pk] = msgspec.convert({"method": method, "runs": runs[pk], "pipes": pipes[pk]}, SheetResult)
     return results
 
 
-def _by_parent(rows: QuerySet[Any], parent: str, skipped: Container[str]) -> defaultdict[int, list[_Record]]:
-    fields = [field for field in rows.model._meta.fields if not field.is_relation and field.name not in skipped]
-    columns: dict[str, str | Expression] = {
-        field.name: NullIf(field.name, Value(""), output_field=field) if field.name in _OPTIONAL_TEXTS else field.name
-        for field in fields
-    }
+def _by_parent(rows: QuerySet[Any], parent: str, only: Sequence[str] = ()) -> defaultdict[int, list[_Record]]:
+    fields = {field.name: field for field in rows.model._meta.fields if not only or field.name in ("id", parent, *only)}
+    optional = {name: NullIf(name, Value(""), output_field=fields[name]) for name in _OPTIONAL_TEXTS & fields.keys()}
     # These are fetched as text, because msgspec reads JSON several times faster than Django does.
-    as_text = {field.name: Cast(field.name, TextField()) for field in fields if isinstance(field, JSONField)}
+    json = {name: Cast(name, TextField()) for name, field in fields.items() if isinstance(field, JSONField)}
     found = defaultdict(list)
-    for owner, *values in rows.values_list(parent, *(columns | as_text).values()).iterator():
-        record = dict(zip(columns, values, strict=True))
-        for name in as_text:
+    for row in rows.values_list(*({name: F(name) for name in fields} | optional | json).values()):
+        record = dict(zip(fields, row, strict=True))
+        for name in json:
             record[name] = msgspec.json.decode(record[name])
-        found[owner].append(record)
+        found[record[parent]].append(record)
     return found
 
 
-def _at_taps(taps: list[_Record]) -> _Record:
-    """None stands at each tap that was not read, up to the last that was."""
-    if not taps:
-        return {}
-    by_number = {tap["tap"]: tap for tap in taps}
-    in_order = [by_number.get(number, {}) for number in range(1, max(by_number) + 1)]
-    return {"positions": [tap.get("position") for tap in in_order], "heads": [tap.get("head") for tap in in_order]}
+def _by_run(taps: QuerySet[TapReading]) -> defaultdict[int, tuple[_AtTaps, _AtTaps]]:
+    """The positions and the heads. None stands at each tap that was not read, up to the last that was."""
+    found = defaultdict[int, tuple[_AtTaps, _AtTaps]](lambda: ([], []))
+    for run, tap, position, head in taps.values_list("run", "tap", "position", "head"):
+        positions, heads = found[run]
+        unread = [None] * (tap - 1 - len(heads))
+        positions += [*unread, position]
+        heads += [*unread, head]
+    return found

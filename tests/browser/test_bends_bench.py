@@ -41,13 +41,13 @@ def test_the_bends_bench_is_built_typed_submitted_and_compared_across_the_class(
         Bench().add_group(cast, name, texts=texts | times, lab=lab)
     open_tab(page, "Class")
     expect(page.locator("#k-reynolds .legend")).to_contain_text("Your group")
-    pooled = page.locator("#table-pooled-spans tbody td:nth-of-type(1)").all_text_contents()
+    pooled = page.locator("#table-pooled tbody td:nth-of-type(1)").all_text_contents()
     assert [float(text.split()[0]) for text in pooled] == pytest.approx([one["k_mean"] for one in known], rel=0.01)
     assert not overflows_sideways(page)
 
     staff = open_page(cast.instructor, f"/labs/{lab.pk}/class/?digits=4", DESKTOP)
     assert [len(trace["x"]) for trace in drawn_traces(staff, "k-reynolds")[:5]] == [15] * 5
-    expect(staff.locator("#table-pooled-spans tr", has_text="Enlargement").locator("td").nth(1)).to_contain_text(
+    expect(staff.locator("#table-pooled tr", has_text="Enlargement").locator("td").nth(1)).to_contain_text(
         "0.1599"
     )
     expect(staff.locator(f'#table-groups [data-sheet="{tablet.sheet.pk}"] td.number')).to_contain_text(own)

@@ -1,7 +1,10 @@
+import pytest
 from playwright.sync_api import expect
 
+from analysis.rigs.presets import PRESETS
 from pipeweb.labs.models import ClassVisibility
-from tests.browser.pages import DESKTOP, drawn_traces, overflows_sideways, serious_violations
+from pipeweb.reports.classwide import pages
+from tests.browser.pages import DESKTOP, PHONE, drawn_traces, overflows_sideways, serious_violations
 from tests.reports.classes import Bench
 
 MARKUP, FORMULA = "<b>A</b>", "=1+1"
@@ -45,6 +48,7 @@ def test_an_instructor_picks_sorts_leaves_out_and_compares(cast, open_page):
     expect(page.locator(".strips .picked title")).to_contain_text([MARKUP] * 9)
     assert page.locator("main b").count() == 0
 
+    page.locator("#groups summary").click()
     names = page.locator("#table-groups tbody th a")
     page.get_by_role("button", name="Group", exact=True).click()
     assert names.all_inner_texts()[2:] == ["Group 1", "Group 2", "Group 9", "Group 10"]
@@ -58,6 +62,7 @@ def test_an_instructor_picks_sorts_leaves_out_and_compares(cast, open_page):
     expect(page.locator("#groups")).to_contain_text(f"{MARKUP}, Monday: Tank width misread")
     drawn_traces(page, "moody")
     assert serious_violations(page) == []
+    page.locator("#matches summary").click()
     page.get_by_role("link", name="Side by side").click()
     expect(page.locator("main")).to_contain_text("81 of 81 readings agree")
 
@@ -65,4 +70,23 @@ def test_an_instructor_picks_sorts_leaves_out_and_compares(cast, open_page):
     cast.lab.save()
     page = open_page(cast.group, f"/labs/{cast.lab.pk}/class/")
     expect(page.locator("#moody .legend")).to_contain_text("Your group")
+    assert not overflows_sideways(page)
+
+
+@pytest.mark.parametrize("preset", ["three-pipe", "small-bore", "bends"])
+def test_the_page_is_at_most_2700_px_tall(cast, open_page, monkeypatch, preset):
+    monkeypatch.setattr(pages, "MOST_GROUPS_SHOWN", 3)
+    monkeypatch.setattr(pages, "DRAWN_OF_A_LARGE_CLASS", 3)
+    bench, lab = Bench(PRESETS[preset]), cast.add_lab(PRESETS[preset], class_visibility=ClassVisibility.ALWAYS)
+    cast.fill(bench.texts(), lab.sheets.get(group=cast.group))
+    for name in "ABC":
+        bench.add_group(cast, name, cast.other_section, lab=lab)
+    for who in (cast.instructor, cast.group):
+        page = open_page(who, f"/labs/{lab.pk}/class/", DESKTOP)
+        page.wait_for_selector(".plot[data-drawn]")
+        assert page.evaluate("document.documentElement.scrollHeight") <= 2700
+        assert page.locator(".plot").first.bounding_box()["height"] >= 480
+        expect(page.locator("#table-pooled")).to_be_visible()
+    page = open_page(cast.instructor, f"/labs/{lab.pk}/class/", PHONE)
+    page.evaluate("document.querySelectorAll('details').forEach((fold) => (fold.open = true))")
     assert not overflows_sideways(page)

@@ -70,7 +70,7 @@ def test_a_large_class_is_pooled_whole_and_shown_in_part_until_asked(cast, monke
     assert [len(drawn(response)) for response in (part, whole)] == [2, 5]
     assert [len(response.context["groups"]) for response in (part, whole)] == [3, 7]
     assert part.context["groups"][0].member.id == wild.pk
-    assert [card.rows for card in part.context["pipes"]] == [card.rows for card in whole.context["pipes"]]
+    assert [row[:5] for row in rows(part.text, "pooled")] == [row[:5] for row in rows(whole.text, "pooled")]
     assert wild.pk in drawn(page(cast.instructor, cast.lab, f"?pick={wild.pk}")) - drawn(part)
     assert ("readings agree" in part.text, f"/labs/{cast.lab.pk}/class/matches/" in part.text) == (False, True)
     assert "81 of 81 readings agree" in page(cast.instructor, cast.lab, "matches/").text

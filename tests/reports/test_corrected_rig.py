@@ -163,7 +163,7 @@ def test_the_class_page_is_as_if_nobody_had_submitted(term):
 
     def results():
         text = page(term.cast.instructor, term.lab).text
-        return text[text.index('<nav class="row jumps') : text.index('id="matches"')]
+        return text[text.index('<section class="card plot-card"') : text.index('id="matches"')]
 
     restated = results()
     for sheet in sheets:

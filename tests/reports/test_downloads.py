@@ -1,5 +1,7 @@
 import csv
+import html
 import io
+import re
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -8,12 +10,13 @@ from django.test.utils import CaptureQueriesContext
 from openpyxl import load_workbook
 
 from analysis.rigs.presets import THREE_PIPE
-from pipeweb.labs.models import ResultsPolicy
+from pipeweb.labs.models import ClassVisibility, ResultsPolicy
 from pipeweb.reports.downloads.files import FILES
 from pipeweb.sheets import service
 from pipeweb.sheets.models import PipeSpan, RunSpan
 from tests.analysis.files.reading.files import read_cells
 from tests.cast import client_for
+from tests.reports.classes import page
 from tests.known import fittings_case, three_pipe_texts
 
 
@@ -123,3 +126,58 @@ def test_a_span_rigs_workbook_has_its_spans_and_imports_again(cast):
     assert load_workbook(io.BytesIO(file))["Results by span"].max_row == 3
     reply = client.post(f"/api/v1/sheets/{sheet.pk}/import/", {"file": SimpleUploadedFile("a.xlsx", file)}).json()
     assert (reply["imported"], reply["changes"], reply["notes"]) == (True, [], [])
+
+
+@pytest.fixture
+def window(cast):
+    """The second of two benches. Monday's Alder and Tuesday's Group 2 worked at it, and Monday's Group 1 did not."""
+    door, window = cast.lab.benches.get(), cast.lab.benches.create(name="Window")
+    alder = cast.lab.sheets.get(group=cast.section.groups.create(name="Alder"))
+    for sheet, bench in ((cast.sheet, door), (alder, window), (cast.other_sheet, window)):
+        cast.fill(three_pipe_texts() | {"bench": str(bench.pk)}, sheet)
+    return window
+
+
+def files_of_the_class_page(who, lab, query):
+    links = re.findall(r'href="(/labs/\d+/files/([\w.-]+)[^"]*)"', page(who, lab, query).text)
+    return {name: client_for(who).get(html.unescape(url)) for url, name in links}
+
+
+def groups_in(name, response):
+    if name.endswith(".csv"):
+        return {row["group"] for row in rows(response)}
+    return {cell.value for sheet in load_workbook(io.BytesIO(response.content)) for cell in sheet["B"][1:]}
+
+
+@pytest.mark.parametrize(
+    ("who", "query", "groups"),
+    [
+        ("instructor", "", {"Group 1", "Alder", "Group 2"}),
+        ("instructor", "?section={monday}", {"Group 1", "Alder"}),
+        ("instructor", "?bench={window}", {"Alder", "Group 2"}),
+        ("instructor", "?section={monday}&bench={window}", {"Alder"}),
+        ("other_ta", "?section={monday}&bench={window}", {"Group 2"}),
+    ],
+)
+def test_the_class_pages_files_follow_its_filters(cast, window, who, query, groups):
+    files = files_of_the_class_page(getattr(cast, who), cast.lab, query.format(monday=cast.section.pk, window=window.pk))
+    assert len(files) == 6
+    assert [groups_in(*file) for file in files.items()] == [groups] * 6
+
+
+def test_a_filtered_file_has_the_pages_units_and_is_named_for_its_bench(cast, window):
+    file = files_of_the_class_page(cast.instructor, cast.lab, f"?bench={window.pk}&units=si")["results.csv"]
+    assert "Q (L/s)" in rows(file)[0]
+    assert "three-pipe-lab-window-results.csv" in file["Content-Disposition"]
+
+
+def test_a_file_of_another_labs_bench_is_not_found(cast):
+    url, client = f"/labs/{cast.lab.pk}/files/results.csv?bench=", client_for(cast.instructor)
+    assert {client.get(f"{url}{bench}").status_code for bench in (cast.add_lab(THREE_PIPE).benches.get().pk, "x")} == {404}
+
+
+def test_a_group_gets_no_file_of_the_class(cast, window):
+    cast.lab.class_visibility = ClassVisibility.ALWAYS
+    cast.lab.save()
+    assert files_of_the_class_page(cast.group, cast.lab, f"?bench={window.pk}") == {}
+    assert client_for(cast.group).get(f"/labs/{cast.lab.pk}/files/readings.csv?bench={window.pk}").status_code == 403

@@ -96,7 +96,7 @@ def test_the_class_pools_each_fitting_beside_the_textbook_and_finds_a_copy(cast)
     bench, lab = Bench(BENDS), cast.add_lab(BENDS)
     sheets = [bench.add_group(cast, name, lab=lab) for name in "ABCD"]
     copy = bench.add_group(cast, "E", texts=sheets[0].texts(), lab=lab)
-    body, shown = comparison(cast.instructor, lab).json(), rows(page(cast.instructor, lab).text, "pooled-spans")
+    body, shown = comparison(cast.instructor, lab).json(), rows(page(cast.instructor, lab).text, "pooled")
     for index, (pooled, row) in enumerate(zip(body["pipes"][0]["spans"], shown[1:], strict=True)):
         own = [sheet.results.pipes[0].spans[index] for sheet in sheets]
         assert min(one.k for one in own) < pooled["k"] < max(one.k for one in own)

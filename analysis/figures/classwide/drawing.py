@@ -32,9 +32,9 @@ class Dot(NamedTuple):
 
 
 class Cloud(NamedTuple):
-    """The points of one pipe or span. `index` chooses its colour, and its legend entry adds `remark` to its name."""
+    """The points of one pipe or span. `look` chooses its colour, and its legend entry adds `remark` to its name."""
 
-    index: int
+    look: int
     name: str
     dots: list[Dot]
     remark: str = ""
@@ -58,7 +58,7 @@ class Drawing:
     def traces(self, clouds: Sequence[Cloud], x: str, y: str, x_unit: str = "") -> list[Trace]:
         """One for each cloud, and one for the groups that are left out. `x` and `y` are the symbols for a hover."""
         digits, count = 4 if self.four_digits else 3, len(self.groups)
-        hover = f"{x} %{{x:.{digits}r}} {x_unit}<br>{y} %{{y:.{digits}r}}"
+        hover = f"{x} %{{x:.{digits}r}} {x_unit}".strip() + f"<br>{y} %{{y:.{digits}r}}"
         size, opacity = (9, 0.65) if count <= 30 else (7, 0.45) if count <= 150 else (4, 0.3)
         traces = []
         for index, name, dots, remark in clouds:
@@ -104,7 +104,12 @@ def _trace(dots: Iterable[Dot], name: str, marker: dict[str, Any], hover: str) -
     # Four digits are finer than a pixel, and keep the page small.
     points = {"x": [rounded(dot.x, 4) for dot in ordered], "y": [rounded(dot.y, 4) for dot in ordered]}
     labels = {"name": name, "hovertemplate": f"%{{text}}<br>{hover}<extra></extra>"}
-    return {"type": "scatter", "mode": "markers", "marker": marker} | points | labels | owners([dot.group for dot in ordered])
+    return (
+        {"type": "scatter", "mode": "markers", "marker": marker}
+        | points
+        | labels
+        | owners([dot.group for dot in ordered])
+    )
 
 
 def usual_range(values: Sequence[float], reach: float) -> Interval:

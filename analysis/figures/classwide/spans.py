@@ -17,7 +17,9 @@ from analysis.reduction.results import Interval, RunResult
 from analysis.rigs.rig import Span
 
 
-def class_coefficient_figure(drawing: Drawing, field: str, pools: Sequence[tuple[Pool, Pooled | None]]) -> Figure | None:
+def class_coefficient_figure(
+    drawing: Drawing, field: str, pools: Sequence[tuple[Pool, Pooled | None]]
+) -> Figure | None:
     """`field` is "k" or "discharge_coefficient". Each pooled value is a level line. None if there is no point."""
 
     def place(pool: Pool, run: RunResult) -> tuple[float | None, float | None]:
@@ -51,7 +53,9 @@ def class_throttled_figure(drawing: Drawing) -> Figure | None:
     return _figure(drawing, drawing.traces(clouds, "Q", "K", unit.symbol), [], flow_axis(unit), "k")
 
 
-def _figure(drawing: Drawing, points: list[Trace], lines: list[Trace], x_axis: dict[str, Any], field: str) -> Figure | None:
+def _figure(
+    drawing: Drawing, points: list[Trace], lines: list[Trace], x_axis: dict[str, Any], field: str
+) -> Figure | None:
     if not points:
         return None
     x, y = (drawing.in_view(points, name, 3.0) for name in "xy")

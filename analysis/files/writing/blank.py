@@ -1,14 +1,11 @@
 """The blank data sheet, for paper and as a workbook. Filled in, the workbook imports."""
 
 import io
-import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 from analysis.files.cell_text import tidy
 from analysis.files.writing.headers import Box, pressure_headers, tap_before_fitting
 from analysis.files.writing.marks import BLANK_SHEET, Mark, identity_of
-from analysis.files.writing.spreadsheets import DIGITS_KEPT, Value
 from analysis.physics.units import unit_named
 from analysis.reduction.display import rounded
 from analysis.rigs.instruments.flows import flow_instrument
@@ -187,5 +184,3 @@ def blank_workbook(rig: Rig, title: str) -> bytes:
                 line += 1
             line += 1
     return file.getvalue()
-
-

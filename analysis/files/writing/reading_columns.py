@@ -12,7 +12,17 @@ from analysis.physics.units import unit_named
 from analysis.reduction.display import rounded
 from analysis.rigs.instruments.flows import flow_instrument
 from analysis.rigs.rig import MAX_TRIALS, Rig
-from analysis.sheets.cells import Cell, CellField, RunSlot, cell_key, find_cell, parse_run_key, run_cell_key, run_cells, shared_cells
+from analysis.sheets.cells import (
+    Cell,
+    CellField,
+    RunSlot,
+    cell_key,
+    find_cell,
+    parse_run_key,
+    run_cell_key,
+    run_cells,
+    shared_cells,
+)
 
 
 class Column(NamedTuple):
@@ -42,7 +52,8 @@ def _given(name: str, value: float | None, unit: str) -> Column | None:
 
 
 def _typed(name: str, cell: Cell | None, *, always: bool = False) -> Column | None:
-    return cell and Column(f"{name} ({cell.unit})" if cell.unit else name, None, cell, not (cell.required or always))
+    header = f"{name} ({cell.unit})" if cell and cell.unit else name
+    return Column(header, None, cell, not (cell.required or always)) if cell else None
 
 
 def row_columns(rig: Rig, slot: RunSlot, deleted: Container[int] = ()) -> dict[tuple[int, int], Column]:

@@ -7,7 +7,6 @@ from functools import cache
 
 from analysis.files.cell_text import tidy
 from analysis.files.writing.spreadsheets import Rows
-from analysis.reduction.display import rounded
 
 
 def as_xlsx(tables: Iterable[tuple[str, Rows]]) -> bytes:

@@ -41,7 +41,9 @@ class Comparison(APIView):
 def _for_staff(whole: Class, earlier: list[Class]) -> dict[str, object]:
     known = (member for member in whole.members if member.known)
     return {
-        "groups": [{"member": one, "left_out": one.left_out or "", "outliers": whole.outliers[one.id]} for one in known],
+        "groups": [
+            {"member": one, "left_out": one.left_out or "", "outliers": whole.outliers[one.id]} for one in known
+        ],
         "sections": [{"id": pk, "name": name, "pipes": _pipes(whole, pk)} for pk, name in whole.sections.items()],
         "terms": [
             {"lab": term.lab, "rig_differences": differences(term.lab.rig, whole.lab.rig), "pipes": _pipes(term)}

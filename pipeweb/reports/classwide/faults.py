@@ -97,7 +97,9 @@ def _impossible(pool: Pool, field: str) -> RigFault | None:
 
 def _explains(fault: TapFault, finding: Finding) -> bool:
     cells = (cell for cell in map(parse_key, finding.cells) if cell and cell.field in (CellField.HEAD, CellField.DROP))
-    return finding.code in _TAP_CODES and any(cell.pipe == fault.pipe + 1 and cell.number in fault.taps for cell in cells)
+    return finding.code in _TAP_CODES and any(
+        cell.pipe == fault.pipe + 1 and cell.number in fault.taps for cell in cells
+    )
 
 
 def own_faults(whole: Class, member: Member) -> int:

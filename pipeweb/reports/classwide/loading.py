@@ -15,6 +15,7 @@ from analysis.classwide.pooling import Mask, Pool, pool_class
 from analysis.classwide.sheets import ClassSheet, class_sheet, worked_out
 from analysis.classwide.spans import is_pooled_by_span, pool_spans
 from analysis.classwide.taps import TapSurvey, survey_taps
+from analysis.figures.classwide.drawing import Plotted
 from analysis.reduction.method import first_obstacle
 from analysis.reduction.results import Finding
 from pipeweb.courses.access import sections_of
@@ -25,11 +26,12 @@ from pipeweb.sheets.catching_up import catch_up_labs
 from pipeweb.sheets.models import Bench, PipeResult, PipeSpan, Run, Sheet, TapReading
 from pipeweb.sheets.queries import texts_of
 
-# Columns of a run that no pool or figure uses. The first two are most of its size.
-_NOT_COMPARED = (
-    *("intervals", "findings", "traverse", "series", "flow_span", "fanning_factor", "relative_roughness", "le_over_d"),
-    *("major_share", "minor_share", "power", "system_power", "wall_shear", "head_drop", "velocity_ratio"),
+# The columns of a run that the pools and the figures use. Reading the rest would double a large class's time.
+_POOLED = (
+    *("pipe", "run", "key", "left_out", "regime", "fit"),
+    *("reynolds", "friction_factor", "k", "hydraulic_gradient", "temperature", "viscosity"),
 )
+_DRAWN = (*_POOLED, "setting", "flow", "velocity", "diameter", "density")
 _Item = TypeVar("_Item")
 
 
@@ -54,6 +56,10 @@ class Member(NamedTuple):
     @property
     def title(self) -> str:
         return f"{self.name}, {self.section}"
+
+    def plotted(self, sheet: ClassSheet) -> Plotted:
+        anonymous = Plotted(sheet, left_out=bool(self.left_out))
+        return anonymous._replace(id=self.id, name=self.title) if self.known else anonymous
 
     @property
     def is_pooled(self) -> bool:
@@ -88,7 +94,7 @@ class Class:
         """By bench id. None stands for the sheets that name no bench, or for all where the lab has only one."""
         if not self.has_several_benches:
             return {None: self}
-        benches = {bench.pk: [bench] for bench in self.benches} | {None: []}
+        benches: dict[int | None, list[Bench]] = {bench.pk: [bench] for bench in self.benches} | {None: []}
         return {
             pk: replace(self, members=[one for one in self.members if one.bench_id == pk], benches=bench)
             for pk, bench in benches.items()
@@ -154,8 +160,8 @@ class Class:
         return survey_taps(self.lab.rig, self.runs_in_detail(surveyed, [TapReading]))
 
     def runs_in_detail(self, members: Sequence[Member], tables: Tables) -> list[ClassSheet]:
-        """Their runs' taps and spans are most of a class's rows, so they are read only for the members that need them."""
-        results = stored_results([one.id for one in members], self.lab.method, [Run, *tables], _NOT_COMPARED)
+        """Their runs' taps and spans are most of a class's rows, so they are read only where needed."""
+        results = stored_results([one.id for one in members], self.lab.method, [Run, *tables], _DRAWN)
         return [class_sheet(results[one.id], self.lab.rig) for one in members]
 
 
@@ -172,7 +178,7 @@ def load_classes(
     by_other_method = [one for one in others if one.method != lab.method and any(map(first_obstacle, one.rig.pipes))]
     by_span = all_spans or any(is_pooled_by_span(pipe) for one in labs.values() for pipe in one.rig.pipes)
     tables = [Run, PipeResult, PipeSpan] if by_span else [Run, PipeResult]
-    results = stored_results(sheets.exclude(lab__in=by_other_method), lab.method, tables, _NOT_COMPARED)
+    results = stored_results(sheets.exclude(lab__in=by_other_method), lab.method, tables, _POOLED)
     for one in by_other_method:
         # The fullest come first, because only the first get intervals.
         texts = dict(sorted(texts_of(one.sheets.all()).items(), key=lambda sheet: (-len(sheet[1]), sheet[0])))

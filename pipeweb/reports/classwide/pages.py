@@ -34,7 +34,9 @@ def _chosen(request: HttpRequest, name: str, ids: Iterable[int | None]) -> int |
     return next((pk for pk in ids if pk and str(pk) == request.GET.get(name)), None)
 
 
-def _drawn(whole: Class, members: Sequence[Member], most: int, picked: int | None) -> Iterable[tuple[Member, ClassSheet]]:
+def _drawn(
+    whole: Class, members: Sequence[Member], most: int, picked: int | None
+) -> Iterable[tuple[Member, ClassSheet]]:
     """The groups that have results. If there are more than `most`: some from every section, and the picked one."""
     drawn = [member for member in members if member.sheet.has_results]
     if len(drawn) > most:
@@ -64,10 +66,7 @@ def staff_context(request: HttpRequest, lab: Lab, numbers: Numbers) -> dict[str,
     known = [member for member in members if member.known]
     picked = _chosen(request, "pick", (member.id for member in known))
     most = len(members) if wants_all else MOST_GROUPS_SHOWN
-    shown = {
-        one.id: Plotted(sheet, *((one.id, one.title) if one.known else ()), left_out=bool(one.left_out))
-        for one, sheet in _drawn(whole, members, most, picked)
-    }
+    shown = {member.id: member.plotted(sheet) for member, sheet in _drawn(whole, members, most, picked)}
     left_out = LeftOut.objects.filter(sheet__lab=lab, sheet__group__section__in=everyone.sections).order_by("sheet_id")
     context = {
         "everyone": everyone,

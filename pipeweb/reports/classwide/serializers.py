@@ -59,7 +59,7 @@ class OutlierSerializer(Serializer):
     result = CharField(source="field")
     side = CharField(help_text="high or low")
     span = CharField(source="pool.span.name", required=False, help_text="Only for a span's result")
-    setting = CharField(source="pool.setting", allow_null=True)
+    setting = CharField(source="pool.setting", allow_null=True, help_text="The same")
 
 
 class ComparedGroupSerializer(Serializer):

@@ -37,7 +37,13 @@ class Numbers(NamedTuple):
         """Quartiles or textbook values, which have no interval to be rounded to."""
         # K and n read as the textbook gives them, and as on a group's own page: 0.08, and not 0.080.
         as_given = is_textbook and field in ("k", "exponent")
-        digits = 4 if self.four_digits else 3 if as_given or field in ("viscosity", "exponent", "discharge_coefficient") else 2
+        digits = (
+            4
+            if self.four_digits
+            else 3
+            if as_given or field in ("viscosity", "exponent", "discharge_coefficient")
+            else 2
+        )
         texts = (significant(display_unit(field, self.units).from_si(end), digits, trim=as_given) for end in ends or ())
         return " to ".join(dict.fromkeys(texts)) or NOTHING
 

@@ -1,6 +1,6 @@
 """The files on offer, by the name that ends their address."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -15,10 +15,10 @@ from analysis.files.writing.mat_readings import mat_file
 from analysis.files.writing.matlab import matlab_script
 from analysis.files.writing.spreadsheets import Rows, as_csv
 from analysis.files.writing.workbook import as_xlsx
+from analysis.reduction.method import Method
 from analysis.rigs.rig import Rig, UnitSystem
 from analysis.sheets.assemble import assemble
 from analysis.sheets.sheet import Sheet as AssembledSheet
-from analysis.reduction.method import Method
 from pipeweb.labs.models import Lab
 from pipeweb.labs.rig_differences import corrected_since
 from pipeweb.reports.downloads.selection import Selection

@@ -1,21 +1,18 @@
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from analysis.files.writing.blank import blank_sheet, blank_workbook, span_list
-from analysis.rigs.rig import Rig
 from pipeweb.courses.access import sections_of
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.middleware import open_to_groups
-from pipeweb.courses.models import Section
 from pipeweb.labs.access import get_lab
 from pipeweb.labs.models import Lab
 from pipeweb.reports.downloads.files import FILES, attachment, of_a_class, of_a_group
 from pipeweb.reports.downloads.selection import Selection, has_span_results
 from pipeweb.review.submitting import work_of
-from pipeweb.sheets.access import get_sheet, results_held_back, sheets_of
+from pipeweb.sheets.access import get_sheet, results_held_back
 from pipeweb.sheets.catching_up import catch_up
 from pipeweb.sheets.models import PipeSpan, RunSpan, Sheet
 from pipeweb.site.unit_choice import chosen_units

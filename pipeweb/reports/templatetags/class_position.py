@@ -18,7 +18,8 @@ def stacked(estimate: str) -> str:
     """A value with its interval beneath it, which keeps a table of many narrow. Two in one bracket stay together."""
     if estimate.startswith("("):
         return estimate
-    return format_html("{} <small>{}</small>", *re.split(r" (?=[±(])|$", estimate, maxsplit=1))
+    markup = '<span class="words">{} <small>{}</small></span>' if estimate[:1].isalpha() else "{} <small>{}</small>"
+    return format_html(markup, *re.split(r" (?=[±(])|$", estimate, maxsplit=1))
 
 
 @register.inclusion_tag("reports/classwide/position.html", takes_context=True)

@@ -153,7 +153,9 @@ def records(rows):
 def test_span_results_are_exported_by_run_and_by_setting():
     rig, texts = fittings_case("valve")
     sheets = [Exported(texts, reduced(rig, texts))]
-    by_run, by_setting = (records(results_table(rows, rig, sheets, UnitSystem.SI)) for rows in (span_run_rows, span_rows))
+    by_run, by_setting = (
+        records(results_table(rows, rig, sheets, UnitSystem.SI)) for rows in (span_run_rows, span_rows)
+    )
     velocity = 0.29633e-3 / (np.pi * 0.0174**2 / 4)
     assert (by_run[0]["setting"], by_run[0]["drop (mm)"]) == ("100% open", "192")
     assert float(by_run[0]["K"]) == pytest.approx(0.192 * 2 * 9.80665 / velocity**2, rel=1e-5)
@@ -192,7 +194,9 @@ def test_a_workbook_keeps_text_that_looks_like_markup():
 
 def test_a_file_of_results_names_its_method_and_is_not_taken_for_readings():
     texts, method = three_pipe_texts(), Method(k_method=LossMethod.ACROSS_GROSS)
-    file = as_csv(results_table(run_rows, THREE_PIPE, [Exported(texts, reduced(THREE_PIPE, texts, method))], UnitSystem.US))
+    file = as_csv(
+        results_table(run_rows, THREE_PIPE, [Exported(texts, reduced(THREE_PIPE, texts, method))], UnitSystem.US)
+    )
     first = next(csv.DictReader(file.decode("utf-8-sig").splitlines()))
     assert (first["Q (in³/s)"], first["method"]) == ("17.29", "f from taps 3–5; K from taps 2–3, friction neglected")
     with pytest.raises(TableError, match="holds results"):
