@@ -47,8 +47,6 @@ def test_the_bends_bench_is_built_typed_submitted_and_compared_across_the_class(
 
     staff = open_page(cast.instructor, f"/labs/{lab.pk}/class/?digits=4", DESKTOP)
     assert [len(trace["x"]) for trace in drawn_traces(staff, "k-reynolds")[:5]] == [15] * 5
-    expect(staff.locator("#table-pooled tr", has_text="Enlargement").locator("td").nth(1)).to_contain_text(
-        "0.1599"
-    )
+    expect(staff.locator("#table-pooled tr", has_text="Enlargement").locator("td").nth(1)).to_contain_text("0.1599")
     expect(staff.locator(f'#table-groups [data-sheet="{tablet.sheet.pk}"] td.number')).to_contain_text(own)
     assert serious_violations(staff) == []

@@ -16,8 +16,8 @@ from pipeweb.sheets import service
 from pipeweb.sheets.models import PipeSpan, RunSpan
 from tests.analysis.files.reading.files import read_cells
 from tests.cast import client_for
-from tests.reports.classes import page
 from tests.known import fittings_case, three_pipe_texts
+from tests.reports.classes import page
 
 
 def rows(response):
@@ -160,7 +160,9 @@ def groups_in(name, response):
     ],
 )
 def test_the_class_pages_files_follow_its_filters(cast, window, who, query, groups):
-    files = files_of_the_class_page(getattr(cast, who), cast.lab, query.format(monday=cast.section.pk, window=window.pk))
+    files = files_of_the_class_page(
+        getattr(cast, who), cast.lab, query.format(monday=cast.section.pk, window=window.pk)
+    )
     assert len(files) == 6
     assert [groups_in(*file) for file in files.items()] == [groups] * 6
 
@@ -173,7 +175,9 @@ def test_a_filtered_file_has_the_pages_units_and_is_named_for_its_bench(cast, wi
 
 def test_a_file_of_another_labs_bench_is_not_found(cast):
     url, client = f"/labs/{cast.lab.pk}/files/results.csv?bench=", client_for(cast.instructor)
-    assert {client.get(f"{url}{bench}").status_code for bench in (cast.add_lab(THREE_PIPE).benches.get().pk, "x")} == {404}
+    assert {client.get(f"{url}{bench}").status_code for bench in (cast.add_lab(THREE_PIPE).benches.get().pk, "x")} == {
+        404
+    }
 
 
 def test_a_group_gets_no_file_of_the_class(cast, window):
