@@ -23,7 +23,7 @@ from tests.known import assert_gives, small_bore_texts, three_pipe_texts
 TIMED = three_pipe_texts("three-pipe-timed")
 
 
-def test_following_next_through_the_timed_lab_ends_on_the_known_numbers_and_plots(cast, open_page):
+def test_the_timed_lab_gives_its_known_numbers(cast, open_page):
     tablet = Tablet.open(open_page, cast.sheet)
     page = tablet.page
     visited = tablet.follow_next(TIMED)
@@ -50,7 +50,7 @@ def test_following_next_through_the_timed_lab_ends_on_the_known_numbers_and_plot
     expect(page.locator("#moody .scatterlayer .point")).to_have_count(9)
 
 
-def test_the_small_bore_lab_with_a_run_added_offline_gives_its_known_numbers(cast, open_page):
+def test_the_small_bore_lab_gives_its_known_numbers(cast, open_page):
     sheet = cast.add_lab(SMALL_BORE).sheets.get(group=cast.group)
     texts = small_bore_texts()
     tablet = Tablet.open(open_page, sheet)
@@ -118,7 +118,7 @@ def test_only_a_waiting_cell_shows_its_state(cast, open_page):
     expect(tablet.cell("temperature")).to_have_accessible_description("15 °C saved")
 
 
-def test_bad_input_is_kept_and_marked_and_an_old_value_can_be_restored(cast, open_page):
+def test_bad_input_is_kept_until_it_is_corrected(cast, open_page):
     tablet = Tablet.open(open_page, cast.fill({"p1s1r1.h1": "19 1/4"}))
     bad = {"p1s1r1.time1": "0", "p1s1r1.h1": "12..5", "p1s1r1.h2": "1,033", "p1s1r1.h3": "<b>1e400"}
     tablet.enter(bad | {"p1s1r1.h4": "12,5"})
@@ -139,7 +139,7 @@ def test_bad_input_is_kept_and_marked_and_an_old_value_can_be_restored(cast, ope
     assert cast.sheet.edits.last().source == "restored"
 
 
-def test_trials_can_be_added_left_out_deleted_and_replaced_by_a_direct_flow(cast, open_page):
+def test_the_flow_follows_changes_to_the_trials(cast, open_page):
     sheet = cast.fill({"tank.length": "10", "tank.width": "10", "p1s1r1.rise": "5"})
     cast.fill({f"p1s1r1.time{trial}": "50" for trial in (1, 2, 3)})
     tablet = Tablet.open(open_page, sheet)
@@ -187,7 +187,7 @@ def test_trials_can_be_added_left_out_deleted_and_replaced_by_a_direct_flow(cast
     assert tablet.in_hand == "p2s1r1.flow"
 
 
-def test_a_finding_marks_its_cell_and_can_be_answered_with_results_held_back(cast, open_page):
+def test_a_finding_can_be_answered_while_results_are_held_back(cast, open_page):
     sheet = cast.add_lab(THREE_PIPE, results_policy=ResultsPolicy.AFTER_RELEASE).sheets.get(group=cast.group)
     tablet = Tablet.open(open_page, cast.fill(TIMED, sheet))
     tablet.enter({"p2s1r1.h4": str(10 * float(TIMED["p2s1r1.h4"]))})
@@ -207,7 +207,7 @@ def test_a_finding_marks_its_cell_and_can_be_answered_with_results_held_back(cas
     expect(tablet.cell("p1s2r1.h3")).to_be_focused()
 
 
-def test_a_set_up_reading_is_questioned_before_any_run_and_an_answer_does_not_cover_the_next_value(cast, open_page):
+def test_an_answer_does_not_cover_the_next_value(cast, open_page):
     tablet = Tablet.open(open_page, cast.add_lab(SMALL_BORE).sheets.get(group=cast.group))
     tablet.enter({"temperature": "68"})
     expect(tablet.under("temperature")).to_contain_text("Check")
@@ -217,7 +217,7 @@ def test_a_set_up_reading_is_questioned_before_any_run_and_an_answer_does_not_co
     expect(tablet.under("temperature")).to_contain_text("Check")
 
 
-def test_a_reading_that_arrives_after_the_lock_is_held_and_the_sheet_turns_read_only(cast, open_page):
+def test_a_reading_after_the_lock_is_held(cast, open_page):
     tablet = Tablet.open(open_page, cast.fill({"temperature": "15"}))
     tablet.cut_off()
     tablet.enter({"temperature": "16"})

@@ -11,7 +11,7 @@ HIDE = """Object.defineProperty(document, "hidden", { value: true });
 document.dispatchEvent(new Event("visibilitychange"))"""
 
 
-def test_a_tablet_hears_of_changes_without_asking_again_and_a_hidden_one_asks_nothing(cast, open_page):
+def test_a_tablet_hears_of_changes_without_polling(cast, open_page):
     def is_question(request):
         return "/changes/" in request.url
 

@@ -143,7 +143,7 @@ def test_a_device_that_left_offline_says_so_from_any_page(cast, open_page):
     assert not cast.sheet.devices.exists()
 
 
-def test_signing_out_with_no_connection_closes_the_sheet_and_holds_when_it_is_back(cast, open_page, network):
+def test_an_offline_sign_out_holds(cast, open_page, network):
     tablet = Tablet.open(open_page, cast.sheet, base_url=network.url)
     page = tablet.page
     network.is_cut = True

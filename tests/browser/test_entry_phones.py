@@ -9,7 +9,7 @@ from tests.known import three_pipe_texts
 TIMED = three_pipe_texts("three-pipe-timed")
 
 
-def test_a_phone_shows_the_cell_its_keys_the_steps_and_every_tab_either_way_up(cast, open_page):
+def test_a_phone_shows_the_controls_either_way_up(cast, open_page):
     tablet = Tablet.open(open_page, cast.sheet, size=PHONE)
     page = tablet.page
     tablet.cell("p1s1r1.h1").tap()
@@ -27,7 +27,7 @@ def test_a_phone_shows_the_cell_its_keys_the_steps_and_every_tab_either_way_up(c
     assert serious_violations(page) == []
 
 
-def test_a_sheet_that_resumes_at_a_supply_level_shows_the_step_that_comes_next(cast, open_page):
+def test_a_supply_level_shows_the_next_step(cast, open_page):
     sheet = cast.fill({key: text for key, text in TIMED.items() if "s3" not in key})
     tablet = Tablet.open(open_page, sheet, size=PHONE_ON_ITS_SIDE)
     assert tablet.in_hand == "s3.supply_level"
@@ -47,7 +47,7 @@ def test_the_keypads_bar_stays_above_the_system_keyboard(cast, open_page):
     assert box["y"] + box["height"] == 1180 - 400
 
 
-def test_a_finding_on_the_run_just_left_is_scrolled_to_or_quoted_and_never_hidden(cast, open_page):
+def test_a_finding_on_the_run_just_left_is_never_hidden(cast, open_page):
     sheet = cast.fill({key: text for key, text in TIMED.items() if key not in ("p2s3r1.h5", "p3s3r1.rise")})
     tablet = Tablet.open(open_page, sheet, size=PHONE)
     page, finding = tablet.page, tablet.card("p2s3r1").locator(".notice.check").first
@@ -83,7 +83,7 @@ def test_a_finding_that_the_offline_banner_comes_to_cover_is_quoted(cast, open_p
     assert is_uncovered(finding) or is_uncovered(page.locator("#unseen"))
 
 
-def test_the_guide_gives_the_labs_own_line_and_points_at_the_tap_in_hand(cast, open_page):
+def test_the_guide_follows_the_cell_in_hand(cast, open_page):
     cast.lab.own_procedure = {"heads.2": "Read the <b>bottom</b> of the meniscus."}
     cast.lab.save()
     tablet = Tablet.open(open_page, cast.sheet)

@@ -92,7 +92,7 @@ def test_only_the_servers_own_answer_counts_as_saved(cast, open_page):
     tablet.expect_stored(SOME)
 
 
-def test_a_request_that_hangs_is_given_up_and_its_late_arrival_changes_nothing(cast, open_page):
+def test_a_request_that_hangs_counts_once(cast, open_page):
     tablet = Tablet.open(open_page, cast.sheet)
     page, hung = tablet.page, []
     page.clock.install()
@@ -185,7 +185,7 @@ def test_without_storage_the_page_says_so_and_still_sends(cast, open_page, stora
     tablet.expect_stored(SOME | {"p1.L1": "=1+1"})
 
 
-def test_two_tablets_see_each_others_readings_and_pick_between_two_for_one_cell(cast, open_page):
+def test_two_tablets_pick_between_their_values(cast, open_page):
     ann, ben = Tablet.open(open_page, cast.sheet), Tablet.open(open_page, cast.sheet)
     ann.enter(SOME)
     ben.enter(MORE)
@@ -211,7 +211,7 @@ def test_two_tablets_see_each_others_readings_and_pick_between_two_for_one_cell(
     assert not cast.sheet.edits.filter(pending=True).exists()
 
 
-def test_a_hidden_page_does_not_poll_and_a_value_that_has_only_just_appeared_is_not_typed_over(cast, open_page):
+def test_a_value_that_has_just_appeared_is_not_typed_over(cast, open_page):
     tablet = Tablet.open(open_page, cast.sheet)
     page = tablet.page
     page.clock.install(time=0)

@@ -45,7 +45,7 @@ def send_again(tablet, count):
     expect(tablet.page.locator("#waiting")).to_contain_text("No readings waiting")
 
 
-def test_an_open_page_keeps_lost_readings_until_it_is_told_to_send_them(cast, open_page, restore):
+def test_an_open_page_keeps_lost_readings(cast, open_page, restore):
     tablet = typed_on(open_page, cast)
     restore()
     tablet.expect_waiting(2)
@@ -56,7 +56,7 @@ def test_an_open_page_keeps_lost_readings_until_it_is_told_to_send_them(cast, op
     tablet.expect_stored(LATER, corrections=1)
 
 
-def test_they_outlast_a_closed_page_and_a_sign_in_that_went_with_the_restore(cast, open_page, restore, settings):
+def test_lost_readings_outlast_the_page_and_the_sign_in(cast, open_page, restore, settings):
     tablet = typed_on(open_page, cast)
     tablet.page.goto("about:blank")
     restore()
@@ -67,7 +67,7 @@ def test_they_outlast_a_closed_page_and_a_sign_in_that_went_with_the_restore(cas
     assert cast.sheet.texts() == LATER
 
 
-def test_a_loss_is_found_though_the_revision_and_version_are_the_same_again(cast, open_page, restore):
+def test_a_reused_revision_hides_no_loss(cast, open_page, restore):
     tablet = typed_on(open_page, cast)
     revision = Sheet.objects.get(pk=cast.sheet.pk).revision
     with transaction.atomic():
@@ -79,7 +79,7 @@ def test_a_loss_is_found_though_the_revision_and_version_are_the_same_again(cast
     assert cast.sheet.texts() == {"temperature": "17", "tank.width": "10", "tank.length": "12"}
 
 
-def test_a_queued_edit_does_not_replace_a_value_that_took_its_bases_version(cast, open_page, restore):
+def test_a_reused_version_is_not_overwritten(cast, open_page, restore):
     tablet = typed_on(open_page, cast)
     tablet.cut_off()
     tablet.enter({"temperature": "16.2"})
@@ -94,7 +94,7 @@ def test_a_queued_edit_does_not_replace_a_value_that_took_its_bases_version(cast
     assert cast.sheet.texts() == {"temperature": "17", "tank.width": "10", "tank.length": "12"}
 
 
-def test_a_tablet_that_only_showed_the_readings_can_send_them_for_the_other(cast, open_page, restore):
+def test_a_watching_tablet_can_resend_lost_readings(cast, open_page, restore):
     typist = typed_on(open_page, cast)
     watcher = Tablet.open(open_page, cast.sheet)
     watcher.page.wait_for_function("() => JSON.stringify(localStorage).includes('tank.width')")

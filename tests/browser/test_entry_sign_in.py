@@ -23,7 +23,7 @@ def csrf_cookie(page):
     return next(cookie["value"] for cookie in page.context.cookies() if cookie["name"] == "csrftoken")
 
 
-def test_an_expired_sign_in_is_renewed_in_place_with_a_new_csrf_token(cast, open_page):
+def test_an_expired_sign_in_is_renewed_in_place(cast, open_page):
     tablet = Tablet.open(open_page, cast.sheet)
     page, token = tablet.page, csrf_cookie(tablet.page)
     Session.objects.all().delete()
@@ -107,7 +107,7 @@ def test_a_sign_out_that_did_not_reach_the_server_is_finished_later(cast, open_p
     expect(page.get_by_label("Group code")).to_be_visible()
 
 
-def test_in_a_secure_context_the_page_opens_with_no_server_but_not_for_the_next_group(cast, open_page):
+def test_the_page_opens_offline_only_for_its_group(cast, open_page):
     with ServerProcess() as server:
         tablet = Tablet.open(open_page, cast.sheet, script="", base_url=server.url)
         page = tablet.page
@@ -132,7 +132,7 @@ def test_in_a_secure_context_the_page_opens_with_no_server_but_not_for_the_next_
     assert "15.75" not in page.evaluate("JSON.stringify(localStorage)")
 
 
-def test_after_an_offline_sign_out_no_tab_offers_the_readings_but_their_group_gets_them(cast, open_page, network):
+def test_an_offline_sign_out_keeps_readings_for_their_group(cast, open_page, network):
     tablet = Tablet.open(open_page, cast.sheet, base_url=network.url)
     page, results = tablet.page, tablet.page.context.new_page()
     tablet.cut_off()
@@ -153,7 +153,7 @@ def test_after_an_offline_sign_out_no_tab_offers_the_readings_but_their_group_ge
     tablet.expect_stored(SOME)
 
 
-def test_a_page_that_was_opened_before_the_date_was_set_sends_its_readings_and_closes(cast, open_page):
+def test_a_new_opening_date_loses_no_reading(cast, open_page):
     tablet = Tablet.open(open_page, cast.sheet)
     tablet.cut_off()
     tablet.enter(SOME)

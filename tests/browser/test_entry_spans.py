@@ -66,7 +66,7 @@ def test_a_setting_is_picked_on_the_keypad_or_typed_and_then_offered(cast, open_
     assert [span.setting for span in tablet.sheet.results.pipes[0].spans] == ["100% open", "50% open"]
 
 
-def test_oil_through_a_meter_that_gives_the_flow_asks_for_the_oils_properties_and_no_flow(cast, open_page):
+def test_oil_through_a_meter_asks_for_properties_not_flow(cast, open_page):
     venturi = replace(FLOW_METERS.pipes[0].spans[0], discharge_coefficient=0.97)
     pipe = replace(FLOW_METERS.pipes[0], taps=2, spans=(venturi,))
     rig = replace(FLOW_METERS, pipes=(pipe,), flow_method="span", fluid=Fluid("oil", per_run=True))

@@ -12,7 +12,7 @@ def drawn(rig):
     return Template("{% load rigs %}{% rig_drawing rig %}").render(Context({"rig": rig}))
 
 
-def test_a_caption_gives_the_bore_in_the_system_that_it_was_given_in():
+def test_a_caption_keeps_the_bores_unit_system():
     assert draw_pipes(SMALL_BORE)[0].caption == "D = 0.1182 in; taps at 0 ft, 1.72 ft"
     assert draw_pipes(BENDS)[0].caption.startswith("D = 22.00 mm; Enlargement 22.00 mm to 28.40 mm")
 

@@ -124,7 +124,7 @@ def test_bad_instructions_are_marked_and_change_nothing(cast, bad):
     assert cast.lab.own_procedure == {}
 
 
-def test_before_the_opening_date_a_group_sees_only_the_date_and_the_handout(cast):
+def test_a_group_cannot_start_before_the_opening_date(cast):
     save(cast, "America/Denver", opens_at="2190-01-05T09:00", handout_link="https://example.edu/lab")
     assert cast.lab.opens_at == datetime(2190, 1, 5, 16, tzinfo=UTC)
     tablet = client_for(cast.group)

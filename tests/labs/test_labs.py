@@ -32,7 +32,7 @@ def results_seen_by(who, sheet):
     return client_for(who).get(reverse("api-sheet", args=[sheet.pk])).json()["results"]
 
 
-def test_a_preset_makes_a_lab_with_a_name_of_its_own_and_a_sheet_for_every_group(cast, instructor):
+def test_a_preset_makes_a_lab(cast, instructor):
     for preset in ("three-pipe", "small-bore"):
         instructor.post(reverse("lab-new", args=[cast.course.pk]), {"preset": preset})
     made = [(lab.name, lab.rig, lab.sheets.count()) for lab in cast.course.labs.all()[1:]]
@@ -71,7 +71,7 @@ def test_methods_are_explained_in_the_rigs_own_tap_numbers(cast, instructor):
     assert 'name="f_taps"' not in instructor.get(reverse("lab-settings", args=[cast.add_lab(SMALL_BORE).pk])).text
 
 
-def test_results_are_held_back_until_released_and_a_new_policy_holds_them_again(cast, instructor):
+def test_a_release_holds_until_the_policy_changes(cast, instructor):
     cast.fill(three_pipe_texts())
     settings, release = (reverse(name, args=[cast.lab.pk]) for name in ("lab-settings", "lab-release-results"))
     steps = [

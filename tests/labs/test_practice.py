@@ -38,7 +38,7 @@ def test_practice_has_a_groups_rights_counts_nowhere_and_leads_back(cast):
     assert ta.post(reverse("practice-end")).url == reverse("lab-board", args=[cast.lab.pk])
 
 
-def test_a_browser_that_views_a_lab_as_a_group_keeps_no_staff_rights(cast):
+def test_practice_keeps_no_staff_rights(cast):
     cast.instructor.runs_site = True
     cast.instructor.save()
     tablet = client_for(cast.instructor)

@@ -92,7 +92,7 @@ def test_any_rig_goes_through_the_form_unchanged(cast):
         assert page.lab.rig == rig
 
 
-def test_a_rig_stored_in_format_1_opens_and_saves_with_the_same_results(cast):
+def test_a_format_1_rig_saves_unchanged(cast):
     Lab.objects.update(rig_json=(Path(__file__).parent / "three-pipe-format-1.json").read_text())
     before = cast.fill(three_pipe_texts()).results
     assert RigPage(cast, cast.lab).send({"save": ""}).status_code == 302
@@ -202,7 +202,7 @@ def test_only_the_chosen_instruments_fields_are_shown(cast):
     assert "pipes.1.traverse_radii" not in unused
 
 
-def test_a_hidden_field_is_kept_on_the_page_and_left_out_of_the_rig(cast):
+def test_a_hidden_field_counts_once_it_is_shown_again(cast):
     page = RigPage(cast, cast.add_lab(AIR_DUCT))
     assert page.press({"flow_method": "meter"}).pipes[0].traverse_radii == ()
     assert page.press({"flow_method": "traverse"}) == AIR_DUCT
@@ -272,7 +272,7 @@ def test_a_corrected_diameter_recomputes_open_sheets(cast):
     assert cast.sheet.results.runs[0].friction_factor == pytest.approx(before * (1.049 / 1.033) ** 5)
 
 
-def test_a_change_of_unit_under_readings_is_refused_with_the_reason_and_what_was_typed(cast):
+def test_a_change_of_unit_under_readings_is_refused(cast):
     cast.fill({"p2s1r1.h1": "20"})
     response = RigPage(cast, cast.lab).send({"series.1.head_unit": "cm", "name": "Typed", "save": ""})
     assert cast.lab.rig == THREE_PIPE

@@ -147,7 +147,7 @@ def test_a_sheet_that_is_behind_is_submitted_on_the_corrected_rig(cast, monkeypa
     assert (sheet.rig, sheet.results) == (CORRECTED, results_on(CORRECTED, sheet))
 
 
-def test_a_save_is_not_undone_by_a_recomputation_that_read_the_sheet_before_it(cast):
+def test_a_stale_recomputation_does_not_undo_a_save(cast):
     lab = filled_lab(cast)
     read_before = list(lab.sheets.all())
     saved = service.write_cells(Actor(group=cast.group), read_before[0].pk, {"p1s1r1.h2": "300 mm"}).sheet
@@ -155,7 +155,7 @@ def test_a_save_is_not_undone_by_a_recomputation_that_read_the_sheet_before_it(c
     assert lab.sheets.first().revision == saved.revision
 
 
-def test_a_course_whose_deletion_was_killed_is_whole_when_it_is_next_read(cast):
+def test_a_killed_deletion_leaves_the_course_whole(cast):
     import_class(cast, "Fall 2024")
     lab = Course.objects.get(term="Fall 2024").labs.get()
     catching_up.drop_result_rows(lab.sheets.all())

@@ -27,7 +27,7 @@ def warnings(cast):
     return device_warnings([cast.sheet]).get(cast.sheet.pk, [])
 
 
-def test_a_device_with_readings_waiting_is_warned_of_until_it_has_sent_them(cast):
+def test_waiting_readings_are_warned_of_until_sent(cast):
     assert report(cast, waiting=4).status_code == 204
     cast.sheet.devices.update(last_heard_at=datetime(2020, 1, 9, 13, 5, tzinfo=UTC))
     client = client_for(cast.ta)
@@ -40,7 +40,7 @@ def test_a_device_with_readings_waiting_is_warned_of_until_it_has_sent_them(cast
     assert warnings(cast) == []
 
 
-def test_silence_is_warned_of_only_on_an_unfinished_sheet_and_without_a_sign_off(cast):
+def test_silence_matters_only_while_readings_are_to_come(cast):
     report(cast)
     report(cast, key="b", name="Tablet B")
     cast.sheet.devices.update(last_heard_at=timezone.now() - timedelta(minutes=2))
@@ -83,7 +83,7 @@ def test_a_tas_sign_off_ends_the_warning_of_silence(cast):
     assert warnings(cast) == []
 
 
-def test_a_ta_dismisses_a_lost_tablets_warning_and_it_returns_with_the_tablet(cast):
+def test_a_dismissed_warning_returns_with_its_tablet(cast):
     report(cast, waiting=4)
     report(cast, key="b", name="Tablet B")
     url, ta = f"/sheets/{cast.sheet.pk}/dismiss-tablets/", client_for(cast.ta)
@@ -101,7 +101,7 @@ def test_a_malformed_report_is_refused(cast, bad):
     assert not cast.sheet.devices.exists()
 
 
-def test_the_sign_out_cookie_ends_the_sign_in_that_it_names_and_no_other(cast):
+def test_the_sign_out_cookie_ends_only_its_own_sign_in(cast):
     mark = sign_in_mark(Actor(group=cast.group))
     for sheet, status in ((cast.sheet, 302), (cast.other_sheet, 200)):
         client = client_for(sheet.group)

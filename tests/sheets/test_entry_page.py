@@ -12,7 +12,7 @@ def test_a_group_that_collects_millilitres_sees_its_flow_in_them(cast):
     assert page_data(cast, sheet_on(cast, SMALL_BORE, {"temperature": "18"}))["flowUnit"]["symbol"] == "mL/s"
 
 
-def test_a_flow_unit_that_the_group_does_not_read_gives_way_to_that_of_results(cast):
+def test_an_unread_flow_unit_follows_results(cast):
     rig, texts = fittings_case("bends")
     assert (rig.units.flow, page_data(cast, sheet_on(cast, rig, texts))["flowUnit"]["symbol"]) == ("L/min", "L/s")
 

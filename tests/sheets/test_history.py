@@ -12,7 +12,7 @@ def url(cast):
     return f"/sheets/{cast.sheet.pk}/history/"
 
 
-def test_the_history_shows_old_and_new_as_text_and_offers_the_old_value(cast, url):
+def test_the_history_offers_the_old_value(cast, url):
     page = client_for(cast.group).get(url).text
     assert "&lt;b&gt;51" in page
     assert "<b>" not in page

@@ -24,7 +24,7 @@ def put_back(who, sheet, content):
     return client_for(who).post(f"/sheets/{sheet.pk}/put-back/", {"file": file}, follow=True).text
 
 
-def test_a_reading_counts_once_though_the_file_comes_twice_and_the_tablet_sends_it_too(cast):
+def test_a_reading_that_arrives_twice_counts_once(cast):
     first = edit(cast.sheet, "tank.width", "1")
     edits = [first, edit(cast.sheet, "tank.width", '10 1/4"', after=first["id"])]
     assert "1 reading put back." in put_back(cast.ta, cast.sheet, download(*edits))
@@ -35,7 +35,7 @@ def test_a_reading_counts_once_though_the_file_comes_twice_and_the_tablet_sends_
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
-def test_a_file_that_a_spreadsheet_sorted_and_saved_still_ends_on_the_correction(cast, encoding):
+def test_a_sorted_file_ends_on_the_correction(cast, encoding):
     first = edit(cast.sheet, "temperature", "72")
     content = download(edit(cast.sheet, "temperature", "72 °F", after=first["id"]), first)
     put_back(cast.group, cast.sheet, content.replace('","', ";").replace('"', "").encode(encoding))

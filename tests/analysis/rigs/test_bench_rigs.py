@@ -122,7 +122,7 @@ def test_a_bad_key_is_named(name, old, new, said):
     assert said in str(error.value)
 
 
-def test_a_throttled_valve_has_a_k_in_each_run_and_none_over_them():
+def test_a_throttled_valve_has_only_each_runs_k():
     result = analyze(assemble(*case("throttled")))
     valve = result.pipes[0].spans[2]
     assert (valve.runs, valve.k, valve.k_mean, valve.textbook_k, valve.intervals) == (6, None, None, None, {})
@@ -137,7 +137,7 @@ def test_a_throttled_valve_is_plotted_against_the_flow_alone():
     assert [trace["name"] for trace in coefficient_figure(result, result.pipes, "k")["data"]] == ["Elbow"]
 
 
-def test_a_setting_typed_for_a_throttled_valve_does_not_split_the_other_spans():
+def test_a_throttled_valves_setting_splits_no_span():
     rig, texts = case("throttled")
     texts |= {f"p1s1r{run}.setting": f"{run} turns" for run in range(1, 7)}
     assert [(span.setting, span.runs) for span in analyze(assemble(rig, texts)).pipes[0].spans] == [(None, 6)] * 3
@@ -173,7 +173,7 @@ def test_a_valves_setting_is_its_own():
     }
 
 
-def test_a_valve_that_is_read_at_no_setting_asks_for_it_and_is_not_doubted():
+def test_a_valve_read_at_no_setting_asks_for_one():
     texts = {key: text for key, text in simulated(STAGES).items() if key not in ("p1s2r1.setting", "p1s2r6.setting")}
     findings = analyze(assemble(STAGES, texts)).findings
     found = [(finding.code, finding.cells) for finding in findings if finding.severity != "note"]

@@ -32,7 +32,7 @@ def run_of(cells, **settings):
     return analyze(sheet_of(cells, **settings)).runs[0]
 
 
-def test_every_instrument_is_on_a_rig_that_the_working_the_script_and_the_simulator_are_tested_on():
+def test_every_instrument_is_on_a_tested_rig():
     rigs = (RIGS | SPAN_RIGS).values()
     assert {series.instrument for rig in rigs for series in rig.series} == HEAD_INSTRUMENTS.keys()
     assert {rig.flow_method for rig in rigs} == FLOW_INSTRUMENTS.keys()

@@ -248,7 +248,7 @@ SCALARS = st.one_of(st.text("0123456789.,;-/e% minft", max_size=8), st.text(max_
 
 @settings(max_examples=300)
 @given(st.sampled_from(PATHS), SCALARS | st.lists(SCALARS, max_size=3))
-def test_any_value_anywhere_gives_a_rig_that_can_be_exported_or_a_clear_error(path, value):
+def test_any_value_gives_a_rig_or_a_clear_error(path, value):
     try:
         rig = changed(SMALL_BORE, {path: value})
     except RigError:
@@ -258,7 +258,7 @@ def test_any_value_anywhere_gives_a_rig_that_can_be_exported_or_a_clear_error(pa
 
 @settings(max_examples=150)
 @given(st.sampled_from(fields.SPAN), st.integers(1, 4), SCALARS | st.lists(SCALARS, max_size=3))
-def test_any_value_in_a_span_gives_a_rig_that_can_be_exported_or_a_clear_error(field, number, value):
+def test_any_value_in_a_span_gives_a_rig_or_a_clear_error(field, number, value):
     try:
         rig = changed(MIXED, {f"{SPAN}.{number}.{field.key}": value})
     except RigError:
@@ -303,7 +303,7 @@ def harm(rig, changes, keys=None):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_a_change_that_would_drop_or_reinterpret_readings_is_blamed_on_its_field(rig, path, value):
+def test_a_harmful_change_is_blamed_on_its_field(rig, path, value):
     assert harm(rig, {path: value}) == [path]
     assert harm(rig, {path: value}, keys=[]) == []
 
@@ -322,7 +322,7 @@ def test_corrections_and_additions_harm_no_reading():
     assert harm(THREE_PIPE, corrections | {"uncertainties.time": "0.1 s", "trials": 2, "units.mass": "g"}) == []
 
 
-def test_a_span_may_be_corrected_or_added_downstream_but_not_moved_under_its_drops():
+def test_a_span_may_not_move_under_its_drops():
     spans = describe(BENDS)["pipes"][0]["spans"]
     longer = {SPAN: [*spans, {"name": "Valve", "kind": "fitting", "taps": "11, 12"}], "pipes.1.taps": 12}
     assert harm(BENDS, longer | {f"{SPAN}.1.name": "Mitre bend", f"{SPAN}.3.outlet": "29.6 mm"}) == []
