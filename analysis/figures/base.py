@@ -1,6 +1,6 @@
 """The colours, axes and layout that all figures share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
 
@@ -11,7 +11,6 @@ INK = "#17222b"
 MUTED = "#55626d"
 GRID = "#e9edf0"
 FAINT = "#c3cbd2"
-BAND = {"fillcolor": "rgba(85,98,109,0.1)", "line": {"width": 0}, "layer": "below"}
 
 # Colours that stay apart for colour-blind readers; symbols and dashes carry the same meaning in black and white.
 _COLOURS = ("#0b5cad", "#c8500a", "#00795c", "#9c3f8f", "#7a6400", "#3d4b57")
@@ -67,9 +66,30 @@ def line_trace(name: str, x: Iterable[float], y: Iterable[float], tone: str, pat
     return {"type": "scatter", "mode": "lines", "name": name, "x": list(x), "y": list(y), **style}
 
 
+def marker_trace(
+    name: str, index: int, x: Iterable[object], y: Iterable[float | None], hover: Iterable[Sequence[str]]
+) -> Trace:
+    """Measured points. `hover` has the lines of text for each. They and the name may be a user's text."""
+    marker = {"color": colour(index), "symbol": symbol(index), "size": 10, "line": {"color": colour(index), "width": 1}}
+    text = {"name": as_text(name), "hoverinfo": "text", "hovertext": ["<br>".join(map(as_text, one)) for one in hover]}
+    return {"type": "scatter", "mode": "markers", "x": list(x), "y": list(y), "marker": marker, **text}
+
+
+def joined(markers: Trace, index: int) -> Trace:
+    """With a line from point to point."""
+    line = {"color": markers["marker"]["color"], "dash": dash(index), "width": 2}
+    return markers | {"mode": "lines+markers", "line": line}
+
+
+def band(start: float, end: float) -> dict[str, Any]:
+    """A grey shape over this range of x."""
+    place = {"x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    return {"type": "rect", "fillcolor": "rgba(85,98,109,0.1)", "line": {"width": 0}, **place}
+
+
 def axis(title: str, **settings: Any) -> dict[str, Any]:
     frame = {"showline": True, "mirror": True, "linecolor": MUTED, "ticks": "outside", "tickcolor": MUTED}
-    plain = {"gridcolor": GRID, "zeroline": False, "automargin": True}
+    plain = {"type": "linear", "gridcolor": GRID, "zeroline": False, "automargin": True}
     return {"title": {"text": title, "standoff": 10}, **frame, **plain, **settings}
 
 
@@ -81,6 +101,7 @@ def layout(xaxis: dict[str, Any], yaxis: dict[str, Any], **settings: Any) -> dic
         # Room for the usual labels: Plotly draws the whole figure again whenever it has to widen a margin.
         "margin": {"l": 66, "r": 16, "t": 12, "b": 62},
         "legend": _LEGEND,
+        "showlegend": True,
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
         "hovermode": "closest",
@@ -88,3 +109,8 @@ def layout(xaxis: dict[str, Any], yaxis: dict[str, Any], **settings: Any) -> dic
         "dragmode": False,
         **settings,
     }
+
+
+def figure(traces: list[Trace], xaxis: dict[str, Any], yaxis: dict[str, Any], **settings: Any) -> Figure | None:
+    """None if there is nothing to draw."""
+    return {"data": traces, "layout": layout(xaxis, yaxis, **settings)} if traces else None

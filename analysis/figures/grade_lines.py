@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
-from analysis.figures.base import BAND, MUTED, Figure, Trace, as_text, axis, colour, dash, layout, symbol
-from analysis.reduction.display import display_unit, head_unit, show
+from analysis.figures.base import MUTED, Figure, Trace, as_text, axis, band, joined, layout, marker_trace
+from analysis.reduction.display import ROUNDED_SI, Notation, head_unit
 from analysis.reduction.grade_lines import grade_lines
 from analysis.reduction.results import RunResult
-from analysis.rigs.rig import Pipe, SpanKind, UnitSystem
+from analysis.rigs.rig import Pipe, SpanKind
 
 
 def run_for_grade_lines(runs: Sequence[RunResult], pipe: Pipe) -> RunResult | None:
@@ -18,45 +18,33 @@ def run_for_grade_lines(runs: Sequence[RunResult], pipe: Pipe) -> RunResult | No
     return run if count >= 2 else None
 
 
-def grade_line_figure(
-    run: RunResult, pipe: Pipe, system: UnitSystem = UnitSystem.SI, four_digits: bool = False
-) -> Figure:
+def grade_line_figure(run: RunResult, pipe: Pipe, notation: Notation = ROUNDED_SI) -> Figure:
     """Against position if every tap has one, else against the tap's number. Fittings and meters are shaded."""
-    points, length = grade_lines(pipe, run), display_unit("length", system)
+    points, length = grade_lines(pipe, run), notation.unit("length")
     hydraulic = {point.tap: point.hydraulic for point in points}
     energy = {point.tap: point.energy for point in points if point.energy is not None}
-    unit = head_unit(max(map(abs, (*hydraulic.values(), *energy.values()))), system)
+    unit = head_unit(max(map(abs, (*hydraulic.values(), *energy.values()))), notation.system)
     places = {point.tap: length.from_si(point.position) for point in points if point.position is not None}
     if places:
-        x_axis = axis(f"Position along the pipe ({length.symbol})", type="linear")
+        x_axis = axis(f"Position along the pipe ({length.symbol})")
     else:
         places = {tap: tap for tap in hydraulic}
-        x_axis = axis("Tap (not to scale)", type="linear", tickvals=list(places))
+        x_axis = axis("Tap (not to scale)", tickvals=list(places))
         x_axis["ticktext"] = [as_text(pipe.tap_name(tap)) for tap in places]
 
     def line(name: str, heads: Mapping[int, float], index: int) -> Trace:
-        return {
-            "type": "scatter",
-            "mode": "lines+markers",
-            "name": name,
-            "x": [places[tap] for tap in heads],
-            "y": [unit.from_si(head) for head in heads.values()],
-            "line": {"color": colour(index), "dash": dash(index), "width": 2},
-            "marker": {"symbol": symbol(index), "size": 9},
-            "hoverinfo": "text",
-            "hovertext": [
-                f"Tap {as_text(pipe.tap_name(tap))}<br>{show('head_loss', head, four_digits=four_digits, unit=unit)}"
-                for tap, head in heads.items()
-            ],
-        }
+        y = [unit.from_si(head) for head in heads.values()]
+        texts = [f"{notation.plain(head)} {unit.symbol}" for head in y]
+        hover = zip((f"Tap {pipe.tap_name(tap)}" for tap in heads), texts, strict=True)
+        return joined(marker_trace(name, index, [places[tap] for tap in heads], y, hover), index)
 
     traces = [line("Energy grade line", energy, 1), line("Hydraulic grade line", hydraulic, 0)]
     if pipe.bores:
         ideal = {point.tap: point.ideal for point in points if point.ideal is not None}
         traces.append(line("Ideal head, with no loss", ideal, 2))
-    y_axis = axis(f"Head ({unit.symbol})", type="linear")
+    y_axis = axis(f"Head ({unit.symbol})")
     shading = _shading(pipe, places, hydraulic, hydraulic | energy)
-    return {"data": traces, "layout": layout(x_axis, y_axis, showlegend=True, **shading)}
+    return {"data": traces, "layout": layout(x_axis, y_axis, **shading)}
 
 
 def _shading(
@@ -67,7 +55,7 @@ def _shading(
     for span in pipe.spans:
         if span.kind is not SpanKind.STRAIGHT and places.keys() >= set(span.taps):
             start, end = (places[tap] for tap in span.taps)
-            shapes.append({"type": "rect", "x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1, **BAND})
+            shapes.append(band(start, end))
             below = fmean(lower[tap] for tap in span.taps) - min(lower.values())
             above = max(upper.values()) - fmean(upper[tap] for tap in span.taps)
             y, anchor = (1, "top") if above > below else (0, "bottom")

@@ -3,19 +3,18 @@
 import math
 from collections.abc import Iterable, Sequence
 from functools import cache
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from analysis.figures.base import (
-    BAND,
     FAINT,
     INK,
     MUTED,
     Figure,
     Trace,
     axis,
+    band,
     colour,
     dash,
     layout,
@@ -23,7 +22,6 @@ from analysis.figures.base import (
     line_trace,
 )
 from analysis.physics.friction import LAMINAR_BELOW, TURBULENT_FROM, blasius, colebrook, laminar
-from analysis.reduction.display import power_of_ten
 
 Range = tuple[float, float]
 
@@ -31,7 +29,8 @@ _ROUGHNESSES = (0.0, 1e-5, 1e-4, 5e-4, 1e-3, 2e-3, 5e-3, 0.01, 0.02, 0.03, 0.05)
 _SLIDER_STEPS = (1, 1.2, 1.4, 1.7, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8.5)
 _WHOLE_REYNOLDS = (math.log10(600), 8.0)
 _WHOLE_FRICTION = (math.log10(0.007), math.log10(0.11))
-_TICK_STEPS = ((1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8), (1, 1.5, 2, 3, 4, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,))
+# Without "complete", Plotly would label the tick at 0.03 as "3".
+_LOG_AXIS = {"type": "log", "minorloglabels": "complete"}
 
 
 def colebrook_line(relative_roughness: float, start: float = TURBULENT_FROM, end: float = 1e8) -> Trace:
@@ -85,17 +84,6 @@ def roughness_line(name: str, relative_roughness: float, index: int, turbulent_f
     return line_trace(name, line["x"], line["y"], colour(index), dash(index)) | legend_group(index)
 
 
-def _ticks(span: Range, least_gap: float) -> list[float]:
-    """The finest round values that stay `least_gap` apart, as a fraction of the axis."""
-    decades = range(math.floor(span[0]), math.ceil(span[1]) + 1)
-    gap = least_gap * (span[1] - span[0])
-    for steps in _TICK_STEPS:
-        ticks = [float(f"{step}e{d}") for d in decades for step in steps if span[0] <= d + math.log10(step) <= span[1]]
-        if all(math.log10(higher / lower) >= gap for lower, higher in pairwise(ticks)):
-            return ticks
-    return ticks[:: math.ceil(gap)]
-
-
 def _line_labels(reynolds: Range, friction: Range) -> list[dict[str, Any]]:
     """Each faint line's e/D in the right margin, but for those that would crowd the one before."""
     edge = 10 ** reynolds[1]
@@ -112,23 +100,11 @@ def _line_labels(reynolds: Range, friction: Range) -> list[dict[str, Any]]:
 
 
 def _view(reynolds: Range, friction: Range) -> dict[str, Any]:
-    # Plotly would label a log tick at 0.03 as "3", so the ticks are spelled out.
-    x_ticks, y_ticks = _ticks(reynolds, 0.13), _ticks(friction, 0.055)
+    # Over a short range Plotly would label every multiple, and the labels would collide. "D2" is 1, 2 and 5.
+    ticks = {"dtick": "D2"} if reynolds[1] - reynolds[0] < 2 else {"nticks": 6}
     return {
-        "xaxis": axis(
-            "Reynolds number, Re",
-            type="log",
-            range=list(reynolds),
-            tickvals=x_ticks,
-            ticktext=[power_of_ten(tick) for tick in x_ticks],
-        ),
-        "yaxis": axis(
-            "Darcy friction factor, f",
-            type="log",
-            range=list(friction),
-            tickvals=y_ticks,
-            ticktext=[f"{tick:g}" if 1e-4 <= tick < 1e4 else power_of_ten(tick) for tick in y_ticks],
-        ),
+        "xaxis": axis("Reynolds number, Re", range=list(reynolds), exponentformat="power", **ticks, **_LOG_AXIS),
+        "yaxis": axis("Darcy friction factor, f", range=list(friction), tickformat="~g", **_LOG_AXIS),
         "annotations": _line_labels(reynolds, friction),
     }
 
@@ -153,7 +129,7 @@ def moody_figure(
         (min(friction[0], _WHOLE_FRICTION[0]), max(friction[1], _WHOLE_FRICTION[1])),
     )
     data = _view(reynolds, friction)
-    transition = {"type": "rect", "x0": laminar_below, "x1": turbulent_from, "yref": "paper", "y0": 0, "y1": 1}
-    settings = layout(**data, shapes=[transition | BAND], meta={"views": {"data": data, "whole": whole}})
+    views = {"data": data, "whole": whole}
+    settings = layout(**data, shapes=[band(laminar_below, turbulent_from)], meta={"views": views})
     settings["margin"] |= {"l": 86, "r": 60, "t": 24}
     return {"data": [_backdrop(laminar_below), *traces], "layout": settings}

@@ -28,4 +28,4 @@ def readings_figure(rig: Rig, runs: Sequence[Run]) -> Figure:
         for index, (name, x, y) in enumerate(lines)
     ]
     units = ", ".join(dict.fromkeys(one.unit.symbol for of_run in heads for one in of_run if not one.problem))
-    return {"data": traces, "layout": layout(x_axis, axis(f"Reading ({as_text(units)})"), showlegend=True)}
+    return {"data": traces, "layout": layout(x_axis, axis(f"Reading ({as_text(units)})"))}

@@ -1,16 +1,40 @@
 """Rounds and formats every number that a person reads, in SI or US units. docs/results.md states the rules."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 from analysis.physics.units import NO_UNIT, Unit, unit_named
-from analysis.reduction.results import Interval
+from analysis.reduction.results import Interval, PipeResult, PipeSpanResult, RunResult, SpanResult
 from analysis.rigs.rig import UnitSystem
+
+Result = RunResult | PipeResult | SpanResult | PipeSpanResult
 
 NOTHING = "–"
 SMOOTH = "hydraulically smooth"
 BELOW_SMOOTH = "below the smooth-pipe line"
 NOT_TOLD_FROM_ZERO = "cannot be told from zero"
 
+# What a heading or a label calls each result field.
+SYMBOLS = {
+    "flow": "Q",
+    "velocity": "V",
+    "reynolds": "Re",
+    "hydraulic_gradient": "i",
+    "velocity_head": "V²/2g",
+    "drop": "Drop",
+    "head_loss": "Loss",
+    "minor_loss": "Loss",
+    "friction_factor": "Darcy f",
+    "relative_roughness": "e/D",
+    "k": "K",
+    "le_over_d": "Le/D",
+    "discharge_coefficient": "Cd",
+    "power": "Power",
+    "viscosity": "Viscosity",
+    "exponent": "n",
+}
 # By result field, or kind of quantity: the SI unit and the US one. Names that are absent have no unit.
 _UNITS = {
     "flow": ("L/s", "in³/s"),
@@ -199,7 +223,7 @@ def show(
     ends = (unit.from_si(interval[0]), unit.from_si(interval[1])) if interval else None
     suffix = f" {unit.symbol}" if with_unit and unit.symbol else ""
     digits = 4 if four_digits else _FIXED_DIGITS.get(name)
-    if name in _SHARES and ends and not digits:
+    if name in _SHARES and not digits:
         # Whole percents, so that the two shares add up to 100.
         number = float(round(number))
         digits = _magnitude(number) + 1
@@ -219,3 +243,35 @@ def stated(symbol: str, shown: str) -> str:
     ('K = 0.90 ± 0.10', 'K cannot be told from zero')
     """
     return f"{symbol} {NOT_TOLD_FROM_ZERO}" if shown.startswith(NOT_TOLD_FROM_ZERO) else f"{symbol} = {shown}"
+
+
+@dataclass(frozen=True, slots=True)
+class Notation:
+    """How one page writes its numbers. `units` replace the usual units of the fields that they name."""
+
+    system: UnitSystem = UnitSystem.SI
+    four_digits: bool = False
+    units: Mapping[str, Unit] = field(default_factory=dict)
+
+    def unit(self, name: str) -> Unit:
+        return self.units.get(name) or display_unit(name, self.system)
+
+    def plain(self, value: float | None, unit: Unit = NO_UNIT, *, trim: bool = False) -> str:
+        """A number that has no interval, without its unit."""
+        return significant(None if value is None else unit.from_si(value), 4 if self.four_digits else 3, trim=trim)
+
+    def value(self, name: str, value: float | None, interval: Interval | None = None, **options: Any) -> str:
+        """The options are `with_unit` and `margin`, as for `show`."""
+        return show(name, value, interval, four_digits=self.four_digits, unit=self.unit(name), **options)
+
+    def result(self, item: Result, name: str, **options: bool) -> str:
+        """The field `name` of a result, with its interval."""
+        value, interval = getattr(item, name), item.intervals.get(name)
+        if name == "exponent" and isinstance(item, PipeResult) and item.exponent_corrected and interval:
+            # The stored interval is that of the corrected n. The plain slope has the same width about itself.
+            shift = value - item.exponent_corrected
+            interval = (interval[0] + shift, interval[1] + shift)
+        return self.value(name, value, interval, **options)
+
+
+ROUNDED_SI = Notation()

@@ -8,21 +8,21 @@ const chart = /** @type {HTMLElement} */ (document.getElementById("moody"));
 /** @param {string} id */
 const read = (id) => JSON.parse(document.getElementById(id)?.textContent ?? "");
 const curves = read("by-eye-curves");
-/** @type {{data: Record<string, any>[], layout: object}} */
-const figure = read("moody-data");
+/** @type {{data: Record<string, any>[], layout: object}[]} */
+const [unfitted, fitted] = [read("moody-data"), curves.fitted];
 /** @type {Map<HTMLInputElement, object>} */
 const ownLines = new Map();
 
 function show() {
-  const traces = figure.data.map((trace) => ({ ...trace, ...trace.meta?.[showsFit.checked ? "fitted" : "by_eye"] }));
-  draw(chart, { data: structuredClone([...traces, ...ownLines.values()]), layout: figure.layout });
+  const { data, layout } = showsFit.checked ? fitted : unfitted;
+  draw(chart, { data: structuredClone([...data, ...ownLines.values()]), layout });
 }
 
 /** @param {HTMLInputElement} slider */
 function follow(slider) {
   const { label, y } = curves.lines[slider.valueAsNumber];
-  const fitted = figure.data.find((trace) => trace.legendgroup === slider.dataset.group && trace.mode === "lines");
-  ownLines.set(slider, { ...fitted, x: curves.x, y, name: `By eye, e/D = ${label}`, visible: true, line: { ...fitted?.line, width: 4 } });
+  const model = fitted.data.find((trace) => trace.legendgroup === slider.dataset.group && trace.mode === "lines");
+  ownLines.set(slider, { ...model, x: curves.x, y, name: `By eye, e/D = ${label}`, line: { ...model?.line, width: 4 } });
   slider.setAttribute("aria-valuetext", label);
   slider.parentElement?.querySelector("b")?.replaceChildren(label);
   show();

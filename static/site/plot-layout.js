@@ -8,13 +8,8 @@ const NARROW_BELOW = 480;
 const LETTER = 0.6;
 const BESIDE = { orientation: "v", xref: "paper", xanchor: "left", y: 1, yref: "paper", yanchor: "top", maxheight: 1 };
 
-/** @param {unknown[] | undefined} items */
-function everyOther(items) {
-  return items?.filter((_, at) => at % 2 === 0);
-}
-
 /**
- * A copy of the layout. A narrow plot gets smaller text, smaller margins and fewer ticks.
+ * A copy of the layout. A narrow plot gets smaller text and margins.
  * The legend always has a margin to itself: beside a wide plot if there is room, and otherwise below.
  * @param {{data: {name?: string}[], layout: Layout}} figure
  * @param {number} width
@@ -37,9 +32,6 @@ export function fitted({ data, layout }, width, height) {
     // Any shorter, and a marker hides the one gap that tells a dashed line from a solid one.
     copy.legend.itemwidth = 36;
     copy.margin.l -= 18;
-    if (copy.xaxis.tickvals?.length > 2) {
-      for (const name of ["tickvals", "ticktext"]) copy.xaxis[name] = everyOther(copy.xaxis[name]);
-    }
     copy.margin.b -= 12;
     copy.margin.r = Math.min(copy.margin.r, 50);
   }

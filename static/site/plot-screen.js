@@ -8,8 +8,6 @@ const CONFIG = { responsive: true, displayModeBar: false, scrollZoom: true, doub
 // The height for which the figures' sizes are set. A taller screen scales them up.
 const USUAL_HEIGHT = 560;
 const SIZES = new Set(["size", "width", "thickness", "itemwidth", "standoff", "l", "r", "t", "b"]);
-// Ticks that follow the zoom, in place of the Moody chart's fixed ones.
-const LOG_TICKS = { tickmode: "auto", nticks: 7, tickformat: "~g", minorloglabels: "complete" };
 
 const dialog = /** @type {HTMLDialogElement} */ (document.getElementById("plot-screen"));
 const plot = /** @type {any} */ (dialog.querySelector(".enlarged"));
@@ -45,9 +43,7 @@ async function draw() {
 
 // The Moody chart's ticks, and its e/D labels at the right edge, hold for the opening view only.
 function followTheZoom() {
-  if (!figure.layout.meta?.views) return;
-  const { xaxis, yaxis } = plot.layout;
-  Plotly.relayout(plot, { xaxis: { ...xaxis, ...LOG_TICKS }, yaxis: { ...yaxis, ...LOG_TICKS }, annotations: [] });
+  if (figure.layout.meta?.views) Plotly.relayout(plot, { annotations: [], "xaxis.tickmode": "auto" });
 }
 
 /** @param {number} factor the new range of each axis, as a fraction of the present one */

@@ -1,3 +1,4 @@
+import re
 import struct
 import zlib
 from dataclasses import replace
@@ -54,9 +55,9 @@ def test_a_group_explores_and_downloads_its_plots(cast, open_page):
 
     ticks = page.locator("#moody .xtick")
     page.get_by_role("button", name="Whole chart").click()
-    expect(ticks.filter(has_text="10⁷")).to_have_count(1)
+    expect(ticks.filter(has_text=re.compile(r"^10\W*7"))).to_have_count(1)
     page.get_by_role("button", name="Whole chart").click()
-    expect(ticks.filter(has_text="10⁷")).to_have_count(0)
+    expect(ticks.filter(has_text=re.compile(r"^10\W*7"))).to_have_count(0)
 
     svg = ElementTree.fromstring(download(page, "pressure", "svg"))
     assert svg.tag == "{http://www.w3.org/2000/svg}svg"

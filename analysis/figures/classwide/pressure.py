@@ -10,7 +10,7 @@ from analysis.figures.base import INK, Figure, Trace, colour
 from analysis.figures.classwide.drawing import Drawing, owners, usual_range
 from analysis.figures.pressure import pressure_figure
 from analysis.physics.units import GRAVITY
-from analysis.reduction.display import display_unit
+from analysis.reduction.display import Notation, display_unit
 from analysis.reduction.method import DEFAULT_METHOD
 from analysis.reduction.results import PipeResult, RunResult, SheetResult
 from analysis.sheets.cells import parse_run_key
@@ -26,7 +26,7 @@ def class_pressure_figure(drawing: Drawing) -> Figure | None:
     """None if no group has a run to draw."""
     rig = drawing.rig
     medians = SheetResult(DEFAULT_METHOD, tuple(_median_runs(drawing)), tuple(PipeResult(p.name) for p in rig.pipes))
-    figure = pressure_figure(medians, rig, drawing.units)
+    figure = pressure_figure(medians, rig, Notation(drawing.units))
     behind = [trace for index in range(len(rig.pipes)) if (trace := _faint_lines(drawing, index))["x"]]
     if not (figure and behind):
         return None

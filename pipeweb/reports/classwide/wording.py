@@ -6,11 +6,10 @@ from analysis.classwide.pooling import Pooled
 from analysis.classwide.scales import LABELS, Result
 from analysis.classwide.taps import spare_taps
 from analysis.findings.wording import listed
-from analysis.reduction.display import NOTHING, display_unit, show, significant
+from analysis.reduction.display import NOTHING, Notation, display_unit, show, significant
 from analysis.reduction.results import Interval
 from analysis.rigs.rig import Rig, UnitSystem
 from analysis.rigs.spans import bores
-from pipeweb.reports.group.table import shown
 
 
 class Numbers(NamedTuple):
@@ -25,7 +24,7 @@ class Numbers(NamedTuple):
 
     def own(self, field: str, result: Result) -> str:
         """A group's result, as its own page has it."""
-        return shown(result, field, self.units, four_digits=self.four_digits)
+        return Notation(self.units, self.four_digits).result(result, field, with_unit=False)
 
     def estimate(self, field: str, value: float, interval: Interval) -> str:
         return show(field, value, interval, self.units, with_unit=False, four_digits=self.four_digits)

@@ -5,7 +5,6 @@ from typing import Any
 from django import forms
 
 from analysis.physics.friction import Regime
-from analysis.reduction.display import significant
 from analysis.reduction.results import RunResult
 from analysis.sheets.cells import CellField, run_cell_key
 from analysis.sheets.sheet import FitChoice
@@ -23,7 +22,7 @@ class FitsForm(forms.Form):
         for key, run in self.runs.items():
             self.fields[key] = forms.ChoiceField(
                 label=subject.name_of(run),
-                help_text=f"Re {significant(run.reynolds, subject.digits)}",
+                help_text=f"Re {subject.notation.plain(run.reynolds)}",
                 choices=_CHOICES,
                 initial=run.fit or FitChoice.NEITHER,
                 widget=forms.RadioSelect,

@@ -1,166 +1,128 @@
 """The tables of a lab on how friction varies with speed."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 from statistics import fmean
-from typing import NamedTuple
 
 from analysis.physics.friction import Regime
-from analysis.physics.units import NO_UNIT, Unit
-from analysis.reduction.display import NOTHING, display_unit, show, significant, with_decimals
+from analysis.reduction.display import NOTHING, with_decimals
 from analysis.reduction.results import PipeResult, RunResult
 from analysis.reduction.transition import find_transition
 from pipeweb.reports.group import explanations
-from pipeweb.reports.group.subject import Subject
-from pipeweb.reports.group.table import RUN, Column, Table, tabulate
+from pipeweb.reports.group.subject import Subject, run_name
+from pipeweb.reports.group.table import UNDER, Row, Table
 
-NOT_SEEN = "not seen in these data"
 # From Blasius's smooth pipe to a fully rough one.
-_EXPONENTS = (1.75, 2.0)
-
-
-class _Fit(NamedTuple):
-    pipe: str
-    quantity: str
-    measured: str
-    expected: str
-    basis: str
-    remark: str = ""
+_LEAST_EXPONENT, _MOST_EXPONENT = 1.75, 2.0
 
 
 def gradient_table(subject: Subject) -> Table:
     """In feet or metres throughout, so that i is plainly Δh over the length."""
-    runs, speed, head = subject.runs, display_unit("velocity", subject.units), display_unit("length", subject.units)
-    columns = [
-        RUN,
-        _plain(subject, "Q", "flow", subject.flow_unit),
-        _plain(subject, "u", "velocity", speed),
-        _plain(subject, "Δh", "head_drop", head),
-        _plain(subject, "i", "hydraulic_gradient"),
-        Column("log i", lambda run: _logarithm(run.hydraulic_gradient, NO_UNIT, subject.digits)),
-        Column("log u", lambda run: _logarithm(run.velocity, speed, subject.digits), f"u in {speed.symbol}"),
-        _plain(subject, "Re", "reynolds"),
-        _plain(subject, "Darcy f", "friction_factor"),
-        _plain(subject, "Fanning f", "fanning_factor"),
+    notation, speed = subject.notation, subject.notation.unit("velocity")
+
+    def logarithm(value: float | None) -> str:
+        return with_decimals(math.log10(value), 4 if notation.four_digits else 3) if value else NOTHING
+
+    rows = [
+        {UNDER: run.pipe, "Run": run_name(run)}
+        | subject.cell("Q", "flow", run.flow)
+        | subject.cell("u", "velocity", run.velocity)
+        | subject.cell("Δh", "length", run.head_drop)
+        | {
+            "i": notation.plain(run.hydraulic_gradient),
+            "log i": logarithm(run.hydraulic_gradient),
+            f"log u (u in {speed.symbol})": logarithm(run.velocity and speed.from_si(run.velocity)),
+            "Re": notation.plain(run.reynolds),
+            "Darcy f": notation.plain(run.friction_factor),
+            "Fanning f": notation.plain(run.fanning_factor),
+        }
+        for run in subject.runs
     ]
-    return Table(
-        "gradient",
-        "Results table",
+    caption = (
         "Flow, velocity, loss of head from the first tap to the last, hydraulic gradient and friction factor of each "
         f"run. Logarithms are to base 10, with u in {speed.symbol}; i has no unit. "
-        "Darcy's f is 2gDi/u², and Fanning's is a quarter of it.",
-        *tabulate(runs, columns, lambda run: run.pipe),
-        notes=list(explanations.left_out(subject)),
-        secondary=subject.has_fitting,
+        "Darcy's f is 2gDi/u², and Fanning's is a quarter of it."
     )
-
-
-def _plain(subject: Subject, heading: str, name: str, unit: Unit = NO_UNIT) -> Column[RunResult]:
-    def text(run: RunResult) -> str:
-        value = getattr(run, name)
-        return NOTHING if value is None else significant(unit.from_si(value), subject.digits)
-
-    return Column(heading, text, unit.symbol)
-
-
-def _logarithm(value: float | None, unit: Unit, decimals: int) -> str:
-    return with_decimals(math.log10(unit.from_si(value)), decimals) if value else NOTHING
+    notes = explanations.left_out(subject)
+    return Table("gradient", "Results table", caption, rows, notes, secondary=subject.has_fitting)
 
 
 def fits_table(subject: Subject) -> Table:
-    fits = [fit for pipe in subject.straight_pipes for fit in _fits(subject, pipe)]
-    columns: list[Column[_Fit]] = [
-        Column("Result", lambda fit: fit.quantity, numeric=False),
-        Column("Measured", lambda fit: fit.measured, numeric=False),
-        Column("Expected", lambda fit: fit.expected, numeric=False),
-        Column("From", lambda fit: fit.basis, numeric=False),
-    ]
-    several = len(subject.straight_pipes) > 1
-    return Table(
-        "fits",
-        "Viscosity, exponent and transition",
+    rows, advice = [], []
+    for pipe in subject.straight_pipes:
+        runs = subject.results.runs_of(pipe.pipe)
+        for fit in (_viscosity, _exponent, _transition):
+            row, remark = fit(subject, pipe, runs)
+            rows.append({UNDER: pipe.pipe} | row)
+            if remark:
+                advice.append(f"{pipe.pipe}: {remark}" if len(subject.straight_pipes) > 1 else remark)
+    caption = (
         "Viscosity from the slope of the laminar line, μ = (i/u) ρgD²/32; the exponent n of i ∝ uⁿ in turbulent flow; "
-        "and where the data leave the laminar line. Intervals are 95%.",
-        *tabulate(fits, columns, lambda fit: fit.pipe),
-        advice=[f"{fit.pipe}: {fit.remark}" if several else fit.remark for fit in fits if fit.remark],
-        secondary=subject.has_fitting,
+        "and where the data leave the laminar line. Intervals are 95%."
     )
+    title = "Viscosity, exponent and transition"
+    return Table("fits", title, caption, rows, advice=advice, is_numeric=False, secondary=subject.has_fitting)
 
 
-def _fits(subject: Subject, pipe: PipeResult) -> Iterator[_Fit]:
-    runs = subject.results.runs_of(pipe.pipe)
-    yield _viscosity(subject, pipe, runs)
-    yield _exponent(subject, pipe, runs)
-    yield _transition(subject, pipe, runs)
+def _row(result: str, measured: str, expected: str, basis: str) -> Row:
+    return {"Result": result, "Measured": measured, "Expected": expected, "From": basis}
 
 
-def _names(runs: Sequence[RunResult], result: float | None, kind: Regime) -> str:
+def _runs_in_fit(runs: Sequence[RunResult], result: float | None, kind: Regime) -> str:
+    """Such as "Low flow 1, 2, 3; High flow 1"."""
     if result is None:
         return f"needs two {kind} runs at different flows"
-    by_series = groupby((run for run in runs if run.fit is kind), lambda run: f"{run.series} ")
-    return "; ".join(_without_repeats(series, [run.run for run in members]) for series, members in by_series)
+    parts = []
+    for series, (first, *others) in groupby((run for run in runs if run.fit is kind), lambda run: run.series):
+        parts.append(", ".join([first.run, *(run.run.removeprefix(f"{series} ") for run in others)]))
+    return "; ".join(parts)
 
 
-def _without_repeats(prefix: str, names: Sequence[str]) -> str:
-    return ", ".join([names[0], *(name.removeprefix(prefix) for name in names[1:])])
-
-
-def _viscosity(subject: Subject, pipe: PipeResult, runs: Sequence[RunResult]) -> _Fit:
-    used = [run for run in runs if run.fit is Regime.LAMINAR] or runs
+def _viscosity(subject: Subject, pipe: PipeResult, runs: Sequence[RunResult]) -> tuple[Row, str]:
+    used, notation = [run for run in runs if run.fit is Regime.LAMINAR] or runs, subject.notation
     viscosities = [run.viscosity for run in used if run.viscosity]
     temperatures = [run.temperature for run in used if run.temperature]
     expected, remark = NOTHING, ""
     if viscosities:
         table, is_looked_up = fmean(viscosities), subject.rig.fluid.needs_temperature and temperatures
-        source = f"table, at {subject.quantity('temperature', fmean(temperatures))}" if is_looked_up else "given"
-        expected = f"{subject.quantity('viscosity', table)} ({source})"
+        source = f"table, at {notation.value('temperature', fmean(temperatures))}" if is_looked_up else "given"
+        expected = f"{notation.value('viscosity', table)} ({source})"
         low, high = pipe.intervals.get("viscosity", (table, table))
         if not low <= table <= high:
             remark = (
                 "The expected viscosity lies outside the interval. Look for a run in the fit that is off the line, "
                 "and at the diameter, which enters to the fourth power."
             )
-    measured = subject.shown(pipe, "viscosity", with_unit=True)
-    return _Fit(pipe.pipe, "Viscosity", measured, expected, _names(runs, pipe.viscosity, Regime.LAMINAR), remark)
+    basis = _runs_in_fit(runs, pipe.viscosity, Regime.LAMINAR)
+    return _row("Viscosity", notation.result(pipe, "viscosity"), expected, basis), remark
 
 
-def _exponent(subject: Subject, pipe: PipeResult, runs: Sequence[RunResult]) -> _Fit:
-    least, most = _EXPONENTS
-    expected, remark = f"{least:g} to {most:g}", ""
-    if pipe.exponent is not None and not least <= pipe.exponent <= most:
+def _exponent(subject: Subject, pipe: PipeResult, runs: Sequence[RunResult]) -> tuple[Row, str]:
+    expected, remark = f"{_LEAST_EXPONENT:g} to {_MOST_EXPONENT:g}", ""
+    if pipe.exponent is not None and not _LEAST_EXPONENT <= pipe.exponent <= _MOST_EXPONENT:
         low, high = pipe.intervals.get("exponent", (pipe.exponent, pipe.exponent))
         remark = f"n lies outside {expected}, " + (
             "but its interval reaches into that range. A wider range of flows would fix the slope better."
-            if low <= most and high >= least
+            if low <= _MOST_EXPONENT and high >= _LEAST_EXPONENT
             else "and so does its interval. Look for a run in the fit that is off the line, or not fully turbulent."
         )
-    measured = subject.shown(pipe, "exponent")
-    corrected = show(
-        "exponent", pipe.exponent_corrected, pipe.intervals.get("exponent"), four_digits=subject.four_digits
-    )
+    measured = subject.notation.result(pipe, "exponent")
+    corrected = subject.notation.value("exponent", pipe.exponent_corrected, pipe.intervals.get("exponent"))
     if pipe.exponent_corrected and corrected != measured:
         measured += f"; corrected, {corrected}"
         remark = f"Scatter in u makes a fitted slope too low, and the corrected n allows for that. {remark}".strip()
-    return _Fit(
-        pipe.pipe,
-        "Exponent\N{NO-BREAK SPACE}n",
-        measured,
-        expected,
-        _names(runs, pipe.exponent, Regime.TURBULENT),
-        remark,
-    )
+    basis = _runs_in_fit(runs, pipe.exponent, Regime.TURBULENT)
+    return _row("Exponent\N{NO-BREAK SPACE}n", measured, expected, basis), remark
 
 
-def _transition(subject: Subject, pipe: PipeResult, runs: Sequence[RunResult]) -> _Fit:
-    rig = subject.rig
+def _transition(subject: Subject, pipe: PipeResult, runs: Sequence[RunResult]) -> tuple[Row, str]:
+    rig, notation = subject.rig, subject.notation
     found = find_transition(runs, rig.laminar_below)
-    expected = f"Re {rig.laminar_below:.0f} to {rig.turbulent_from:.0f}"
-    last, first = found.last_on_line, found.first_off_line
-    if not (last and first):
-        return _Fit(pipe.pipe, "Transition", NOT_SEEN, expected, found.reason)
-    slower = subject.quantity("velocity", last.velocity, with_unit=False)
-    speeds = f"u {slower} to {subject.quantity('velocity', first.velocity)}"
-    ends = " and ".join(subject.quantity("reynolds", run.reynolds) for run in (last, first))
-    measured = f"between Re {ends} ({speeds})"
-    return _Fit(pipe.pipe, "Transition", measured, expected, f"{last.run} is on the line, {first.run} above it")
+    measured, basis = "not seen in these data", found.reason
+    if (last := found.last_on_line) and (first := found.first_off_line):
+        slower = notation.value("velocity", last.velocity, with_unit=False)
+        measured = f"between Re {notation.plain(last.reynolds)} and {notation.plain(first.reynolds)}"
+        measured += f" (u {slower} to {notation.value('velocity', first.velocity)})"
+        basis = f"{last.run} is on the line, {first.run} above it"
+    return _row("Transition", measured, f"Re {rig.laminar_below:.0f} to {rig.turbulent_from:.0f}", basis), ""

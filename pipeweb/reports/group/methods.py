@@ -1,75 +1,54 @@
 """What the methods that the lab did not choose would give."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from statistics import fmean
-from typing import NamedTuple
 
-from analysis.reduction.display import show, significant
-from analysis.reduction.method import FrictionTaps, LossMethod, Method
+from analysis.reduction.method import FrictionTaps, LossMethod
 from analysis.reduction.reduce import reduce_sheet
-from analysis.reduction.results import PipeResult
+from analysis.reduction.results import PipeResult, SheetResult
 from analysis.rigs.rig import SpanKind
 from analysis.rigs.spans import spans_of_kind
 from analysis.sheets.sheet import Sheet
-from pipeweb.reports.group.subject import Subject
-from pipeweb.reports.group.table import Column, Table, tabulate
+from pipeweb.reports.group.subject import Subject, any_has
+from pipeweb.reports.group.table import UNDER, Row, Table
 
-
-class _Outcome(NamedTuple):
-    method: str
-    pipe: PipeResult
-    mean_f: float | None
+_COLUMNS = {"relative_roughness": "Fitted e/D", "relative_roughness_mean": "Mean e/D", "k": "K", "le_over_d": "Le/D"}
+_CAPTION = (
+    "The same readings worked each way, and rounded like this lab's results. “4 digits” shows smaller differences."
+)
+_NOTES = (
+    "Neglecting friction between the two taps at the fitting counts it as the fitting's loss, and so raises K.",
+    "The fitted e/D is that of the Colebrook line nearest to the runs, and is never below 0. "
+    "The mean is that of the runs' own values, negative ones included.",
+)
 
 
 def methods_table(subject: Subject, readings: Sheet) -> Table | None:
     """For pipes with straight spans and one fitting; None if the rig has no such pipe."""
-    outcomes = list(_outcomes(subject, readings))
-    if not any(outcome.mean_f for outcome in outcomes):
+    pipes = [pipe for pipe in subject.straight_pipes if len(spans_of_kind(subject.design(pipe), SpanKind.FITTING)) == 1]
+    if not (pipes and any_has(subject.counted_runs, "friction_factor")):
         return None
-    intervals = {pipe.pipe: pipe.intervals for pipe in subject.results.pipes}
-
-    def column(heading: str, name: str) -> Column[_Outcome]:
-        def text(outcome: _Outcome) -> str:
-            interval = intervals.get(outcome.pipe.pipe, {}).get(name)
-            return show(name, getattr(outcome.pipe, name), interval, four_digits=subject.four_digits, margin=False)
-
-        return Column(heading, text)
-
-    columns: list[Column[_Outcome]] = [
-        Column("Method", lambda outcome: outcome.method, numeric=False),
-        Column("Mean f", lambda outcome: significant(outcome.mean_f, subject.digits)),
-        column("Fitted e/D", "relative_roughness"),
-        column("Mean e/D", "relative_roughness_mean"),
-        column("K", "k"),
-        column("Le/D", "le_over_d"),
-    ]
-    return Table(
-        "methods",
-        "What the other methods would give",
-        "The same readings worked each way, and rounded like this lab's results. “4 digits” shows smaller differences.",
-        *tabulate(outcomes, columns, lambda outcome: outcome.pipe.pipe),
-        notes=[
-            "Neglecting friction between the two taps at the fitting counts it as the fitting's loss, and so raises K.",
-            "The fitted e/D is that of the Colebrook line nearest to the runs, and is never below 0. "
-            "The mean is that of the runs' own values, negative ones included.",
-        ],
-    )
-
-
-def _outcomes(subject: Subject, readings: Sheet) -> Iterator[_Outcome]:
     chosen = subject.results.method
-    methods: list[Method] = [chosen]
-    methods += (replace(chosen, f_taps=taps) for taps in FrictionTaps)
+    methods = [chosen, *(replace(chosen, f_taps=taps) for taps in FrictionTaps)]
     methods += (replace(chosen, k_method=loss) for loss in LossMethod)
     reduced = [reduce_sheet(readings, method) for method in dict.fromkeys(methods)]
-    for index, pipe in enumerate(reduced[0].pipes):
-        design, seen = subject.design(pipe), set()
-        for results in reduced if len(spans_of_kind(design, SpanKind.FITTING)) == 1 else ():
-            words = results.method.describe_pipe(design)
-            if words not in seen:
-                seen.add(words)
-                runs = [run for run in results.runs_of(pipe.pipe) if not run.left_out]
-                factors = [run.friction_factor for run in runs if run.friction_factor]
-                label = words + (" (this lab's)" if results.method == chosen else "")
-                yield _Outcome(label, results.pipes[index], fmean(factors) if factors else None)
+    rows = []
+    for pipe in pipes:
+        # Methods that come to the same on this pipe have the same words.
+        by_words: dict[str, SheetResult] = {}
+        for results in reduced:
+            by_words.setdefault(results.method.describe_pipe(subject.design(pipe)), results)
+        for words, results in by_words.items():
+            label = f"{words} (this lab's)" if results.method == chosen else words
+            rows.append({UNDER: pipe.pipe, "Method": label} | _outcome(subject, pipe, results))
+    return Table("methods", "What the other methods would give", _CAPTION, rows, _NOTES)
+
+
+def _outcome(subject: Subject, own: PipeResult, results: SheetResult) -> Row:
+    """One pipe's `results` by another method, rounded to the intervals of its `own`."""
+    other = next(pipe for pipe in results.pipes if pipe.pipe == own.pipe)
+    factors = [run.friction_factor for run in results.runs_of(own.pipe) if run.friction_factor and not run.left_out]
+    return {"Mean f": subject.notation.plain(fmean(factors) if factors else None)} | {
+        heading: subject.notation.value(field, getattr(other, field), own.intervals.get(field), margin=False)
+        for field, heading in _COLUMNS.items()
+    }

@@ -1,39 +1,32 @@
 """A sheet's raw readings, as they were typed, and the fluid's properties that follow from them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 from analysis.reduction.display import NOTHING, show
 from analysis.rigs.rig import Pipe
 from analysis.sheets.cells import Cell, find_cell, shared_cells
 from analysis.sheets.sheet import Reading, Run, Sheet
-from pipeweb.reports.group.subject import Subject
-from pipeweb.reports.group.table import Column, Table, tabulate
+from pipeweb.reports.group.subject import Subject, run_name
+from pipeweb.reports.group.table import UNDER, Row, Table, filled_columns
 
-_PROPERTIES = {"density": "Density", "viscosity": "Viscosity"}
+_PROPERTIES = ("density", "viscosity")
+_CAPTION = "Readings as typed. A number with no unit is in the unit of its column."
 # As many as fit a printed page.
 _MOST_COLUMNS = 12
 
 
-@dataclass(frozen=True, slots=True)
-class RawReadings:
-    """`shared` holds what is measured once, or fixed by the rig, as text by place."""
-
-    shared: dict[str, str]
-    tables: list[Table]
+def raw_readings(subject: Subject, readings: Sheet) -> dict[str, object]:
+    """For reports/group/readings.html. "shared" has what is measured once, or fixed by the rig, as text by place."""
+    return {"fluid": _fluid(subject), "shared": _shared(subject, readings), "tables": list(_tables(subject, readings))}
 
 
-def raw_readings(subject: Subject, readings: Sheet) -> RawReadings:
-    return RawReadings(_shared(subject, readings), list(_tables(subject, readings)))
-
-
-def fluid_in_words(subject: Subject) -> str:
+def _fluid(subject: Subject) -> str:
     """Its name, temperature, density and viscosity, with ranges where the runs differ."""
-    parts = [subject.rig.fluid.name]
-    for name in ("temperature", *_PROPERTIES):
-        if values := [value for run in subject.runs if (value := getattr(run, name))]:
-            low, high = (subject.quantity(name, end, with_unit=False) for end in (min(values), max(values)))
-            parts.append(f"{name} {f'{low} to ' * (low != high)}{subject.quantity(name, max(values))}")
+    parts, notation = [subject.rig.fluid.name], subject.notation
+    for field in ("temperature", *_PROPERTIES):
+        if values := [value for run in subject.runs if (value := getattr(run, field))]:
+            ends = dict.fromkeys(notation.value(field, end, with_unit=False) for end in (min(values), max(values)))
+            parts.append(f"{field} {' to '.join(ends)} {notation.unit(field).symbol}")
     return ", ".join(parts)
 
 
@@ -80,51 +73,41 @@ def _own_cells(run: Run, readings: Sheet) -> Iterator[tuple[Cell, str]]:
             yield cell, reading.text
 
 
+def _heading(cell: Cell) -> str:
+    return f"{cell.label} ({cell.unit})" if cell.unit else cell.label
+
+
+def _texts(subject: Subject, run: Run, readings: Sheet) -> Row:
+    """With the fluid's properties where the runs differ in them."""
+    row = {_heading(cell): text.removesuffix(f" {cell.unit}") or NOTHING for cell, text in _own_cells(run, readings)}
+    for field in _PROPERTIES:
+        values = {result.key: value for result in subject.runs if (value := getattr(result, field))}
+        if len(set(values.values())) > 1:
+            row |= subject.cell(field.capitalize(), field, values.get(run.key))
+    return row
+
+
+def _parts(subject: Subject, runs: Sequence[Run], readings: Sheet) -> Iterator[list[Row]]:
+    """The rows of these runs, in as many tables as their columns need."""
+    rows = [_texts(subject, run, readings) for run in runs]
+    # The run with the most trials sets the order of the columns.
+    columns = filled_columns(sorted(rows, key=len, reverse=True))
+    for start in range(0, len(columns), _MOST_COLUMNS):
+        yield [
+            {UNDER: run.pipe.name, "Run": run_name(run)}
+            | {heading: row.get(heading, NOTHING) for heading in columns[start : start + _MOST_COLUMNS]}
+            for run, row in zip(runs, rows, strict=True)
+        ]
+
+
 def _tables(subject: Subject, readings: Sheet) -> Iterator[Table]:
     """Runs that ask for the same readings in the same units share a table."""
-    alike: dict[frozenset[tuple[str, str]], list[Run]] = {}
+    alike: dict[frozenset[str], list[Run]] = {}
     for run in readings.runs:
         if run.started:
-            asked = frozenset((cell.label, cell.unit) for cell, _ in _own_cells(run, readings) if cell.required)
+            asked = frozenset(_heading(cell) for cell, _ in _own_cells(run, readings) if cell.required)
             alike.setdefault(asked, []).append(run)
-    names = {
-        run.key: ", ".join(filter(None, (run.name, run.setting))) + " (left out)" * bool(run.left_out)
-        for run in readings.runs
-    }
-    name: Column[Run] = Column("Run", lambda run: names[run.key], numeric=False)
-    parts = []
-    for runs in alike.values():
-        columns = [*_typed_columns(runs, readings), *_property_columns(subject)]
-        parts += [(runs, columns[start : start + _MOST_COLUMNS]) for start in range(0, len(columns), _MOST_COLUMNS)]
-    for number, (runs, columns) in enumerate(parts, 1):
-        yield Table(
-            f"readings-{number}",
-            "Readings" if len(parts) == 1 else f"Readings, part {number}",
-            "Readings as typed. A number with no unit is in the unit of its column."
-            if number == 1
-            else "Readings, continued.",
-            *tabulate(runs, [name, *columns], lambda run: run.pipe.name),
-        )
-
-
-def _typed_columns(runs: Sequence[Run], readings: Sheet) -> Iterator[Column[Run]]:
-    texts: dict[tuple[str, str], dict[str, str]] = {}
-    # The run with the most trials sets the order of the columns.
-    for run in sorted(runs, key=lambda run: -len(run.trials)):
-        for cell, text in _own_cells(run, readings):
-            texts.setdefault((cell.label, cell.unit), {})[run.key] = text.removesuffix(f" {cell.unit}")
-    for (label, unit), by_run in texts.items():
-        if any(by_run.values()):
-            yield _column(label, unit, by_run)
-
-
-def _property_columns(subject: Subject) -> Iterator[Column[Run]]:
-    """Only where the runs differ in them."""
-    for name, label in _PROPERTIES.items():
-        if len({getattr(run, name) for run in subject.runs} - {None}) > 1:
-            column = subject.column(label, name)
-            yield _column(label, column.unit, {run.key: column.text(run) for run in subject.runs})
-
-
-def _column(label: str, unit: str, by_run: dict[str, str]) -> Column[Run]:
-    return Column(label, lambda run: by_run.get(run.key) or NOTHING, unit)
+    parts = (rows for runs in alike.values() for rows in _parts(subject, runs, readings))
+    for number, rows in enumerate(parts, 1):
+        caption = _CAPTION if number == 1 else "Readings, continued."
+        yield Table(f"readings-{number}", f"Readings, part {number}", caption, rows)

@@ -3,22 +3,23 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
 
 from msgspec import structs
 
-from analysis.figures.pressure import has_profile
+from analysis.figures.spans import Parts, parts_of
 from analysis.physics.friction import Regime
 from analysis.physics.units import Unit, unit_named
-from analysis.reduction.display import SPAN_HEADS, display_unit, head_unit, power_of_ten, show
+from analysis.reduction.display import SPAN_HEADS, SYMBOLS, Notation, Result, display_unit, head_unit, power_of_ten
 from analysis.reduction.method import Method, first_obstacle
 from analysis.reduction.results import PipeResult, RunResult, SheetResult
 from analysis.rigs.rig import Pipe, Rig, SpanKind, UnitSystem
 from analysis.rigs.spans import spans_of_kind, textbook_k
-from pipeweb.reports.group.table import Column, Result, result_column, shown
+from analysis.sheets.sheet import Run
+from pipeweb.reports.group.table import Row
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Subject:
     """Results, the rig that they came from, and the units and digits to show them in."""
 
@@ -27,7 +28,7 @@ class Subject:
     units: UnitSystem
     four_digits: bool = False
 
-    @property
+    @cached_property
     def runs(self) -> list[RunResult]:
         """Those that have a result to show."""
         return [run for run in self.results.runs if run.flow or run.hydraulic_gradient]
@@ -39,11 +40,12 @@ class Subject:
     @property
     def span_pipes(self) -> list[PipeResult]:
         """Those that list their spans, or have settings. Their fittings and meters get their own tables and plots."""
-        return [
-            pipe
-            for pipe in self.results.pipes
-            if self.design(pipe).lists_spans or any(span.setting for span in pipe.spans)
-        ]
+        pipes = self.results.pipes
+        return [pipe for pipe in pipes if self.design(pipe).lists_spans or any(span.setting for span in pipe.spans)]
+
+    @cached_property
+    def parts(self) -> Parts:
+        return parts_of(self.results, self.span_pipes)
 
     @property
     def straight_pipes(self) -> list[PipeResult]:
@@ -60,28 +62,21 @@ class Subject:
         return any_has(self.results.pipes, "relative_roughness")
 
     @property
-    def has_profile(self) -> bool:
-        return has_profile(self.rig)
-
-    @property
     def studies_gradient(self) -> bool:
         """Whether the lab is about how friction varies with speed: it is all straight, or it reaches laminar flow."""
         laminar = [run for run in self.runs if run.regime is Regime.LAMINAR and run.hydraulic_gradient]
         return not any(map(first_obstacle, self.rig.pipes)) or len(laminar) >= 2
 
-    @property
-    def head_unit(self) -> Unit:
-        heads = (
-            abs(getattr(span, name) or 0.0)
-            for run in self.counted_runs
-            for span in run.spans
-            for name in ("drop", "velocity_head")
-        )
-        return head_unit(max(heads, default=0.0), self.units)
+    @cached_property
+    def notation(self) -> Notation:
+        """With units that suit the size of this sheet's flows and heads."""
+        spans = [span for run in self.counted_runs for span in run.spans]
+        largest = max((abs(head or 0.0) for span in spans for head in (span.drop, span.velocity_head)), default=0.0)
+        units = dict.fromkeys(SPAN_HEADS, head_unit(largest, self.units)) | {"flow": self._flow_unit()}
+        return Notation(self.units, self.four_digits, units)
 
-    @property
-    def flow_unit(self) -> Unit:
-        """One that suits the size of the flows. Beside heads and velocities in feet, flows are in cubic feet too."""
+    def _flow_unit(self) -> Unit:
+        """Beside heads and velocities in feet, flows are in cubic feet too."""
         largest = max((run.flow or 0.0 for run in self.runs), default=0.0)
         if self.units is UnitSystem.SI and largest < 1e-4:
             return unit_named("mL/s")
@@ -100,25 +95,33 @@ class Subject:
     def design(self, result: PipeResult | RunResult) -> Pipe:
         return next(pipe for pipe in self.rig.pipes if pipe.name == result.pipe)
 
-    @property
-    def digits(self) -> int:
-        """Significant digits of a number that has no interval."""
-        return 4 if self.four_digits else 3
-
-    def shown(self, item: Result, name: str, *, with_unit: bool = False) -> str:
-        return shown(item, name, self.units, with_unit=with_unit, four_digits=self.four_digits, unit=self._unit(name))
-
-    def quantity(self, name: str, value: float | None, *, with_unit: bool = True) -> str:
-        return show(name, value, None, self.units, with_unit=with_unit, four_digits=self.four_digits)
-
-    def column(self, heading: str, name: str) -> Column[Any]:
-        return result_column(heading, name, self.units, self.four_digits, self._unit(name))
-
-    def _unit(self, name: str) -> Unit | None:
-        return self.flow_unit if name == "flow" else self.head_unit if name in SPAN_HEADS else None
+    def textbook_k(self, pipe: PipeResult) -> float | None:
+        """Of the pipe's fitting, if it has exactly one."""
+        fittings = spans_of_kind(self.design(pipe), SpanKind.FITTING)
+        found = textbook_k(fittings[0], pipe.diameter) if len(fittings) == 1 else None
+        return found[0] if found else None
 
     def name_of(self, run: RunResult) -> str:
         return ", ".join(filter(None, (run.pipe if len(self.rig.pipes) > 1 else "", run.run, run.setting)))
+
+    def titled(self, title: str, pipe: Pipe) -> str:
+        return f"{title} of {pipe.name}" if len(self.rig.pipes) > 1 else title
+
+    def cell(self, title: str, field: str, value: float | None) -> Row:
+        """A value of a field, with no interval."""
+        return {self._heading(title, field): self.notation.value(field, value, with_unit=False)}
+
+    def cells(self, result: Result, *fields: str, **titled: str) -> Row:
+        """Fields with their intervals: the `fields` under their usual symbols, then the `titled` under those titles."""
+        titles = {field: SYMBOLS[field] for field in fields} | titled
+        return {
+            self._heading(title, field): self.notation.result(result, field, with_unit=False)
+            for field, title in titles.items()
+        }
+
+    def _heading(self, title: str, field: str) -> str:
+        symbol = self.notation.unit(field).symbol
+        return f"{title} ({symbol})" if symbol else title
 
 
 def method_in_words(method: Method, rig: Rig) -> str:
@@ -130,11 +133,10 @@ def method_in_words(method: Method, rig: Rig) -> str:
     return " ".join(f"{', '.join(names)}: {words}." for words, names in by_words.items())
 
 
-def textbook_k_of(subject: Subject, pipe: PipeResult) -> float | None:
-    """Of the pipe's fitting, if it has exactly one."""
-    fittings = spans_of_kind(subject.design(pipe), SpanKind.FITTING)
-    found = textbook_k(fittings[0], pipe.diameter) if len(fittings) == 1 else None
-    return found[0] if found else None
+def run_name(run: Run | RunResult) -> str:
+    """Within its pipe."""
+    name = ", ".join(filter(None, (run.name if isinstance(run, Run) else run.run, run.setting)))
+    return f"{name} (left out)" if run.left_out else name
 
 
 def any_has(items: Iterable[Result], name: str) -> bool:

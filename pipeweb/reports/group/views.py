@@ -1,12 +1,14 @@
+from dataclasses import replace
+
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from analysis.figures.moody import slider_lines
-from analysis.figures.overlay import overlay_figure, without_fits
+from analysis.figures.overlay import overlay_figure
 from analysis.pipeline import budget
-from analysis.reduction.results import RunResult
+from analysis.reduction.results import PipeResult, RunResult
 from analysis.reduction.working import show_working
 from analysis.sheets.assemble import assemble
 from pipeweb.courses.actors import actor_of
@@ -18,7 +20,7 @@ from pipeweb.reports.group.limits import pipe_limits, run_limits
 from pipeweb.reports.group.methods import methods_table
 from pipeweb.reports.group.overview import overview
 from pipeweb.reports.group.plots import plots_of
-from pipeweb.reports.group.readings import fluid_in_words, raw_readings
+from pipeweb.reports.group.readings import raw_readings
 from pipeweb.reports.group.remarks import omissions, remarks_on
 from pipeweb.reports.group.subject import Subject
 from pipeweb.reports.group.tables import tables_of
@@ -49,10 +51,8 @@ class _Page:
         self.subject = Subject(results, work.rig, chosen_units(request, work.rig.display), wants_four_digits(request))
         self.readings = assemble(work.rig, work.texts, warn=False)
 
-    def raw_data(self) -> dict[str, object]:
-        if self.held_back or not self.subject.runs:
-            return {}
-        return {"raw": raw_readings(self.subject, self.readings), "fluid": fluid_in_words(self.subject)}
+    def raw_readings(self) -> dict[str, object] | None:
+        return raw_readings(self.subject, self.readings) if self.subject.runs and not self.held_back else None
 
     def render(self, template: str, context: dict[str, object]) -> HttpResponse:
         sheet, subject = self.sheet, self.subject
@@ -69,6 +69,7 @@ def results(request: HttpRequest, pk: int) -> HttpResponse:
     context: dict[str, object] = {
         "remarks": remarks_on(subject, subject.results.runs),
         "omissions": omissions(readings),
+        "raw": page.raw_readings(),
     }
     if not page.held_back:
         context |= overview(subject) | {
@@ -77,7 +78,7 @@ def results(request: HttpRequest, pk: int) -> HttpResponse:
             "limits": pipe_limits(subject, budget(readings, subject.results.method)),
             "fits": FitsForm(subject) if subject.studies_gradient else None,
         }
-    return page.render("reports/group/results.html", context | page.raw_data())
+    return page.render("reports/group/results.html", context)
 
 
 @open_to_groups
@@ -85,10 +86,13 @@ def results(request: HttpRequest, pk: int) -> HttpResponse:
 def by_eye(request: HttpRequest, pk: int) -> HttpResponse:
     """The entry page leads here, so that a group fits e/D before it sees the fitted one."""
     page = _Page(request, pk)
-    figure = page.subject.fits_roughness and overlay_figure(page.subject.results, page.subject.rig)
-    if not figure:
+    results, rig = page.subject.results, page.subject.rig
+    fitted = page.subject.fits_roughness and overlay_figure(results, rig)
+    if not fitted:
         return redirect("sheet-results", pk)
-    return page.render("reports/group/by_eye.html", {"figure": without_fits(figure), "curves": slider_lines()})
+    unfitted = replace(results, pipes=tuple(PipeResult(pipe.pipe) for pipe in results.pipes))
+    lines = slider_lines() | {"fitted": fitted}
+    return page.render("reports/group/by_eye.html", {"figure": overlay_figure(unfitted, rig), "curves": lines})
 
 
 @open_to_groups
@@ -136,7 +140,7 @@ def choose_fits(request: HttpRequest, pk: int) -> HttpResponse:
 def memo(request: HttpRequest, pk: int) -> HttpResponse:
     page = _Page(request, pk)
     words = memo_text(page.sheet)
-    context = {
+    context: dict[str, object] = {
         "submission": page.work.submission,
         "words": words,
         "plots": [plot for plot in plots_of(page.subject) if is_supplied(words.choices, "figure", plot.id)],
@@ -144,6 +148,7 @@ def memo(request: HttpRequest, pk: int) -> HttpResponse:
         "signed": page.sheet.sign_offs.select_related("user").last(),
         "changed": cells_changed_since_sign_off([pk])[pk],
         "omissions": omissions(page.readings),
+        "raw": page.raw_readings(),
         "remarks": remarks_on(page.subject, page.subject.results.runs),
     }
-    return page.render("reports/group/memo.html", context | page.raw_data())
+    return page.render("reports/group/memo.html", context)

@@ -14,7 +14,7 @@ from analysis.rigs.rig import UnitSystem
         ("relative_roughness", 0.000577, (0, 0.00214), "at most 0.0021 (best fit 0.00058)"),
         ("relative_roughness", -0.003, None, "below the smooth-pipe line"),
         ("roughness", 0.0, (0, 3e-5), "hydraulically smooth (at most 0.030 mm)"),
-        ("major_share", 0.9686, None, "96.9 %"),
+        ("major_share", 0.9686, None, "97 %"),
         ("k", 2.04e-5, (1.64e-5, 2.44e-5), "(2.0 ± 0.4)×10⁻⁵"),
         ("k", 2.04e-4, (1.64e-4, 2.44e-4), "0.00020 ± 0.00004"),
         ("friction_factor", 0.03121, (0.0251, 0.0373), "0.0312 ± 0.0061"),

@@ -12,9 +12,10 @@ from analysis.answer_check.verdicts import Outcome, check_answers
 from analysis.cli import main
 from analysis.figures.grade_lines import grade_line_figure
 from analysis.figures.overlay import overlay_figure
-from analysis.figures.spans import coefficient_figure, throttled_figure
+from analysis.figures.spans import coefficient_figure, parts_of
 from analysis.figures.traverse import traverse_figure
 from analysis.physics.units import unit_named
+from analysis.reduction.display import Notation
 from analysis.reduction.grade_lines import grade_lines
 from analysis.reduction.method import DEFAULT_METHOD
 from analysis.reduction.working import show_working
@@ -132,9 +133,10 @@ def test_a_throttled_valve_has_only_each_runs_k():
 def test_a_throttled_valve_is_plotted_against_the_flow_alone():
     rig, texts = case("throttled")
     result = analyze(assemble(rig, texts))
-    [trace] = throttled_figure(result, rig, unit_named("L/min"))["data"]
+    fittings, throttled, _ = parts_of(result, result.pipes)
+    [trace] = coefficient_figure(throttled, "k", "flow", Notation(units={"flow": unit_named("L/min")}))["data"]
     assert (trace["x"][0], trace["y"][0]) == pytest.approx((11.33, 2.368), rel=1e-3)
-    assert [trace["name"] for trace in coefficient_figure(result, result.pipes, "k")["data"]] == ["Elbow"]
+    assert [trace["name"] for trace in coefficient_figure(fittings, "k", "reynolds")["data"]] == ["Elbow"]
 
 
 def test_a_throttled_valves_setting_splits_no_span():
