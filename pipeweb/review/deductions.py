@@ -59,7 +59,7 @@ def add_deduction(actor: Actor, lab: Lab, criterion: str, text: str, points: Dec
 
 def effects_of(deduction: Deduction, points: Decimal | None) -> list[tuple[Grade, Decimal]]:
     """Each grade that has the deduction ticked, with its points if that were worth `points`, or removed."""
-    grades = sheet_grades(deduction.lab.sheets.all()).values()
+    grades = sheet_grades(deduction.lab_id, deduction.lab.sheets.all()).values()
     using = [grade for grade in grades if any(each.deduction == deduction for each in grade.applied.all())]
     return [(grade, total_score(grade.scores_if({deduction.pk: points or Decimal(0)}))) for grade in using]
 

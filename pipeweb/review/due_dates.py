@@ -67,9 +67,9 @@ class Deadlines:
         return max(ceil((handed_in.astimezone(self._zone) - due.astimezone(self._zone)) / timedelta(days=1)), 1)
 
     def penalty(self, grade: Grade) -> Decimal:
-        if (rule := self.late_penalty) is None:
+        if (rule := self.late_penalty) is None or not (days := self.days_late(grade.submission)):
             return Decimal(0)
-        return rounded_points(grade.out_of * min(rule.per_day * self.days_late(grade.submission), rule.most) / 100)
+        return rounded_points(grade.out_of * min(rule.per_day * days, rule.most) / 100)
 
 
 @transaction.atomic

@@ -15,7 +15,7 @@ from analysis.physics.values import MAX_TEXT_LENGTH
 from analysis.sheets.cells import CellField
 from pipeweb.courses.models import Course, Student
 from pipeweb.review.models import PARTS, Adjustment, Attachment, Comment, Deduction, Draft, Override, Submission
-from pipeweb.review.redaction import NameFinder, Namesakes, name_parts, struck
+from pipeweb.review.names_in_text import NameFinder, Namesakes, name_parts, struck
 from pipeweb.review.targets import field_of
 from pipeweb.sheets.catching_up import catch_up_labs
 from pipeweb.sheets.models import Sheet

@@ -1,7 +1,6 @@
 """The one place that says what grade a sheet, and a student, has. Every page and export asks here."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from django.db import transaction
@@ -26,14 +25,15 @@ from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.service import RefusedError
 
 
-def sheet_grades(sheets: QuerySet[Sheet]) -> dict[int, Grade]:
+def sheet_grades(lab_id: int, sheets: Iterable[Sheet | int]) -> dict[int, Grade]:
     """By sheet id: the last grade given to the current version, while that is approved. Ungraded sheets are absent."""
-    grades = Grade.objects.filter(
-        submission__sheet__in=sheets, submission__is_current=True, submission__state=State.APPROVED
-    )
-    bulk = (f"submission__{name}" for name in FROZEN_BULK)
-    grades = grades.select_related("grader", "submission").defer(*bulk).prefetch_related("applied__deduction")
-    return {grade.submission.sheet_id: grade for grade in grades}
+    approved = Submission.objects.filter(sheet__in=sheets, is_current=True, state=State.APPROVED)
+    grades = Grade.objects.filter(submission__in=approved).select_related("grader", "submission")
+    grades = grades.defer(*(f"submission__{name}" for name in FROZEN_BULK)).prefetch_related("applied__deduction")
+    counting, deadlines = {grade.submission.sheet_id: grade for grade in grades}, Deadlines(lab_id)
+    for grade in counting.values():
+        grade.penalty = deadlines.penalty(grade)
+    return counting
 
 
 def is_released(lab_id: int) -> bool:
@@ -43,7 +43,7 @@ def is_released(lab_id: int) -> bool:
 def visible_grade(actor: Actor, sheet: Sheet) -> Grade | None:
     if not actor.is_staff and not is_released(sheet.lab_id):
         return None
-    return sheet_grades(Sheet.objects.filter(pk=sheet.pk)).get(sheet.pk)
+    return sheet_grades(sheet.lab_id, [sheet]).get(sheet.pk)
 
 
 def is_on_earlier_rubric(grade: Grade, criteria: Sequence[Criterion]) -> bool:
@@ -52,28 +52,12 @@ def is_on_earlier_rubric(grade: Grade, criteria: Sequence[Criterion]) -> bool:
     return then != now
 
 
-@dataclass(frozen=True)
-class GroupGrade:
-    """A grade as the grader gave it, and the late penalty that comes off it."""
-
-    grade: Grade
-    penalty: Decimal
-
-    @property
-    def points(self) -> Decimal:
-        return final_points(self.grade.points, self.penalty)
-
-
-def group_grade(grade: Grade | None, deadlines: Deadlines) -> GroupGrade | None:
-    return GroupGrade(grade, deadlines.penalty(grade)) if grade else None
-
-
 class _Decisions:
     """All that the grades of a lab follow from, read in a fixed number of queries. Most is by student id."""
 
     def __init__(self, lab: Lab) -> None:
         self.criteria, self.deadlines, self.standings = criteria_of(lab), Deadlines(lab.pk), standings_in(lab)
-        self.grades, self.claims = sheet_grades(lab.sheets.all()), claims_in(lab.pk)
+        self.grades, self.claims = sheet_grades(lab.pk, lab.sheets.all()), claims_in(lab.pk)
         self.graded_sheets = set(lab.sheets.filter(submissions__grades__isnull=False).values_list("pk", flat=True))
         self.graded_students = set(models.GradeSource.objects.filter(lab=lab).values_list("student", flat=True))
         self.simulated = set(models.SimulatedSheet.objects.filter(lab=lab).values_list("student", flat=True))
@@ -105,7 +89,7 @@ class StudentGrade:
         absence = lab.absences.get(pk)
         self.lapsed_absence = absence if absence and self._has_overtaken(absence, lab) else None
         self.absence = None if self.lapsed_absence else absence
-        self.penalty = lab.deadlines.penalty(grade) if grade and not self.absence else Decimal(0)
+        self.penalty = grade.penalty if grade and not self.absence else Decimal(0)
         self.rubric = grade.rubric if grade and is_on_earlier_rubric(grade, lab.criteria) else lab.criteria
         self.own_scores = [
             OwnScore(each, lab.standings[pk, each.source].score, *lab.overrides.get((pk, each.key), (None, "")))

@@ -4,8 +4,8 @@ from django.urls import reverse
 from rest_framework import serializers
 
 from pipeweb.courses.models import Student
-from pipeweb.review.grades import GroupGrade, StudentGrade
-from pipeweb.review.models import Attachment, Comment, Submission
+from pipeweb.review.grades import StudentGrade
+from pipeweb.review.models import Attachment, Comment, Grade, Submission
 from pipeweb.review.sums import CriterionScore, OwnScore, Taken
 
 
@@ -15,12 +15,12 @@ class StudentSerializer(serializers.ModelSerializer[Student]):
         fields = ["id", "first_name", "last_name", "student_id", "lms_id", "username", "email"]
 
 
-class GroupGradeSerializer(serializers.Serializer[GroupGrade]):
-    points = serializers.FloatField(help_text="After the late penalty")
-    out_of = serializers.FloatField(source="grade.out_of")
+class GroupGradeSerializer(serializers.Serializer[Grade]):
+    points = serializers.FloatField(source="points_after_penalty", help_text="After the late penalty")
+    out_of = serializers.FloatField()
     late_penalty = serializers.FloatField(source="penalty")
-    grader = serializers.CharField(source="grade.grader")
-    graded_at = serializers.DateTimeField(source="grade.at")
+    grader = serializers.CharField()
+    graded_at = serializers.DateTimeField(source="at")
 
 
 class SubmissionSummarySerializer(serializers.ModelSerializer[Submission]):
@@ -64,7 +64,7 @@ class StudentScoreSerializer(ScoreSerializer):
 
 
 class ExplainedGradeSerializer(GroupGradeSerializer):
-    criteria = CriterionScoreSerializer(source="grade.scores", many=True)
+    criteria = CriterionScoreSerializer(source="scores", many=True)
 
 
 class CommentSerializer(serializers.ModelSerializer[Comment]):

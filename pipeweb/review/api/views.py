@@ -12,10 +12,9 @@ from pipeweb.courses.actors import actor_of
 from pipeweb.labs.access import labs_of
 from pipeweb.review.api import serializers
 from pipeweb.review.due_dates import Deadlines
-from pipeweb.review.grades import group_grade, is_released, sheet_grades, student_grades
+from pipeweb.review.grades import is_released, sheet_grades, student_grades
 from pipeweb.review.models import FROZEN_BULK, Attachment, Submission
 from pipeweb.sheets.access import sheets_of
-from pipeweb.sheets.models import Sheet
 
 
 def _reachable(request: Request) -> QuerySet[Submission]:
@@ -24,14 +23,10 @@ def _reachable(request: Request) -> QuerySet[Submission]:
 
 
 def _add_standing(lab_id: int, submissions: Iterable[Submission]) -> None:
-    deadlines = Deadlines(lab_id)
-    grades = sheet_grades(Sheet.objects.filter(pk__in=[each.sheet_id for each in submissions]))
+    deadlines, grades = Deadlines(lab_id), sheet_grades(lab_id, [each.sheet_id for each in submissions])
     for each in submissions:
-        vars(each).update(
-            due=deadlines.due(each.sheet, each),
-            late=deadlines.days_late(each) > 0,
-            grade=group_grade(grades.get(each.sheet_id), deadlines) if each.is_current else None,
-        )
+        grade = grades.get(each.sheet_id) if each.is_current else None
+        vars(each).update(due=deadlines.due(each.sheet, each), late=deadlines.is_late(each.sheet, each), grade=grade)
 
 
 class SubmissionList(GenericAPIView[Submission]):

@@ -11,7 +11,15 @@ from django.utils import timezone
 from pipeweb.courses.models import Student
 from pipeweb.labs.models import Lab
 from pipeweb.review.models.work import USER, Submission
-from pipeweb.review.sums import Criterion, CriterionScore, Taken, criterion_scores, total_points, total_score
+from pipeweb.review.sums import (
+    Criterion,
+    CriterionScore,
+    Taken,
+    criterion_scores,
+    final_points,
+    total_points,
+    total_score,
+)
 from pipeweb.sheets.models import Sheet
 
 MAX_REASON_LENGTH = 300
@@ -65,6 +73,8 @@ class Grade(models.Model):
     given = models.JSONField()
     # Set on a row that format 2 added when a deduction's points were changed.
     recalculated_by = models.ForeignKey(USER, null=True, blank=True, on_delete=models.PROTECT, related_name="+")
+    # For lateness. It is not stored: `grades.sheet_grades` works it out for the grades that count.
+    penalty: Decimal
 
     class Meta:
         ordering = ["id"]
@@ -89,6 +99,10 @@ class Grade(models.Model):
     @cached_property
     def points(self) -> Decimal:
         return total_score(self.scores)
+
+    @property
+    def points_after_penalty(self) -> Decimal:
+        return final_points(self.points, self.penalty)
 
     @property
     def points_when_given(self) -> Decimal:

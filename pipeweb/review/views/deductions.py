@@ -43,7 +43,7 @@ def deduction_list(request: HttpRequest, pk: int) -> HttpResponse:
         if not wants_page:
             return JsonResponse({"detail": error}, status=400)
     scope, criteria = Scope(request, lab), group_criteria(lab)
-    grades = list(sheet_grades(scope.sheets).values())
+    grades = list(sheet_grades(lab.pk, scope.sheets).values())
     context = {"lab": lab, "scope": scope, "criteria": criteria, "error": error, "most": MAX_DEDUCTION_LENGTH}
     context |= {"graded": len(grades), "uses": deduction_uses(lab, criteria, grades)}
     if is_instructor(actor_of(request), lab.course_id):

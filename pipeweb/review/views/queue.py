@@ -12,7 +12,7 @@ from pipeweb.labs.models import Lab
 from pipeweb.review import queue
 from pipeweb.review.claims import claims_in
 from pipeweb.review.due_dates import Deadlines
-from pipeweb.review.grades import group_grade, sheet_grades
+from pipeweb.review.grades import sheet_grades
 from pipeweb.review.models import FROZEN_BULK, Submission
 from pipeweb.review.views.scope import Scope
 from pipeweb.sheets.models import Edit, Sheet
@@ -23,7 +23,7 @@ GROUPS_ON_A_PAGE = 100
 def _rows(lab: Lab, sheets: list[Sheet], deadlines: Deadlines) -> Iterator[dict[str, object]]:
     current = Submission.objects.filter(sheet__in=sheets, is_current=True).defer(*FROZEN_BULK)
     submissions = {each.sheet_id: each for each in current.select_related("reviewed_by").prefetch_related("members")}
-    grades, names = sheet_grades(lab.sheets.filter(pk__in=list(submissions))), Names(lab.course_id, for_staff=True)
+    grades, names = sheet_grades(lab.pk, sheets), Names(lab.course_id, for_staff=True)
     held = set(Edit.objects.filter(sheet__in=sheets, sheet__locked=True, pending=True).values_list("sheet", flat=True))
     sharing = {claim.sheet_id for claims in claims_in(lab.pk).values() if len(claims) > 1 for claim in claims}
     for sheet in sheets:
@@ -35,7 +35,7 @@ def _rows(lab: Lab, sheets: list[Sheet], deadlines: Deadlines) -> Iterator[dict[
             "late": deadlines.is_late(sheet, submission),
             "due": deadlines.due(sheet, submission),
             "extension": deadlines.extensions.get(sheet.pk),
-            "grade": group_grade(grades.get(sheet.pk), deadlines),
+            "grade": grades.get(sheet.pk),
             "held": sheet.pk in held,
             "shares_a_member": sheet.pk in sharing,
         }

@@ -17,7 +17,7 @@ from pipeweb.review.changes import baseline, changes
 from pipeweb.review.claims import claimed_elsewhere, claims_in
 from pipeweb.review.due_dates import Deadlines
 from pipeweb.review.findings import placed_findings
-from pipeweb.review.grades import group_grade, is_on_earlier_rubric, is_released, visible_grade
+from pipeweb.review.grades import is_on_earlier_rubric, is_released, visible_grade
 from pipeweb.review.guards import ConflictError
 from pipeweb.review.models import Grade, Submission
 from pipeweb.review.points import points_text
@@ -39,10 +39,9 @@ def _line(request: HttpRequest, sheet: Sheet) -> dict[str, int | None]:
 
 def _move_on(request: HttpRequest, sheet: Sheet) -> HttpResponse:
     line, given = _line(request, sheet), "without a grade"
-    if final := group_grade(visible_grade(actor_of(request), sheet), Deadlines(sheet.lab_id)):
-        given = f"with {points_text(final.points)} / {points_text(final.grade.out_of)}"
-        if final.penalty:
-            given += f", after a late penalty of {points_text(final.penalty)}"
+    if grade := visible_grade(actor_of(request), sheet):
+        given = f"with {points_text(grade.points_after_penalty)} / {points_text(grade.out_of)}"
+        given += f", after a late penalty of {points_text(grade.penalty)}" if grade.penalty else ""
     done = f"{sheet.group} is approved {given}."
     if line["to_grade"]:
         messages.success(request, done)
@@ -100,7 +99,7 @@ def _grading(actor: Actor, sheet: Sheet, submission: Submission, form: DecisionF
         "form": (form or DecisionForm.stored(submission)).context(submission, own_numbers.slips_in(tries)),
         "late": deadlines.days_late(submission),
         "late_penalty": deadlines.late_penalty,
-        "grade": group_grade(grade, deadlines),
+        "grade": grade,
         "earlier_rubric": grade is not None and is_on_earlier_rubric(grade, criteria_of(sheet.lab)),
         "grade_history": history.prefetch_related("applied__deduction"),
         "released": is_released(sheet.lab_id),

@@ -66,5 +66,5 @@ def edit_rubric(request: HttpRequest, pk: int) -> HttpResponse:
             messages.success(request, "The rubric is saved.")
             return redirect("lab-rubric", lab.pk)
     context = {"lab": lab, "formset": formset, "seen": seen, "error": error, "theirs": stored if conflict else None}
-    context |= {"graded": len(sheet_grades(lab.sheets.all())), "out_of": total_points(shown)}
+    context |= {"graded": len(sheet_grades(lab.pk, lab.sheets.all())), "out_of": total_points(shown)}
     return render(request, "review/rubric.html", context | {"unsaved_default": shown != stored})

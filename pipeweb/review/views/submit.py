@@ -18,7 +18,7 @@ from pipeweb.review import attachments, drafts, members
 from pipeweb.review.claims import claimed_elsewhere
 from pipeweb.review.due_dates import Deadlines
 from pipeweb.review.findings import placed_findings
-from pipeweb.review.grades import group_grade, visible_grade
+from pipeweb.review.grades import visible_grade
 from pipeweb.review.guards import ConflictError, storable
 from pipeweb.review.markdown import to_html
 from pipeweb.review.models import PARTS, Submission
@@ -141,7 +141,7 @@ def _page(request: HttpRequest, sheet: Sheet, posted: Posted) -> HttpResponse:
         "posted": posted,
         "submission": submission,
         "versions": versions_with_comments(actor, sheet),
-        "grade": group_grade(visible_grade(actor, sheet), deadlines),
+        "grade": visible_grade(actor, sheet),
         "late_penalty": deadlines.late_penalty,
         "criteria": criteria_of(sheet.lab),
         "parts": list(_parts(sheet, posted)),

@@ -16,7 +16,7 @@ from pipeweb.courses.models import Student
 from pipeweb.labs.handouts import handout_response
 from pipeweb.labs.models import HandoutFile, Lab, decode_rig
 from pipeweb.review.due_dates import Deadlines
-from pipeweb.review.grades import StudentGrade, group_grade, is_released, student_grade
+from pipeweb.review.grades import StudentGrade, is_released, student_grade
 from pipeweb.review.models import SimulatedSheet, Task
 from pipeweb.review.own_work import standings_in, tasks_of
 from pipeweb.review.views.files import csv_download
@@ -64,7 +64,7 @@ def own_page(request: HttpRequest) -> HttpResponse:
                 "can_work_own_run": can_work_own_run(lab, student),
                 "has_simulated_sheet": SimulatedSheet.objects.filter(lab=lab, student=student).exists(),
                 "own": own,
-                "grade": group_grade(own.grade, deadlines) if own and not own.absence else None,
+                "grade": own.grade if own and not own.absence else None,
                 "late_penalty": deadlines.late_penalty,
                 "sheet": group.sheets.filter(lab=lab).only("pk").first() if group else None,
             }
