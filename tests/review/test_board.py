@@ -7,13 +7,12 @@ from django.utils import timezone
 from analysis.reduction.results import SheetResult
 from pipeweb.courses.actors import Actor
 from pipeweb.review.board import ranked_rows
-from pipeweb.review.sign_off import edits_since_sign_off, sign_off, withdraw_sign_off
+from pipeweb.review.sign_off import sign_off
 from pipeweb.review.views import board
 from pipeweb.sheets import service
 from tests.cast import client_for
 from tests.known import three_pipe_texts
 from tests.review.steps import hand_in
-from tests.review.test_sign_off import sign_off_form
 
 WHOLE = three_pipe_texts()
 HALF = {cell: text for cell, text in WHOLE.items() if not cell.startswith("p3")}
@@ -61,30 +60,6 @@ def test_one_error_comes_before_several_checks(cast):
     ]
 
 
-def test_the_same_value_in_other_words_is_no_change_since_sign_off(cast):
-    sign_off(Actor(user=cast.ta), cast.fill({"p1s1r1.h1": "6.88", "p1s1r1.h2": "6"}).pk)
-    cast.fill({"p1s1r1.h1": "6.880 in", "p1s1r1.h2": "6 cm"})
-    assert [edit.cell for edit in edits_since_sign_off([cast.sheet.pk])] == ["p1s1r1.h2"]
-
-
-def test_a_sign_off_says_who_and_whether_readings_changed_since(cast):
-    ta, url = client_for(cast.ta), f"/labs/{cast.lab.pk}/board/"
-    sign = f"/sheets/{cast.sheet.pk}/sign-off/"
-    assert "no readings to sign off" in ta.post(sign, follow=True).text
-    cast.fill(WHOLE)
-    assert ta.post(sign, sign_off_form(ta.get(url)) | {"next": "//elsewhere.example/"})["Location"] == url
-    cast.fill({"stands.0123456789ab": "yes"})
-    assert "by ta" in ta.get(url).text
-    assert "changed since" not in ta.get(url).text
-    cast.fill({"temperature": "21"})
-    cast.fill({"temperature": "22"})
-    assert "1 cell changed since" in ta.get(url).text
-    ta.post(sign, sign_off_form(ta.get(url)))
-    assert "changed since" not in ta.get(url).text
-    ta.post(sign, {"withdraw": 1})
-    assert "1 cell changed since" in ta.get(url).text
-
-
 def test_a_ta_sees_their_own_sections_whatever_they_ask_for(cast):
     for section in (cast.other_section.pk, "9" * 30, "x"):
         page = client_for(cast.ta).get(f"/labs/{cast.lab.pk}/board/?section={section}").text
@@ -107,7 +82,7 @@ def test_a_poll_is_empty_until_something_changes(cast, monkeypatch):
         assert ta.get(url, headers=stamp).text.startswith('<div id="board"')
 
 
-def test_more_groups_cost_no_more_queries_and_only_those_with_findings_are_decoded(cast, monkeypatch):
+def test_more_groups_cost_no_more_queries(cast, monkeypatch):
     instructor = client_for(cast.instructor)
 
     def queries_after_adding(count):
@@ -125,16 +100,6 @@ def test_more_groups_cost_no_more_queries_and_only_those_with_findings_are_decod
     monkeypatch.setattr(board, "GROUPS_ON_A_PAGE", 2)
     assert "12..5" in instructor.get(f"/labs/{cast.lab.pk}/board/").text
     assert len(decoded) == 1 + 4
-
-
-def test_a_sheet_counts_as_signed_off_until_its_last_sign_off_is_withdrawn(cast):
-    cast.fill(HALF)
-    states = []
-    for action in (sign_off, sign_off, withdraw_sign_off, withdraw_sign_off):
-        action(Actor(user=cast.ta), cast.sheet.pk)
-        cast.sheet.refresh_from_db()
-        states.append(cast.sheet.signed_off)
-    assert states == [True, True, True, False]
 
 
 def test_a_tablet_with_readings_waiting_reaches_the_board_without_a_save(cast):

@@ -31,7 +31,7 @@ def confirm(user, deduction, **fields):
     return change(user, deduction, seen=change(user, deduction, **fields).context["seen"], **fields)
 
 
-def test_a_deduction_is_shared_and_the_group_reads_why_it_lost_points(cast, units):
+def test_a_group_reads_why_it_lost_points(cast, units):
     submission = hand_in(cast, cast.other_sheet)
     assert "No &lt;units&gt;" in client_for(cast.other_ta).get(f"/sheets/{cast.other_sheet.pk}/review/").text
     assert "from 0 to 7 points after the ticked" in approve(cast, submission, units, "8", cast.other_ta).text
@@ -43,7 +43,7 @@ def test_a_deduction_is_shared_and_the_group_reads_why_it_lost_points(cast, unit
         assert words in group.get(url).text
 
 
-def test_new_points_are_previewed_and_reach_every_grade_that_uses_them(cast, units):
+def test_new_points_reach_every_grade_after_a_preview(cast, units):
     third = cast.section.groups.create(name="Group 3").sheets.get()
     approve(cast, hand_in(cast), units, "5", cast.ta)
     approve(cast, hand_in(cast, cast.other_sheet, ["Bo Li"]), units)
@@ -93,7 +93,7 @@ def test_a_bad_deduction_is_refused_and_the_same_one_is_not_added_twice(cast, un
     assert list(copy.deductions.values_list("text", "points", "slip")) == [("No <units>", 3, "unit-12")]
 
 
-def test_the_instructor_sees_the_commonest_deductions_and_each_graders_average(cast, units):
+def test_the_instructor_sees_how_the_lab_was_graded(cast, units):
     axes = deductions.add_deduction(Actor(user=cast.ta), cast.lab, "discussion", "No axes", Decimal(5))
     first, second = hand_in(cast), hand_in(cast, cast.other_sheet, ["Bo Li"])
     for user, submission, used in [

@@ -3,21 +3,17 @@ import io
 from decimal import Decimal
 
 import pytest
-from django.core import serializers
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
 from pipeweb.courses.actors import Actor
-from pipeweb.courses.roster.erasing import erase
 from pipeweb.labs.models import Lab
 from pipeweb.labs.signals import lab_copied
-from pipeweb.review import attachments, drafts, grades, members, models, reviewing
-from pipeweb.review.memo_text import memo_text
+from pipeweb.review import grades, members
 from pipeweb.review.rubric import criteria_of, default_criteria, save_rubric
 from pipeweb.review.sums import Criterion, total_points
 from pipeweb.site.stamps import stamp
 from tests.cast import client_for
-from tests.known import three_pipe_texts
 from tests.review.steps import grade, hand_in
 
 # Each gradebook has {} for the cell of the graded student. Bo is ungraded, and Cy is in no course of ours.
@@ -151,29 +147,3 @@ def test_the_default_rubric_suits_the_rig_and_an_edited_one_follows_a_copy(cast)
     save_rubric(Actor(user=cast.instructor), cast.lab, own)
     lab_copied.send(type(copy), old=cast.lab, new=copy)
     assert criteria_of(copy) == own
-
-
-def test_erasing_a_student_leaves_no_name_and_keeps_the_rest(cast):
-    group, staff = Actor(group=cast.group), Actor(user=cast.instructor)
-    will = cast.course.students.create(first_name="Will", last_name="Núñez", student_id="0012345")
-    drafts.save_text(
-        group, cast.sheet.pk, "discussion", "WILL NUNEZ (0012345) timed it. Will says f will be 0.0012345."
-    )
-    drafts.save_text(
-        Actor(group=cast.other_group), cast.other_sheet.pk, "summary", "Thanks, Núñez, Will. Will it rain?"
-    )
-    attachments.attach(group, cast.sheet.pk, "memo_NunezFinal2.pdf", b"%PDF")
-    texts = three_pipe_texts() | {"p1s1r1.left_out": 'Núñez "bumped" it'}
-    submission = hand_in(cast, names=["Will Núñez", "Bo Li"], texts=texts)
-    reviewing.comment(staff, submission, "Ask Mr Núñez.")
-    grade(cast, submission)
-    for student in submission.members.all():
-        grades.adjust(staff, cast.lab, student, Decimal(1), "Covered for Núñez")
-    erase(cast.course, cast.course.students.filter(pk=will.pk))
-    tables = (models.Draft, models.Submission, models.Comment, models.Attachment, models.Adjustment)
-    stored = serializers.serialize("json", [row for table in tables for row in table.objects.all()]).casefold()
-    assert not any(trace in stored for trace in ("núñez", "nunez", "(0012345)"))
-    assert memo_text(cast.sheet).words.discussion == "[erased] ([erased]) timed it. [erased] says f will be 0.0012345."
-    assert memo_text(cast.other_sheet).words.summary == "Thanks, [erased]. Will it rain?"
-    assert cast.sheet.submissions.get().results.runs[0].left_out == '[erased] "bumped" it'
-    assert table_for(cast.instructor, cast.lab)["Bo"]["Grade"] == "101"

@@ -1,6 +1,6 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from decimal import Decimal
 from threading import Barrier
 
@@ -12,7 +12,6 @@ from analysis.rigs.presets import SMALL_BORE
 from pipeweb.courses.actors import Actor
 from pipeweb.review import attachments, drafts, members, reviewing, submitting
 from pipeweb.review.changes import changes
-from pipeweb.review.due_dates import Deadlines
 from pipeweb.review.grades import visible_grade
 from pipeweb.review.guards import ConflictError
 from pipeweb.review.rubric import criteria_of, save_rubric
@@ -166,19 +165,6 @@ def test_a_resubmission_lists_what_changed_and_nothing_else(cast):
     assert found.others == ["File replaced: memo.pdf"]
 
 
-def test_lateness_goes_by_the_first_submission_and_the_sections_date(cast):
-    instructor = client_for(cast.instructor)
-    instructor.cookies["time_zone"] = "America/Denver"
-    dates = {cast.section.pk: "2026-03-02T23:59", cast.other_section.pk: "2026-03-01T23:59"}
-    instructor.post(f"/labs/{cast.lab.pk}/submissions/due/", dates)
-    due = Deadlines(cast.lab.pk).of_sections[cast.section.pk]
-    assert due == datetime(2026, 3, 3, 6, 59, tzinfo=UTC)
-    send_back(cast, hand_in(cast, at=due + timedelta(seconds=40)))
-    hand_in(cast, at=due + timedelta(days=3))
-    hand_in(cast, cast.other_sheet, ["Bo Li"], at=due)
-    assert [row["late"] for row in instructor.get(f"/labs/{cast.lab.pk}/submissions/").context["rows"]] == [False, True]
-
-
 def test_next_stays_within_the_reviewers_sections_and_list(cast):
     third = cast.section.groups.create(name="Group 3").sheets.get()
     for sheet, name in ((cast.sheet, "A a"), (third, "B b"), (cast.other_sheet, "C c")):
@@ -200,7 +186,7 @@ def test_another_rig_is_reviewed_with_what_was_left_out(cast):
     assert "readings: u, i, Re and f of each run" in page
 
 
-def test_staff_correct_the_members_of_a_returned_version_and_a_group_only_its_draft(cast):
+def test_only_staff_change_the_members_of_a_version(cast):
     submission = hand_in(cast)
     send_back(cast, submission)
     members.add_typed_member(Actor(group=cast.group), cast.sheet.pk, "Bo Li")

@@ -1,4 +1,4 @@
-"""A sign-off covers only what the TA's page showed."""
+"""Signing off at the rig. A sign-off covers only what the TA's page showed."""
 
 import re
 
@@ -6,11 +6,15 @@ import pytest
 
 from pipeweb.courses.actors import Actor
 from pipeweb.review import board
-from pipeweb.review.sign_off import edits_since_sign_off, sign_off
+from pipeweb.review.sign_off import edits_since_sign_off, sign_off, withdraw_sign_off
 from pipeweb.review.views import review
 from pipeweb.sheets import service
 from tests.cast import client_for
+from tests.known import three_pipe_texts
 from tests.review.steps import hand_in
+
+WHOLE = three_pipe_texts()
+HALF = {cell: text for cell, text in WHOLE.items() if not cell.startswith("p3")}
 
 PAGES = ["/labs/{0.lab.pk}/board/", "/sheets/{0.sheet.pk}/review/"]
 
@@ -98,3 +102,37 @@ def test_a_save_holds_its_sheet_before_its_edits_get_ids(cast, django_assert_max
         service.save_edits(Actor(group=cast.group), cast.sheet, [service.NewEdit("temperature", "20", 0)])
     writes = re.findall(r'(?:UPDATE|INSERT INTO) "sheets_(sheet|edit)"', " ".join(query["sql"] for query in queries))
     assert writes == ["sheet", "edit"]
+
+
+def test_the_same_value_in_other_words_is_no_change_since_sign_off(cast):
+    sign_off(Actor(user=cast.ta), cast.fill({"p1s1r1.h1": "6.88", "p1s1r1.h2": "6"}).pk)
+    cast.fill({"p1s1r1.h1": "6.880 in", "p1s1r1.h2": "6 cm"})
+    assert [edit.cell for edit in edits_since_sign_off([cast.sheet.pk])] == ["p1s1r1.h2"]
+
+
+def test_a_sign_off_says_who_and_whether_readings_changed_since(cast):
+    ta, url = client_for(cast.ta), f"/labs/{cast.lab.pk}/board/"
+    sign = f"/sheets/{cast.sheet.pk}/sign-off/"
+    assert "no readings to sign off" in ta.post(sign, follow=True).text
+    cast.fill(WHOLE)
+    assert ta.post(sign, sign_off_form(ta.get(url)) | {"next": "//elsewhere.example/"})["Location"] == url
+    cast.fill({"stands.0123456789ab": "yes"})
+    assert "by ta" in ta.get(url).text
+    assert "changed since" not in ta.get(url).text
+    cast.fill({"temperature": "21"})
+    cast.fill({"temperature": "22"})
+    assert "1 cell changed since" in ta.get(url).text
+    ta.post(sign, sign_off_form(ta.get(url)))
+    assert "changed since" not in ta.get(url).text
+    ta.post(sign, {"withdraw": 1})
+    assert "1 cell changed since" in ta.get(url).text
+
+
+def test_a_sheet_counts_as_signed_off_until_its_last_sign_off_is_withdrawn(cast):
+    cast.fill(HALF)
+    states = []
+    for action in (sign_off, sign_off, withdraw_sign_off, withdraw_sign_off):
+        action(Actor(user=cast.ta), cast.sheet.pk)
+        cast.sheet.refresh_from_db()
+        states.append(cast.sheet.signed_off)
+    assert states == [True, True, True, False]

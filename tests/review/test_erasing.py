@@ -1,17 +1,27 @@
+from decimal import Decimal
+
 import pytest
+from django.core import serializers
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from pipeweb.courses.actors import Actor
 from pipeweb.courses.models import Student
 from pipeweb.courses.roster.erasing import erase
-from pipeweb.review import attachments
+from pipeweb.review import (
+    attachments,
+    drafts,
+    grades,
+    models,
+    reviewing,
+)
 from pipeweb.review.memo_text import memo_text
 from pipeweb.review.models import Draft
-from pipeweb.review.redaction import NameFinder, name_parts, struck
+from pipeweb.review.names_in_text import NameFinder, name_parts, struck
 from tests.cast import client_for
 from tests.known import three_pipe_texts
-from tests.review.steps import enrol, hand_in
+from tests.review.steps import enrol, grade, hand_in
+from tests.review.test_grades import table_for
 
 
 @pytest.mark.parametrize(
@@ -125,3 +135,46 @@ def test_another_groups_attachment_is_listed_only_if_named_after_the_student(cas
     for name in ("memo.pdf", "wei_li.pdf"):
         attachments.attach(Actor(group=cast.other_group), cast.other_sheet.pk, name, b"x")
     assert [each.name for each in page_for(cast, wei).context["files"]] == ["wei_li.pdf"]
+
+
+def test_erasing_a_short_name_touches_free_text_only(cast):
+    student, group = enrol(cast, "La Le", cast.group), Actor(group=cast.group)
+    drafts.save_text(group, cast.sheet.pk, "discussion", "La set it in LaTeX, and Le found Le/D.")
+    cast.fill({"p1s1r1.left_out": "La slipped"})
+    before = hand_in(cast, names=(), texts=three_pipe_texts() | {"p1s1r1.left_out": "La"}).results
+    erase(cast.course, cast.course.students.filter(pk=student.pk))
+    cast.sheet.refresh_from_db()
+    submission = cast.sheet.submissions.get()
+    assert submission.discussion == "[erased] set it in LaTeX, and [erased] found Le/D."
+    for results in (submission.results, cast.sheet.results):
+        assert (results.runs[0].pipe, results.runs[0].left_out) == ("Large PVC", "[erased]")
+        assert (results.pipes, results.runs[1:]) == (before.pipes, before.runs[1:])
+    assert submission.texts == cast.sheet.texts() == three_pipe_texts() | {"p1s1r1.left_out": "[erased]"}
+    history = cast.sheet.edits.filter(cell="p1s1r1.left_out").values_list("old_text", "text")
+    assert list(history) == [("", "[erased] slipped"), ("[erased] slipped", "[erased]")]
+
+
+def test_erasing_a_student_leaves_no_name_and_keeps_the_rest(cast):
+    group, staff = Actor(group=cast.group), Actor(user=cast.instructor)
+    will = cast.course.students.create(first_name="Will", last_name="Núñez", student_id="0012345")
+    drafts.save_text(
+        group, cast.sheet.pk, "discussion", "WILL NUNEZ (0012345) timed it. Will says f will be 0.0012345."
+    )
+    drafts.save_text(
+        Actor(group=cast.other_group), cast.other_sheet.pk, "summary", "Thanks, Núñez, Will. Will it rain?"
+    )
+    attachments.attach(group, cast.sheet.pk, "memo_NunezFinal2.pdf", b"%PDF")
+    texts = three_pipe_texts() | {"p1s1r1.left_out": 'Núñez "bumped" it'}
+    submission = hand_in(cast, names=["Will Núñez", "Bo Li"], texts=texts)
+    reviewing.comment(staff, submission, "Ask Mr Núñez.")
+    grade(cast, submission)
+    for student in submission.members.all():
+        grades.adjust(staff, cast.lab, student, Decimal(1), "Covered for Núñez")
+    erase(cast.course, cast.course.students.filter(pk=will.pk))
+    tables = (models.Draft, models.Submission, models.Comment, models.Attachment, models.Adjustment)
+    stored = serializers.serialize("json", [row for table in tables for row in table.objects.all()]).casefold()
+    assert not any(trace in stored for trace in ("núñez", "nunez", "(0012345)"))
+    assert memo_text(cast.sheet).words.discussion == "[erased] ([erased]) timed it. [erased] says f will be 0.0012345."
+    assert memo_text(cast.other_sheet).words.summary == "Thanks, [erased]. Will it rain?"
+    assert cast.sheet.submissions.get().results.runs[0].left_out == '[erased] "bumped" it'
+    assert table_for(cast.instructor, cast.lab)["Bo"]["Grade"] == "101"
