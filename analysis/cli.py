@@ -6,9 +6,8 @@ import os
 import shlex
 import sys
 import textwrap
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
 from tqdm import tqdm
 
@@ -81,38 +80,32 @@ def main(argv: list[str]) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
     method = Method(FrictionTaps(options.f_taps), LossMethod(options.k_method), KEstimate(options.k_estimate))
-    earlier = [_read(name, options, must_obey=False) for name in options.earlier]
-    if reasons := [read for read in earlier if isinstance(read, str)]:
-        _write("\n".join(reasons), sys.stderr)
+    try:
+        bench = learn_bench([_read(name, options, must_obey=False).cells.sheet for name in options.earlier])
+    except TableError as error:
+        _write(str(error), sys.stderr)
         return 2
-    bench = learn_bench([read.cells.sheet for read in earlier if isinstance(read, _Read)])
     status, mappings = 0, dict(options.mapping or {})
     files = tqdm(options.files, unit=" files", delay=2, mininterval=0, miniters=1, leave=False, disable=None)
     for name in files:
-        read = _read(name, options, must_obey=True)
-        result = read if isinstance(read, str) else _analysed(name, read.cells, method, bench)
-        # What is printed would otherwise run into the bar.
-        files.clear()
-        if isinstance(read, _Read) and isinstance(result, SheetResult):
-            _print(name, read, result, bench, options)
-            mappings |= {read.file.file.layout: read.dialogue.mapping} if read.dialogue.mapping else {}
-        else:
-            _write(str(result), sys.stderr)
+        try:
+            read = _read(name, options, must_obey=True)
+            _print(name, read, _analysed(name, read.cells, method, bench), bench, options)
+            mappings |= {read.file.layout: read.dialogue.mapping} if read.dialogue.mapping else {}
+        except TableError as error:
+            _write(str(error), sys.stderr)
             status = 2
-    if options.save_mapping and mappings and not _saved(mappings, options.save_mapping):
-        return 2
-    return status
+    return 2 if options.save_mapping and mappings and not _saved(mappings, options.save_mapping) else status
 
 
-@dataclass(frozen=True, slots=True)
-class _Read:
+class _Read(NamedTuple):
     file: OpenFile
     cells: FileCells
     dialogue: Dialogue
 
 
-def _read(name: str, options: argparse.Namespace, *, must_obey: bool) -> _Read | str:
-    """The reason, if the file cannot be read."""
+def _read(name: str, options: argparse.Namespace, *, must_obey: bool) -> _Read:
+    """Raises a TableError that names the file, and shows how to answer each open question."""
     dialogue = Dialogue({key: answer for key, answer in options.answer if answer})
     try:
         file = OpenFile(_contents(name), options.rig, dialogue, options.mapping or {})
@@ -122,19 +115,19 @@ def _read(name: str, options: argparse.Namespace, *, must_obey: bool) -> _Read |
     except TableError as error:
         asked = [each for key, each in dialogue.raised.items() if key == "encoding"] + dialogue.unanswered
         lines = map(_question, asked) if isinstance(error, OpenQuestionsError) else [str(error)]
-        return "\n".join(f"{name}: {line}" for line in lines)
+        raise TableError("\n".join(f"{name}: {line}" for line in lines)) from error
     if options.mapping and not dialogue.remembered:
         dialogue.note("The mapping is for files with other headers, so it is not used.")
     return _Read(file, cells, dialogue)
 
 
-def _analysed(name: str, cells: FileCells, method: Method, bench: Baseline) -> SheetResult | str:
-    """The reasons, if no run has a velocity and a drop."""
+def _analysed(name: str, cells: FileCells, method: Method, bench: Baseline) -> SheetResult:
+    """Raises TableError if no run has a velocity and a drop."""
     result = cells.with_addresses(analyze(cells.sheet, method, bench))
     if any(run.velocity and any(span.drop is not None for span in run.spans) for run in result.runs):
         return result
     reasons = dict.fromkeys(f"{finding.message} [{', '.join(finding.cells)}]" for finding in result.findings)
-    return "\n  ".join([f"{name}: No run has all that a result needs.", *list(reasons)[:5]])
+    raise TableError("\n  ".join([f"{name}: No run has all that a result needs.", *list(reasons)[:5]]))
 
 
 def _print(name: str, read: _Read, result: SheetResult, bench: Baseline, options: argparse.Namespace) -> None:
@@ -179,7 +172,9 @@ def _encoding(stream: TextIO) -> str:
 
 def _write(text: str, stream: TextIO) -> None:
     try:
-        print(printable(text, _encoding(stream)), file=stream, flush=True)
+        # What is printed would otherwise run into the progress bar.
+        with tqdm.external_write_mode(stream):
+            print(printable(text, _encoding(stream)), file=stream, flush=True)
     except BrokenPipeError:
         # The reader, such as `head`, has closed the pipe. Without this, the flush at exit would fail too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -9,42 +9,32 @@ from analysis.rigs.rig import Rig, UnitSystem
 
 _Result = RunResult | PipeResult | SpanResult | PipeSpanResult
 
-_RUN_COLUMNS = {
+_HEADINGS = {
     "flow": "Q",
     "velocity": "V",
     "velocity_ratio": "Vavg/umax",
-    "reynolds": "Re",
-    "regime": "Regime",
-    "friction_factor": "f, Darcy",
-    "k": "K",
-    "le_over_d": "Le/D",
-    "major_share": "Major",
-    "power": "Power",
-}
-_PIPE_COLUMNS = {
-    "relative_roughness": "e/D",
-    "roughness": "e",
-    "k": "K",
-    "le_over_d": "Le/D",
-    "viscosity": "Viscosity",
-    "exponent": "n",
-}
-_SPAN_COLUMNS = {
     "head_loss": "Head loss",
     "reynolds": "Re",
-    "friction_factor": "f, Darcy",
-    "k": "K",
-    "le_over_d": "Le/D",
-    "discharge_coefficient": "Cd",
-}
-_PIPE_SPAN_COLUMNS = {
+    "regime": "Regime",
+    "relative_roughness": "e/D",
+    "roughness": "e",
     "k_mean": "K, mean",
     "k_through_origin": "K, through origin",
     "k_free_slope": "K, free slope",
     "textbook_k": "K, textbook",
     "friction_factor": "f, Darcy",
+    "k": "K",
+    "le_over_d": "Le/D",
     "discharge_coefficient": "Cd",
+    "major_share": "Major",
+    "power": "Power",
+    "viscosity": "Viscosity",
+    "exponent": "n",
 }
+_RUN_COLUMNS = "flow velocity velocity_ratio reynolds regime friction_factor k le_over_d major_share power"
+_PIPE_COLUMNS = "relative_roughness roughness k le_over_d viscosity exponent"
+_SPAN_COLUMNS = "head_loss reynolds friction_factor k le_over_d discharge_coefficient"
+_PIPE_SPAN_COLUMNS = "k_mean k_through_origin k_free_slope textbook_k friction_factor discharge_coefficient"
 _PLAIN = str.maketrans(
     {"±": "+/-", "−": "-", "–": "-", "×": "x", "·": ".", "°": "deg ", "\u202f": " ", "…": "...", "Δ": "d", "’": "'"}
     | {"“": '"', "”": '"', "⁻": "^-"}
@@ -55,10 +45,9 @@ _PLAIN = str.maketrans(
 def report(title: str, rig: Rig, result: SheetResult, system: UnitSystem, encoding: str) -> str:
     """`encoding` is the console's. Signs that it lacks are spelled out before the columns are lined up."""
 
-    def table(names: list[str], rows: Sequence[tuple[list[str], _Result]], columns: dict[str, str]) -> str:
-        return _lined_up(
-            [[printable(cell, encoding) for cell in line] for line in _lines(names, rows, columns, system)]
-        )
+    def table(names: list[str], rows: Sequence[tuple[list[str], _Result]], columns: str) -> str:
+        lines = _lines(names, rows, columns, system)
+        return _lined_up([[printable(cell, encoding) for cell in line] for line in lines])
 
     methods = dict.fromkeys(map(result.method.describe_pipe, rig.pipes))
     with_spans = {pipe.name for pipe in rig.pipes if pipe.lists_spans}
@@ -102,15 +91,15 @@ def _findings(result: SheetResult) -> str:
 
 
 def _lines(
-    names: list[str], rows: Sequence[tuple[list[str], _Result]], columns: dict[str, str], system: UnitSystem
+    names: list[str], rows: Sequence[tuple[list[str], _Result]], columns: str, system: UnitSystem
 ) -> list[list[str]]:
     """The header and the rows, without the columns that are empty in every row."""
-    fields = [field for field in columns if any(getattr(row, field) is not None for _, row in rows)]
+    fields = [field for field in columns.split() if any(getattr(row, field) is not None for _, row in rows)]
     if not fields:
         return []
     named = [at for at in range(len(names)) if any(own[at] for own, _ in rows)]
     units = {field: display_unit(field, system).symbol for field in fields}
-    header = [f"{columns[field]} ({unit})" if unit else columns[field] for field, unit in units.items()]
+    header = [f"{_HEADINGS[field]} ({unit})" if unit else _HEADINGS[field] for field, unit in units.items()]
     lines = [[*(own[at] for at in named), *(_cell(row, field, system) for field in fields)] for own, row in rows]
     return [[*(names[at] for at in named), *header], *lines]
 

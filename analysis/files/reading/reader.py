@@ -52,6 +52,7 @@ class OpenFile:
         if not self.rig and all(own_files.first_under(header, grids[0]) for header in (marks.FORMAT, "rig")):
             raise TableError("This export does not hold all the sizes of its rig. Give the rig with --rig.")
         self.file = File(grids, [], {}, "") if self.own else find_tables(grids, rig, dialogue, mappings)
+        self.layout = self.file.layout
         self.groups = list(self.own or self.file.by_group)
 
     def chosen_group(self, dialogue: Dialogue, *, must_ask: bool = False) -> Whose:

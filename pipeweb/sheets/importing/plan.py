@@ -67,7 +67,7 @@ class Attempt:
 
     @property
     def layout(self) -> str:
-        return self.file.file.layout if self.file else ""
+        return self.file.layout if self.file else ""
 
     @property
     def account(self) -> list[str]:

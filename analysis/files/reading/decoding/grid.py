@@ -106,6 +106,7 @@ class Grid:
     delimiter: str = ""
     encoding: str = ""
     is_hidden: bool = False
+    # A row that has a number struck through counts as hidden.
     hidden_rows: set[int] = field(default_factory=set)
     merged: list[Area] = field(default_factory=list)
 

@@ -19,15 +19,13 @@ _DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
 
 def worksheets(archive: zipfile.ZipFile) -> list[Worksheet]:
     document = fromstring(archive.read("content.xml"))
-    hidden = {
-        style.get(f"{_STYLE}name")
-        for style in document.iter(f"{_STYLE}style")
-        if any(part.get(f"{_TABLE}display") == "false" for part in style)
-    }
+    styles = [(style.get(f"{_STYLE}name", ""), part) for style in document.iter(f"{_STYLE}style") for part in style]
+    hidden = {name for name, part in styles if part.get(f"{_TABLE}display") == "false"}
+    struck = {name for name, part in styles if part.get(f"{_STYLE}text-line-through-style", "none") != "none"}
     sheets = []
     for table in document.iterfind(f"{_OFFICE}body/*/{_TABLE}table"):
         grid = Grid(title=table.get(f"{_TABLE}name", ""), is_hidden=table.get(f"{_TABLE}style-name", "") in hidden)
-        sheets.append((grid, _cells(table, grid)))
+        sheets.append((grid, _cells(table, grid, struck)))
     return list(sheets)
 
 
@@ -35,12 +33,13 @@ def _count(element: Element, what: str) -> int:
     return int(element.get(f"{_TABLE}number-{what}", 1))
 
 
-def _cells(table: Element, grid: Grid) -> Iterator[Cell]:
+def _cells(table: Element, grid: Grid, struck: set[str]) -> Iterator[Cell]:
     first = 1
     for row in table.iter(f"{_TABLE}table-row"):
-        filled, column = [], 1
+        filled, column, is_hidden = [], 1, row.get(f"{_TABLE}visibility", "visible") != "visible"
         for cell in row:
             if found := _value(cell):
+                is_hidden |= isinstance(found[0], float) and cell.get(f"{_TABLE}style-name") in struck
                 columns = range(column, column + _count(cell, "columns-repeated"))
                 filled.append((columns, (*found, f"{_TABLE}formula" in cell.attrib)))
                 down, across = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
@@ -49,7 +48,7 @@ def _cells(table: Element, grid: Grid) -> Iterator[Cell]:
             column += _count(cell, "columns-repeated")
         numbers = range(first, first := first + _count(row, "rows-repeated"))
         for number in numbers if filled else ():
-            if row.get(f"{_TABLE}visibility", "visible") != "visible":
+            if is_hidden:
                 grid.hidden_rows.add(number)
             # No sheet has more columns, and the limits refuse a row of this many.
             yield from (Cell(number, at, *own) for places, own in filled for at in places if at <= 2**14)

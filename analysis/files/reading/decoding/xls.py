@@ -17,7 +17,7 @@ _FORMULA_RECORD = 6
 def worksheets(data: bytes) -> list[Worksheet]:
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     formulas = _formulas(data)
-    return [(_grid(sheet), _cells(book, sheet, formulas)) for sheet in book.sheets()]
+    return [(grid := _grid(sheet), _cells(book, sheet, grid, formulas)) for sheet in book.sheets()]
 
 
 def _formulas(data: bytes) -> set[tuple[int, int, float]]:
@@ -39,12 +39,17 @@ def _grid(sheet: xlrd.sheet.Sheet) -> Grid:
     )
 
 
-def _cells(book: xlrd.Book, sheet: xlrd.sheet.Sheet, formulas: set[tuple[int, int, float]]) -> Iterator[Cell]:
+def _cells(
+    book: xlrd.Book, sheet: xlrd.sheet.Sheet, grid: Grid, formulas: set[tuple[int, int, float]]
+) -> Iterator[Cell]:
     for row, cells in enumerate(sheet.get_rows(), 1):
         for column, cell in enumerate(cells, 1):
             if cell.value == "":
                 continue
-            shown = book.format_map.get(book.xf_list[cell.xf_index or 0].format_key)
+            style = book.xf_list[cell.xf_index or 0]
+            if cell.ctype == xlrd.XL_CELL_NUMBER and book.font_list[style.font_index].struck_out:
+                grid.hidden_rows.add(row)
+            shown = book.format_map.get(style.format_key)
             number_format = (shown.format_str if shown else "") or ""
             value: object = cell.value
             if cell.ctype == xlrd.XL_CELL_ERROR:

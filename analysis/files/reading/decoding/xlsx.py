@@ -50,6 +50,7 @@ def _cells(sheet: Any, grid: Grid, archive: zipfile.ZipFile, part: str, unsaved:
     grid.hidden_rows = set(map(int, _HIDDEN_ROW.findall(xml)))
     grid.merged = [area for address in _MERGED.findall(xml) if (area := area_named(address.decode()))]
     formulas = {(int(row), column_number(letters.decode())) for letters, row in _FORMULA.findall(xml)}
+    has_strikes = any(b"strike" in archive.read(name) for name in archive.namelist() if name.endswith("styles.xml"))
     # The size that a sheet states for itself is often wrong.
     sheet.reset_dimensions()
     empty = 0
@@ -58,6 +59,8 @@ def _cells(sheet: Any, grid: Grid, archive: zipfile.ZipFile, part: str, unsaved:
             if (number, column) in formulas and cell.value in unsaved:
                 yield Cell(number, column, NOT_CALCULATED)
             elif cell.value is not None:
+                if has_strikes and cell.data_type == "n" and cell.font.strike:
+                    grid.hidden_rows.add(number)
                 yield Cell(number, column, cell.value, cell.number_format or "", (number, column) in formulas)
             else:
                 empty += 1

@@ -60,7 +60,10 @@ def _candidates(job: Job, tables: list[Table]) -> list[Table]:
     # Numbers under no name, in as many columns as a table of runs has, may be more of its runs.
     widths = {len(table.columns) for table in found} - {1}
     nameless = {t for t in tables if all(not c.header.text or spelled_unit(c.header.text) for c in t.columns)}
-    return [table for table in tables if table in found or (table in nameless and len(table.columns) in widths)]
+    found |= {table for table in nameless if len(table.columns) in widths}
+    # Where runs go across, a remark between their rows leaves the rows under it as a table of heads.
+    lengths = {(table.sheet, table.lines) for table in found if table.across}
+    return [t for t in tables if t in found or (t.across and t.of(*HEADS) and (t.sheet, t.lines) in lengths)]
 
 
 def _is_answered(job: Job, table: Table) -> bool:

@@ -86,9 +86,7 @@ def ask_for_readings(job: Job, table: Table, runs: list[Record]) -> None:
         others = [column for column in spare if served and not filled_lines(column) & served]
         _offer(job, table, job.key_for(role, table), f"{role} of the runs that lack it", _candidates(others, role))
     if job.file.grids[0].delimiter == "," and not (last := table.columns[-1]).header.text and last.role is Role.UNKNOWN:
-        message = (
-            f"Cell {last.address} has no header. If a decimal comma split a number, save the file with semicolons."
-        )
+        message = f"{last.address} has no header. If a decimal comma split a number, save the file with semicolons."
         if last.has_numbers and any(column.header.text for column in table.columns) and not table.across:
             job.dialogue.ask(Question(f"column:{last.address}", message, {IGNORE: "It is not needed"}, "time 2 (s)"))
 

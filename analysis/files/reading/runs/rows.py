@@ -96,7 +96,7 @@ def _by_name(job: Job, table: Table, runs: list[int]) -> _Oddities:
     readings, counting = table.of(*READINGS), [str(number + 1) for number in range(max(len(table.columns), 3))]
     for line, start in zip(runs, map(table.start_of, runs), strict=True):
         if start.row in hidden and not table.across:
-            yield line, "hidden"
+            yield line, "hidden or struck through"
         if line == runs[0] and [column.cells[line].text for column in table.columns] == counting:
             yield line, "numbering"
         ends_in_a_word = line == runs[-1] and table.columns[0] in readings and start.text[0].isalpha()

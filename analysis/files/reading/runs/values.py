@@ -20,15 +20,13 @@ _SPACINGS = (Role.LENGTH, Role.SPACING, Role.POSITION)
 
 def values_in(job: Job, table: Table) -> list[Record]:
     """A list of positions has a line for each tap, in order unless a column numbers them."""
-    lines = records_of(job, table)
+    lines, is_numbered = records_of(job, table), table.of(Role.TAP)
     for count, line in enumerate([] if table.is_value else lines, 1):
-        tap = re.search(r"\d{1,2}", line.text(Role.TAP) if table.of(Role.TAP) else str(count))
-        for key in line.readings.keys() & {
-            Key(Role.POSITION),
-            Key(Role.LENGTH if table.of(Role.TAP) else Role.POSITION),
-        }:
-            reading = line.readings.pop(key)
-            line.readings |= {Key(Role.POSITION, int(tap[0])): reading} if tap else {}
+        position = line.readings.pop(Key(Role.POSITION), None)
+        if is_numbered:
+            position = line.readings.pop(Key(Role.LENGTH), position)
+        if position and (tap := re.search(r"\d{1,2}", line.text(Role.TAP) if is_numbered else str(count))):
+            line.readings[Key(Role.POSITION, int(tap[0]))] = position
     return lines
 
 
@@ -91,9 +89,7 @@ def _candidates(job: Job, key: Key, run: Record, values: list[Record], runs: lis
         return own if len({_size_in(other.pipe) for other in runs if other.table is run.table}) == 1 else []
     if key.role in OF_A_PIPE - {Role.FITTING}:
         # A size is not taken from a table that is not read, nor a diameter from another worksheet of runs.
-        read = {
-            other.table.address for other in runs if key.role is not Role.DIAMETER or other.spot.sheet == run.spot.sheet
-        }
+        read = {one.table.address for one in runs if key.role is not Role.DIAMETER or one.spot.sheet == run.spot.sheet}
         values = [value for value in values if value.table.owner in ("", *read)]
     return own or values
 

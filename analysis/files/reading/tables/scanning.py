@@ -141,17 +141,19 @@ class _Scanner:
         return header if 2 * len(numbers & self._labels(header).keys()) >= min(len(numbers), 3) else []
 
     def _is_title(self, above: Row, row: Row, header: list[Row]) -> bool:
-        """A single cell is one, unless it names what the columns under it hold. So is a row that states something.
+        """A single cell is one, unless it spans part of a header or is a unit under one.
 
-        A row further from the header than that is from its numbers is no part of it.
+        So is a row that states something, and one that is further from the header than that is from its numbers.
         """
         text, numbers = first_of(above).text, [first_of(each).row for each in (above, *header, row)]
         if header and numbers[1] - numbers[0] > numbers[-1] - numbers[-2]:
             return True
         if len(above) == 1:
-            is_over_columns = min(above) > min(row) or (len(row) == 1 and not header)
-            is_a_name = parse_label(text).role in QUANTITIES or spelled_unit(text)
-            return not (is_over_columns and (is_a_name or (text.count(" ") < 3 and fitting_in(text))))
+            if spelled_unit(text) and not header:
+                return len(row) > 1 and len(self.waiting[0]) < 2
+            is_over_columns = min(above) > min(row) if header else len(row) == 1
+            is_a_name = parse_label(text).role in QUANTITIES or (text.count(" ") < 3 and fitting_in(text))
+            return not (is_over_columns and is_a_name)
         is_over_units = header and all(spelled_unit(cell.text) or is_blank(cell) for cell in header[0].values())
         units = [label.unit for label in self._labels([above]).values() if label.role in READINGS]
         return not (is_over_units or any(units) or len(units) > 1) and bool(named_values(above.values())[0])

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from analysis.files.reading.decoding.grid import Grid, Row, Spot, first_of, is_blank, is_value
+from analysis.files.reading.decoding.grid import Grid, Row, Spot, first_of, has_values, is_blank, is_value
 from analysis.files.reading.tables.table import Table, column_of, label_of, table_of
 from analysis.files.reading.words.labels import Label, parse_label
 from analysis.files.reading.words.rig_words import RigWords
@@ -74,8 +74,9 @@ def read_across(grid: Grid, above: Sequence[Row], rows: Sequence[Row], known: Ri
         elif taken and _ends_the_table(row, rows[taken - 1], start, bool(heading), key in keys):
             break
         else:
-            # A row with no name, or with only the inner part of one, has the rest from the row above.
+            # A row of numbers with no name, or with only the inner part of one, has the rest from the row above.
             outer = [cell for cell in named[-1][0] if not name or cell.column < name[0].column] if taken else []
+            outer = outer if has_values(row) else []
             named.append(((heading if heading and name else outer) + name, row))
             keys.add(key)
         taken += 1
@@ -98,7 +99,8 @@ def _ends_the_table(row: Row, before: Row, start: int, has_heading: bool, is_rep
     numbers = sum(is_value(cell) for cell in row.values() if cell.column >= start)
     if not numbers:
         is_a_header = any(parse_label(cell.text).unit for cell in row.values())
-        return is_apart or is_a_header or len(row) < 2 or parse_label(first.text).role not in (Role.REMARK, *NAMES)
+        has_names = len(row) > 1 and parse_label(first.text).role in (Role.REMARK, *NAMES)
+        return is_apart or is_a_header or not (has_names or (len(row) == 1 and first.column >= start))
     if is_value(first) and first.column < start:
         return not has_heading
     return is_apart and (is_repeated or numbers < 2)

@@ -104,6 +104,18 @@ def test_positions_above_a_second_block_are_not_runs_of_the_first():
     assert column(results(table), "hydraulic_gradient") == [0.08, 0.04]
 
 
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Q (mL/s),dh (mm)\n50,80\n,Gate valve\n100,240",
+        "Q (mL/s),dh (mm)\n50,80\n,Time\n100,240",
+        "Q (mL/s),50,100\nh1 (mm),80,240\nh2 (mm),40,120\nBled the lines\nh3 (mm),0,0",
+    ],
+)
+def test_a_remark_inside_a_table_is_asked_about(table):
+    assert keys(PIPE + table) == ["runs"]
+
+
 def test_a_header_with_no_rows_changes_nothing():
     assert column(results(PIPE + "flow (mL/s),dh (mm)\n50,80\nflow (L/s),dh (m)"), "head_drop") == [0.08]
 

@@ -4,6 +4,7 @@ import io
 
 import pytest
 from openpyxl import load_workbook
+from openpyxl.styles import Font
 
 from tests.analysis.files.reading.files import keys, questions, read, results, rewritten, saved, workbook
 from tests.analysis.files.reading.test_formats import GIVEN, ods
@@ -24,8 +25,14 @@ def test_hidden_rows_are_asked_about():
     book = opened()
     book.active.row_dimensions[6].hidden = True
     (question,) = questions(saved(book))
-    assert dict(question.options) == {"5, 7": "Rows 5, 7", "6": "Row 6 hidden", "all": "All of them"}
+    assert dict(question.options) == {"5, 7": "Rows 5, 7", "6": "Row 6 hidden or struck through", "all": "All of them"}
     assert drops(saved(book), rows="5, 7") == [0.08, 0.5]
+
+
+def test_a_run_that_is_struck_through_is_asked_about():
+    book = opened()
+    book.active["C6"].font = Font(strike=True)
+    assert list(questions(saved(book))[0].options) == ["5, 7", "6", "all"]
 
 
 def test_a_hidden_worksheet_is_said_to_be_passed_over_and_can_be_chosen():
@@ -75,6 +82,14 @@ def test_an_error_in_ods_is_an_unreadable_reading_and_a_long_time_is_minutes_and
     (question,) = questions(book)
     assert (question.key, next(iter(question.options))) == ("B5", "2127 s")
     assert read(book, answers={"B5": "2127 s"}).texts["p1s1r2.drop2"] == "#DIV/0!"
+
+
+def test_a_run_that_is_struck_through_in_ods_is_asked_about():
+    struck = '<table:table-cell table:style-name="ce1" office:value-type="float" office:value="240"/>'
+    style = '<style xmlns="urn:oasis:names:tc:opendocument:xmlns:style:1.0" xmlns:s="urn:oasis:names:tc:opendocument:'
+    style += 'xmlns:style:1.0" s:name="ce1"><text-properties s:text-line-through-style="solid"/></style><office:body>'
+    book = ods([*GIVEN, RUNS[0], ["1", "20", "80"], ["2", "20", struck]])
+    assert list(questions(rewritten(book, b"<office:body>", style.encode()))[0].options) == ["5", "6", "all"]
 
 
 def test_an_error_in_xls_is_an_unreadable_reading():
