@@ -1,35 +1,26 @@
 """Results as the plain-text tables that `pipeweb analyze` prints."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 
-from analysis.reduction.display import NOTHING, display_unit, show
+from analysis.reduction.display import NOT_TOLD_FROM_ZERO, NOTHING, SYMBOLS, display_unit, show
 from analysis.reduction.results import PipeResult, PipeSpanResult, RunResult, SheetResult, SpanResult
 from analysis.rigs.rig import Rig, UnitSystem
 
 _Result = RunResult | PipeResult | SpanResult | PipeSpanResult
 
-_HEADINGS = {
-    "flow": "Q",
-    "velocity": "V",
+_HEADINGS = SYMBOLS | {
     "velocity_ratio": "Vavg/umax",
     "head_loss": "Head loss",
-    "reynolds": "Re",
     "regime": "Regime",
-    "relative_roughness": "e/D",
     "roughness": "e",
     "k_mean": "K, mean",
     "k_through_origin": "K, through origin",
     "k_free_slope": "K, free slope",
     "textbook_k": "K, textbook",
     "friction_factor": "f, Darcy",
-    "k": "K",
-    "le_over_d": "Le/D",
-    "discharge_coefficient": "Cd",
     "major_share": "Major",
-    "power": "Power",
-    "viscosity": "Viscosity",
-    "exponent": "n",
 }
 _RUN_COLUMNS = "flow velocity velocity_ratio reynolds regime friction_factor k le_over_d major_share power"
 _PIPE_COLUMNS = "relative_roughness roughness k le_over_d viscosity exponent"
@@ -114,4 +105,6 @@ def _cell(row: _Result, field: str, system: UnitSystem) -> str:
     value = getattr(row, field)
     if field == "regime":
         return str(value or NOTHING)
-    return show(field, value, row.intervals.get(field), system, with_unit=False)
+    shown = show(field, value, row.intervals.get(field), system, with_unit=False)
+    # The whole sentence, in every row, would make the table too wide for a terminal.
+    return re.sub(rf"{NOT_TOLD_FROM_ZERO} \(estimate (.*), range.*", r"\1 (may be 0)", shown)

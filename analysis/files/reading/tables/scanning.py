@@ -16,7 +16,8 @@ from analysis.files.reading.words.units import spelled_unit
 
 _MOST_HEADER_ROWS = 4
 _MOST_ITEMS = 2 * MAX_ROWS
-_LOOK_AHEAD = 40
+# How many rows may name the runs of a table across before its first reading.
+_AHEAD = 40
 
 
 def scan(grid: Grid, known: RigWords) -> list[Table | Spot]:
@@ -110,7 +111,7 @@ class _Scanner:
             return False
         over = self._labels(self.waiting[-2:] or self.header).values()
         is_headed = any(label.role in FLOWS or (label.role in QUANTITIES and label.unit) for label in over)
-        below = takewhile(lambda one: len(one) > 2 and not is_value(first_of(one)), self.rows[at + 1 :][:_LOOK_AHEAD])
+        below = takewhile(lambda one: len(one) > 2 and not is_value(first_of(one)), self.rows[at + 1 : at + _AHEAD])
         is_alone = (is_headed and (self.waiting or self._follows(row))) or (len(row) < 3 and not _counts(row))
         labels = (label_of_row(one, self.known) for one in ((row,) if is_alone else (row, *below)))
         return any(label and (label.unit or not is_headed) for label in labels)
