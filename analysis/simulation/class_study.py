@@ -16,6 +16,7 @@ from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
 from analysis.rigs.rig import Rig
 from analysis.simulation import simulate_rig, simulate_sheet
 from analysis.simulation.classes import CopyKind, analysed, apparent_k, plant_copy, readings_of, wild_sheet
+from analysis.simulation.scoring import positive
 
 GROUPS, WILD = 40, 4
 _BIASES = (0.05, 0.1)
@@ -41,9 +42,8 @@ def pooling_trial(rng: Generator) -> Outcomes:
             yield f"K, true value covered; wild {name}", _holds(k.interval, pipe.k)
             yield f"K, value on this rig covered; wild {name}", _holds(k.apparent, apparent[pool.index])
             yield "e/D, true value covered", _holds(roughness.interval, pipe.relative_roughness)
-            yield from (
-                ("Good group marked as an outlier of a pipe", not sound) for sound in pool.is_sound[: len(good)]
-            )
+            for is_sound in pool.is_sound[: len(good)]:
+                yield "Good group marked as an outlier of a pipe", not is_sound
     yield "Sound rig given a faulty tap", bool(survey_taps(rig, sheets).faults)
 
 
@@ -88,14 +88,10 @@ def run_study(classes: int, seed: int) -> dict[str, list[bool]]:
     return outcomes
 
 
-def main() -> None:
+if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--classes", type=int, default=300)
+    parser.add_argument("--classes", type=positive, default=300)
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     for name, outcomes in sorted(run_study(arguments.classes, arguments.seed).items()):
         print(f"{name:<72} {fmean(outcomes):>6.1%} of {len(outcomes)}")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,7 +1,6 @@
 """Simulated classes, with wild groups and copies among them, for the tests and the study."""
 
 import math
-from collections.abc import Mapping
 from enum import StrEnum
 from statistics import fmean
 
@@ -12,7 +11,7 @@ from analysis.classwide.matching import SheetReadings, cell_place, sheet_reading
 from analysis.classwide.matching.readings import HEAD_KINDS
 from analysis.classwide.sheets import ClassSheet, class_sheet
 from analysis.physics import water
-from analysis.physics.units import Dimension, unit_named
+from analysis.physics.units import Dimension, Unit, unit_named
 from analysis.pipeline import analyze
 from analysis.reduction.measure import measure
 from analysis.reduction.method import DEFAULT_METHOD
@@ -29,9 +28,13 @@ def analysed(rig: Rig, texts: Texts, *, intervals: bool = True) -> ClassSheet:
     return class_sheet((analyze if intervals else reduce_sheet)(assemble(rig, texts)), rig)
 
 
-def readings_of(rig: Rig, texts: Texts) -> SheetReadings:
+def _readings(rig: Rig, texts: Texts) -> list[tuple[str, float, Unit]]:
     parsed = (cell.read(text) for key, text in texts.items() if (cell := find_cell(rig, key)))
-    return sheet_readings((one.cell, one.value, one.unit.symbol) for one in parsed if one.value is not None)
+    return [(one.cell, one.value, one.unit) for one in parsed if one.value is not None]
+
+
+def readings_of(rig: Rig, texts: Texts) -> SheetReadings:
+    return sheet_readings((key, value, unit.symbol) for key, value, unit in _readings(rig, texts))
 
 
 def wild_sheet(true_rig: TrueRig, rng: Generator, direction: int) -> SimulatedSheet:
@@ -75,26 +78,11 @@ def plant_copy(rig: Rig, source: Texts, own: Texts, kind: CopyKind, rng: Generat
         for key, place in places.items()
         if place.run in taken and (kind is not CopyKind.HEADS or place.kind in HEAD_KINDS)
     }
-    if kind is CopyKind.CONVERTED:
-        copied |= _converted(rig, copied)
-    if kind is CopyKind.ALTERED:
-        copied |= {key: _nudged(rig, key, text, rng) for key, text in copied.items() if rng.random() < 0.2}
+    for key, value, unit in _readings(rig, copied):
+        if kind is CopyKind.CONVERTED and unit.dimension is Dimension.LENGTH:
+            other, decimals = (unit_named("cm"), 1) if unit.symbol == "in" else (unit_named("in"), 2)
+            copied[key] = f"{other.from_si(value):.{decimals}f} {other.symbol}"
+        elif kind is CopyKind.ALTERED and rng.random() < 0.2:
+            change = float(rng.choice((-1, 1)) * rng.uniform(0.01, 0.03))
+            copied[key] = as_typed(unit.from_si(value) * (1 + change), unit)
     return {**own, **copied}
-
-
-def _converted(rig: Rig, texts: Mapping[str, str]) -> dict[str, str]:
-    converted = {}
-    for key, text in texts.items():
-        reading = cell.read(text) if (cell := find_cell(rig, key)) else None
-        if reading and reading.value is not None and reading.unit.dimension is Dimension.LENGTH:
-            unit, decimals = (unit_named("cm"), 1) if reading.unit.symbol == "in" else (unit_named("in"), 2)
-            converted[key] = f"{unit.from_si(reading.value):.{decimals}f} {unit.symbol}"
-    return converted
-
-
-def _nudged(rig: Rig, key: str, text: str, rng: Generator) -> str:
-    reading = cell.read(text) if (cell := find_cell(rig, key)) else None
-    if reading is None or reading.value is None:
-        return text
-    change = float(rng.choice((-1, 1)) * rng.uniform(0.01, 0.03))
-    return as_typed(reading.unit.from_si(reading.value) * (1 + change), reading.unit)

@@ -125,7 +125,7 @@ class _Group:
         self.uncertain = self.rig.uncertainties
         self.density = true_rig.fluid.density_at(temperature) or math.nan
         self.viscosity = true_rig.fluid.viscosity_at(temperature, self.density) or math.nan
-        self.kinematic_viscosity = self.viscosity / self.density
+        self.kinematic = self.viscosity / self.density
         self.shared = shared_cells(self.rig)
         self.flow_instrument = flow_instrument(self.rig)
         self.conditions = Conditions(self.density, temperature, self.rig.fluid.is_gas, math.prod(true_rig.tank))
@@ -181,29 +181,25 @@ class _Group:
 
     def true_run(self, slot: RunSlot, opening: float) -> TrueRun:
         """A series' runs are shared evenly among the pipe's settings, or throttle its valve step by step."""
-        design, pipe, viscosity = (
-            slot.pipe(self.rig),
-            self.true_rig.pipes[slot.pipe_number - 1],
-            self.kinematic_viscosity,
-        )
+        design, pipe = slot.pipe(self.rig), self.true_rig.pipes[slot.pipe_number - 1]
         runs, settings, is_gas = slot.series(self.rig).runs, _settings(design, slot, self.rig), self.rig.fluid.is_gas
         valve, closed, setting = settings[(slot.number - 1) * len(settings) // runs] if settings else ("", 0, "")
         pipe = pipe.at_setting(valve, closed)
         fastest = self.fastest(slot, pipe, _FASTEST_GAS if is_gas else _FASTEST)
-        scale = run_at_velocity(slot.key, pipe, self.rig, fastest, viscosity).head_range / _FULL_SCALE
+        scale = run_at_velocity(slot.key, pipe, self.rig, fastest, self.kinematic).head_range / _FULL_SCALE
         # The tubes of a fittings bench are about half a metre high.
         scale = scale if is_gas else min(0.4 if design.lists_spans else 1.0, scale)
         scale *= opening * self.rng.uniform(0.95, 1.05)
         if any(span.throttled for span in design.spans):
             share = 1 - (1 - _MOST_THROTTLED) * (slot.number - 1) / max(runs - 1, 1)
-            run = run_throttled(slot.key, pipe, self.rig, _FULL_SCALE * scale, share, viscosity)
+            run = run_throttled(slot.key, pipe, self.rig, _FULL_SCALE * scale, share, self.kinematic)
         else:
-            run = run_at_drop(slot.key, pipe, self.rig, _drop_for(self.rig, slot) * scale, viscosity)
+            run = run_at_drop(slot.key, pipe, self.rig, _drop_for(self.rig, slot) * scale, self.kinematic)
         return replace(run, setting=setting) if setting else run
 
     def fastest(self, slot: RunSlot, pipe: TruePipe, usual: float) -> float:
         """The greatest velocity, in m/s, that keeps the calibrated instruments within their points."""
-        run, speeds = run_at_velocity(slot.key, pipe, self.rig, usual, self.kinematic_viscosity), [usual]
+        run, speeds = run_at_velocity(slot.key, pipe, self.rig, usual, self.kinematic), [usual]
         if calibration := self.flow_instrument.calibration:
             most = max(self.flow_shown(raw) for raw, _ in calibration.points)
             speeds.append(usual * _WITHIN_RANGE * most / run.flow)
@@ -229,7 +225,7 @@ class _Group:
             self.write(density, self.density * self.fluid_errors[0], fine=True)
         if viscosity and viscosity.required:
             is_dynamic = unit_named(viscosity.unit).dimension is Dimension.VISCOSITY
-            value = self.viscosity if is_dynamic else self.kinematic_viscosity
+            value = self.viscosity if is_dynamic else self.kinematic
             self.write(viscosity, value * self.fluid_errors[1], fine=True)
 
     def measure_flow(self, cells: dict[str, Cell], flow: float) -> None:
@@ -280,9 +276,8 @@ class _Group:
         number, unit = _number_for(head, partial(self.head_shown, instrument), instrument.calibration), cell.bare_unit
         if instrument.has_scale:
             unit = instrument.length_in(unit) or unit
-        self.texts[cell.key] = as_typed(
-            number, unit_named(cell.unit) if unit.symbol.endswith("H2O") else unit, fine=bool(instrument.calibration)
-        )
+        unit = unit_named(cell.unit) if unit.symbol.endswith("H2O") else unit
+        self.texts[cell.key] = as_typed(number, unit, fine=bool(instrument.calibration))
 
 
 def _number_for(value: float, stands_for: Callable[[float], float], calibration: Calibration | None) -> float:

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from numpy.random import Generator
@@ -17,7 +16,7 @@ from analysis.sheets.assemble import assemble
 from analysis.sheets.cells import Texts, run_of
 from analysis.sheets.sheet import Reading, Run
 from analysis.simulation.group import SimulatedSheet, simulate_sheet
-from analysis.simulation.slips import SlipKind, plant_slip
+from analysis.simulation.slips import SlipKind, slip_in
 from analysis.simulation.truth import simulate_rig
 
 # A bad reading shows only beside good ones, and a phone has room for four columns.
@@ -61,9 +60,7 @@ def _slips(sheet: SimulatedSheet, run: Run, rng: Generator) -> Iterator[tuple[st
     kinds = [SlipKind.BUBBLE] * (run.pipe.taps > 3 and not run.pipe.lists_spans and not run.wiring.from_first_tap)
     kinds += [SlipKind.TIMING] * (len(run.trials) > 2)
     for index in rng.permutation(len(kinds)):
-        with suppress(ValueError):
-            slipped = plant_slip(sheet, kinds[index], rng, run_key=run.key).texts
-            yield from slipped.items() - sheet.texts.items()
+        yield from slip_in(sheet, kinds[index], rng, run.key).items()
     readings = [one for one in own_readings(run) if one.value]
     for index in rng.permutation(len(readings))[:3]:
         yield readings[index].cell, f"{number_in(readings[index]) * 10:.6g}"

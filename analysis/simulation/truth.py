@@ -1,7 +1,7 @@
 """The physical rig, which a whole class shares, and the flow in it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
@@ -15,6 +15,8 @@ from analysis.physics.velocity_profiles import parabola, power_law, power_law_ex
 from analysis.rigs.instruments.flows import flow_instrument
 from analysis.rigs.rig import Pipe, Rig, Span, SpanKind
 from analysis.rigs.spans import bore_uncertainty, bores, has_length, is_stepped_line, step_after, textbook_k
+
+_Bores = dict[float, float]
 
 SCATTER_RANGE = (0.005, 0.03)
 K_RANGE = (0.05, 0.7)
@@ -48,8 +50,8 @@ class TruePipe:
     bores: tuple[float, ...] = ()
 
     @property
-    def is_short(self) -> bool:
-        return self.spans[0].is_implied
+    def area(self) -> float:
+        return math.pi * self.diameter**2 / 4
 
     def at_setting(self, valve: str, index: int) -> "TruePipe":
         """With this valve closed to the setting that has this index."""
@@ -82,27 +84,16 @@ class TrueRig:
 
 
 @dataclass(frozen=True, slots=True)
-class TrueSpan:
-    """One span in one run, under the names of SpanResult."""
-
-    head_loss: float | None = None
-    friction_factor: float | None = None
-    k: float | None = None
-    discharge_coefficient: float | None = None
-
-
-@dataclass(frozen=True, slots=True)
 class TrueRun:
-    """`heads` are above the last tap's. `spans` follows the pipe's."""
+    """`heads` are above the last tap's. `spans` are the TruePipe's, with its valves as they are in this run."""
 
     key: str
-    pipe: str
     flow: float
     reynolds: float
     friction_factor: float
     k: float | None
     heads: tuple[float, ...]
-    spans: tuple[TrueSpan, ...] = ()
+    spans: tuple[Span, ...]
     setting: str | None = None
 
     @property
@@ -174,26 +165,19 @@ def _true_pipe(pipe: Pipe, rig: Rig, scatter: float, k: float | None, rng: Gener
     )
 
 
-def with_sizes(span: Span, positions: tuple[float, ...], k: float | None) -> Span:
+def with_sizes(span: Span, positions: Sequence[float], k: float | None) -> Span:
     """A span of the short form, as a TruePipe holds it."""
     length = positions[span.taps[1] - 1] - positions[span.taps[0] - 1]
     return replace(span, length=length, textbook_k=k)
 
 
 def _true_span(
-    span: Span,
-    pipe: Pipe,
-    rig: Rig,
-    true_bores: dict[float, float],
-    positions: tuple[float, ...],
-    k: float | None,
-    rng: Generator,
+    span: Span, pipe: Pipe, rig: Rig, true_bores: _Bores, at: Sequence[float], k: float | None, rng: Generator
 ) -> Span:
     """`true_bores` maps the pipe's nominal bores to their true ones, its own first. New bores are added to it."""
     uncertain, diameter = rig.uncertainties, next(iter(true_bores))
     if span.is_implied:
-        k = (rng.uniform(*K_RANGE) if k is None else k) if span.kind is SpanKind.FITTING else None
-        return with_sizes(span, positions, k)
+        return with_sizes(span, at, rng.uniform(*K_RANGE) if k is None and span.kind is SpanKind.FITTING else k)
     inlet, outlet = (
         true_bores.setdefault(bore, bore * rng.normal(1, bore_uncertainty(pipe, uncertain)))
         for bore in (one or diameter for one in bores(span, diameter))
@@ -202,14 +186,13 @@ def _true_span(
     if span.length:
         length = abs(rng.normal(span.length, min(uncertain.position * 2**0.5, span.length / 20)))
     elif has_length(pipe, span):
-        length = positions[span.taps[1] - 1] - positions[span.taps[0] - 1]
+        length = at[span.taps[1] - 1] - at[span.taps[0] - 1]
     true = replace(span, inlet=inlet, outlet=outlet, length=length)
     if span.kind is SpanKind.METER:
         known, is_orifice = span.discharge_coefficient, "orifice" in span.name.casefold()
         usual = rng.uniform(0.59, 0.64) if is_orifice else rng.uniform(0.93, 0.98)
-        return replace(
-            true, discharge_coefficient=known * rng.normal(1, uncertain.meter_constant_relative) if known else usual
-        )
+        coefficient = known * rng.normal(1, uncertain.meter_constant_relative) if known else usual
+        return replace(true, discharge_coefficient=coefficient)
     if span.kind is SpanKind.FITTING:
         textbook = textbook_k(replace(span, throttled=False, settings=()), diameter)
         drawn = textbook[0] * rng.uniform(1.0, 1.6) if textbook else rng.uniform(0.3, 1.5)
@@ -228,90 +211,54 @@ def _usual_positions(pipe: Pipe, rng: Generator) -> tuple[float, ...]:
     return tuple(accumulate((length * share * rng.uniform(0.98, 1.02) for share in shares), initial=0.075 * length))
 
 
-def _friction_factor(reynolds: float, relative_roughness: float, rig: Rig) -> float:
+def turbulent_share(reynolds: float, rig: Rig) -> float:
     """Through the transition the flow is turbulent for a growing share of the time."""
-    if reynolds <= rig.laminar_below:
-        return friction.laminar(reynolds)
-    width = rig.turbulent_from - rig.laminar_below
-    share = min(1.0, (reynolds - rig.laminar_below) / width) if width > 0 else 1.0
-    turbulent = friction.colebrook(max(reynolds, 1000.0), relative_roughness)
-    return (1 - share) * friction.laminar(reynolds) + share * turbulent
+    return float(np.interp(reynolds, (rig.laminar_below, rig.turbulent_from), (0.0, 1.0)))
 
 
-class _Flow:
-    """One flow along a pipe, from the energy equation. It shares no formula with the analysis that it tests."""
-
-    def __init__(self, pipe: TruePipe, rig: Rig, velocity: float, kinematic_viscosity: float) -> None:
-        self.pipe, self.rig, self.velocity, self.kinematic_viscosity = pipe, rig, velocity, kinematic_viscosity
-        self.spans = pipe.spans
-        self.bores = dict.fromkeys(range(1, len(pipe.positions) + 1), pipe.diameter)
-        for span in self.spans:
-            self.bores |= dict.fromkeys(range(*span.taps), span.inlet or pipe.diameter)
-        # Where a meter and another span end at one tap, the head there is the meter's.
-        for span in sorted(self.spans, key=lambda span: span.kind is SpanKind.METER):
-            self.bores |= zip(span.taps, (span.inlet or pipe.diameter, span.outlet or pipe.diameter), strict=True)
-        self.bores |= dict(enumerate(pipe.bores, 1))
-        self.energy = {1: 0.0}
-        for tap in range(2, len(pipe.positions) + 1):
-            self.energy[tap] = self.energy_at(tap)
-
-    def velocity_head(self, bore: float) -> float:
-        return (self.velocity * (self.pipe.diameter / bore) ** 2) ** 2 / (2 * GRAVITY)
-
-    def friction_factor(self, bore: float) -> float:
-        narrowing = self.pipe.diameter / bore
-        reynolds = self.velocity * self.pipe.diameter / self.kinematic_viscosity * narrowing
-        return _friction_factor(reynolds, self.pipe.relative_roughness * narrowing, self.rig)
-
-    def head(self, tap: int) -> float:
-        return self.energy[tap] - self.velocity_head(self.bores[tap])
-
-    def energy_at(self, tap: int) -> float:
-        """From the shortest span that ends at the tap, or else a straight one around it."""
-        ending = [span for span in self.spans if span.taps[1] == tap]
-        around = [s for s in self.spans if s.taps[0] < tap < s.taps[1] and s.kind is SpanKind.STRAIGHT]
-        if not ending and not around:
-            # The way into a meter's throat loses little, and that is counted at the throat.
-            is_in_meter = self.pipe.bores and any(s.taps[0] < tap < s.taps[1] for s in self.spans)
-            share = 0.0 if is_in_meter else _ALONG_A_CONE if self.pipe.bores else _BETWEEN_SPANS
-            return self.energy[tap - 1] - share * self.velocity_head(self.bores[tap - 1])
-        span = max(ending or around, key=lambda span: (span.kind is SpanKind.METER, span.taps[0]))
-        first, last = span.taps
-        inlet, outlet, at = self.bores[first], self.bores[last], self.pipe.positions
-        if span.kind is SpanKind.METER:
-            speeding_up = self.velocity_head(outlet) - self.velocity_head(inlet)
-            return self.energy[first] - speeding_up * ((span.discharge_coefficient or 1.0) ** -2 - 1)
-        bore, share = min(inlet, outlet), (at[tap - 1] - at[first - 1]) / (at[last - 1] - at[first - 1])
-        k = (span.textbook_k or 0.0) if span.kind is SpanKind.FITTING else 0.0
-        in_friction = self.friction_factor(bore) * (span.length or 0.0) * share / bore
-        return self.energy[first] - (k + in_friction) * self.velocity_head(bore)
-
-    def truth(self, span: Span) -> TrueSpan:
-        first, last = span.taps
-        inlet, outlet = span.inlet or self.pipe.diameter, span.outlet or self.pipe.diameter
-        loss = self.head(first) - self.head(last) + self.velocity_head(inlet) - self.velocity_head(outlet)
-        bore = min(inlet, outlet)
-        if span.kind is SpanKind.METER:
-            return TrueSpan(discharge_coefficient=span.discharge_coefficient)
-        f = self.friction_factor(bore)
-        if span.kind is SpanKind.STRAIGHT:
-            return TrueSpan(loss, f)
-        return TrueSpan(loss, k=loss / self.velocity_head(bore) - f * (span.length or 0.0) / bore)
+def _bores_by_tap(pipe: TruePipe) -> dict[int, float]:
+    found = dict.fromkeys(range(1, len(pipe.positions) + 1), pipe.diameter)
+    for span in pipe.spans:
+        found |= dict.fromkeys(range(*span.taps), span.inlet or pipe.diameter)
+    # Where a meter and another span end at one tap, the head there is the meter's.
+    for span in sorted(pipe.spans, key=lambda span: span.kind is SpanKind.METER):
+        found |= zip(span.taps, (span.inlet or pipe.diameter, span.outlet or pipe.diameter), strict=True)
+    return found | dict(enumerate(pipe.bores, 1))
 
 
 def run_at_velocity(key: str, pipe: TruePipe, rig: Rig, velocity: float, kinematic_viscosity: float) -> TrueRun:
-    flow, taps = _Flow(pipe, rig, velocity, kinematic_viscosity), len(pipe.positions)
-    spans = tuple(map(flow.truth, flow.spans))
-    return TrueRun(
-        key=key,
-        pipe=pipe.name,
-        flow=velocity * math.pi * pipe.diameter**2 / 4,
-        reynolds=velocity * pipe.diameter / kinematic_viscosity,
-        friction_factor=flow.friction_factor(pipe.diameter),
-        k=next(span.k for span in spans if span.k is not None) if not pipe.is_short and pipe.k is not None else pipe.k,
-        heads=tuple(flow.head(tap) - flow.head(taps) for tap in range(1, taps + 1)),
-        spans=spans,
-    )
+    """From the energy equation, which is written out here so that it shares no formula with the reduction."""
+    reynolds, at, bore_at = velocity * pipe.diameter / kinematic_viscosity, pipe.positions, _bores_by_tap(pipe)
+    kinetic = {tap: (velocity * (pipe.diameter / bore) ** 2) ** 2 / (2 * GRAVITY) for tap, bore in bore_at.items()}
+
+    def friction_factor(bore: float) -> float:
+        own, roughness = reynolds * pipe.diameter / bore, pipe.relative_roughness * pipe.diameter / bore
+        share = turbulent_share(own, rig)
+        return (1 - share) * friction.laminar(own) + share * friction.colebrook(max(own, 1000.0), roughness)
+
+    def loss(span: Span, tap: int) -> float:
+        """From the span's first tap to this one."""
+        first, last = span.taps
+        if span.kind is SpanKind.METER:
+            return (kinetic[last] - kinetic[first]) * ((span.discharge_coefficient or 1.0) ** -2 - 1)
+        bore, share = min(bore_at[first], bore_at[last]), (at[tap - 1] - at[first - 1]) / (at[last - 1] - at[first - 1])
+        k = (span.textbook_k or 0.0) if span.kind is SpanKind.FITTING else 0.0
+        return (k + friction_factor(bore) * (span.length or 0.0) * share / bore) * max(kinetic[first], kinetic[last])
+
+    energy = {1: 0.0}
+    for tap in range(2, len(at) + 1):
+        ending = [span for span in pipe.spans if span.taps[1] == tap]
+        around = [span for span in pipe.spans if span.taps[0] < tap < span.taps[1]]
+        if spans := ending or [span for span in around if span.kind is SpanKind.STRAIGHT]:
+            span = max(spans, key=lambda span: (span.kind is SpanKind.METER, span.taps[0]))
+            energy[tap] = energy[span.taps[0]] - loss(span, tap)
+        else:
+            # The way into a meter's throat loses little, and that is counted at the throat.
+            share = _BETWEEN_SPANS if not pipe.bores else 0.0 if around else _ALONG_A_CONE
+            energy[tap] = energy[tap - 1] - share * kinetic[tap - 1]
+    heads = tuple(energy[tap] - kinetic[tap] - (energy[len(at)] - kinetic[len(at)]) for tap in energy)
+    k = pipe.k and next(span.textbook_k for span in pipe.spans if span.kind is SpanKind.FITTING)
+    return TrueRun(key, velocity * pipe.area, reynolds, friction_factor(pipe.diameter), k, heads, pipe.spans)
 
 
 def run_at_drop(key: str, pipe: TruePipe, rig: Rig, drop: float, kinematic_viscosity: float) -> TrueRun:
@@ -326,7 +273,7 @@ def run_at_drop(key: str, pipe: TruePipe, rig: Rig, drop: float, kinematic_visco
 def run_throttled(key: str, pipe: TruePipe, rig: Rig, drop: float, share: float, kinematic_viscosity: float) -> TrueRun:
     """The run whose valves are closed until they pass this `share` of the flow that `drop` drives with them open."""
     valves = [span for span in pipe.spans if span.throttled]
-    velocity = share * run_at_drop(key, pipe, rig, drop, kinematic_viscosity).flow / (math.pi * pipe.diameter**2 / 4)
+    velocity = share * run_at_drop(key, pipe, rig, drop, kinematic_viscosity).flow / pipe.area
     spare = max(drop - run_at_velocity(key, pipe, rig, velocity, kinematic_viscosity).head_range, 0.0)
     added = spare / (velocity**2 / (2 * GRAVITY)) / len(valves)
     narrowing = {span.name: (span.inlet or pipe.diameter) / pipe.diameter for span in valves}
@@ -336,7 +283,7 @@ def run_throttled(key: str, pipe: TruePipe, rig: Rig, drop: float, share: float,
 
 def velocity_at(run: TrueRun, pipe: TruePipe, radius: float) -> float:
     """On the laminar parabola, or on the power law that goes with the run's f."""
-    mean, place = run.flow / (math.pi * pipe.diameter**2 / 4), np.array([min(2 * radius / pipe.diameter, 0.995)])
+    mean, place = run.flow / pipe.area, np.array([min(2 * radius / pipe.diameter, 0.995)])
     if run.reynolds < friction.LAMINAR_BELOW:
         return mean * float(parabola(place)[0])
     return mean * float(power_law(place, power_law_exponent(run.friction_factor))[0])

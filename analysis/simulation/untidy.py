@@ -5,18 +5,17 @@ first tap is still developing, and each bench leaves the laminar line at a Reyno
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from numpy.random import Generator
 from scipy.optimize import brentq
 
-from analysis.physics import friction, water
+from analysis.physics import water
 from analysis.physics.units import GRAVITY, INCH, ZERO_CELSIUS, unit_named
 from analysis.rigs.rig import Pipe, Rig
-from analysis.sheets.assemble import assemble
-from analysis.sheets.cells import Cell, RunSlot, run_cells, shared_cells
+from analysis.sheets.cells import Cell, CellField, RunSlot, cell_key, run_cells, shared_cells
 from analysis.simulation.group import SimulatedSheet
-from analysis.simulation.truth import TruePipe, TrueRig, TrueRun, with_sizes
+from analysis.simulation.truth import TruePipe, TrueRig, TrueRun, run_at_velocity, turbulent_share, with_sizes
 
 # Inches from the supply tank, as on the bench of tests/cases/three-pipe.csv.
 _TAPS = ((18.75, 146.75, 157.5, 214.5, 271), (18.75, 147, 154, 212, 269), (18.75, 150, 156.25, 212, 269))
@@ -31,13 +30,14 @@ class UntidyBench:
     """What every group at a bench shares. `levels` are the receiving level and then each supply level, in metres.
 
     `outlet_k` is the loss outside the taps, and `entrance_k` what undeveloped turbulent flow adds to the first tap.
+    `as_it_is` is the rig with this bench's own transition.
     """
 
     true_rig: TrueRig
     levels: tuple[float, ...]
     outlet_k: float
     entrance_k: float
-    transition: tuple[float, float]
+    as_it_is: Rig
 
 
 def untidy_bench(rig: Rig, rng: Generator) -> UntidyBench:
@@ -53,7 +53,7 @@ def untidy_bench(rig: Rig, rng: Generator) -> UntidyBench:
         tuple(level * INCH for level in levels),
         rng.uniform(1.2, 4.0),
         rng.uniform(0, 0.15),
-        (onset, onset + rng.uniform(400, 1300)),
+        replace(rig, laminar_below=onset, turbulent_from=onset + rng.uniform(400, 1300)),
     )
 
 
@@ -99,48 +99,36 @@ class _Group:
         return water.viscosity(kelvin) / water.density(kelvin)
 
     def true_run(self, key: str, pipe: TruePipe, velocity: float, viscosity: float) -> TrueRun:
-        reynolds, (onset, end) = velocity * pipe.diameter / viscosity, self.bench.transition
-        turbulent = min(max((reynolds - onset) / (end - onset), 0.0), 1.0)
-        f = (1 - turbulent) * friction.laminar(reynolds)
-        f += turbulent * friction.colebrook(max(reynolds, 1000.0), pipe.relative_roughness)
-        losses = [
-            f * (pipe.positions[-1] - x) / pipe.diameter + (pipe.k or 0.0) * (tap < 2)
-            for tap, x in enumerate(pipe.positions)
-        ]
+        run = run_at_velocity(key, pipe, self.bench.as_it_is, velocity, viscosity)
+        turbulent = turbulent_share(run.reynolds, self.bench.as_it_is)
         # A laminar entrance loses 1.25 velocity heads more than developed flow, most of it before the first tap.
-        losses[0] += (1 - turbulent) * 1.25 * math.exp(-_CALMING_LENGTH / (0.016 * reynolds))
-        losses[0] += turbulent * self.bench.entrance_k
-        heads = tuple(loss * velocity**2 / (2 * GRAVITY) for loss in losses)
-        return TrueRun(key, pipe.name, velocity * math.pi * pipe.diameter**2 / 4, reynolds, f, pipe.k, heads)
+        laminar_k = 1.25 * math.exp(-_CALMING_LENGTH / (0.016 * run.reynolds))
+        entrance = ((1 - turbulent) * laminar_k + turbulent * self.bench.entrance_k) * velocity**2 / (2 * GRAVITY)
+        return replace(run, heads=(run.heads[0] + entrance, *run.heads[1:]))
 
     def run_between_tanks(self, key: str, pipe: TruePipe, head: float, viscosity: float) -> tuple[TrueRun, float]:
         """The run that this difference of levels drives, and the last tap's head above the receiving level."""
 
-        def outside(velocity: float) -> float:
-            return (1.5 + self.bench.outlet_k) * velocity**2 / (2 * GRAVITY)
-
         def surplus(velocity: float) -> float:
-            return head - 1.1 * self.true_run(key, pipe, velocity, viscosity).heads[0] - outside(velocity)
+            outside = (1.5 + self.bench.outlet_k) * velocity**2 / (2 * GRAVITY)
+            return head - 1.1 * self.true_run(key, pipe, velocity, viscosity).heads[0] - outside
 
         velocity = brentq(surplus, 0.01, 10, rtol=1e-4)
         return self.true_run(key, pipe, velocity, viscosity), self.bench.outlet_k * velocity**2 / (2 * GRAVITY)
 
     def work_three_pipes(self) -> None:
         true_rig, shared, tape = self.bench.true_rig, shared_cells(self.rig), INCH / 12
-        blank = {run.key: run for run in assemble(self.rig, {}).runs}
-        mark, first = self.rng.choice((1 / 16, 1 / 8, 1 / 8, 1 / 4)), next(iter(blank.values()))
-        for side, size in zip(first.tank, true_rig.tank, strict=True):
-            self.write(shared[side.cell], size, tape, mark)
+        mark = self.rng.choice((1 / 16, 1 / 8, 1 / 8, 1 / 4))
+        for side, size in zip((CellField.TANK_LENGTH, CellField.TANK_WIDTH), true_rig.tank, strict=True):
+            self.write(shared[side], size, tape, mark)
         receiving, *supplies = (level + self.error(0.15 * INCH) for level in self.bench.levels)
-        self.write(shared[first.receiving_level.cell], receiving, tape, mark)
+        self.write(shared[CellField.RECEIVING_LEVEL], receiving, tape, mark)
         for series, supply in enumerate(supplies, 1):
+            self.write(shared[cell_key(CellField.SUPPLY_LEVEL, series=series)], supply, tape, mark)
             for number, pipe in enumerate(true_rig.pipes, 1):
                 slot = RunSlot(number, series, 1, self.rig.trials)
-                if number == 1:
-                    self.write(shared[blank[slot.key].supply_level.cell], supply, tape, mark)
-                if series == 1:
-                    for position, x in zip(blank[slot.key].positions, pipe.positions, strict=True):
-                        self.write(shared[position.cell], x, INCH / 8, mark)
+                for tap, position in enumerate(pipe.positions if series == 1 else (), 1):
+                    self.write(shared[cell_key(CellField.POSITION, tap, pipe=number)], position, INCH / 8, mark)
                 head = (supply - receiving) * (1 + self.error(0.015))
                 run, last = self.run_between_tanks(slot.key, pipe, head, self.viscosity(len(self.runs) / 8))
                 self.runs[slot.key] = run

@@ -37,7 +37,7 @@ def test_a_good_sheet_gets_no_check_at_any_stage_of_typing():
 @pytest.mark.parametrize(
     ("cell", "factor"), [("tank.length", 2.54), ("tank.width", 0.6), ("p2.L3", 0.97), ("s2.supply_level", 1.3)]
 )
-def test_a_size_is_questioned_as_it_is_typed_without_giving_the_usual_one(cell, factor):
+def test_a_wrong_size_is_questioned_without_the_usual_value(cell, factor):
     [finding] = open_findings(scaled({cell: OWN[cell]}, ".", factor))
     assert (finding.code, finding.cells) == ("off-bench", (cell,))
     assert not re.search(r"(?<![LH])\d|large|small|high|low", finding.message)
@@ -53,7 +53,7 @@ def test_another_datum_or_the_tank_turned_round_is_no_slip():
 
 
 @pytest.mark.parametrize("cells", [r"^(te|ta|rec|s1|p3\.|p3s1r1\.[rt])", r"^(te|ta|rec|s1|p3\.|p3s1r1)"])
-def test_a_wrong_flow_is_caught_in_the_first_run_before_and_after_its_heights(cells):
+def test_a_wrong_flow_is_caught_in_the_first_run(cells):
     texts = {key: text for key, text in OWN.items() if re.search(cells, key)} | {"p3s1r1.rise": "4"}
     [finding] = open_findings(texts)
     assert (finding.code, finding.cells[0]) == ("off-bench", "p3s1r1.rise")
@@ -66,7 +66,7 @@ def test_one_wild_sheet_cannot_bend_the_baseline():
     assert open_findings(wild, bent)
 
 
-def test_a_reference_run_is_enough_and_two_groups_are_not():
+def test_a_reference_run_counts_as_three_groups():
     summaries = [summarize(assemble(THREE_PIPE, texts)) for texts in EARLIER[:2]]
     assert not baseline_from(summaries)
     reference = baseline_from([], summaries[:1])
@@ -74,7 +74,7 @@ def test_a_reference_run_is_enough_and_two_groups_are_not():
     assert [finding.code for finding in open_findings(scaled(OWN, "tank.length", 1.5), reference)] == ["off-bench"]
 
 
-def test_groups_that_disagree_alike_show_that_the_bench_has_changed_and_are_not_blamed():
+def test_groups_that_differ_alike_change_the_bench():
     *later, own = (scaled(texts, "tank.length|time", 1.5) for texts in [*EARLIER[8:], OWN])
     assert open_findings(own, learned([*EARLIER[:8], later[0]]))
     assert not open_findings(own, learned([*EARLIER[:8], *later[:2]]))
@@ -109,8 +109,11 @@ def test_the_baseline_changes_no_result():
     assert with_bench == alone
 
 
-def test_a_baseline_survives_json_and_is_labelled_for_staff():
+def test_a_baseline_survives_json():
     assert Baseline.from_json(json.loads(json.dumps(BASELINE.to_json()))) == BASELINE
+
+
+def test_a_quantity_is_labelled_for_staff():
     first = typical([summarize(assemble(THREE_PIPE, OWN))])["tank_area:"]
     assert (first.label, first.unit) == ("Tank area", "m²")
     assert first.value == pytest.approx(float(OWN["tank.length"]) * float(OWN["tank.width"]) * 0.0254**2)

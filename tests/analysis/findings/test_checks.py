@@ -46,12 +46,12 @@ def test_the_measured_sheet_gets_its_notes():
     assert found == {("p1s1r1", "negative-k"), ("p1s1r1", "entrance-region"), ("p2s2r1", "below-smooth")}
 
 
-def test_the_small_bore_runs_under_the_smooth_line_get_one_check_between_them():
+def test_runs_under_the_smooth_line_share_one_check():
     assert [(key, finding.code) for key, finding in open_findings(NARROW)] == [("p1s2r5", "off-theory")]
     assert [finding.code for finding in analysed(NARROW).runs[3].findings] == ["transitional"]
 
 
-def test_published_smooth_pipe_data_get_no_check_from_creeping_flow_to_a_million():
+def test_published_smooth_pipe_data_get_no_check():
     viscosity = water.viscosity(293.15) / water.density(293.15)
     rows = ["diameter (m),length (m),temperature (C),flow (m3/s),dh (m)"]
     for reynolds, f in zip(oregon_Res, oregon_fd_smooth, strict=True):
@@ -170,7 +170,7 @@ def test_what_is_left_out_gets_no_finding():
     assert [finding.code for finding in analysed(texts).runs[1].findings] == ["few-trials"]
 
 
-def test_an_empty_shared_cell_is_missing_once_and_each_run_has_at_most_one_missing():
+def test_each_empty_cell_is_missing_once():
     texts = {key: text for key, text in MEASURED.items() if not re.match("temperature|p1s2r1.h[45]|p3s3", key)}
     missing = {run.key: [f.cells for f in run.findings if f.code == "missing"] for run in analysed(texts).runs}
     assert missing.pop("p1s1r1") == [("temperature",)]
@@ -303,7 +303,7 @@ THREE_TAP_RUNS = [(8, 25.4, 19.6, 13.8), (14, 47.0, 31.5, 16.0), (18, 67.9, 43.7
     ],
     ids=["none", "first tap times ten", "middle tap times ten", "a flow that looks like inches", "inches"],
 )
-def test_a_last_tap_that_moves_little_is_not_called_blocked_and_tells_a_unit_from_a_flow(slip, expected):
+def test_slips_on_a_three_tap_tube_get_their_codes(slip, expected):
     texts = {"temperature": "20"}
     for number, (flow, *heights) in enumerate(THREE_TAP_RUNS, 1):
         texts[f"p1s1r{number}.meter1"] = f"{flow} L/min"

@@ -57,7 +57,7 @@ def test_a_watch_that_was_not_reset_gets_one_finding_on_the_times(count):
     assert any("p1s1r1.rise" in other.cells for other in others)
 
 
-def test_a_trial_that_is_wrong_in_every_run_does_not_pass_for_a_poor_stopwatch():
+def test_a_trial_that_is_wrong_in_every_run_is_found():
     findings = open_findings(THREE_PIPE, scaled(TIMED, r"\.time2", 3))
     assert {cell.split(".")[1] for finding in findings for cell in finding.cells} == {"time2"}
 
@@ -96,7 +96,7 @@ def test_a_rise_at_an_enlargement_that_is_typed_as_a_drop_is_questioned():
     assert set(finding.cells) == set(rises)
 
 
-def test_scatter_on_a_bench_of_fittings_is_not_taken_for_tubes_crossed_in_every_run():
+def test_scatter_at_fittings_is_not_taken_for_crossed_tubes():
     rng = np.random.default_rng(8)
     for _ in range(40):
         texts = simulate_sheet(simulate_rig(BENDS, rng), rng).texts

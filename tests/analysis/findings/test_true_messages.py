@@ -8,7 +8,6 @@ from analysis.rigs.presets import PRESETS, SMALL_BORE, THREE_PIPE
 from analysis.sheets.assemble import assemble
 from analysis.simulation import simulate_rig, simulate_sheet
 from analysis.simulation.mistakes import MISTAKES
-from analysis.simulation.slip_study import plant
 from analysis.simulation.untidy import untidy_bench, untidy_sheet
 from tests.analysis.files.reading.files import read
 from tests.analysis.findings import claims
@@ -23,7 +22,7 @@ FACTORS = (0.01, 0.1, 0.3, 0.6, 0.75, 1.3, 1.7, 2.54, 4, 10, -1)
 
 def with_named_slips(rig, rng):
     texts, mistakes = untidy_sheet(untidy_bench(rig, rng), rng).texts, MISTAKES[rig.name]
-    first, second = (plant(mistakes[index], rig, texts, rng) for index in rng.integers(len(mistakes), size=2))
+    first, second = (mistakes[index].changes(rig, texts, rng) for index in rng.integers(len(mistakes), size=2))
     return assemble(rig, texts | first | (second if rng.random() < 0.5 else {}))
 
 

@@ -13,7 +13,7 @@ from tests.analysis.span_rigs import SPAN_RIGS
 
 
 @pytest.mark.parametrize("name", RIGS)
-def test_a_simulated_sheet_is_whole_and_reduces_to_near_its_truth(name):
+def test_a_simulated_sheet_reduces_to_near_its_truth(name):
     rng = np.random.default_rng(1)
     simulated = simulate_sheet(simulate_rig(RIGS[name], rng, scatter=0), rng)
     sheet = assemble(RIGS[name], simulated.texts)
@@ -54,14 +54,19 @@ def test_a_slip_that_the_rig_has_no_room_for_is_refused():
 
 
 @pytest.mark.parametrize("name", SPAN_RIGS)
-def test_a_simulated_sheet_of_spans_is_whole_and_reduces_to_near_its_truth(name):
+def test_simulated_spans_reduce_to_near_their_truth(name):
     rig, rng = SPAN_RIGS[name], np.random.default_rng(1)
     assert check_rig(rig) == []
     simulated = simulate_sheet(simulate_rig(rig, rng, scatter=0), rng)
     sheet = assemble(rig, simulated.texts)
     assert progress(sheet) == 1
     fastest = max(reduce_sheet(sheet).runs, key=lambda run: run.flow)
-    for span, truth in zip(fastest.spans, simulated.runs[fastest.key].spans, strict=True):
-        name = {"straight": "friction_factor", "fitting": "k", "meter": "discharge_coefficient"}[span.kind]
+    true_run = simulated.runs[fastest.key]
+    for span, true in zip(fastest.spans, true_run.spans, strict=True):
+        name, truth = {
+            "straight": ("friction_factor", true_run.friction_factor),
+            "fitting": ("k", true.textbook_k),
+            "meter": ("discharge_coefficient", true.discharge_coefficient),
+        }[span.kind]
         if span.span != fastest.flow_span and span.drop is not None:
-            assert getattr(span, name) == pytest.approx(getattr(truth, name), rel=0.25, abs=0.1 * (name == "k"))
+            assert getattr(span, name) == pytest.approx(truth, rel=0.25, abs=0.1 * (name == "k"))

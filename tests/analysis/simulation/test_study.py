@@ -9,36 +9,36 @@ from analysis.pipeline import analyze
 from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
 from analysis.sheets.assemble import assemble
 from analysis.simulation import SlipKind, slip_study
-from analysis.simulation.study import report, run_study
+from analysis.simulation.study import run_study
 from tests.analysis.findings import second_generator
 from tests.analysis.rigs_of_all_kinds import RIGS
 
 pytestmark = pytest.mark.slow
 
 
-def test_intervals_cover_the_truth_and_slips_are_caught_and_named():
+def test_the_tidy_study_meets_its_targets():
     study = run_study(THREE_PIPE, 80, seed=1)
     for name in ("a run's f", "a pipe's K", "a pipe's e/D"):
         assert 0.92 <= fmean(study.covered[name]) <= 0.98, name
     assert study.share("caught") >= 0.95
-    assert study.share("right code") >= 0.85
+    assert study.share("named") >= 0.85
     assert study.share("one finding") >= 0.95
     assert fmean(study.false_alarms) <= 0.02
-    assert "| all | 480 |" in report(study)
+    assert "| All | 480 |" in study.report()
 
 
 def test_the_checks_work_from_the_first_run():
     study = run_study(THREE_PIPE, 30, seed=2, runs=1)
     assert study.share("caught") >= 0.95
     # With no other run to judge it by, a wrong flow can only be called off theory.
-    assert all(study.share("right code", kind) >= 0.85 for kind in SlipKind if kind is not SlipKind.SHORT_RISE)
+    assert all(study.share("named", kind) >= 0.85 for kind in SlipKind if kind is not SlipKind.SHORT_RISE)
     assert not any(study.false_alarms)
 
 
 @pytest.mark.parametrize("name", [name for name in RIGS if name != "three-pipe"])
 def test_the_checks_work_on_any_rig(name):
     study = run_study(RIGS[name], 8, seed=3)
-    assert study.share("right code") >= 0.85
+    assert study.share("named") >= 0.85
     assert not any(study.false_alarms)
 
 
@@ -60,8 +60,8 @@ def test_the_checks_work_on_sheets_from_another_generator(rig, timed):
 
 
 @pytest.mark.parametrize(("rig", "earlier"), [(THREE_PIPE, 0), (THREE_PIPE, 8), (SMALL_BORE, 0)])
-def test_a_broad_range_of_slips_on_untidy_sheets_is_caught_with_few_wrong_causes(rig, earlier):
+def test_the_untidy_study_meets_its_targets(rig, earlier):
     study = slip_study.run_slip_study(rig, 2, seed=4, earlier=earlier)
     assert study.share("caught") >= 0.9
     assert study.share("wrong cause") <= 0.05
-    assert "| All |" in slip_study.report(study)
+    assert "| All |" in study.report()
