@@ -130,10 +130,10 @@ def _usual(name: str, values: list[float], trusted: list[float]) -> Usual | None
 
 
 def _from_values(name: str, values: list[float], sheets: int) -> Usual:
-    plain = Usual(name, median(values), 1.0, sheets)
-    seen, least = median([abs(plain.deviate(value)) for value in values]) / _MAD, KINDS[plain.kind].least_spread
+    kind, middle = KINDS[name.partition(":")[0]], median(values)
+    seen = median([abs(math.log(value / middle) if kind.relative else value - middle) for value in values]) / _MAD
     # Few sheets understate the scatter, and their median has an error of its own.
-    return Usual(name, plain.value, max(seen * (1 + 1 / sheets), least) * math.sqrt(1 + 1.5 / sheets), sheets)
+    return Usual(name, middle, max(seen * (1 + 1 / sheets), kind.least_spread) * math.sqrt(1 + 1.5 / sheets), sheets)
 
 
 def _change(name: str, values: list[float], trusted: list[float], groups: int) -> BenchChange | None:

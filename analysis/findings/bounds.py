@@ -85,14 +85,10 @@ def _impossible(off: Sequence[tuple[Observation, Segment]]) -> Verdict:
 
 
 def compressible(evidence: Evidence) -> Iterator[Verdict]:
-    over = [
-        (seen, segment)
-        for seen in evidence.sound()
-        if seen.run.fluid.is_gas and (density := seen.noise.measured.density)
-        for segment in (*seen.segments, *seen.throttled)
-        if max(abs(segment.drop), seen.whole_drop) * density * GRAVITY
-        > _COMPRESSIBLE * seen.run.fluid.absolute_pressure
-    ]
+    over = []
+    for seen in (seen for seen in evidence.sound() if seen.run.fluid.is_gas):
+        most = _COMPRESSIBLE * seen.run.fluid.absolute_pressure / ((seen.noise.measured.density or 1.0) * GRAVITY)
+        over += [(seen, one) for one in seen.segments + seen.throttled if max(abs(one.drop), seen.whole_drop) > most]
     if over:
         what = f"The drop{WHERE} is over a tenth of the gas's absolute pressure, so the results are only rough."
         yield on_segments(Code.COMPRESSIBLE, over, what, "Check the unit, or use a lower flow.")

@@ -30,7 +30,7 @@ def unreadable(evidence: Evidence) -> Iterator[Verdict]:
 
 
 def positions_out_of_order(evidence: Evidence) -> Iterator[Verdict]:
-    for seen, *_ in grouped(evidence.typed, lambda seen: seen.run.positions):
+    for seen, *_ in grouped((seen for seen in evidence.typed if None in seen.positions), lambda s: s.run.positions):
         positions = seen.run.positions
         if taps := out_of_order([position.value for position in positions]):
             names = listed([seen.run.pipe.tap_symbol("L", tap + 1) for tap in taps], "or")

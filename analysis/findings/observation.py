@@ -4,10 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
-from itertools import pairwise
-from typing import NamedTuple, TypeVar
+from itertools import pairwise, repeat
+from typing import TypeVar
 
 import numpy as np
+from msgspec import Struct
 from numpy.typing import NDArray
 
 from analysis.reduction.formulas import FORMULAS
@@ -23,7 +24,7 @@ Floats = NDArray[np.float64]
 DATUM = -1
 
 
-class Segment(NamedTuple):
+class Segment(Struct, frozen=True):
     """Two taps of one span with no other read between them. The drop is the value at `plus` less that at `minus`.
 
     `floor` is the instrument's standard error in that drop, and `length` is 0 if it is not known. `inlet` and `outlet`
@@ -152,17 +153,18 @@ class Observation:
             heads = tuple(head if head is None else head - (heads[0] or 0.0) for head in heads)
         values = (*heads, *noise.measured.drops, 0.0)
         # A span's drop that is a difference of heights has the errors of its two taps.
-        of_taps = [sum([noise.floors[tap - 1] for tap in span.taps]) for span in run.pipe.spans]
+        of_taps = [noise.floors[span.taps[0] - 1] + noise.floors[span.taps[1] - 1] for span in run.pipe.spans]
         variances = (*noise.floors, *map(max, noise.drop_floors, of_taps), 0.0)
         floors = [math.sqrt(variance) * one.filled for variance, one in zip(variances, self.readings, strict=True)]
-        return [self._kept(value, one, run.zero) for value, one in zip(values, self.readings, strict=True)], floors
+        return list(map(self._kept, values, self.readings, repeat(run.zero))), floors
 
     def _segments(self, span: Span, number: int) -> Iterator[Segment]:
         is_pipe, own = span.kind is SpanKind.STRAIGHT, len(self.run.heads) + number
-        taps = list(range(span.taps[0], span.taps[1] + 1) if is_pipe else span.taps)
-        # Along straight pipe, a tap counts only if it is known where it is.
-        taps = [t for t in taps if not is_pipe or self.positions[t - 1] is not None or (span.length and t in span.taps)]
-        read = [(tap, tap - 1, value) for tap in taps if (value := self.values[tap - 1]) is not None]
+        read = []
+        for tap in range(span.taps[0], span.taps[1] + 1) if is_pipe else span.taps:
+            is_placed = not is_pipe or self.positions[tap - 1] is not None or (span.length and tap in span.taps)
+            if is_placed and (value := self.values[tap - 1]) is not None:
+                read.append((tap, tap - 1, value))
         if (drop := self.values[own]) is not None:
             read = [(span.taps[0], own, drop), (span.taps[1], DATUM, 0.0)]
         ends = bores(span, self.noise.measured.diameter)

@@ -166,7 +166,7 @@ def _wrong_slope(curve: Curve) -> Iterator[_Oddity]:
 
 def _off_theory(curve: Curve) -> Iterator[_Oddity]:
     """Against any roughness that the pipe's material can have, or against the bench where that is known."""
-    sets = curve.regimes + curve.rows_by(attrgetter("run.series"), attrgetter("rig"))
+    sets = curve.regimes + curve.rows_by(attrgetter("run.series"), lambda _: None)
     for rows, deviate in _beyond(_UNDER_SMOOTH, sets, curve.by_theory.deviates(curve.masks(sets))):
         side = float(np.sign(deviate))
         misses = side * curve.theory_misses
@@ -220,7 +220,7 @@ def _off_the_tanks(curve: Curve) -> Iterator[_Oddity]:
     if rows := np.flatnonzero(list(over)).tolist():
         what = f"The head falls by more{WHERE} than the tanks' levels differ, which cannot be."
         yield _by_the_tanks(curve, np.inf, rows, Code.HEAD_RISES, what)
-    by_tanks, sets = curve.by_tanks, curve.rows_by(*map(attrgetter, ("index", "pipe", "run.series", "rig")))
+    by_tanks, sets = curve.by_tanks, curve.rows_by(*map(attrgetter, ("index", "pipe", "run.series")), lambda _: None)
     for rows, deviate in _beyond(_OFF_THE_TANKS, sets, by_tanks.deviates(curve.masks(sets))):
         if rows := [row for row in rows if by_tanks.misses[row] * deviate > 0]:
             first = curve.runs[rows[0]]

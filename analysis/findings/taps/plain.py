@@ -8,7 +8,7 @@ import numpy as np
 from analysis.findings.codes import Code
 from analysis.findings.evidence import WHERE, Evidence, Verdict, merged, on_segments
 from analysis.findings.observation import Observation, Segment, grouped, in_parts
-from analysis.findings.taps.shape import Offset, Shape, has_shape
+from analysis.findings.taps.shape import Offset, Shape, has_shape, shape_of
 from analysis.findings.taps.slips import cause_in_heads
 from analysis.findings.wording import heads_noun, listed, sentence, tap_named, tube_noun, unit_in_words
 from analysis.physics.line_fit import fit_line
@@ -64,7 +64,7 @@ def heads_off_line(evidence: Evidence) -> Iterator[Verdict]:
         return seen.pipe, seen.setting, seen.run.instrument.scale, tuple(map(bool, seen.run.wiring.spans)), seen.is_line
 
     parts = [part for runs in grouped(filter(has_shape, evidence.runs), alike) for part in in_parts(runs, _MOST_RUNS)]
-    shapes, verdicts = [Shape(runs, evidence.bench) for runs in parts], []
+    shapes, verdicts = [shape_of(runs, evidence.bench) for runs in parts], []
     for number, runs in enumerate(parts):
         for _ in range(_MOST_ROUNDS):
             if not (verdict := _verdict(shapes[number], shapes)):
@@ -72,7 +72,7 @@ def heads_off_line(evidence: Evidence) -> Iterator[Verdict]:
             verdicts.append(verdict)
             if not (runs := list(filter(has_shape, (seen.without(verdict.cells) for seen in runs)))):
                 break
-            shapes[number] = Shape(runs, evidence.bench)
+            shapes[number] = shape_of(runs, evidence.bench)
     return merged(verdicts, fewest_runs=2)
 
 
@@ -83,8 +83,8 @@ def _verdict(shape: Shape, sheet: Sequence[Shape]) -> Verdict | None:
         return None
     offsets = list(_offsets(shape))
     left = shape.fit.chi_square(np.array([offset.undone for offset in offsets]))
-    limits = [_ALL_RUNS if len(offset.numbers) > 1 and shape.is_foreseen else _ONE_RUN for offset in offsets]
-    beyond = (shape.chi_square - left) / shape.variance(left.min(), sheet) - np.square(limits)
+    limits = np.square([offset.limit for offset in offsets])
+    beyond = (shape.chi_square - left) / shape.variance(left.min(), sheet) - limits
     if beyond.max() < 0:
         return rise and (cause_in_heads(shape, sheet, shape.runs.index(rise.runs[0]), offsets) or rise)
     best, misfits = offsets[beyond.argmax()], shape.misfits(shape.fit.misses)
@@ -96,7 +96,7 @@ def _verdict(shape: Shape, sheet: Sequence[Shape]) -> Verdict | None:
     # Of three taps on a line, any one may be the wrong one.
     if unexplained < _RAGGED and (len(best.numbers) > 1 or len(seen.straight) != 2 or len(seen.segments) > 2):
         # The sheet looks more scattered to a tap that explains less, which counts against it once more.
-        odds = (shape.chi_square - left) / [shape.variance(one, sheet) for one in left] - np.square(limits)
+        odds = (shape.chi_square - left) / [shape.variance(one, sheet) for one in left] - limits
         as_likely = [offsets[one] for one in np.argsort(-odds) if odds[beyond.argmax()] - odds[one] <= _AS_LIKELY]
         places = dict.fromkeys(offset.place for offset in as_likely if offset.numbers == best.numbers)
         return _off_line([shape.runs[each] for each in best.numbers], list(places), best.share)
@@ -127,14 +127,16 @@ def _offsets(shape: Shape) -> Iterator[Offset]:
     for place in sorted({place for seen in shape.runs for place in seen.ends}):
         read = [number for number, seen in enumerate(shape.runs) if place in seen.ends]
         sizes, own = shape.sizes[read], shape.own_offsets(read, place)
-        ways = [([number], shape.sizes[[number]]) for number in read]
-        # An error that grows with the drop, or one of a fixed length, such as a bubble that stays.
-        ways += [(read, sizes), (read, np.full(len(read), sizes.min()))] if len(read) > 1 else []
-        for numbers, amounts in ways:
+        ways = [([number], shape.sizes[[number]], _ONE_RUN) for number in read]
+        if len(read) > 1:
+            # An error that grows with the drop or, more rarely, one of a fixed length, such as a bubble that stays.
+            ways.append((read, sizes, _ALL_RUNS if shape.is_foreseen else _ONE_RUN))
+            ways.append((read, np.full(len(read), sizes.min()), _ONE_RUN))
+        for numbers, amounts, limit in ways:
             pattern = amounts @ shape.by_reading[numbers, place]
             share = float(shape.fit.offsets(pattern))
             if len(numbers) == 1 or (own * share >= amounts * share**2 / 4).all():
-                yield Offset(numbers, place, share, shape.fit.misses - share * pattern)
+                yield Offset(numbers, place, share, shape.fit.misses - share * pattern, limit)
 
 
 def end_tap_that_explains(seen: Observation, miss: float) -> Verdict | None:
@@ -154,9 +156,10 @@ def _off_line(runs: Sequence[Observation], places: Sequence[int], share: float) 
     how = "does not fit the other readings"
     if all(height * share > 0 for height in heights):
         # The ratio of a typed number to its head covers every instrument and unit.
-        size = abs(heights[0] * readings[0].unit.from_si(readings[0].value or 0.0) / (first.values[place] or math.inf))
-        is_told = size and len(runs) == 1 and readings[0].unit.dimension is not Dimension.RAW
-        amount = f"about {significant(size, 2, trim=True)} {unit_in_words(readings[0].unit.symbol)} " if is_told else ""
+        unit, head = readings[0].unit, first.part_typed(place) or math.inf
+        size = abs(heights[0] * unit.from_si(readings[0].value or 0.0) / head)
+        is_told = size and len(runs) == 1 and unit.dimension is not Dimension.RAW
+        amount = f"about {significant(size, 2, trim=True)} {unit_in_words(unit.symbol)} " if is_told else ""
         how = f"is {amount}{'above' if share > 0 else 'below'} the line through the other taps"
     what = f"{sentence(listed([tap_named(first.run, one) for one in sorted(places)], 'or'))} {how}{WHERE}."
     advice, air = "Check what you typed, and read it again.", f"look for air in its {tube_noun(first.run, place)}"
@@ -173,9 +176,9 @@ def _off_line(runs: Sequence[Observation], places: Sequence[int], share: float) 
 
 def _above_the_line(seen: Observation, tap: int) -> float:
     """In metres: the offset that a group would see on its own plot. 0 if the other taps are in doubt or fix no line."""
-    typed = Observation(seen.index, seen.run, seen.rig)
     count, after = len(seen.positions), step_after(seen.run.pipe)
-    if not seen.is_line or tap >= count or seen.run.wiring.from_first_tap or seen.segments != typed.segments:
+    is_in_doubt = any(reading.cell in seen.doubted for reading in seen.run.heads + seen.run.positions)
+    if not seen.is_line or tap >= count or seen.run.wiring.from_first_tap or is_in_doubt:
         return 0.0
     line = fit_line(seen.positions, [*seen.values[:tap], None, *seen.values[tap + 1 : count]], after)
     position, head = seen.positions[tap], seen.values[tap]

@@ -5,7 +5,8 @@ The segments' drops are jointly normal about the expected ones. docs/findings-sc
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import combinations
+from functools import lru_cache
+from itertools import accumulate, combinations
 from statistics import median
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from analysis.findings.misses import Misses
 from analysis.findings.observation import Floats, Observation, Segment, grouped
 from analysis.findings.summary import place_of
 from analysis.physics.units import GRAVITY
+from analysis.sheets.sheet import CACHED_RUNS
 
 # A head's standard error as a fraction of the run's drop: along a line of taps, and beside fittings read one by one.
 _SCATTER, _SCATTER_AT_FITTINGS = 0.02, 0.01
@@ -32,12 +34,16 @@ _USUAL_LENGTH = 250
 
 
 class Offset(NamedTuple):
-    """A tap that is off in the runs with these numbers, by `share` of their drop. `undone` is as in a Slip."""
+    """A tap that is off in the runs with these numbers, by `share` of their drop.
+
+    `undone` is as in a Slip. The offset counts beyond `limit` standard errors.
+    """
 
     numbers: Sequence[int]
     place: int
     share: float
     undone: Floats
+    limit: float
 
 
 class Shape:
@@ -47,9 +53,9 @@ class Shape:
     that one wrong head does not move it.
     """
 
-    def __init__(self, runs: Sequence[Observation], bench: Baseline) -> None:
+    def __init__(self, runs: tuple[Observation, ...], usual: frozenset[tuple[tuple[int, int], Usual]]) -> None:
         self.runs, self.rows = runs, [(number, one) for number, seen in enumerate(runs) for one in seen.segments]
-        self.usual = _usual_drops(runs, bench) if bench else {}
+        self.usual = dict(usual)
         # Otherwise the runs are judged only by each other, and a slip in all of them leaves little trace.
         self.is_foreseen = bool(self.usual or runs[0].is_line or len(runs[0].straight) > 1)
         self._of_run, up, down, plus, minus = np.array([(n, *one.taps, one.plus, one.minus) for n, one in self.rows]).T
@@ -102,11 +108,15 @@ class Shape:
         return covariance + np.diag(wander**2 + (1e-3 * size) ** 2 + 1e-9 * covariance.diagonal())
 
 
-def _usual_drops(runs: Sequence[Observation], bench: Baseline) -> dict[tuple[int, int], Usual]:
-    """By a segment's taps. Empty unless the bench knows every segment of these runs, all in one measure."""
-    usual = {segment.taps: bench.get(*place_of(seen, segment)) for seen in runs for segment in seen.segments}
-    known = {taps: one for taps, one in usual.items() if one}
-    return known if known == usual and (runs[0].is_line or not any(seen.straight for seen in runs)) else {}
+# A save changes one run, so the shapes of the other pipes are used again.
+_cached_shape = lru_cache(maxsize=CACHED_RUNS // 3)(Shape)
+
+
+def shape_of(runs: Sequence[Observation], bench: Baseline) -> Shape:
+    """The bench's drops are used only if it knows every segment of these runs, all in one measure."""
+    has_one_measure = bench and (runs[0].is_line or not any(seen.straight for seen in runs))
+    usual = {one.taps: bench.get(*place_of(seen, one)) for seen in runs if has_one_measure for one in seen.segments}
+    return _cached_shape(tuple(runs), frozenset(usual.items() if all(usual.values()) else ()))
 
 
 def has_shape(seen: Observation) -> bool:
@@ -128,7 +138,8 @@ def _scales(seen: Observation, along: Sequence[Segment]) -> tuple[float, float]:
     """The gradient along these segments, and the velocity head. With straight pipe, neither comes from the flow."""
     if not seen.straight:
         return 0.0, seen.velocity_head
-    points = np.cumsum([(0.0, 0.0), *[(one.length, one.drop) for one in along if one.length]], 0).tolist()
+    lengths, drops = [one.length for one in along if one.length], [one.drop for one in along if one.length]
+    points = zip(accumulate(lengths, initial=0.0), accumulate(drops, initial=0.0), strict=True)
     slopes = sorted([abs(h - g) / (b - a) for (a, g), (b, h) in combinations(points, 2) if h != g and b > a])
     slopes = slopes or [_range(seen) / seen.straight_length]
     # One wrong head, or two swapped ones, leave a low quantile of the slopes between pairs of taps alone.
