@@ -127,16 +127,16 @@ def _offsets(shape: Shape) -> Iterator[Offset]:
     for place in sorted({place for seen in shape.runs for place in seen.ends}):
         read = [number for number, seen in enumerate(shape.runs) if place in seen.ends]
         sizes, own = shape.sizes[read], shape.own_offsets(read, place)
-        ways = [([number], shape.sizes[[number]], _ONE_RUN) for number in read]
-        if len(read) > 1:
-            # An error that grows with the drop or, more rarely, one of a fixed length, such as a bubble that stays.
-            ways.append((read, sizes, _ALL_RUNS if shape.is_foreseen else _ONE_RUN))
-            ways.append((read, np.full(len(read), sizes.min()), _ONE_RUN))
-        for numbers, amounts, limit in ways:
-            pattern = amounts @ shape.by_reading[numbers, place]
-            share = float(shape.fit.offsets(pattern))
-            if len(numbers) == 1 or (own * share >= amounts * share**2 / 4).all():
-                yield Offset(numbers, place, share, shape.fit.misses - share * pattern, limit)
+        # In all the runs, an error grows with the drop or, more rarely, has a fixed length, as a bubble that stays.
+        amounts = np.array([*np.diag(sizes), sizes, np.full(len(read), sizes.min())])
+        limits = [_ONE_RUN] * len(read) + [_ALL_RUNS if shape.is_foreseen else _ONE_RUN, _ONE_RUN]
+        shares = shape.fit.offsets(amounts @ shape.by_reading[read, place])
+        errors = shares[:, None] * amounts
+        undone = shape.fit.misses - errors @ shape.by_reading[read, place]
+        in_each = (own * errors >= errors**2 / 4).all(1)
+        for row, numbers in enumerate([*([number] for number in read), read, read]):
+            if row < len(read) or (len(read) > 1 and in_each[row]):
+                yield Offset(numbers, place, float(shares[row]), undone[row], limits[row])
 
 
 def end_tap_that_explains(seen: Observation, miss: float) -> Verdict | None:
