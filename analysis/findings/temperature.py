@@ -51,5 +51,5 @@ def temperatures(evidence: Evidence) -> Iterator[Verdict]:
     if runs and not slips and (closing := runs[0].run.closing_temperature).value:
         opening = runs[0].run.temperature
         if abs(closing.value - (opening.value or 0.0)) > _MOST_DRIFT:
-            what = f"The temperature went from {typed(opening)} to {typed(closing)}, more than one lab explains."
+            what = f"The temperature went from {typed(opening)} to {typed(closing)}, which one lab does not explain."
             yield Verdict(Code.OFF_THEORY, runs, [closing, opening], what, "Check both readings and their scale.")
