@@ -29,9 +29,10 @@ def test_the_bends_bench_is_built_typed_submitted_and_compared_across_the_class(
     assert len(drawn_traces(page, "loss")) == 10
     own = page.locator("#table-fittings tbody td:nth-of-type(1)").all_text_contents()
     assert [float(text.split()[0]) for text in own] == pytest.approx([one["k_mean"] for one in known], rel=1e-3)
+    page.get_by_text("More plots").click()
     drawn_traces(page, "grade-lines-1")
     assert (serious_violations(page), overflows_sideways(page)) == ([], False)
-    open_tab(page, "Submit")
+    open_tab(page, "Memo")
     with page.expect_navigation():
         page.get_by_role("button", name="Submit", exact=True).click()
 

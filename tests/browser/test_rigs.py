@@ -29,6 +29,8 @@ def make_and_use(page, open_page, cast, readings, points):
     tablet.enter(readings)
     tablet.expect_saved()
     tablet.page.get_by_role("navigation", name="Sheet").get_by_role("link", name="Results").click()
+    tablet.page.wait_for_selector("#method")
+    tablet.page.evaluate("document.querySelectorAll('details').forEach((fold) => (fold.open = true))")
     page.goto(f"/labs/{lab.pk}/class/")
     for shown, plot in ((tablet.page, "moody"), (page, "moody")):
         markers = [trace for trace in drawn_traces(shown, plot) if trace["mode"] == "markers"]
@@ -89,7 +91,7 @@ def test_a_rig_with_kpa_gauges_is_made_and_used(open_page, cast):
         points.append((reynolds, f))
     results, pipe = make_and_use(page, open_page, cast, readings, points)
     assert (pipe["roughness"], pipe["k"]) == pytest.approx((0.15e-3, 2.1), rel=2e-3)
-    for shown in (results.locator(".result-tables").first, page.locator("#table-groups")):
+    for shown in (results.locator("#table-pipes"), page.locator("#table-groups")):
         expect(shown).to_contain_text("2.1")
 
 
