@@ -1,6 +1,7 @@
 // Fills each [data-preview] with the pictures and text that the server makes of an attachment.
 // Nothing of the file is parsed here: pages arrive as JPEG, and text goes in as text.
 
+import { element } from "../sheets/entry/dom.js";
 import { keep, recall } from "./kept.js";
 
 /**
@@ -31,16 +32,8 @@ async function fetchPreview(url) {
  * @param {string} fileName
  */
 function figureOf({ title, jpeg, width, height, text }, fileName) {
-  const figure = document.createElement("figure");
-  if (title) figure.appendChild(document.createElement("figcaption")).textContent = title;
-  if (jpeg) {
-    const image = figure.appendChild(new Image(width, height));
-    image.src = `data:image/jpeg;base64,${jpeg}`;
-    image.alt = `${fileName} ${title}`.trim();
-  } else {
-    figure.appendChild(document.createElement("pre")).textContent = text;
-  }
-  return figure;
+  const picture = { src: `data:image/jpeg;base64,${jpeg}`, alt: `${fileName} ${title}`.trim(), width, height };
+  return element("figure", {}, title && element("figcaption", {}, title), jpeg ? element("img", picture) : element("pre", {}, text));
 }
 
 /**
