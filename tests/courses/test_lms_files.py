@@ -25,7 +25,7 @@ def test_an_export_gives_its_students_with_accents_and_leading_zeros(data, kind)
     assert [(each.title, each.points) for each in file.grade_columns] == ([] if data is MOODLE else [("Pipe lab", 25)])
 
 
-def test_a_grade_is_written_in_the_files_own_style_and_no_other_byte_changes():
+def test_writing_a_grade_changes_no_other_byte():
     def graded(data):
         file = LmsFile(data)
         return file.write({(file.people[0].row, file.grade_columns[0].index): Decimal("21.5")})

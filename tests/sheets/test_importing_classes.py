@@ -40,7 +40,7 @@ def uploaded(client, sheet, path, **fields):
     return reply
 
 
-def test_every_file_as_it_was_saved_and_every_fittings_sheet_gives_its_answer_by_upload(cast):
+def test_every_case_gives_its_answer_by_upload(cast):
     client = client_for(cast.group)
     for path in FILES:
         fluid = FLUIDS.get(path.stem, WATER)

@@ -121,7 +121,7 @@ def attempt_part(
     before = {key: text for key, (text, _) in stored.items()}
     try:
         read = file.cells(whose, dialogue, before)
-        bench = _bench(read.bench, benches, dialogue) if len(benches) > 1 else None
+        bench = _bench(read.bench, benches, dialogue, is_new=sheet is None) if len(benches) > 1 else None
         texts = read.texts | _deletions(read, before, dialogue) | ({BENCH: str(bench.pk)} if bench else {})
         dialogue.stop_if_asking()
     except TableError as error:
@@ -130,11 +130,11 @@ def attempt_part(
     return Attempt(dialogue, file, whose, Plan(read, changes_for(read.rig, before, texts), versions, before, bench))
 
 
-def _bench(name: str, benches: list[Bench], dialogue: Dialogue) -> Bench | None:
+def _bench(name: str, benches: list[Bench], dialogue: Dialogue, *, is_new: bool) -> Bench | None:
     """The one that the file names, or that an answer gives for that name or for readings that name none."""
     key = f"{BENCH}:{name}" if name else BENCH
     bench = bench_named(dialogue.answers.get(key, name), benches)
-    if key in dialogue.answers or (name and bench is None):
+    if key in dialogue.answers or (bench is None and (name or is_new)):
         message = f"Which of the lab’s benches is {quoted(name)}?" if name else "Which bench were these read at?"
         question = Question(key, message, {one.name: one.name for one in benches}, optional=key not in dialogue.answers)
         dialogue.ask(question, is_answered=bench)

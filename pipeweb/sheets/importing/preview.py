@@ -79,7 +79,7 @@ def _sheet_afterwards(plan: Plan, rig: Rig, results: SheetResult | None) -> dict
     once = defaultdict[str, list[str]](list)
     for cell in (cell for cell in shared_cells(rig).values() if cell.key in cells):
         once[cell.place or "Set-up"].append(f"{_header(cell)}: {shown[cell.key].text}")
-    by_key, rows, headers = {run.key: run for run in results.runs} if results else {}, [], dict[str, None]()
+    by_key, rows = {run.key: run for run in results.runs} if results else {}, []
     for slot in run_slots(rig, plan.after):
         own = run_cells(rig, slot)
         readings = {_header(cell): shown[cell.key] for cell in own.values() if cell.key in cells}
@@ -87,7 +87,8 @@ def _sheet_afterwards(plan: Plan, rig: Rig, results: SheetResult | None) -> dict
             source = f"from cell {plan.read.places[slot.key]}" if slot.key in plan.read.run_keys else "not in the file"
             row = _results(by_key.get(slot.key), slot.pipe(rig).lists_spans) | readings
             rows.append((own[CellField.REMOVED].place, source, row))
-            headers |= dict.fromkeys(row)
+    # The run with the most readings sets the order of the columns.
+    headers = dict.fromkeys(header for *_, row in sorted(rows, key=lambda row: -len(row[2])) for header in row)
     return {
         "once": dict(once),
         "headers": list(headers),

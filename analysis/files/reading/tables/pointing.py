@@ -84,12 +84,13 @@ def _role_for(need: Key, column: Column) -> str:
 
 
 def _give_roles(table: Table, roles: dict[str, str], known: RigWords, dialogue: Dialogue) -> None:
-    """A remembered role gives way to a column that is now chosen for it."""
+    """A remembered role gives way to a column that is now chosen for it, and is not applied if no longer known."""
     given = {column: roles.get(column.address) or roles.get(column.subject, "") for column in table.columns}
     taken = {parse_label(answer, known).key for answer in given.values() if answer}
     for column, answer in given.items():
         if not answer and (remembered := dialogue.remembered.get(f"role of {column.subject}")):
-            answer = IGNORE if parse_label(remembered, known).key in taken else remembered
+            key = parse_label(remembered, known).key
+            answer = IGNORE if key in taken else "" if key == UNKNOWN.key else remembered
         if not answer:
             continue
         label, own = parse_label(answer, known), column.label

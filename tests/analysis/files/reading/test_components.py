@@ -101,7 +101,7 @@ def test_the_heads_of_a_fitting_that_the_rig_lacks_are_passed_over():
     assert "(not a known header): “Tee h3 (mm)” (D2), “Tee h4 (mm)” (E2)" in read(table, RIG).said
 
 
-def test_a_header_may_be_given_to_a_span_by_its_name_and_the_mapping_keeps_that():
+def test_an_answer_gives_a_header_to_a_span():
     table = "Q (L/s),Bend 2 (mm),Valve (mm)\n0.3,50,10\n0.6,200,40"
     assert_spans_right(results(table, RIG, {"span:Bend 2": "Mitre"}))
     file = read(table, RIG, {"span:Bend 2": "Mitre"})
@@ -180,7 +180,7 @@ def test_a_radius_is_not_offered_as_the_diameter():
     assert [question.key for question in questions("Pipe radius,5 mm\nlength,1 m\n" + TABLE)] == ["diameter"]
 
 
-def test_a_second_pipe_with_its_size_in_its_title_does_not_take_the_first_diameter():
+def test_pipes_of_two_sizes_share_no_diameter():
     table = f"Smooth pipe\n{PIPE}{TABLE}\nSecond pipe (16 mm)\nQ (mL/s),dh (mm)\n50,60"
     assert [run.diameter for run in results(table, answers={"diameter": "16 mm", "length": "1 m"}).runs] == [
         0.01,

@@ -74,7 +74,7 @@ def test_a_layout_reads_the_same_in_a_workbook_away_from_its_corner(title):
     assert_four_taps(results(workbook(Sheet1=rows)))
 
 
-def test_a_workbook_may_have_a_sheet_for_each_pipe_and_one_for_the_rest():
+def test_each_pipe_may_have_a_worksheet():
     header, *rows = csv.reader(FOUR_TAPS["a row a run"].splitlines())
     header, *rows = ([row[1], *row[5:]] for row in (header, *rows))
     book = workbook(
@@ -97,7 +97,7 @@ def test_a_known_sheet_gives_its_answer_upright_and_on_its_side(name, rig):
 
 
 @pytest.mark.parametrize("is_dashes", [False, True])
-def test_a_run_called_h1_under_a_row_of_units_is_not_a_row_of_heads(is_dashes):
+def test_a_run_called_h1_is_not_a_row_of_heads(is_dashes):
     header, *rows = case_rows("three-pipe")
     names, _, units = zip(*(cell.rstrip(")").partition(" (") for cell in header), strict=True)
     above = [header, ["", "", *"-" * 14]] if is_dashes else [names, units]
@@ -134,7 +134,7 @@ def test_encodings_separators_and_decimal_commas_change_nothing(encoding, delimi
     assert_gives(results(text.encode(encoding)).to_json(), "three-pipe")
 
 
-def test_a_run_left_empty_does_not_move_the_runs_beside_it_to_another_pipe():
+def test_an_empty_run_moves_no_other_run():
     table = layouts("four_taps")["runs across under merged names, and pipes across too"]
     dimensions, runs = table.split(",Copper,,Steel,\n")
     rows = [[*row[:3], "n/a" if row[0][0] == "Q" else "", row[4]] for row in csv.reader(runs.splitlines())]

@@ -156,7 +156,7 @@ def test_a_mapping_does_not_keep_which_pipe_unnamed_runs_are_on():
     assert questions(table, rig, reader=lambda text, rig, _: read_cells(text, rig, {}, mappings)) == (question,)
 
 
-def test_a_format_2_mapping_offers_its_temperature_and_reports_an_answer_that_has_no_question():
+def test_a_released_mapping_still_loads():
     mappings = read_mappings((CASES / "format-2-mapping.json").read_bytes())
     file = read((AS_SAVED / "no-known-header.txt").read_bytes(), mappings=mappings)
     (question,) = file.questions
@@ -164,6 +164,12 @@ def test_a_format_2_mapping_offers_its_temperature_and_reports_an_answer_that_ha
     assert reduce_sheet(file.sheet).runs[0].friction_factor == pytest.approx(0.0355, rel=2e-3)
     table = "Q (mL/s),dh 1 (m),dh 2 (m)\n50,0.1,0.8"
     assert "has no question here" in read(table, answers={"drop": "C1"}, mappings=mappings).said
+
+
+def test_a_remembered_role_that_is_not_known_is_reported():
+    table = GIVEN + "Q (mL/s),dh (m),Other (m)\n50,0.1,0.8"
+    mappings = {"old": {"role of other (m) in [q (ml/s) | dh (m) | other (m)]": "dh rough pipe"}}
+    assert "“dh rough pipe”" in read(table, mappings=mappings).said
 
 
 def test_a_new_mapping_holds_no_temperature():

@@ -90,7 +90,7 @@ def test_a_workbooks_dates_times_and_unsaved_formulas_are_asked_about():
     assert (run.flow, run.head_drop) == pytest.approx((1e-3 / 65, 0.00635))
 
 
-def test_a_formula_counts_by_its_saved_value_and_a_format_may_carry_the_unit():
+def test_a_workbook_is_read_as_it_is_shown():
     book = load_workbook(io.BytesIO(workbook(Data=[*GIVEN_ROWS, ["Q (L/s)", "dh"], ["=1/8", 30]])))
     book.active["B5"].number_format = '0.0" cm"'
     run = results(rewritten(saved(book), b"<f>1/8</f><v />", b"<f>1/8</f><v>0.125</v>")).runs[0]
@@ -116,7 +116,7 @@ def test_a_presets_pipes_bring_its_uncertainties_and_references():
     assert [pipe.textbook_roughness for pipe in rig.pipes] == [pipe.textbook_roughness for pipe in THREE_PIPE.pipes]
 
 
-def test_a_named_rig_supplies_units_and_says_so_and_the_files_own_diameter_wins():
+def test_a_named_rig_supplies_only_what_the_file_lacks():
     file = read("temperature,18 C\ndiameter,4 mm\nvolume,time,h1,h2\n27,10,345,266", SMALL_BORE)
     (run,) = file.sheet.runs
     assert (run.heads[0].value, run.trials[0].amount.value, run.diameter.value) == pytest.approx((0.345, 27e-6, 0.004))
@@ -134,7 +134,7 @@ def test_a_named_rig_supplies_units_and_says_so_and_the_files_own_diameter_wins(
         (15, "", "missing"),
     ],
 )
-def test_a_bad_cell_is_a_finding_at_that_cell_and_spares_the_other_runs(column, text, code):
+def test_a_bad_cell_spoils_only_its_own_run(column, text, code):
     rows = case_rows("three-pipe")
     rows[2][column] = text
     result = analysed(text_of(rows), answers={"zero:A3": "no"} if text == "0" else {})

@@ -74,7 +74,7 @@ def test_a_zero_among_formulas_that_were_calculated_is_a_reading():
     assert drops(rewritten(calculated, b"240</f><v />", b"240</f><v>240</v>")) == [0, 0.24, 0.5]
 
 
-def test_an_error_in_ods_is_an_unreadable_reading_and_a_long_time_is_minutes_and_seconds():
+def test_errors_and_times_in_ods_are_not_misread():
     error = '<table:table-cell table:formula="of:=1/0" office:value-type="string" office:string-value="">'
     error += "<text:p>#DIV/0!</text:p></table:table-cell>"
     time = '<table:table-cell office:value-type="time" office:time-value="PT35H27M00S"/>'
