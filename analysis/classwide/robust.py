@@ -46,7 +46,7 @@ def biweight(values: Floats, widths: Floats, stated: float) -> Centre:
     centre = median(values)
     scale = max(deviation((values - centre) / widths), stated, 1e-12 * abs(centre), 1e-100)
     for _ in range(30):
-        misses = np.clip((values - centre) / (widths * _REACH * scale), -1, 1)
+        misses = ((values - centre) / (widths * _REACH * scale)).clip(-1, 1)
         nearness = 1 - misses**2
         weights = (nearness / widths) ** 2
         step = float(weights @ (misses * widths)) * _REACH * scale / float(weights.sum())

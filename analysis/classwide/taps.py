@@ -52,14 +52,11 @@ class TapFault:
 
 @dataclass(frozen=True, slots=True)
 class TapSurvey:
-    """`offsets` has, for each pipe that could be checked, how far each tap lies above the line through all of them.
+    """`wander` is the scatter of a height from one reading to the next, as a fraction of a run's drop."""
 
-    Those, and `wander`, the scatter of a height from one reading to the next, are fractions of a run's drop.
-    """
-
-    faults: tuple[TapFault, ...]
-    offsets: dict[int, tuple[float, ...]]
-    wander: float
+    faults: tuple[TapFault, ...] = ()
+    wander: float = 0.0
+    was_checked: bool = False
 
 
 def spare_taps(pipe: Pipe) -> int:
@@ -183,7 +180,7 @@ def survey_taps(rig: Rig, sheets: Sequence[ClassSheet]) -> TapSurvey:
     pipes = [taps for taps in pipes if len(taps.by_group) >= FEWEST_GROUPS]
     wanders = np.concatenate([np.empty(0), *(taps.wanders() for taps in pipes)])
     if not wanders.size:
-        return TapSurvey((), {}, 0.0)
+        return TapSurvey()
     wander, share = deviation(wanders), min(rig.uncertainties.tap_share, _MOST_TAP_SHARE)
     usual = min(wander * math.sqrt(share / (1 - share)), _at_most(pipes))
     limit = NormalDist().inv_cdf(1 - _FALSE_ALARMS / 2 / sum(spare_taps(taps.pipe) + 1 for taps in pipes))
@@ -193,5 +190,4 @@ def survey_taps(rig: Rig, sheets: Sequence[ClassSheet]) -> TapSurvey:
     if shared := _on_every_pipe(pipes, usual, limit):
         # Each pipe's worst tap is the shared one, which all the pipes together name more surely than one alone.
         faults = shared + [fault for before, fault in pairwise(faults) if fault.pipe == before.pipe]
-    offsets = {taps.index: tuple(np.median(taps.by_group, axis=0).tolist()) for taps in pipes}
-    return TapSurvey(tuple(faults), offsets, wander)
+    return TapSurvey(tuple(faults), wander, was_checked=True)

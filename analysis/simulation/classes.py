@@ -7,8 +7,7 @@ from statistics import fmean
 from msgspec import structs
 from numpy.random import Generator
 
-from analysis.classwide.matching import SheetReadings, cell_place, sheet_readings
-from analysis.classwide.matching.readings import HEAD_KINDS
+from analysis.classwide.matching.readings import HEAD_KINDS, SheetReadings, cell_place, kind_of, sheet_readings
 from analysis.classwide.sheets import ClassSheet, class_sheet
 from analysis.physics import water
 from analysis.physics.units import Dimension, Unit, unit_named
@@ -71,12 +70,14 @@ class CopyKind(StrEnum):
 def plant_copy(rig: Rig, source: Texts, own: Texts, kind: CopyKind, rng: Generator) -> dict[str, str]:
     """The sheet `own`, with readings taken over from `source`. It keeps its own dimensions and temperature."""
     places = {key: place for key in source if (place := cell_place(key))}
-    runs = sorted({place.run for place in places.values()})
-    taken = set(rng.permutation(runs)[: math.ceil(len(runs) / 3)].tolist() if kind is CopyKind.THIRD else runs)
+    runs = sorted({run for run, _ in places.values()})
+    taken = (
+        [runs[at] for at in rng.permutation(len(runs))[: math.ceil(len(runs) / 3)]] if kind is CopyKind.THIRD else runs
+    )
     copied = {
         key: source[key]
-        for key, place in places.items()
-        if place.run in taken and (kind is not CopyKind.HEADS or place.kind in HEAD_KINDS)
+        for key, (run, field) in places.items()
+        if run in taken and (kind is not CopyKind.HEADS or kind_of(field) in HEAD_KINDS)
     }
     for key, value, unit in _readings(rig, copied):
         if kind is CopyKind.CONVERTED and unit.dimension is Dimension.LENGTH:

@@ -3,12 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from analysis.classwide.matching.evidence import Match, Scales
+from analysis.classwide.matching.evidence import Match, PairScorer
 from analysis.classwide.matching.index import Index
-from analysis.classwide.matching.readings import SheetReadings, cell_place, sheet_readings
+from analysis.classwide.matching.readings import SheetReadings
 from analysis.rigs.rig import Rig
-
-__all__ = ["Match", "SheetReadings", "cell_place", "find_matches", "sheet_readings"]
 
 # At most this share of honest classes is shown a match, however many pairs of sheets they hold.
 _FALSE_ALARMS = 0.01
@@ -25,6 +23,6 @@ def find_matches(rig: Rig, sheets: Sequence[SheetReadings], current: int, wander
     # By Markov's inequality, odds of n to 1 come by chance at most once in n pairs.
     enough = math.log10(max(pairs / _FALSE_ALARMS, _LEAST_ODDS))
     index = Index(rig, sheets)
-    scales = Scales(rig, sheets, index, wander)
-    matches = (scales.weigh(*pair, runs, enough) for pair, runs in index.candidates(current).items())
+    scorer = PairScorer(rig, sheets, index, wander)
+    matches = (scorer.weigh(*pair, runs, enough) for pair, runs in index.candidates(current).items())
     return sorted(filter(None, matches), key=lambda match: (-match.evidence, match.first, match.second))

@@ -11,23 +11,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from analysis.classwide.matching.index import Index, RunPair
-from analysis.classwide.matching.readings import HEAD_KINDS, SheetReadings, kind_of, series_index
+from analysis.classwide.matching.readings import HEAD_KINDS, RunPlace, SheetReadings, kind_of
 from analysis.physics.units import NO_UNIT, find_unit
 from analysis.rigs.rig import Rig
 from analysis.rigs.wiring import series_instrument
 
 # Steps that people read and round to, in the unit typed.
-_STEPS = (
-    *(10.0**power for power in range(3, -10, -1)),
-    500,
-    50,
-    5,
-    2,
-    0.5,
-    0.2,
-    0.05,
-    *(1 / n for n in (4, 8, 16, 32)),
-)
+_STEPS = (*(10.0**power for power in range(-9, 4)), 500, 50, 5, 2, 0.5, 0.2, 0.05, 1 / 4, 1 / 8, 1 / 16, 1 / 32)
 _ON_THE_STEP = 0.75
 # Ways to copy: the share of runs taken over, then the shares of their heights and of their flow readings that are
 # left as they were.
@@ -52,7 +42,7 @@ class Match:
     evidence: float
     agreeing: int
     compared: int
-    runs: dict[str, tuple[str, frozenset[str]]]
+    runs: dict[RunPlace, tuple[RunPlace, frozenset[str]]]
 
 
 @lru_cache(maxsize=65536)
@@ -63,7 +53,9 @@ def _steps_of(value: float, symbol: str) -> tuple[float, ...]:
     return tuple(step * unit.scale for step in _STEPS if abs(number / step - round(number / step)) < 1e-5)
 
 
-class Scales:
+class PairScorer:
+    """Weighs the evidence that two of `sheets` hold the same readings."""
+
     def __init__(self, rig: Rig, sheets: Sequence[SheetReadings], index: Index, wander: float) -> None:
         self.rig, self.sheets, self.index, self.wander = rig, sheets, index, wander
         self._steps: dict[tuple[int, str, str], float] = {}
@@ -76,7 +68,7 @@ class Scales:
         # Most pairs fall short even if only their agreements are counted.
         if -sum(math.log10(chance) for of_run in chances.values() for chance in of_run.values() if chance) < enough:
             return None
-        best: dict[str, tuple[list[float], str, frozenset[str], int]] = {}
+        best: dict[RunPlace, tuple[list[float], RunPlace, frozenset[str], int]] = {}
         for (run, counterpart), of_run in chances.items():
             # A run in another place was one of many that might have matched.
             doubt = 1 if run == counterpart else 2 * len(other)
@@ -91,7 +83,7 @@ class Scales:
         compared = sum(count for *_, count in best.values())
         return Match(first, second, evidence, sum(len(fields) for _, fields in runs.values()), compared, runs)
 
-    def _chances(self, first: int, run: str, second: int, counterpart: str) -> dict[str, float]:
+    def _chances(self, first: int, run: RunPlace, second: int, counterpart: RunPlace) -> dict[str, float]:
         """By field that both have: the chance of agreeing as these two do, or 0 if they do not."""
         one, other = self.sheets[first][run], self.sheets[second][counterpart]
         chances = {}
@@ -123,7 +115,7 @@ class Scales:
             self._steps[key] = max((s for s, count in counts.items() if count >= _ON_THE_STEP * len(alike)), default=0)
         return min(self._steps[key], max(_steps_of(value, unit), default=0.0))
 
-    def _error(self, sheet: int, run: str, kind: str, value: float) -> float:
+    def _error(self, sheet: int, run: RunPlace, kind: str, value: float) -> float:
         """The standard deviation of this reading if the very same run were repeated."""
         stated = self.rig.uncertainties
         if kind not in HEAD_KINDS:
@@ -133,7 +125,7 @@ class Scales:
                 "volume": max(stated.volume, stated.volume_relative * value),
                 "mass": max(stated.mass, stated.mass_relative * value),
             }.get(kind, stated.flow_relative * value)
-        if not series_instrument(self.rig.series[series_index(run)]).has_scale:
+        if not series_instrument(self.rig.series[run[1] - 1]).has_scale:
             return stated.gauge_relative * abs(value)
         heads = sorted(head for field, (head, _) in self.sheets[sheet][run].items() if kind_of(field) == kind)
         return max(stated.height, self.wander * (heads[-1] - heads[0]))

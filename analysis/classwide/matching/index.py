@@ -7,21 +7,14 @@ from functools import lru_cache
 from itertools import combinations
 from operator import itemgetter
 
-from analysis.classwide.matching.readings import (
-    HEAD_KINDS,
-    RunReadings,
-    SheetReadings,
-    family_of,
-    kind_of,
-    series_index,
-)
+from analysis.classwide.matching.readings import HEAD_KINDS, RunPlace, RunReadings, SheetReadings, kind_of
 from analysis.physics.units import INCH
-from analysis.rigs.rig import Rig
+from analysis.rigs.rig import Rig, Series
 from analysis.rigs.wiring import series_instrument
 from analysis.sheets.cells import CellField
 
 Pair = tuple[int, int]
-RunPair = tuple[str, str]
+RunPair = tuple[RunPlace, RunPlace]
 
 _TIME_STEP = 0.01
 # Wide enough that a value which was converted and rounded to three digits mostly keeps its bin.
@@ -54,18 +47,17 @@ class Index:
     """Readings are put into bins as fine as the instruments, which a copy in other units falls into again."""
 
     def __init__(self, rig: Rig, sheets: Sequence[SheetReadings]) -> None:
-        self._head_steps = [_head_step(series.head_unit) * series_instrument(series).has_scale for series in rig.series]
+        self._head_steps = list(map(_head_step, rig.series))
         self._sheets = len(sheets)
-        self._holders: dict[int, list[tuple[int, str]]] = {}
-        self._counts: dict[str, Counter[tuple[str, int]]] = defaultdict(Counter)
-        self._runs: Counter[str] = Counter()
+        self._holders: dict[int, list[tuple[int, RunPlace]]] = {}
+        self._counts: dict[RunPlace, Counter[tuple[str, int]]] = defaultdict(Counter)
+        self._runs: Counter[RunPlace] = Counter()
         seen = set()
         for number, sheet in enumerate(sheets):
             binned = {run: self._bins(run, readings) for run, readings in sorted(sheet.items())}
             for run, bins in binned.items():
-                holder, family = (number, run), family_of(run)
                 for pick in _keys_of(tuple(field for field, _ in bins)):
-                    self._holders.setdefault(hash((family, pick(bins))), []).append(holder)
+                    self._holders.setdefault(hash((run[:2], pick(bins))), []).append((number, run))
             # One sheet that half the class handed in must not make its values the usual ones.
             if (whole := hash(tuple(binned.items()))) not in seen:
                 seen.add(whole)
@@ -73,18 +65,18 @@ class Index:
                 for run, bins in binned.items():
                     self._counts[run].update(bins)
 
-    def _bins(self, run: str, readings: RunReadings) -> tuple[tuple[str, int], ...]:
+    def _bins(self, run: RunPlace, readings: RunReadings) -> tuple[tuple[str, int], ...]:
         return tuple([(field, self.bin(run, field, readings[field][0])) for field in sorted(readings)])
 
-    def bin(self, run: str, field: str, value: float) -> int:
+    def bin(self, run: RunPlace, field: str, value: float) -> int:
         kind = kind_of(field)
         if kind == "time":
             return round(value / _TIME_STEP)
-        if kind in HEAD_KINDS and (step := self._head_steps[series_index(run)]):
+        if kind in HEAD_KINDS and (step := self._head_steps[run[1] - 1]):
             return round(value / step)
         return round(math.log(abs(value)) / _RELATIVE_STEP) if value else 0
 
-    def share_of_others(self, run: str, field: str, value: float) -> float:
+    def share_of_others(self, run: RunPlace, field: str, value: float) -> float:
         """Of the groups that have this run, two aside, the share that read this value too."""
         others = self._counts[run][field, self.bin(run, field, value)] - 2
         # The 2 in the divisor keeps a few sheets that agree from making their value the usual one.
@@ -118,6 +110,6 @@ class Index:
         return chosen
 
 
-def _head_step(unit: str) -> float:
-    """The scale's usual mark."""
-    return INCH / 16 if unit in ("in", "ft") else 1e-3
+def _head_step(series: Series) -> float:
+    """The usual mark of its instrument's scale, or 0 if that has none."""
+    return (INCH / 16 if series.head_unit in ("in", "ft") else 1e-3) if series_instrument(series).has_scale else 0.0

@@ -32,8 +32,9 @@ _Conversion = tuple[float, str]
 
 def matlab_script(sheet: Sheet, method: Method, title: str) -> str:
     rig = sheet.rig
-    settings = {setting_key(run.setting): run.setting for run in reversed(sheet.runs)}
-    settings = {key: settings[key] for key in (setting_key(run.setting) for run in sheet.runs)}
+    settings: dict[str, str] = {}
+    for run in sheet.runs:
+        settings.setdefault(setting_key(run.setting), run.setting)
     if any(span.settings or span.throttled for pipe in rig.pipes for span in pipe.spans):
         settings.setdefault("", "")
     lines = [
@@ -136,7 +137,7 @@ def _conditions(run: Run) -> Conditions:
 def _as_head(reading: Reading, run: Run, instrument: HeadInstrument, *, zeroed: bool) -> _Conversion:
     head = instrument.head(reading.value or 0.0, reading.unit, run.fluid, _conditions(run))
     unit = (instrument.length_in(reading.unit) if reading.unit.dimension is not Dimension.RAW else None) or reading.unit
-    return unit.scale, (READING if head is None else in_script(head)) + " - r.zero" * zeroed
+    return unit.scale, (READING if head is None else in_script(head)) + (" - r.zero" if zeroed else "")
 
 
 def _as_flow(reading: Reading, run: Run, instrument: FlowInstrument) -> _Conversion:
@@ -220,7 +221,7 @@ def _head_lines(run: Run) -> Iterator[str]:
 def _run_lines(run: Run, rig: Rig, settings: list[str]) -> list[str]:
     """`settings` are the keys of the sheet's. A span that the run's setting does not belong to has the empty one."""
     owned = (owns_setting(run.pipe, span, run.setting) for span in run.pipe.spans)
-    by_span = " ".join(str(settings.index(setting_key(run.setting) * is_own) + 1) for is_own in owned)
+    by_span = " ".join(str(settings.index(setting_key(run.setting) if is_own else "") + 1) for is_own in owned)
     misplaced = out_of_order([position.value for position in run.positions])
     positions = [Reading() if tap in misplaced else position for tap, position in enumerate(run.positions)]
     flow_span = measure(run).flow_span

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from analysis.classwide.pooling import Pool
 from analysis.classwide.taps import FEWEST_GROUPS, Suspect, TapFault, spare_taps
 from analysis.findings.wording import listed, sentence
-from analysis.reduction.display import show, with_decimals
+from analysis.reduction.display import show
 from analysis.reduction.results import Finding
 from analysis.rigs.rig import Pipe
 from analysis.sheets.cells import CellField, parse_key
@@ -108,24 +108,10 @@ def own_faults(whole: Class, member: Member) -> int:
     return sum(not any(_explains(fault, finding) for fault in faults) for finding in whole.open_findings[member.id])
 
 
-def _with_tap_names(pipe: Pipe) -> str:
-    """The table's columns count the taps from 1, since each pipe may have its own names for them."""
-    return f"{pipe.name} (taps {', '.join(pipe.tap_names)})" if pipe.tap_names else pipe.name
-
-
-def faults_context(whole: Class, *, name_bench: bool = False) -> dict[str, object]:
-    offsets = [
-        (
-            (f"{part.bench}, " if name_bench else "") + _with_tap_names(whole.lab.rig.pipes[index]),
-            [("+" if offset >= 0.0005 else "") + with_decimals(100 * offset, 1) for offset in offsets],
-        )
-        for part in _benches(whole)
-        for index, offsets in part.taps.offsets.items()
-    ]
+def faults_context(whole: Class) -> dict[str, object]:
     return {
         "faults": rig_faults(whole),
-        "tap_offsets": offsets,
-        "tap_numbers": range(1, 1 + max((len(row) for _, row in offsets), default=0)),
+        "taps_were_checked": any(part.taps.was_checked for part in _benches(whole)),
         "has_spare_taps": any(map(spare_taps, whole.lab.rig.pipes)),
         "fewest_groups": FEWEST_GROUPS,
     }

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from itertools import groupby
 from operator import itemgetter
 
-from analysis.classwide.matching import Match, SheetReadings, find_matches, sheet_readings
-from analysis.classwide.matching.readings import series_index
+from analysis.classwide.matching import find_matches
+from analysis.classwide.matching.evidence import Match
+from analysis.classwide.matching.readings import SheetReadings, sheet_readings
 from analysis.reduction.display import power_of_ten
+from analysis.sheets.cells import parse_run_key
 from pipeweb.labs.models import Lab
 from pipeweb.reports.classwide.loading import Class, Member
 from pipeweb.sheets.models import Reading
@@ -75,7 +77,9 @@ def _readings(whole: Class, sides: Sequence[Side]) -> Iterator[tuple[int, SheetR
     rows = stored.order_by("sheet_id").values_list("sheet_id", "cell", "value", "unit").iterator(chunk_size=5000)
     for pk, cells in groupby(rows, itemgetter(0)):
         if pk in members:
-            keys = (run.key for runs in members[pk].sheet.runs[: len(whole.lab.rig.pipes)] for run in runs)
-            runs = {key for key in keys if series_index(key) < len(whole.lab.rig.series)}
+            places = (
+                parse_run_key(run.key) for runs in members[pk].sheet.runs[: len(whole.lab.rig.pipes)] for run in runs
+            )
+            runs = {place for place in places if place and place[1] <= len(whole.lab.rig.series)}
             typed = ((cell, value or 0.0, sys.intern(unit)) for _, cell, value, unit in cells)
             yield pk, sheet_readings(typed, runs)

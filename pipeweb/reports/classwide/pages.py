@@ -81,7 +81,7 @@ def staff_context(request: HttpRequest, lab: Lab, numbers: Numbers) -> dict[str,
         "groups": [tables.group_row(whole, member, numbers) for member in _listed(whole, known, most, picked)],
         "outliers": sum(bool(whole.outliers[member.id]) for member in known if not member.left_out),
         "left_out": list(left_out.select_related("sheet__group__section", "by").defer("sheet__results_json")),
-        **faults_context(whole, name_bench=everyone.has_several_benches),
+        **faults_context(whole),
         **figures_context(whole, shown, picked, section_id, numbers),
     }
     if whole.has_several_benches:

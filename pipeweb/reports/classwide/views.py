@@ -56,7 +56,7 @@ def match(request: HttpRequest, pk: int, first: int, second: int) -> HttpRespons
         "lab": lab,
         "found": found,
         "sides": [(side, side_by_side.entry_times(side)) for side in (found.first, found.second)],
-        "blocks": side_by_side.blocks(found, lab.rig),
+        "tables": side_by_side.tables(found, lab.rig).items(),
     }
     return render(request, "reports/classwide/match.html", context)
 

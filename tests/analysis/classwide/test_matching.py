@@ -1,9 +1,13 @@
+import re
+
 import pytest
 
-from analysis.classwide.matching import cell_place, find_matches
+from analysis.classwide.matching import find_matches
 from analysis.classwide.matching.index import Index
+from analysis.classwide.matching.readings import cell_place
 from analysis.physics.units import INCH
 from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
+from analysis.sheets.cells import run_key
 from analysis.simulation import group as simulated_group
 from analysis.simulation.classes import CopyKind, plant_copy, readings_of
 from tests.analysis.rigs_of_all_kinds import RIGS
@@ -50,10 +54,7 @@ def test_measured_readings_that_every_group_handed_in_are_found(rig, texts, coun
 
 def test_runs_copied_in_another_order_are_found():
     texts = small_bore_texts()
-    moved = {
-        f"{place.family}r{6 - int(place.run[-1])}.{place.field}" if (place := cell_place(key)) else key: text
-        for key, text in texts.items()
-    }
+    moved = {re.sub(r"r(\d)\.", lambda run: f"r{6 - int(run[1])}.", key): text for key, text in texts.items()}
     assert pairs(SMALL_BORE, [texts, moved]) == {(0, 1)}
 
 
@@ -78,7 +79,7 @@ def test_honest_groups_that_round_coarsely_do_not_match(count, same_flows):
         texts = bench.texts()
         for run, readings in readings_of(THREE_PIPE, texts).items():
             for field, (value, unit) in readings.items():
-                texts[f"{run}.{field}"] = str(round(value / INCH * 2) / 2 if unit == "in" else round(value))
+                texts[f"{run_key(*run)}.{field}"] = str(round(value / INCH * 2) / 2 if unit == "in" else round(value))
         return texts
 
     assert pairs(THREE_PIPE, [coarse() for _ in range(count)]) == set()
