@@ -50,3 +50,9 @@ def figures_in(response):
 
     scripts = re.findall(r'<script id="([\w-]+)-data" type="application/json">(.*?)</script>', response.text)
     return {name: json.loads(text, parse_constant=refuse) for name, text in scripts}
+
+
+def drawn(response):
+    """The ids of the sheets on the Moody chart."""
+    traces = figures_in(response)["moody"]["data"]
+    return {owner for trace in traces for owner in trace.get("customdata", ())}

@@ -19,6 +19,7 @@ from tests.analysis.rigs_of_all_kinds import RIGS
 from tests.cast import client_for
 from tests.known import three_pipe_texts
 from tests.reports.classes import Bench, comparison, figures_in, first_part, page
+from tests.reports.result_pages import page_of, rows
 from tests.review.steps import hand_in, send_back
 
 
@@ -112,7 +113,7 @@ def test_a_group_sees_the_class_without_names_ids_or_order(cast, bench):
     assert strips_in(swapped) == strips_in(response) != []
 
 
-def test_a_wild_group_finds_its_own_points_but_does_not_squeeze_the_others_plots(cast, bench):
+def test_only_a_wild_groups_own_axes_reach_its_points(cast, bench):
     set_lab(cast.lab, class_visibility=ClassVisibility.ALWAYS)
     highest = max(run.friction_factor for run in cast.fill({"tank.width": "2"}).results.runs)
     own, others = (
@@ -167,7 +168,7 @@ def test_submitted_sheets_are_pooled_by_the_labs_present_method_and_names(cast, 
     assert (before["pipes"][0]["pipe"], before["pipes"][0]["counts"]["k"]) == ("Wide", 5)
 
 
-def test_earlier_terms_are_the_chain_and_the_instructors_other_courses_on_this_rig(cast):
+def test_earlier_terms_are_the_related_courses_on_this_rig(cast):
     (oldest, _), (last, _), (next_term, _) = (earlier_term(cast) for _ in range(3))
     parallel, _ = earlier_term(cast, instructor=cast.instructor)
     earlier_term(cast, SMALL_BORE, instructor=cast.instructor)
@@ -179,7 +180,7 @@ def test_earlier_terms_are_the_chain_and_the_instructors_other_courses_on_this_r
     assert earlier_labs(cast.lab) == [parallel, last, oldest]
 
 
-def test_a_copy_of_last_terms_sheet_is_shown_side_by_side_to_those_who_may_know(cast, bench):
+def test_a_match_shows_only_what_the_viewer_may_know(cast, bench):
     lab, section = earlier_term(cast, instructor=cast.instructor)
     old = bench.add_group(cast, "Willow", section, cast.sheet.texts() | {"p1s1r1.time1": "77.77"}, lab)
     body = comparison(cast.instructor, cast.lab).json()
@@ -205,8 +206,8 @@ def test_a_faulty_tap_is_the_rigs_and_a_slip_is_the_groups(cast):
     [fault] = comparison(cast.instructor, cast.lab).json()["rig_faults"]
     assert (fault["pipe"], fault["taps"]) == ("Large PVC", [1, 2])
     assert "cannot tell taps 1 and 2 apart" in fault["message"]
-    rows = page(cast.instructor, cast.lab).context["groups"]
-    assert {row.member.name: row.own_faults for row in rows if row.own_faults} == {"Group 1": 1}
+    groups = page(cast.instructor, cast.lab).context["groups"]
+    assert {row.member.name: row.own_faults for row in groups if row.own_faults} == {"Group 1": 1}
 
 
 def test_a_wrong_stated_bore_shows_as_the_rigs_fault(cast):
@@ -234,7 +235,7 @@ def test_any_rig_shows_with_empty_half_filled_and_absurd_sheets(cast, name):
     assert comparison(cast.instructor, lab).json()["pipes"][0]["relative_roughness"] is not None
 
 
-def test_the_number_of_queries_does_not_grow_with_groups_sections_or_terms(cast, bench):
+def test_queries_do_not_grow_with_the_class(cast, bench):
     def queries():
         client = client_for(cast.instructor)
         with CaptureQueriesContext(connection) as captured:
@@ -266,3 +267,24 @@ def test_a_submitted_version_is_placed_in_the_class_for_staff_only(cast, bench):
     assert "Outlier, high" in text
     assert "5 of 5" in text
     assert rendered(Actor(group=cast.group)).strip() == ""
+
+
+def test_a_result_reads_the_same_on_the_class_page_and_the_groups_own(cast):
+    bench = Bench()
+    cast.fill(bench.texts())
+    bench.add_group(cast, "Alder")
+    for query, digits in (("", 2), ("?digits=4", 4)):
+        own = [
+            text for row in rows(page_of(cast.group, cast.sheet, f"results/{query}"), "pipes")[1:] for text in row[1:]
+        ]
+        response = page(cast.instructor, cast.lab, query)
+        assert rows(response.text, "groups")[2][3:] == own
+        assert all(f"Group 1, Monday: {text}</title>" in response.text for text in own)
+        roughness = cast.sheet.results.pipes[2].relative_roughness
+        assert float(own[6].split()[0]) == float(f"{roughness:.{digits}g}")
+
+
+def test_leaving_a_group_out_keeps_the_filters(cast, bench):
+    query, data = f"?section={cast.section.pk}&open=groups", {"sheet": bench.alder.pk, "reason": "Leak"}
+    response = client_for(cast.instructor).post(f"/labs/{cast.lab.pk}/class/leave-out/{query}", data)
+    assert response.url == f"/labs/{cast.lab.pk}/class/{query}"

@@ -19,7 +19,7 @@ _GOLDEN_RATIO = 0.6180339887
 _DOTS_FROM, _DOTS_TO, _POOLED_AT, _AXIS_AT, _LABELS_AT, _HEIGHT = 6, 22, 32, 39, 53, 55
 # Percent of the width. Values off the scale stand in the margins, as arrows.
 _MARGIN = 5
-_MOST_TICKS = 6
+_MOST_TICKS = 4
 
 
 def spread_strip(

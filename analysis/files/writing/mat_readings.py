@@ -29,16 +29,15 @@ def mat_file(sheet: Sheet, method: Method, title: str) -> bytes:
     variables = _of_runs(sheet) | _of_flow(sheet) | (_of_spans(sheet) if sheet.rig.listed_spans else {})
     contents: dict[str, object] = {name: _matrix(rows) for name, (_, rows) in variables.items()}
     # Not "pipe" and "run": those are the names of functions.
-    contents["pipe_name"] = _texts([[run.pipe.name] for run in runs])
-    contents["run_name"] = _texts([[run.name] for run in runs])
+    texts = {"pipe_name": [[run.pipe.name] for run in runs], "run_name": [[run.name] for run in runs]}
     if any(run.setting for run in runs):
-        contents["setting"] = _texts([[run.setting] for run in runs])
+        texts["setting"] = [[run.setting] for run in runs]
     if any(run.pipe.tap_names for run in runs):
-        contents["tap_name"] = _texts([[run.pipe.tap_name(tap + 1) for tap in range(run.pipe.taps)] for run in runs])
+        texts["tap_name"] = [[run.pipe.tap_name(tap + 1) for tap in range(run.pipe.taps)] for run in runs]
     if sheet.rig.listed_spans:
-        spans = [measure_spans(run.pipe, measure(run)) for run in runs]
-        contents["span_name"] = _texts([[one.span.name for one in own] for own in spans])
-        contents["span_kind"] = _texts([[one.span.kind for one in own] for own in spans])
+        texts["span_name"] = [[span.name for span in run.pipe.spans] for run in runs]
+        texts["span_kind"] = [[span.kind for span in run.pipe.spans] for run in runs]
+    contents |= {name: _texts(rows) for name, rows in texts.items()}
     contents["fluid"] = _ascii(sheet.rig.fluid.name)
     contents["units"] = {name: unit for name, (unit, _) in variables.items()}
     contents["about"] = _ascii(f"{title}. Method: {methods_in_words(sheet.rig, method)}")

@@ -63,15 +63,15 @@ def row_columns(rig: Rig, slot: RunSlot, deleted: Container[int] = ()) -> dict[t
     def shared(field: CellField, number: int = 0, **place: int) -> Cell | None:
         return shared_cells(rig).get(cell_key(field, number, **place))
 
-    def of_trial(name: str, field: str, trial: int) -> Column | None:
-        return None if trial in deleted else _typed(f"{name} {trial}", own.get(f"{field}{trial}"))
+    def of_trial(name: str, field: str, trial: int, always: bool = False) -> Column | None:
+        return None if trial in deleted else _typed(f"{name} {trial}", own.get(f"{field}{trial}"), always=always)
 
     def position(tap: int) -> Column | None:
         name, cell = pipe.tap_symbol("L", tap), shared(CellField.POSITION, tap, pipe=slot.pipe_number)
         return _given(name, pipe.positions[tap - 1], units.position) if pipe.positions else _typed(name, cell)
 
     trials, after = range(1, slot.trials + 1), tap_before_fitting(pipe)
-    of_a_trial = (flow.amount if flow.is_timed else "flow", flow.amount), ("time", CellField.TIME)
+    of_a_trial = (flow.amount if flow.is_timed else "flow", flow.amount, not flow.is_timed), ("time", CellField.TIME, True)
     pressures = {
         name: Column(header, None, own[name], not own[name].required)
         for name, header in pressure_headers(pipe, slot.wiring(rig)).items()
@@ -102,7 +102,7 @@ def row_columns(rig: Rig, slot: RunSlot, deleted: Container[int] = ()) -> dict[t
     ]
     # Rows differ in the length of a part, so a column's place is counted within its part.
     parts = [
-        leading + [of_trial(name, field, trial) for trial in trials for name, field in of_a_trial],
+        leading + [of_trial(name, field, trial, always) for trial in trials for name, field, always in of_a_trial],
         [_typed("flow", own.get(CellField.FLOW)), *map(position, range(1, pipe.taps + 1))],
         [_typed("zero", shared(CellField.ZERO, series=slot.series_number))],
         [column if name.startswith(heads) else None for name, column in pressures.items()],

@@ -94,7 +94,7 @@ def numbers(result):
 
 @pytest.mark.parametrize("kind", ["csv", "xlsx"])
 @pytest.mark.parametrize("rig", [*RIGS.values(), AWKWARD], ids=[*RIGS, "awkward names"])
-def test_an_export_changes_nothing_fills_an_empty_sheet_and_can_be_analysed_alone(rig, kind):
+def test_an_export_holds_the_whole_sheet(rig, kind):
     texts = simulated(rig)
     file = exported(rig, texts, kind)
     read = read_cells(file, rig)
@@ -112,7 +112,7 @@ def assert_imports_unchanged(rig, texts, kind="csv"):
 
 
 @pytest.mark.parametrize("rig", NEEDING_A_RIG.values(), ids=NEEDING_A_RIG)
-def test_an_export_of_spans_or_another_fluid_imports_unchanged_and_needs_its_rig_unless_that_is_a_preset(rig):
+def test_an_export_of_spans_or_another_fluid_imports_on_its_rig(rig):
     texts = simulated(rig)
     assert_imports_unchanged(rig, texts)
     if rig in PRESETS.values():
@@ -127,7 +127,7 @@ def test_an_export_of_a_measured_sheet_imports_unchanged(name):
     assert_imports_unchanged(*fittings_case(name), kind="xlsx")
 
 
-def test_an_export_keeps_settings_a_closing_temperature_blank_spans_and_drops_typed_beside_heads():
+def test_an_export_keeps_optional_readings():
     rig, texts = fittings_case("bends")
     texts |= {"closing_temperature": "23", "p1s1r1.setting": "-3/4, open", "p1s1r2.setting": "2", "p1s1r1.span3": "-11"}
     texts |= {"p1s1r2.h1": "", "p1s1r2.h2": "", "p1s1r3.h3": "", "p1s1r3.h4": "", "p1s1r3.span2": "0.4 kPa"}
