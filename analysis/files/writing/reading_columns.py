@@ -71,7 +71,10 @@ def row_columns(rig: Rig, slot: RunSlot, deleted: Container[int] = ()) -> dict[t
         return _given(name, pipe.positions[tap - 1], units.position) if pipe.positions else _typed(name, cell)
 
     trials, after = range(1, slot.trials + 1), tap_before_fitting(pipe)
-    of_a_trial = (flow.amount if flow.is_timed else "flow", flow.amount, not flow.is_timed), ("time", CellField.TIME, True)
+    of_a_trial = (
+        (flow.amount if flow.is_timed else "flow", flow.amount, not flow.is_timed),
+        ("time", CellField.TIME, True),
+    )
     pressures = {
         name: Column(header, None, own[name], not own[name].required)
         for name, header in pressure_headers(pipe, slot.wiring(rig)).items()
