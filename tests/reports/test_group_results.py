@@ -118,7 +118,7 @@ def test_a_choice_of_runs_changes_only_what_was_changed_and_can_be_reset(cast):
     assert chosen() == {}
 
 
-def test_findings_link_to_their_cells_and_what_is_left_out_has_its_reason(cast):
+def test_remarks_on_readings_say_where_and_why(cast):
     changes = {"p1s1r1.h4": "12..5", "p2s1r1.left_out": "Air in <the> tube", "p3s3r1.left_out2": "Watch stuck"}
     sheet = cast.fill(three_pipe_texts("three-pipe-timed") | changes)
     assert f'href="/sheets/{sheet.pk}/#p1s1r1.h4"' in page_of(cast.group, sheet)
@@ -140,14 +140,14 @@ def test_a_run_shows_its_working_and_opens_in_the_calculator(cast):
     assert client_for(cast.group).get(f"/sheets/{sheet.pk}/results/p9s1r1/").status_code == 404
 
 
-def test_the_memo_has_the_students_words_then_numbered_figures_and_tables(cast):
+def test_the_memo_puts_its_text_before_its_figures(cast):
     Draft.objects.create(sheet=cast.sheet, summary="In <i>short</i>.", results_text="See it.", discussion="So.")
     text = words(page_of(cast.group, cast.fill(three_pipe_texts()), "memo/"))
     assert "Summary In <i>short</i>. Results See it. Discussion So. Figures and tables" in text
     assert re.findall(r"(Figure|Table) (\d)\.", text) == [("Figure", "1"), ("Figure", "2"), ("Table", "1")]
 
 
-def test_results_and_memo_give_the_readings_the_fluid_and_what_the_bore_costs(cast):
+def test_results_and_memo_say_what_they_rest_on(cast):
     sheet = sheet_on(
         cast, SMALL_BORE, small_bore_texts() | {"p1s1r1.h1": "34.5 cm"}, memo_choices={"figure.moody": "supplied"}
     )
@@ -193,7 +193,7 @@ def test_results_that_are_held_back_are_on_none_of_a_groups_pages(cast, policy):
     assert "p1s1r1.fit" not in sheet.texts()
 
 
-def test_a_submitted_sheet_keeps_its_textbook_values_when_its_pipe_is_renamed(cast):
+def test_a_renamed_pipe_keeps_its_submitted_textbook_values(cast):
     service.set_locked(cast.fill(three_pipe_texts()).pk, True)
     cast.lab.rig = replace(THREE_PIPE, pipes=(*THREE_PIPE.pipes[:2], replace(THREE_PIPE.pipes[2], name="Iron")))
     cast.lab.save()

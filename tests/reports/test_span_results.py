@@ -54,7 +54,7 @@ def test_the_bends_bench_shows_its_known_loss_coefficients_three_ways(cast):
     assert "Enlargement: K" in words(response.text)
 
 
-def test_a_free_slope_is_drawn_with_its_intercept_and_settings_stay_apart(cast):
+def test_each_setting_has_its_own_free_slope(cast):
     sheet = sheet_on(cast, *fittings_case("valve"), k_estimate="free-slope")
     response = client_for(cast.group).get(f"/sheets/{sheet.pk}/memo/")
     figures, known = figures_in(response), expected_spans("valve")
@@ -73,7 +73,7 @@ def test_meters_show_their_known_discharge_coefficients(cast):
 
 
 @pytest.mark.parametrize("name", SPAN_RIGS)
-def test_any_span_rigs_pages_hold_for_whole_half_filled_and_absurd_sheets(cast, name):
+def test_a_span_rigs_pages_hold_for_any_sheet(cast, name):
     bench, lab = Bench(SPAN_RIGS[name]), cast.add_lab(SPAN_RIGS[name], class_visibility=ClassVisibility.ALWAYS)
     texts = bench.texts()
     absurd = {key: str(bench.rng.choice(["0", "-3", "1e-6", "900", "x", *[text] * 15])) for key, text in texts.items()}

@@ -54,7 +54,7 @@ def test_the_pressure_plot_has_nine_lines_that_differ_without_colour():
     )
 
 
-def test_the_overlay_has_each_pipes_points_their_intervals_and_its_colebrook_line():
+def test_the_overlay_draws_each_pipes_results():
     results = analyze(assemble(THREE_PIPE, three_pipe_texts()))
     figure = overlay_figure(results, THREE_PIPE)
     points = traces(figure, "markers")
@@ -107,7 +107,7 @@ def test_both_views_of_the_moody_chart_hold_the_points(points):
             assert all(axis["range"][0] < math.log10(point[place]) < axis["range"][1] for point in points)
 
 
-def test_a_straight_span_of_another_bore_has_its_own_points_on_the_moody_chart():
+def test_a_span_of_another_bore_has_its_own_points():
     spans = (
         Span("Wide", (1, 2), SpanKind.STRAIGHT, length=1.0),
         Span("Narrow", (3, 4), SpanKind.STRAIGHT, 0.01, length=1.0),

@@ -32,7 +32,7 @@ def on_a_calculator(text, *, in_si=False):
 
 
 @pytest.mark.parametrize("name", RIGS | SPAN_RIGS)
-def test_each_line_of_numbers_gives_its_result_and_that_is_the_stored_one(name):
+def test_each_line_of_numbers_gives_the_stored_result(name):
     rig, rng = (RIGS | SPAN_RIGS)[name], np.random.default_rng(7)
     sheet = assemble(rig, simulate_sheet(simulate_rig(rig, rng, k=0.6), rng).texts)
     for f_taps, k_method, system in itertools.product(FrictionTaps, LossMethod, UnitSystem):
