@@ -26,10 +26,18 @@ from pipeweb.sheets.catching_up import catch_up_labs
 from pipeweb.sheets.models import Bench, PipeResult, PipeSpan, Run, Sheet, TapReading
 from pipeweb.sheets.queries import texts_of
 
-# The columns of a run that the pools and the figures use. Reading the rest would double a large class's time.
+# The columns of a run that the pools and the figures use. The rest would only slow a large class.
+_NAMES = ("pipe", "run", "key", "left_out")
 _POOLED = (
-    *("pipe", "run", "key", "left_out", "regime", "fit"),
-    *("reynolds", "friction_factor", "k", "hydraulic_gradient", "temperature", "viscosity"),
+    *_NAMES,
+    "regime",
+    "fit",
+    "reynolds",
+    "friction_factor",
+    "k",
+    "hydraulic_gradient",
+    "temperature",
+    "viscosity",
 )
 _DRAWN = (*_POOLED, "setting", "flow", "velocity", "diameter", "density")
 _Item = TypeVar("_Item")
@@ -157,11 +165,13 @@ class Class:
     def taps(self) -> TapSurvey:
         pooled = [member for member in self.members if member.is_pooled]
         surveyed = evenly_spread(pooled, self.most_surveyed or len(pooled))
-        return survey_taps(self.lab.rig, self.runs_in_detail(surveyed, [TapReading]))
+        return survey_taps(self.lab.rig, self.runs_in_detail(surveyed, [TapReading], _NAMES))
 
-    def runs_in_detail(self, members: Sequence[Member], tables: Tables) -> list[ClassSheet]:
+    def runs_in_detail(
+        self, members: Sequence[Member], tables: Tables, columns: Sequence[str] = _DRAWN
+    ) -> list[ClassSheet]:
         """Their runs' taps and spans are most of a class's rows, so they are read only where needed."""
-        results = stored_results([one.id for one in members], self.lab.method, [Run, *tables], _DRAWN)
+        results = stored_results([one.id for one in members], self.lab.method, [Run, *tables], columns)
         return [class_sheet(results[one.id], self.lab.rig) for one in members]
 
 
