@@ -60,9 +60,11 @@ def _records(rows: QuerySet[Any], only: Sequence[str] = ()) -> Iterator[dict[str
 def _by_run(taps: QuerySet[TapReading]) -> defaultdict[int, tuple[_AtTaps, _AtTaps]]:
     """The positions and the heads. None stands at each tap that was not read, up to the last that was."""
     found = defaultdict[int, tuple[_AtTaps, _AtTaps]](lambda: ([], []))
-    for run, tap, position, head in taps.values_list("run", "tap", "position", "head"):
+    for run, tap, position, head in taps.values_list("run", "tap", "position", "head").iterator():
         positions, heads = found[run]
-        unread = [None] * (tap - 1 - len(heads))
-        positions += [*unread, position]
-        heads += [*unread, head]
+        while len(heads) < tap - 1:
+            positions.append(None)
+            heads.append(None)
+        positions.append(position)
+        heads.append(head)
     return found
