@@ -26,7 +26,7 @@ def user_without_password(login: str, name: str) -> User:
     stem = re.sub(r"[^\w.@+-]", "", login)[:140] or "staff"
     usernames = (stem if n == 1 else f"{stem}-{n}" for n in count(1))
     user = User(username=next(username for username in usernames if not find_user(username)))
-    user.set_name(name)
+    user.set_name("".join(filter(str.isprintable, name))[:100])
     user.set_unusable_password()
     return user
 
@@ -47,7 +47,8 @@ def _allowances(request: HttpRequest, username: str, user: User | None) -> list[
     in_browser = Allowance(f"password of {name} in {browser}", 5, BROWSER_WINDOW)
     if user and str(user.pk) in _known_users(request):
         return [in_browser, Allowance(f"password of {name} in known browsers", 50)]
-    # Each allowance is more than the narrower ones let through in its window.
+    # Each allowance is more than the narrower ones let through in its window, so one browser that guesses shuts out
+    # only itself. A script that poses as many can shut out only browsers in which the user has never signed in.
     return [
         in_browser,
         Allowance(f"password of {name} from {address}", 20),

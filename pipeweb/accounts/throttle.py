@@ -1,7 +1,7 @@
 """Allowances of wrong guesses, kept in the database so that all servers share them.
 
-A guess against a spent allowance is refused unread, right or wrong: an answer would let the guessing go on. So an
-allowance is drawn narrowly, and a browser that has signed in before has one that strangers cannot spend.
+A guess against a spent allowance is refused unread, right or wrong: an answer would let the guessing go on. It is
+not counted, so the wait ends. A browser that has signed in before has an allowance that strangers cannot spend.
 """
 
 import ipaddress

@@ -40,6 +40,7 @@ def join_path(group: Group) -> str:
 
 def _allowances(request: HttpRequest, code: str) -> tuple[list[Allowance], list[Allowance]]:
     """The allowances that can refuse this guess, and those that only count it."""
+    # One student who guesses shuts out only their own browser.
     browser = Allowance(f"codes in {throttle.browser_of(request)}", 10, BROWSER_WINDOW)
     if last_group := throttle.read_mark(request, _LAST_GROUP_COOKIE):
         # By group, or a student could earn new allowances by joining their own group again and again.
@@ -48,7 +49,8 @@ def _allowances(request: HttpRequest, code: str) -> tuple[list[Allowance], list[
     from_address = Allowance(f"codes from {address}", 100)
     alike = Allowance(f"codes {code[:2]} from {address}", 3)
     # A whole class may share the address, so it is never blocked. Once it has used its allowance, it may make only
-    # three wrong guesses for each pair of first characters.
+    # three wrong guesses for each pair of first characters. A script thus gets 100 + 3 × 29² = 2,623 guesses in a
+    # window, and needs about five years to hit one of 1,000 groups.
     if from_address.seconds_to_wait():
         return [browser, alike], [from_address]
     return [browser], [from_address, alike]

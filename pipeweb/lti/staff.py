@@ -31,7 +31,7 @@ def connect(launch: Launch, user: User | None) -> None:
         return
     if user is None:
         person = launch.verified.person
-        user = user_without_password(person.username or person.email or person.name, person.name[:100])
+        user = user_without_password(person.username or person.email or person.name, person.name)
         user.save()
     StaffIdentity.objects.create(platform=launch.platform, subject=launch.verified.subject, user=user)
 

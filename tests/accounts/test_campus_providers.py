@@ -20,10 +20,14 @@ GOOGLE = "https://accounts.google.com"
 OWN_DEVICE_ONLY = "Nobody else uses this device"
 
 
+def public_jwk(key):
+    return jwt.algorithms.ECAlgorithm.to_jwk(key.public_key(), as_dict=True)
+
+
 class Provider:
     def __init__(self):
         self.key = self.published_key = ec.generate_private_key(ec.SECP256R1())
-        self.discovery, self.sends_auth_time, self.claims = {}, True, {}
+        self.discovery, self.sends_auth_time, self.claims, self.other_keys = {}, True, {}, []
         app = Flask(__name__)
         app.get("/.well-known/openid-configuration")(self.configuration)
         app.get("/keys")(self.keys)
@@ -36,7 +40,7 @@ class Provider:
         return {name: self.url + path for name, path in paths.items()} | self.discovery
 
     def keys(self):
-        return {"keys": [jwt.algorithms.ECAlgorithm.to_jwk(self.published_key.public_key(), as_dict=True)]}
+        return {"keys": [*self.other_keys, public_jwk(self.published_key)]}
 
     def token(self):
         given = [request.form.get("client_id"), request.form.get("client_secret")]
@@ -156,6 +160,31 @@ def test_a_token_signed_with_another_key_is_refused(provider):
     assert by_campus()[0] == ""
 
 
+@pytest.mark.parametrize("fields", [{"use": "enc"}, {"crv": "BP-256"}], ids=str)
+def test_a_key_that_cannot_check_signatures_is_passed_over(provider, fields):
+    provider.other_keys = [public_jwk(ec.generate_private_key(ec.SECP256R1())) | fields]
+    assert by_campus()[0] == "ta"
+
+
+def test_a_token_issued_to_another_client_is_refused(provider):
+    provider.claims = {"azp": "another"}
+    assert by_campus()[0] == ""
+
+
+def test_a_malformed_claim_that_is_not_used_does_no_harm(provider):
+    provider.claims = {"amr": "pwd"}
+    assert by_campus()[0] == "ta"
+
+
+def test_an_answer_with_no_code_counts_as_cancelled(provider):
+    assert "cancelled or refused" in by_campus({"code": ""})[1]
+
+
+def test_discovery_cannot_switch_off_pkce_or_the_nonce(provider):
+    provider.discovery = {"scope": "email", "code_challenge_method": None}
+    assert {"code_challenge", "nonce"} <= asked_of_provider(new_browser()).keys()
+
+
 def test_an_endpoint_without_https_is_not_used(provider):
     provider.discovery = {"authorization_endpoint": "http://login.example.edu/ask"}
     assert new_browser().post("/campus/sign-in/").url == "/sign-in/"
@@ -177,7 +206,7 @@ def test_a_token_that_expires_with_max_age_outlasts_a_slow_second_factor(provide
     browser = new_browser()
     asked, password_at = asked_of_provider(browser), int(time.time()) - 10 * 60
     session = browser.session
-    session["campus_attempt"] = [asked["state"], password_at]
+    session["campus_attempt"] |= {"began": password_at}
     session.save()
     provider.claims = {"auth_time": password_at, "exp": password_at + int(asked["max_age"])}
     browser.get("/campus/callback/", {"state": asked["state"], "code": asked["nonce"]})

@@ -1,6 +1,5 @@
 """Which account a campus identity opens. One is tied on by an invitation or by its owner, never by an email address."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from django.contrib import messages
@@ -13,6 +12,9 @@ from pipeweb.accounts.models import CampusIdentity, User
 from pipeweb.accounts.passwords import user_without_password
 from pipeweb.site.errors import RefusalError
 
+# Those of a verified ID token.
+Claims = dict[str, Any]
+
 
 class CampusError(RefusalError):
     """Says why a campus sign-in opened nothing."""
@@ -22,25 +24,8 @@ class CampusError(RefusalError):
         return redirect("account" if request.user.is_authenticated else "sign-in")
 
 
-@dataclass(frozen=True)
-class Claims:
-    issuer: str
-    subject: str
-    name: str
-    login: str
-
-    @classmethod
-    def of(cls, payload: dict[str, Any]) -> "Claims":
-        issuer, subject = payload["iss"], payload["sub"]
-        if not all(0 < len(text) <= 255 and text.isprintable() for text in (issuer, subject)):
-            raise ValueError("The issuer or the subject is not 1 to 255 printable characters.")
-        name = "".join(filter(str.isprintable, str(payload.get("name") or "")))
-        login = str(payload.get("preferred_username") or payload.get("email") or "")
-        return cls(issuer, subject, name[:100], login)
-
-
 def _user_of(claims: Claims) -> User | None:
-    user = User.objects.filter(campus_identity__issuer=claims.issuer, campus_identity__subject=claims.subject).first()
+    user = User.objects.filter(campus_identity__issuer=claims["iss"], campus_identity__subject=claims["sub"]).first()
     if user and not user.is_active:
         raise CampusError("This account has been switched off.")
     return user
@@ -58,12 +43,13 @@ def known_user(claims: Claims) -> User:
 def connect(user: User, claims: Claims) -> None:
     if _user_of(claims) not in (None, user):
         raise CampusError("This campus account is connected to another account here.")
-    CampusIdentity.objects.update_or_create(user=user, defaults={"issuer": claims.issuer, "subject": claims.subject})
+    CampusIdentity.objects.update_or_create(user=user, defaults={"issuer": claims["iss"], "subject": claims["sub"]})
 
 
 @transaction.atomic
 def accept_invitation(secret: str, claims: Claims) -> User:
-    user = _user_of(claims) or user_without_password(claims.login, claims.name)
+    login = claims.get("preferred_username") or claims.get("email") or ""
+    user = _user_of(claims) or user_without_password(str(login), str(claims.get("name") or ""))
     links.accept_invitation(links.find_invitation(secret), user)
     connect(user, claims)
     return user

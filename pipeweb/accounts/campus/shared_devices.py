@@ -4,6 +4,7 @@ Google never asks again. It would remember a TA's sign-in on a tablet, and let t
 """
 
 from pipeweb.accounts.campus.config import issuer
+from pipeweb.accounts.campus.identities import CampusError
 from pipeweb.accounts.models import CampusProvider
 
 WHY_NOT = (
@@ -26,5 +27,10 @@ def note_supported_claims(claims: list[str] | None) -> None:
         CampusProvider.objects.get_or_create(issuer=issuer(), defaults={"sends_auth_time": False})
 
 
-def note_token(*, has_auth_time: bool) -> None:
-    CampusProvider.objects.update_or_create(issuer=issuer(), defaults={"sends_auth_time": has_auth_time})
+def check_asked_again(auth_time: float | None, earliest: float, own_device: bool) -> None:
+    CampusProvider.objects.update_or_create(issuer=issuer(), defaults={"sends_auth_time": auth_time is not None})
+    if auth_time is None or is_google():
+        if not own_device:
+            raise CampusError(f"{WHY_NOT} If this one is shared, sign out of your campus account now.")
+    elif auth_time < earliest:
+        raise CampusError("The campus used an earlier sign-in on this device, and did not ask who you are. Try again.")

@@ -12,17 +12,16 @@ from pipeweb.accounts.models import CampusIdentity
 from pipeweb.accounts.sessions import next_path
 from pipeweb.accounts.views.signing_in import enter
 
-# What to do when the provider has answered.
-_PURPOSE_KEY = "campus_purpose"
+# The browser's latest attempt, which alone counts, and what to do when the provider has answered it.
+_ATTEMPT_KEY = "campus_attempt"
 
 
 def _start(request: HttpRequest, **purpose: object) -> HttpResponse:
-    from pipeweb.accounts.campus.provider import send_to_provider
+    from pipeweb.accounts.campus.provider import begin_attempt
 
-    own_device = bool(request.POST.get("own_device"))
-    response = send_to_provider(request, own_device)
-    request.session[_PURPOSE_KEY] = purpose | {"own_device": own_device}
-    return response
+    url, attempt = begin_attempt(request, own_device=bool(request.POST.get("own_device")))
+    request.session[_ATTEMPT_KEY] = attempt | purpose
+    return redirect(url)
 
 
 @login_not_required
@@ -45,14 +44,14 @@ def connect(request: HttpRequest) -> HttpResponse:
 @login_not_required
 @require_GET
 def callback(request: HttpRequest) -> HttpResponse:
-    from pipeweb.accounts.campus.provider import claims_from_provider
+    from pipeweb.accounts.campus.provider import finish_attempt
 
-    purpose = request.session.pop(_PURPOSE_KEY, {})
-    own_device, secret = purpose.get("own_device", False), purpose.get("invitation")
-    claims = claims_from_provider(request, own_device)
-    if "connect" in purpose:
+    attempt = request.session.pop(_ATTEMPT_KEY, {})
+    claims = finish_attempt(request, attempt)
+    if "connect" in attempt:
         identities.connect(owner(request), claims)
         messages.success(request, "Your campus account now signs you in here.")
         return redirect("account")
+    secret = attempt["invitation"]
     user = identities.accept_invitation(secret, claims) if secret else identities.known_user(claims)
-    return enter(request, user, purpose.get("next", ""), own_device=own_device)
+    return enter(request, user, attempt["next"], own_device=attempt["own_device"])
