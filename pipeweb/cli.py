@@ -34,9 +34,8 @@ def main() -> None:
 
     from pipeweb import environment
 
-    if command == "demo" and not os.environ.get("PIPEWEB_DATA_DIR"):
-        os.environ["PIPEWEB_DATA_DIR"] = str(environment.demo_data_dir())
     if command == "demo":
+        os.environ["PIPEWEB_DATA_DIR"] = os.environ.get("PIPEWEB_DATA_DIR") or str(environment.demo_data_dir())
         os.environ["PIPEWEB_BACKUPS"] = "off"
         # A simulated class must never join, and so push out, a real site's series of backups.
         os.environ.pop("PIPEWEB_BACKUP_COPY_DIR", None)

@@ -20,7 +20,6 @@ from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import DEFAULT_DB_ALIAS, DatabaseError, OperationalError, connection, connections, transaction
 from django.db.backends.sqlite3.base import DatabaseWrapper as SqliteConnection
-from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import BinaryField, Field, Model
@@ -28,7 +27,7 @@ from filelock import FileLock
 from isal import igzip, isal_zlib
 
 from pipeweb.ops.files import replacing
-from pipeweb.ops.id_counters import keeping_counters, raise_counters, read_counters
+from pipeweb.ops.id_counters import raise_counters, read_counters
 from pipeweb.site.progress import tracked
 from pipeweb.site.rows import insert_rows
 
@@ -211,14 +210,12 @@ def _unpack(path: Path, scratch: Path) -> None:
 
 
 def _bring_up_to_date(path: Path) -> None:
-    executor = MigrationExecutor(connections[_SCRATCH])
-    applied = executor.loader.applied_migrations
-    if _FIRST_MIGRATION not in applied:
+    loader = MigrationLoader(connections[_SCRATCH])
+    if _FIRST_MIGRATION not in loader.applied_migrations:
         raise BackupError(f"{path} is not a Pipeweb backup.")
-    if any(key not in executor.loader.graph for key in applied):
+    if any(key not in loader.graph for key in loader.applied_migrations):
         raise BackupError(f"{path} was made by a later release. Upgrade Pipeweb, then restore it.")
-    with keeping_counters(_SCRATCH):
-        executor.migrate(executor.loader.graph.leaf_nodes())
+    migrate(_SCRATCH)
 
 
 @contextmanager
@@ -248,12 +245,7 @@ def replace_with_opened_backup() -> None:
             source.backup(connection.connection)
 
 
-def migrate() -> None:
-    with keeping_counters(DEFAULT_DB_ALIAS):
-        call_command("migrate", interactive=False, verbosity=0)
-
-
-def holds_data() -> bool:
-    return holds_a_site() and any(
-        apps.get_model(name)._base_manager.exists() for name in ("accounts.User", "courses.Course")
-    )
+def migrate(alias: str = DEFAULT_DB_ALIAS) -> None:
+    counters = read_counters(alias)
+    call_command("migrate", database=alias, interactive=False, verbosity=0)
+    raise_counters(alias, counters)

@@ -21,11 +21,7 @@ from django.utils import timezone
 from pipeweb.ops.files import replacing
 from pipeweb.site.addresses import Interface, Listening
 
-_PRIVATE_NETWORKS = tuple(
-    map(
-        ip_network, ("10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "100.64.0.0/10", "127.0.0.0/8", "::1", "fc00::/7")
-    )
-)
+_PRIVATE_NETWORKS = ("10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "100.64.0.0/10", "127.0.0.0/8", "::1", "fc00::/7")
 # By IP version: a laptop's own network counts only up to this size.
 _SHORTEST_PREFIX = {4: 16, 6: 64}
 _LOCAL_NAMES = (x509.DNSName("localhost"), x509.IPAddress(ip_address("127.0.0.1")), x509.IPAddress(ip_address("::1")))
@@ -43,10 +39,6 @@ def root_path() -> Path:
 
 def server_path() -> Path:
     return Path(settings.DATA_DIR) / "https-server.pem"
-
-
-def _issuer_path() -> Path:
-    return Path(settings.DATA_DIR) / "https-issuer.pem"
 
 
 @dataclass(frozen=True)
@@ -124,18 +116,16 @@ def _certify(
         .add_extension(x509.AuthorityKeyIdentifier.from_issuer_public_key(signing_key.public_key()), critical=False)
     )
     if signer:
-        certificate = certificate.add_extension(
-            x509.ExtendedKeyUsage([ExtendedKeyUsageOID.SERVER_AUTH]), critical=False
-        )
+        purpose = x509.ExtendedKeyUsage([ExtendedKeyUsageOID.SERVER_AUTH])
+        certificate = certificate.add_extension(purpose, critical=False)
     return _Holder(key, [certificate.sign(signing_key, hashes.SHA256()), *above])
 
 
 def _new_issuer(interfaces: Sequence[Interface], earlier: Iterable[x509.GeneralName]) -> _Holder:
-    own = (
-        ip_network((each.ip, max(each.network.prefixlen, _SHORTEST_PREFIX[each.version])), False) for each in interfaces
-    )
+    own = [f"{each.ip}/{max(each.network.prefixlen, _SHORTEST_PREFIX[each.version])}" for each in interfaces]
+    networks = (x509.IPAddress(ip_network(each, strict=False)) for each in (*_PRIVATE_NETWORKS, *own))
     # Limits on addresses alone would leave every host name allowed.
-    limits = dict.fromkeys([x509.DNSName("localhost"), *map(x509.IPAddress, (*_PRIVATE_NETWORKS, *own)), *earlier])
+    limits = dict.fromkeys([x509.DNSName("localhost"), *networks, *earlier])
     names = x509.NameConstraints(permitted_subtrees=list(limits), excluded_subtrees=None)
     title = f"Pipeweb {secrets.token_hex(4)}"
     root = _certify(title, None, _ISSUER_LIFE, below=1, names=names)
@@ -153,10 +143,11 @@ def keep_current(listening: Listening) -> None:
     """Changes as little as it can: a new server certificate brings browsers' warnings back, and a new root must be
     trusted again. So a VPN or a container that starts during a lab changes nothing."""
     needed = listening.interfaces(with_virtual=False)
-    issuer, server = _Holder.load(_issuer_path()), _Holder.load(server_path())
+    issuer_path = settings.DATA_DIR / "https-issuer.pem"
+    issuer, server = _Holder.load(issuer_path), _Holder.load(server_path())
     if not (issuer and issuer.is_current and all(map(issuer.may_name, needed))):
         issuer = _new_issuer(needed, issuer.limits if issuer else [])
-        issuer.save(_issuer_path())
+        issuer.save(issuer_path)
     root = issuer.chain[-1].public_bytes(_PEM)
     if not root_path().exists() or root_path().read_bytes() != root:
         _write(root_path(), root)

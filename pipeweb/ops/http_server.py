@@ -52,9 +52,6 @@ class CertificateFiles:
         context.load_cert_chain(self.certificate, self.key, password="")
         return context
 
-    def changed_at(self) -> tuple[int, int]:
-        return self.certificate.stat().st_mtime_ns, self.key.stat().st_mtime_ns
-
 
 @dataclass(frozen=True)
 class Ports:
@@ -130,7 +127,7 @@ async def _follow_certificate(files: CertificateFiles, context: ssl.SSLContext) 
     loaded = None
     while True:
         try:
-            if loaded != (changed := files.changed_at()):
+            if loaded != (changed := (files.certificate.stat().st_mtime_ns, files.key.stat().st_mtime_ns)):
                 loaded = changed
                 # A failed load would spoil the context in use, so it is tried on another first.
                 files.load()

@@ -1,8 +1,7 @@
 """The highest id that each table has given out. An LMS's link or a tablet may still hold the id of a deleted row, so a
 counter must never go back, as it would when rows are copied or SQLite remakes a table in a migration."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 
 from django.db import connections
 
@@ -37,10 +36,3 @@ def raise_counters(alias: str, counters: Mapping[str, int]) -> None:
             else:
                 cursor.execute("DELETE FROM sqlite_sequence WHERE name = %s", [table])
                 cursor.execute("INSERT INTO sqlite_sequence VALUES (%s, %s)", [table, counters[table]])
-
-
-@contextmanager
-def keeping_counters(alias: str) -> Iterator[None]:
-    counters = read_counters(alias)
-    yield
-    raise_counters(alias, counters)

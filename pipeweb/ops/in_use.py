@@ -1,7 +1,7 @@
 """Servers share a lock on their database, and a restore needs it alone. The lock ends with its process."""
 
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, closing, contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 
 from django.core.management import CommandError
 from django.db import DatabaseError, InterfaceError, connection
@@ -9,6 +9,8 @@ from filelock import ReadWriteLock, Timeout
 
 # PostgreSQL's advisory locks are named by numbers. This one spells "pipeweb".
 _ADVISORY_LOCK = 0x70697065776562
+_IN_USE = "Nothing was restored. The site is running, or another restore is. Stop it first."
+_RESTORING = "A restore is under way. Start the server when it has finished."
 
 
 def _ask_postgresql(function: str) -> bool:
@@ -18,16 +20,17 @@ def _ask_postgresql(function: str) -> bool:
 
 
 @contextmanager
-def _locked(refusal: str, *, is_shared: bool) -> Iterator[None]:
+def holding_database(*, alone: bool) -> Iterator[None]:
+    refusal = _IN_USE if alone else _RESTORING
     if connection.vendor == "sqlite":
         with closing(ReadWriteLock(f"{connection.settings_dict['NAME']}.lock", timeout=1, is_singleton=False)) as lock:
             try:
-                lock.acquire_read() if is_shared else lock.acquire_write()
+                lock.acquire_write() if alone else lock.acquire_read()
             except Timeout as error:
                 raise CommandError(refusal) from error
             yield
         return
-    kind = "_shared" if is_shared else ""
+    kind = "" if alone else "_shared"
     if not _ask_postgresql(f"pg_try_advisory_lock{kind}"):
         raise CommandError(refusal)
     try:
@@ -35,14 +38,6 @@ def _locked(refusal: str, *, is_shared: bool) -> Iterator[None]:
     finally:
         with suppress(DatabaseError, InterfaceError):
             _ask_postgresql(f"pg_advisory_unlock{kind}")
-
-
-def serving() -> AbstractContextManager[None]:
-    return _locked("A restore is under way. Start the server when it has finished.", is_shared=True)
-
-
-def restoring() -> AbstractContextManager[None]:
-    return _locked("Nothing was restored. The site is running, or another restore is. Stop it first.", is_shared=False)
 
 
 def renew() -> None:

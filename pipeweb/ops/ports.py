@@ -1,11 +1,8 @@
-"""The options of `serve` and `demo`, and the sockets that they ask for."""
+"""The sockets and the certificate that the options of `serve` ask for."""
 
 import errno
-import os
 import socket
 import ssl
-import sys
-from argparse import ArgumentParser, ArgumentTypeError
 from contextlib import ExitStack
 from dataclasses import replace
 from ipaddress import ip_address
@@ -18,28 +15,6 @@ from django.core.management import CommandError
 from pipeweb.ops import certificates
 from pipeweb.ops.http_server import BACKLOG, CertificateFiles, Ports
 from pipeweb.site.addresses import Listening
-
-MOST_PROCESSES = 16
-# A Python process uses one core, which a full class keeps half busy. Windows shares a socket badly.
-USUAL_PROCESSES = 1 if sys.platform == "win32" else min(2, os.cpu_count() or 1)
-
-
-def _port(text: str) -> int:
-    if not text.isdecimal() or int(text) > 65535:
-        raise ArgumentTypeError(f"{text} is not a port number from 0 to 65535")
-    return int(text)
-
-
-def add_server_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets tablets on the network connect")
-    parser.add_argument("--port", type=_port, default=8000, help="the port for plain HTTP (default 8000)")
-    parser.add_argument("--https-port", type=_port, default=8443, metavar="N", help="the port for HTTPS (default 8443)")
-    parser.add_argument("--key", type=Path, metavar="FILE", help="the key of --certificate, with no password")
-    security = parser.add_mutually_exclusive_group()
-    security.add_argument("--certificate", type=Path, metavar="FILE", help="your own certificate and its chain, as PEM")
-    security.add_argument("--plain-http", action="store_true", help="no HTTPS, for an isolated network")
-    counts = range(1, MOST_PROCESSES + 1)
-    parser.add_argument("--processes", type=int, choices=counts, default=USUAL_PROCESSES, metavar="N", help="workers")
 
 
 def _listen(host: str, port: int, option: str) -> socket.socket:

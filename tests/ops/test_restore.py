@@ -35,7 +35,7 @@ def test_a_restore_and_a_server_exclude_each_other(transactional_db, cast, tmp_p
         refused = pipeweb("restore", RELEASED, "--overwrite", PIPEWEB_DATA_DIR=str(tmp_path))
     assert (refused.returncode, "The site is running" in refused.stderr) == (1, True)
     assert cast.sheet.texts() == {"temperature": "20"}
-    with in_use.restoring():
+    with in_use.holding_database(alone=True):
         assert "A restore is under way" in pipeweb("serve", "--port", "0").stderr
 
 

@@ -2,8 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from django.conf import settings
-from django.core.checks import Tags
-from django.core.management import BaseCommand, CommandError
+from django.core.management import CommandError
 from django.db import DatabaseError, connection
 
 from pipeweb import environment
@@ -11,36 +10,33 @@ from pipeweb.accounts.models import User
 from pipeweb.courses.models import Course, Group
 from pipeweb.labs.models import Lab
 from pipeweb.ops.backups import holds_a_site
-from pipeweb.ops.database import prepare_database
 from pipeweb.ops.demo.building import STAFF_NAMES, USUAL_GROUPS, build_demo, password_of
 from pipeweb.ops.demo.own_work import student_to_try
-from pipeweb.ops.ports import add_server_arguments
-from pipeweb.ops.server import opened_server, say
+from pipeweb.ops.management.commands import serve
+from pipeweb.ops.server import say
 from pipeweb.students.links import link_path
 
 MOST_GROUPS = 5000
 
 
-class Command(BaseCommand):
+class Command(serve.Command):
     help = "Serve the site on a simulated class. Its data is kept from one start to the next."
-    # The other checks would load every page into a process that serves none.
-    requires_system_checks = [Tags.security]
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        add_server_arguments(parser)
+        super().add_arguments(parser)
         parser.add_argument("--groups", type=int, help=f"groups in the current term (default {USUAL_GROUPS})")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        groups: int | None = options["groups"]
-        if groups is not None and not 1 <= groups <= MOST_GROUPS:
+        if options["groups"] is not None and not 1 <= options["groups"] <= MOST_GROUPS:
             raise CommandError(f"--groups must be from 1 to {MOST_GROUPS}.")
         _refuse_a_real_site()
-        with opened_server(options) as server:
-            prepare_database()
-            if not Course.objects.filter(simulated=True).exists():
-                say("Simulating a class...")
-                build_demo(groups or USUAL_GROUPS)
-            server.run(_greeting(groups, server.url))
+        super().handle(*args, **options)
+
+    def set_up(self, url: str, options: dict[str, Any]) -> str:
+        if not Course.objects.filter(simulated=True).exists():
+            say("Simulating a class...")
+            build_demo(options["groups"] or USUAL_GROUPS)
+        return _greeting(options["groups"], url)
 
 
 def _refuse_a_real_site() -> None:

@@ -6,6 +6,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from django.db import connection
 
+from pipeweb.accounts.models import User
 from pipeweb.courses.models import Course
 from pipeweb.ops import backups, in_use
 from pipeweb.ops.database import safety_copy_path
@@ -25,12 +26,10 @@ class Command(BaseCommand):
     @cleaning_up_at_signals()
     def handle(self, *args: Any, **options: Any) -> None:
         try:
-            with in_use.restoring():
+            with in_use.holding_database(alone=True):
                 self._restore(options["file"], options["overwrite"])
         except backups.FAILURES as error:
             raise CommandError(f"Nothing was restored. {error}") from error
-        # Nothing is left to migrate, but Django adds the content types and permissions that an older backup lacks.
-        backups.migrate()
         courses = Course.objects.filter(practice=None)
         readings = Reading.objects.filter(sheet__lab__course__in=courses)
         self.stdout.write(f"Restored. Courses: {courses.count()}. Readings: {readings.count()}.")
@@ -39,7 +38,7 @@ class Command(BaseCommand):
 
     def _restore(self, file: Path, overwrite: bool) -> None:
         damage = backups.damage_in(Path(connection.settings_dict["NAME"])) if connection.vendor == "sqlite" else ""
-        holds_data = not damage and backups.holds_data()
+        holds_data = not damage and backups.holds_a_site() and (User.objects.exists() or Course.objects.exists())
         if (damage or holds_data) and not overwrite:
             state = f"is damaged ({damage})" if damage else "already holds accounts or courses"
             raise backups.BackupError(f"This database {state}. Add --overwrite to replace it.")
