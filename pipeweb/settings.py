@@ -124,7 +124,8 @@ TEMPLATES = [
         },
     }
 ]
-FORM_RENDERER = "pipeweb.site.forms.FormRenderer"
+# With it, templates/django/forms/ gives `{{ form }}` and `{{ form.name.as_field_group }}` the site's markup.
+FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 
 STATICFILES_DIRS = [environment.asset_dir("static"), ("plotly", environment.package_dir("plotly") / "package_data")]
 # One version in the path of all files: they are cached for good, and ES modules import each other by plain names.

@@ -102,7 +102,7 @@ def decide_held(actor: Actor, sheet_id: int, ids: Sequence[UUID], *, accept: boo
     if sheet.edits.filter(uuid__in=ids, pending=True).count() < len(set(ids)):
         raise ConflictError("Somebody has already decided on some of those edits. Look at the list again.")
     before = sheet.texts()
-    sheet = service.decide_pending(actor, sheet_id, ids, accept=accept).sheet
+    sheet = service.decide_pending(actor, sheet_id, ids, accept=accept)
     earlier = current_submission(sheet)
     if earlier is None or not sheet.locked or sheet.texts() == before:
         return None

@@ -5,7 +5,7 @@ reader finishes one whose process has died.
 """
 
 import random
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
@@ -16,7 +16,8 @@ from pipeweb.sheets.benches.baselines import Peers
 from pipeweb.sheets.computing import analysis_digest, computed_columns
 from pipeweb.sheets.models import PipeResult, Run, Sheet
 from pipeweb.sheets.result_rows import write_result_rows
-from pipeweb.site.turns import batches, turn
+from pipeweb.site.progress import tracked
+from pipeweb.site.turns import turn
 
 SHEETS_IN_A_TURN = 10
 BLANK_SHEETS_IN_A_TURN = 50
@@ -55,21 +56,21 @@ def catch_up(lab: Lab, **only: object) -> None:
     """A sheet that another writer changes meanwhile is passed over, and tried again if it is still behind."""
     while (now := Lab.objects.filter(pk=lab.pk).first()) and (behind := _behind(now).filter(**only)).exists():
         waiting = behind.exclude(waiting_import=None).select_related("waiting_import__user")
-        for pks in batches(_ids(waiting), SHEETS_IN_A_TURN, "Storing the readings"):
+        for pks in _batches(_ids(waiting), SHEETS_IN_A_TURN, "Storing the readings"):
             waiting_imports.write_waiting_imports(_loaded(waiting, pks))
         behind = behind.filter(waiting_import=None)
-        for pks in batches(_ids(behind.filter(_BLANK)), BLANK_SHEETS_IN_A_TURN, "Preparing the sheets"):
+        for pks in _batches(_ids(behind.filter(_BLANK)), BLANK_SHEETS_IN_A_TURN, "Preparing the sheets"):
             _write_blank(lab, behind.filter(_BLANK, pk__in=pks))
         # Shuffled, so that requests which catch up one class at the same time share the work.
         random.shuffle(others := _ids(behind.exclude(_BLANK)))
         peers = Peers()
-        for pks in batches(others, SHEETS_IN_A_TURN, "Working out the results"):
+        for pks in _batches(others, SHEETS_IN_A_TURN, "Working out the results"):
             storing.recompute(_loaded(behind, pks), peers)
 
 
 def drop_result_rows(sheets: QuerySet[Sheet]) -> None:
     """Most of the work of deleting sheets. If they are not deleted after all, they catch up."""
-    for pks in batches(_ids(sheets), BLANK_SHEETS_IN_A_TURN, "Deleting"):
+    for pks in _batches(_ids(sheets), BLANK_SHEETS_IN_A_TURN, "Deleting"):
         with turn():
             service.fall_behind(Sheet.objects.filter(pk__in=pks))
             for model in (Run, PipeResult):
@@ -83,6 +84,10 @@ def _behind(lab: Lab) -> QuerySet[Sheet]:
 
 def _ids(sheets: QuerySet[Sheet]) -> list[int]:
     return list(sheets.values_list("pk", flat=True))
+
+
+def _batches(pks: list[int], size: int, label: str) -> Iterator[list[int]]:
+    return (pks[start : start + size] for start in tracked(range(0, len(pks), size), label))
 
 
 def _loaded(sheets: QuerySet[Sheet], pks: Sequence[int]) -> list[Sheet]:

@@ -65,7 +65,6 @@ def _runs_to_do(sheet: Sheet, texts: Texts) -> Iterator[tuple[str, str]]:
         is_spare = series.open_ended and (slot.number > 1 or (slot.pipe(rig), series.name) in begun.values())
         is_dropped = any(texts.get(cells[field].key, "").strip() for field in (CellField.REMOVED, CellField.LEFT_OUT))
         if slot.key not in begun and not is_spare and not is_dropped:
-            empty = (
-                cell.key for cell in cells.values() if cell.required and not cell.read(texts.get(cell.key, "")).filled
-            )
+            required = (cell for cell in cells.values() if cell.required)
+            empty = (cell.key for cell in required if not cell.read(texts.get(cell.key, "")).filled)
             yield next(empty, slot.key), cells[CellField.REMOVED].place

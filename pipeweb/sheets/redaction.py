@@ -12,6 +12,7 @@ from pipeweb.sheets import service
 from pipeweb.sheets.catching_up import caught_up
 from pipeweb.sheets.models import MAX_DEVICE_NAME_LENGTH, Device, Edit, Reading, Sheet
 from pipeweb.sheets.queries import lock
+from pipeweb.sheets.storing import for_the_class, store
 
 
 def redact_sheets(sheets: QuerySet[Sheet], redact: Callable[[str, int], str]) -> None:
@@ -22,13 +23,8 @@ def redact_sheets(sheets: QuerySet[Sheet], redact: Callable[[str, int], str]) ->
     """
 
     def rewrite(rows: QuerySet[Any], field: str, most: int = MAX_TEXT_LENGTH, **others: object) -> set[int]:
-        texts = (
-            rows.filter(sheet__in=sheets)
-            .exclude(**{field: ""})
-            .order_by("sheet_id", field)
-            .values_list("sheet", field)
-            .distinct()
-        )
+        filled = rows.filter(sheet__in=sheets).exclude(**{field: ""})
+        texts = filled.order_by("sheet_id", field).values_list("sheet", field).distinct()
         changes = [(pk, text, new) for pk, text in texts if (new := redact(text, pk)[:most]) != text]
         # First, since this locks the sheets.
         service.announce(Sheet.objects.filter(pk__in=(changed := {pk for pk, _, _ in changes})))
@@ -45,4 +41,5 @@ def redact_sheets(sheets: QuerySet[Sheet], redact: Callable[[str, int], str]) ->
         results = msgspec.json.decode((sheet := caught_up(lock(pk))).results_json)
         for run in results["runs"]:
             run["left_out"] = redact(run["left_out"], pk)[:MAX_TEXT_LENGTH].strip()
-        service.reword_results(sheet, msgspec.json.encode(results).decode())
+        reworded = msgspec.json.encode(results).decode()
+        store(sheet, results_json=reworded, **for_the_class(sheet, sheet.texts(), reworded))

@@ -16,12 +16,13 @@ from analysis.physics.values import MAX_TEXT_LENGTH
 from analysis.rigs.checks import MAX_CELLS
 from analysis.rigs.rig import Rig
 from analysis.sheets.cells import Cell, Texts, find_cell, says_the_same
+from analysis.sheets.rig_changes import carried_over, other_meaning, with_unit
 from pipeweb.courses.actors import Actor
+from pipeweb.labs.rig_differences import differences
 from pipeweb.sheets.benches.baselines import sheets_on, stage
-from pipeweb.sheets.late_edits import as_it_was_meant
 from pipeweb.sheets.models import Edit, Reading, Sheet, Source, Status
 from pipeweb.sheets.queries import lock, stored_cells
-from pipeweb.sheets.storing import OvertakenError, analysed, for_the_class, is_behind, recheck, store
+from pipeweb.sheets.storing import OvertakenError, analysed, is_behind, recheck, store
 from pipeweb.site.rows import insert_objects
 
 _TOO_MANY_CELLS = f"A sheet holds at most {MAX_CELLS} cells."
@@ -58,8 +59,22 @@ class NewEdit:
     base_text: str | None = None
 
     def on_present_rig(self, sheet: Sheet) -> "NewEdit":
-        text, held_because = as_it_was_meant(sheet, self.rig_version or sheet.rig_version, self.cell, self.text)
-        return replace(self, text=text, held_because=held_because) if held_because or text != self.text else self
+        """With the unit that was on show if that has changed since, and held if its cell means something else now."""
+        lab, version, text = sheet.lab, self.rig_version or sheet.rig_version, self.text
+        if version > lab.rig_version:
+            # The site has gone back to a backup.
+            return replace(self, held_because=f"Typed on version {version} of the rig, which this site does not have.")
+        typed_on = lab.rig_at(version)
+        if version == lab.rig_version or (cell := find_cell(typed_on, self.cell)) is None:
+            return self
+        # A locked sheet is worked out on both.
+        for rig in (sheet.rig, lab.rig):
+            if other_meaning(typed_on, rig, self.cell):
+                changes = "; ".join(differences(typed_on, rig))
+                reason = f"Typed as “{cell.title}” on version {version} of the rig. Changed since: {changes}."
+                return replace(self, text=with_unit(cell, text), held_because=reason)
+            text = carried_over(typed_on, rig, {self.cell: text})[self.cell]
+        return replace(self, text=text)
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,11 +102,12 @@ class Change:
         pending = Edit.objects.filter(sheet_id=self.sheet.pk, pending=True).order_by()
         return list(pending.values_list("uuid", "cell", "text", "held_because"))
 
-    def version_of(self, key: str) -> int:
-        return self.cells.get(key, ("", 0))[1]
+    def stored(self, key: str) -> tuple[str, int]:
+        """The cell's text and version, with the edits so far."""
+        return self.cells.get(key, ("", 0))
 
     def add(self, new: NewEdit, base_version: int | None, *, hold: bool = False) -> Edit:
-        old_text, version = self.cells.get(new.cell, ("", 0))
+        old_text, version = self.stored(new.cell)
         if new.held_because or hold:
             status = Status.HELD
         elif base_version != version:
@@ -123,10 +139,6 @@ class Change:
         )
         self.edits.append(edit)
         return edit
-
-    def saved(self, edits: list[Edit]) -> Saved:
-        cells = filter(None, (find_cell(self.rig, key) for key in dict.fromkeys(edit.cell for edit in edits)))
-        return Saved(self.sheet, edits, [(cell, *self.cells.get(cell.key, ("", 0))) for cell in cells])
 
     def _write(self, key: str, text: str, version: int) -> None:
         if (cell := find_cell(self.rig, key)) is None:
@@ -209,17 +221,13 @@ def save_edits(actor: Actor, sheet: Sheet, edits: Sequence[NewEdit], device: str
     # Nearly always the ids are new and nobody else is writing, and the commit fails if that is not so. The analysis
     # then runs with no lock held, which matters on SQLite: it has one lock for the whole class.
     with suppress(OvertakenError, IntegrityError):
-        return _save_edits(actor, sheet, edits, device, _edits_by_id(sheet, corrected))
+        return _save_edits(actor, sheet, edits, device, corrected)
     with transaction.atomic():
-        sheet = lock(sheet.pk)
-        return _save_edits(actor, sheet, edits, device, _edits_by_id(sheet, corrected | {edit.id for edit in edits}))
+        return _save_edits(actor, lock(sheet.pk), edits, device, corrected | {edit.id for edit in edits})
 
 
-def _edits_by_id(sheet: Sheet, ids: set[UUID]) -> dict[UUID, Edit]:
-    return {edit.uuid: edit for edit in sheet.edits.filter(uuid__in=ids)} if ids else {}
-
-
-def _save_edits(actor: Actor, sheet: Sheet, edits: Sequence[NewEdit], device: str, known: dict[UUID, Edit]) -> Saved:
+def _save_edits(actor: Actor, sheet: Sheet, edits: Sequence[NewEdit], device: str, look_for: set[UUID]) -> Saved:
+    known = {edit.uuid: edit for edit in sheet.edits.filter(uuid__in=look_for)} if look_for else {}
     edits = [edit.on_present_rig(sheet) for edit in edits]
     _check(sheet, edits)
     change = Change(actor, sheet, device)
@@ -227,7 +235,7 @@ def _save_edits(actor: Actor, sheet: Sheet, edits: Sequence[NewEdit], device: st
     for new in edits:
         if new.id in known:
             continue
-        has_base = new.base_text in (None, change.cells.get(new.cell, ("", 0))[0])
+        has_base = new.base_text in (None, change.stored(new.cell)[0])
         base_version = new.base_version if has_base and not new.after else None
         if new.after and (earlier := known.get(new.after)) and earlier.cell == new.cell:
             base_version = _base_after(earlier, change.rig)
@@ -235,7 +243,9 @@ def _save_edits(actor: Actor, sheet: Sheet, edits: Sequence[NewEdit], device: st
                 change.settled.add(earlier.uuid)
         known[new.id] = change.add(new, base_version, hold=is_closed)
     change.commit()
-    return change.saved([known[edit.id] for edit in edits])
+    answered = [known[edit.id] for edit in edits]
+    cells = filter(None, (find_cell(change.rig, key) for key in dict.fromkeys(edit.cell for edit in answered)))
+    return Saved(sheet, answered, [(cell, *change.stored(cell.key)) for cell in cells])
 
 
 @transaction.atomic
@@ -247,7 +257,7 @@ def write_cells(
     *,
     seen_versions: Mapping[str, int] | None = None,
     device: str = "",
-) -> Saved:
+) -> Sheet:
     """All of `texts`, or nothing: refused if the sheet is locked, or if a cell has moved on from `seen_versions`."""
     sheet = lock(sheet_id)
     if sheet.locked:
@@ -256,27 +266,27 @@ def write_cells(
     _check(sheet, edits)
     change = Change(actor, sheet, device)
     for new in edits:
-        old_text, version = change.cells.get(new.cell, ("", 0))
+        old_text, version = change.stored(new.cell)
         if new.text != old_text:
             if seen_versions is not None and seen_versions.get(new.cell, 0) != version:
                 raise RefusedError(CHANGED_MEANWHILE)
             change.add(new, version)
     change.commit()
-    return change.saved(change.edits)
+    return sheet
 
 
 @transaction.atomic
-def decide_pending(actor: Actor, sheet_id: int, ids: Sequence[UUID], *, accept: bool) -> Saved:
+def decide_pending(actor: Actor, sheet_id: int, ids: Sequence[UUID], *, accept: bool) -> Sheet:
     """Staff's decision on edits that were held or in conflict. Accepting writes them, even to a locked sheet."""
     sheet = lock(sheet_id)
     pending = sheet.edits.filter(uuid__in=ids, pending=True)
     change = Change(actor, sheet)
     for edit in pending if accept else ():
-        change.add(NewEdit(edit.cell, edit.text, source=Source.ACCEPTED), change.version_of(edit.cell))
+        change.add(NewEdit(edit.cell, edit.text, source=Source.ACCEPTED), change.stored(edit.cell)[1])
     change.commit()
     if pending.update(pending=False) and not accept:
         store(sheet)
-    return change.saved(change.edits)
+    return sheet
 
 
 @transaction.atomic
@@ -291,11 +301,6 @@ def set_locked(sheet_id: int, locked: bool) -> Sheet:
 @transaction.atomic
 def set_signed_off(sheet_id: int, signed_off: bool) -> None:
     store(lock(sheet_id), signed_off=signed_off)
-
-
-def reword_results(sheet: Sheet, results_json: str) -> None:
-    """Stores results that differ only in their free text. The caller holds the sheet's lock."""
-    store(sheet, results_json=results_json, **for_the_class(sheet, sheet.texts(), results_json))
 
 
 def announce(sheets: QuerySet[Sheet]) -> None:

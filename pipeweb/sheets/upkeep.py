@@ -6,13 +6,12 @@ from pipeweb.sheets import service
 from pipeweb.sheets.benches.relearning import relearn_references
 from pipeweb.sheets.catching_up import blank_columns, catch_up_soon
 from pipeweb.sheets.models import Sheet
-from pipeweb.sheets.models.benches import FIRST_BENCH_NAME
 
 
 def _add_benches(lab: Lab) -> None:
     """A copied lab stands on the same benches."""
     kept = ("name", "lineage", "restarted_at", "reference_texts", "reference_rig_json", "reference", "reference_at")
-    for bench in lab.copied_from.benches.values(*kept) if lab.copied_from else [{"name": FIRST_BENCH_NAME}]:
+    for bench in lab.copied_from.benches.values(*kept) if lab.copied_from else [{"name": "Bench 1"}]:
         lab.benches.create(**bench)
 
 

@@ -8,12 +8,12 @@ from django.http import Http404
 from rest_framework import exceptions, views
 from rest_framework.response import Response
 
-from pipeweb.site.errors import error_body
+from pipeweb.site.errors import NOT_FOUND, Error
 
 
 def exception_handler(exc: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(exc, Http404):
-        exc = exceptions.NotFound("This does not exist, or it belongs to another group or course.")
+        exc = exceptions.NotFound(NOT_FOUND)
     elif isinstance(exc, PermissionDenied):
         exc = exceptions.PermissionDenied(*exc.args)
     response = views.exception_handler(exc, context)
@@ -24,9 +24,10 @@ def exception_handler(exc: Exception, context: dict[str, Any]) -> Response | Non
         for path, message in _flatten(exc.detail, ""):
             fields.setdefault(path, []).append(message)
         path, messages = next(iter(fields.items()), ("", ["The request is not valid."]))
-        response.data = error_body("invalid", f"{path}: {messages[0]}" if path else messages[0], fields)
+        response.data = Error(code="invalid", detail=f"{path}: {messages[0]}" if path else messages[0], fields=fields)
     else:
-        response.data = error_body(getattr(exc.detail, "code", None) or exc.default_code, str(exc.detail))
+        code = getattr(exc.detail, "code", None) or exc.default_code
+        response.data = Error(code=code, detail=str(exc.detail), fields={})
     return response
 
 

@@ -1,10 +1,13 @@
 """Errors as a page, or under /api/ as {"code", "detail", "fields"}."""
 
+from typing import TypedDict
+
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
 PROXY_ADVICE = "If Pipeweb is behind a proxy, set PIPEWEB_URL to the address that browsers use, and restart it."
+NOT_FOUND = "This does not exist, or it belongs to another group or course."
 
 _TITLES = {
     307: "This site has moved",
@@ -25,13 +28,15 @@ class RefusalError(Exception):
         raise NotImplementedError
 
 
-def error_body(code: str, detail: str, fields: dict[str, list[str]] | None = None) -> dict[str, object]:
-    return {"code": code, "detail": detail, "fields": fields or {}}
+class Error(TypedDict):
+    code: str
+    detail: str
+    fields: dict[str, list[str]]
 
 
 def error_response(request: HttpRequest, status: int, code: str, detail: str) -> HttpResponse:
     if request.path.startswith("/api/"):
-        return JsonResponse(error_body(code, detail), status=status)
+        return JsonResponse(Error(code=code, detail=detail, fields={}), status=status)
     # After any other error the session or the database may be what failed, so the page does not ask who is there.
     is_personal = status in (403, 404) and hasattr(request, "user")
     context = {"title": _TITLES.get(status, "That did not work"), "detail": detail}
@@ -41,9 +46,8 @@ def error_response(request: HttpRequest, status: int, code: str, detail: str) ->
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     if isinstance(exception, RequestDataTooBig | TooManyFieldsSent | TooManyFilesSent):
         return error_response(request, 413, "too_large", "The form holds too much text, or too many fields or files.")
-    return error_response(
-        request, 400, "bad_request", "The request is malformed, or names a host that is not this one."
-    )
+    detail = "The request is malformed, or names a host that is not this one."
+    return error_response(request, 400, "bad_request", detail)
 
 
 def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
@@ -54,13 +58,13 @@ def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
     if reason.startswith("Origin checking failed"):
         sender, own = request.headers["Origin"], f"{request.scheme}://{request.get_host()}"
         detail = f"This form came from {sender}, but Pipeweb was reached as {own}. {PROXY_ADVICE}"
-        return error_response(request, 403, "csrf_failed", detail)
-    detail = "The sign-in changed after this form was opened, so it was not sent."
+    else:
+        detail = "The sign-in changed after this form was opened, so it was not sent."
     return error_response(request, 403, "csrf_failed", detail)
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    return error_response(request, 404, "not_found", "This does not exist, or it belongs to another group or course.")
+    return error_response(request, 404, "not_found", NOT_FOUND)
 
 
 def server_error(request: HttpRequest) -> HttpResponse:

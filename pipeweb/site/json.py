@@ -17,8 +17,7 @@ def _plain(value: object) -> object:
     raise NotImplementedError(f"{type(value).__name__} has no JSON form.")
 
 
-def encode(data: object) -> bytes:
-    return msgspec.json.encode(data, enc_hook=_plain)
+encode = msgspec.json.Encoder(enc_hook=_plain).encode
 
 
 class JSONRenderer(renderers.JSONRenderer):

@@ -12,6 +12,7 @@ from pipeweb.site.errors import RefusalError, error_response
 
 logger = logging.getLogger(__name__)
 
+DATABASE_FAILURES = (OperationalError, InterfaceError)
 # Plotly sets inline styles, and draws its downloads through data: and blob: images.
 CONTENT_SECURITY_POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
@@ -22,9 +23,6 @@ CONTENT_SECURITY_POLICY = (
 class Middleware:
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
-
-    def __call__(self, request: HttpRequest) -> HttpResponse:
-        return self.get_response(request)
 
 
 class PageHeadersMiddleware(Middleware):
@@ -57,9 +55,6 @@ class RefusalMiddleware(Middleware):
         if isinstance(exception, RefusalError):
             return exception.response(request)
         return database_failure(request, exception) if isinstance(exception, DATABASE_FAILURES) else None
-
-
-DATABASE_FAILURES = (OperationalError, InterfaceError)
 
 
 def database_failure(request: HttpRequest, exception: Exception) -> HttpResponse:

@@ -8,18 +8,9 @@ from rest_framework import serializers
 
 from analysis.calculator.pipe_flow import PipeFlow
 from analysis.reduction.results import SheetResult
+from pipeweb.site.errors import Error
 
 _REFERENCE = "#/components/schemas/{name}"
-_TEXT = {"type": "string"}
-_ERROR = {
-    "type": "object",
-    "required": ["code", "detail", "fields"],
-    "properties": {
-        "code": _TEXT,
-        "detail": _TEXT,
-        "fields": {"type": "object", "additionalProperties": {"type": "array", "items": _TEXT}},
-    },
-}
 
 
 @extend_schema_field({"$ref": _REFERENCE.format(name="SheetResult")})
@@ -29,8 +20,7 @@ class SheetResultField(serializers.JSONField):
 
 def add_shared_components(result: dict[str, Any], **_: object) -> dict[str, Any]:
     schemas = result.setdefault("components", {}).setdefault("schemas", {})
-    schemas |= msgspec.json.schema_components([SheetResult, PipeFlow], ref_template=_REFERENCE)[1]
-    schemas["Error"] = _ERROR
+    schemas |= msgspec.json.schema_components([SheetResult, PipeFlow, Error], ref_template=_REFERENCE)[1]
     content = {"application/json": {"schema": {"$ref": _REFERENCE.format(name="Error")}}}
     for operations in result["paths"].values():
         for operation in operations.values():

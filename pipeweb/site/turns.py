@@ -1,20 +1,12 @@
 """A long job writes in turns, because SQLite has one write lock for the whole site."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TypeVar
 
 from django.db import connection, transaction
 
-from pipeweb.site.progress import tracked
-
-_Item = TypeVar("_Item")
 _free_until = 0.0
-
-
-def batches(items: Sequence[_Item], size: int, label: str) -> Iterator[Sequence[_Item]]:
-    return (items[start : start + size] for start in tracked(range(0, len(items), size), label))
 
 
 @contextmanager

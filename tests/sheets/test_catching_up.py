@@ -150,7 +150,7 @@ def test_a_sheet_that_is_behind_is_submitted_on_the_corrected_rig(cast, monkeypa
 def test_a_stale_recomputation_does_not_undo_a_save(cast):
     lab = filled_lab(cast)
     read_before = list(lab.sheets.all())
-    saved = service.write_cells(Actor(group=cast.group), read_before[0].pk, {"p1s1r1.h2": "300 mm"}).sheet
+    saved = service.write_cells(Actor(group=cast.group), read_before[0].pk, {"p1s1r1.h2": "300 mm"})
     storing.recompute(read_before)
     assert lab.sheets.first().revision == saved.revision
 

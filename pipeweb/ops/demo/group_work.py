@@ -51,7 +51,7 @@ class Player:
         group, reviewer = Actor(group=sheet.group), Actor(user=staff)
         at_the_rig = story.stage is Stage.AT_THE_RIG
         typed_at = timezone.now() - timedelta(minutes=self.rng.uniform(1, 12)) if at_the_rig else self._days_early(7)
-        sheet = service.write_cells(group, sheet.pk, texts, device="Simulated tablet").sheet
+        sheet = service.write_cells(group, sheet.pk, texts, device="Simulated tablet")
         sheet.edits.update(created_at=typed_at)
         Sheet.objects.filter(pk=sheet.pk).update(started_at=typed_at, last_edit_at=typed_at)
         if story.own_numbers:

@@ -64,13 +64,7 @@ class SheetEdits(APIView):
             saved = service.save_edits(actor, sheet, edits, batch.get("device", ""))
         except service.RefusedError as error:
             raise ValidationError({"edits" if error.index is None else f"edits.{error.index}": str(error)}) from error
-        return Response(
-            {
-                "edits": [
-                    {"id": e.uuid, "status": e.status, "version": e.version, "pending": e.pending} for e in saved.edits
-                ],
-                "cells": {cell.key: cell_state(cell, text, version) for cell, text, version in saved.cells},
-                "follows": follows,
-                **outcome(actor, saved.sheet, brief=request.META.get("HTTP_PREFER") == "return=minimal"),
-            }
-        )
+        statuses = [{"id": e.uuid, "status": e.status, "version": e.version, "pending": e.pending} for e in saved.edits]
+        cells = {cell.key: cell_state(cell, text, version) for cell, text, version in saved.cells}
+        results = outcome(actor, saved.sheet, brief=request.META.get("HTTP_PREFER") == "return=minimal")
+        return Response({"edits": statuses, "cells": cells, "follows": follows, **results})

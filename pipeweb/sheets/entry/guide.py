@@ -1,7 +1,5 @@
 """For each cell, its step of the lab's procedure and what to pick out in the rig's drawing (see guide.js)."""
 
-from typing import TypedDict
-
 from analysis.rigs.rig import Rig
 from analysis.rigs.wiring import wiring_of
 from analysis.sheets.cells import AMOUNT_FIELDS, HEAD_FIELDS, CellField, CellKey
@@ -14,16 +12,12 @@ _STEPS = {
     **dict.fromkeys(HEAD_FIELDS, "heads"),
     CellField.POSITION: "positions",
 }
-
-
-class _Guide(TypedDict):
-    # Keys of `labs.procedure.procedure_of`, best first.
-    steps: list[str]
-    pipe: int
-    # Values of data-part in labs/drawing.html.
-    parts: list[str]
-    # "position", "diameter" or "level" for a length that is shown by an arrow; otherwise empty.
-    arrow: str
+# The lengths that the drawing shows by an arrow.
+_ARROWS = {
+    CellField.POSITION: "position",
+    CellField.DIAMETER: "diameter",
+    **dict.fromkeys((CellField.SUPPLY_LEVEL, CellField.RECEIVING_LEVEL), "level"),
+}
 
 
 def _parts(rig: Rig, key: CellKey) -> list[str]:
@@ -51,12 +45,7 @@ def _parts(rig: Rig, key: CellKey) -> list[str]:
     return ["flow"]
 
 
-def guide_to(rig: Rig, key: CellKey) -> _Guide:
-    step = _STEPS.get(key.field, key.field)
-    arrow = {
-        CellField.POSITION: "position",
-        CellField.DIAMETER: "diameter",
-        CellField.SUPPLY_LEVEL: "level",
-        CellField.RECEIVING_LEVEL: "level",
-    }.get(key.field, "")
+def guide_to(rig: Rig, key: CellKey) -> dict[str, object]:
+    """`steps` are keys of `labs.procedure.procedure_of`, best first. `parts` name data-part in labs/drawing.html."""
+    step, arrow = _STEPS.get(key.field, key.field), _ARROWS.get(key.field, "")
     return {"steps": [f"{step}.{key.series}", step], "pipe": key.pipe or 1, "parts": _parts(rig, key), "arrow": arrow}

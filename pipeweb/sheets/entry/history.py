@@ -16,6 +16,8 @@ from pipeweb.courses.middleware import open_to_groups
 from pipeweb.sheets import service
 from pipeweb.sheets.access import get_sheet
 from pipeweb.sheets.models import Edit, Sheet, Source, Status
+from pipeweb.sheets.queries import stored_cells
+from pipeweb.site.ids import whole_number
 
 PAGE_SIZE = 100
 
@@ -49,8 +51,7 @@ def _remark(edit: Edit) -> str:
 
 
 def changes(sheet: Sheet, edits: Iterable[Edit]) -> list[HistoryEntry]:
-    readings = {cell: (text, version) for cell, text, version in sheet.readings.values_list("cell", "text", "version")}
-    rig, found = sheet.rig, []
+    rig, readings, found = sheet.rig, stored_cells(sheet.pk), []
     for edit in edits:
         cell = find_cell(rig, edit.cell)
         text, version = readings.get(edit.cell, ("", 0))
@@ -82,13 +83,13 @@ def history_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _restore(request: HttpRequest, sheet: Sheet) -> None:
-    key, text, seen = (request.POST.get(name, "") for name in ("cell", "text", "version"))
-    cell = find_cell(sheet.rig, key)
-    if cell is None or not (seen.isdecimal() and len(seen) < 10):
+    key, text = request.POST.get("cell", ""), request.POST.get("text", "")
+    cell, seen = find_cell(sheet.rig, key), whole_number(request.POST.get("version"))
+    if cell is None or seen < 0:
         messages.error(request, "That is not a cell of this sheet. Nothing was changed.")
         return
     try:
-        service.write_cells(actor_of(request), sheet.pk, {key: text}, Source.RESTORED, seen_versions={key: int(seen)})
+        service.write_cells(actor_of(request), sheet.pk, {key: text}, Source.RESTORED, seen_versions={key: seen})
     except service.RefusedError as error:
         messages.error(request, str(error))
     else:

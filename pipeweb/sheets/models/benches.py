@@ -5,8 +5,6 @@ from django.urls import reverse
 
 from pipeweb.labs.models import Lab
 
-FIRST_BENCH_NAME = "Bench 1"
-
 
 class Bench(models.Model):
     """One physical copy of a lab's rig. Every lab has at least one."""

@@ -14,6 +14,3 @@ class Device(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["sheet", "key"], name="one_row_for_a_device")]
-
-    def __str__(self) -> str:
-        return self.name

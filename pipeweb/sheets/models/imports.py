@@ -19,9 +19,6 @@ class ImportMapping(models.Model):
     class Meta:
         constraints = [models.UniqueConstraint(fields=["lab", "layout"], name="one_mapping_for_a_layout")]
 
-    def __str__(self) -> str:
-        return f"Import mapping of {self.lab}"
-
 
 class WaitingImport(models.Model):
     """One sheet's part of a class's import that was confirmed, until `catching_up` has written it to the sheet."""
@@ -31,6 +28,3 @@ class WaitingImport(models.Model):
     rig_version = models.PositiveIntegerField()
     # {cell: [text, the version that it replaces]}
     cells = models.JSONField()
-
-    def __str__(self) -> str:
-        return f"Import into {self.sheet}"

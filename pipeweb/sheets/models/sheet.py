@@ -173,6 +173,3 @@ class OwnNumbers(models.Model):
 
     class Meta:
         ordering = ["id"]
-
-    def __str__(self) -> str:
-        return f"Own numbers of {self.sheet}"
