@@ -23,7 +23,11 @@ def flow_from_head(case: Case, head: float) -> PipeFlow | None:
     stretches = pairwise((LEAST_REYNOLDS, *sorted(jumps), MOST_REYNOLDS))
     matches = [flow for low, high in stretches if (flow := _match(case, head, low, high * _JUST_BELOW))]
     if len(matches) > 1:
-        return replace(matches[0], notes=(_two_flows(matches[0], matches[-1]),))
+        message = (
+            f"Two flows lose this head, because α falls where laminar flow ends: the one shown, at Re "
+            f"{significant(matches[0].reynolds)}, and one at Re {significant(matches[-1].reynolds)}."
+        )
+        return replace(matches[0], notes=(Note("two-flows", message),))
     if matches:
         return matches[0]
     is_in_range = flow_at(case, LEAST_REYNOLDS).head_loss < head < flow_at(case, MOST_REYNOLDS * _JUST_BELOW).head_loss
@@ -37,14 +41,6 @@ def _match(case: Case, head: float, low: float, high: float) -> PipeFlow | None:
     while low < (middle := math.sqrt(low * high)) < high:
         low, high = (middle, high) if flow_at(case, middle).head_loss <= head else (low, middle)
     return flow_at(case, low)
-
-
-def _two_flows(slower: PipeFlow, faster: PipeFlow) -> Note:
-    message = (
-        f"Two flows lose this head, because α falls where laminar flow ends: the one shown, at Re "
-        f"{significant(slower.reynolds)}, and one at Re {significant(faster.reynolds)}."
-    )
-    return Note("two-flows", message)
 
 
 def _in_the_jump(case: Case, head: float) -> PipeFlow:

@@ -30,14 +30,6 @@ class Case:
     height_change: float = 0.0
     pump_head: float = 0.0
 
-    @property
-    def area(self) -> float:
-        return flow.area(self.diameter)
-
-    @property
-    def relative_roughness(self) -> float:
-        return self.roughness / self.diameter
-
     def reynolds_at(self, velocity: float) -> float:
         return flow.reynolds_number(self.density, velocity, self.diameter, self.viscosity)
 
@@ -134,7 +126,7 @@ def entrance_diameters(reynolds: float) -> float:
 
 def flow_at(case: Case, reynolds: float) -> PipeFlow:
     """In transition f is Colebrook's, the larger of the two."""
-    diameter, roughness = case.diameter, case.relative_roughness
+    diameter, roughness = case.diameter, case.roughness / case.diameter
     regime = friction.regime(reynolds)
     colebrook = None if regime is Regime.LAMINAR else friction.colebrook(reynolds, roughness)
     f = case.friction_factor or colebrook or friction.laminar(reynolds)
@@ -144,14 +136,14 @@ def flow_at(case: Case, reynolds: float) -> PipeFlow:
         for formula in (friction.haaland, friction.swamee_jain)
     )
     velocity = reynolds / case.reynolds_at(1.0)
-    velocity_head = flow.velocity_head(velocity)
+    rate, velocity_head = velocity * flow.area(diameter), flow.velocity_head(velocity)
     fittings = tuple(_loss(each, reynolds, velocity_head, diameter / f) for each in case.fittings)
     k = math.fsum(loss.k_in_pipe for loss in fittings)
     major, minor = flow.friction_coefficient(f, case.length, diameter) * velocity_head, k * velocity_head
     axis = np.zeros(1)
     peak = velocity_profiles.parabola(axis) if regime is Regime.LAMINAR else velocity_profiles.log_law(axis, f)
     return PipeFlow(
-        flow=velocity * case.area,
+        flow=rate,
         velocity=velocity,
         reynolds=reynolds,
         regime=regime,
@@ -160,10 +152,10 @@ def flow_at(case: Case, reynolds: float) -> PipeFlow:
         friction_source=FactorSource.GIVEN if case.friction_factor else source,
         head_loss=major + minor,
         pressure_drop=case.density * GRAVITY * (major + minor + case.height_change - case.pump_head),
-        power=flow.hydraulic_power(velocity * case.area, case.density, major + minor),
+        power=flow.hydraulic_power(rate, case.density, major + minor),
         height_change=case.height_change,
         pump_head=case.pump_head,
-        pump_power=flow.hydraulic_power(velocity * case.area, case.density, case.pump_head),
+        pump_power=flow.hydraulic_power(rate, case.density, case.pump_head),
         head_needed=major + minor + case.height_change,
         velocity_ratio=1 / peak.item(),
         wall_shear=flow.wall_shear(f, case.density, velocity),

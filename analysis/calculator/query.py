@@ -9,6 +9,7 @@ from analysis.calculator.from_head import LEAST_REYNOLDS, MOST_REYNOLDS, flow_fr
 from analysis.calculator.notes import range_notes
 from analysis.calculator.pipe_flow import Case, Note, PipeFlow, flow_at
 from analysis.physics import water
+from analysis.physics.flow import area
 from analysis.physics.loss_coefficients import FITTINGS, Fitting, Formula, Installed
 from analysis.physics.materials import MATERIALS
 from analysis.physics.units import GRAVITY, ZERO_CELSIUS, Dimension, unit_named
@@ -100,7 +101,8 @@ def _solve(case: Case, name: str, value: Value) -> PipeFlow | None:
             raise QueryError({name: message})
     if name in ("head_loss", "pressure_drop"):
         return flow_from_head(case, amount)
-    reynolds = amount if name == "reynolds" else case.reynolds_at(amount if name == "velocity" else amount / case.area)
+    velocity = amount / area(case.diameter) if name == "flow" else amount
+    reynolds = amount if name == "reynolds" else case.reynolds_at(velocity)
     return flow_at(case, reynolds) if LEAST_REYNOLDS <= reynolds <= MOST_REYNOLDS else None
 
 

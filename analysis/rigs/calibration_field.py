@@ -10,7 +10,7 @@ from msgspec import structs
 
 from analysis.physics.units import Dimension, names_water_column
 from analysis.physics.values import NUMBER, Quantity, UnreadableError, parse_value, plain
-from analysis.rigs.field_types import Kind, Written, quoted
+from analysis.rigs.field_types import Kind, Number, Written, quoted
 from analysis.rigs.instruments.calibration import Calibration
 
 MAX_POINTS = 50
@@ -81,17 +81,14 @@ class CalibrationField(Kind):
         return f"{unit.symbol} H2O" if any(of_water) else unit.symbol, numbers
 
     def write(self, value: Calibration, unit: str) -> Written:
-        points = [[_plain(raw), f"{_plain(result)} {value.gives}"] for raw, result in value.points]
+        write = Number().write
+        points = [[write(raw, ""), f"{write(result, '')} {value.gives}"] for raw, result in value.points]
         return {"unit": value.unit, "points": points}
 
     def in_a_form(self, written: Any) -> Any:
         if not isinstance(written, Mapping):
             return written
         return "\n".join(f"{raw} {written['unit']} = {result}" for raw, result in written["points"])
-
-
-def _plain(number: float) -> float:
-    return int(number) if number == int(number) else number
 
 
 def _split(text: str) -> tuple[str, str]:

@@ -15,28 +15,28 @@ from analysis.rigs.checks import check_rig
 from analysis.rigs.field_types import Kind, Measure, quoted
 from analysis.rigs.fields import RigField, Table, Tables
 from analysis.rigs.problems import Problem, RigError
-from analysis.rigs.rig import Rig
+from analysis.rigs.rig import EntryUnits, Rig
 
 Description = dict[str, Any]
 
 
 def describe(rig: Rig) -> Description:
     """What the rig leaves open, such as a diameter that groups measure, is absent."""
+    return describe_table(rig, fields.WHOLE_RIG, rig.units)
 
-    def table(holder: object, layout: Sequence[RigField]) -> Description:
-        written: Description = {}
-        for field in layout:
-            value, kind = getattr(holder, field.key), field.kind
-            if isinstance(kind, Table):
-                written[field.key] = table(value, kind.layout)
-            elif isinstance(kind, Tables):
-                if listed := [table(each, kind.layout) for each in value if not getattr(each, "is_implied", False)]:
-                    written[field.key] = listed
-            elif value not in (None, "", ()) and not (value is False and layout is fields.SPAN):
-                written[field.key] = kind.write(value, getattr(rig.units, field.like, ""))
-        return written
 
-    return table(rig, fields.WHOLE_RIG)
+def describe_table(holder: object, layout: Sequence[RigField], units: EntryUnits) -> Description:
+    written: Description = {}
+    for field in layout:
+        value, kind = getattr(holder, field.key), field.kind
+        if isinstance(kind, Table):
+            written[field.key] = describe_table(value, kind.layout, units)
+        elif isinstance(kind, Tables):
+            if listed := [each for each in value if not getattr(each, "is_implied", False)]:
+                written[field.key] = [describe_table(each, kind.layout, units) for each in listed]
+        elif value not in (None, "", ()) and not (value is False and layout is fields.SPAN):
+            written[field.key] = kind.write(value, getattr(units, field.like, ""))
+    return written
 
 
 def read_description(description: Mapping[str, object]) -> Rig:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 
 from analysis.rigs import fields
 from analysis.rigs.description import describe, read_description
-from analysis.rigs.problems import Problem, RigError
+from analysis.rigs.problems import RigError
 from analysis.rigs.rig import RIG_VERSION, Rig
 
 VERSION_KEY, VERSION = "pipeweb_rig", RIG_VERSION
@@ -61,46 +61,42 @@ def read_rig_file(content: bytes) -> Rig:
     description = _parse(_decode(content))
     version = description.pop(VERSION_KEY, None)
     if version is None:
-        raise _refusal(f"This is not a rig file: it lacks the line “{VERSION_KEY} = {VERSION}” at its top.")
+        raise RigError(f"This is not a rig file: it lacks the line “{VERSION_KEY} = {VERSION}” at its top.")
     if type(version) is not int or not 0 < version < 1000:
-        raise _refusal(f"{VERSION_KEY} must be the format's number, such as {VERSION}, without quotes.")
+        raise RigError(f"{VERSION_KEY} must be the format's number, such as {VERSION}, without quotes.")
     if version > VERSION:
-        raise _refusal(
+        raise RigError(
             f"This file is in format {version}, from a newer Pipeweb. This one reads up to format {VERSION}."
         )
     return read_description(description)
 
 
-def _refusal(message: str) -> RigError:
-    return RigError([Problem("", message)])
-
-
 def _decode(content: bytes) -> str:
     if len(content) > MAX_FILE_BYTES:
-        raise _refusal(f"This file is over {MAX_FILE_BYTES // 1000} kB, far more than a rig takes.")
+        raise RigError(f"This file is over {MAX_FILE_BYTES // 1000} kB, far more than a rig takes.")
     is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     if b"\0" in content and not is_utf16:
-        raise _refusal("This is not a text file. Choose a .toml file from a lab's settings.")
+        raise RigError("This is not a text file. Choose a .toml file from a lab's settings.")
     try:
         return content.decode("utf-16" if is_utf16 else "utf-8-sig")
     except UnicodeDecodeError as error:
         # Nothing in a rig file tells one legacy code page from another, and a wrong guess garbles its names.
         line = content[: error.start].count(b"\n") + 1
-        raise _refusal(f"Line {line} has a character in an old encoding. Save the file again as UTF-8.") from error
+        raise RigError(f"Line {line} has a character in an old encoding. Save the file again as UTF-8.") from error
 
 
 def _parse(text: str) -> dict[str, object]:
     # Mail programs turn spaces into no-break ones.
     lines = re.split("\r\n?|\n", text.replace("\u00a0", " "))
     if not text.strip():
-        raise _refusal("This file is empty.")
+        raise RigError("This file is empty.")
     for number, line in enumerate(lines, 1):
         if len(line) > _MAX_LINE_LENGTH:
-            raise _refusal(f"This is not a rig file: line {number} has over {_MAX_LINE_LENGTH} characters.")
+            raise RigError(f"This is not a rig file: line {number} has over {_MAX_LINE_LENGTH} characters.")
     try:
         return tomllib.loads("\n".join(lines))
     except tomllib.TOMLDecodeError as error:
         hint = 'Each line is a [heading] or key = value, with text in straight quotes: diameter = "16 mm".'
-        raise _refusal(f"This is not a readable rig file. {str(error)[:200]}. {hint}") from error
+        raise RigError(f"This is not a readable rig file. {str(error)[:200]}. {hint}") from error
     except RecursionError as error:
-        raise _refusal("This is not a rig file: its brackets are nested too deeply.") from error
+        raise RigError("This is not a rig file: its brackets are nested too deeply.") from error

@@ -34,6 +34,6 @@ def place_of(path: str, nouns: Mapping[str, str]) -> str:
 
 
 class RigError(ValueError):
-    def __init__(self, problems: Iterable[Problem]) -> None:
-        self.problems = tuple(problems)
+    def __init__(self, problems: str | Iterable[Problem]) -> None:
+        self.problems = (Problem("", problems),) if isinstance(problems, str) else tuple(problems)
         super().__init__("\n".join(map(str, self.problems)))

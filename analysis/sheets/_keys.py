@@ -71,10 +71,6 @@ class CellKey(NamedTuple):
     run: int = 0
 
     @property
-    def key(self) -> str:
-        return cell_key(self.field, self.number, pipe=self.pipe, series=self.series, run=self.run)
-
-    @property
     def run_key(self) -> str:
         """The key of the cell's run, or "" if it belongs to no single run."""
         return run_key(self.pipe, self.series, self.run) if self.run else ""

@@ -39,7 +39,7 @@ def assemble(rig: Rig, texts: Texts, *, warn: bool = True) -> Sheet:
     were checked when they were saved.
     """
     shared = tuple([cell.read(texts.get(key, "")) for key, cell in shared_cells(rig).items()])
-    runs, untouched, taken = {}, {}, set(shared_cells(rig))
+    runs, untouched, taken = {}, dict[int, Run](), set(shared_cells(rig))
     for slot in run_slots(rig, texts):
         keys = [cell.key for cell in run_cells(rig, slot).values()]
         taken.update(keys)
@@ -48,7 +48,7 @@ def assemble(rig: Rig, texts: Texts, *, warn: bool = True) -> Sheet:
             if run.started or not slot.series(rig).open_ended:
                 runs[slot] = run
             else:
-                untouched[slot] = run
+                untouched.setdefault(slot.pipe_number, run)
     if warn and (unknown := [key for key in texts if key not in taken and texts[key] and not find_cell(rig, key)]):
         listed = ", ".join(map(repr, unknown[:5])) + (f" and {len(unknown) - 5} more" if len(unknown) > 5 else "")
         message = f"The rig “{rig.name}” has no cell {listed}. `analysis.sheets.cells.reading_cells` lists its keys."
@@ -59,12 +59,9 @@ def assemble(rig: Rig, texts: Texts, *, warn: bool = True) -> Sheet:
         key.removeprefix(STANDS_PREFIX) for key, text in texts.items() if text and key.startswith(STANDS_PREFIX)
     )
     with_runs = {slot.pipe_number for slot in runs}
-    set_up: dict[int, Run] = {}
-    for slot, run in untouched.items():
-        if slot.pipe_number not in with_runs:
-            set_up.setdefault(slot.pipe_number, run)
+    set_up = tuple(run for pipe, run in untouched.items() if pipe not in with_runs)
     bench = texts.get(CellField.BENCH, "").strip()
-    return Sheet(rig, with_steps(list(runs.values())), standing, bench, tuple(set_up.values()))
+    return Sheet(rig, with_steps(list(runs.values())), standing, bench, set_up)
 
 
 def _warmed(runs: dict[RunSlot, Run]) -> Iterator[tuple[RunSlot, Run]]:

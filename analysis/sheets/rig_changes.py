@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from analysis.physics.values import MAX_TEXT_LENGTH, AmbiguousError, UnreadableError, parse_value
 from analysis.rigs.problems import Problem
 from analysis.rigs.rig import Pipe, Rig, Series, Span, folded
-from analysis.rigs.wiring import series_instrument, wiring_of
-from analysis.sheets.cells import HEAD_FIELDS, Cell, CellField, CellKey, Texts, find_cell, parse_key
+from analysis.rigs.wiring import wiring_of
+from analysis.sheets.cells import HEAD_FIELDS, Cell, CellField, CellKey, Texts, find_cell, parse_key, run_cell_key
 
 # The entry unit that a cell's bare number is read in, where that is not named after the cell's field.
 _UNIT_OF = {
@@ -160,7 +160,7 @@ def _harm_on_the_pipe(old: Rig, new: Rig, place: CellKey) -> _Harm | None:
 def _instrument(rig: Rig, place: CellKey) -> str | None:
     series = rig.series[place.series - 1]
     if place.field in _ON_THE_SERIES_INSTRUMENT or not (pipe := rig.pipes[place.pipe - 1]).lists_spans:
-        return series_instrument(series).name
+        return series.instrument
     wiring = wiring_of(rig, pipe, series)
     instrument = (wiring.drops if place.field is CellField.SPAN_DROP else wiring.taps)[place.number - 1]
     return instrument.name if instrument else None
@@ -181,7 +181,7 @@ def _field_that_drops(old: Rig, new: Rig, place: CellKey) -> str:
     series = place.series
     if place.run and old.series[series - 1].spans != new.series[series - 1].spans:
         return f"series.{series}.spans"
-    if place.run and find_cell(new, place._replace(field=CellField.REMOVED, number=0).key) is None:
+    if place.run and find_cell(new, run_cell_key(place.run_key, CellField.REMOVED)) is None:
         is_closed = old.series[series - 1].open_ended and not new.series[series - 1].open_ended
         return f"series.{series}.{'open_ended' if is_closed else 'runs'}"
     if place.field is CellField.CLOSING_TEMPERATURE:

@@ -20,10 +20,8 @@ def create_lab(course: Course, rig: Rig, results_policy: str | None = None) -> L
     stem = stem[: MAX_LAB_NAME_LENGTH - len(" 9999")]
     taken = set(course.labs.values_list("name", flat=True))
     names = (stem if number == 1 else f"{stem} {number}" for number in count(1))
-    lab = Lab(course=course, name=next(name for name in names if name not in taken))
-    lab.rig, lab.results_policy = rig, results_policy or ResultsPolicy.AT_ONCE
-    lab.save()
-    return lab
+    name = next(name for name in names if name not in taken)
+    return course.labs.create(name=name, rig_json=rig.encode(), results_policy=results_policy or ResultsPolicy.AT_ONCE)
 
 
 def copy_content(old: Lab, new: Lab) -> None:

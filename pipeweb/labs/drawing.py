@@ -6,15 +6,11 @@ from dataclasses import dataclass
 from analysis.physics.loss_coefficients import FITTING_GROUPS
 from analysis.reduction.display import show
 from analysis.reduction.measure import measure
-from analysis.rigs.description import Description, describe
+from analysis.rigs import fields
+from analysis.rigs.description import describe_table
 from analysis.rigs.instruments.heads import HeadInstrument
 from analysis.rigs.rig import Pipe, Rig, Span, SpanKind, UnitSystem
-from analysis.rigs.spans import (
-    bores,
-    groups_measure_diameter,
-    groups_measure_positions,
-    same_bore,
-)
+from analysis.rigs.spans import bores, groups_measure_diameter, groups_measure_positions, same_bore
 from analysis.rigs.wiring import Wiring, wiring_of
 from analysis.sheets.sheet import Run
 
@@ -144,13 +140,14 @@ def _draw_spans(pipe: Pipe, wirings: list[Wiring], xs: list[int]) -> list[DrawnS
     return drawn
 
 
-def _caption(rig: Rig, pipe: Pipe, wirings: list[Wiring], written: Description) -> str:
+def _caption(rig: Rig, pipe: Pipe, wirings: list[Wiring]) -> str:
     def bore(value: float | None) -> str:
         return show("diameter", value, system=bore_units, four_digits=True) if value else "D"
 
     def sizes(span: Span) -> str:
         return " to ".join(dict.fromkeys(map(bore, bores(span, pipe.diameter))))
 
+    written = describe_table(pipe, fields.PIPE, rig.units)
     lists = {"positions": "taps at", "bores": "bores", "traverse_radii": "Pitot tube at r ="}
     slopes = dict.fromkeys(each.incline for wiring in wirings for each in wiring.instruments if each.incline)
     # Bores are in the system that the diameter was given in, which need not be the one that groups type in.
@@ -184,7 +181,8 @@ def _columns(heads: Sequence[float | None]) -> list[int]:
     return [round(_RADIUS + (_TALLEST_COLUMN - _RADIUS) * ((head or 0) - low) / (high - low or 1)) for head in heads]
 
 
-def _draw_pipe(rig: Rig, pipe: Pipe, written: Description, run: Run | None = None) -> DrawnPipe:
+def draw_pipe(rig: Rig, pipe: Pipe, run: Run | None = None) -> DrawnPipe:
+    """With a `run`, its heads stand in the tubes."""
     xs, wirings = _tap_xs(pipe), [run.wiring] if run else [wiring_of(rig, pipe, series) for series in rig.series]
     # The head rises at an enlargement and after a throat, so a pipe that lists spans is drawn with level columns.
     fall = 0 if pipe.lists_spans else (_TALLEST_COLUMN - _SHORTEST_COLUMN) / (_LAST_TAP - _FIRST_TAP)
@@ -199,13 +197,4 @@ def _draw_pipe(rig: Rig, pipe: Pipe, written: Description, run: Run | None = Non
     label_ends = (span.y + 22 + (_GAUGE_HEIGHT if span.gauge else 0) for span in spans if span.label)
     bottom = max([90 if below else 52, *label_ends])
     outline = _outline(pipe, xs, 42 if rig.tank_levels else 2)
-    return DrawnPipe(pipe, _caption(rig, pipe, wirings, written), outline, taps, spans, below, bottom)
-
-
-def draw_pipes(rig: Rig) -> list[DrawnPipe]:
-    return [_draw_pipe(rig, pipe, written) for pipe, written in zip(rig.pipes, describe(rig)["pipes"], strict=True)]
-
-
-def draw_run(rig: Rig, run: Run) -> DrawnPipe:
-    """The run's pipe, with its heads standing in the tubes."""
-    return _draw_pipe(rig, run.pipe, describe(rig)["pipes"][rig.pipes.index(run.pipe)], run)
+    return DrawnPipe(pipe, _caption(rig, pipe, wirings), outline, taps, spans, below, bottom)

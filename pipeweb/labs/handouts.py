@@ -21,13 +21,6 @@ def store_handout(lab: Lab, name: str, data: bytes) -> None:
     HandoutFile(lab=lab, data=data).save()
 
 
-@transaction.atomic
-def remove_handout_file(lab: Lab) -> None:
-    lab.handout_name = ""
-    lab.save(update_fields=["handout_name"])
-    HandoutFile.objects.filter(lab=lab).delete()
-
-
 def handout_response(name: str, data: bytes) -> HttpResponse:
     """A PDF opens in the browser's viewer. Anything else is a download, so HTML or SVG cannot run as our page."""
     is_pdf = data.startswith(b"%PDF-")

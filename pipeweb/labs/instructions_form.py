@@ -10,14 +10,15 @@ from django.core.validators import URLValidator
 from django.db import transaction
 from django.utils import timezone
 
-from pipeweb.labs.handouts import MAX_HANDOUT_MB, remove_handout_file, store_handout
+from pipeweb.labs.handouts import MAX_HANDOUT_MB, store_handout
 from pipeweb.labs.memo_items import Choice, choices_of, items_of
 from pipeweb.labs.memo_prompts import PART_TITLES, default_prompts
-from pipeweb.labs.models import Lab
+from pipeweb.labs.models import HandoutFile, Lab
 from pipeweb.labs.procedure import default_steps
 
 _MAX_STEP_LENGTH = 400
 _MAX_PROMPT_LENGTH = 4000
+_STORED = ("opens_at", "handout_link", "handout_name", "own_procedure", "own_prompts", "memo_choices")
 
 
 def _check_year(at: datetime) -> None:
@@ -78,15 +79,9 @@ class InstructionsForm(forms.Form):
             self.fields[key] = forms.ChoiceField(
                 label=title, choices=Choice.choices, initial=chosen[key], required=False
             )
-
-    def item_fields(self) -> list[forms.BoundField]:
-        return [self[key] for key in self._items]
-
-    def step_fields(self) -> list[forms.BoundField]:
-        return [self[f"step.{key}"] for key in self._default_lines]
-
-    def prompt_fields(self) -> list[forms.BoundField]:
-        return [self[f"prompt.{part}"] for part in self._default_prompts]
+        self.step_fields = [self[f"step.{step.key}"] for step in steps]
+        self.prompt_fields = [self[f"prompt.{part}"] for part in self._default_prompts]
+        self.item_fields = [self[key] for key in self._items]
 
     def clean(self) -> None:
         link = self.cleaned_data.get("handout_link")
@@ -106,8 +101,9 @@ class InstructionsForm(forms.Form):
         lab.own_procedure = self._rewritten("step", self._default_lines, " ")
         lab.own_prompts = self._rewritten("prompt", self._default_prompts, "\n")
         lab.memo_choices |= {key: given[key] for key in self._items if given[key]}
-        lab.save(update_fields=["opens_at", "handout_link", "own_procedure", "own_prompts", "memo_choices"])
+        if given["remove_file"] or lab.handout_link:
+            lab.handout_name = ""
+            HandoutFile.objects.filter(lab=lab).delete()
+        lab.save(update_fields=_STORED)
         if file := given["handout_file"]:
             store_handout(lab, file.name, file.read())
-        elif lab.handout_name and (given["remove_file"] or lab.handout_link):
-            remove_handout_file(lab)

@@ -1,9 +1,7 @@
 """The options for f and K, each in this rig's own tap numbers."""
 
-from collections.abc import Callable
-
 from analysis.reduction.method import FrictionTaps, KEstimate, LossMethod, Method
-from analysis.rigs.rig import Pipe, Rig, SpanKind
+from analysis.rigs.rig import Rig, SpanKind
 from analysis.rigs.spans import spans_of_kind
 
 _FRICTION_REASONS = {
@@ -24,19 +22,15 @@ _ESTIMATE_REASONS = {
 }
 
 
-def _for_each_pipe(rig: Rig, describe: Callable[[Pipe], str]) -> str:
-    """One phrase if the pipes agree, else each phrase with its pipes."""
+def _phrase(rig: Rig, method: Method, part: int) -> str:
+    """The method for f (`part` 0) or K (1): one phrase if the pipes agree, else each phrase with its pipes."""
     names: dict[str, list[str]] = {}
     for pipe in rig.pipes:
         if pipe.fitting_after:
-            names.setdefault(describe(pipe), []).append(pipe.name)
+            names.setdefault(method.describe_pipe(pipe).split("; ")[part], []).append(pipe.name)
     if len(names) == 1:
         return next(iter(names))
     return "; ".join(f"{phrase} ({', '.join(pipes)})" for phrase, pipes in names.items())
-
-
-def _phrase(rig: Rig, method: Method, part: int) -> str:
-    return _for_each_pipe(rig, lambda pipe: method.describe_pipe(pipe).split("; ")[part])
 
 
 def _friction_reason(rig: Rig, option: FrictionTaps) -> str:

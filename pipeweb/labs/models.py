@@ -173,9 +173,6 @@ class ReplacedRig(models.Model):
     class Meta:
         constraints = [models.UniqueConstraint(fields=["lab", "version"], name="one_rig_of_a_version")]
 
-    def __str__(self) -> str:
-        return f"Version {self.version} of the rig of {self.lab}"
-
     @property
     def rig(self) -> Rig:
         return decode_rig(self.rig_json)
@@ -187,9 +184,6 @@ class HandoutFile(models.Model):
     lab = models.OneToOneField(Lab, primary_key=True, on_delete=models.CASCADE, related_name="handout_file")
     data = models.BinaryField()
 
-    def __str__(self) -> str:
-        return f"Handout of {self.lab}"
-
 
 class Practice(models.Model):
     """One member of staff's practice copy of a lab. Its course has no staff, so no list, class or grade includes it."""
@@ -200,6 +194,3 @@ class Practice(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["lab", "user"], name="one_practice_for_a_user")]
-
-    def __str__(self) -> str:
-        return f"Practice on {self.lab} by {self.user}"

@@ -1,7 +1,7 @@
 """One line of procedure for each step of the entry page."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analysis.physics.fluids import WATER
 from analysis.rigs.instruments.flows import TankRise, flow_instrument
@@ -95,9 +95,8 @@ def _general_steps(rig: Rig) -> Iterator[Step]:
         yield Step("zero", "Reading at no flow", "Shut the outlet valve, and read the instrument with nothing flowing.")
     pipes = [pipe for pipe in rig.pipes if pipe.lists_spans or pipe.settings]
     if any(spans_with_a_setting(pipe, wiring_of(rig, pipe, series)) for pipe in pipes for series in rig.series):
-        yield Step(
-            "setting", "Setting", "If the run tests a valve, note how far it is open. Name each setting one way."
-        )
+        line = "If the run tests a valve, note how far it is open. Name each setting one way."
+        yield Step("setting", "Setting", line)
     if rig.fluid != WATER:
         line = "Leave these empty, unless you were told to measure them."
         if rig.fluid.per_run:
@@ -115,7 +114,7 @@ def default_steps(rig: Rig) -> list[Step]:
     preset = {each.name: each for each in (THREE_PIPE, SMALL_BORE)}.get(rig.name)
     unchanged = set(_general_steps(preset)) if preset else set()
     return [
-        Step(step.key, step.title, _PRESET_LINES[rig.name].get(step.key, step.line)) if step in unchanged else step
+        replace(step, line=_PRESET_LINES[rig.name].get(step.key, step.line)) if step in unchanged else step
         for step in _general_steps(rig)
     ]
 

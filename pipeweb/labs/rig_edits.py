@@ -20,11 +20,8 @@ SINGLE_FITTING_KEYS = ("fitting_after", "fitting", "textbook_k")
 # The fields with one entry for each tap. No button changes them: a check asks for the entries of new taps.
 PER_TAP = {field.key: field.kind for field in fields.PIPE if field.key in ("positions", "tap_names", "bores")}
 # The menu of parts offers these beside the table of fittings.
-OTHER_PARTS = {
-    SpanKind.STRAIGHT: "Straight pipe",
-    SpanKind.METER: "Venturi or orifice",
-    SpanKind.FITTING: "Other fitting",
-}
+OTHER_PARTS = {kind: fields.SPAN_KINDS[kind] for kind in (SpanKind.STRAIGHT, SpanKind.METER)}
+OTHER_PARTS[SpanKind.FITTING] = "Other fitting"
 
 
 def posted_description(data: QueryDict) -> Description:

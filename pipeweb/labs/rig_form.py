@@ -156,12 +156,14 @@ class _SeriesForm(TableForm):
 
 
 class RigForm:
-    """`problems` lists (a control's id, the message with its place)."""
+    """It holds what was `posted`, or else `start`. `problems` lists (a control's id, the message with its place)."""
 
     part_menu = (("Without a table value", list(OTHER_PARTS.items())), *_FITTING_MENU)
 
-    def __init__(self, description: Description) -> None:
-        self.description = description
+    def __init__(self, posted: QueryDict | None, start: Rig) -> None:
+        self.description = description = describe(start) if posted is None else posted_description(posted)
+        if posted is None:
+            description["pipes"] = [part_bores.for_the_editor(pipe) for pipe in description["pipes"]]
         self.problems: list[tuple[str, str]] = []
         self.own = TableForm("", fields.RIG, description)
         self.pipes = [_PipeForm(f"pipes.{number}", each) for number, each in enumerate(description["pipes"], 1)]
@@ -175,15 +177,6 @@ class RigForm:
             table.follow_menu(self.own["flow_method"], _FLOWS_SHOW)
         self.own.set_aside("display", "laminar_below", "turbulent_from")
         self.units.set_aside("density", "viscosity")
-
-    @classmethod
-    def of(cls, rig: Rig) -> "RigForm":
-        description = describe(rig)
-        return cls(description | {"pipes": [part_bores.for_the_editor(pipe) for pipe in description["pipes"]]})
-
-    @classmethod
-    def posted(cls, data: QueryDict) -> "RigForm":
-        return cls(posted_description(data))
 
     def read(self) -> Rig | None:
         """The rig, or None with the problems marked."""

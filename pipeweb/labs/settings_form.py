@@ -43,6 +43,8 @@ class LabSettingsForm(forms.ModelForm):  # type: ignore[type-arg]
             elif isinstance(field, forms.ChoiceField):
                 notes, choices = _NOTES.get(name, {}), dict(field.widget.choices)
                 self._explain(name, [(value, title, notes.get(value, "")) for value, title in choices.items()])
+        self.method_fields = [field for field in self if field.name in _METHOD]
+        self.other_fields = [field for field in self if field.name not in ("name", *_METHOD)]
 
     def _explain(self, name: str, options: list[tuple[str, str, str]]) -> None:
         """Makes the field radio buttons, from each option's value, title and note."""
@@ -56,16 +58,8 @@ class LabSettingsForm(forms.ModelForm):  # type: ignore[type-arg]
         )
 
     @property
-    def method_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name in _METHOD]
-
-    @property
     def has_method_errors(self) -> bool:
         return any(field.errors for field in self.method_fields)
-
-    @property
-    def other_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name not in ("name", *_METHOD)]
 
     def store(self) -> None:
         changed = list(self.changed_data)

@@ -22,7 +22,7 @@ from analysis.sheets.assemble import assemble
 from analysis.sheets.cells import Cell, find_cell
 from analysis.sheets.sheet import Reading
 from analysis.simulation.prelab import own_readings
-from pipeweb.labs.drawing import DrawnPipe, draw_run
+from pipeweb.labs.drawing import DrawnPipe, draw_pipe
 from pipeweb.review.models import OwnWork, Task
 from pipeweb.sheets.entry.layout import kind_of
 from pipeweb.students.dials import Dial, dial_of
@@ -86,7 +86,7 @@ class Step:
 
     @property
     def drawing(self) -> list[DrawnPipe]:
-        return [draw_run(self.exercise.rig, self.exercise.data.run)]
+        return [draw_pipe(self.exercise.rig, self.exercise.data.run.pipe, self.exercise.data.run)]
 
     def cell(self, reading: Reading) -> Cell:
         cell = find_cell(self.exercise.rig, reading.cell)

@@ -4,7 +4,7 @@ import pytest
 from django.template import Context, Template
 
 from analysis.rigs.presets import AIR_DUCT, BENDS, SMALL_BORE, THREE_PIPE, VALVE_CIRCUITS
-from pipeweb.labs.drawing import draw_pipes
+from pipeweb.labs.drawing import draw_pipe
 from tests.analysis.span_rigs import BENCH_RIGS
 
 
@@ -13,8 +13,8 @@ def drawn(rig):
 
 
 def test_a_caption_keeps_the_bores_unit_system():
-    assert draw_pipes(SMALL_BORE)[0].caption == "D = 0.1182 in; taps at 0 ft, 1.72 ft"
-    assert draw_pipes(BENDS)[0].caption.startswith("D = 22.00 mm; Enlargement 22.00 mm to 28.40 mm")
+    assert draw_pipe(SMALL_BORE, SMALL_BORE.pipes[0]).caption == "D = 0.1182 in; taps at 0 ft, 1.72 ft"
+    assert draw_pipe(BENDS, BENDS.pipes[0]).caption.startswith("D = 22.00 mm; Enlargement 22.00 mm to 28.40 mm")
 
 
 @pytest.mark.parametrize(
@@ -35,7 +35,8 @@ def test_a_key_is_drawn(rig, mark):
 
 
 def test_the_wall_follows_the_bore_at_each_tap():
-    (pipe,) = draw_pipes(BENCH_RIGS["a bore at each tap"])
+    rig = BENCH_RIGS["a bore at each tap"]
+    pipe = draw_pipe(rig, rig.pipes[0])
     wall = dict(map(int, point.split(",")) for point in pipe.outline.split())
     assert [wall[tap.x] for tap in pipe.taps] == [13, 11, 8, 6, 8, 10, 13]
 

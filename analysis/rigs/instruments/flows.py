@@ -48,7 +48,7 @@ class FlowInstrument:
     @property
     def step(self) -> str:
         """Its step of the procedure."""
-        return self.procedure
+        return self.procedure + (f" Type the reading in {self.unit}, as it is shown." if self.calibration else "")
 
     @property
     def is_calibrated(self) -> bool:
@@ -129,10 +129,6 @@ class FlowMeter(FlowInstrument):
         if self.calibration:
             return self.calibration.raw(values.FLOW)
         return values.PULSE_RATE if self.constant else values.FLOW
-
-    @property
-    def step(self) -> str:
-        return self.procedure + (f" Type the reading in {self.unit}, as it is shown." if self.calibration else "")
 
     def flow(self, amount: float, unit: Unit, time: float | None, at: Conditions) -> float | None:
         if self.calibration and unit.dimension is Dimension.RAW:

@@ -11,19 +11,24 @@ line of the working and the MATLAB expression, so neither can differ from the re
 import math
 import operator
 from collections.abc import Callable
-from typing import Any
 
 from analysis.physics.units import GRAVITY, Dimension
 
-_OPERATIONS: dict[str, Callable[[float, float], float]] = {
-    "+": operator.add,
-    "−": operator.sub,
-    "×": operator.mul,
-    "/": operator.truediv,
-    "^": operator.pow,
-}
 _PRECEDENCE = {"+": 1, "−": 1, "×": 2, "/": 2, "^": 3, "": 4}
 _IN_SCRIPT = {"+": "+", "−": "-", "×": ".*", "/": "./", "^": ".^"}
+
+_Method = Callable[..., "Term"]
+
+
+def _operators(sign: str, operation: Callable[[float, float], float]) -> tuple[_Method, _Method]:
+    """A Term's method for one operation, and the reflected method."""
+
+    def worked(left: float, right: float) -> "Term":
+        term = Term(operation(float(left), float(right)))
+        term.sign, term.operands = sign, (_term(left), _term(right))
+        return term
+
+    return worked, lambda right, left: worked(left, right)
 
 
 class Term(float):
@@ -38,33 +43,15 @@ class Term(float):
     kind: str = Dimension.NUMBER
     script: str = ""
 
-    def __add__(self, other: float) -> "Term":
-        return _worked(self, "+", other)
-
-    def __sub__(self, other: float) -> "Term":
-        return _worked(self, "−", other)
-
-    def __mul__(self, other: float) -> "Term":
-        return _worked(self, "×", other)
-
-    def __truediv__(self, other: float) -> "Term":
-        return _worked(self, "/", other)
-
-    def __pow__(self, other: Any, modulo: None = None) -> Any:
-        return _worked(self, "^", other)
+    __add__, _ = _operators("+", operator.add)
+    __sub__, __rsub__ = _operators("−", operator.sub)
+    __mul__, __rmul__ = _operators("×", operator.mul)
+    __truediv__, __rtruediv__ = _operators("/", operator.truediv)
+    __pow__, _ = _operators("^", operator.pow)
 
     def __radd__(self, other: float) -> "Term":
         # `sum` starts from 0, which is not worth writing.
-        return _worked(other, "+", self) if other or isinstance(other, Term) else self
-
-    def __rsub__(self, other: float) -> "Term":
-        return _worked(other, "−", self)
-
-    def __rmul__(self, other: float) -> "Term":
-        return _worked(other, "×", self)
-
-    def __rtruediv__(self, other: float) -> "Term":
-        return _worked(other, "/", self)
+        return _term(other) + self if other or isinstance(other, Term) else self
 
     def __abs__(self) -> "Term":
         if self >= 0:
@@ -76,7 +63,7 @@ class Term(float):
 Namer = Callable[..., float]
 
 
-def named(symbol: str, value: float, kind: str = Dimension.NUMBER, script: str = "") -> float:
+def named(symbol: str, value: float, kind: str = Dimension.NUMBER, script: str = "") -> Term:
     term = Term(value)
     term.symbol, term.kind, term.script = symbol, kind, script
     return term
@@ -89,25 +76,16 @@ def unnamed(symbol: str, value: float, kind: str = Dimension.NUMBER, script: str
 def _term(number: float) -> Term:
     if isinstance(number, Term):
         return number
-    if number in (GRAVITY, math.pi):
-        known = ("g", number, Dimension.ACCELERATION, "g") if number == GRAVITY else ("π", number, "π", "pi")
-        return _term(named(*known))
-    return Term(number)
-
-
-def _worked(left: float, sign: str, right: float) -> Term:
-    term = Term(_OPERATIONS[sign](float(left), float(right)))
-    term.sign, term.operands = sign, (_term(left), _term(right))
-    return term
+    if number == GRAVITY:
+        return named("g", number, Dimension.ACCELERATION, "g")
+    return named("π", number, "π", "pi") if number == math.pi else Term(number)
 
 
 def _bracketed(term: Term, write: Callable[[Term], str]) -> tuple[str, str]:
     """The two operands, each in brackets if its operation binds less tightly."""
     own, (left, right) = _PRECEDENCE[term.sign], term.operands
-    needs = _PRECEDENCE[left.sign] < own + (term.sign == "^"), _PRECEDENCE[right.sign] < own + (term.sign in "−/^")
-    first, second = (
-        f"({write(one)})" if is_needed else write(one) for one, is_needed in zip((left, right), needs, strict=True)
-    )
+    first = f"({write(left)})" if _PRECEDENCE[left.sign] < own + (term.sign == "^") else write(left)
+    second = f"({write(right)})" if _PRECEDENCE[right.sign] < own + (term.sign in "−/^") else write(right)
     return first, second
 
 

@@ -40,19 +40,4 @@ class Migration(migrations.Migration):
             name="k_method",
             field=models.CharField(default="2-5", max_length=10, verbose_name="Loss coefficient, K"),
         ),
-        migrations.AlterField(
-            model_name="lab",
-            name="results_policy",
-            field=models.CharField(
-                choices=[
-                    ("at_once", "As soon as the readings are in"),
-                    ("after_own_numbers", "After the group has entered its own numbers"),
-                    ("after_release", "When I release them"),
-                ],
-                default="at_once",
-                help_text="Warnings about a bad reading appear at the rig whatever you choose, and staff always see everything.",
-                max_length=20,
-                verbose_name="Groups see their computed results",
-            ),
-        ),
     ]

@@ -36,7 +36,7 @@ def _uploaded_rig(request: HttpRequest) -> Rig | None:
     if upload := request.FILES.get("file"):
         return read_rig_file(upload.read(MAX_FILE_BYTES + 1))
     if request.method == "POST":
-        raise RigError([Problem("", "Choose a rig file first.")])
+        raise RigError("Choose a rig file first.")
     return None
 
 

@@ -21,10 +21,6 @@ from pipeweb.site.ids import whole_number
 _STARTER = Rig("My rig", (Pipe("Pipe 1"),), (Series("Run", runs=6, open_ended=True),))
 
 
-def _form(request: HttpRequest, start: Rig) -> RigForm:
-    return RigForm.posted(request.POST) if request.method == "POST" else RigForm.of(start)
-
-
 def _show(request: HttpRequest, template: str, form: RigForm, rig: Rig | None, **context: object) -> HttpResponse:
     """The whole page, or for the live preview only the problems, the drawing and the sheet."""
     context |= {"form": form, "rig": rig}
@@ -36,7 +32,7 @@ def _show(request: HttpRequest, template: str, form: RigForm, rig: Rig | None, *
 
 def describe_rig(request: HttpRequest, pk: int) -> HttpResponse:
     course = get_course(request, pk, instructor=True)
-    form = _form(request, chosen_rig(request, request.GET) or _STARTER)
+    form = RigForm(request.POST if request.method == "POST" else None, chosen_rig(request, request.GET) or _STARTER)
     rig = form.read()
     if rig and "save" in request.POST:
         return start_lab(request, course, rig)
@@ -46,7 +42,7 @@ def describe_rig(request: HttpRequest, pk: int) -> HttpResponse:
 
 def edit_rig(request: HttpRequest, pk: int) -> HttpResponse:
     lab = get_lab(request, pk, instructor=True)
-    form, cells = _form(request, lab.rig), lab.cells_in_use()
+    form, cells = RigForm(request.POST if request.method == "POST" else None, lab.rig), lab.cells_in_use()
     version = whole_number(request.POST.get("rig_version")) if request.method == "POST" else lab.rig_version
     missed = []
     if rig := form.read():

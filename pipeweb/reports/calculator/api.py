@@ -111,4 +111,4 @@ class Materials(_Open, ListAPIView[Any]):
     serializer_class = MaterialSerializer
 
     def get_queryset(self) -> Any:
-        return list(MATERIALS.values())
+        return [asdict(material) | {"key": key} for key, material in MATERIALS.items()]

@@ -18,13 +18,6 @@ class RunTable:
     open_ended: bool = False
 
 
-@dataclass(frozen=True, slots=True)
-class SheetOutline:
-    once: dict[str, list[Cell]]
-    tables: list[RunTable]
-    readings: int
-
-
 def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
@@ -43,18 +36,19 @@ def summary(rig: Rig) -> str:
         for part in pipe.spans
         if part.kind is not SpanKind.STRAIGHT
     )
-    fittings = ", ".join(parts)
+    fittings = ", ".join(parts) or "no fitting"
     fluid = "" if rig.fluid.is_water else f" The fluid is {rig.fluid.name}."
     more = " or more" if any(series.open_ended for series in rig.series) else ""
     names = dict.fromkeys(instrument.title for wiring in wirings(rig) for instrument in wiring.instruments)
     instruments = " and ".join(name if name.startswith("U-") else name[0].lower() + name[1:] for name in names)
     return (
-        f"{_counted(len(rig.pipes), 'pipe')}, {span} taps{' each' * (len(rig.pipes) > 1)}, {fittings or 'no fitting'}, "
+        f"{_counted(len(rig.pipes), 'pipe')}, {span} taps{' each' * (len(rig.pipes) > 1)}, {fittings}, "
         f"{_counted(len(run_slots(rig, {})), 'run')}{more}. {FLOW_METHODS[rig.flow_method]}; {instruments}.{fluid}"
     )
 
 
-def sheet_outline(rig: Rig) -> SheetOutline:
+def sheet_outline(rig: Rig) -> dict[str, object]:
+    """The cells that are read once, by place; the tables of runs; and how many readings a whole sheet has."""
     once: dict[str, list[Cell]] = {}
     for cell in shared_cells(rig).values():
         once.setdefault(cell.place, []).append(cell)
@@ -68,4 +62,4 @@ def sheet_outline(rig: Rig) -> SheetOutline:
         for names, name in ((table.runs, slot.name(rig)), (table.pipes, slot.pipe(rig).name)):
             if name not in names:
                 names.append(name)
-    return SheetOutline(once, list(tables.values()), readings)
+    return {"once": once, "tables": tables.values(), "readings": readings}
