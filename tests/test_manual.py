@@ -113,3 +113,23 @@ def test_every_python_name_can_be_imported():
 
 def test_each_kind_of_example_is_found():
     assert all([blocks("python"), blocks("toml"), blocks("csv"), list(analyze_commands()), list(python_names())])
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text(encoding="utf-8")), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_every_link_leads_somewhere():
+    broken = []
+    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]:
+        for name, anchor in re.findall(r"\]\((?!http|<)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+            target = page.parent / name if name else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append((page.name, name, anchor))
+    assert broken == []
+
+
+def test_the_source_names_only_pages_that_exist():
+    source = "".join(path.read_text(encoding="utf-8") for top in ("analysis", "pipeweb") for path in (ROOT / top).rglob("*.py"))
+    assert set(re.findall(r"docs/([\w-]+\.md)", source)) <= set(PAGES)
