@@ -131,5 +131,7 @@ def test_every_link_leads_somewhere():
 
 
 def test_the_source_names_only_pages_that_exist():
-    source = "".join(path.read_text(encoding="utf-8") for top in ("analysis", "pipeweb") for path in (ROOT / top).rglob("*.py"))
+    source = "".join(
+        path.read_text(encoding="utf-8") for top in ("analysis", "pipeweb") for path in (ROOT / top).rglob("*.py")
+    )
     assert set(re.findall(r"docs/([\w-]+\.md)", source)) <= set(PAGES)

@@ -19,7 +19,6 @@ from analysis.uncertainty.intervals import around, roughness_interval, roughness
 from analysis.uncertainty.of_runs import RunEstimate
 from analysis.uncertainty.propagate import UNSHARED, RunErrors, Term, combine, half_width
 from analysis.uncertainty.readings import excess
-from analysis.uncertainty.sensitivity import LOG_FLOW
 
 # The bias of a slope is corrected by at most this share of it. Beyond that the runs' flows hardly differ.
 _MOST_ATTENUATION = 0.5
@@ -30,7 +29,7 @@ _TIMING_FREEDOM = 2
 _MEANS = {"k_mean": "k", "le_over_d": "le_over_d", "discharge_coefficient": "discharge_coefficient"}
 
 _Pooled = TypeVar("_Pooled", PipeResult, PipeSpanResult)
-# One run in a fit: its errors, and x and y as Duals. x follows from the flow alone.
+# One run in a fit: its errors, and x and y as Duals.
 _Point = tuple[RunErrors, float, float]
 # A result's variances by source, and the half-width of its interval.
 _Spread = tuple[dict[str, float], float]
@@ -90,7 +89,7 @@ class PipeEstimate:
         Noise in x flattens a slope through n points by the share (n − 3) σ² / Σ(x − x̄)², to second order.
         """
         line, variances, reach = _fit(points)
-        noise = sum([_by_flow(x) ** 2 * errors.own[LOG_FLOW] for errors, x, _ in points]) / len(points)
+        noise = fmean([errors.unshared(derivatives_of(x)) for errors, x, _ in points])
         centre = line.slope / (1 - min(max(len(points) - 3, 0) * noise / line.spread, _MOST_ATTENUATION))
         interval = min(centre - reach, line.slope), max(centre + reach, line.slope)
         return ResultBudget(interval, variances, self._sources), centre
@@ -117,8 +116,8 @@ class PipeEstimate:
 
     def _of_viscosity(self, viscosity: float) -> ResultBudget:
         points = self._gradients(Regime.LAMINAR)
-        # μ = s ρ g D² / 32 takes the diameter once more. V goes as 1/D², so −V's error in the diameter is that of D².
-        of_diameter = -derivatives_of(log(points[0][1])).get("diameter", 0.0)
+        # μ = s ρ g D² / 32 takes the diameter once more.
+        of_diameter = 2 * derivatives_of(log(self._runs[0].varied.diameter or 1.0)).get("diameter", 0.0)
         factor = varied(1.0, {"diameter": of_diameter, "entrance": _ENTRANCE})
         points = [(errors, velocity, factor * i) for errors, velocity, i in points]
         line, variances, reach = _fit(points, through_origin=True)
@@ -143,10 +142,6 @@ def _with_uncertainty(result: _Pooled, budgets: Budgets, **changes: Any) -> _Poo
     )
 
 
-def _by_flow(number: float) -> float:
-    return derivatives_of(number).get(LOG_FLOW, 0.0)
-
-
 def _spread_of_mean(values: Sequence[tuple[RunErrors, float]], weights: Sequence[float]) -> _Spread:
     each = [(value.real, errors.unshared(derivatives_of(value))) for errors, value in values]
     centre = fmean([value for value, _ in each], [1 / max(variance, 1e-30) for _, variance in each])
@@ -163,7 +158,7 @@ def _fit(points: Sequence[_Point], *, through_origin: bool = False) -> tuple[Slo
     for errors, x, y in points:
         by_x, by_y = line.derivatives(x.real, y.real)
         terms.append((errors, 1.0, weighted(by_x, x, by_y, y)))
-        of_miss = derivatives_of(y) | {LOG_FLOW: _by_flow(y) - line.slope * _by_flow(x)}
+        of_miss = derivatives_of(weighted(1.0, y, -line.slope, x))
         misses.append((line.residual(x.real, y.real), errors.unshared(of_miss)))
     return line, *_spread(terms, misses, fitted=1 if through_origin else 2)
 

@@ -9,7 +9,8 @@ from scipy.special import stdtrit
 from analysis.pipeline import analyze, budget
 from analysis.reduction.method import FrictionTaps, LossMethod, Method
 from analysis.reduction.reduce import reduce_sheet
-from analysis.rigs.presets import BENDS, FLOW_METERS, SMALL_BORE, THREE_PIPE
+from analysis.rigs.presets import AIR_DUCT, BENDS, FLOW_METERS, SMALL_BORE, THREE_PIPE
+from analysis.rigs.rig import Pipe, Series, Span, SpanKind
 from analysis.sheets.assemble import assemble
 from analysis.simulation import simulate_rig, simulate_sheet
 from analysis.uncertainty.intervals import non_negative_interval
@@ -60,7 +61,7 @@ def test_the_fits_derivatives_agree_with_moving_the_readings(name):
     steps = {key: 0.2 for key in texts if "time" in key}
     moved = by_differences(SMALL_BORE, texts, Method(), lambda result: getattr(result.pipes[0], name), steps)
     stated = variance_of(budget(assemble(SMALL_BORE, texts)).pipes["Test pipe"][name], "time")
-    assert stated == pytest.approx(moved, rel=1e-3)
+    assert stated == pytest.approx(moved, rel=1e-3, abs=0)
 
 
 def test_shared_errors_do_not_average_out_over_a_pipe_s_runs():
@@ -188,3 +189,51 @@ def test_poor_timing_is_learnt_from_single_trials_and_the_exponent_s_bias_is_rem
         corrections.append(result.pipes[0].exponent_corrected / result.pipes[0].exponent)
     assert np.mean(covered) > 0.87
     assert 1.003 < np.mean(corrections) < 1.03
+
+
+def test_the_viscosity_from_a_traverse_has_the_error_of_its_bore():
+    radii = (0.0, 0.005, 0.01, 0.014, 0.017)
+    texts = {
+        f"p1s1r{run}.{cell}": f"{value:.6f} Pa"
+        for run, peak in enumerate((0.6, 0.8, 1.0), 1)
+        for cell, value in [
+            *((f"pitot{n}", 0.6 * (peak * (1 - (r / 0.02) ** 2)) ** 2) for n, r in enumerate(radii, 1)),
+            ("drop2", 0.72 * peak),
+        ]
+    }
+
+    def sheet(bore):
+        pipe = Pipe("Duct", 2, bore, (0.0, 4.0), traverse_radii=radii)
+        series = Series("Run", 3, instrument="differential", head_unit="Pa")
+        return assemble(replace(AIR_DUCT, pipes=(pipe,), series=(series,)), texts | {"temperature": "20"})
+
+    # The interval takes the profile's shape at the wall as fixed, which leaves out a tenth of this variance.
+    low, high = (analyze(sheet(0.04 * factor)).pipes[0].viscosity for factor in (0.9999, 1.0001))
+    moved = (high - low) / 0.0002 * AIR_DUCT.uncertainties.diameter_relative
+    assert variance_of(budget(sheet(0.04)).pipes["Duct"]["viscosity"], "diameter") == pytest.approx(
+        moved**2, rel=0.12, abs=0
+    )
+
+
+def test_noise_in_a_flow_from_a_meter_corrects_the_exponent():
+    rig = replace(
+        SMALL_BORE,
+        flow_method="span",
+        series=(Series("Run", 6),),
+        pipes=(
+            Pipe(
+                "Line",
+                4,
+                0.02,
+                spans=(
+                    Span("Venturi", (1, 2), SpanKind.METER, throat=0.012, discharge_coefficient=0.98),
+                    Span("Tube", (3, 4), SpanKind.STRAIGHT, length=2.0),
+                ),
+            ),
+        ),
+    )
+    texts = {"temperature": "20"}
+    for run, drop in enumerate((60, 64, 69, 73, 78, 84), 1):
+        texts |= {f"p1s1r{run}.span1": str(drop), f"p1s1r{run}.span2": f"{0.6 * drop**0.875:.1f}"}
+    (pipe,) = analyze(assemble(rig, texts)).pipes
+    assert 1.005 < pipe.exponent_corrected / pipe.exponent < 1.1
