@@ -1,4 +1,4 @@
-"""The baseline of a bench: what earlier groups measured on it. docs/findings-bench.md gives the rules."""
+"""The baseline of a bench: what earlier groups measured on it. docs/findings.md gives the rules."""
 
 import math
 from collections import defaultdict

@@ -1,4 +1,4 @@
-"""Rounds and formats every number that a person reads, in SI or US units. docs/results.md states the rules."""
+"""Rounds and formats every number that a person reads, in SI or US units. docs/method.md states the rules."""
 
 import math
 from collections.abc import Mapping

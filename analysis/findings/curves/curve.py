@@ -1,7 +1,7 @@
 """How well the runs' drops fit their flows: by theory, by each other, by the tanks' levels and by the bench.
 
 A state holds the runs' numbers, one row per run. Many states, each with a slip undone, are scored at once.
-docs/findings-scoring.md gives the equations.
+docs/findings.md gives the equations.
 """
 
 import math

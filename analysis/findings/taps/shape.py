@@ -1,6 +1,6 @@
 """The shape of a pipe's heads: how each run shares its drop among the segments, whatever the flow.
 
-The segments' drops are jointly normal about the expected ones. docs/findings-scoring.md gives the covariance.
+The segments' drops are jointly normal about the expected ones. docs/findings.md gives the model.
 """
 
 import math

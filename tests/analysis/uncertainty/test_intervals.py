@@ -140,7 +140,8 @@ def test_a_span_s_intervals_cover_the_truth_on_simulated_sheets(rig, name):
         result = analyze(assemble(rig, simulated.texts))
         for kind, part in (*(("run", run) for run in result.runs), ("pipe", result.pipes[0])):
             for span, truth in zip(part.spans, simulated.runs["p1s1r1"].spans, strict=True):
-                covered[kind].append(span.intervals[name][0] <= getattr(truth, name) <= span.intervals[name][1])
+                low, high = span.intervals[name]
+                covered[kind].append(low <= (truth.discharge_coefficient or truth.textbook_k) <= high)
     print(rig.name, {kind: f"{np.mean(hits):.1%}" for kind, hits in covered.items()})
     assert [np.mean(hits) for hits in covered.values()] == pytest.approx([0.95, 0.95], abs=0.03)
 
