@@ -14,6 +14,7 @@ from pipeweb.courses.middleware import open_to_groups
 from pipeweb.courses.models import Student
 from pipeweb.courses.roster.namesakes import Names
 from pipeweb.labs.memo_items import choices_of, left_to_students
+from pipeweb.labs.memo_prompts import prompts_of
 from pipeweb.review import attachments, drafts, members
 from pipeweb.review.claims import claimed_elsewhere
 from pipeweb.review.due_dates import Deadlines
@@ -127,11 +128,12 @@ def _membership(actor: Actor, sheet: Sheet, submission: Submission | None, poste
 
 
 def _parts(sheet: Sheet, posted: Posted) -> Iterator[dict[str, object]]:
-    draft = drafts.draft_of(sheet)
+    draft, prompts = drafts.draft_of(sheet), prompts_of(sheet.lab)
     for part, label in PARTS.items():
         stored, unsaved = getattr(draft, part), part in posted.unsaved
         seen = posted.data.get(f"{part}-seen", "") if unsaved else stamp(stored)
-        yield {"name": part, "label": label, "text": posted.unsaved.get(part, stored), "seen": seen, "unsaved": unsaved}
+        text = posted.unsaved.get(part, stored)
+        yield {"name": part, "label": label, "points": prompts[part], "text": text, "seen": seen, "unsaved": unsaved}
 
 
 def _page(request: HttpRequest, sheet: Sheet, posted: Posted) -> HttpResponse:
