@@ -33,7 +33,8 @@ def split_at_spaces(text: str) -> Iterator[list[str]]:
             if _is_units_or_blank(line) and len(pieces) < len(full_row):
                 yield _lined_up(pieces, full_row)
                 continue
-            full_row = pieces if len(pieces) == len(below) or _has_wide_gaps(line) else []
+            if len(pieces) > 1:
+                full_row = pieces if len(pieces) == len(below) or _has_wide_gaps(line) else []
             yield [piece[0] for piece in pieces]
 
 

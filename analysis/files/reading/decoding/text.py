@@ -38,10 +38,12 @@ ENCODINGS = {
     "koi8_r": "Cyrillic (KOI8-R)",
     "euc_jp": "Japanese (EUC-JP)",
 }
-# Readings have too few letters to tell more encodings apart. Where two fit equally well, the earlier is taken.
-_DETECTED = ["utf_8", "cp1252", "gb2312", "cp1251", "gb18030", "utf_16_le", "utf_16_be", "utf_32_le", "utf_32_be"]
-# A list of names can have enough, and the detector's fit to a language then counts too.
-_DETECTED_IN_NAMES = [*_DETECTED, "cp1250", "cp1253", "cp1254", "cp1255", "cp1256", "cp949", "big5", "cp932", "cp874"]
+# Where two encodings fit equally well, the earlier is taken. Signs and accents that stand alone can be only in these.
+_OF_SIGNS = ["utf_8", "cp1252", "gb2312", "utf_16_le", "utf_16_be", "utf_32_le", "utf_32_be"]
+_OF_WORDS = ["cp1251", "gb18030"]
+_FOREIGN_WORD = re.compile(rb"[\x80-\xff]{3}")
+# Only a list of names has enough letters to tell more apart, by the detector's fit to a language.
+_OF_NAMES = ["cp1250", "cp1253", "cp1254", "cp1255", "cp1256", "cp949", "big5", "cp932", "cp874"]
 _ENOUGH_LETTERS = re.compile(rb"(?:[\0-\x7f]*+[\x80-\xff]){32}")
 _NOT_A_TABLE = "This is not a table of text or a workbook. From a PDF or a web page, copy the table into XLSX or CSV."
 _OTHER_FORMATS = re.compile(r"\ufeff?\s*(?:<(?:\?xml|!doctype|html|table)|%PDF|\{\\rtf)", re.IGNORECASE)
@@ -51,20 +53,23 @@ _HALVES_OF_NUMBERS = re.compile(r"\d+(?:[;|\s]+-?\d+)+")
 _MOST_LINES = 2**20
 
 
-def _misfit(match: CharsetMatch, by_language: bool) -> tuple[float, ...]:
-    misfit = (round(match.chaos, 1), -match.coherence) if by_language else (round(match.chaos, 2),)
-    return match.encoding != "utf_8", *misfit, _DETECTED_IN_NAMES.index(match.encoding)
+def _detected(data: bytes, holds_names: bool) -> str:
+    has_words, by_language = _FOREIGN_WORD.search(data), holds_names and _ENOUGH_LETTERS.match(data)
+    possible = _OF_SIGNS + (_OF_WORDS if has_words else []) + (_OF_NAMES if by_language else [])
+
+    def misfit(match: CharsetMatch) -> tuple[float, ...]:
+        chaos = round(match.chaos, 1 if by_language and has_words else 2)
+        return match.encoding != "utf_8", chaos, -match.coherence if by_language else 0, possible.index(match.encoding)
+
+    found = from_bytes(data, cp_isolation=possible, threshold=math.inf)
+    if not (matches := [each for each in found if "\0" not in str(each) and ("\n" in str(each)) == (b"\n" in data)]):
+        raise TableError(_NOT_A_TABLE)
+    return min(matches, key=misfit).encoding
 
 
 def decode_text(data: bytes, encoding: str = "", *, holds_names: bool = False) -> tuple[str, str]:
     """The text, with its byte-order mark, and the encoding that gives the same bytes again."""
-    if not encoding:
-        by_language = holds_names and bool(_ENOUGH_LETTERS.match(data))
-        found = from_bytes(data, cp_isolation=_DETECTED_IN_NAMES if by_language else _DETECTED, threshold=math.inf)
-        matches = [each for each in found if "\0" not in str(each) and ("\n" in str(each)) == (b"\n" in data)]
-        if not matches:
-            raise TableError(_NOT_A_TABLE)
-        encoding = min(matches, key=lambda match: _misfit(match, by_language)).encoding
+    encoding = encoding or _detected(data, holds_names)
     try:
         text = data.decode(encoding).rstrip("\x1a")
     except (LookupError, ValueError):

@@ -54,13 +54,18 @@ def _candidates(job: Job, tables: list[Table]) -> list[Table]:
     for table in (table for table in tables if table.has_runs):
         unknown = [column for column in table.of(Role.UNKNOWN) if column.has_numbers]
         may_have_flow = table.has_flow or not job.needs_flow or any(suits(c.label.unit, Role.FLOW) for c in unknown)
-        if (may_have_flow and unknown) or (table.of(*HEADS) and (may_have_flow or table.of(*FLOWS))):
+        has_heads = table.of(*HEADS) or any(other.holds_heads_of(table) for other in tables)
+        if (may_have_flow and unknown) or (has_heads and (may_have_flow or table.of(*FLOWS))):
             found.add(table)
     found = found or {table for table in tables if table.has_flow}
     # Numbers under no name, in as many columns as a table of runs has, may be more of its runs.
     widths = {len(table.columns) for table in found} - {1}
     nameless = {t for t in tables if all(not c.header.text or spelled_unit(c.header.text) for c in t.columns)}
     found |= {table for table in nameless if len(table.columns) in widths}
+    # Cut off by a remark, they were taken to go across if each row starts with a name.
+    found |= {
+        t for t in tables if t.across and t.titles and t.columns == t.of(Role.UNKNOWN) and len(t.lines) + 1 in widths
+    }
     # Where runs go across, a remark between their rows leaves the rows under it as a table of heads.
     lengths = {(table.sheet, table.lines) for table in found if table.across}
     return [t for t in tables if t in found or (t.across and t.of(*HEADS) and (t.sheet, t.lines) in lengths)]
@@ -79,13 +84,20 @@ def _is_in_doubt(job: Job, undecided: list[Table], offered: list[Table]) -> bool
     is_the_last = len(undecided) == 1 and any(key.startswith("table:") for key in job.dialogue.answers)
     if len(offered) == 1 or not undecided or (is_the_last and not undecided[0].titles):
         return False
-    bores = defaultdict[str, set[str]](set)
-    for table in job.tables:
-        bores[table.owner] |= {cell.text for column in table.of(Role.DIAMETER) for cell in column.cells}
-    if len({table.subject for table in offered}) == 1 and _are_distinct([bores[table.address] for table in offered]):
+    if len({table.subject for table in offered}) == 1 and _have_own_bores(job, offered):
         return False
     are_named = all(table.is_named or table.of(*_TELLING) for table in undecided)
-    return not (are_named and _are_distinct([set(table.names_of_lines(*_TELLING)) for table in offered]))
+    return not (are_named and _are_distinct([table.names_of_lines(*_TELLING) for table in offered]))
+
+
+def _have_own_bores(job: Job, tables: list[Table]) -> bool:
+    """One under another pipe's name is not a table's own. Worksheets that have none yet are each asked for theirs."""
+    bores, pipes = defaultdict[str, set[str]](set), {table.address: table.names.get(Role.PIPE) for table in tables}
+    for table in (table for table in job.tables if table.names.get(Role.PIPE) in (None, pipes.get(table.owner))):
+        bores[table.owner] |= {cell.text for column in table.of(Role.DIAMETER) for cell in column.cells}
+    if any(bores.values()) or job.rig or Role.DIAMETER in (*job.dialogue.answers, *job.dialogue.remembered):
+        return _are_distinct([bores[table.address] for table in tables])
+    return _are_distinct([{table.sheet} for table in tables])
 
 
 def _are_distinct(names: Sequence[Set[object]]) -> bool:
@@ -94,7 +106,7 @@ def _are_distinct(names: Sequence[Set[object]]) -> bool:
 
 def _fitting_over(job: Job, table: Table) -> str:
     """The title that says that the table's one drop is across a fitting, unless the rig has spans."""
-    if job.known.spans or len(table.of(Role.HEAD)) > 2:
+    if job.known.spans or len(table.of(Role.HEAD)) > 2 or any(column.key.of for column in table.of(*HEADS)):
         return ""
     last = next((t for t in reversed(table.titles) if phrase_in(words_of(t), "fitting", "pipe friction")), "")
     return "" if phrase_in(words_of(last), "pipe friction") else last

@@ -12,11 +12,11 @@ from analysis.files.reading.runs.records import Record, records_of
 from analysis.files.reading.runs.rivals import settle_rivals
 from analysis.files.reading.runs.rows import lines_at_no_flow, only_runs
 from analysis.files.reading.runs.spans import name_spans
-from analysis.files.reading.runs.values import give_typed_values, give_values, values_in
-from analysis.files.reading.runs.working_out import join_parts, with_repeats_joined, without_zero_rows
+from analysis.files.reading.runs.values import give_typed_values, give_values
+from analysis.files.reading.runs.working_out import join_parts, with_repeats_joined, with_taps_joined, without_zero_rows
 from analysis.files.reading.tables.table import Table, filled_lines
 from analysis.files.reading.words.names import fitting_in
-from analysis.files.reading.words.roles import AMOUNTS, FLOWS, HEADS, METER_SIZES, PIPE_NAMES, TANK_SIZES, Key, Role
+from analysis.files.reading.words.roles import AMOUNTS, FLOWS, HEADS, METER_SIZES, TANK_SIZES, Key, Role
 
 _UNNUMBERED = {Key(Role.HEAD), Key(Role.POSITION)}
 _WHY_UNUSED = {Role.RESULT: "results, which Pipeweb works out", Role.UNKNOWN: "not a known header"}
@@ -33,11 +33,11 @@ def gather(job: Job) -> tuple[list[FilePipe], list[Record]]:
     job.count, job.fluid = len(chosen), fluid_of(job, chosen + beside)
     if not job.fluid.is_water:
         claim_properties(job.fluid, chosen + beside)
-    values = [value for table in beside for value in values_in(job, table)]
+    values = [value for table in beside for value in with_taps_joined(records_of(job, table))]
     has_amount = any(value.filled(*AMOUNTS) for value in values) or any(role in dialogue.answers for role in AMOUNTS)
-    by_table = dict(_runs_of(job, table, has_amount) for table in chosen)
+    by_table = dict(_runs_of(job, table, others, has_amount) for table in chosen)
     runs = [run for own in by_table.values() for run in own] if chosen else _without_a_table(job, others)
-    name_pipes(job, [*runs, *(value for value in values if value.table.of(*PIPE_NAMES) and not value.table.is_value)])
+    name_pipes(job, runs)
     owners = {"", *(table.address for table in chosen)}
     settle_bores(job, [*runs, *(value for value in values if value.table.owner in owners)])
     give_values(job, runs, values)
@@ -71,17 +71,28 @@ def _one_run(values: list[Table]) -> list[Table]:
     return [table] if table.has_flow and table.of(*HEADS) and len({c.key for c in columns}) == len(columns) else []
 
 
-def _runs_of(job: Job, table: Table, has_amount: bool) -> tuple[Table, list[Record]]:
-    """With the table as it was read."""
+def _runs_of(job: Job, table: Table, others: list[Table], has_amount: bool) -> tuple[Table, list[Record]]:
+    """With the table as it was read. One of the `others` may hold its heads."""
     read = only_runs(job, table) if table.has_runs else table.with_lines(table.lines)
     settle_rivals(job, read, has_amount=has_amount)
     if len(read.lines) < len(table.lines):
         cells = {cell for column in table.columns for cell in column.cells}
         job.dialogue.left_out |= cells.difference(*(column.cells for column in read.columns))
-    runs = records_of(job, read)
-    for line in lines_at_no_flow(read):
-        runs[line].is_at_no_flow = True
-    return read, with_repeats_joined(job, [run for run in runs if run.filled(*FLOWS, *HEADS)] or runs)
+    runs, at_no_flow = records_of(job, read), set(map(read.start_of, lines_at_no_flow(read)))
+    for run in runs:
+        run.is_at_no_flow = run.spot in at_no_flow
+    runs = with_repeats_joined(job, with_taps_joined([run for run in runs if run.filled(*FLOWS, *HEADS)] or runs))
+    # A remark may have cut the table of heads in two.
+    subjects = {other.subject for other in others if other.holds_heads_of(table)}
+    for other in (other.with_lines(other.lines) for other in others if other.subject in subjects):
+        settle_rivals(job, other, has_amount=False)
+        lines = with_taps_joined(
+            [line for line in records_of(job, other) if line.text(Role.TAP) or line.filled(*HEADS)]
+        )
+        heads = {line.identity: line.readings for line in lines}
+        for run in runs:
+            run.readings = heads.get(run.identity, {}) | run.readings
+    return read, runs
 
 
 def _without_a_table(job: Job, tables: list[Table]) -> list[Record]:

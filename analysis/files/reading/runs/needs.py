@@ -8,6 +8,7 @@ from analysis.files.reading.questions import IGNORE, Question, listed
 from analysis.files.reading.runs.job import FITTINGS_NEED_A_RIG, MOST_OPTIONS, Job
 from analysis.files.reading.runs.pipes import FilePipe
 from analysis.files.reading.runs.records import Record
+from analysis.files.reading.tables.file import OFF
 from analysis.files.reading.tables.table import Column, Table, filled_lines
 from analysis.files.reading.words.names import fitting_in
 from analysis.files.reading.words.roles import AMOUNTS, FLOWS, HEADS, METERED, READINGS, UNUSED, Key, Role, suits
@@ -56,12 +57,22 @@ def ask_for_column(job: Job, need: Key, tables: list[Table]) -> None:
     """A lab's sheet takes a table that has no column for some heads, since they can be typed there."""
     columns = [column for table in tables for column in table.columns]
     where, key = (f" of {tables[0].name}", job.key_for(need, tables[0])) if job.count > 1 else ("", str(need))
-    advice = advice_on([column.header.text for column in columns if column.role in (*UNUSED, Role.TAP)])
+    advice = advice_on([column.header.text for column in columns if column.role in UNUSED])
+    options = _candidates(columns, need.role)
     fittings = [column.name for column in columns if fitting_in(column.header.text)]
     if need.role is Role.DROP and fittings and not job.known.spans:
         advice += f" {listed(fittings, 3)} names a fitting. {FITTINGS_NEED_A_RIG}"
+    apart = (t for t in job.tables if t.has_runs and (t.address == tables[0].address or not t.has_flow))
+    unread = [
+        c.name
+        for t in apart
+        if job.dialogue.taken.get(f"table:{t.address}") != OFF
+        for c in t.of(*HEADS)
+        if c.has_numbers
+    ]
+    if need == Key(Role.DROP) and unread and not options and not advice:
+        advice = f" No run could be matched with the heads in {listed(unread, 3)}."
     what = _COLUMNS.get(need) or str(need).replace("head ", "head at tap ")
-    options = _candidates(columns, need.role)
     can_wait = job.is_lab and need.role in HEADS and not (options or advice) and tables[0].has_flow
     message = f"Which column{where} holds the {what}?{advice}"
     job.dialogue.ask(Question(key, message, options, optional=can_wait, points=True))
@@ -73,7 +84,7 @@ def ask_for_readings(job: Job, table: Table, runs: list[Record]) -> None:
     roles, taps = {key.role for key in keys}, {key.number for key in keys if key.role is Role.HEAD} - {None}
     has_flow = roles & {*METERED, Role.PITOT} or (Role.TIME in roles and roles & set(AMOUNTS))
     if job.needs_flow and not has_flow:
-        need = Key(Role.PITOT, 1) if job.known.pitots else Key(Role.FLOW)
+        need = Key(Role.PITOT, 1) if job.known.radii else Key(Role.FLOW)
         ask_for_column(job, Key(Role.TIME) if roles & set(AMOUNTS) else need, [table])
     if len(taps) < 2 and Role.DROP not in roles:
         ask_for_column(job, Key(Role.HEAD, 2 if taps == {1} else 1) if taps else Key(Role.DROP), [table])
@@ -111,6 +122,10 @@ def ask_for_taps(job: Job, pipe: FilePipe) -> None:
         options = _candidates(table.of(Role.UNKNOWN), Role.DROP)
         for need in absent[: len(options)]:
             _offer(job, table, need, need, options)
+    for column in (column for table in job.tables if pipe.taps[2:] for column in table.of(Role.UNKNOWN)):
+        if column.has_numbers and {"after", "tap"} <= set(words_of(column.header.text)):
+            meanings = {str(Role.FITTING): "The tap that a fitting follows", IGNORE: "It is not needed"}
+            job.dialogue.ask(Question(column.address, f"What is {column.sample}?", meanings))
 
 
 def ask_for_values(job: Job, pipes: list[FilePipe]) -> None:

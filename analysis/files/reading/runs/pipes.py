@@ -9,7 +9,7 @@ from analysis.files.reading.questions import IGNORE, Dialogue, Question, TableEr
 from analysis.files.reading.runs.job import Job
 from analysis.files.reading.runs.records import Record
 from analysis.files.reading.words.names import pipe_named
-from analysis.files.reading.words.roles import HEADS, PIPE_NAMES, Key, Role
+from analysis.files.reading.words.roles import HEADS, Key, Role
 from analysis.rigs.rig import MAX_TAPS, Pipe, Rig, Span
 
 
@@ -62,7 +62,7 @@ def name_pipes(job: Job, runs: list[Record]) -> None:
     chosen = answered("pipe", runs, lambda run: run.pipe or (run.table.address, run.value(Role.DIAMETER)), job.dialogue)
     for run, name in chosen.items():
         job.dialogue.mapping |= {f"pipe {quoted(run.pipe)}": name} if run.pipe else {}
-        run.texts |= dict.fromkeys(map(Key, PIPE_NAMES), "") | {Key(Role.PIPE): name}
+        run.name_pipe(name)
 
 
 def find_pipes(job: Job, runs: list[Record]) -> list[FilePipe]:

@@ -7,9 +7,10 @@ from analysis.files.reading.decoding.grid import Spot, area_named, is_blank, uni
 from analysis.files.reading.questions import TableError
 from analysis.files.reading.runs.job import Job
 from analysis.files.reading.runs.numbers import FileReading, read_column
+from analysis.files.reading.tables.context import names_in
 from analysis.files.reading.tables.table import Column, Table
 from analysis.files.reading.words.labels import Label
-from analysis.files.reading.words.names import names_a_pipe
+from analysis.files.reading.words.names import fitting_in, names_a_pipe
 from analysis.files.reading.words.roles import AMOUNTS, HEADS, PIPE_NAMES, UNUSED, Key, Role, dimensions_of
 
 _PLAIN = {role: Key(role) for role in Role}
@@ -40,6 +41,10 @@ class Record:
         """Its own, without that of its series."""
         return self.texts.get(_PLAIN[Role.RUN], self.text(Role.TRIAL))
 
+    @property
+    def identity(self) -> tuple[str, str, str]:
+        return self.pipe.casefold(), self.text(Role.SERIES).casefold(), self.name.casefold()
+
     def of(self, *roles: Role) -> dict[Key, FileReading]:
         return {key: reading for key, reading in self.readings.items() if key.role in roles}
 
@@ -48,6 +53,9 @@ class Record:
 
     def value(self, role: Role) -> float | None:
         return reading.value if (reading := self.readings.get(_PLAIN[role])) else None
+
+    def name_pipe(self, name: str) -> None:
+        self.texts |= dict.fromkeys(map(Key, PIPE_NAMES), "") | {Key(Role.PIPE): name}
 
     def refusal(self, cause: str) -> TableError:
         return TableError(f"{self.spot.place}: {cause}")
@@ -60,12 +68,23 @@ class Record:
 
 
 def records_of(job: Job, table: Table) -> list[Record]:
-    names = {
-        Key(role): text for role, text in table.names.items() if not (role in PIPE_NAMES and table.of(*PIPE_NAMES))
-    }
-    records = [Record(table.start_of(line), table, dict(names), {}) for line in table.lines]
-    for column in (*table.columns, *(amount for each in table.of(Role.TIME) for amount in _amounts_in_header(each))):
-        key = column.key
+    """Unless the rig has spans, each pipe that the headers name has records of its own, and a fitting has none."""
+    parts = dict.fromkeys(column.key.of for column in table.columns if column.key.of and not fitting_in(column.key.of))
+    plain = [column for column in table.columns if job.known.spans or not column.key.of]
+    shared = [column for column in plain if column.role not in HEADS]
+    records = _records(job, table, plain, {}) if plain != shared or job.known.spans or not parts else []
+    for part in () if job.known.spans else parts:
+        own = [column for column in table.columns if column.key.of == part]
+        records += _records(job, table, shared + own, names_in(part, None) or {Role.PIPE: part})
+    return records
+
+
+def _records(job: Job, table: Table, columns: list[Column], names: dict[Role, str]) -> list[Record]:
+    held = {role: text for role, text in table.names.items() if not (role in PIPE_NAMES and table.of(*PIPE_NAMES))}
+    texts = {Key(role): text for role, text in (held | names).items()}
+    records = [Record(table.start_of(line), table, dict(texts), {}) for line in table.lines]
+    for column in (*columns, *(amount for each in columns if each.label.amount for amount in _amounts_in_header(each))):
+        key = column.key._replace(of="") if names else column.key
         if key.role.quantity:
             for record, reading in zip(records, read_column(job, table, column), strict=True):
                 if key not in record.readings or reading.filled:

@@ -43,6 +43,10 @@ def only_runs(job: Job, table: Table) -> Table:
     summaries = set() if table.is_export else _lines_named(table, "summary")
     for start in map(table.start_of, sorted(summaries)):
         job.dialogue.skipped[f"{quoted(start.text)} ({start.address})"] = "not a run"
+    table = table.with_lines(table.lines)
+    # Heads that stand only in the line of a mean are those of the line above it.
+    for column in (column for column in table.of(*HEADS) if summaries and filled_lines(column) <= summaries):
+        column.cells = [*column.cells[1:], column.cells[0].saying("")]
     if not (lines := filled_lines(*table.of(*READINGS)) - summaries):
         raise TableError(f"No run is left in {table.name}.")
     table = table.with_lines(sorted(lines))
@@ -121,7 +125,7 @@ def _by_words(job: Job, table: Table, runs: list[int]) -> _Oddities:
 
 def _like_a_mean(job: Job, table: Table, runs: list[int]) -> _Oddities:
     """Where runs have no names, nothing else sets apart a last line that is the mean or the total of the others."""
-    if table.of(Role.RUN, Role.SERIES):
+    if table.of(Role.RUN, Role.SERIES, Role.TAP):
         return
     columns, names = [read_column(job, table, column) for column in table.of(*READINGS)], table.of(*NAMES)
     for lines in (list(own) for _, own in groupby(runs, lambda line: [column.cells[line].text for column in names])):

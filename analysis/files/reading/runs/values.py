@@ -1,14 +1,13 @@
 """Giving each run the values that stand outside its row: in named values, a table of pipes, or the answers."""
 
-import re
 from collections import defaultdict
 
 from analysis.files.reading.decoding.grid import Spot, area_named
-from analysis.files.reading.questions import Question
+from analysis.files.reading.questions import IGNORE, Question, quoted
 from analysis.files.reading.runs.job import Job
 from analysis.files.reading.runs.numbers import read_column, rigs_unit
-from analysis.files.reading.runs.records import Record, records_of
-from analysis.files.reading.tables.table import Table, value_table
+from analysis.files.reading.runs.records import Record
+from analysis.files.reading.tables.table import value_table
 from analysis.files.reading.words.labels import Label, parse_label
 from analysis.files.reading.words.names import pipe_named, series_named, sizes_in, telling_words
 from analysis.files.reading.words.roles import AMOUNTS, OF_A_PIPE, PIPE_NAMES, QUANTITIES, READINGS, SIZES, Key, Role
@@ -18,20 +17,9 @@ _WORDED = (Role.FITTING, Role.TAP_COUNT, Role.SETTING)
 _SPACINGS = (Role.LENGTH, Role.SPACING, Role.POSITION)
 
 
-def values_in(job: Job, table: Table) -> list[Record]:
-    """A list of positions has a line for each tap, in order unless a column numbers them."""
-    lines, is_numbered = records_of(job, table), table.of(Role.TAP)
-    for count, line in enumerate([] if table.is_value else lines, 1):
-        position = line.readings.pop(Key(Role.POSITION), None)
-        if is_numbered:
-            position = line.readings.pop(Key(Role.LENGTH), position)
-        if position and (tap := re.search(r"\d{1,2}", line.text(Role.TAP) if is_numbered else str(count))):
-            line.readings[Key(Role.POSITION, int(tap[0]))] = position
-    return lines
-
-
 def give_values(job: Job, runs: list[Record], values: list[Record]) -> None:
     """A run takes the value that names its pipe, else the one that stands with its table, else the file's only one."""
+    _name_unmatched_sizes(job, runs, values)
     by_key, blocks = defaultdict[Key, list[Record]](list), defaultdict[object, list[Record]](list)
     for value in values:
         for key in (*value.filled(*QUANTITIES), *(key for key in value.texts if key.role in _WORDED)):
@@ -107,6 +95,18 @@ def _one_of(job: Job, key: Key, values: list[Record]) -> Record:
         message = f"The file gives more than one {key}. Which holds?"
         job.dialogue.ask(Question(str(key), message, options, "" if options else values[0].spot.text, points=True))
     return given[0][0]
+
+
+def _name_unmatched_sizes(job: Job, runs: list[Record], values: list[Record]) -> None:
+    """Asks which pipe a line in a table of pipes is of, while some pipe has no line."""
+    lines = [value for value in values if value.table.of(*PIPE_NAMES) and value.filled(*OF_A_PIPE)]
+    pipes = list(dict.fromkeys(run.pipe for run in runs if run.pipe))
+    without = [pipe for pipe in pipes if not any(_is_same_pipe(job, line.pipe, pipe) for line in lines)]
+    for line in (line for line in lines if without and not any(_is_same_pipe(job, line.pipe, pipe) for pipe in pipes)):
+        message = f"{line.spot.place}: no run is of the pipe {quoted(line.pipe)}. Which pipe has these sizes?"
+        options = {pipe: pipe for pipe in without} | {IGNORE: "None of them"}
+        name = job.dialogue.choose(Question(f"pipe:{line.spot.address}", message, options), f"pipe {quoted(line.pipe)}")
+        line.name_pipe(name or without[0])
 
 
 def give_typed_values(job: Job, runs: list[Record]) -> None:

@@ -3,22 +3,44 @@
 import re
 from collections import defaultdict
 from functools import reduce
+from itertools import pairwise
 
 from analysis.files.reading.questions import Dialogue, Question
 from analysis.files.reading.runs.job import Job
 from analysis.files.reading.runs.numbers import FileReading, mean_of
 from analysis.files.reading.runs.records import Record
-from analysis.files.reading.tables.table import Table, filled_lines
 from analysis.files.reading.words.roles import AMOUNTS, FLOWS, HEADS, OF_A_PIPE, Key, Role
 
 # What the repeats of one run share: "1" of 1a and of 1.2.
 _STEM = re.compile(r"(.*\d)(?:[a-z]|[.-]\d)", re.IGNORECASE)
 
 
+def with_taps_joined(lines: list[Record]) -> list[Record]:
+    """Each line's head and position get its tap's number. A list of positions alone is in the order of the taps."""
+    joined, by_name = list[Record](), dict[object, Record]()
+    for count, line in enumerate(lines, 1):
+        is_listed = Key(Role.POSITION) in line.readings and not (line.table.has_runs or line.table.is_value)
+        if not (tap := re.search(r"\d{1,2}", line.text(Role.TAP) or (str(count) if is_listed else ""))):
+            joined.append(line)
+            continue
+        keys = [key for key in (Key(Role.HEAD), Key(Role.POSITION)) if key in line.readings]
+        own = {key._replace(number=int(tap[0])): line.readings.pop(key) for key in keys}
+        run = by_name.get(line.identity)
+        if run is None or own.keys() & run.readings.keys():
+            run = by_name[line.identity] = line
+            joined.append(line)
+        elif _texts(line, Role.TIME) not in ({}, _texts(run, Role.TIME)):
+            _add_trial(run, line)
+        run.readings |= own
+    return joined
+
+
 def with_repeats_joined(job: Job, lines: list[Record]) -> list[Record]:
+    starts = [at for at, line in enumerate(lines) if line.filled(*HEADS) and not line.is_at_no_flow]
+    is_regular = len(starts) > 1 and len({end - start for start, end in pairwise([*starts, len(lines)])}) == 1
     runs = lines[:1]
     for line in lines[1:]:
-        if _is_a_repeat(job, runs[-1], line):
+        if _is_a_repeat(job, runs[-1], line, is_regular=is_regular):
             _add_trial(runs[-1], line)
         else:
             runs.append(line)
@@ -33,29 +55,26 @@ def _texts(record: Record, *roles: Role) -> dict[Key, str]:
     return {key: reading.text for key, reading in record.filled(*roles).items()}
 
 
-def _is_a_repeat(job: Job, run: Record, line: Record) -> bool:
-    """Whether the line is another timing or flow of the run, with no heads of its own. It is asked, unless named so."""
+def _is_a_repeat(job: Job, run: Record, line: Record, *, is_regular: bool) -> bool:
+    """Whether the line is another timing or flow of the run, with no heads of its own.
+
+    It is if its name says so, or if it has none and every run has as many such lines. Otherwise it is asked.
+    """
     is_same_run, has_heads = bool(line.name) and _stem(line) == _stem(run), line.filled(*HEADS)
     if has_heads and not (is_same_run and _texts(run, *HEADS) in ({}, _texts(line, *HEADS))):
         return False
-    set_ups = [(one.pipe, one.text(Role.SERIES), one.text(Role.SPAN), _texts(one, *OF_A_PIPE)) for one in (run, line)]
+    set_ups = [(one.identity[:2], one.text(Role.SPAN), _texts(one, *OF_A_PIPE)) for one in (run, line)]
     if run.is_at_no_flow or line.is_at_no_flow or set_ups[0] != set_ups[1] or not line.filled(*FLOWS):
         return False
-    is_numbered = run.text(Role.RUN) and line.text(Role.TRIAL) and not line.text(Role.RUN)
-    if is_numbered or (is_same_run and (line.filled(Role.TIME) or not has_heads)):
+    if not (has_heads or line.text(Role.RUN)) and (is_regular or (run.text(Role.RUN) and line.text(Role.TRIAL))):
         return True
-    if not (
-        is_same_run
-        or (line.of(*HEADS) and (not line.name or (line.name == _stem(line) and _are_mostly_timings(line.table))))
-    ):
+    if is_same_run and (line.filled(Role.TIME) or not has_heads):
+        return True
+    if not (is_same_run or (line.of(*HEADS) and not line.name) or (is_regular and line.name == _stem(line))):
         return False
     message = f"{line.spot.place}: this line has no heads of its own. Is it a repeat of the run before it?"
     options = {"yes": "Yes: average their flows", "no": "No: it is a run of its own"}
     return job.dialogue.choose(Question(job.key_for("repeats", line.table), message, options)) == "yes"
-
-
-def _are_mostly_timings(table: Table) -> bool:
-    return 0 < 2 * len(filled_lines(*table.of(*HEADS))) <= len(table.lines) > 2
 
 
 def _add_trial(run: Record, line: Record) -> None:

@@ -2,31 +2,19 @@
 
 import re
 from collections import Counter
-from itertools import pairwise
 
 from analysis.files.reading.decoding.grid import Grid, Spot, is_value, split_number
-from analysis.files.reading.tables.table import Table
-from analysis.files.reading.words import names
+from analysis.files.reading.tables.table import Column, Table
+from analysis.files.reading.words import names, roles
 from analysis.files.reading.words.labels import parse_label
-from analysis.files.reading.words.roles import (
-    AMOUNTS,
-    FLOWS,
-    HEADS,
-    NAMES,
-    OF_A_PIPE,
-    PIPE_NAMES,
-    READINGS,
-    WHOSE,
-    Key,
-    Role,
-    suits,
-)
+from analysis.files.reading.words.roles import AMOUNTS, FLOWS, HEADS, NAMES, READINGS, WHOSE, Key, Role, suits
 from analysis.files.reading.words.units import spelled_unit
 from analysis.files.reading.words.vocabulary import phrase_in, words_of
 from analysis.rigs.rig import Rig
 
 _UNTITLED = re.compile(r"(?:(?:Sheet|Tabelle|Hoja|Feuille?|Feuil|Planilha) ?\d*)?")
-_OF_ONE_PIPE = frozenset({*OF_A_PIPE, *PIPE_NAMES, Role.SERIES, Role.SPAN})
+_OF_ONE_PIPE = frozenset({*roles.OF_A_PIPE, *roles.PIPE_NAMES, Role.SERIES, Role.SPAN})
+_HELD = {*_OF_ONE_PIPE, *WHOSE, Role.FLUID, *roles.QUANTITIES} - READINGS
 _DITTO = ('"', "〃", "''", "”", "″")
 
 
@@ -89,29 +77,49 @@ def settle_value(value: Table, rig: Rig | None) -> None:
         is_the_pipes = phrase_in((*title, *words_of(column.header.text)), "straight", "pipe friction")
         if (thing := phrase_in(title, "meter", "vessel", "tank")) and not is_the_pipes:
             column.key = parse_label(f"{thing} {column.role}").key
-    elif column.key == Key(Role.METER_DROP, part="final"):
-        column.key = Key(Role.METER_INLET)
+    elif column.role is Role.HEAD and _is_of_a_meter(column):
+        column.key = Key(Role.METER_INLET if column.key.number == 1 else Role.THROAT)
     elif column.role is Role.HEAD and "H1" in levels:
         level = f"H{column.key.number}"
         column.key, value.names = Key(Role.SUPPLY if level in levels else Role.RECEIVING), {Role.SERIES: level}
 
 
+def _is_of_a_meter(column: Column) -> bool:
+    return column.role in HEADS and bool(phrase_in(words_of(column.key.of), "meter"))
+
+
+def settle_roles(table: Table, *, has_spans: bool) -> None:
+    """Those that follow from the other columns. With no other flow, the drop at a Venturi or an orifice gives it."""
+    has_meter, needs_flow = any(map(_is_of_a_meter, table.of(Role.HEAD))), not (has_spans or table.of(*FLOWS))
+    for column in table.columns:
+        key = column.key
+        if key.part == "mean":
+            is_a_result = not column.is_chosen and any(not other.key.part for other in table.of(key.role))
+            column.key = Key(Role.RESULT) if is_a_result else key._replace(part="")
+        elif key.role is Role.UNKNOWN and suits(column.header.text, Role.TIME) and table.of(*AMOUNTS):
+            column.key = Key(Role.TIME)
+        elif key.role is Role.LENGTH and table.of(Role.TAP):
+            column.key = Key(Role.POSITION)
+        elif key.role is Role.THROAT and has_meter:
+            column.key = (
+                Key(Role.METER_DROP, part="initial") if needs_flow else Key(Role.HEAD, 2, of=column.header.text)
+            )
+        elif needs_flow and _is_of_a_meter(column):
+            end = "final" if key.number == 1 else "initial"
+            column.key = Key(Role.METER_DROP, part=end) if key.role is Role.HEAD else Key(Role.METER_DROP, key.number)
+
+
 def fill_in(table: Table) -> None:
-    """A name or a size holds down its column until another is written. A mean beside its readings is a result."""
-    naming, last, starts = table.of(*WHOSE, *PIPE_NAMES), None, set()
+    """A name or a size holds down its column until another is written."""
+    naming, last, starts = table.of(*WHOSE, *roles.PIPE_NAMES), None, set()
     for line in table.lines:
         if any(own := [column.cells[line].text for column in naming]) and own != last:
             starts.add(line)
             last = own
+    held = {*_HELD, Role.RUN} if table.of(Role.TAP) else _HELD
     for column in table.columns:
-        if column.key.part == "mean":
-            is_a_result = not column.is_chosen and any(not other.key.part for other in table.of(column.role))
-            column.key = Key(Role.RESULT) if is_a_result else column.key._replace(part="")
-        elif column.role is Role.UNKNOWN and suits(column.header.text, Role.TIME) and table.of(*AMOUNTS):
-            column.key = Key(Role.TIME)
         role, cells = column.role, column.cells
-        is_held = role in (*_OF_ONE_PIPE, *WHOSE, Role.FLUID) or (role.quantity and role not in READINGS)
-        is_held = is_held or (role in AMOUNTS and not any(cell.text for cell in cells[1:]))
+        is_held = role in held or (role in AMOUNTS and not any(cell.text for cell in cells[1:]))
         for line, cell in enumerate(cells[1:], 1):
             if cell.text in _DITTO or (is_held and not cell.text and not (line in starts and role in _OF_ONE_PIPE)):
                 cells[line] = cells[line - 1]._replace(row=cell.row, column=cell.column)
@@ -121,15 +129,6 @@ def fill_in(table: Table) -> None:
         units = column.cells if column.role is Role.UNIT else [] if column.label.unit else units
         if units and column.role.quantity:
             column.cells = list(map(_with_unit, column.cells, units))
-
-
-def join_heads(tables: list[Table]) -> None:
-    """A table of nothing but heads is joined to the table of flows before it, if it names the same runs in order."""
-    for flows, heads in pairwise([table for table in tables if table.has_runs]):
-        are_halves = flows.of(Role.RUN, Role.SERIES) and not flows.of(*HEADS) and not heads.of(*FLOWS)
-        if are_halves and flows.names_of_lines(*NAMES) == heads.names_of_lines(*NAMES):
-            flows.columns += [column for column in heads.columns if column.role not in NAMES]
-            tables.remove(heads)
 
 
 def _with_unit(cell: Spot, unit: Spot) -> Spot:

@@ -6,12 +6,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
 from typing import NamedTuple
 
 from analysis.files.reading.decoding.grid import Grid, Spot, area_named, is_value
 from analysis.files.reading.questions import Dialogue, TableError, quoted
-from analysis.files.reading.tables.context import fill_in, give_names, join_heads, settle_value
+from analysis.files.reading.tables.context import fill_in, give_names, settle_roles, settle_value
 from analysis.files.reading.tables.pointing import blank_skipped, obey_choices
 from analysis.files.reading.tables.scanning import scan
 from analysis.files.reading.tables.shapes import read_afresh
@@ -85,14 +84,7 @@ def headers_of(mapping: Mapping[str, str]) -> list[str]:
 
 def find_tables(grids: list[Grid], rig: Rig | None, dialogue: Dialogue, mappings: Mappings) -> File:
     """The one of `mappings` that is for this file's headers becomes `dialogue.remembered`."""
-    # A name that an answer gives to a span, as in "span:Bend 2=Elbow", may stand in a header as the span's own does.
-    keys = " ".join(
-        [
-            *(f"span {quoted(key[5:])}" for key in dialogue.answers if key.startswith("span:")),
-            *chain(*mappings.values()),
-        ]
-    )
-    known = words_of_rig(rig, re.findall(r"span “([^”]+)”", keys))
+    known = words_of_rig(rig)
     scanned = [(grid, scan(grid, known)) for grid in grids]
     grid_of = {item: grid for grid, items in scanned for item in items if isinstance(item, Table)}
     if not (tables := list(grid_of)):
@@ -115,9 +107,9 @@ def find_tables(grids: list[Grid], rig: Rig | None, dialogue: Dialogue, mappings
         if table.is_value:
             settle_value(table, rig)
         else:
+            settle_roles(table, has_spans=bool(known.spans))
             fill_in(table)
         blank_skipped(table, dialogue)
-    join_heads(tables)
     return File(grids, tables, _by_group(tables, dialogue), layout, known)
 
 

@@ -114,7 +114,7 @@ class _Scanner:
         below = takewhile(lambda one: len(one) > 2 and not is_value(first_of(one)), self.rows[at + 1 : at + _AHEAD])
         is_alone = (is_headed and (self.waiting or self._follows(row))) or (len(row) < 3 and not _counts(row))
         labels = (label_of_row(one, self.known) for one in ((row,) if is_alone else (row, *below)))
-        return any(label and (label.unit or not is_headed) for label in labels)
+        return any(label and (label.unit or not (is_headed or label.key.of)) for label in labels)
 
     def _take_across(self, at: int) -> int:
         start = start_of_values(self.rows[at])

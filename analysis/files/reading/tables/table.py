@@ -10,12 +10,13 @@ from analysis.files.reading.questions import quoted
 from analysis.files.reading.words.labels import Label, parse_label
 from analysis.files.reading.words.names import fitting_in, names_a_pipe, names_a_series
 from analysis.files.reading.words.rig_words import NO_WORDS, RigWords
-from analysis.files.reading.words.roles import FLOWS, HEADS, NAMES, QUANTITIES, READINGS, Key, Role
+from analysis.files.reading.words.roles import FLOWS, HEADS, NAMES, QUANTITIES, READINGS, WHOSE, Key, Role
 from analysis.files.reading.words.units import spelled_unit
 from analysis.files.writing import marks
 from analysis.physics.units import find_unit
 
 UNKNOWN = Label(Key(Role.UNKNOWN))
+_OF_A_RUN = NAMES - {*WHOSE, Role.TRIAL}
 
 
 @dataclass(eq=False, slots=True)
@@ -109,10 +110,15 @@ class Table:
     def start_of(self, line: int) -> Spot:
         return next((c.cells[line] for c in self.columns if c.cells[line].text), self.columns[0].cells[line])
 
-    def names_of_lines(self, *roles: Role) -> list[frozenset[str]]:
+    def names_of_lines(self, *roles: Role) -> set[frozenset[str]]:
         held, columns = [self.names.get(role, "") for role in roles if not self.of(role)], self.of(*roles)
         lines = ((*held, *(column.cells[line].text for column in columns)) for line in self.lines)
-        return [frozenset(text.casefold() for text in line if text) for line in lines]
+        return {frozenset(text.casefold() for text in line if text) for line in lines}
+
+    def holds_heads_of(self, flows: "Table") -> bool:
+        """Whether it has nothing but the heads of the same runs, by their names."""
+        are_halves = self.has_runs and not (self.of(*FLOWS) or flows.of(*HEADS)) and flows.of(Role.RUN, Role.SERIES)
+        return bool(are_halves) and self.names_of_lines(*_OF_A_RUN) == flows.names_of_lines(*_OF_A_RUN)
 
     def with_lines(self, lines: Collection[int]) -> "Table":
         """A copy, whose columns can be changed."""
@@ -164,7 +170,7 @@ def column_of(header: Sequence[Spot], cells: Sequence[Spot], known: RigWords) ->
 
 
 def label_of(parts: list[str], cells: Sequence[Spot], known: RigWords = NO_WORDS) -> tuple[Label, str]:
-    """With the text that it was read from. Outer parts that do not fit are passed over, unless they name a thing."""
+    """With the text that it was read from. Outer parts that do not fit are titles, and may name a pipe or series."""
     # Among runs called 1a, 1b and 1c, the last is not a temperature.
     texts = [cell.text for cell in cells[:5] if not is_blank(cell)]
     units = [unit for unit in map(unit_in, texts) if unit and not known.is_raw(unit.symbol)]
@@ -172,10 +178,12 @@ def label_of(parts: list[str], cells: Sequence[Spot], known: RigWords = NO_WORDS
     has_unit = len(parts) > 1 and bool(spelled_unit(parts[-1]) or known.is_raw(parts[-1].strip("()[]")))
     if has_unit and find_unit(parse_label(parts[-2], known).unit) == find_unit(spelled_unit(parts[-1])):
         parts, has_unit = parts[:-1], False
-    texts = [f"{' '.join(parts[:-1])} ({parts[-1].strip('()[]')})"] if has_unit else []
-    for start, part in enumerate(parts[:-1] if has_unit else parts):
-        texts.append(" ".join(parts[start:]))
-        if fitting_in(part) or names_a_pipe(part):
-            break
-    labels = [(parse_label(text, known, hint), text) for text in texts]
-    return next((pair for pair in labels if pair[0].role is not Role.UNKNOWN), labels[0])
+    ways = [(0, f"{' '.join(parts[:-1])} ({parts[-1].strip('()[]')})")] if has_unit else []
+    ways += [(start, " ".join(parts[start:])) for start in range(len(parts) - has_unit)]
+    for start, text in ways:
+        label = parse_label(text, known, hint)
+        if label.role is not Role.UNKNOWN and not any(map(fitting_in, parts[:start])):
+            titles = (part for part in parts[:start] if names_a_pipe(part) or names_a_series(part, "regime"))
+            of = next(titles, label.key.of) if label.role in QUANTITIES else ""
+            return label._replace(key=label.key._replace(of=of)), text
+    return parse_label(ways[0][1], known, hint), ways[0][1]

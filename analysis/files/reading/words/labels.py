@@ -6,10 +6,20 @@ from typing import NamedTuple
 
 from analysis.files.reading.words.languages import in_english
 from analysis.files.reading.words.rig_words import NO_WORDS, RigWords
-from analysis.files.reading.words.roles import AMOUNTS, FLOWS, HEADS, QUANTITIES, UNUSED, Key, Role, dimensions_of
+from analysis.files.reading.words.roles import (
+    AMOUNTS,
+    FLOWS,
+    HEADS,
+    QUANTITIES,
+    UNUSED,
+    Key,
+    Role,
+    dimensions_of,
+    suits,
+)
 from analysis.files.reading.words.units import Split, names_and_units, plain_text, spelled_unit
-from analysis.files.reading.words.vocabulary import LISTS, ROLES, Words, phrase_in, without, words_of
-from analysis.physics.units import Dimension, find_unit
+from analysis.files.reading.words.vocabulary import LISTS, PER_LENGTH, ROLES, Words, phrase_in, without, words_of
+from analysis.physics.units import Dimension, find_unit, unit_named
 from analysis.rigs.rig import folded
 
 _LONGEST = 100
@@ -20,6 +30,9 @@ _FORMULA = re.compile(r"=\s*[^\W\d][^(\[]*")
 # Between the words of a program's column name: "flowRateLps", "Flow.rate..L.s.".
 _RUN_TOGETHER = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<![0-9])\.+")
 _TOLERANCE = re.compile(r"(?<=.)(?:±|\+/-) ?[\d.,]+ ?")
+_RADIUS = re.compile(r"(?:\b(?:at )?r ?=|(?<=pitot )at|@) ?(\d+(?:[.,]\d+)?) ?(mm|cm|m|in)\b", re.IGNORECASE)
+# In m: a header may round a radius to 0.1 mm.
+_SAME_RADIUS = 5e-5
 _LETTERED_TAP = re.compile(r"^([hp]_?|tap )([a-e])\b", re.IGNORECASE)
 
 
@@ -64,10 +77,25 @@ def parse_label(text: str, known: RigWords = NO_WORDS, hint: Dimension | None = 
         label = parse_label(numbered, known._replace(taps=()), hint)
         if label.role in (*HEADS, Role.POSITION) and label.key.number and not label.key.of:
             return label._replace(taps=known.taps)
-    if own := next(filter(text.startswith, known.pitots), ""):
-        text = own.partition(",")[0] + text.removeprefix(own)
+    if known.radii and (radius := _RADIUS.search(text)):
+        return _pitot_label(radius, known, hint)
     label = _raw_label(text, known) or _label(text, known.spans, hint)
-    return label._replace(key=Key(Role.UNKNOWN)) if label.role is Role.PITOT and not known.pitots else label
+    # "dh/m" is in metres, and "dp/m (Pa)" is for each metre. A unit such as Pa/m is asked about.
+    name = plain_text(text).removesuffix(label.unit) if suits(label.unit, label.role) else plain_text(text)
+    if label.role in HEADS and PER_LENGTH.search(name) and not PER_LENGTH.search(label.unit):
+        return label._replace(key=Key(Role.RESULT))
+    return label._replace(key=Key(Role.UNKNOWN)) if label.role is Role.PITOT and not known.radii else label
+
+
+def _pitot_label(radius: re.Match[str], known: RigWords, hint: Dimension | None) -> Label:
+    """Of "Pitot 2, r = 10 mm (Pa)" and "r = 10 mm (Pa)". Unknown unless the rig has one such point, of that number."""
+    before, after = radius.string[: radius.start()], radius.string[radius.end() :]
+    label = parse_label(f"{before.strip(' ,(') or 'pitot'} {after.lstrip(' )')}".strip(), known, hint)
+    at = unit_named(radius[2].lower()).to_si(float(radius[1].replace(",", ".")))
+    numbers = {n for radii in known.radii for n, one in enumerate(radii, 1) if abs(one - at) <= _SAME_RADIUS}
+    numbers &= {label.key.number} if label.key.number else numbers
+    is_known = label.role is Role.PITOT and len(numbers) == 1
+    return label._replace(key=Key(Role.PITOT, min(numbers)) if is_known else Key(Role.UNKNOWN))
 
 
 def _with_tap_numbers(text: str, known: RigWords) -> str:
@@ -129,15 +157,29 @@ def _key(name: str, dimension: Dimension | None, spans: tuple[str, ...]) -> Key 
         return Key(Role.TEMPERATURE)
     if " ".join(words or name.split()) in LISTS["numbering"] and dimension is None:
         return Key(Role.RUN)
-    return _key_of_words(words, dimension) or _key_of_a_meter(words, dimension)
+    return _key_of_words(words, dimension) or _key_of_a_part(words, dimension)
 
 
-def _key_of_a_meter(words: Words, dimension: Dimension | None) -> Key | None:
-    """Of "Venturi dh", and of "Venturi h1" and "Venturi h2", whose difference is that drop."""
-    key = _key_of_words(without(words, "meter") or ("drop",), dimension) if phrase_in(words, "meter") else None
-    if key and key.role is Role.HEAD and key.number:
-        return Key(Role.METER_DROP, part="final" if key.number == 1 else "initial")
-    return Key(Role.METER_DROP, None if key.to else key.number) if key and key.role in HEADS else None
+def _key_of_a_part(words: Words, dimension: Dimension | None) -> Key | None:
+    """Of a header that also names a pipe or a fitting, in up to three words: "dp, globe valve", "Elbow (mm)"."""
+    if not phrase_in(words, "straight", "material", "surface", "size", "fitting") or {"after", "tap"} <= set(words):
+        return None
+    for role in (Role.DROP, Role.HEAD, Role.FLOW, Role.TIME, *(AMOUNTS if dimension else ())):
+        known = (ROLES[role].words - LISTS["straight"]) | LISTS["upstream"] | LISTS["downstream"] | LISTS["repeat"]
+        own = tuple(word for at, word in enumerate(words) if word in known or (at and _is_a_number(word)))
+        part = without(tuple(word for word in words if word not in own), "filler")
+        if not own and dimension and (phrase_in(part, "fitting") or "straight" in part):
+            own = ("drop",)
+        # A "large rotameter" is an instrument, and not the flow of a large pipe.
+        is_a_name = len(part) < 4 and (role in HEADS or without(part, "size") or not part)
+        if (
+            is_a_name
+            and not phrase_in(part, "dimension")
+            and (key := _key_of_words(own, dimension))
+            and key.role is role
+        ):
+            return key._replace(of=" ".join(part) if without(part, "straight") else "")
+    return None
 
 
 def _is_a_number(word: str) -> bool:

@@ -1,14 +1,12 @@
 """The words that a rig gives a meaning: the names of its spans and taps, and its instruments' own units."""
 
-from collections.abc import Iterable
-from itertools import chain, count
+from itertools import count
 from typing import NamedTuple
 
 from analysis.files.reading.words.roles import ON_A_GAUGE, Role
 from analysis.physics.values import raw_unit
 from analysis.rigs.rig import Pipe, Rig, folded
 from analysis.rigs.wiring import wirings
-from analysis.sheets.cells import CellField, RunSlot, run_cells
 
 
 class RigWords(NamedTuple):
@@ -17,8 +15,8 @@ class RigWords(NamedTuple):
     spans: tuple[str, ...] = ()
     taps: tuple[tuple[str, int], ...] = ()
     raw_units: tuple[tuple[Role, str], ...] = ()
-    # The sheet's labels for the points of a traverse, such as "Pitot 2, r = 10 mm".
-    pitots: tuple[str, ...] = ()
+    # Those of each pipe's traverse.
+    radii: tuple[tuple[float, ...], ...] = ()
 
     def tap_numbers(self, pipe: Pipe) -> list[int]:
         """Those that stand for the pipe's taps in a header."""
@@ -36,7 +34,7 @@ class RigWords(NamedTuple):
 NO_WORDS = RigWords()
 
 
-def words_of_rig(rig: Rig | None, other_spans: Iterable[str] = ()) -> RigWords:
+def words_of_rig(rig: Rig | None) -> RigWords:
     if rig is None:
         return NO_WORDS
     names = dict.fromkeys(folded(name) for pipe in rig.pipes for name in pipe.tap_names)
@@ -45,10 +43,9 @@ def words_of_rig(rig: Rig | None, other_spans: Iterable[str] = ()) -> RigWords:
     calibrations = (one.calibration for wiring in wirings(rig) for one in (wiring.usual, *wiring.instruments))
     raw_units = [(role, one.unit) for one in calibrations if one for role in ON_A_GAUGE]
     raw_units += [(Role.FLOW, rig.flow_calibration.unit)] if rig.flow_calibration else []
-    cells = (run_cells(rig, RunSlot(number + 1, 1, 1, 1)).items() for number in range(len(rig.pipes)))
     return RigWords(
-        (*(span.name for span in rig.listed_spans), *other_spans) if rig.listed_spans else (),
+        tuple(span.name for span in rig.listed_spans),
         tuple((name, next(spare)) for name in names if name not in numbers),
         tuple(dict.fromkeys(raw_units)),
-        tuple(cell.label for name, cell in chain(*cells) if name.startswith(CellField.PITOT)),
+        tuple(pipe.traverse_radii for pipe in rig.pipes if pipe.traverse_radii),
     )

@@ -76,7 +76,7 @@ class Role(StrEnum):
 class Key(NamedTuple):
     """Which reading a column holds. `number` is a tap's or a trial's, and a drop is from tap `number` `to` another.
 
-    `part` is "initial", "final", "closing" or "mean". `of` is the span that the header names.
+    `part` is "initial", "final", "closing" or "mean". `of` is the span, pipe or series that the header names.
     `repeat` numbers several readings of one head or drop.
     """
 

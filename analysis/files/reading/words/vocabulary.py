@@ -30,6 +30,7 @@ _SYNONYMS = {other: word for word, others in _DATA["synonyms"].items() for other
 _ROLE_WORDS = frozenset(word for entry in ROLES.values() for word in entry.words)
 # "h_f" is the symbol "hf".
 _SUBSCRIPTED = re.compile(r"(?<![a-z])(d?[a-z])_([a-z]{1,4})(?![a-z])")
+PER_LENGTH = re.compile(r"(?:/|\bper\b) ?(?:100 ?|unit )?(?:l|dx|m|ft|foot|meter|metre|length)(?![\w^])", re.IGNORECASE)
 _DELTA = re.compile(r"(?:[δ∆]|(?<![a-z])delta)[ _]*(?=[a-z])")
 
 
@@ -58,6 +59,7 @@ def without(words: Words, *lists: str) -> Words:
 
 
 def advice_on(headers: list[str]) -> str:
+    headers = [PER_LENGTH.sub(" per length ", header) for header in headers]
     said = f" {' '.join(word for header in headers for word in words_of(header))} "
     fitting = (how for phrases, how in _DATA["advice"].items() if any(f" {p} " in said for p in phrases.split(", ")))
     return "".join(f" {how}" for how in fitting)

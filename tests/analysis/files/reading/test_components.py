@@ -13,8 +13,8 @@ VENTURI = "Venturi constant,10 cm^2.5/s\n"
 READ_AT_ONCE = {
     "taps by part": "Q (mL/s),Tee h1 (m),Tee h2 (m),Pipe h1 (m),Pipe h2 (m)\n50,2,1.9,1,.2\n100,4,3.6,3,.6",
     "taps under their parts": ",Tee,,Pipe,\nQ (mL/s),h1 (m),h2 (m),h3 (m),h4 (m)\n50,2,1.9,1,.2\n100,4,3.6,3,.6",
-    "a straight pipe beside a fitting": "Q (mL/s),Elbow dh (m),Straight pipe dh (m)\n50,0.1,0.8\n100,0.4,2.4",
-    "a Venturi's two heads": VENTURI + "Venturi h1 (cm),Venturi h2 (cm),dh (m)\n30,5,0.8\n110,10,2.4",
+    "a straight pipe beside a fitting": "Q (mL/s),Elbow (m),Straight pipe (m)\n50,0.1,0.8\n100,0.4,2.4",
+    "a Venturi's two heads": VENTURI + "Venturi inlet (cm),Venturi throat (cm),dh (m)\n30,5,0.8\n110,10,2.4",
     "a Venturi's repeats": VENTURI + "Venturi dh 1 (cm),Venturi dh 2 (cm),dh (m)\n24.5,25.5,0.8\n99,101,2.4",
     "a volume for each pulse": "Meter constant,2.5 mL/pulse\nFrequency (Hz),dh (m)\n20,0.8\n40,2.4",
     "a turbine": "Flow meter K,400 pulses/L\nTurbine (Hz),dh (m)\n20,0.8\n40,2.4",
@@ -82,6 +82,11 @@ def test_a_span_that_has_no_drop_is_offered_the_unknown_columns():
             "Mitre,0.6,201,1\nValve,0.6,41,1",
             {"A1": "span", "span:Rotameter": "ignore"},
         ),
+        (
+            ",Mitre,,Tee,,Valve,\nQ (L/s),h1 (mm),h2 (mm),h3 (mm),h4 (mm),h5 (mm),h6 (mm)\n"
+            "0.3,51,1,9,2,11,1\n0.6,201,1,30,2,41,1",
+            {"span:tee": "ignore"},
+        ),
         (ON_THE_RIG["a table for each"] + "\n\nFilter\nQ (L/s),h1 (mm),h2 (mm)\n0.4,99,1", {"table:A13": "off"}),
         (
             "Q (L/s),A (mm),B (mm),C (mm),D (mm)\n0.3,51,1,11,1\n0.6,201,1,41,1",
@@ -94,30 +99,11 @@ def test_heads_of_no_known_span_are_asked_about(table, answers):
     assert_spans_right(results(table, RIG, answers))
 
 
-def test_the_heads_of_a_fitting_that_the_rig_lacks_are_passed_over():
-    table = ",Mitre,,Tee,,Valve,\nQ (L/s),h1 (mm),h2 (mm),h3 (mm),h4 (mm),h5 (mm),h6 (mm)\n"
-    table += "0.3,51,1,9,2,11,1\n0.6,201,1,30,2,41,1"
-    assert_spans_right(results(table, RIG))
-    assert "(not a known header): “Tee h3 (mm)” (D2), “Tee h4 (mm)” (E2)" in read(table, RIG).said
-
-
-def test_an_answer_gives_a_header_to_a_span():
-    table = "Q (L/s),Bend 2 (mm),Valve (mm)\n0.3,50,10\n0.6,200,40"
-    assert_spans_right(results(table, RIG, {"span:Bend 2": "Mitre"}))
-    file = read(table, RIG, {"span:Bend 2": "Mitre"})
-    assert read(table, RIG, mappings=file.mappings).texts == file.texts
-
-
-def test_of_two_pipes_in_one_row_the_user_points_at_one():
+def test_two_pipes_may_have_two_taps_each_in_one_row():
     table = "Q (mL/s),Smooth h1 (m),Smooth h2 (m),Rough h1 (m),Rough h2 (m)\n50,1,0.2,2,0.5\n100,2.5,0.1,5,1"
-    assert keys(PIPE + table) == ["drop"]
-    assert_right(results(PIPE + table, answers={"B4": "h1", "C4": "h2"}))
-
-
-def test_a_venturis_second_head_can_be_pointed_at():
-    table = PIPE + VENTURI + "Venturi inlet (cm),Venturi throat (cm),dh (m)\n30,5,0.8\n110,10,2.4"
-    (key,) = keys(table)
-    assert_right(results(table, answers={key: "B5"}))
+    runs = results(PIPE + table).runs
+    assert [run.pipe for run in runs] == ["smooth", "smooth", "rough", "rough"]
+    assert [run.head_drop for run in runs] == pytest.approx([0.8, 2.4, 1.5, 4])
 
 
 def test_a_venturis_inlet_need_not_be_called_a_diameter():
@@ -180,7 +166,7 @@ def test_a_radius_is_not_offered_as_the_diameter():
     assert [question.key for question in questions("Pipe radius,5 mm\nlength,1 m\n" + TABLE)] == ["diameter"]
 
 
-def test_pipes_of_two_sizes_share_no_diameter():
+def test_a_second_pipe_with_its_size_in_its_title_does_not_take_the_first_diameter():
     table = f"Smooth pipe\n{PIPE}{TABLE}\nSecond pipe (16 mm)\nQ (mL/s),dh (mm)\n50,60"
     assert [run.diameter for run in results(table, answers={"diameter": "16 mm", "length": "1 m"}).runs] == [
         0.01,

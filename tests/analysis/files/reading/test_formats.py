@@ -6,6 +6,7 @@ from xml.sax.saxutils import escape
 
 import pytest
 
+from analysis.files.reading.decoding.text import decode_text
 from analysis.files.reading.questions import TableError
 from tests.analysis.files.reading.files import case_rows, questions, read, results, rewritten, text_of, workbook
 from tests.known import assert_gives
@@ -85,3 +86,8 @@ def test_a_file_in_other_digits_gives_the_same_results(digits, delimiter):
     script = str.maketrans("0123456789.", digits)
     rows = [["\u200f".join(cell.translate(script)) for cell in row] for row in case_rows("three-pipe")]
     assert_gives(results(text_of(rows, delimiter)).to_json(), "three-pipe")
+
+
+@pytest.mark.parametrize("text", ["% µ\n", "% 20°C\n", "% à 20°\n", "% Größe\n", "Name\nZoë Brontë\nÉmile Zola\n"])
+def test_a_few_western_letters_are_not_taken_for_another_script(text):
+    assert decode_text(text.encode("cp1252"), holds_names=True) == (text, "cp1252")

@@ -3,7 +3,16 @@ import csv
 import pytest
 
 from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
-from tests.analysis.files.reading.files import case_rows, layouts, questions, read, results, text_of, workbook
+from tests.analysis.files.reading.files import (
+    case_rows,
+    layouts,
+    questions,
+    read,
+    read_cells,
+    results,
+    text_of,
+    workbook,
+)
 from tests.known import assert_gives
 
 TWO_TAPS, FOUR_TAPS = layouts("two_taps"), layouts("four_taps")
@@ -21,12 +30,6 @@ ASKED = {
         for pipe, scale in (("Copper", 1), ("Steel", 2))
         for tap, position in enumerate((0, 1, 1.2 if scale == 1 else 1.25, 2), 1)
     },
-    "repeats as rows with no names": {"repeats": "yes"},
-    "heads beside the mean of the timings": None,
-    "a row a tap": None,
-    "a row a tap, sorted by tap, with flows and pipes in tables of their own": None,
-    "a block for each run": None,
-    "pipes side by side": None,
     "a row a tap, with the flow given once and no tap numbers": None,
     "taps down the side of a block for each pipe": None,
 }
@@ -72,6 +75,44 @@ def test_a_layout_of_several_pipes_is_read(title):
 def test_a_layout_reads_the_same_in_a_workbook_away_from_its_corner(title):
     rows = [[], [], *(["", "", *row] for row in csv.reader(FOUR_TAPS[title].splitlines()))]
     assert_four_taps(results(workbook(Sheet1=rows)))
+
+
+@pytest.mark.parametrize(
+    ("title", "line", "remark"),
+    [
+        ("a row a tap, sorted by tap, with flows and pipes in tables of their own", 13, ",Time"),
+        ("a row a tap, sorted by tap, with flows and pipes in tables of their own", 20, ",,-"),
+        ("a block for each run", 8, ",Bled the lines"),
+        ("taps counted from 0", 0, ",Flow"),
+    ],
+)
+def test_a_stray_word_changes_no_number(title, line, remark):
+    lines = FOUR_TAPS[title].splitlines()
+    assert_four_taps(results("\n".join([*lines[:line], remark, *lines[line:]])))
+
+
+@pytest.mark.parametrize(("line", "remark", "key"), [(6, ",mm", "flow:B8"), (12, ",,Copper", "runs")])
+def test_a_stray_word_that_may_change_a_block_is_asked_about(line, remark, key):
+    lines = FOUR_TAPS["blocks that name the pipe as a value, with positions under the header"].splitlines()
+    assert questions("\n".join([*lines[:line], remark, *lines[line:]]))[0].key == key
+
+
+def test_a_fittings_tap_with_a_unit_is_asked_about():
+    table = FOUR_TAPS["a row a run"].replace("after tap", "after tap (mm)")
+    (question,) = questions(table)
+    assert_four_taps(results(table, answers={question.key: "fitting after tap"}))
+
+
+def test_a_lab_asks_about_heads_that_match_no_run():
+    table = "Run,Q (mL/s)\n1,5\n2,10\n\nRun,dh (mm)\n1,40\n3,90"
+    (question,) = questions(table, SMALL_BORE, reader=read_cells)[:1]
+    assert "No run could be matched with the heads in “dh (mm)” (B5)" in question.message
+
+
+@pytest.mark.parametrize("header", ["dp/L", "dp/meter (Pa)", "copper dp/m (Pa)", "dp per m pipe (Pa)", "dp (psi/ft)"])
+def test_a_loss_per_length_is_not_a_drop(header):
+    (question,) = questions(f"D,10 mm\nL,0.5 m\nT,20 C\nQ (mL/s),{header}\n50,800\n100,2400")
+    assert "A loss per length must first be multiplied" in question.message
 
 
 def test_each_pipe_may_have_a_worksheet():

@@ -28,7 +28,8 @@ def test_a_trade_size_is_asked_about_with_no_rig(answer, inches):
     assert results(table.replace("D (in)", "Inside diameter (in)")).runs[0].diameter == pytest.approx(0.01905)
 
 
-def test_an_answer_names_the_pipe_of_unmatched_positions():
+def test_positions_that_match_no_pipe_are_asked_about():
     book = course_workbook(A9=None, B9="The third one")
-    assert [question.key for question in questions(book, THREE_PIPE)] == ["tap spacing"]
-    assert_as_saved(results(book, THREE_PIPE, {"pipe:B9": '3/4" Galvanized'}).to_json(), "nominal-size")
+    (question,) = questions(book, THREE_PIPE)
+    assert list(question.options) == ['3/4" Galvanized', "ignore"]
+    assert_as_saved(results(book, THREE_PIPE, {question.key: '3/4" Galvanized'}).to_json(), "nominal-size")

@@ -98,7 +98,7 @@ def test_a_gauge_liquid_and_another_fluid_change_the_results():
 
 
 def test_each_pipe_is_asked_for_its_own_diameter():
-    table = "length,0.5 m\npipe,Q (L/s),dh (mm)\nsmooth pipe,0.1,40\nrough pipe,0.1,90"
+    table = "length,0.5 m\nQ (L/s),dh smooth pipe (mm),dh rough pipe (mm)\n0.1,40,90"
     keys = [question.key for question in questions(table)]
     runs = results(table, answers=dict(zip(keys, ("10 mm", "12 mm"), strict=True))).runs
     assert [(run.pipe, run.diameter, run.head_drop) for run in runs] == [
@@ -168,8 +168,8 @@ def test_a_released_mapping_still_loads():
 
 def test_a_remembered_role_that_is_not_known_is_reported():
     table = GIVEN + "Q (mL/s),dh (m),Other (m)\n50,0.1,0.8"
-    mappings = {"old": {"role of other (m) in [q (ml/s) | dh (m) | other (m)]": "dh rough pipe"}}
-    assert "“dh rough pipe”" in read(table, mappings=mappings).said
+    mappings = {"old": {"role of other (m) in [q (ml/s) | dh (m) | other (m)]": "swirl"}}
+    assert "“swirl”" in read(table, mappings=mappings).said
 
 
 def test_a_new_mapping_holds_no_temperature():

@@ -91,7 +91,8 @@ def test_a_run_goes_to_the_stage_that_reads_its_spans():
     assert {"p1s1r1.h1", "p1s2r1.h3"} <= read_cells(table, STAGES).texts.keys()
 
 
-def test_a_pitot_column_may_have_the_sheets_own_label():
+@pytest.mark.parametrize("header", ["Pitot r={r} mm (Pa)", '"Pitot {n}, r = {r} mm (Pa)"', "Pitot at {r} mm [Pa]"])
+def test_a_pitot_column_goes_to_the_radius_in_its_header(header):
     points = [*enumerate(zip((0, 10, 20, 26, 32, 35, 38), (130, 120, 106, 96, 82, 72, 55), strict=True), 1)]
 
     def traverse(header, points):
@@ -99,7 +100,7 @@ def test_a_pitot_column_may_have_the_sheets_own_label():
         row = ",".join(str(pressure) for _, (_, pressure) in points)
         return results(f"temperature,20 C\n{headers},dp (Pa)\n{row},86", DUCT).runs[0].traverse
 
-    assert traverse('"Pitot {n}, r = {r} mm (Pa)"', points[::-1]) == traverse("pitot {n} (Pa)", points)
+    assert traverse(header, points[::-1]) == traverse("pitot {n} (Pa)", points)
 
 
 @pytest.mark.parametrize("header", ["Pitot r=11 mm (Pa)", "Pitot 3, r = 10 mm (Pa)"])

@@ -51,9 +51,9 @@ def test_under_a_spans_name_h1_and_h2_are_its_own_taps():
     assert [span.k for span in run.spans[:2]] == [None, pytest.approx(1.15615, rel=2e-3)]
 
 
-@pytest.mark.parametrize(("header", "words"), [("dh (mm)", "Which span"), ("Gate valve (mm)", "Which column")])
-def test_a_drop_that_names_none_of_the_spans_is_asked_about(header, words):
-    with pytest.raises(TableError, match=words):
+@pytest.mark.parametrize("header", ["dh (mm)", "Gate valve (mm)"])
+def test_a_drop_that_names_none_of_the_spans_is_asked_about(header):
+    with pytest.raises(TableError, match="Which span of the rig"):
         results(FIRST_RUN.format(header, "48"), BENDS)
 
 
