@@ -89,9 +89,9 @@ def _read(response: requests.Response, deadline: float) -> bytes:
 
 
 def registration_of(platform: Platform) -> Registration:
-    is_brightspace = platform.product == "desire2learn" or secure_origin(platform.token_url).endswith(
-        ".brightspace.com"
-    )
+    """Brightspace has a token audience of its own. It also needs a `kid`, which is derived from the public key."""
+    token_origin = secure_origin(platform.token_url)
+    is_brightspace = platform.product == "desire2learn" or token_origin.endswith(".brightspace.com")
     key, registration = tool_key(), Registration()
     registration.set_issuer(platform.issuer).set_client_id(platform.client_id).set_key_set_url(platform.keys_url)
     registration.set_auth_token_url(platform.token_url)
@@ -156,6 +156,7 @@ class Connector(ServiceConnector):
             raise ServiceError(f"The LMS gave no access token. {error} {advice}") from error
 
     def get_paginated_data(self, scopes: Sequence[str], url: str | None, *_: Any, **options: Any) -> Any:
+        """Canvas lists 50 members a page, and Brightspace 200 columns."""
         seen: set[str] = set()
         while url:
             if url in seen or len(seen) == _MOST_PAGES:

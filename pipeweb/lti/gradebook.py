@@ -1,4 +1,4 @@
-"""The requests to an LMS's gradebook (Assignment and Grade Services). Each raises ServiceError."""
+"""The requests to an LMS's gradebook (Assignment and Grade Services). A request that fails raises ServiceError."""
 
 from collections.abc import Iterator
 from typing import Annotated, Any, cast
@@ -13,7 +13,7 @@ from pylti1p3.utils import add_param_to_url
 from pipeweb.labs.models import Lab
 from pipeweb.lti.client import Connector, ServiceError, service_errors
 from pipeweb.lti.message import MAX_TITLE_LENGTH, MAX_URL_LENGTH, clean_text, exact_text
-from pipeweb.lti.models import GradeColumn, Score
+from pipeweb.lti.models import GradeColumn, Outcome, Score
 from pipeweb.lti.tool import LINE_ITEM_SCOPE, READ_LINE_ITEM_SCOPE, RESULT_SCOPE, SCORE_SCOPE
 from pipeweb.review.rubric import criteria_of
 from pipeweb.review.sums import total_points
@@ -22,6 +22,8 @@ from pipeweb.review.sums import total_points
 _NO_NEW_ATTEMPT = {"https://canvas.instructure.com/lti/submission": {"new_submission": False}}
 _OPEN_THE_ASSIGNMENT = "Open this lab's assignment in the LMS once, or allow Pipeweb to manage gradebook columns there."
 _RESULTS = "application/vnd.ims.lis.v2.resultcontainer+json"
+# 409 is Moodle's answer to a timestamp that is not later than the grade's last change.
+_TEMPORARY_STATUSES = (401, 408, 409, 429)
 _Points = Annotated[float, msgspec.Meta(gt=-1e9, lt=1e9)]
 
 
@@ -91,6 +93,7 @@ def result_pages(connector: Connector, column: GradeColumn) -> Iterator[dict[str
             "The LMS does not let Pipeweb read its grades. Ask its administrator to allow the scope “result.readonly”, "
             "then open Pipeweb from the LMS and check again."
         )
+    # Moodle's address of a column ends in `?type_id=`. The library also puts `/scores` before that.
     path, mark, query = column.url.partition("?")
     url = f"{path.rstrip('/')}/results{mark}{query}"
     # Canvas gives 10 a page unless it is asked. Moodle gives them all.
@@ -103,18 +106,33 @@ def result_pages(connector: Connector, column: GradeColumn) -> Iterator[dict[str
 
 
 @service_errors()
-def post_score(connector: Connector, column_url: str, score: Score) -> None:
+def post_score(connector: Connector, column: GradeColumn, score: Score) -> None:
     grade = Grade().set_user_id(score.identity.subject).set_extra_claims(cast(Any, _NO_NEW_ATTEMPT))
     grade.set_timestamp(score.tried_at.isoformat(timespec="milliseconds"))
     if score.points is None or score.out_of is None:
+        # A score with no points clears the grade in Canvas, so only a grade that Pipeweb sent is cleared this way.
         grade.set_activity_progress("Initialized").set_grading_progress("NotReady")
     else:
-        # Moodle discards a score that is not FullyGraded.
+        # Moodle discards a score that is not FullyGraded, and Canvas refuses one with no maximum.
         grade.set_activity_progress("Completed").set_grading_progress("FullyGraded")
         grade.set_score_given(float(score.points)).set_score_maximum(float(score.out_of))
     try:
-        _service(connector, SCORE_SCOPE, lineitem=column_url).put_grade(grade)
+        _service(connector, SCORE_SCOPE, lineitem=column.url).put_grade(grade)
     except requests.JSONDecodeError as error:
         # The standard asks for no body, so any will do, unless it is a sign-in or maintenance page.
         if "<html" in error.doc.lower():
             raise ServiceError("The LMS answered with a web page, and may not have taken the grade.") from error
+
+
+def outcome_of(error: ServiceError, column: GradeColumn) -> tuple[Outcome, str]:
+    """Canvas answers 422 to an older timestamp, a non-student, a negative score and an unpublished assignment."""
+    is_moodle = column.link.platform.product == "moodle"
+    if error.status == 422 and "unpublished" in str(error):
+        return Outcome.FAILED, f"The assignment “{column}” is not published, so it takes no grades. Publish it."
+    if is_moodle and error.status == 500:
+        cause = f"Moodle answered 500, as it does when “{column}” or a grade in it is locked."
+        return Outcome.FAILED, f"{cause} Unlock it in Moodle's gradebook."
+    if is_moodle and error.status == 400:
+        return Outcome.REFUSED, "Moodle answered 400, as it does for a non-editing teacher or a student who has left."
+    is_temporary = error.status is None or error.status >= 500 or error.status in _TEMPORARY_STATUSES
+    return Outcome.FAILED if is_temporary else Outcome.REFUSED, str(error)

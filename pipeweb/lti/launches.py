@@ -4,11 +4,11 @@ A cookie ties a launch to the browser that began it. A frame gets no cookies, so
 takes the cookie's place. A ticket can pick a lab, or open one window; it signs nobody in inside a frame.
 """
 
+import json
 import secrets
 from datetime import timedelta
 from urllib.parse import urlencode
 
-import msgspec
 from django.contrib.auth.decorators import login_not_required
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, QueryDict
@@ -24,17 +24,14 @@ from pipeweb.lti.tool import launch_url, site_url
 
 _TIME_TO_ANSWER = timedelta(minutes=10)
 _TIME_TO_FINISH = SHARED_DEVICE_IDLE_TIME
+_COOKIE_NAME = "lti_launch_{}"
 _COOKIE_PATH = "/lti/"
-
-
-def _cookie_name(launch: Launch) -> str:
-    return f"lti_launch_{launch.pk}"
 
 
 def _set_cookie(request: HttpRequest, response: HttpResponse, launch: Launch, secret: str) -> HttpResponse:
     # The LMS's post comes from another site. SameSite=None lets the cookie through, and requires HTTPS.
     response.set_cookie(
-        _cookie_name(launch),
+        _COOKIE_NAME.format(launch.pk),
         secret,
         max_age=_TIME_TO_ANSWER + _TIME_TO_FINISH,
         path=_COOKIE_PATH,
@@ -46,7 +43,7 @@ def _set_cookie(request: HttpRequest, response: HttpResponse, launch: Launch, se
 
 
 def has_cookie(request: HttpRequest, launch: Launch) -> bool:
-    return secrets.compare_digest(digest(request.COOKIES.get(_cookie_name(launch), "")), launch.cookie_digest)
+    return secrets.compare_digest(digest(request.COOKIES.get(_COOKIE_NAME.format(launch.pk), "")), launch.cookie_digest)
 
 
 class _UsedUpError(LaunchError):
@@ -116,7 +113,7 @@ def awaiting_token(state: str) -> Launch:
 
 def accept(launch: Launch, message: Message, *, is_framed: bool) -> None:
     """Uses up the state and the nonce. Of two requests with one token, only one gets past this."""
-    launch.message, launch.is_framed = msgspec.json.encode(message).decode(), is_framed
+    launch.message, launch.is_framed = json.dumps(message.claims), is_framed
     accepted = Launch.objects.filter(pk=launch.pk, message="").update(
         message=launch.message,
         is_framed=is_framed,
@@ -156,7 +153,7 @@ def in_window(request: HttpRequest, pk: int) -> Launch:
 
 def close_window(response: HttpResponse, launch: Launch) -> HttpResponse:
     """The launch cannot sign anybody in again. A frame that is still picking a lab keeps its ticket."""
-    response.delete_cookie(_cookie_name(launch), path=_COOKIE_PATH)
+    response.delete_cookie(_COOKIE_NAME.format(launch.pk), path=_COOKIE_PATH)
     row = Launch.objects.filter(pk=launch.pk)
     if launch.verified.deep_linking:
         row.update(cookie_digest="used")

@@ -8,8 +8,6 @@ from pipeweb.lti import sender
 from pipeweb.lti.message import Message
 from pipeweb.lti.models import CourseLink, GradeColumn, Launch
 
-_NOTED = ("members_url", "line_items_url", "resource_link_id")
-
 
 def find_link(launch: Launch) -> CourseLink | None:
     """Also notes the services that the launch offers. One that it leaves out stays, as launches differ by role."""
@@ -18,7 +16,7 @@ def find_link(launch: Launch) -> CourseLink | None:
     link = links.select_related("course", "platform").first()
     if link is None:
         return None
-    offered = {name: getattr(message, name) for name in _NOTED}
+    offered = {name: getattr(message, name) for name in ("members_url", "line_items_url", "resource_link_id")}
     offered |= {"title": message.context_title, "scopes": sorted({*link.scopes, *message.scopes})}
     if changes := {name: value for name, value in offered.items() if value and value != getattr(link, name)}:
         links.update(**changes)
@@ -37,28 +35,23 @@ def _named_lab(course: Course, lab_id: int | None) -> Lab | None:
     return None
 
 
-@transaction.atomic
-def _note_column(link: CourseLink, message: Message, lab: Lab | None) -> GradeColumn:
-    CourseLink.objects.select_for_update(no_key=True).get(pk=link.pk)
-    column = link.columns.filter(url=message.line_item_url).first()
-    if column is None:
-        awaited = link.columns.filter(url="", lab=lab).first() if lab else None
-        column = awaited or link.columns.create()
-    link.columns.filter(pk=column.pk).update(url=message.line_item_url, title=message.resource_title or column.title)
-    if lab:
-        assign(column, lab)
-    return link.columns.get(pk=column.pk)
-
-
 def lab_and_column(link: CourseLink, message: Message) -> tuple[Lab | None, GradeColumn | None]:
     """The lab that Deep Linking put in the link, or else the one that the instructor chose for its column."""
     lab = _named_lab(link.course, message.lab_id)
     if not message.line_item_url:
         return lab, None
-    column = link.columns.filter(url=message.line_item_url).first()
+    named = link.columns.filter(url=message.line_item_url)
+    column = named.first()
     if column is None or (lab and column.lab != lab) or message.resource_title not in ("", column.title):
-        column = _note_column(link, message, lab)
-    return column.lab, column
+        with transaction.atomic():
+            CourseLink.objects.select_for_update(no_key=True).get(pk=link.pk)
+            awaited = link.columns.filter(url="", lab=lab).first() if lab else None
+            column = named.first() or awaited or link.columns.create()
+            column.url, column.title = message.line_item_url, message.resource_title or column.title
+            column.save(update_fields=["url", "title"])
+            if lab:
+                assign(column, lab)
+    return lab or column.lab, column
 
 
 @transaction.atomic

@@ -3,7 +3,6 @@
 import json
 import re
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import TextChoices
@@ -51,7 +50,7 @@ def as_list(value: object) -> list[Any]:
 
 
 def role_of(roles: object) -> LmsRole | None:
-    """A TA also carries the Instructor role, so the sub-role is tested first.
+    """In Canvas a TA also carries the Instructor role, so the sub-role is tested first.
 
     >>> role_of(["Instructor", "Instructor#TeachingAssistant"]).name, role_of(["Mentor"])
     ('TA', None)
@@ -109,58 +108,41 @@ def person_of(fields: dict[str, Any], custom: dict[str, Any]) -> Person:
     )
 
 
-@dataclass(frozen=True)
 class Message:
     """A verified launch. `deep_linking` holds the LMS's settings if it asks for a lab to be picked."""
 
-    subject: str
-    role: LmsRole | None
-    person: Person
-    product: str
-    deployment: str
-    context_id: str
-    context_title: str
-    resource_link_id: str
-    resource_title: str
-    lab_id: int | None
-    members_url: str
-    line_items_url: str
-    line_item_url: str
-    scopes: list[str]
-    deep_linking: dict[str, Any]
-    return_url: str
-    expects_frame: bool
+    def __init__(self, claims: dict[str, Any]) -> None:
+        def part(name: str) -> dict[str, Any]:
+            return as_dict(claims.get(CLAIM + name))
 
+        is_picking = claims.get(CLAIM + "message_type") == "LtiDeepLinkingRequest"
+        custom, context, presentation = part("custom"), part("context"), part("launch_presentation")
+        self.product = clean_text(part("tool_platform").get("product_family_code"), MAX_TITLE_LENGTH).lower()
+        self.deployment = exact_text(claims.get(CLAIM + "deployment_id"))
 
-def read_message(claims: dict[str, Any]) -> Message:
-    def part(name: str) -> dict[str, Any]:
-        return as_dict(claims.get(CLAIM + name))
+        ids = {
+            "lis_person_sourcedid": part("lis").get("person_sourcedid"),
+            "ext_user_username": part("ext").get("user_username"),
+        }
+        self.subject = exact_text(claims.get("sub"))
+        self.person = person_of(claims | ids, custom)
+        self.role = _role_in_launch(claims.get(CLAIM + "roles"), self.product, custom)
 
-    is_picking = claims.get(CLAIM + "message_type") == "LtiDeepLinkingRequest"
-    deep_linking, grades = as_dict(claims.get(_DEEP_LINKING)) if is_picking else {}, as_dict(claims.get(_GRADES))
-    ids = {
-        "lis_person_sourcedid": part("lis").get("person_sourcedid"),
-        "ext_user_username": part("ext").get("user_username"),
-    }
-    lab, presentation = exact_text(part("custom").get(LAB_PARAMETER), 18), part("launch_presentation")
-    return_url = deep_linking.get("deep_link_return_url") if is_picking else presentation.get("return_url")
-    product = clean_text(part("tool_platform").get("product_family_code"), MAX_TITLE_LENGTH).lower()
-    return Message(
-        subject=exact_text(claims.get("sub")),
-        role=_role_in_launch(claims.get(CLAIM + "roles"), product, part("custom")),
-        person=person_of(claims | ids, part("custom")),
-        product=product,
-        deployment=exact_text(claims.get(CLAIM + "deployment_id")),
-        context_id=exact_text(part("context").get("id")),
-        context_title=clean_text(part("context").get("title") or part("context").get("label"), MAX_TITLE_LENGTH),
-        resource_link_id="" if is_picking else exact_text(part("resource_link").get("id")),
-        resource_title=clean_text(part("resource_link").get("title"), MAX_TITLE_LENGTH),
-        lab_id=int(lab) if lab.isdecimal() else None,
-        members_url=exact_text(as_dict(claims.get(_MEMBERS)).get("context_memberships_url"), MAX_URL_LENGTH),
-        line_items_url=exact_text(grades.get("lineitems"), MAX_URL_LENGTH),
-        line_item_url="" if is_picking else exact_text(grades.get("lineitem"), MAX_URL_LENGTH),
-        scopes=[exact_text(scope) for scope in as_list(grades.get("scope"))],
-        deep_linking=deep_linking,
-        return_url=exact_text(return_url, 10 * MAX_URL_LENGTH),
-        expects_frame=is_picking or presentation.get("document_target") in ("iframe", "frame"),
-    )
+        self.context_id = exact_text(context.get("id"))
+        self.context_title = clean_text(context.get("title") or context.get("label"), MAX_TITLE_LENGTH)
+        self.resource_link_id = "" if is_picking else exact_text(part("resource_link").get("id"))
+        self.resource_title = clean_text(part("resource_link").get("title"), MAX_TITLE_LENGTH)
+        lab = exact_text(custom.get(LAB_PARAMETER), 18)
+        self.lab_id = int(lab) if lab.isdecimal() else None
+
+        grades = as_dict(claims.get(_GRADES))
+        self.members_url = exact_text(as_dict(claims.get(_MEMBERS)).get("context_memberships_url"), MAX_URL_LENGTH)
+        self.line_items_url = exact_text(grades.get("lineitems"), MAX_URL_LENGTH)
+        self.line_item_url = "" if is_picking else exact_text(grades.get("lineitem"), MAX_URL_LENGTH)
+        self.scopes = [exact_text(scope) for scope in as_list(grades.get("scope"))]
+
+        self.deep_linking = as_dict(claims.get(_DEEP_LINKING)) if is_picking else {}
+        return_url = self.deep_linking.get("deep_link_return_url") if is_picking else presentation.get("return_url")
+        self.return_url = exact_text(return_url, 10 * MAX_URL_LENGTH)
+        self.expects_frame = is_picking or presentation.get("document_target") in ("iframe", "frame")
+        self.claims = claims

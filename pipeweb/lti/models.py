@@ -1,7 +1,7 @@
+import json
 from functools import cached_property
 from urllib.parse import urlsplit
 
-import msgspec
 from django.conf import settings
 from django.db import models
 
@@ -50,7 +50,7 @@ class Platform(models.Model):
 
 
 class Launch(models.Model):
-    """A launch in progress. `message` is set once, when the LMS's token has been verified."""
+    """A launch in progress. `message` is set once, to the claims of the LMS's token when that has been verified."""
 
     platform = models.ForeignKey(Platform, on_delete=models.CASCADE, related_name="+")
     state = models.CharField(max_length=64, unique=True)
@@ -64,7 +64,7 @@ class Launch(models.Model):
 
     @cached_property
     def verified(self) -> Message:
-        return msgspec.json.decode(self.message, type=Message)
+        return Message(json.loads(self.message))
 
 
 class CourseLink(models.Model):

@@ -1,30 +1,20 @@
 """Which student on the roster an LMS account is."""
 
-import time
 from dataclasses import replace
 
 import msgspec
-from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import Q
-from django.http import HttpRequest
 
-from pipeweb.accounts.sessions import SHARED_DEVICE_IDLE_TIME
 from pipeweb.courses.lms import Person, RosterField
 from pipeweb.courses.lms.columns import ID_FIELDS, fold
 from pipeweb.courses.matching import NUMBERS, has_id, match_people, name_words, share_id
-from pipeweb.courses.models import Course, Group, Section, Student
+from pipeweb.courses.models import Course, Section, Student
 from pipeweb.courses.roster.erasing import Erased
-from pipeweb.labs.models import Lab
 from pipeweb.lti import sender
 from pipeweb.lti.frames import LaunchError
 from pipeweb.lti.message import LmsRole, Message
 from pipeweb.lti.models import CourseLink, LastRole, StaffIdentity, StudentIdentity
 from pipeweb.review.models import MakeUp, Submission
-from pipeweb.students import links
-
-# For joining a group, which an account can do before it is matched to a student.
-_SESSION_KEY = "lms_account"
 
 
 def with_a_name(person: Person, subject: str) -> Person:
@@ -110,35 +100,6 @@ def identify(link: CourseLink, message: Message) -> StudentIdentity:
             sender.schedule(link.columns.all())
         tie = {"student": student, "details": {} if student else msgspec.to_builtins(message.person)}
         return link.identities.update_or_create(subject=message.subject, defaults=tie)[0]
-
-
-def group_for(student: Student | None, lab: Lab | None) -> Group | None:
-    """The group with which the student does this lab."""
-    if student is None:
-        return None
-    make_up = MakeUp.objects.filter(lab=lab, student=student).select_related("sheet__group").first() if lab else None
-    return make_up.sheet.group if make_up else student.group
-
-
-def put_in_group(student_id: int | None, group: Group) -> None:
-    """Only a student who has no group. One from another section is a visitor, and the roster stays as it is."""
-    students = Student.objects.filter(Q(section=None) | Q(section=group.section_id), pk=student_id or 0, group=None)
-    students.update(group=group, section=group.section_id)
-
-
-def remember(request: HttpRequest, identity: StudentIdentity) -> None:
-    """For a short time only, since the device may be a tablet that the whole group goes on using."""
-    request.session[_SESSION_KEY] = [identity.pk, time.time() + SHARED_DEVICE_IDLE_TIME.total_seconds()]
-    if identity.student:
-        links.remember(request, identity.student)
-
-
-def signed_in_identity(request: HttpRequest) -> StudentIdentity:
-    pk, until = request.session.get(_SESSION_KEY, (0, 0))
-    identities = StudentIdentity.objects.filter(link__course__archived=False).select_related("link__course", "student")
-    if time.time() < until and (identity := identities.filter(pk=pk).first()):
-        return identity
-    raise PermissionDenied("This page closes half an hour after you come from the LMS. Open Pipeweb from there again.")
 
 
 def on_students_erased(course: Course, **_: object) -> None:

@@ -1,4 +1,4 @@
-"""Verifying the signed token of a launch."""
+"""Verifying the signed token of a launch, and that Pipeweb can serve what it asks for."""
 
 import time
 from contextlib import closing
@@ -11,7 +11,7 @@ from pylti1p3.message_validators.resource_message import ResourceMessageValidato
 
 from pipeweb.lti.client import Connector, ServiceError, service_errors
 from pipeweb.lti.frames import LaunchError
-from pipeweb.lti.message import Message, as_list, clean_text, read_message
+from pipeweb.lti.message import LmsRole, Message, as_list, clean_text
 from pipeweb.lti.models import Platform
 from pipeweb.site.origins import secure_origin
 
@@ -24,6 +24,7 @@ def _public_key(platform: Platform, key_id: Any) -> Any:
     """Fetched for each launch, so that a key which the LMS has added or withdrawn takes effect at once."""
     try:
         with service_errors(), closing(Connector(platform)) as connector:
+            # Brightspace may publish a key with no `alg`, which PyJWT then infers.
             keys = jwt.PyJWKSet(connector.session.get(platform.keys_url).json()["keys"])
         return keys[key_id].key
     except ServiceError as error:
@@ -74,7 +75,7 @@ def verify(platform: Platform, token: str, nonce: str) -> Message:
     if claims["nonce"] != nonce:
         raise LaunchError("This token belongs to another launch.")
     _check_form(claims)
-    message = read_message(claims)
+    message = Message(claims)
     if message.deployment not in platform.deployments:
         advice = f"Ask whoever runs this site to add it to the registration of {platform}."
         raise LaunchError(f"The deployment ID “{message.deployment}” is not registered here.", advice)
@@ -82,4 +83,9 @@ def verify(platform: Platform, token: str, nonce: str) -> Message:
         raise LaunchError("The LMS did not say who you are.")
     if message.deep_linking and not secure_origin(message.return_url):
         raise LaunchError("The LMS gave no HTTPS address to return the chosen lab to.")
+    if message.role is None:
+        cause = "Pipeweb opens for a course's instructors, TAs and students, and the LMS gives you none of these roles."
+        raise LaunchError(cause, "Ask the instructor to enrol you in the course in one of them.", 403)
+    if message.deep_linking and message.role in (LmsRole.TA, LmsRole.STUDENT):
+        raise LaunchError("Only an instructor can add a lab to the course.", "Ask the instructor to do it.", 403)
     return message

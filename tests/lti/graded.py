@@ -4,7 +4,7 @@ from django.utils import timezone
 
 from pipeweb.courses.actors import Actor
 from pipeweb.lti.models import GradeColumn
-from pipeweb.lti.sending import send_due
+from pipeweb.lti.sender import send_due
 from tests.cast import client_for
 from tests.lti.loopback import member
 from tests.lti.steps import sync_roster, words_of

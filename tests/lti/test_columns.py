@@ -4,7 +4,7 @@ import jwt
 import pytest
 from django.test import Client
 
-from pipeweb.lti.sending import send_due
+from pipeweb.lti.sender import send_due
 from pipeweb.review import grades
 from tests.lti.graded import retry_now
 from tests.lti.loopback import INSTRUCTOR

@@ -8,7 +8,7 @@ from flask import request
 
 from pipeweb.lti import linking, sender
 from pipeweb.lti.models import GradeColumn
-from pipeweb.lti.sending import send_due
+from pipeweb.lti.sender import send_due
 from pipeweb.review import absences, grades
 from pipeweb.review.models import AbsenceKind
 from tests.cast import client_for

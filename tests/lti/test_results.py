@@ -9,7 +9,7 @@ from flask import request
 
 from pipeweb.lti import sender
 from pipeweb.lti.models import GradeColumn
-from pipeweb.lti.sending import send_due
+from pipeweb.lti.sender import send_due
 from pipeweb.review import grades
 from tests.cast import client_for
 from tests.lti.graded import retry_now

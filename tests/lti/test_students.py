@@ -5,7 +5,6 @@ import pytest
 
 from pipeweb.courses.actors import Actor
 from pipeweb.courses.roster.erasing import erase
-from pipeweb.lti import students
 from pipeweb.review import absences, grades
 from tests.cast import client_for
 from tests.lti.loopback import CLAIM, LEARNER
@@ -83,7 +82,7 @@ def test_only_its_student_sees_a_released_grade(lms, link, cast, monkeypatch):
     page.client.post("/join/", {"code": cast.group.code})
     assert page.client.get("/me/").status_code == 403
     later = time.time() + 31 * 60
-    monkeypatch.setattr(students.time, "time", lambda: later)
+    monkeypatch.setattr(time, "time", lambda: later)
     assert own.client.get("/me/").status_code == 403
     assert own.client.get(f"/sheets/{cast.sheet.pk}/").status_code == 200
 

@@ -17,7 +17,7 @@ from pipeweb.courses.actors import Actor
 from pipeweb.courses.lms import Person
 from pipeweb.courses.roster.erasing import erase
 from pipeweb.courses.roster.plan import Plan
-from pipeweb.lti.sending import send_due
+from pipeweb.lti.sender import send_due
 from pipeweb.review import absences, deductions, due_dates, grades, members, reviewing, submitting
 from pipeweb.review.models import AbsenceKind, Submission
 from pipeweb.review.rubric import criteria_of, save_rubric

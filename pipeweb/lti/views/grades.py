@@ -9,10 +9,9 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from pipeweb.labs.access import get_lab
-from pipeweb.labs.models import Lab
 from pipeweb.lti import linking, sender
+from pipeweb.lti.deliveries import deliveries
 from pipeweb.lti.models import GradeColumn, Outcome
-from pipeweb.lti.passback import deliveries
 from pipeweb.review.grades import is_released
 from pipeweb.site.ids import whole_number
 
@@ -38,10 +37,15 @@ def _twins(column: GradeColumn) -> QuerySet[GradeColumn]:
 def sent_grades(request: HttpRequest, pk: int) -> HttpResponse:
     lab = get_lab(request, pk, instructor=True)
     if request.method == "POST":
-        if (action := request.POST.get("action")) == "start":
-            _start(request, lab)
+        action, column_pk = request.POST.get("action"), whole_number(request.POST.get("column"))
+        if action == "start":
+            link = get_object_or_404(lab.course.lms_links, pk=whole_number(request.POST.get("link")))
+            if offered := link.columns.filter(pk=column_pk, lab=None).first():
+                linking.assign(offered, lab)
+            else:
+                linking.await_column(link, lab)
         elif action:
-            _change(request, get_object_or_404(lab.lms_columns, pk=whole_number(request.POST.get("column"))), action)
+            _change(request, get_object_or_404(lab.lms_columns, pk=column_pk), action)
         return redirect("lab-lms-grades", pk)
     columns = lab.lms_columns.select_related("link__platform", "lab")
     unused = lab.course.lms_links.exclude(pk__in=columns.values("link")).select_related("platform")
@@ -52,14 +56,6 @@ def sent_grades(request: HttpRequest, pk: int) -> HttpResponse:
         "unused_links": [(link, link.columns.filter(lab=None)) for link in unused],
     }
     return render(request, "lti/sent_grades.html", context)
-
-
-def _start(request: HttpRequest, lab: Lab) -> None:
-    link = get_object_or_404(lab.course.lms_links, pk=whole_number(request.POST.get("link")))
-    if offered := link.columns.filter(pk=whole_number(request.POST.get("column")), lab=None).first():
-        linking.assign(offered, lab)
-    else:
-        linking.await_column(link, lab)
 
 
 @transaction.atomic

@@ -10,7 +10,7 @@ from pylti1p3.registration import Registration
 
 from pipeweb.lti import launches
 from pipeweb.lti.frames import OPEN_AGAIN, LaunchError, destination, launch_page
-from pipeweb.lti.message import LmsRole, Message
+from pipeweb.lti.message import Message
 from pipeweb.lti.models import Launch, ToolKey
 from pipeweb.lti.tokens import verify
 from pipeweb.lti.tool import site_url
@@ -22,14 +22,6 @@ from pipeweb.lti.views.picking import picker
 def jwks(request: HttpRequest) -> HttpResponse:
     # An LMS may fetch the key before it gives out the client ID, so this does not wait for a registration.
     return JsonResponse({"keys": [Registration.get_jwk(key.public_pem) for key in get_list_or_404(ToolKey)]})
-
-
-def _check_role(message: Message) -> None:
-    if message.role is None:
-        cause = "Pipeweb opens for a course's instructors, TAs and students, and the LMS gives you none of these roles."
-        raise LaunchError(cause, "Ask the instructor to enrol you in the course in one of them.", 403)
-    if message.deep_linking and message.role in (LmsRole.TA, LmsRole.STUDENT):
-        raise LaunchError("Only an instructor can add a lab to the course.", "Ask the instructor to do it.", 403)
 
 
 def _is_framed(request: HttpRequest, message: Message, has_cookie: bool) -> bool:
@@ -55,7 +47,6 @@ def launch(request: HttpRequest) -> HttpResponse:
         cause = "This launch began in another browser, or this browser does not keep Pipeweb's cookies."
         raise LaunchError(cause, f"Allow cookies for this site. {OPEN_AGAIN}", 403)
     message = verify(begun.platform, request.POST.get("id_token", ""), begun.nonce)
-    _check_role(message)
     launches.accept(begun, message, is_framed=_is_framed(request, message, has_cookie))
     if not begun.is_framed:
         return _to_window(begun)

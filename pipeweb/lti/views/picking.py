@@ -1,25 +1,41 @@
-"""Deep Linking: the instructor picks a lab in the LMS's frame."""
+"""The instructor picks the lab for an LMS's link, usually by Deep Linking in the LMS's frame."""
 
 from typing import Any, cast
 
 from django.contrib.auth.decorators import login_not_required
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.views.decorators.csrf import csrf_exempt
 from pylti1p3.deep_link import DeepLink
 from pylti1p3.deep_link_resource import DeepLinkResource
 
-from pipeweb.courses.models import Role
+from analysis.rigs.presets import PRESETS, SIZES_TO_CHECK
+from pipeweb.courses.models import Course, Role
+from pipeweb.labs.creating import create_lab
 from pipeweb.labs.models import Lab
-from pipeweb.lti import lab_choice, launches, linking, staff
+from pipeweb.lti import launches, linking, staff
 from pipeweb.lti.client import registration_of
 from pipeweb.lti.frames import OPEN_AGAIN, LaunchError, launch_page
 from pipeweb.lti.gradebook import line_item_for
 from pipeweb.lti.message import LAB_PARAMETER, as_list
 from pipeweb.lti.models import CourseLink, Launch
 from pipeweb.lti.tool import launch_url, site_url
+from pipeweb.site.ids import whole_number
 
 _CLAIM = "https://purl.imsglobal.org/spec/lti-dl/claim/"
+
+
+def lab_choices(course: Course) -> dict[str, Any]:
+    """The context of lti/lab_choice.html."""
+    presets = [(key, rig, SIZES_TO_CHECK.get(key)) for key, rig in PRESETS.items()]
+    return {"course": course, "labs": list(course.labs.all()), "presets": presets}
+
+
+def chosen_lab(course: Course, posted: QueryDict) -> Lab | None:
+    choice = posted.get("lab", "")
+    if choice in PRESETS:
+        return create_lab(course, PRESETS[choice], posted.get("results_policy"))
+    return course.labs.filter(pk=whole_number(choice)).first()
 
 
 def _ready_link(launch: Launch) -> CourseLink | None:
@@ -36,7 +52,7 @@ def _ready_link(launch: Launch) -> CourseLink | None:
 
 def picker(request: HttpRequest, launch: Launch, ticket: str, *, is_doubtful: bool = False) -> HttpResponse:
     if link := _ready_link(launch):
-        return launch_page(request, launch, "lti/pick.html", ticket=ticket, **lab_choice.choices(link.course))
+        return launch_page(request, launch, "lti/pick.html", ticket=ticket, **lab_choices(link.course))
     return launch_page(request, launch, "lti/set_up_first.html", ticket=ticket, is_doubtful=is_doubtful)
 
 
@@ -66,7 +82,7 @@ def pick(request: HttpRequest) -> HttpResponse:
     if not launch.verified.deep_linking:
         raise LaunchError("This launch did not ask for a lab to be picked.", OPEN_AGAIN, 403)
     link, is_cancelled = _ready_link(launch), "cancel" in request.POST
-    lab = lab_choice.chosen_lab(link.course, request.POST) if link and not is_cancelled else None
+    lab = chosen_lab(link.course, request.POST) if link and not is_cancelled else None
     if not (lab or is_cancelled):
         return picker(request, launch, ticket, is_doubtful="is_doubtful" in request.POST)
     answer = request.POST.get("column")

@@ -12,11 +12,11 @@ from pipeweb.accounts.views.signing_in import enter
 from pipeweb.courses.forms import NewCourseForm
 from pipeweb.courses.models import Course, Role, Staff
 from pipeweb.courses.staffing import change_post
-from pipeweb.lti import lab_choice, launches, linking, staff
+from pipeweb.lti import launches, linking, staff
 from pipeweb.lti.message import LmsRole
 from pipeweb.lti.models import CourseLink, Launch
 from pipeweb.lti.views import student
-from pipeweb.lti.views.picking import picker
+from pipeweb.lti.views.picking import chosen_lab, lab_choices, picker
 
 
 @login_not_required
@@ -92,9 +92,9 @@ def _return_to_picking(request: HttpRequest, launch: Launch, link: CourseLink, u
 def _open_lab(request: HttpRequest, launch: Launch, link: CourseLink, post: Staff) -> HttpResponse:
     lab, column = linking.lab_and_column(link, launch.verified)
     if column and not lab and post.role == Role.INSTRUCTOR and "later" not in request.POST:
-        lab = lab_choice.chosen_lab(link.course, request.POST)
+        lab = chosen_lab(link.course, request.POST)
         if lab is None:
-            return _question(request, launch, "lti/lab.html", **lab_choice.choices(link.course))
+            return _question(request, launch, "lti/lab.html", **lab_choices(link.course))
         linking.assign(column, lab)
     path = reverse("lab-board", args=[lab.pk]) if lab else reverse("course", args=[link.course_id])
     return _sign_in(request, launch, post.user, path)
