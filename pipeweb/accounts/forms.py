@@ -21,9 +21,9 @@ def _own_device_field() -> forms.BooleanField:
     return forms.BooleanField(label="This is my own device", required=False, help_text=help_text)
 
 
-def _name_field() -> forms.CharField:
-    widget = forms.TextInput({"autocomplete": "name"})
-    return forms.CharField(label="Your name", max_length=100, widget=widget, help_text="As students will see it.")
+class NameForm(forms.Form):
+    name = forms.CharField(label="Your name", max_length=100, help_text="As students will see it.")
+    name.widget.attrs["autocomplete"] = "name"
 
 
 class SignInForm(forms.Form):
@@ -55,10 +55,9 @@ class ChangePasswordForm(NewPasswordForm):
     field_order = ["current_password"]
 
 
-class NewAccountForm(NewPasswordForm):
+class NewAccountForm(NewPasswordForm, NameForm):
     """Fills in `user`, and leaves it unsaved."""
 
-    name = _name_field()
     username = UsernameField(
         max_length=150,
         validators=[UnicodeUsernameValidator()],
@@ -78,7 +77,3 @@ class NewAccountForm(NewPasswordForm):
         self.user.username = self.cleaned_data["username"]
         if find_user(self.user.username):
             raise forms.ValidationError("This username is taken. If it is yours, sign in first.")
-
-
-class NameForm(forms.Form):
-    name = _name_field()

@@ -43,7 +43,8 @@ def _end_when_idle(request: HttpRequest, idle_time: timedelta) -> None:
 def note_activity(request: HttpRequest) -> None:
     """Put off the end of a staff sign-in, unless a page made this request by itself."""
     idle_seconds = request.session.get(_IDLE_SECONDS_KEY)
-    if idle_seconds and _is_by_hand(request):
+    is_by_hand = "poll" not in request.GET and (asks_for_page(request) or request.method not in ("GET", "HEAD"))
+    if idle_seconds and is_by_hand:
         since_extended = idle_seconds - request.session.get_expiry_age()
         if since_extended >= _EXTEND_EVERY_SECONDS:
             request.session.set_expiry(timedelta(seconds=idle_seconds))
@@ -52,10 +53,6 @@ def note_activity(request: HttpRequest) -> None:
 def asks_for_page(request: HttpRequest) -> bool:
     # Opening a page asks for text/html by name; fetch() does not. Sec-Fetch-Mode is absent over plain HTTP.
     return "text/html" in request.META.get("HTTP_ACCEPT", "")
-
-
-def _is_by_hand(request: HttpRequest) -> bool:
-    return "poll" not in request.GET and (asks_for_page(request) or request.method not in ("GET", "HEAD"))
 
 
 def next_path(request: HttpRequest) -> str:

@@ -25,12 +25,6 @@ def sections_of(actor: Actor) -> QuerySet[Section]:
     return Section.objects.filter(taught)
 
 
-def groups_of(actor: Actor) -> QuerySet[Group]:
-    if actor.group:
-        return Group.objects.filter(pk=actor.group.pk)
-    return Group.objects.filter(section__in=sections_of(actor))
-
-
 def is_instructor(actor: Actor, course_id: int) -> bool:
     return actor.is_staff and Staff.objects.filter(user=actor.user, course=course_id, role=Role.INSTRUCTOR).exists()
 
@@ -58,7 +52,7 @@ def get_section(request: HttpRequest, pk: int, *, instructor: bool = False) -> S
 
 def get_group(request: HttpRequest, pk: int, *, instructor: bool = False) -> Group:
     actor = actor_of(request)
-    group = get_object_or_404(groups_of(actor).select_related("section__course"), pk=pk)
+    group = get_object_or_404(Group.objects.select_related("section__course"), pk=pk, section__in=sections_of(actor))
     if instructor:
         require_instructor(actor, group.section.course_id)
     return group

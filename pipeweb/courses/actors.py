@@ -52,10 +52,7 @@ def actor_of(request: HttpRequest | Request) -> Actor:
 
 
 def _group_with_code(code: str) -> Group | None:
-    try:
-        return Group.objects.get(code=code, section__course__archived=False)
-    except Group.DoesNotExist:
-        return None
+    return Group.objects.filter(code=code, section__course__archived=False).first()
 
 
 def _identify(request: HttpRequest) -> Actor:

@@ -1,6 +1,6 @@
 """DRF's view of the actor. Routes are for staff unless they name another permission."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from drf_spectacular.authentication import SessionScheme
 from rest_framework.authentication import SessionAuthentication, TokenAuthentication
@@ -9,9 +9,6 @@ from rest_framework.permissions import BasePermission
 from rest_framework.request import Request
 
 from pipeweb.courses.actors import Actor, actor_of
-
-if TYPE_CHECKING:
-    from rest_framework.views import APIView
 
 
 class TokenHeaderAuthentication(TokenAuthentication):
@@ -44,10 +41,10 @@ class BrowserScheme(SessionScheme):  # type: ignore[no-untyped-call]
 class StaffOnly(BasePermission):
     message = "This route is for the course's staff."
 
-    def has_permission(self, request: Request, view: "APIView") -> bool:
+    def has_permission(self, request: Request, view: object) -> bool:
         return actor_of(request).is_staff
 
 
 class StaffOrGroup(BasePermission):
-    def has_permission(self, request: Request, view: "APIView") -> bool:
+    def has_permission(self, request: Request, view: object) -> bool:
         return actor_of(request).is_signed_in

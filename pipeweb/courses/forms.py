@@ -16,8 +16,8 @@ def offer(field: forms.Field, choices: QuerySet[Any]) -> None:
     cast("forms.ModelChoiceField[Any]", field).queryset = choices
 
 
-def _refuse_repeats(names: Iterable[str], taken: Iterable[str], noun: str) -> None:
-    seen = {name.casefold() for name in taken}
+def _refuse_repeats(names: Iterable[str], taken: Iterable[Section | Group], noun: str) -> None:
+    seen = {each.name.casefold() for each in taken}
     for name in names:
         if name.casefold() in seen:
             raise forms.ValidationError(f"There is already a {noun} called “{name}”.")
@@ -40,10 +40,10 @@ class SectionsForm(forms.Form):
 
     def clean_sections(self) -> list[str]:
         text = self.cleaned_data["sections"]
-        taken = [section.name for section in self.course.sections.all()] if self.course else []
+        taken = list(self.course.sections.all()) if self.course else []
         # A lone "001" or "101" is a section's name.
         if re.fullmatch(r"0|[1-9][0-9]?", text):
-            return structure.unused_names("Section", taken, int(text))
+            return structure.unused_names("Section", map(str, taken), int(text))
         separator = r"[\r\n]" if "\n" in text else r"[,;]"
         names = [" ".join(name.split()) for name in re.split(separator, text) if name.strip()]
         if any(len(name) > MAX_NAME_LENGTH for name in names):
@@ -53,11 +53,7 @@ class SectionsForm(forms.Form):
 
     def clean(self) -> None:
         sections = len(self.cleaned_data.get("sections", []))
-        groups = sections * self.cleaned_data.get("groups", 0)
-        if self.course:
-            structure.check_room(self.course, sections, groups)
-        else:
-            structure.check_size(sections, groups)
+        structure.check_size(sections, sections * self.cleaned_data.get("groups", 0), added_to=self.course)
 
 
 class CourseNameForm(forms.Form):
@@ -78,16 +74,14 @@ class CopyCourseForm(CourseNameForm):
     with_staff = forms.BooleanField(label="Keep the other instructors and the TAs", required=False)
 
 
-class SectionForm(forms.Form):
-    name = forms.CharField(max_length=MAX_NAME_LENGTH)
-
-    def __init__(self, data: Any, section: Section) -> None:
-        super().__init__(data, initial={"name": section.name})
-        self.others = section.course.sections.exclude(pk=section.pk)
+class SectionForm(forms.ModelForm):  # type: ignore[type-arg]
+    class Meta:
+        model = Section
+        fields = ["name"]
 
     def clean_name(self) -> str:
         name: str = self.cleaned_data["name"]
-        _refuse_repeats([name], self.others.values_list("name", flat=True), "section")
+        _refuse_repeats([name], self.instance.course.sections.exclude(pk=self.instance.pk), "section")
         return name
 
 
@@ -99,7 +93,7 @@ class MoreGroupsForm(forms.Form):
         self.course = course
 
     def clean(self) -> None:
-        structure.check_room(self.course, 0, self.cleaned_data.get("number", 0))
+        structure.check_size(0, self.cleaned_data.get("number", 0), added_to=self.course)
 
 
 class GroupForm(forms.Form):
@@ -116,7 +110,7 @@ class GroupForm(forms.Form):
     def clean(self) -> None:
         if not self.errors:
             section = self.cleaned_data["section"]
-            others = section.groups.exclude(pk=self.group.pk).values_list("name", flat=True)
+            others = section.groups.exclude(pk=self.group.pk)
             _refuse_repeats([self.cleaned_data["name"]], others, f"group in {section}")
 
 

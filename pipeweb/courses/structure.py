@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import ProtectedError
 
 from pipeweb.accounts.models import Link, User
-from pipeweb.courses.models import Course, Group, Role, Section, Staff, new_join_code
+from pipeweb.courses.models import Course, Group, Role, Section, Staff
 from pipeweb.courses.signals import course_copied, course_may_be_deleted, course_to_be_deleted, groups_added
 from pipeweb.site.turns import turn
 
@@ -22,14 +22,13 @@ _DELETABLE = {
 }
 
 
-def check_size(sections: int, groups: int) -> None:
+def check_size(sections: int, groups: int, added_to: Course | None = None) -> None:
+    if added_to:
+        sections += added_to.sections.count()
+        groups += Group.objects.filter(section__course=added_to).count()
     for noun, number, limit in (("sections", sections, MAX_SECTIONS), ("groups", groups, MAX_GROUPS)):
         if number > limit:
             raise ValidationError(f"That would make {number:,} {noun}, and a course can have {limit:,}.")
-
-
-def check_room(course: Course, sections: int, groups: int) -> None:
-    check_size(course.sections.count() + sections, Group.objects.filter(section__course=course).count() + groups)
 
 
 def unused_names(noun: str, taken: Iterable[str], number: int) -> list[str]:
@@ -92,11 +91,6 @@ def save_group(group: Group) -> None:
     """A group that moves to another section takes its students along."""
     group.save(update_fields=["name", "section"])
     group.students.update(section=group.section)
-
-
-def replace_code(group: Group) -> None:
-    group.code = new_join_code()
-    group.save(update_fields=["code"])
 
 
 def delete_unless_it_holds_work(thing: Course | Section | Group) -> None:

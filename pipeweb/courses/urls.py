@@ -5,7 +5,7 @@ from pipeweb.courses.views import cards, course, home, roster_import, sections, 
 urlpatterns = [
     path("", home.home, name="home"),
     path("join/", home.join, name="join"),
-    path("join/<str:code>/", home.join_by_link, name="join-link"),
+    path("join/<str:code>/", home.join, name="join-link"),
     path("courses/new/", course.new_course, name="course-new"),
     path("courses/<int:pk>/", course.course_page, name="course"),
     path("courses/<int:pk>/settings/", course.course_settings, name="course-settings"),

@@ -113,7 +113,7 @@ def post_score(connector: Connector, column: GradeColumn, score: Score) -> None:
         # A score with no points clears the grade in Canvas, so only a grade that Pipeweb sent is cleared this way.
         grade.set_activity_progress("Initialized").set_grading_progress("NotReady")
     else:
-        # Moodle discards a score that is not FullyGraded, and Canvas refuses one with no maximum.
+        # Moodle discards a score that is not FullyGraded, and Canvas refuses one that is negative or has no maximum.
         grade.set_activity_progress("Completed").set_grading_progress("FullyGraded")
         grade.set_score_given(float(score.points)).set_score_maximum(float(score.out_of))
     try:
@@ -125,7 +125,7 @@ def post_score(connector: Connector, column: GradeColumn, score: Score) -> None:
 
 
 def outcome_of(error: ServiceError, column: GradeColumn) -> tuple[Outcome, str]:
-    """Canvas answers 422 to an older timestamp, a non-student, a negative score and an unpublished assignment."""
+    """Canvas answers 400 to an older timestamp, and 422 for a non-student or an unpublished assignment."""
     is_moodle = column.link.platform.product == "moodle"
     if error.status == 422 and "unpublished" in str(error):
         return Outcome.FAILED, f"The assignment “{column}” is not published, so it takes no grades. Publish it."

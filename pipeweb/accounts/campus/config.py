@@ -7,7 +7,7 @@ from django.core import checks
 from pipeweb.site.origins import secure_origin
 
 _REQUIRED = ("ISSUER", "CLIENT_ID", "CLIENT_SECRET")
-_OPTIONAL = ("NAME",)
+_KNOWN = (*_REQUIRED, "NAME")
 
 
 def is_on() -> bool:
@@ -18,20 +18,15 @@ def issuer() -> str:
     return settings.CAMPUS_SIGN_IN.get("ISSUER", "").rstrip("/")[:255]
 
 
-def account_name() -> str:
-    """What the button calls the account; empty if there is no button."""
-    return settings.CAMPUS_SIGN_IN.get("NAME", "your campus account") if is_on() else ""
-
-
 def check_settings(**_: Any) -> list[checks.CheckMessage]:
     given = settings.CAMPUS_SIGN_IN
     if not given:
         return []
-    known = ", ".join(f"PIPEWEB_OIDC_{name}" for name in _REQUIRED + _OPTIONAL)
+    known = ", ".join(f"PIPEWEB_OIDC_{name}" for name in _KNOWN)
     found: list[checks.CheckMessage] = [
         checks.Error(f"PIPEWEB_OIDC_{name} is not a setting.", f"The settings are {known}.", id="accounts.E001")
         for name in given
-        if name not in _REQUIRED + _OPTIONAL
+        if name not in _KNOWN
     ]
     hint = "Set it, or unset every PIPEWEB_OIDC_ variable to sign in by password alone."
     found += [

@@ -1,10 +1,16 @@
 from django import template
+from django.conf import settings
 
 from pipeweb.accounts.campus import shared_devices
-from pipeweb.accounts.campus.config import account_name, is_on
+from pipeweb.accounts.campus.config import is_on
 
 register = template.Library()
-register.simple_tag(account_name, name="campus_account_name")
+
+
+@register.simple_tag
+def campus_account_name() -> str:
+    """What the button calls the account; empty if there is no button."""
+    return settings.CAMPUS_SIGN_IN.get("NAME", "your campus account") if is_on() else ""
 
 
 @register.simple_tag

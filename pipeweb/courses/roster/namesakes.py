@@ -10,14 +10,10 @@ from pipeweb.courses.models import Student
 _LENGTHS_SHOWN = (2, 3, 4)
 
 
-def _identifier(student: Student) -> str:
-    return student.student_id or student.username or student.email
-
-
 def _hints(students: Sequence[Student], for_staff: bool) -> Iterator[list[str]]:
     """Sets of one hint for each student, the most useful set first."""
     if for_staff:
-        yield [_identifier(each) or "no ID" for each in students]
+        yield [each.student_id or each.username or each.email or "no ID" for each in students]
         yield [f"{each.section or 'no section'}, {each.group or 'no group'}" for each in students]
     else:
         logins = [each.username or each.email.partition("@")[0] for each in students]
@@ -28,24 +24,17 @@ def _hints(students: Sequence[Student], for_staff: bool) -> Iterator[list[str]]:
     yield [f"roster entry {each.pk}" for each in students]
 
 
-def _hints_by_id(students: Iterable[Student], *, for_staff: bool) -> dict[int, str]:
-    """By student id: a few words that tell a student from the others of that name. Unique names get none."""
-    by_name = defaultdict(list)
-    for student in dict.fromkeys(students):
-        by_name[name_words(student)].append(student)
-    found: dict[int, str] = {}
-    for same in (same for same in by_name.values() if len(same) > 1):
-        hints = next(hints for hints in _hints(same, for_staff) if len(set(hints)) == len(same))
-        found |= {student.pk: hint for student, hint in zip(same, hints, strict=True)}
-    return found
-
-
 class Names:
     """The names of a course's students, each with a hint if another student has the same."""
 
     def __init__(self, course_id: int, *, for_staff: bool) -> None:
-        roster = Student.objects.filter(course=course_id).select_related("section", "group")
-        self._hints = _hints_by_id(roster, for_staff=for_staff)
+        by_name = defaultdict(list)
+        for student in Student.objects.filter(course=course_id).select_related("section", "group"):
+            by_name[name_words(student)].append(student)
+        self._hints: dict[int, str] = {}
+        for same in (same for same in by_name.values() if len(same) > 1):
+            hints = next(hints for hints in _hints(same, for_staff) if len(set(hints)) == len(same))
+            self._hints |= {student.pk: hint for student, hint in zip(same, hints, strict=True)}
 
     def hint(self, student: Student) -> str:
         return self._hints.get(student.pk, "")

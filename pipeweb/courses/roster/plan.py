@@ -27,15 +27,12 @@ Matcher = Callable[[Sequence[Person], Iterable[Student]], list[Match]]
 
 
 @dataclass
-class Step:
+class Step(Match):
     """One row of the file. `student` is as it would be saved, and is absent if the row is left out."""
 
-    person: Person
-    student: Student | None = None
     is_new: bool = False
     changes: list[str] = field(default_factory=list)
     leaves_group: bool = False
-    problem: str = ""
 
 
 @dataclass(frozen=True)

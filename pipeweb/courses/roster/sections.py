@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 from pipeweb.courses.lms.columns import fold
 from pipeweb.courses.matching import Match
@@ -23,34 +24,34 @@ class NamedSection:
     choice: str
 
 
-def _number(name: str) -> str:
-    """
-    >>> _number("Lab 01"), _number("ME 4650-002"), _number("Monday")
-    ('1', '2', '')
-    """
-    match = re.search(r"(\d+)\D*$", name)
-    return match[1].lstrip("0") if match else ""
-
-
 def _narrowest(names: Sequence[str], sizes: Mapping[str, int]) -> str:
     """Of a student's several sections, the lab is the one with the fewest students."""
     return min(names, key=lambda name: (bool(_LECTURE.search(name)), sizes[name]), default="")
 
 
 def _suggest(matches: Sequence[Match], sizes: Mapping[str, int], sections: Sequence[Section]) -> dict[str, str]:
+    """The answers that the preview offers first, when it asks about each name."""
     by_name = {section.name.casefold(): section.pk for section in sections}
     found = {name: by_name[name.casefold()] for name in sizes if name.casefold() in by_name}
     for name in (name for name in sizes if name.isdecimal() and name not in found):
-        if len(fitting := _same_number(name, sections, matches)) == 1 and not _is_whole_class(name, matches, sections):
+        fitting = [section for section in sections if _same_number(name, section)]
+        if len(fitting) == 1 and not _is_whole_class(name, matches, sections):
             found[name] = fitting[0].pk
     unplaced = [match for match in matches if not found.keys() & set(match.person.sections)]
     labs = dict.fromkeys(_narrowest(match.person.sections, sizes) for match in unplaced if match.person.sections)
     wanted = [name for name in labs if not _is_whole_class(name, matches, sections)]
-    for clue in (_alike, _where_its_students_are, _same_number):
-        for name in (name for name in wanted if name not in found):
-            free = [section for section in sections if section.pk not in found.values()]
-            if len(fitting := clue(name, free, matches)) == 1:
-                found[name] = fitting[0].pk
+    # The students' present sections recall a choice made at the last import, and find a section that was renamed.
+    known = [(match.person, match.student) for match in matches if match.student]
+    places = {name: [student.section_id for person, student in known if name in person.sections] for name in wanted}
+    clues: list[Callable[[str, Section], bool]] = [
+        lambda name, section: fold(name) == fold(section.name),
+        lambda name, section: 2 * places[name].count(section.pk) > len(places[name]),
+        _same_number,
+    ]
+    for clue, name in product(clues, wanted):
+        fitting = [section for section in sections if section.pk not in found.values() and clue(name, section)]
+        if len(fitting) == 1:
+            found.setdefault(name, fitting[0].pk)
     new = [name for name in wanted if not _would_break_up_groups(name, matches)]
     return {name: str(found.get(name) or (NEW if name in new else IGNORE)) for name in sizes}
 
@@ -69,19 +70,10 @@ def _would_break_up_groups(name: str, matches: Sequence[Match]) -> bool:
     return 2 * grouped > len(listed)
 
 
-def _alike(name: str, sections: Sequence[Section], _: Sequence[Match]) -> list[Section]:
-    return [section for section in sections if fold(section.name) == fold(name)]
-
-
-def _where_its_students_are(name: str, sections: Sequence[Section], matches: Sequence[Match]) -> list[Section]:
-    """This is how a choice made at the last import, or a renamed section, is found again."""
-    places = [match.student.section_id for match in matches if match.student and name in match.person.sections]
-    return [section for section in sections if 2 * places.count(section.pk) > len(places)]
-
-
-def _same_number(name: str, sections: Sequence[Section], _: Sequence[Match]) -> list[Section]:
-    numbered = (section for section in sections if re.fullmatch(r"(?:(?:section|lab) ?)?\d+", section.name.casefold()))
-    return [section for section in numbered if _number(name) and _number(section.name) == _number(name)]
+def _same_number(name: str, section: Section) -> bool:
+    """As “Lab 02” and “ME 4650-002” have with “Section 2”."""
+    number = re.fullmatch(r"(?:(?:section|lab) ?)?0*([1-9]\d*)", section.name.casefold())
+    return bool(number and re.search(rf"(?<!\d)0*{number[1]}\D*$", name))
 
 
 def name_sections(

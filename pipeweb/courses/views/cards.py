@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from pipeweb.courses.access import get_course, get_group, get_section, groups_of
+from pipeweb.courses.access import get_course, get_group, get_section, sections_of
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.joining import join_path
 from pipeweb.courses.models import Course, Group
@@ -38,7 +38,8 @@ def _cards(request: HttpRequest, course: Course, groups: QuerySet[Group]) -> Htt
 
 def course_cards(request: HttpRequest, pk: int) -> HttpResponse:
     course = get_course(request, pk)
-    return _cards(request, course, groups_of(actor_of(request)).filter(section__course=course))
+    sections = sections_of(actor_of(request)).filter(course=course)
+    return _cards(request, course, Group.objects.filter(section__in=sections))
 
 
 def section_cards(request: HttpRequest, pk: int) -> HttpResponse:

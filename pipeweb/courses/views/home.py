@@ -60,10 +60,14 @@ def _destination(request: HttpRequest, group: Group) -> str:
     return path if admits_groups(view) and not is_anothers else "/"
 
 
-def _try_code(request: HttpRequest, typed: str, link_key: str = "") -> HttpResponse:
-    """A staff sign-in ends only by a POST, from a page that has said that it will."""
+@login_not_required
+def join(request: HttpRequest, code: str = "") -> HttpResponse:
+    """`code` is that of a card's link. A staff sign-in ends only by a POST, from a page that has said that it will."""
+    if not code and request.method != "POST":
+        return _code_page(request)
+    typed = code or request.POST.get("code", "")
     try:
-        group = find_group(request, typed, link_key)
+        group = find_group(request, typed, request.GET.get("key", ""))
     except (CodeError, ThrottledError) as error:
         return _code_page(request, typed, error)
     actor = actor_of(request)
@@ -71,13 +75,3 @@ def _try_code(request: HttpRequest, typed: str, link_key: str = "") -> HttpRespo
         sheets = group.sheets.select_related("lab").filter(group__section__in=sections_of(actor))
         return render(request, "courses/staff_opened_link.html", {"group": group, "sheets": sheets})
     return sign_in_group(request, HttpResponseRedirect(_destination(request, group)), group)
-
-
-@login_not_required
-def join(request: HttpRequest) -> HttpResponse:
-    return _try_code(request, request.POST.get("code", "")) if request.method == "POST" else _code_page(request)
-
-
-@login_not_required
-def join_by_link(request: HttpRequest, code: str) -> HttpResponse:
-    return _try_code(request, code, request.GET.get("key", ""))

@@ -9,6 +9,7 @@ from pipeweb.courses import structure
 from pipeweb.courses.access import get_course, get_group, get_section
 from pipeweb.courses.forms import GroupForm, MoreGroupsForm, SectionForm, SectionsForm
 from pipeweb.courses.joining import join_path
+from pipeweb.courses.models import new_join_code
 from pipeweb.courses.views.course import was_deleted
 from pipeweb.site.addresses import public_url
 
@@ -24,11 +25,10 @@ def add_sections(request: HttpRequest, pk: int) -> HttpResponse:
 
 def section_page(request: HttpRequest, pk: int) -> HttpResponse:
     section = get_section(request, pk, instructor=request.method == "POST")
-    name_form = SectionForm(request.POST if "name" in request.POST else None, section)
+    name_form = SectionForm(request.POST if "name" in request.POST else None, instance=section)
     groups_form = MoreGroupsForm(request.POST if "number" in request.POST else None, section.course)
     if name_form.is_valid():
-        section.name = name_form.cleaned_data["name"]
-        section.save()
+        name_form.save()
     elif groups_form.is_valid():
         structure.add_groups(section, groups_form.cleaned_data["number"])
     else:
@@ -65,7 +65,8 @@ def group_page(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def replace_code(request: HttpRequest, pk: int) -> HttpResponse:
     group = get_group(request, pk)
-    structure.replace_code(group)
+    group.code = new_join_code()
+    group.save(update_fields=["code"])
     messages.success(request, f"The new code is {group.printed_code}. The old card and its sign-ins no longer work.")
     return redirect("group", pk)
 
