@@ -67,6 +67,18 @@ def test_lost_readings_outlast_the_page_and_the_sign_in(cast, open_page, restore
     assert cast.sheet.texts() == LATER
 
 
+def test_lost_readings_outlast_the_next_group(cast, open_page, restore):
+    tablet = typed_on(open_page, cast)
+    join(tablet.page, cast.other_group)
+    Tablet(tablet.page, cast.other_sheet).load()
+    tablet.page.wait_for_function("() => Object.keys(localStorage).some((name) => name.includes('sealed:'))")
+    assert "tank.width" not in tablet.page.evaluate("JSON.stringify(localStorage)")
+    restore()
+    join(tablet.page, cast.group)
+    send_again(tablet, 2)
+    assert cast.sheet.texts() == LATER
+
+
 def test_a_reused_revision_hides_no_loss(cast, open_page, restore):
     tablet = typed_on(open_page, cast)
     revision = Sheet.objects.get(pk=cast.sheet.pk).revision

@@ -17,7 +17,7 @@ _OTHER_FILES = (
     *("sheets/entry/entry.css", "labs/drawing.css"),
 )
 # The worker keeps these too, but the entry page does not load them at its start.
-_NOT_PRELOADED = ("/outbox.js", "/before-submit.js")
+_NOT_PRELOADED = ("/outbox.js", "/before-submit.js", "/sealed.js")
 
 
 @cache

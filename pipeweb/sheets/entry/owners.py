@@ -18,3 +18,8 @@ def queue_name(actor: Actor, sheet: Sheet) -> str:
 def sign_in_mark(actor: Actor) -> str:
     """A hash that stands for this person on this site. Every page carries it, so it must need no query."""
     return salted_hmac(__name__, actor.key, algorithm="sha256").hexdigest()[:16] if actor.is_signed_in else ""
+
+
+def storage_secret(actor: Actor) -> str:
+    """With this a device encrypts a group's saved readings before the next group uses it."""
+    return salted_hmac(f"{__name__}.storage", actor.key, algorithm="sha256").hexdigest() if actor.group else ""

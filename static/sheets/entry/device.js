@@ -1,7 +1,7 @@
 // On every page: keeps one sign-in's readings from the next, signs out, and starts sending readings that are waiting.
 
 import { element } from "./dom.js";
-import { broadcast, forget, load, namesUnder, signInMark, storedEdits, watch } from "./storage.js";
+import { broadcast, forget, keep, load, namesUnder, signInMark, storedEdits, watch } from "./storage.js";
 import { askBeforeLeaving, beforeSignOut } from "./unsent.js";
 
 const LAST_REQUESTS_MS = 1000;
@@ -68,10 +68,17 @@ async function reportAbsence(flag) {
   if (answer?.status === 204) forget(flag);
 }
 
+async function takeOverFromLastGroup() {
+  const { key: owner, secret } = document.querySelector('meta[name="signed-in"]').dataset;
+  if (!secret) return;
+  const isOwn = (name) => name.endsWith(owner);
+  if (!namesUnder("seen:").every(isOwn) || namesUnder("sealed:").some(isOwn)) await (await import("./sealed.js")).changeGroup({ owner, secret });
+  else keep("seal", { owner, secret });
+}
+
+export const takenOver = takeOverFromLastGroup().catch(() => {});
+
 async function arrive() {
-  // What one group has seen outlasts its sign-in, which a restore may end, but is not left for the next group.
-  const { key } = document.querySelector('meta[name="signed-in"]').dataset;
-  if (key.startsWith("group-")) namesUnder("seen:").filter((name) => !name.endsWith(key)).forEach(forget);
   namesUnder("reported:").forEach(reportAbsence);
   if (storedEdits().some((edit) => edit.page !== location.pathname)) import("./outbox.js").then((outbox) => outbox.sendWaiting());
   // A page for visitors may only mean that a sign-in has expired, which is no reason to close a sheet in another tab.

@@ -2,6 +2,7 @@
 
 import { prepareForTheBench } from "./at-the-bench.js";
 import { Cards, inputOf } from "./cards.js";
+import { takenOver } from "./device.js";
 import { askWhatToLeaveOut, offerSignIn, showHistory } from "./dialogs.js";
 import { byId, outdated, setText } from "./dom.js";
 import { Guide } from "./guide.js";
@@ -22,6 +23,7 @@ import { Typing } from "./typing.js";
 const untouchedHtml = `<!doctype html>${document.documentElement.outerHTML}`;
 const data = JSON.parse(byId("entry-data").textContent);
 
+await takenOver;
 const sheet = new Sheet(latestState(data), new Queue(data.owner.queue, data.urls.page, data.state.rig_version));
 const plan = new Plan(data.layout, sheet, data.procedure);
 sheet.titleOf = (key) => plan.byKey.get(key)?.title ?? key;

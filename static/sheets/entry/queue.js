@@ -117,7 +117,7 @@ export class Queue {
     if (keep(this.#key(edit.id), edit)) this.#unstored.delete(edit.id);
     else {
       // Copies of what the server has matter less than a reading that it lacks.
-      ["copy:", "seen:"].flatMap(namesUnder).forEach(forget);
+      ["copy:", "seen:", "sealed:"].flatMap(namesUnder).forEach(forget);
       this.#unstored.set(edit.id, edit);
     }
     this.refresh();
