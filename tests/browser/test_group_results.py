@@ -75,14 +75,27 @@ def test_a_group_explores_and_downloads_its_plots(cast, open_page):
     expect(page.locator("#pressure .ytitle")).to_contain_text("psi")
 
 
+def test_printed_results_hold_the_folded_readings_and_tables(cast, open_page):
+    page = open_page(cast.group, f"/sheets/{sheet_on(cast, THREE_PIPE, three_pipe_texts()).pk}/results/")
+    page.get_by_text("What the other methods would give").click()
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    for table in ("readings-1", "runs", "limits"):
+        expect(page.locator(f"#table-{table}")).to_be_visible()
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    expect(page.locator("details[open]")).to_have_id("methods")
+
+
 def test_a_group_chooses_the_runs_of_a_fit_and_follows_the_working(cast, open_page):
     page = open_page(cast.group, f"/sheets/{sheet_on(cast, SMALL_BORE, small_bore_texts()).pk}/results/")
+    expect(page.locator("#moody")).to_be_visible()
+    page.get_by_text("More plots").click()
     assert drawn_traces(page, "log-gradient")[-1]["name"] == "Fitted slope, n = 2.3"
     page.get_by_text("Choose the runs for each fit").click()
     assert serious_violations(page) == []
     page.get_by_role("radiogroup", name="High flow 5").get_by_label("Neither").check()
     page.get_by_role("button", name="Fit these runs").click()
     expect(page.locator("#table-fits")).not_to_contain_text("4, 5")
+    page.get_by_text("More plots").click()
     assert drawn_traces(page, "log-gradient")[-1]["name"] == "Fitted slope, n = 1.8"
 
     page.get_by_text("The working of each run").click()

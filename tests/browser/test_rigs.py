@@ -29,10 +29,9 @@ def make_and_use(page, open_page, cast, readings, points):
     tablet.enter(readings)
     tablet.expect_saved()
     tablet.page.get_by_role("navigation", name="Sheet").get_by_role("link", name="Results").click()
-    tablet.page.wait_for_selector("#method")
-    tablet.page.evaluate("document.querySelectorAll('details').forEach((fold) => (fold.open = true))")
     page.goto(f"/labs/{lab.pk}/class/")
     for shown, plot in ((tablet.page, "moody"), (page, "moody")):
+        expect(shown.locator(f"#{plot}")).to_be_visible()
         markers = [trace for trace in drawn_traces(shown, plot) if trace["mode"] == "markers"]
         plotted = [point for trace in markers for point in zip(trace["x"], trace["y"], strict=True)]
         assert plotted == [pytest.approx(point, rel=1e-3) for point in points]

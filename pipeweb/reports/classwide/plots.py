@@ -16,10 +16,8 @@ from analysis.figures.pressure import has_profile
 from analysis.reduction.display import display_unit
 from pipeweb.reports.classwide.loading import Class
 from pipeweb.reports.classwide.wording import Numbers, against_textbook, common_errors
-from pipeweb.reports.group.plots import Plot
+from pipeweb.reports.group.plots import Plot, fold
 from pipeweb.reports.group.subject import method_in_words
-
-_LEADING_PLOTS = 2
 
 
 class PooledRow(NamedTuple):
@@ -88,11 +86,8 @@ def figures_context(
             mark_safe(spread_strip(dots, pooled, display_unit(field, numbers.units), pool.index, drawing.picked)),
         )
 
-    plots = list(_plots(drawing, estimates))
-    return {
+    return fold(list(_plots(drawing, estimates))) | {
         "whole": whole,
-        "plots": plots[:_LEADING_PLOTS],
-        "more_plots": plots[_LEADING_PLOTS:],
         "drawn": sum(whole.members[whole.places[pk]].sheet.has_results for pk in shown),
         "pooled_rows": [row(pool, *result) for pool, pooled in estimates.items() for result in pooled.items()],
         "method": method_in_words(whole.lab.method, rig),

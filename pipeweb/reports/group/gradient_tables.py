@@ -45,7 +45,7 @@ def gradient_table(subject: Subject) -> Table:
         "Darcy's f is 2gDi/u², and Fanning's is a quarter of it."
     )
     notes = explanations.left_out(subject)
-    return Table("gradient", "Results table", caption, rows, notes, secondary=subject.has_fitting)
+    return Table("gradient", "Results table", caption, rows, notes)
 
 
 def fits_table(subject: Subject) -> Table:
@@ -62,7 +62,7 @@ def fits_table(subject: Subject) -> Table:
         "and where the data leave the laminar line. Intervals are 95%."
     )
     title = "Viscosity, exponent and transition"
-    return Table("fits", title, caption, rows, advice=advice, is_numeric=False, secondary=subject.has_fitting)
+    return Table("fits", title, caption, rows, advice=advice, is_numeric=False)
 
 
 def _row(result: str, measured: str, expected: str, basis: str) -> Row:

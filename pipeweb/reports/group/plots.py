@@ -1,6 +1,6 @@
 """The figures of one sheet, with their captions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from analysis.figures.base import Figure
@@ -27,8 +27,12 @@ class Plot:
     title: str
     caption: str
     figure: Figure | None
-    # It is not what the lab is about, wherever the memo's order puts it.
-    secondary: bool = False
+
+
+def fold(plots: Sequence[Plot]) -> dict[str, object]:
+    """Two `plots` for a page to show at once, and `more_plots`. The two are the Moody chart and the first other one."""
+    shown = sorted(plots, key=lambda plot: plot.id != "moody")[:2]
+    return {"plots": [one for one in plots if one in shown], "more_plots": [one for one in plots if one not in shown]}
 
 
 def plots_of(subject: Subject) -> list[Plot]:
@@ -78,27 +82,21 @@ def _grade_lines(subject: Subject) -> Iterator[Plot]:
 def _friction_plots(subject: Subject) -> Iterator[Plot]:
     results, rig, notation = subject.results, subject.rig, subject.notation
     if has_profile(rig):
-        figure = pressure_figure(results, rig, notation)
-        yield Plot("pressure", "Pressure along the pipe", _pressure_caption(subject), figure)
+        caption = "Static pressure against position along the pipe, in diameters, for each run."
+        if any(wiring.usual.reads_drops for wiring in wirings(rig)):
+            caption += " Where drops were read, pressures are measured above the last tap's."
+        yield Plot("pressure", "Pressure along the pipe", caption, pressure_figure(results, rig, notation))
     if subject.studies_gradient and (figure := gradient_figure(results, rig, notation)):
         is_hollow = any(run.velocity and run.hydraulic_gradient and not run.fit for run in subject.counted_runs)
         key = " Hollow markers are in neither fit." if is_hollow else ""
         line = ", with the line through the laminar runs" if any_has(results.pipes, "viscosity") else ""
         band = " The grey band brackets the transition." if figure["layout"]["shapes"] else ""
         caption = f"Hydraulic gradient against velocity{line}.{band}{key}"
-        yield Plot("gradient", "Gradient against velocity", caption, figure, secondary=subject.has_fitting)
+        yield Plot("gradient", "Gradient against velocity", caption, figure)
         line = ", with the line fitted to the turbulent runs" if any_has(results.pipes, "exponent") else ""
         caption = f"Logarithm of the hydraulic gradient against that of the velocity{line}.{key}"
-        figure = log_gradient_figure(results, notation)
-        yield Plot("log-gradient", "log i against log u", caption, figure, secondary=subject.has_fitting)
+        yield Plot("log-gradient", "log i against log u", caption, log_gradient_figure(results, notation))
     yield Plot("moody", "Moody chart", _moody_caption(subject), overlay_figure(results, rig, notation))
-
-
-def _pressure_caption(subject: Subject) -> str:
-    caption = "Static pressure against position along the pipe, in diameters, for each run."
-    if any(wiring.usual.reads_drops for wiring in wirings(subject.rig)):
-        caption += " Where drops were read, pressures are measured above the last tap's."
-    return caption
 
 
 def _moody_caption(subject: Subject) -> str:

@@ -31,8 +31,7 @@ class Table:
     """A column that is blank in every row is not shown, nor is a blank note.
 
     `notes` explain results that might surprise, and a `warning` says that the intervals are too wide to test the
-    textbook's values. `advice` is addressed to the group, so its memo leaves that out. A `secondary` table is not what
-    the lab is about, wherever the memo's order puts it.
+    textbook's values. `advice` is addressed to the group, so its memo leaves that out.
     """
 
     id: str
@@ -43,7 +42,6 @@ class Table:
     warning: str = ""
     advice: Sequence[str] = ()
     is_numeric: bool = True
-    secondary: bool = False
 
     @cached_property
     def columns(self) -> list[str]:
