@@ -1,6 +1,5 @@
 """How much of a sheet is filled in, and which readings it lacks."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 
@@ -9,7 +8,8 @@ from analysis.rigs.wiring import wiring_of
 from analysis.sheets.cells import CellField, parse_key, run_cell_key
 from analysis.sheets.sheet import Reading, Run, Sheet
 
-_RUNS_FOR_A_FIT = 3
+# An open-ended series counts as whole at this share of its plan.
+ENOUGH_OF_PLAN = 2 / 3
 _COSTS = {
     CellField.TEMPERATURE: "Re needs the temperature.",
     CellField.DENSITY: "Re needs the density.",
@@ -114,11 +114,10 @@ def missing_readings(sheet: Sheet) -> dict[str, str]:
     return {reading.cell: why or cost_of(reading.cell) for reading, why in needs.items() if not reading.filled}
 
 
-def _runs_to_come(sheet: Sheet, enough: float = math.inf) -> int:
-    """An open-ended series is whole at two thirds of its plan, or at `enough` runs if that is fewer."""
+def _runs_to_come(sheet: Sheet, share: float = ENOUGH_OF_PLAN) -> int:
     taken = Counter((run.series, run.pipe.name) for run in sheet.runs)
     return sum(
-        max(0, round(min(series.runs * 2 / 3, enough)) - taken[series.name, pipe.name])
+        max(0, round(series.runs * share) - taken[series.name, pipe.name])
         for series in sheet.rig.series
         if series.open_ended
         for pipe in sheet.rig.pipes
@@ -126,13 +125,10 @@ def _runs_to_come(sheet: Sheet, enough: float = math.inf) -> int:
     )
 
 
-def is_finished(sheet: Sheet) -> bool:
-    """Whether the group may well have stopped here.
-
-    One trial makes a run. A closing temperature ends an open series, which may also stop once it can be fitted.
-    """
+def is_finished(sheet: Sheet, share: float) -> bool:
+    """One trial makes a run here. An open series ends with a closing temperature, or at this share of its plan."""
     runs = [run for run in sheet.runs if not run.left_out]
-    is_closed = any(run.closing_temperature.filled for run in sheet.runs) or not _runs_to_come(sheet, _RUNS_FOR_A_FIT)
+    is_closed = any(run.closing_temperature.filled for run in sheet.runs) or not _runs_to_come(sheet, share)
     return is_closed and all(reading.filled for reading in _needs(runs, 1))
 
 

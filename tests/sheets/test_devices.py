@@ -16,6 +16,7 @@ from tests.known import small_bore_texts, three_pipe_texts
 
 TIMED = three_pipe_texts("three-pipe-timed")
 FEW_RUNS = {key: text for key, text in small_bore_texts().items() if key == "temperature" or "r1." in key}
+THREE_RUNS = {key: text for key, text in small_bore_texts().items() if re.search(r"^temp|r[123]\.", key)}
 
 
 def report(cast, **changes):
@@ -65,16 +66,38 @@ def after_silence(cast, rig, texts):
         (THREE_PIPE, TIMED | {"p1s1r1.h1": "12..5"}),
         (THREE_PIPE, TIMED | {"p1s1r1.h1": "", "p1s1r1.left_out": "Leak"}),
         (SMALL_BORE, FEW_RUNS | {"closing_temperature": "19"}),
-        (SMALL_BORE, {key: text for key, text in small_bore_texts().items() if re.search(r"^temp|r[123]\.", key)}),
+        (SMALL_BORE, small_bore_texts()),
     ],
 )
 def test_silence_on_a_finished_sheet_is_not_warned_of(cast, rig, texts):
     assert after_silence(cast, rig, texts) == []
 
 
-@pytest.mark.parametrize(("rig", "texts"), [(THREE_PIPE, TIMED | {"p3s3r1.h5": ""}), (SMALL_BORE, FEW_RUNS)])
+@pytest.mark.parametrize(
+    ("rig", "texts"), [(THREE_PIPE, TIMED | {"p3s3r1.h5": ""}), (SMALL_BORE, FEW_RUNS), (SMALL_BORE, THREE_RUNS)]
+)
 def test_silence_with_readings_to_come_is_warned_of(cast, rig, texts):
     assert len(after_silence(cast, rig, texts)) == 1
+
+
+@pytest.mark.parametrize(
+    ("rig", "texts", "count"),
+    [
+        (SMALL_BORE, small_bore_texts(), 1),
+        (SMALL_BORE, small_bore_texts() | {"closing_temperature": "19"}, 0),
+        (THREE_PIPE, TIMED, 0),
+    ],
+)
+def test_the_tablet_that_typed_last_is_warned_of_until_the_plan_ends(cast, rig, texts, count):
+    after_silence(cast, rig, texts)
+    cast.sheet.edits.update(device="Tablet 3F2")
+    assert len(warnings(cast)) == count
+
+
+def test_a_tablet_that_left_with_nothing_is_not_warned_of(cast):
+    after_silence(cast, SMALL_BORE, THREE_RUNS)
+    report(cast, present=False)
+    assert warnings(cast) == []
 
 
 def test_a_tas_sign_off_ends_the_warning_of_silence(cast):

@@ -10,18 +10,18 @@ from typing import Annotated
 
 import msgspec
 from django.core.exceptions import BadRequest
-from django.db.models import Q
+from django.db.models import F, OuterRef, Q, Subquery
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.defaultfilters import pluralize
 from django.utils import formats, timezone
 from django.views.decorators.http import require_http_methods
 
 from analysis.sheets.assemble import assemble
-from analysis.sheets.progress import is_finished
+from analysis.sheets.progress import ENOUGH_OF_PLAN, is_finished
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.middleware import open_to_groups
 from pipeweb.sheets.access import bare_sheet
-from pipeweb.sheets.models import MAX_DEVICE_NAME_LENGTH, Device, Sheet
+from pipeweb.sheets.models import MAX_DEVICE_NAME_LENGTH, Device, Edit, Sheet
 
 QUIET_AFTER = timedelta(minutes=1)
 _MOST_DEVICES = 20
@@ -35,15 +35,20 @@ class _Report(msgspec.Struct):
 
 
 def _warned_of(sheets: Iterable[Sheet]) -> list[Device]:
-    """Silence matters only while readings are still to come. A TA's sign-off says that none are."""
-    is_open = Q(sheet__progress__lt=1, sheet__locked=False, sheet__signed_off=False)
-    went_quiet = Q(last_heard_at__lt=timezone.now() - QUIET_AFTER) & is_open
-    devices = Device.objects.filter(Q(waiting__gt=0) | went_quiet, sheet__in=sheets).order_by("pk")
-    return [
-        device
-        for device in devices.prefetch_related("sheet__lab")
-        if device.waiting or not is_finished(assemble(device.sheet.rig, device.sheet.texts(), warn=False))
-    ]
+    """Silence matters only while readings may be still to come. A TA's sign-off says that none are.
+
+    An open series counts as whole short of its plan, but the device that took the last reading may have gone on.
+    """
+    last_typed_on = Edit.objects.filter(sheet=OuterRef("sheet")).order_by("-id").values("device")[:1]
+    devices = Device.objects.filter(sheet__in=sheets).annotate(last_typed_on=Subquery(last_typed_on))
+    is_open = Q(sheet__progress__lt=1) | Q(name=F("last_typed_on"))
+    went_quiet = Q(last_heard_at__lt=timezone.now() - QUIET_AFTER, sheet__locked=False, sheet__signed_off=False)
+    warned: list[Device] = []
+    for device in devices.filter(Q(waiting__gt=0) | went_quiet & is_open).order_by("pk").prefetch_related("sheet__lab"):
+        share = 1 if device.name == device.last_typed_on else ENOUGH_OF_PLAN
+        if device.waiting or not is_finished(assemble(device.sheet.rig, device.sheet.texts(), warn=False), share):
+            warned.append(device)
+    return warned
 
 
 def device_warnings(sheets: Iterable[Sheet], except_key: str = "") -> dict[int, list[str]]:
