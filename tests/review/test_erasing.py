@@ -8,6 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from pipeweb.courses.actors import Actor
 from pipeweb.courses.models import Student
 from pipeweb.courses.roster.erasing import erase
+from pipeweb.reports.models import LeftOut
 from pipeweb.review import (
     attachments,
     drafts,
@@ -123,6 +124,37 @@ def test_a_reason_is_one_place_on_the_sheet_and_in_its_submission(cast, answer, 
     confirm(page_for(cast, submission.members.get()), answer)
     cast.sheet.refresh_from_db()
     assert {each.results.runs[0].left_out for each in (cast.sheet, cast.sheet.submissions.get())} == {left}
+
+
+def rename(group, name):
+    group.name = name
+    group.save()
+
+
+@pytest.mark.parametrize(("answer", "name"), [("keep", "Núñez"), ("", "[erased]")])
+def test_a_groups_name_and_the_reason_for_leaving_it_out_are_offered(cast, answer, name):
+    student = enrol(cast, "Ana Núñez", cast.group)
+    rename(cast.group, "Team Núñez")
+    LeftOut.objects.create(sheet=cast.sheet, reason="Núñez copied it")
+    page = page_for(cast, student)
+    kinds = [place.kinds for place, _ in page.context["answers"]]
+    assert kinds == [["Group's name"], ["Reason for leaving the group out of the pool"]]
+    confirm(page, answer, answer)
+    assert LeftOut.objects.values_list("sheet__group__name", "reason").get() == (f"Team {name}", f"{name} copied it")
+
+
+def test_a_groups_name_is_reached_in_a_course_with_no_lab(cast):
+    cast.course.labs.all().delete()
+    rename(cast.group, "Team Núñez")
+    confirm(page_for(cast, enrol(cast, "Ana Núñez", cast.group)))
+    assert cast.section.groups.get().name == "Team [erased]"
+
+
+def test_groups_called_after_students_keep_different_names(cast):
+    for name in ("Ana Núñez", "Bo Li", "Kim Ash"):
+        student = enrol(cast, name, cast.section.groups.create(name=name))
+        erase(cast.course, cast.course.students.filter(pk=student.pk))
+    assert [group.name for group in cast.section.groups.all()][1:] == ["[erased]", "[erased] (2)", "[erased] (3)"]
 
 
 def test_only_the_attachments_that_are_ticked_are_deleted(cast, wei):
