@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-from django.db import transaction
 from django.db.models import Q, QuerySet
 
 from pipeweb.courses.actors import Actor
@@ -12,21 +11,19 @@ from pipeweb.review import members
 from pipeweb.review.claims import claims_in
 from pipeweb.review.due_dates import Deadlines
 from pipeweb.review.grades import StudentGrade
-from pipeweb.review.guards import begin_deciding, instructor_user
+from pipeweb.review.guards import deciding
 from pipeweb.review.models import Absence, AbsenceKind, MakeUp
-from pipeweb.review.signals import announce_grades
 from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.service import RefusedError
 
 
-@transaction.atomic
 def mark_absent(actor: Actor, lab: Lab, student: Student, kind: AbsenceKind | None) -> None:
     """None takes a zero or an excuse away."""
-    user = begin_deciding(actor, lab, student)
-    if kind is None:
-        Absence.objects.filter(lab=lab, student=student).delete()
-    else:
-        Absence.objects.update_or_create(lab=lab, student=student, defaults={"kind": kind, "user": user})
+    with deciding(actor, lab, student) as user:
+        if kind is None:
+            Absence.objects.filter(lab=lab, student=student).delete()
+        else:
+            Absence.objects.update_or_create(lab=lab, student=student, defaults={"kind": kind, "user": user})
 
 
 def overdue_with_nothing(lab: Lab, rows: Iterable[StudentGrade]) -> list[StudentGrade]:
@@ -36,39 +33,34 @@ def overdue_with_nothing(lab: Lab, rows: Iterable[StudentGrade]) -> list[Student
     return [r for r in idle if deadlines.is_overdue(sheets.get(r.student.group_id or 0), r.student.section_id)]
 
 
-@transaction.atomic
 def give_zeros(actor: Actor, lab: Lab, rows: Iterable[StudentGrade]) -> int:
     """To those of `rows` who are overdue with nothing. Returns how many they are."""
-    user, overdue = instructor_user(actor, lab), overdue_with_nothing(lab, rows)
-    zeros = [Absence(lab=lab, student=row.student, kind=AbsenceKind.NO_WORK, user=user) for row in overdue]
-    Absence.objects.bulk_create(zeros, ignore_conflicts=True)
-    announce_grades(lab.pk)
-    return len(zeros)
+    with deciding(actor, lab) as user:
+        overdue = overdue_with_nothing(lab, rows)
+        zeros = [Absence(lab=lab, student=row.student, kind=AbsenceKind.NO_WORK, user=user) for row in overdue]
+        return len(Absence.objects.bulk_create(zeros, ignore_conflicts=True))
 
 
 def take_back_zeros(actor: Actor, lab: Lab, rows: Iterable[StudentGrade]) -> int:
     """Only those for no submission. Returns how many they were."""
-    instructor_user(actor, lab)
-    zeros = Absence.objects.filter(lab=lab, kind=AbsenceKind.NO_WORK, student__in=[row.student for row in rows])
-    count, _ = zeros.delete()
-    announce_grades(lab.pk)
-    return count
+    with deciding(actor, lab):
+        zeros = Absence.objects.filter(lab=lab, kind=AbsenceKind.NO_WORK, student__in=[row.student for row in rows])
+        return zeros.delete()[0]
 
 
-@transaction.atomic
 def set_make_up(actor: Actor, lab: Lab, student: Student, host: Sheet | None) -> None:
     """None takes the make-up back, and puts the student on their own group's work unless another's names them."""
-    begin_deciding(actor, lab, student)
-    if host and (host.lab_id != lab.pk or host.group_id == student.group_id):
-        raise RefusedError("Choose a group of this course other than the student's own.")
-    for earlier in MakeUp.objects.filter(lab=lab, student=student).exclude(sheet=host):
-        earlier.delete()
-        members.remove_member(actor, earlier.sheet_id, student.pk)
-        if not host and not claims_in(lab.pk).get(student.pk):
-            _name_on(actor, lab.sheets.filter(group=student.group_id), student)
-    if host:
-        MakeUp.objects.update_or_create(lab=lab, student=student, defaults={"sheet": host})
-        _name_on(actor, lab.sheets.filter(pk=host.pk), student)
+    with deciding(actor, lab, student):
+        if host and (host.lab_id != lab.pk or host.group_id == student.group_id):
+            raise RefusedError("Choose a group of this course other than the student's own.")
+        for earlier in MakeUp.objects.filter(lab=lab, student=student).exclude(sheet=host):
+            earlier.delete()
+            members.remove_member(actor, earlier.sheet_id, student.pk)
+            if not host and not claims_in(lab.pk).get(student.pk):
+                _name_on(actor, lab.sheets.filter(group=student.group_id), student)
+        if host:
+            MakeUp.objects.update_or_create(lab=lab, student=student, defaults={"sheet": host})
+            _name_on(actor, lab.sheets.filter(pk=host.pk), student)
 
 
 def _name_on(actor: Actor, sheets: QuerySet[Sheet], student: Student) -> None:

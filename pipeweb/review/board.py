@@ -81,37 +81,37 @@ def _count(number: int, noun: str) -> str:
     return f"{number} {noun}{pluralize(number)}"
 
 
-def _needs(row: Row, typical_progress: float) -> list[tuple[int, str]]:
+def _needs(row: Row, typical_progress: float) -> Iterator[tuple[int, str]]:
     """A reading that can still be taken again ranks highest, then a slow group, then sign-offs and held edits."""
-    sheet, needs = row.sheet, []
+    sheet = row.sheet
     if row.held:
-        needs.append((10, f"{_count(row.held, 'edit')} held for you to accept or decline"))
+        yield 10, f"{_count(row.held, 'edit')} held for you to accept or decline"
     if row.conflicts:
-        needs.append((40, f"{_count(row.conflicts, 'edit')} in conflict between tablets"))
+        yield 40, f"{_count(row.conflicts, 'edit')} in conflict between tablets"
     if row.device_warnings:
-        needs.append((80, f"{_count(len(row.device_warnings), 'tablet')} may hold unsent readings"))
+        yield 80, f"{_count(len(row.device_warnings), 'tablet')} may hold unsent readings"
     if sheet.locked:
-        return sorted(needs, reverse=True)
-    errors = sum(placed.finding.severity is Severity.ERROR for placed in row.findings)
-    checks = len(row.findings) - errors
+        return
     # An error leaves a run with no result, so one outweighs any number of checks.
-    if errors:
-        needs.append((160 + 5 * min(errors, 10), f"{_count(errors, 'error')} to correct"))
-    if checks:
-        needs.append(((0 if errors else 100) + 5 * min(checks, 10), f"{_count(checks, 'reading')} to check"))
-    if percent(sheet.progress) == 100:
-        if not row.signed and not sheet.open_findings and not row.submission:
-            needs.append((30, "Finished, and waiting for sign-off"))
-    elif row.in_session and not row.signed and not row.submission:
-        if row.idle is None:
-            needs += [(70, "Not started, while the others are under way")] if typical_progress >= UNDER_WAY else []
-        elif row.idle >= STALLED:
-            needs.append((60, "Unfinished, and no longer entering readings"))
-        elif typical_progress - sheet.progress >= FAR_BEHIND:
-            needs.append((35, f"Well behind the section, which is at {typical_progress:.0%}"))
+    if errors := sum(placed.finding.severity is Severity.ERROR for placed in row.findings):
+        yield 160 + 5 * min(errors, 10), f"{_count(errors, 'error')} to correct"
+    if checks := len(row.findings) - errors:
+        yield (0 if errors else 100) + 5 * min(checks, 10), f"{_count(checks, 'reading')} to check"
     if row.changed and not row.submission:
-        needs.append((20, "Readings changed after sign-off"))
-    return sorted(needs, reverse=True)
+        yield 20, "Readings changed after sign-off"
+    if row.signed or row.submission:
+        return
+    if percent(sheet.progress) == 100:
+        if not sheet.open_findings:
+            yield 30, "Finished, and waiting for sign-off"
+    elif row.in_session:
+        if row.idle is None:
+            if typical_progress >= UNDER_WAY:
+                yield 70, "Not started, while the others are under way"
+        elif row.idle >= STALLED:
+            yield 60, "Unfinished, and no longer entering readings"
+        elif typical_progress - sheet.progress >= FAR_BEHIND:
+            yield 35, f"Well behind the section, which is at {typical_progress:.0%}"
 
 
 def _rows(lab_id: int, sheets: QuerySet[Sheet], now: datetime) -> Iterator[Row]:
@@ -146,12 +146,11 @@ def ranked_rows(lab_id: int, sheets: QuerySet[Sheet], now: datetime) -> list[Row
     for row in rows:
         sections[row.sheet.group.section_id].append(row)
     for section in sections.values():
-        at_work = [row.idle for row in section if row.idle is not None and not row.submission]
-        in_session = bool(at_work) and min(at_work) < IN_SESSION
+        in_session = any(row.idle < IN_SESSION for row in section if row.idle is not None and not row.submission)
         typical_progress = median(row.sheet.progress for row in section)
         for row in section:
             row.in_session = in_session and not row.sheet.locked
-            row.needs = _needs(row, typical_progress)
+            row.needs = sorted(_needs(row, typical_progress), reverse=True)
     return sorted(rows, key=_rank)
 
 

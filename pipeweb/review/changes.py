@@ -28,22 +28,6 @@ class VersionChange:
     new: str
 
 
-@dataclass(frozen=True, slots=True)
-class Changes:
-    """`passages` holds, by part of the memo, pieces of text marked "same", "old" or "new"."""
-
-    since: Submission
-    readings: list[VersionChange]
-    results: list[VersionChange]
-    passages: dict[str, list[tuple[str, str]]]
-    others: list[str]
-
-    @property
-    def kinds(self) -> list[str]:
-        found = {"readings": self.readings, "results": self.results, "text": self.passages, "other things": self.others}
-        return [kind for kind, differences in found.items() if differences]
-
-
 def _readings(version: Submission) -> _Values:
     places = targets.places(version.rig, version.texts)
     return {key: (place, version.texts.get(key, "")) for key, place in places.items()}
@@ -106,17 +90,20 @@ def _others(old: Submission, new: Submission) -> Iterator[str]:
         yield f"The lab's rig changed between the two versions. {'; '.join(corrected)}."
 
 
-def changes(old: Submission, new: Submission, units: UnitSystem = UnitSystem.SI) -> Changes:
-    passages = {
-        label: marked_words(getattr(old, part), getattr(new, part))
-        for part, label in PARTS.items()
-        if getattr(old, part).split() != getattr(new, part).split()
-    }
-    readings, results = (
-        _differing(_readings(old), _readings(new)),
-        _differing(_results(old, units), _results(new, units)),
-    )
-    return Changes(old, readings, results, passages, list(_others(old, new)))
+class Changes:
+    """`passages` holds, by part of the memo, pieces of text marked "same", "old" or "new"."""
+
+    def __init__(self, old: Submission, new: Submission, units: UnitSystem = UnitSystem.SI) -> None:
+        self.since, self.others = old, list(_others(old, new))
+        self.readings = _differing(_readings(old), _readings(new))
+        self.results = _differing(_results(old, units), _results(new, units))
+        texts = [(label, getattr(old, part), getattr(new, part)) for part, label in PARTS.items()]
+        self.passages = {label: marked_words(was, now) for label, was, now in texts if was.split() != now.split()}
+
+    @property
+    def kinds(self) -> list[str]:
+        found = {"readings": self.readings, "results": self.results, "text": self.passages, "other things": self.others}
+        return [kind for kind, differences in found.items() if differences]
 
 
 def baseline(submission: Submission) -> Submission | None:

@@ -2,8 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import datetime
-from functools import partial
 
 from django.db.models import Min, Q, QuerySet
 
@@ -15,25 +13,20 @@ def _current(lab_id: int) -> QuerySet[Submission]:
     return Submission.objects.filter(sheet__lab=lab_id, is_current=True)
 
 
-def _precedence(source: int | None, claim: Submission) -> tuple[bool, datetime, int]:
-    return claim.sheet_id != source, claim.first_submitted_at, claim.sheet_id
-
-
 def claims_in(lab_id: int) -> dict[int, list[Submission]]:
     """By student id. First comes the submission that first gave the student a grade, else the first handed in.
 
     A student with a make-up has the host's submission alone, whether or not it names them.
     """
     slim = _current(lab_id).select_related("sheet__group__section").defer(*FROZEN_BULK, "sheet__results_json")
-    submissions = {submission.pk: submission for submission in slim}
+    by_sheet = {submission.sheet_id: submission for submission in slim}
     sources = dict(GradeSource.objects.filter(lab=lab_id).values_list("student", "sheet"))
-    claims = defaultdict(list)
-    for submission_id, student_id in _current(lab_id).values_list("pk", "members"):
-        if student_id is not None and submission_id in submissions:
-            claims[student_id].append(submissions[submission_id])
-    for student_id, named_by in claims.items():
-        named_by.sort(key=partial(_precedence, sources.get(student_id)))
-    by_sheet = {submission.sheet_id: submission for submission in submissions.values()}
+    named = _current(lab_id).order_by("first_submitted_at", "sheet_id").values_list("members", "sheet")
+    claims = defaultdict[int, list[Submission]](list)
+    for student_id, sheet_id in named:
+        if student_id is not None and sheet_id in by_sheet:
+            place = 0 if sheet_id == sources.get(student_id) else len(claims[student_id])
+            claims[student_id].insert(place, by_sheet[sheet_id])
     for student_id, sheet_id in MakeUp.objects.filter(lab=lab_id).values_list("student", "sheet"):
         claims[student_id] = [by_sheet[sheet_id]] if sheet_id in by_sheet else []
     return claims

@@ -7,13 +7,12 @@ from functools import cached_property
 from math import ceil
 from zoneinfo import ZoneInfo
 
-from django.db import transaction
 from django.utils import timezone
 
 from pipeweb.courses.actors import Actor
 from pipeweb.courses.models import Course, Section
 from pipeweb.labs.models import Lab
-from pipeweb.review.guards import instructor_user
+from pipeweb.review.guards import deciding
 from pipeweb.review.models import DueDate, Extension, Grade, LatePenalty, Submission
 from pipeweb.review.points import rounded_points
 from pipeweb.review.signals import announce_grades
@@ -72,38 +71,33 @@ class Deadlines:
         return rounded_points(grade.out_of * min(rule.per_day * days, rule.most) / 100)
 
 
-@transaction.atomic
-def set_due_dates(actor: Actor, lab: Lab, dates: Mapping[int, datetime | None]) -> None:
-    """By section id; None takes a date away. Late marks follow at once, on work already submitted too."""
-    instructor_user(actor, lab)
-    for section in lab.course.sections.filter(pk__in=list(dates)):
-        if at := dates[section.pk]:
-            DueDate.objects.update_or_create(lab=lab, section=section, defaults={"at": at})
-        else:
-            lab.due_dates.filter(section=section).delete()
-    announce_grades(lab.pk)
+def set_due_dates(actor: Actor, lab: Lab, dates: Mapping[int, datetime | None], zone: str = "") -> None:
+    """By section id; None takes a date away. Late marks follow at once, on work already submitted too.
 
-
-def set_time_zone(actor: Actor, lab: Lab, name: str) -> None:
-    """Of the lab's whole course."""
-    instructor_user(actor, lab)
-    if Course.objects.filter(pk=lab.course_id).exclude(time_zone=name).update(time_zone=name):
-        for lab_id in Lab.objects.filter(course=lab.course_id).values_list("pk", flat=True):
-            announce_grades(lab_id)
+    `zone` becomes the time zone of the lab's whole course.
+    """
+    with deciding(actor, lab):
+        for section in lab.course.sections.filter(pk__in=list(dates)):
+            if at := dates[section.pk]:
+                DueDate.objects.update_or_create(lab=lab, section=section, defaults={"at": at})
+            else:
+                lab.due_dates.filter(section=section).delete()
+        if zone and Course.objects.filter(pk=lab.course_id).exclude(time_zone=zone).update(time_zone=zone):
+            for other in lab.course.labs.exclude(pk=lab.pk):
+                announce_grades(other.pk)
 
 
 def set_extension(actor: Actor, sheet: Sheet, until: datetime | None) -> None:
     """None takes the extension away."""
-    instructor_user(actor, sheet.lab)
-    if until is None:
-        Extension.objects.filter(sheet=sheet).delete()
-    elif (due := section_due(sheet)) is None:
-        raise RefusedError("This group's section has no due date to extend. Set one first.")
-    elif until <= due:
-        raise RefusedError("An extension must end after the section's due date.")
-    else:
-        Extension.objects.update_or_create(sheet=sheet, defaults={"until": until})
-    announce_grades(sheet.lab_id)
+    with deciding(actor, sheet.lab):
+        if until is None:
+            Extension.objects.filter(sheet=sheet).delete()
+        elif (due := section_due(sheet)) is None:
+            raise RefusedError("This group's section has no due date to extend. Set one first.")
+        elif until <= due:
+            raise RefusedError("An extension must end after the section's due date.")
+        else:
+            Extension.objects.update_or_create(sheet=sheet, defaults={"until": until})
 
 
 def section_due(sheet: Sheet) -> datetime | None:
@@ -114,13 +108,12 @@ def section_due(sheet: Sheet) -> datetime | None:
 
 def set_late_penalty(actor: Actor, lab: Lab, per_day: Decimal | None, most: Decimal | None = None) -> None:
     """Percentages of the rubric's total. With no `per_day`, late work loses nothing."""
-    instructor_user(actor, lab)
-    if per_day:
-        rule = {"per_day": per_day, "most": 100 if most is None else most}
-        LatePenalty.objects.update_or_create(lab=lab, defaults=rule)
-    else:
-        LatePenalty.objects.filter(lab=lab).delete()
-    announce_grades(lab.pk)
+    with deciding(actor, lab):
+        if per_day:
+            rule = {"per_day": per_day, "most": 100 if most is None else most}
+            LatePenalty.objects.update_or_create(lab=lab, defaults=rule)
+        else:
+            LatePenalty.objects.filter(lab=lab).delete()
 
 
 def on_section_deleted(instance: Section, **_: object) -> None:

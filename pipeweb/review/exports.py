@@ -1,13 +1,13 @@
 """Grades as a table of our own, and filled into a gradebook that the instructor exported."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 
 from django.utils import timezone
 
 from analysis.files.writing.spreadsheets import Rows, Value
-from pipeweb.courses.lms import LmsFile, Person
+from pipeweb.courses.lms import GradeColumn, LmsFile, Person
 from pipeweb.courses.matching import match_people
 from pipeweb.review.grades import StudentGrade
 from pipeweb.review.points import points_text, rounded_points
@@ -57,7 +57,7 @@ def grade_table(rows: Sequence[StudentGrade]) -> Rows:
     return table
 
 
-@dataclass(frozen=True)
+@dataclass
 class Line:
     """One person of the gradebook. With no `score` or `mark` their cell stays as it is, and `note` says why."""
 
@@ -79,39 +79,6 @@ class Line:
         return self.new is not None and is_score and Decimal(old) != self.new
 
 
-@dataclass(frozen=True)
-class Filling:
-    """`missing` are graded students whom the file does not list."""
-
-    lines: list[Line]
-    missing: list[StudentGrade]
-
-    @property
-    def written(self) -> list[Line]:
-        return [line for line in self.lines if line.new is not None]
-
-    @property
-    def unmatched(self) -> list[Line]:
-        return [line for line in self.lines if line.found is None]
-
-    @property
-    def replacing(self) -> int:
-        return sum(line.replaces_a_score for line in self.lines)
-
-    def limit_to(self, worth: Decimal | None, choice: str) -> list[Line]:
-        """Deals with the scores above `worth` by a choice from OVER_WORTH. Returns their lines as they were."""
-        over = [line for line in self.lines if worth and line.score and line.score > worth]
-        for line in over if choice in ("cap", "skip") else ():
-            score, note = worth if choice == "cap" else None, "Above the column's worth. Enter it in the LMS."
-            self.lines[self.lines.index(line)] = replace(line, score=score, note=note)
-        return over
-
-    @property
-    def totals(self) -> list[Decimal]:
-        """What the written grades above 0 were given out of: more than one if the rubric changed along the way."""
-        return sorted({line.found.out_of for line in self.written if line.found and line.score})
-
-
 def _line(person: Person, found: StudentGrade, old: str, scale_to: Decimal | None, kind: str) -> Line:
     if old.casefold() in EXCUSED:
         return Line(person, found, old, note="Excused in the gradebook.")
@@ -127,24 +94,64 @@ def _line(person: Person, found: StudentGrade, old: str, scale_to: Decimal | Non
     return Line(person, found, old, Decimal(points_text(rounded_points(score))))
 
 
-def plan_filling(file: LmsFile, column: int, rows: Sequence[StudentGrade], scale_to: Decimal | None = None) -> Filling:
-    """`column` may be the one past the file's last."""
-    by_student, lines = {row.student: row for row in rows}, []
-    for match in match_people(file.people, by_student):
-        cells = file.rows[match.person.row]
-        old = cells[column] if column < len(cells) else ""
-        if match.student:
-            lines.append(_line(match.person, by_student.pop(match.student), old, scale_to, file.kind))
-        else:
-            lines.append(Line(match.person, None, old, note=match.problem or "Not a student of this course."))
-    return Filling(lines, [row for row in by_student.values() if row.points is not None])
+class Filling:
+    """What would go into a column, which may be the one past the file's last.
 
+    `missing` are graded students whom the file does not list. `over` are the people whose scores lie above the
+    column's worth, with those scores. `choice`, from OVER_WORTH, says what becomes of them.
+    """
 
-def filled(file: LmsFile, column: int, filling: Filling, new_header: str) -> bytes:
-    """Every other byte stays as it was. A column past the last is added to each row, under `new_header`."""
-    changes: dict[tuple[int, int], Decimal | str] = {}
-    if column == len(file.headers):
-        changes = {(index, column): "" for index, row in enumerate(file.rows) if any(row)}
-        if file.header_row is not None:
-            changes[file.header_row, column] = new_header
-    return file.write(changes | {(line.person.row, column): line.new for line in filling.lines if line.new is not None})
+    def __init__(
+        self, file: LmsFile, column: GradeColumn, rows: Sequence[StudentGrade], scale_to: Decimal | None, choice: str
+    ) -> None:
+        self._file, self._column, self.scale_to, self.choice, self.lines = file, column, scale_to, choice, list[Line]()
+        by_student, worth = {row.student: row for row in rows}, column.points or scale_to
+        for match in match_people(file.people, by_student):
+            cells = file.rows[match.person.row]
+            old = cells[column.index] if column.index < len(cells) else ""
+            if match.student:
+                self.lines.append(_line(match.person, by_student.pop(match.student), old, scale_to, file.kind))
+            else:
+                self.lines.append(Line(match.person, None, old, note=match.problem or "Not a student of this course."))
+        self.missing = [row for row in by_student.values() if row.points is not None]
+        over = [line for line in self.lines if worth and line.score and line.score > worth]
+        self.over = [(line.person, line.score) for line in over]
+        for line in over if choice in ("cap", "skip") else ():
+            line.score, line.note = worth if choice == "cap" else None, "Above the column's worth. Enter it in the LMS."
+
+    @property
+    def asks_worth(self) -> bool:
+        """Zeros are right on any scale, and so is any grade in a column that we add to a plain list."""
+        is_our_own = not self._file.kind and self._column.index == len(self._file.headers)
+        return not (self._column.points or self.scale_to or is_our_own) and any(line.score for line in self.lines)
+
+    @property
+    def is_settled(self) -> bool:
+        return not self.asks_worth and (not self.over or self.choice in OVER_WORTH)
+
+    @property
+    def written(self) -> list[Line]:
+        return [line for line in self.lines if line.new is not None]
+
+    @property
+    def unmatched(self) -> list[Line]:
+        return [line for line in self.lines if line.found is None]
+
+    @property
+    def replacing(self) -> int:
+        return sum(line.replaces_a_score for line in self.lines)
+
+    @property
+    def totals(self) -> list[Decimal]:
+        """What the written grades above 0 were given out of: more than one if the rubric changed along the way."""
+        return sorted({line.found.out_of for line in self.written if line.found and line.score})
+
+    def filled_file(self) -> bytes:
+        """Every other byte stays as it was. A column past the last is added to each row."""
+        file, at = self._file, self._column.index
+        changes: dict[tuple[int, int], Decimal | str] = {}
+        if at == len(file.headers):
+            changes = {(index, at): "" for index, row in enumerate(file.rows) if any(row)}
+            if file.header_row is not None:
+                changes[file.header_row, at] = self._column.header
+        return file.write(changes | {(line.person.row, at): line.new for line in self.lines if line.new is not None})

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
-from django.db import transaction
 from django.db.models import Q, QuerySet
 
 from pipeweb.courses.access import is_instructor, sections_of
@@ -13,12 +12,11 @@ from pipeweb.labs.models import Lab
 from pipeweb.review import models
 from pipeweb.review.claims import claims_in
 from pipeweb.review.due_dates import Deadlines
-from pipeweb.review.guards import begin_deciding, instructor_user, required
+from pipeweb.review.guards import deciding, required
 from pipeweb.review.models import FROZEN_BULK, AbsenceKind, Grade, MakeUp, Release, State, Submission
 from pipeweb.review.own_work import standings_in
 from pipeweb.review.points import points_text
 from pipeweb.review.rubric import criteria_of
-from pipeweb.review.signals import announce_grades
 from pipeweb.review.sums import Criterion, CriterionScore, OwnScore, final_points, total_points, total_score
 from pipeweb.sheets.access import sheets_of
 from pipeweb.sheets.models import Sheet
@@ -62,9 +60,8 @@ class _Decisions:
         self.graded_students = set(models.GradeSource.objects.filter(lab=lab).values_list("student", flat=True))
         self.simulated = set(models.SimulatedSheet.objects.filter(lab=lab).values_list("student", flat=True))
         self.adjustments = {each.student_id: each for each in lab.adjustments.select_related("user")}
-        self.absences = {
-            each.student_id: each for each in models.Absence.objects.filter(lab=lab).select_related("user")
-        }
+        absences = models.Absence.objects.filter(lab=lab).select_related("user")
+        self.absences = {each.student_id: each for each in absences}
         self.kept = {each.student_id: each for each in models.KeptGrade.objects.filter(lab=lab)}
         make_ups = MakeUp.objects.filter(lab=lab).select_related("sheet__group__section").defer("sheet__results_json")
         self.make_ups = {each.student_id: each for each in make_ups}
@@ -193,47 +190,43 @@ def student_grade(lab: Lab, student: Student) -> StudentGrade:
     return lab_grades(lab, Student.objects.filter(pk=student.pk))[0]
 
 
-@transaction.atomic
 def adjust(actor: Actor, lab: Lab, student: Student, points: Decimal | None, reason: str) -> None:
     """Adds `points` to this student's grade or zero, through any regrade.
 
     None takes the adjustment away. So does 0, unless it is the score for the memo on a simulated sheet.
     """
-    user = begin_deciding(actor, lab, student)
-    if points is None or not (points or student_grade(lab, student).has_simulated_sheet):
-        lab.adjustments.filter(student=student).delete()
-        return
-    reason = required(reason, models.MAX_REASON_LENGTH, "The reason", "Give the reason for the adjustment.")
-    lab.adjustments.update_or_create(student=student, defaults={"points": points, "reason": reason, "user": user})
+    with deciding(actor, lab, student) as user:
+        if points is None or not (points or student_grade(lab, student).has_simulated_sheet):
+            lab.adjustments.filter(student=student).delete()
+            return
+        reason = required(reason, models.MAX_REASON_LENGTH, "The reason", "Give the reason for the adjustment.")
+        lab.adjustments.update_or_create(student=student, defaults={"points": points, "reason": reason, "user": user})
 
 
-@transaction.atomic
 def override(actor: Actor, lab: Lab, student: Student, key: str, points: Decimal | None, reason: str) -> None:
     """Sets the student's points under a criterion that their own work scores. None lets the work count again."""
-    user = begin_deciding(actor, lab, student)
-    scored = {each.criterion.key: each.criterion for each in student_grade(lab, student).own_scores}
-    if key not in scored:
-        raise RefusedError("This student's own work does not score that criterion.")
-    if points is None:
-        lab.overrides.filter(student=student, criterion=key).delete()
-        return
-    if not 0 <= points <= scored[key].points:
-        raise RefusedError(f"{scored[key].title}: give from 0 to {points_text(scored[key].points)} points.")
-    reason = required(reason, models.MAX_REASON_LENGTH, "The reason", "Give the reason for the override.")
-    decided = {"points": points, "reason": reason, "user": user}
-    lab.overrides.update_or_create(student=student, criterion=key, defaults=decided)
+    with deciding(actor, lab, student) as user:
+        scored = {each.criterion.key: each.criterion for each in student_grade(lab, student).own_scores}
+        if key not in scored:
+            raise RefusedError("This student's own work does not score that criterion.")
+        if points is None:
+            lab.overrides.filter(student=student, criterion=key).delete()
+            return
+        if not 0 <= points <= scored[key].points:
+            raise RefusedError(f"{scored[key].title}: give from 0 to {points_text(scored[key].points)} points.")
+        reason = required(reason, models.MAX_REASON_LENGTH, "The reason", "Give the reason for the override.")
+        decided = {"points": points, "reason": reason, "user": user}
+        lab.overrides.update_or_create(student=student, criterion=key, defaults=decided)
 
 
 def accept_new_sums(actor: Actor, lab: Lab) -> None:
-    instructor_user(actor, lab)
-    models.KeptGrade.objects.filter(lab=lab).delete()
-    announce_grades(lab.pk)
+    with deciding(actor, lab):
+        models.KeptGrade.objects.filter(lab=lab).delete()
 
 
 def release(actor: Actor, lab: Lab, released: bool = True) -> None:
-    user = instructor_user(actor, lab)
-    if released:
-        Release.objects.get_or_create(lab=lab, defaults={"user": user})
-    else:
-        Release.objects.filter(lab=lab).delete()
-    announce_grades(lab.pk)
+    with deciding(actor, lab) as user:
+        if released:
+            Release.objects.get_or_create(lab=lab, defaults={"user": user})
+        else:
+            Release.objects.filter(lab=lab).delete()

@@ -2,24 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from decimal import Decimal
 from statistics import mean
 
 from pipeweb.labs.models import Lab
 from pipeweb.review.grades import is_on_earlier_rubric
 from pipeweb.review.models import Deduction, Grade
 from pipeweb.review.sums import Criterion
-
-
-@dataclass(frozen=True)
-class GraderAverages:
-    """Before penalties and adjustments. `scores` follows the rubric, and leaves out grades on an earlier one."""
-
-    name: str
-    groups: int
-    percent: Decimal
-    scores: list[Decimal | None]
 
 
 def deduction_uses(
@@ -32,14 +20,16 @@ def deduction_uses(
     return [(each, by_key[each.criterion], counts[each.pk]) for each in deductions]
 
 
-def _averages(name: str, criteria: Sequence[Criterion], grades: Collection[Grade]) -> GraderAverages:
+def _averages(name: str, criteria: Sequence[Criterion], grades: Collection[Grade]) -> dict[str, object]:
+    """Before penalties and adjustments. `scores` follows the rubric, and leaves out grades on an earlier one."""
     comparable = [grade for grade in grades if not is_on_earlier_rubric(grade, criteria)]
     by_key = [{each.criterion.key: each.score for each in grade.scores} for grade in comparable]
     scores = [mean(each[c.key] for each in by_key) if by_key else None for c in criteria]
-    return GraderAverages(name, len(grades), mean(100 * grade.points / grade.out_of for grade in grades), scores)
+    percent = mean(100 * grade.points / grade.out_of for grade in grades)
+    return {"name": name, "groups": len(grades), "percent": percent, "scores": scores}
 
 
-def grader_averages(criteria: Sequence[Criterion], grades: Collection[Grade]) -> list[GraderAverages]:
+def grader_averages(criteria: Sequence[Criterion], grades: Collection[Grade]) -> list[dict[str, object]]:
     """A row for each grader by name and then, if there are several, one for all of them."""
     by_grader = defaultdict(list)
     for grade in grades:

@@ -1,6 +1,10 @@
 """What the review's services check first: who is acting, and that text can be stored."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from django.core.exceptions import PermissionDenied
+from django.db import transaction
 
 from pipeweb.accounts.models import User
 from pipeweb.courses.access import require_instructor
@@ -41,19 +45,16 @@ def staff_user(actor: Actor) -> User:
     return actor.user
 
 
-def instructor_user(actor: Actor, lab: Lab) -> User:
+@contextmanager
+def deciding(actor: Actor, lab: Lab, student: Student | None = None) -> Iterator[User]:
+    """The transaction of an instructor's decision on a lab's grades, or on one student's. It announces the change."""
     require_instructor(actor, lab.course_id)
-    return staff_user(actor)
-
-
-def begin_deciding(actor: Actor, lab: Lab, student: Student) -> User:
-    """Starts an instructor's decision on one student's grade, in the caller's transaction."""
-    user = instructor_user(actor, lab)
-    if student.course_id != lab.course_id:
+    if student and student.course_id != lab.course_id:
         raise RefusedError("That student is not in this course.")
-    lock_grades(lab.pk)
-    announce_grades(lab.pk)
-    return user
+    with transaction.atomic():
+        lock_grades(lab.pk)
+        yield staff_user(actor)
+        announce_grades(lab.pk)
 
 
 def storable(text: str) -> str:

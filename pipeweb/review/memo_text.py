@@ -49,8 +49,3 @@ def memo_text(sheet: Sheet) -> MemoText:
         return submitted_text(submission)
     members, files = tuple(map(str, members_of(sheet))), sheet.attachments.filter(in_draft=True)
     return MemoText(members, draft_of(sheet), files, prompts_of(sheet.lab), choices_of(sheet.lab), sheet.rig)
-
-
-def has_submitted(sheet: Sheet) -> bool:
-    """Whether the group has ever submitted, even if the work was then returned."""
-    return Submission.objects.filter(sheet=sheet).exists()

@@ -16,6 +16,11 @@ def parse_points(text: str, what: str) -> Decimal:
     return Decimal(typed.replace(",", ".")) + 0
 
 
+def parse_points_off(text: str) -> Decimal:
+    """People write a deduction both as 2 and as -2."""
+    return abs(parse_points(text, "Points off"))
+
+
 def rounded_points(points: Decimal) -> Decimal:
     return points.quantize(Decimal("0.01"), ROUND_HALF_UP)
 

@@ -1,7 +1,4 @@
-"""What staff do with a submission.
-
-`seen` is the revision that the reviewer was looking at. `ticked` are the deductions that go with `scores`.
-"""
+"""What staff do with a submission."""
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -10,6 +7,7 @@ import msgspec
 from django.db import transaction
 from django.utils import timezone
 
+from pipeweb.accounts.models import User
 from pipeweb.courses.actors import Actor
 from pipeweb.review import targets
 from pipeweb.review.claims import record_grade_sources
@@ -62,7 +60,6 @@ def versions_with_comments(actor: Actor, sheet: Sheet) -> list[tuple[Submission,
 
 def _take(actor: Actor, submission: Submission, seen: int | None) -> Submission:
     """The submission, fresh and locked, if it is still the reviewer's to decide."""
-    staff_user(actor)
     lock_grades(submission.sheet.lab_id)
     locked_sheet(actor, submission.sheet_id)
     fresh = Submission.objects.get(pk=submission.pk)
@@ -104,70 +101,49 @@ def _set_scores(submission: Submission, scores: Scores, ticked: Ticked) -> None:
     submission.deductions.set(each for each in deductions if not each.removed)
 
 
-def _record(
-    actor: Actor, submission: Submission, state: State, scores: Scores | None, ticked: Ticked | None
-) -> Submission:
-    if scores is not None:
-        _set_scores(submission, scores, ticked or {})
-    if State.APPROVED in (submission.state, state):
-        announce_grades(submission.sheet.lab_id)
-    submission.state, submission.revision = state, submission.revision + 1
-    submission.reviewed_by, submission.reviewed_at = actor.user, timezone.now()
-    submission.save(update_fields=["given", "state", "revision", "reviewed_by", "reviewed_at"])
-    service.announce(Sheet.objects.filter(pk=submission.sheet_id))
-    return submission
+def _grade(grader: User, submission: Submission) -> None:
+    lab = submission.sheet.lab
+    if missing := [criterion.title for criterion in group_criteria(lab) if criterion.key not in submission.given]:
+        raise RefusedError(f"No score for: {', '.join(missing)}. An empty box is not 0; type 0 if you mean it.")
+    criteria = msgspec.to_builtins(criteria_of(lab))
+    grade = submission.grades.create(grader=grader, criteria=criteria, given=submission.given)
+    applied = (AppliedDeduction(grade=grade, deduction=one, points=one.points) for one in submission.deductions.all())
+    AppliedDeduction.objects.bulk_create(applied)
+    record_grade_sources(lab.pk, submission.members.values_list("pk", flat=True))
 
 
 @transaction.atomic
-def save_scores(
-    actor: Actor, submission: Submission, scores: Scores, seen: int | None = None, ticked: Ticked | None = None
-) -> Submission:
-    """Keeps unfinished scores. They are no grade until the submission is approved."""
-    submission = _take(actor, submission, seen)
-    if submission.state != State.SUBMITTED:
-        raise RefusedError(f"This submission is already {submission.state}. To change its grade, approve it.")
-    return _record(actor, submission, State.SUBMITTED, scores, ticked)
-
-
-@transaction.atomic
-def return_to_group(
+def decide(
     actor: Actor,
     submission: Submission,
+    state: State,
     scores: Scores | None = None,
     seen: int | None = None,
     ticked: Ticked | None = None,
 ) -> Submission:
-    """Opens the sheet again. A grade given to this version stops counting."""
-    submission = _take(actor, submission, seen)
-    if submission.state == State.RETURNED:
-        raise RefusedError("This submission is already back with the group.")
-    if not submission.comments.exists():
-        raise RefusedError("Write a comment first, so that the group knows what to correct.")
-    service.set_locked(submission.sheet_id, False)
-    return _record(actor, submission, State.RETURNED, scores, ticked)
+    """Puts the submission in `state`. `seen` is the revision that the reviewer was looking at.
 
-
-@transaction.atomic
-def approve(
-    actor: Actor, submission: Submission, scores: Scores, seen: int | None = None, ticked: Ticked | None = None
-) -> Submission:
-    """With every criterion scored this grades, or regrades. With none it approves and leaves the work ungraded.
-
-    A returned version can be approved too, for a group that never resubmits. That locks the sheet again.
+    SUBMITTED only keeps unfinished scores. RETURNED opens the sheet again, and a grade given to this version stops
+    counting. APPROVED grades or regrades if every criterion is scored, and leaves the work ungraded if none is. A
+    returned version can be approved too, for a group that never resubmits, which locks the sheet again.
     """
-    submission = _take(actor, submission, seen)
-    if submission.state == State.RETURNED:
-        service.set_locked(submission.sheet_id, True)
-    submission = _record(actor, submission, State.APPROVED, scores, ticked)
-    if not submission.given and not submission.grades.exists():
-        return submission
-    lab = submission.sheet.lab
-    if missing := [criterion.title for criterion in group_criteria(lab) if criterion.key not in submission.given]:
-        raise RefusedError(f"No score for: {', '.join(missing)}. An empty box is not 0; type 0 if you mean it.")
-    grade = submission.grades.create(
-        grader=staff_user(actor), criteria=msgspec.to_builtins(criteria_of(lab)), given=submission.given
-    )
-    applied = (AppliedDeduction(grade=grade, deduction=one, points=one.points) for one in submission.deductions.all())
-    AppliedDeduction.objects.bulk_create(applied)
-    record_grade_sources(submission.sheet.lab_id, submission.members.values_list("pk", flat=True))
+    user, submission = staff_user(actor), _take(actor, submission, seen)
+    if state == State.SUBMITTED and submission.state != state:
+        raise RefusedError(f"This submission is already {submission.state}. To change its grade, approve it.")
+    if state == State.RETURNED and submission.state == state:
+        raise RefusedError("This submission is already back with the group.")
+    if state == State.RETURNED and not submission.comments.exists():
+        raise RefusedError("Write a comment first, so that the group knows what to correct.")
+    if State.RETURNED in (submission.state, state):
+        service.set_locked(submission.sheet_id, state != State.RETURNED)
+    if State.APPROVED in (submission.state, state):
+        announce_grades(submission.sheet.lab_id)
+    if scores is not None:
+        _set_scores(submission, scores, ticked or {})
+    submission.state, submission.revision = state, submission.revision + 1
+    submission.reviewed_by, submission.reviewed_at = user, timezone.now()
+    submission.save(update_fields=["given", "state", "revision", "reviewed_by", "reviewed_at"])
+    service.announce(Sheet.objects.filter(pk=submission.sheet_id))
+    if state == State.APPROVED and (submission.given or submission.grades.exists()):
+        _grade(user, submission)
     return submission

@@ -4,14 +4,12 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 import msgspec
-from django.db import transaction
 
 from pipeweb.courses.actors import Actor
 from pipeweb.labs.memo_items import Choice, choices_of, items_of
 from pipeweb.labs.models import Lab
-from pipeweb.review.guards import ConflictError, instructor_user, lock_grades
+from pipeweb.review.guards import ConflictError, deciding
 from pipeweb.review.models import Rubric
-from pipeweb.review.signals import announce_grades
 from pipeweb.review.sums import Criterion
 from pipeweb.sheets.service import RefusedError
 from pipeweb.site.stamps import stamp
@@ -58,21 +56,18 @@ def group_criteria(lab: Lab) -> list[Criterion]:
     return [criterion for criterion in criteria_of(lab) if not criterion.source]
 
 
-@transaction.atomic
 def save_rubric(actor: Actor, lab: Lab, criteria: Sequence[Criterion], seen: str | None = None) -> None:
     """Grades already given keep the rubric that they were given on."""
-    instructor_user(actor, lab)
-    lock_grades(lab.pk)
-    if seen is not None and seen != stamp(criteria_of(lab)):
-        raise ConflictError("Somebody else changed the rubric while you were editing it.")
-    if not 1 <= len(criteria) <= MAX_CRITERIA:
-        raise RefusedError(f"A rubric has from 1 to {MAX_CRITERIA} criteria.")
-    if len({criterion.key for criterion in criteria}) < len(criteria):
-        raise RefusedError("A criterion is listed twice.")
-    if all(criterion.source for criterion in criteria):
-        raise RefusedError("At least one criterion must be scored by the grader.")
-    Rubric.objects.update_or_create(lab=lab, defaults={"criteria": msgspec.to_builtins(criteria)})
-    announce_grades(lab.pk)
+    with deciding(actor, lab):
+        if seen is not None and seen != stamp(criteria_of(lab)):
+            raise ConflictError("Somebody else changed the rubric while you were editing it.")
+        if not 1 <= len(criteria) <= MAX_CRITERIA:
+            raise RefusedError(f"A rubric has from 1 to {MAX_CRITERIA} criteria.")
+        if len({criterion.key for criterion in criteria}) < len(criteria):
+            raise RefusedError("A criterion is listed twice.")
+        if all(criterion.source for criterion in criteria):
+            raise RefusedError("At least one criterion must be scored by the grader.")
+        Rubric.objects.update_or_create(lab=lab, defaults={"criteria": msgspec.to_builtins(criteria)})
 
 
 def on_lab_copied(old: Lab, new: Lab, **_: object) -> None:

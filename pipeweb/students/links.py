@@ -48,11 +48,8 @@ def student_with_link(typed: str) -> Student | None:
 
 def remember(request: HttpRequest, student: Student) -> None:
     """For a short time only, since the device may be a tablet that others go on using."""
-    request.session[SESSION_KEY] = [
-        student.pk,
-        student.link_salt,
-        time.time() + SHARED_DEVICE_IDLE_TIME.total_seconds(),
-    ]
+    until = time.time() + SHARED_DEVICE_IDLE_TIME.total_seconds()
+    request.session[SESSION_KEY] = [student.pk, student.link_salt, until]
 
 
 def signed_in_student(request: HttpRequest) -> Student:

@@ -28,6 +28,7 @@ def check_layout(page):
 def test_a_namesake_is_kept_when_a_student_is_erased(cast, open_page, size):
     wei, _ = enrol(cast, "Wei Li", cast.group), enrol(cast, "Wei Chen", cast.group)
     Draft.objects.create(sheet=cast.sheet, summary="Li timed the tank, and Wei read <b>the taps</b>.")
+    cast.section.groups.update(name="Team Li")
     attachments.attach(Actor(group=cast.group), cast.sheet.pk, f"{'pipeflowmemo' * 6}.pdf", b"%PDF")
     page = open_page(cast.instructor, f"/courses/{cast.course.pk}/students/{wei.pk}/", size)
     page.on("dialog", lambda dialog: dialog.accept())
@@ -37,6 +38,7 @@ def test_a_namesake_is_kept_when_a_student_is_erased(cast, open_page, size):
     page.get_by_role("button", name="Erase this student").click()
     expect(page.get_by_text("personal data is erased")).to_be_visible()
     assert memo_text(cast.sheet).words.summary == "[erased] timed the tank, and Wei read <b>the taps</b>."
+    assert cast.section.groups.get().name == "Team [erased]"
 
 
 def test_a_roster_is_imported_in_the_chosen_encoding_without_an_erased_student(cast, open_page, size):

@@ -9,7 +9,7 @@ from pipeweb.courses.models import Student
 from pipeweb.labs.memo_items import ITEMS, items_of
 from pipeweb.labs.models import Lab
 from pipeweb.review import attachments, drafts, reviewing
-from pipeweb.review.models import Draft
+from pipeweb.review.models import Draft, State
 from pipeweb.review.sign_off import sign_off
 from pipeweb.review.submitting import submit
 from tests.analysis.span_rigs import BENCH_RIGS, SPAN_RIGS
@@ -41,7 +41,7 @@ def choose(cast, choices):
 def submit_and_return(cast, group):
     submission, ta = submit(group, cast.sheet.pk), Actor(user=cast.ta)
     reviewing.comment(ta, submission, "Say more.", "")
-    reviewing.return_to_group(ta, submission)
+    reviewing.decide(ta, submission, State.RETURNED)
 
 
 def test_the_three_pipe_memo_has_two_figures_and_one_table(cast, group):

@@ -6,6 +6,7 @@ from PIL import Image
 
 from pipeweb.courses.actors import Actor
 from pipeweb.review import drafts, grades, members, reviewing, submitting
+from pipeweb.review.models import State
 from pipeweb.review.rubric import group_criteria
 from tests.known import three_pipe_texts
 
@@ -43,10 +44,12 @@ def scores(lab, lost=0):
 
 
 def grade(cast, submission, lost=0, by=None):
-    return reviewing.approve(Actor(user=by or cast.instructor), submission, scores(submission.sheet.lab, lost))
+    return reviewing.decide(
+        Actor(user=by or cast.instructor), submission, State.APPROVED, scores(submission.sheet.lab, lost)
+    )
 
 
 def send_back(cast, submission, text="Read tap 4 again."):
     staff = Actor(user=cast.instructor)
     reviewing.comment(staff, submission, text)
-    return reviewing.return_to_group(staff, submission)
+    return reviewing.decide(staff, submission, State.RETURNED)

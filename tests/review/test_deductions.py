@@ -5,7 +5,7 @@ import pytest
 from pipeweb.courses.actors import Actor
 from pipeweb.labs.signals import lab_copied
 from pipeweb.review import deductions, grades, reviewing
-from pipeweb.review.models import Submission
+from pipeweb.review.models import State, Submission
 from pipeweb.review.views.decision import DecisionForm
 from tests.cast import client_for
 from tests.review.steps import grade, hand_in, points_by_name, scores
@@ -66,7 +66,7 @@ def test_new_points_reach_every_grade_after_a_preview(cast, units):
 
 def test_saved_scores_and_an_open_form_follow_new_points(cast, units):
     saved, in_hand = hand_in(cast), hand_in(cast, cast.other_sheet, ["Bo Li"])
-    reviewing.save_scores(Actor(user=cast.ta), saved, {}, ticked={units.pk: units.points})
+    reviewing.decide(Actor(user=cast.ta), saved, State.SUBMITTED, {}, ticked={units.pk: units.points})
     assert change(cast.ta, units, points="-5").status_code == 302
     assert DecisionForm.stored(Submission.objects.get(pk=saved.pk)).scores == {"summary": "5"}
     approve(cast, in_hand, units, "6")
@@ -102,11 +102,13 @@ def test_the_instructor_sees_how_the_lab_was_graded(cast, units):
         (cast.other_ta, second, [axes]),
     ]:
         marks = scores(cast.lab) | {each.criterion: "" for each in used}
-        reviewing.approve(Actor(user=user), submission, marks, ticked={each.pk: each.points for each in used})
+        reviewing.decide(
+            Actor(user=user), submission, State.APPROVED, marks, ticked={each.pk: each.points for each in used}
+        )
     url = f"/labs/{cast.lab.pk}/deductions/"
     page = client_for(cast.instructor).get(url).context
     assert [(deduction, groups) for deduction, _, groups in page["uses"]] == [(axes, 2), (units, 1)]
-    assert [(row.name, row.percent, row.scores[0]) for row in page["graders"]] == [
+    assert [(row["name"], row["percent"], row["scores"][0]) for row in page["graders"]] == [
         ("other_ta", 95, 10),
         ("ta", 92, 7),
         ("All graders", Decimal("93.5"), Decimal("8.5")),

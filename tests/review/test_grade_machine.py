@@ -19,7 +19,7 @@ from pipeweb.courses.roster.erasing import erase
 from pipeweb.courses.roster.plan import Plan
 from pipeweb.lti.sender import send_due
 from pipeweb.review import absences, deductions, due_dates, grades, members, reviewing, submitting
-from pipeweb.review.models import AbsenceKind, Submission
+from pipeweb.review.models import AbsenceKind, State, Submission
 from pipeweb.review.rubric import criteria_of, save_rubric
 from pipeweb.sheets.service import RefusedError
 from tests.cast import client_for
@@ -122,7 +122,7 @@ class Term:
         by_hand = self.random.randrange(3) if sum(ticked.values()) < 8 else 0
         scores = {c.key: str(c.points) for c in criteria} | {"summary": str(10 - by_hand - sum(ticked.values()))}
         self.random.choice([self.change_deduction, self.replace_deduction, *[lambda: None] * 3])()
-        reviewing.approve(self.staff, submission, scores, ticked=ticked)
+        reviewing.decide(self.staff, submission, State.APPROVED, scores, ticked=ticked)
         self.model.given[submission.sheet_id] = (sum(c.points for c in criteria), by_hand, list(ticked))
         self.model.once_graded.add(submission.sheet_id)
         for student in submission.members.all():

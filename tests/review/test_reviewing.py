@@ -11,9 +11,10 @@ from django.db import connection
 from analysis.rigs.presets import SMALL_BORE
 from pipeweb.courses.actors import Actor
 from pipeweb.review import attachments, drafts, members, reviewing, submitting
-from pipeweb.review.changes import changes
+from pipeweb.review.changes import Changes
 from pipeweb.review.grades import visible_grade
 from pipeweb.review.guards import ConflictError
+from pipeweb.review.models import State
 from pipeweb.review.rubric import criteria_of, save_rubric
 from pipeweb.sheets import service
 from pipeweb.site.stamps import stamp
@@ -67,7 +68,7 @@ def test_services_refuse_the_wrong_actor(cast):
     submission = hand_in(cast)
     for actor in (Actor(group=cast.group), Actor(user=cast.other_ta)):
         with pytest.raises(PermissionDenied):
-            reviewing.approve(actor, submission, scores(cast.lab))
+            reviewing.decide(actor, submission, State.APPROVED, scores(cast.lab))
 
 
 def test_the_second_of_two_reviewers_is_stopped_and_keeps_their_typing(cast):
@@ -109,14 +110,14 @@ def test_a_missing_or_impossible_score_gives_no_grade(cast, score, said):
 
 def test_only_approval_with_scores_makes_a_grade_and_returning_ends_it(cast):
     submission, ta = hand_in(cast), Actor(user=cast.ta)
-    reviewing.save_scores(ta, submission, scores(cast.lab))
+    reviewing.decide(ta, submission, State.SUBMITTED, scores(cast.lab))
     assert points_of(cast) is None
-    reviewing.approve(ta, submission, {})
+    reviewing.decide(ta, submission, State.APPROVED, {})
     assert points_of(cast) is None
-    reviewing.approve(ta, submission, scores(cast.lab) | {"summary": "7,25"})
+    reviewing.decide(ta, submission, State.APPROVED, scores(cast.lab) | {"summary": "7,25"})
     assert points_of(cast) == Decimal("97.25")
     with pytest.raises(service.RefusedError, match="Write a comment first"):
-        reviewing.return_to_group(ta, submission)
+        reviewing.decide(ta, submission, State.RETURNED)
     send_back(cast, submission)
     assert points_of(cast) is None
 
@@ -156,7 +157,7 @@ def test_a_resubmission_lists_what_changed_and_nothing_else(cast):
     cast.fill({"p1s1r1.flow": "99"})
     drafts.save_text(group, cast.sheet.pk, "summary", "We measured pipe friction.")
     attachments.attach(group, cast.sheet.pk, "memo.pdf", b"two")
-    found = changes(first, submitting.submit(group, cast.sheet.pk))
+    found = Changes(first, submitting.submit(group, cast.sheet.pk))
     pipe = cast.lab.rig.pipes[0].name
     assert [(c.what, c.old, c.new) for c in found.readings] == [(f"{pipe}, H1: Flow", first.texts["p1s1r1.flow"], "99")]
     assert f"{pipe}, H1: Re" in [change.what for change in found.results]
@@ -211,7 +212,7 @@ def test_of_two_reviewers_who_approve_at_once_one_is_told_of_the_other(transacti
         try:
             marks = scores(cast.lab, lost)
             together.wait(30)
-            reviewing.approve(Actor(user=user), submission, marks, seen=submission.revision)
+            reviewing.decide(Actor(user=user), submission, State.APPROVED, marks, seen=submission.revision)
             return None
         except ConflictError as error:
             return str(error)
@@ -269,7 +270,7 @@ def test_a_rig_of_spans_is_reviewed_commented_on_and_compared(cast, case, cell, 
     reviewing.comment(Actor(user=cast.ta), first, "Again?", key)
     send_back(cast, first)
     number, _, unit = texts[key].partition(" ")
-    found = changes(first, hand_in(cast, sheet, texts={key: f"{float(number) * 0.9:.4g} {unit}"}))
+    found = Changes(first, hand_in(cast, sheet, texts={key: f"{float(number) * 0.9:.4g} {unit}"}))
     assert any(change.what.endswith(f"{rig.pipes[0].spans[0].name}: {changed}") for change in found.results)
     ta = client_for(cast.ta)
     page = ta.get(f"/sheets/{sheet.pk}/review/").text

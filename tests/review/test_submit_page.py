@@ -5,7 +5,8 @@ from django.utils.html import escape
 from pipeweb.courses.actors import Actor
 from pipeweb.labs.models import ResultsPolicy
 from pipeweb.review import drafts, grades, reviewing
-from pipeweb.review.memo_text import has_submitted, memo_text
+from pipeweb.review.memo_text import memo_text
+from pipeweb.review.models import State
 from pipeweb.site.stamps import stamp
 from tests.cast import client_for
 from tests.known import three_pipe_texts
@@ -31,7 +32,7 @@ def test_a_refused_submission_keeps_text_and_files(cast, post):
     assert "Add the group&#x27;s members first" in response.text
     assert "not submitted yet" in response.text
     assert memo_text(cast.sheet).words.summary == "Line one\nline two"
-    assert not has_submitted(cast.sheet)
+    assert not cast.sheet.submissions.exists()
     assert post(submit=1, name="Ana Núñez").status_code == 302
     submission = cast.sheet.submissions.get()
     assert [str(each) for each in (*submission.members.all(), *submission.attachments.all())] == [
@@ -97,7 +98,7 @@ def test_the_sheet_shows_what_to_correct_and_then_leads_to_the_grade(cast):
     submission = hand_in(cast)
     reviewing.comment(staff, submission, "<b>Air?</b>", "p3s3r1.h5")
     assert "Air?" not in sheet_page()
-    reviewing.return_to_group(staff, submission)
+    reviewing.decide(staff, submission, State.RETURNED)
     assert f'#p3s3r1.h5">Small steel, H3: Tap 5</a>:</b> {escape("<b>Air?</b>")}' in sheet_page()
     grade(cast, hand_in(cast, names=()))
     assert ("Air?" in sheet_page(), "your grade" in sheet_page()) == (False, False)

@@ -17,7 +17,7 @@ from pipeweb.accounts.models import User
 from pipeweb.courses.actors import Actor
 from pipeweb.ops.demo.stories import Stage, Story
 from pipeweb.review import attachments, drafts, reviewing, sign_off, submitting
-from pipeweb.review.models import Deduction, Submission
+from pipeweb.review.models import Deduction, State, Submission
 from pipeweb.review.rubric import group_criteria
 from pipeweb.sheets import service
 from pipeweb.sheets.models import Sheet
@@ -91,7 +91,7 @@ class Player:
         if story.stage in (Stage.RETURNED, Stage.RESUBMITTED):
             cell = next(key for key, text in clean.texts.items() if submission.texts[key] != text)
             reviewing.comment(reviewer, submission, "This reading is off the line. Check it against your notes.", cell)
-            reviewing.return_to_group(reviewer, submission)
+            reviewing.decide(reviewer, submission, State.RETURNED)
         if story.stage is Stage.RESUBMITTED:
             group = Actor(group=sheet.group)
             service.write_cells(group, sheet.pk, clean.texts, device="Simulated laptop")
@@ -106,7 +106,8 @@ class Player:
                 criterion.key: str(criterion.points - sum(d.points for d in ticked if d.criterion == criterion.key))
                 for criterion in group_criteria(sheet.lab)
             }
-            reviewing.approve(reviewer, submission, scores, ticked={each.pk: each.points for each in ticked})
+            shown = {each.pk: each.points for each in ticked}
+            reviewing.decide(reviewer, submission, State.APPROVED, scores, ticked=shown)
 
 
 def _own_numbers(sheet: Sheet) -> dict[str, str]:

@@ -15,18 +15,12 @@ class DueDate(models.Model):
     class Meta:
         constraints = [models.UniqueConstraint(fields=["lab", "section"], name="one_due_date_for_a_section")]
 
-    def __str__(self) -> str:
-        return f"{self.lab}, {self.section}: {self.at}"
-
 
 class Extension(models.Model):
     """One group's own due date. It applies unless the section's is later."""
 
     sheet = models.OneToOneField(Sheet, on_delete=models.CASCADE, related_name="extension")
     until = models.DateTimeField()
-
-    def __str__(self) -> str:
-        return f"{self.sheet}: {self.until}"
 
 
 class LatePenalty(models.Model):

@@ -33,9 +33,6 @@ class Rubric(models.Model):
     lab = models.OneToOneField(Lab, on_delete=models.CASCADE, related_name="rubric")
     criteria = models.JSONField()
 
-    def __str__(self) -> str:
-        return f"Rubric of {self.lab}"
-
 
 class Deduction(models.Model):
     """A reason for losing points under one criterion, shared by the lab's staff."""
@@ -79,9 +76,6 @@ class Grade(models.Model):
     class Meta:
         ordering = ["id"]
 
-    def __str__(self) -> str:
-        return f"{self.points} of {self.out_of}"
-
     @cached_property
     def rubric(self) -> list[Criterion]:
         return msgspec.convert(self.criteria, list[Criterion])
@@ -123,9 +117,6 @@ class AppliedDeduction(models.Model):
     class Meta:
         ordering = ["deduction_id"]
 
-    def __str__(self) -> str:
-        return f"{self.deduction}: {self.points}"
-
 
 class OfStudentInLab(models.Model):
     lab = models.ForeignKey(Lab, on_delete=models.CASCADE, related_name="+")
@@ -134,9 +125,6 @@ class OfStudentInLab(models.Model):
     class Meta:
         abstract = True
         constraints = [models.UniqueConstraint(fields=["lab", "student"], name="one_%(class)s_for_a_student")]
-
-    def __str__(self) -> str:
-        return f"{self._meta.verbose_name} of {self.student}"
 
 
 class GradeSource(OfStudentInLab):
@@ -176,28 +164,20 @@ class KeptGrade(OfStudentInLab):
     summed = models.DecimalField(max_digits=8, decimal_places=2, null=True, blank=True)
 
 
-class Adjustment(models.Model):
+class Adjustment(OfStudentInLab):
     """Points added to, or taken from, one student's grade."""
 
     lab = models.ForeignKey(Lab, on_delete=models.CASCADE, related_name="adjustments")
-    student = models.ForeignKey(Student, on_delete=models.CASCADE, related_name="+")
     points = models.DecimalField(max_digits=8, decimal_places=2)
     reason = models.CharField(max_length=MAX_REASON_LENGTH)
     user = models.ForeignKey(USER, on_delete=models.PROTECT, related_name="+")
     at = models.DateTimeField(auto_now=True)
 
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["lab", "student"], name="one_adjustment_for_a_student")]
 
-    def __str__(self) -> str:
-        return f"{self.points:+} for {self.student}"
-
-
-class Override(models.Model):
+class Override(OfStudentInLab):
     """Points that take the place of those that a student's own work earned under one criterion."""
 
     lab = models.ForeignKey(Lab, on_delete=models.CASCADE, related_name="overrides")
-    student = models.ForeignKey(Student, on_delete=models.CASCADE, related_name="+")
     criterion = models.CharField(max_length=20)
     points = models.DecimalField(max_digits=8, decimal_places=2)
     reason = models.CharField(max_length=MAX_REASON_LENGTH)
@@ -206,9 +186,6 @@ class Override(models.Model):
     class Meta:
         constraints = [models.UniqueConstraint(fields=["lab", "student", "criterion"], name="one_override_of_a_score")]
 
-    def __str__(self) -> str:
-        return f"{self.points} for {self.student}"
-
 
 class Release(models.Model):
     """While this exists, the lab's groups see their grades."""
@@ -216,6 +193,3 @@ class Release(models.Model):
     lab = models.OneToOneField(Lab, on_delete=models.CASCADE, related_name="grade_release")
     user = models.ForeignKey(USER, on_delete=models.PROTECT, related_name="+")
     at = models.DateTimeField(default=timezone.now)
-
-    def __str__(self) -> str:
-        return f"Grades of {self.lab} released"

@@ -2,7 +2,6 @@
 
 from django.db import models
 
-from pipeweb.courses.models import Student
 from pipeweb.labs.models import Lab
 from pipeweb.review.models.grading import OfStudentInLab
 
@@ -14,11 +13,10 @@ class Task(models.TextChoices):
     OWN_RUN = "own_run", "Own run"
 
 
-class OwnWork(models.Model):
+class OwnWork(OfStudentInLab):
     """`exercise` is fixed when the student first sees it. `tries` holds, by step, each try as typed with its credit."""
 
     lab = models.ForeignKey(Lab, on_delete=models.PROTECT, related_name="own_work")
-    student = models.ForeignKey(Student, on_delete=models.CASCADE, related_name="+")
     task = models.CharField(max_length=10, choices=Task)
     exercise = models.JSONField()
     tries = models.JSONField(default=dict)
@@ -28,9 +26,6 @@ class OwnWork(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["lab", "student", "task"], name="one_work_on_a_task")]
-
-    def __str__(self) -> str:
-        return f"{self.get_task_display()} of {self.student}"
 
 
 class SimulatedSheet(OfStudentInLab):

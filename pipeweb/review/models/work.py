@@ -26,9 +26,6 @@ class SignOff(models.Model):
     class Meta:
         ordering = ["id"]
 
-    def __str__(self) -> str:
-        return f"Signed off by {self.user}"
-
 
 class Words(models.Model):
     """The parts of a memo that the students write."""
@@ -55,9 +52,6 @@ class Draft(Words):
     # Students who exist only because this group typed their names. Removing such a member deletes the student.
     typed = models.ManyToManyField(Student, blank=True, related_name="+")
 
-    def __str__(self) -> str:
-        return f"Draft of {self.sheet}"
-
 
 class Pick(models.Model):
     """The student joined the group by being picked for this sheet. Removing the member undoes that."""
@@ -65,9 +59,6 @@ class Pick(models.Model):
     sheet = models.ForeignKey(Sheet, on_delete=models.CASCADE, related_name="+")
     student = models.OneToOneField(Student, on_delete=models.CASCADE, related_name="+")
     had_section = models.BooleanField()
-
-    def __str__(self) -> str:
-        return f"{self.student} picked for {self.sheet}"
 
 
 class Attachment(models.Model):
@@ -98,9 +89,6 @@ class AttachmentContent(models.Model):
 
     attachment = models.OneToOneField(Attachment, primary_key=True, on_delete=models.CASCADE, related_name="content")
     data = models.BinaryField()
-
-    def __str__(self) -> str:
-        return f"Content of {self.attachment}"
 
 
 class State(models.TextChoices):
@@ -156,9 +144,6 @@ class Submission(Words):
             models.UniqueConstraint(fields=["sheet"], condition=models.Q(is_current=True), name="one_current_version"),
         ]
 
-    def __str__(self) -> str:
-        return f"{self.sheet}, version {self.number}"
-
     @property
     def rig(self) -> Rig:
         return decode_rig(self.rig_json)
@@ -185,6 +170,3 @@ class Comment(models.Model):
 
     class Meta:
         ordering = ["id"]
-
-    def __str__(self) -> str:
-        return self.text

@@ -22,14 +22,10 @@ _WORKER = Path(__file__).with_name("worker.py")
 _SLOTS = threading.BoundedSemaphore(2)
 
 
-class BusyError(Exception):
-    """Other previews are being made. Ask again in a moment."""
-
-
-def preview(name: str, data: bytes, first_page: int = 0) -> Preview:
-    """Raises BusyError. Nothing is stored, so deleting the file leaves no copy of it."""
+def preview(name: str, data: bytes, first_page: int = 0) -> Preview | None:
+    """None while other previews are being made. Nothing is stored, so deleting the file leaves no copy of it."""
     if not _SLOTS.acquire(blocking=False):
-        raise BusyError
+        return None
     command = [sys.executable, "-P", str(_WORKER), Path(name).suffix.lower(), str(first_page)]
     lost = f"Only the first {first_page} pages are shown" if first_page else "Nothing is shown"
     # Each of numpy's threads would take a share of the worker's limit on memory.

@@ -16,6 +16,8 @@ register.simple_tag(submitted_text)
 register.simple_tag(tries_so_far)
 
 
+# The short form is for a list of labs. It holds no link, so it can stand inside one.
+@register.inclusion_tag("review/standing.html", takes_context=True, name="sheet_standing")
 @register.inclusion_tag("review/status.html", takes_context=True)
 def review_status(context: Context, sheet: Sheet, link: bool = True) -> dict[str, object]:
     """The state of the submission, the due date and the sign-off. With `link`, also what returned work must correct."""
@@ -35,9 +37,3 @@ def review_status(context: Context, sheet: Sheet, link: bool = True) -> dict[str
         "signed": signed,
         "changed": cells_changed_since_sign_off([sheet.pk]).get(sheet.pk, 0) if signed else 0,
     }
-
-
-@register.inclusion_tag("review/standing.html", takes_context=True)
-def sheet_standing(context: Context, sheet: Sheet) -> dict[str, object]:
-    """How far the work has got and when it is due, for a list of labs. It holds no link, so it can stand inside one."""
-    return review_status(context, sheet)

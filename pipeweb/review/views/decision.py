@@ -13,9 +13,9 @@ from django.http import QueryDict
 from pipeweb.courses.actors import Actor
 from pipeweb.review import reviewing
 from pipeweb.review.guards import ConflictError, lock_grades, storable
-from pipeweb.review.models import MAX_DEDUCTION_LENGTH, Submission
+from pipeweb.review.models import MAX_DEDUCTION_LENGTH, State, Submission
 from pipeweb.review.own_numbers import FoundSlip
-from pipeweb.review.points import parse_points, points_text
+from pipeweb.review.points import parse_points_off, points_text
 from pipeweb.review.rubric import criteria_of, group_criteria
 from pipeweb.review.sums import criterion_scores, total_points
 from pipeweb.sheets.service import RefusedError
@@ -25,10 +25,10 @@ from pipeweb.site.stamps import stamp
 SCORE = "score-"
 APPROVE_AND_NEXT = "approve-next"
 DECISIONS = {
-    "save": (reviewing.save_scores, "The scores are saved. They become a grade when you approve."),
-    "return": (reviewing.return_to_group, "Returned. The group can now read the comments and change its sheet."),
-    "approve": (reviewing.approve, "Approved."),
-    APPROVE_AND_NEXT: (reviewing.approve, "Approved."),
+    "save": (State.SUBMITTED, "The scores are saved. They become a grade when you approve."),
+    "return": (State.RETURNED, "Returned. The group can now read the comments and change its sheet."),
+    "approve": (State.APPROVED, "Approved."),
+    APPROVE_AND_NEXT: (State.APPROVED, "Approved."),
 }
 
 
@@ -63,7 +63,7 @@ class DecisionForm:
         scores, ticked = {key: text for key, text in scores.items() if text}, {}
         for pk, _, points in (value.partition(":") for value in data.getlist("deduction")):
             with suppress(RefusedError):
-                ticked[whole_number(pk)] = abs(parse_points(points, "Points off"))
+                ticked[whole_number(pk)] = parse_points_off(points)
         submission, seen = whole_number(typed["submission"]), whole_number(typed["seen"])
         return cls(submission, seen, typed["rubric"], scores, ticked, typed["comment"], typed["target"], unsaved=True)
 
@@ -77,8 +77,8 @@ class DecisionForm:
             return ""
         if self.rubric != stamp(criteria_of(submission.sheet.lab)):
             raise ConflictError("The rubric was changed while you had this open.")
-        decide, done = DECISIONS[action]
-        decide(actor, submission, self.scores, self.seen, self.ticked)
+        state, done = DECISIONS[action]
+        reviewing.decide(actor, submission, state, self.scores, self.seen, self.ticked)
         return done
 
     def context(self, submission: Submission, slips: list[FoundSlip]) -> dict[str, object]:

@@ -1,5 +1,3 @@
-from decimal import Decimal
-
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -15,15 +13,10 @@ from pipeweb.review.grades import is_released, sheet_grades
 from pipeweb.review.grading_summary import deduction_uses, grader_averages
 from pipeweb.review.guards import ConflictError, storable
 from pipeweb.review.models import MAX_DEDUCTION_LENGTH, MAX_SLIP_CODE_LENGTH
-from pipeweb.review.points import parse_points, points_text
+from pipeweb.review.points import parse_points_off, points_text
 from pipeweb.review.rubric import group_criteria
 from pipeweb.review.views.scope import Scope
 from pipeweb.sheets.service import RefusedError
-
-
-def _points_off(text: str) -> Decimal:
-    """People write a deduction both as 2 and as -2."""
-    return abs(parse_points(text, "Points off"))
 
 
 def deduction_list(request: HttpRequest, pk: int) -> HttpResponse:
@@ -33,7 +26,7 @@ def deduction_list(request: HttpRequest, pk: int) -> HttpResponse:
         key, text, points = (request.POST.get(name, "") for name in ("criterion", "text", "points"))
         slip = storable(request.POST.get("slip", ""))[:MAX_SLIP_CODE_LENGTH]
         try:
-            added = deductions.add_deduction(actor_of(request), lab, key, text, _points_off(points), slip)
+            added = deductions.add_deduction(actor_of(request), lab, key, text, parse_points_off(points), slip)
             if wants_page:
                 return redirect("lab-deductions", lab.pk)
             row = render_to_string("review/deduction.html", {"deduction": added, "shown_points": added.points})
@@ -58,7 +51,7 @@ def edit_deduction(request: HttpRequest, pk: int, deduction_id: int) -> HttpResp
     back = next_path(request) or reverse("lab-deductions", args=[lab.pk])
     if request.method == "POST":
         try:
-            new = None if "remove" in request.POST else _points_off(points)
+            new = None if "remove" in request.POST else parse_points_off(points)
             count = deductions.change_deduction(actor_of(request), deduction, text, new, request.POST.get("seen", ""))
             recalculated = f" Grades that use it: {count}." if count else ""
             messages.success(request, f"The deduction is {'removed' if new is None else 'saved'}.{recalculated}")

@@ -57,8 +57,7 @@ def edit_due_dates(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid() and penalty.is_valid():
         with transaction.atomic():
             if dates := {int(name): at for name, at in form.cleaned_data.items() if name in request.POST}:
-                due_dates.set_due_dates(actor, lab, dates)
-                due_dates.set_time_zone(actor, lab, zone)
+                due_dates.set_due_dates(actor, lab, dates, zone)
             if "per_day" in request.POST:
                 due_dates.set_late_penalty(actor, lab, **penalty.cleaned_data)
         messages.success(request, "The due dates are saved.")

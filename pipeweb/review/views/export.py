@@ -18,7 +18,7 @@ from pipeweb.courses.lms.columns import ID_FIELDS, NAME_FIELDS
 from pipeweb.labs.access import get_lab
 from pipeweb.labs.models import Lab
 from pipeweb.review.attachments import MB, safe_name
-from pipeweb.review.exports import OVER_WORTH, Filling, filled, grade_table, plan_filling
+from pipeweb.review.exports import OVER_WORTH, Filling, grade_table
 from pipeweb.review.grades import student_grades
 from pipeweb.review.points import parse_points
 from pipeweb.review.views.files import as_download, csv_download
@@ -75,12 +75,6 @@ def _column(lab: Lab, file: LmsFile, data: QueryDict) -> GradeColumn | None:
     return named[0] if len(named) == 1 else None
 
 
-def _must_ask_worth(file: LmsFile, column: GradeColumn, filling: Filling) -> bool:
-    """Zeros are right on any scale, and so is any grade in a column that we add to a plain list."""
-    is_our_own = not file.kind and column.index == len(file.headers)
-    return not column.points and not is_our_own and any(line.score for line in filling.lines)
-
-
 def _scale(column: GradeColumn, data: QueryDict) -> Decimal | None:
     if column.points:
         # Unless told otherwise: 90 out of 100, written into a column of 20 points, would be 450%.
@@ -96,27 +90,21 @@ def _scale(column: GradeColumn, data: QueryDict) -> Decimal | None:
 def _preview(request: HttpRequest, lab: Lab) -> HttpResponse:
     name, content = _source(request)
     file = _read(content, request.POST)
-    column, scale_to, filling, error = _column(lab, file, request.POST), None, None, ""
+    column, filling, error = _column(lab, file, request.POST), None, ""
+    # One score above the maximum makes Moodle refuse the whole file, so there it has no default.
+    choice = request.POST.get("over", "" if file.kind == "Moodle" else "keep")
     try:
         if column:
             scale_to = _scale(column, request.POST)
-            filling = plan_filling(file, column.index, student_grades(actor_of(request), lab), scale_to)
+            filling = Filling(file, column, student_grades(actor_of(request), lab), scale_to, choice)
     except RefusedError as refusal:
         error = str(refusal)
-    asks_worth = bool(column and filling and not scale_to and _must_ask_worth(file, column, filling))
-    # One score above the maximum makes Moodle refuse the whole file, so there it has no default.
-    over, over_choice = [], request.POST.get("over", "" if file.kind == "Moodle" else "keep")
-    if column and filling:
-        over = filling.limit_to(column.points or scale_to, over_choice)
-    is_settled = not asks_worth and (not over or over_choice in OVER_WORTH)
-    if column and filling and is_settled and "download" in request.POST:
+    if filling and filling.is_settled and "download" in request.POST:
         path = PurePosixPath(name)
-        data = filled(file, column.index, filling, column.header)
-        return as_download(f"{path.stem}-filled{'.csv' if file.table.is_workbook else path.suffix}", data)
+        suffix = ".csv" if file.table.is_workbook else path.suffix
+        return as_download(f"{path.stem}-filled{suffix}", filling.filled_file())
     context = {"lab": lab, "file": file, "name": name, "content": base64.b64encode(content).decode(), "error": error}
-    context |= {"column": column, "scale_to": scale_to, "filling": filling, "asks_worth": asks_worth}
-    context["new_column"] = _new_column(lab, file)
-    context |= {"over": over, "over_choice": over_choice, "over_choices": OVER_WORTH, "is_settled": is_settled}
+    context |= {"column": column, "new_column": _new_column(lab, file), "filling": filling, "over_choices": OVER_WORTH}
     context["identity"] = [(field, file.columns.get(field)) for field in IDENTITY]
     return render(request, "review/gradebook_preview.html", context)
 

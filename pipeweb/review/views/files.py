@@ -14,13 +14,13 @@ from pipeweb.sheets.access import sheets_of
 from pipeweb.site.ids import whole_number
 
 
-def as_download(name: str, data: bytes, content_type: str = "application/octet-stream") -> HttpResponse:
+def as_download(name: str, data: bytes, content_type: str = "") -> HttpResponse:
     """The browser saves it and never shows it, so an HTML or SVG file cannot run as a page of this site."""
     headers = {
         "Content-Disposition": content_disposition_header(True, attachments.safe_name(name)),
         "Content-Security-Policy": "sandbox; default-src 'none'",
     }
-    return HttpResponse(data, content_type=content_type, headers=headers)
+    return HttpResponse(data, content_type=content_type or "application/octet-stream", headers=headers)
 
 
 def csv_download(name: str, rows: Rows) -> HttpResponse:
@@ -36,20 +36,15 @@ def _get_attachment(request: HttpRequest, pk: int) -> Attachment:
 @require_safe
 def download(request: HttpRequest, pk: int) -> HttpResponse:
     attachment = _get_attachment(request, pk)
-    return as_download(
-        attachment.name, bytes(attachment.content.data), attachment.image_type or "application/octet-stream"
-    )
+    return as_download(attachment.name, bytes(attachment.content.data), attachment.image_type)
 
 
 @require_safe
 def preview(request: HttpRequest, pk: int) -> HttpResponse:
     """JSON for the review page's script, a few pages of a PDF at a time."""
-    attachment = _get_attachment(request, pk)
-    try:
-        shown = previews.preview(
-            attachment.name, bytes(attachment.content.data), max(whole_number(request.GET.get("page")), 0)
-        )
-    except previews.BusyError:
+    attachment, page = _get_attachment(request, pk), max(whole_number(request.GET.get("page")), 0)
+    shown = previews.preview(attachment.name, bytes(attachment.content.data), page)
+    if shown is None:
         return HttpResponse(status=429, headers={"Retry-After": "1"})
     return HttpResponse(msgspec.json.encode(shown), content_type="application/json")
 

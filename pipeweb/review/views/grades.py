@@ -92,11 +92,8 @@ def _adjust(actor: Actor, lab: Lab, student: Student, data: QueryDict) -> str:
         grades.override(actor, lab, student, data.get("criterion", ""), points, data.get("reason", ""))
         return "The student's own score counts again." if points is None else "The override is saved."
     grades.adjust(actor, lab, student, points, data.get("reason", ""))
-    return (
-        "The adjustment is saved."
-        if lab.adjustments.filter(student=student).exists()
-        else "The student has no adjustment now."
-    )
+    is_adjusted = lab.adjustments.filter(student=student).exists()
+    return "The adjustment is saved." if is_adjusted else "The student has no adjustment now."
 
 
 def adjust(request: HttpRequest, pk: int, student_id: int) -> HttpResponse:

@@ -13,7 +13,7 @@ from pipeweb.courses.actors import Actor, actor_of
 from pipeweb.courses.roster.namesakes import Names
 from pipeweb.labs.models import ResultsPolicy
 from pipeweb.review import members, own_numbers, queue, reviewing, targets
-from pipeweb.review.changes import baseline, changes
+from pipeweb.review.changes import Changes, baseline
 from pipeweb.review.claims import claimed_elsewhere, claims_in
 from pipeweb.review.due_dates import Deadlines
 from pipeweb.review.findings import placed_findings
@@ -86,7 +86,7 @@ def _frozen(request: HttpRequest, sheet: Sheet, submission: Submission) -> dict[
         "left_out": targets.left_out(rig, submission.texts),
         "blocks": targets.blocks(rig, submission.texts),
         "commented": set(submission.comments.values_list("target", flat=True)),
-        "changes": changes(earlier, submission, units) if earlier else None,
+        "changes": Changes(earlier, submission, units) if earlier else None,
         "files": list(submission.attachments.select_related("deleted_by")),
         "edited_since": submission.is_current and {k: v for k, v in sheet.texts().items() if v} != submission.texts,
     }
