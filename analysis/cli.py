@@ -1,14 +1,15 @@
 """`pipeweb analyze`: results from files of readings, with no database."""
 
-import argparse
 import json
 import os
 import shlex
 import sys
 import textwrap
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
-from typing import NamedTuple, TextIO
+from typing import TextIO
 
+import msgspec
 from tqdm import tqdm
 
 from analysis.files.cell_text import tidy
@@ -16,7 +17,6 @@ from analysis.files.reading.decoding.grid import MAX_EXPORT_BYTES
 from analysis.files.reading.file_cells import FileCells
 from analysis.files.reading.questions import Dialogue, OpenQuestionsError, Question, TableError
 from analysis.files.reading.reader import OpenFile, require_answers_obeyed
-from analysis.files.reading.saved_mappings import read_mappings, write_mappings
 from analysis.files.reading.tables.file import Mappings
 from analysis.files.text_report import printable, report
 from analysis.findings.bench import Baseline, learn_bench
@@ -29,9 +29,16 @@ from analysis.rigs.presets import PRESETS
 from analysis.rigs.problems import RigError
 from analysis.rigs.rig import Rig, UnitSystem
 
+_MAPPING_FORMAT = 1
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+
+class _MappingFile(msgspec.Struct):
+    pipeweb_mapping: int
+    layouts: dict[str, dict[str, str]]
+
+
+def _parser() -> ArgumentParser:
+    parser = ArgumentParser(
         prog="pipeweb analyze",
         description="Work out f, Re, e/D, K and Cd from files of readings: CSV, TSV, XLSX, XLS or ODS.",
         epilog="Exits with 0 if every file gave results, whatever the findings, and else with 2.",
@@ -55,22 +62,22 @@ def _rig(name: str) -> Rig:
     try:
         return PRESETS.get(name) or read_rig_file(_contents(name))
     except TableError as error:
-        raise argparse.ArgumentTypeError(f"{name}: {error} The presets are {', '.join(PRESETS)}.") from error
+        raise ArgumentTypeError(f"{name}: {error} The presets are {', '.join(PRESETS)}.") from error
     except RigError as error:
-        raise argparse.ArgumentTypeError(f"{name}: {error}") from error
+        raise ArgumentTypeError(f"{name}: {error}") from error
 
 
 def _mappings(name: str) -> Mappings:
     try:
         return read_mappings(_contents(name))
     except TableError as error:
-        raise argparse.ArgumentTypeError(f"{name}: {error}") from error
+        raise ArgumentTypeError(f"{name}: {error}") from error
 
 
 def _answer(text: str) -> tuple[str, str]:
     key, sign, value = text.partition("=")
     if not sign:
-        raise argparse.ArgumentTypeError('write it as KEY=VALUE, such as "diameter=12.7 mm"')
+        raise ArgumentTypeError('write it as KEY=VALUE, such as "diameter=12.7 mm"')
     return key.strip(), tidy(value)
 
 
@@ -79,9 +86,8 @@ def main(argv: list[str]) -> int:
         options = _parser().parse_intermixed_args(argv)
     except SystemExit as stop:
         return int(stop.code or 0)
-    method = Method(FrictionTaps(options.f_taps), LossMethod(options.k_method), KEstimate(options.k_estimate))
     try:
-        bench = learn_bench([_read(name, options, must_obey=False).cells.sheet for name in options.earlier])
+        bench = learn_bench([_read(name, options, must_obey=False)[1].sheet for name in options.earlier])
     except TableError as error:
         _write(str(error), sys.stderr)
         return 2
@@ -89,22 +95,16 @@ def main(argv: list[str]) -> int:
     files = tqdm(options.files, unit=" files", delay=2, mininterval=0, miniters=1, leave=False, disable=None)
     for name in files:
         try:
-            read = _read(name, options, must_obey=True)
-            _print(name, read, _analysed(name, read.cells, method, bench), bench, options)
-            mappings |= {read.file.layout: read.dialogue.mapping} if read.dialogue.mapping else {}
+            file, cells, dialogue = _read(name, options, must_obey=True)
+            _print(name, file, cells, dialogue, bench, options)
+            mappings |= {dialogue.layout: dialogue.mapping} if dialogue.mapping else {}
         except TableError as error:
             _write(str(error), sys.stderr)
             status = 2
     return 2 if options.save_mapping and mappings and not _saved(mappings, options.save_mapping) else status
 
 
-class _Read(NamedTuple):
-    file: OpenFile
-    cells: FileCells
-    dialogue: Dialogue
-
-
-def _read(name: str, options: argparse.Namespace, *, must_obey: bool) -> _Read:
+def _read(name: str, options: Namespace, *, must_obey: bool) -> tuple[OpenFile, FileCells, Dialogue]:
     """Raises a TableError that names the file, and shows how to answer each open question."""
     dialogue = Dialogue({key: answer for key, answer in options.answer if answer})
     try:
@@ -118,11 +118,12 @@ def _read(name: str, options: argparse.Namespace, *, must_obey: bool) -> _Read:
         raise TableError("\n".join(f"{name}: {line}" for line in lines)) from error
     if options.mapping and not dialogue.remembered:
         dialogue.note("The mapping is for files with other headers, so it is not used.")
-    return _Read(file, cells, dialogue)
+    return file, cells, dialogue
 
 
-def _analysed(name: str, cells: FileCells, method: Method, bench: Baseline) -> SheetResult:
+def _analysed(name: str, cells: FileCells, bench: Baseline, options: Namespace) -> SheetResult:
     """Raises TableError if no run has a velocity and a drop."""
+    method = Method(FrictionTaps(options.f_taps), LossMethod(options.k_method), KEstimate(options.k_estimate))
     result = cells.with_addresses(analyze(cells.sheet, method, bench))
     if any(run.velocity and any(span.drop is not None for span in run.spans) for run in result.runs):
         return result
@@ -130,26 +131,38 @@ def _analysed(name: str, cells: FileCells, method: Method, bench: Baseline) -> S
     raise TableError("\n  ".join([f"{name}: No run has all that a result needs.", *list(reasons)[:5]]))
 
 
-def _print(name: str, read: _Read, result: SheetResult, bench: Baseline, options: argparse.Namespace) -> None:
-    dialogue, account = read.dialogue, read.file.account(read.cells, read.dialogue)
+def _print(
+    name: str, file: OpenFile, cells: FileCells, dialogue: Dialogue, bench: Baseline, options: Namespace
+) -> None:
+    result, account = _analysed(name, cells, bench, options), file.account(cells, dialogue)
     notes = [*dialogue.warnings, *dialogue.notes, *map(_question, dialogue.unanswered)]
     # The tables open with what was passed over, so only JSON needs it among the notes.
     notes += dialogue.passed_over if options.json else []
-    for_staff = staff_remarks(read.cells.sheet, bench)
+    for_staff = staff_remarks(cells.sheet, bench)
     for note in (*notes, *(f"For staff: {remark}" for remark in for_staff)):
         _write(f"{name}: note: {note}", sys.stderr)
     if options.json:
         _write(json.dumps({"read_as": account, **result.to_json(), "notes": notes, "for_staff": for_staff}), sys.stdout)
     else:
         title = "\n".join([name, *(textwrap.fill(line, 110, subsequent_indent="    ") for line in account)])
-        rig, units = read.cells.sheet.rig, UnitSystem(options.units)
-        _write(report(title, rig, result, units, _encoding(sys.stdout)), sys.stdout)
+        _write(report(title, cells.sheet.rig, result, UnitSystem(options.units), sys.stdout.encoding), sys.stdout)
 
 
-def _saved(mappings: Mappings, path: Path) -> bool:
+def read_mappings(data: bytes) -> dict[str, dict[str, str]]:
+    try:
+        file = msgspec.json.decode(data.removeprefix(b"\xef\xbb\xbf"), type=_MappingFile)
+    except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        raise TableError(f"This is not a file that --save-mapping wrote: {error}") from error
+    if file.pipeweb_mapping != _MAPPING_FORMAT:
+        raise TableError(f"This mapping is in format {file.pipeweb_mapping}, from a newer Pipeweb.")
+    return file.layouts
+
+
+def _saved(mappings: dict[str, dict[str, str]], path: Path) -> bool:
     """A file that is there already is replaced only if it is a mapping too, whose other layouts are kept."""
     try:
-        path.write_bytes(write_mappings({**(read_mappings(path.read_bytes()) if path.exists() else {}), **mappings}))
+        file = _MappingFile(_MAPPING_FORMAT, (read_mappings(path.read_bytes()) if path.exists() else {}) | mappings)
+        path.write_bytes(msgspec.json.format(msgspec.json.encode(file)) + b"\n")
     except (OSError, TableError) as error:
         _write(f"{path}: The mapping was not saved. {getattr(error, 'strerror', error)}", sys.stderr)
         return False
@@ -166,15 +179,11 @@ def _contents(name: str) -> bytes:
         raise TableError(f"The file cannot be opened: {error.strerror}.") from error
 
 
-def _encoding(stream: TextIO) -> str:
-    return getattr(stream, "encoding", None) or "utf-8"
-
-
 def _write(text: str, stream: TextIO) -> None:
     try:
         # What is printed would otherwise run into the progress bar.
         with tqdm.external_write_mode(stream):
-            print(printable(text, _encoding(stream)), file=stream, flush=True)
+            print(printable(text, stream.encoding), file=stream, flush=True)
     except BrokenPipeError:
         # The reader, such as `head`, has closed the pipe. Without this, the flush at exit would fail too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

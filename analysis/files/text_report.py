@@ -3,12 +3,15 @@
 import re
 import textwrap
 from collections.abc import Sequence
+from functools import partial
 
 from analysis.reduction.display import NOT_TOLD_FROM_ZERO, NOTHING, SYMBOLS, display_unit, show
 from analysis.reduction.results import PipeResult, PipeSpanResult, RunResult, SheetResult, SpanResult
 from analysis.rigs.rig import Rig, UnitSystem
 
 _Result = RunResult | PipeResult | SpanResult | PipeSpanResult
+# Each with the names that start its line.
+_Rows = Sequence[tuple[list[str], _Result]]
 
 _HEADINGS = SYMBOLS | {
     "velocity_ratio": "Vavg/umax",
@@ -33,13 +36,9 @@ _PLAIN = str.maketrans(
 )
 
 
-def report(title: str, rig: Rig, result: SheetResult, system: UnitSystem, encoding: str) -> str:
+def report(title: str, rig: Rig, result: SheetResult, system: UnitSystem, encoding: str | None) -> str:
     """`encoding` is the console's. Signs that it lacks are spelled out before the columns are lined up."""
-
-    def table(names: list[str], rows: Sequence[tuple[list[str], _Result]], columns: str) -> str:
-        lines = _lines(names, rows, columns, system)
-        return _lined_up([[printable(cell, encoding) for cell in line] for line in lines])
-
+    table = partial(_table, system=system, encoding=encoding)
     methods = dict.fromkeys(map(result.method.describe_pipe, rig.pipes))
     with_spans = {pipe.name for pipe in rig.pipes if pipe.lists_spans}
     of_runs = [
@@ -61,7 +60,8 @@ def report(title: str, rig: Rig, result: SheetResult, system: UnitSystem, encodi
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
-def printable(text: str, encoding: str) -> str:
+def printable(text: str, encoding: str | None) -> str:
+    encoding = encoding or "utf-8"
     try:
         text.encode(encoding)
     except UnicodeEncodeError:
@@ -81,23 +81,18 @@ def _findings(result: SheetResult) -> str:
     return "\n".join(textwrap.fill(line, 110, subsequent_indent="    ") for line in lines)
 
 
-def _lines(
-    names: list[str], rows: Sequence[tuple[list[str], _Result]], columns: str, system: UnitSystem
-) -> list[list[str]]:
-    """The header and the rows, without the columns that are empty in every row."""
+def _table(names: list[str], rows: _Rows, columns: str, *, system: UnitSystem, encoding: str | None) -> str:
+    """Without the columns that are empty in every row."""
     fields = [field for field in columns.split() if any(getattr(row, field) is not None for _, row in rows)]
     if not fields:
-        return []
+        return ""
     named = [at for at in range(len(names)) if any(own[at] for own, _ in rows)]
     units = {field: display_unit(field, system).symbol for field in fields}
     header = [f"{_HEADINGS[field]} ({unit})" if unit else _HEADINGS[field] for field, unit in units.items()]
     lines = [[*(own[at] for at in named), *(_cell(row, field, system) for field in fields)] for own, row in rows]
-    return [[*(names[at] for at in named), *header], *lines]
-
-
-def _lined_up(lines: list[list[str]]) -> str:
+    lines = [[printable(cell, encoding) for cell in line] for line in ([names[at] for at in named] + header, *lines)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    ruled = [lines[0], ["-" * width for width in widths], *lines[1:]] if lines else []
+    ruled = [lines[0], ["-" * width for width in widths], *lines[1:]]
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in ruled)
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from analysis.reduction.results import Finding, SheetResult
 from analysis.rigs.rig import Rig
 from analysis.sheets.assemble import assemble
-from analysis.sheets.cells import run_of, run_slots
+from analysis.sheets.cells import run_of
 from analysis.sheets.sheet import Sheet
 
 
@@ -25,11 +25,6 @@ class FileCells:
     @cached_property
     def run_keys(self) -> set[str]:
         return set(map(run_of, self.texts)) - {""}
-
-    @property
-    def instruments(self) -> list[str]:
-        slots = [slot for slot in run_slots(self.rig, self.texts) if slot.key in self.run_keys]
-        return sorted({instrument.name for slot in slots for instrument in slot.wiring(self.rig).instruments})
 
     @cached_property
     def sheet(self) -> Sheet:

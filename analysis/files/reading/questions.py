@@ -7,7 +7,6 @@ from itertools import groupby
 
 IGNORE = "ignore"
 _MOST_QUESTIONS = 30
-_MOST_LISTED = 40
 
 
 class TableError(ValueError):
@@ -43,11 +42,13 @@ class Dialogue:
     """One reading of a file: the user's answers going in, and the questions, account and mapping coming out.
 
     An answer's key names a place in this file, such as "unit:D1". Its subject names the same thing in any file with
-    these headers, such as "unit of dh in [q | dh]". A mapping is a set of answers by subject.
+    these headers, such as "unit of dh in [q | dh]". A mapping is a set of answers by subject, kept under
+    the `layout`, which is the same for files with the same headers.
     """
 
     answers: Mapping[str, str] = field(default_factory=dict)
     remembered: Mapping[str, str] = field(default_factory=dict)
+    layout: str = ""
     # The answers that were obeyed, whether given or remembered: by key, and by subject.
     taken: dict[str, str] = field(default_factory=dict)
     mapping: dict[str, str] = field(default_factory=dict)
@@ -125,7 +126,7 @@ class Dialogue:
         return [f"Passed over ({reason}): {listed(items)}." for reason, items in by_reason]
 
 
-def listed(texts: Iterable[str], most: int = _MOST_LISTED) -> str:
+def listed(texts: Iterable[str], most: int = 40) -> str:
     texts = list(texts)
     return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
 

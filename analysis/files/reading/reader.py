@@ -21,7 +21,7 @@ from analysis.files.reading.words.roles import Role
 from analysis.files.writing import marks
 from analysis.rigs.presets import PRESETS
 from analysis.rigs.rig import Rig
-from analysis.sheets.cells import CellField, Texts, parse_key, run_of
+from analysis.sheets.cells import CellField, Texts, parse_key, run_of, run_slots
 
 # What a file need not give if the sheet has such a cell filled.
 _ROLES_ON_A_SHEET = {
@@ -51,8 +51,7 @@ class OpenFile:
         self.rig = marked if self.own else rig
         if not self.rig and all(own_files.first_under(header, grids[0]) for header in (marks.FORMAT, "rig")):
             raise TableError("This export does not hold all the sizes of its rig. Give the rig with --rig.")
-        self.file = File(grids, [], {}, "") if self.own else find_tables(grids, rig, dialogue, mappings)
-        self.layout = self.file.layout
+        self.file = File(grids, [], {}) if self.own else find_tables(grids, rig, dialogue, mappings)
         self.groups = list(self.own or self.file.by_group)
 
     def chosen_group(self, dialogue: Dialogue, *, must_ask: bool = False) -> Whose:
@@ -101,14 +100,15 @@ class OpenFile:
 
     def account(self, cells: FileCells, dialogue: Dialogue) -> list[str]:
         """How the file was read, and all that was passed over."""
+        slots = [slot for slot in run_slots(cells.rig, cells.texts) if slot.key in cells.run_keys]
+        instruments = sorted({one.name for slot in slots for one in slot.wiring(cells.rig).instruments})
         fluid, encoding = cells.rig.fluid, self.file.grids[0].encoding
         source = "its temperature" if fluid.needs_temperature else "the file" if fluid.per_run else "the rig"
-        used = (
-            f"{role}{f' ({listed(units)})' if units else ''} from {at}" for at, (role, units) in dialogue.used.items()
-        )
+        roles = {at: f"{role} ({listed(units)})" if units else role for at, (role, units) in dialogue.used.items()}
+        used = (f"{role} from {at}" for at, role in roles.items())
         return [
             f"Fluid: {fluid.name}, with its density and viscosity from {source}.",
-            f"Instrument: {listed(cells.instruments)}.",
+            f"Instrument: {listed(instruments)}.",
             "Read: Pipeweb’s own file, cell for cell." if self.own else f"Read: {'; '.join(used)}.",
             *([f"Text: {ENCODINGS[encoding]}."] if encoding in ENCODINGS else []),
             *dialogue.passed_over,
@@ -152,9 +152,6 @@ def require_answers_obeyed(dialogue: Dialogue) -> None:
     if unused := [quoted(f"{key}={dialogue.answers[key]}") for key in dialogue.unused_answers]:
         raise TableError(f"Nothing in this file takes the answer {listed(unused)}. Correct it, or leave it out.")
     for subject, answer in dialogue.remembered.items():
-        if (
-            subject not in dialogue.mapping
-            and subject.partition(":")[0] not in [*Role]
-            and not subject.startswith(HEADERS)
-        ):
+        is_a_value = subject.partition(":")[0] in [*Role]
+        if not (subject in dialogue.mapping or is_a_value or subject.startswith(HEADERS)):
             dialogue.note(f"The mapping’s answer {quoted(answer)} for {quoted(subject)} has no question here.")

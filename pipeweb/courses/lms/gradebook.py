@@ -78,9 +78,8 @@ def _of_canvas(index: int, header: str, points_row: list[str] | None) -> GradeCo
 
 def grade_columns(headers: list[str], columns: Columns, points_row: list[str] | None, kind: str) -> list[GradeColumn]:
     """The columns that can take a grade. `points_row` is Canvas's Points Possible."""
-    others = {
-        at: text for at, text in enumerate(headers) if text and at not in columns.values() and not count_known([text])
-    }
+    unused = ((at, text) for at, text in enumerate(headers) if at not in columns.values())
+    others = {at: text for at, text in unused if text and not count_known([text])}
     if kind == "Brightspace":
         found = list(starmap(_of_brightspace, others.items()))
     elif kind == "Canvas":
@@ -90,13 +89,7 @@ def grade_columns(headers: list[str], columns: Columns, points_row: list[str] | 
     elif kind == "Moodle" and any(map(_MOODLE_COLUMN.fullmatch, others.values())):
         found = list(starmap(_of_moodle, others.items()))
     else:
-        found = [
-            GradeColumn(at, text, text, None) for at, text in others.items() if not _ABOUT_THE_STUDENT.fullmatch(text)
-        ]
+        found = [GradeColumn(at, own, own, None) for at, own in others.items() if not _ABOUT_THE_STUDENT.fullmatch(own)]
     # An item that Moodle exports in several displays is told apart by its whole header.
-    counts = Counter(each.title for each in found if each)
-    return [
-        replace(each, title=each.header) if counts[each.title] > 1 and kind == "Moodle" else each
-        for each in found
-        if each
-    ]
+    counts = Counter(each.title for each in found if each and kind == "Moodle")
+    return [replace(each, title=each.header) if counts[each.title] > 1 else each for each in found if each]

@@ -68,15 +68,10 @@ def _take_out(pattern: re.Pattern[str], name: str) -> tuple[str, str]:
     return (found[1], " ".join(pattern.sub("", name, 1).split())) if found else ("", name)
 
 
-def read_person(
-    index: int, row: list[str], columns: Columns, *, is_canvas: bool, section_cells: Set[str] = frozenset()
-) -> Person:
+def read_person(index: int, row: list[str], columns: Columns, *, is_canvas: bool, section_cells: Set[str]) -> Person:
     """`section_cells` are the section cells of the whole file."""
-    cells = dict.fromkeys(RosterField, "") | {
-        field: unicodedata.normalize("NFC", row[at])
-        for field, at in columns.items()
-        if not _NO_VALUE.fullmatch(row[at])
-    }
+    filled = {field: row[at] for field, at in columns.items() if not _NO_VALUE.fullmatch(row[at])}
+    cells = {field: unicodedata.normalize("NFC", filled.get(field, "")) for field in RosterField}
     first, last = _LIST_MARK.sub("", cells[RosterField.FIRST_NAME]), _LIST_MARK.sub("", cells[RosterField.LAST_NAME])
     address = number = ""
     if not (first and last):

@@ -86,7 +86,8 @@ class LmsFile:
     @cached_property
     def stand_ins(self) -> list[Person]:
         """Canvas's test student, or Blackboard's preview of the course as a student."""
-        found = [each for each in self._listed if _is_stand_in(each)]
+        found = [each for each in self._listed if each.name == "Test Student" and not each.student_id]
+        found += [each for each in self._listed if each.username.endswith("_previewuser") and each not in found]
         # The test student's name is translated. Canvas lists it last, with no SIS ID and a hash for a login.
         hashed = [each for each in self._listed if re.fullmatch(r"(?=.*[a-f])[\da-f]{8,}", each.username)]
         if self.kind == "Canvas" and not found and hashed and not (last := hashed[-1]).student_id:
@@ -124,10 +125,6 @@ def _find_points_row(headers: list[str], rows: list[list[str]]) -> list[str] | N
     return next(iter(labelled + unlabelled), None)
 
 
-def _is_stand_in(person: Person) -> bool:
-    return (person.name == "Test Student" and not person.student_id) or person.username.endswith("_previewuser")
-
-
 def _is_total(person: Person) -> bool:
     """A row that somebody added under the students, in a spreadsheet."""
     return fold(str(person)) in ("total", "totals", "average") and not (person.name and person.student_id)
@@ -140,7 +137,6 @@ def _find_header_row(rows: list[list[str]], has_headers: bool | None) -> int | N
     # Further down, one known word is more likely a student whose surname is Mail or Last.
     if known > 1 or (known and all(sum(map(bool, row)) < 2 for row in rows[:best])):
         return None if has_headers is False else best
-    first = filled[0]
     if has_headers is None:
-        has_headers = headings.looks_like_headers(rows[first], rows[first + 1 :])
-    return first if has_headers else None
+        has_headers = headings.looks_like_headers(rows[filled[0]], rows[filled[0] + 1 :])
+    return filled[0] if has_headers else None

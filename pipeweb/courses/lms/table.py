@@ -44,17 +44,13 @@ class LmsTable:
         for (row, column), text in changes.items():
             quotes_all = all(delimited.QUOTED.fullmatch(cell) for cell in self.lines[row].cells if cell)
             rows[row] += [""] * (column + 1 - len(rows[row]))
-            rows[row][column] = _quoted(text) if quotes_all else _as_cell(text, self.delimiter)
+            rows[row][column] = _as_cell(text, self.delimiter, is_quoted=quotes_all)
         body = "".join(self.delimiter.join(cells) + line.end for cells, line in zip(rows, self.lines, strict=True))
         return (self.start + body).encode(self.encoding, errors="replace")
 
 
-def _quoted(text: str) -> str:
-    return '"' + text.replace('"', '""') + '"'
-
-
-def _as_cell(text: str, delimiter: str) -> str:
-    return _quoted(text) if set(text) & set(f'"\r\n{delimiter}') else text
+def _as_cell(text: str, delimiter: str, *, is_quoted: bool = False) -> str:
+    return '"' + text.replace('"', '""') + '"' if is_quoted or set(text) & set(f'"\r\n{delimiter}') else text
 
 
 def _workbook_table(grids: list[Grid]) -> LmsTable:

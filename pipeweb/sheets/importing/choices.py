@@ -61,9 +61,7 @@ def choices_context(dialogue: Dialogue, tables: list[Table], rig: Rig, posted: Q
 
     # The order is the same whatever has been answered, so that nothing moves under the user's finger.
     questions = sorted(dialogue.raised.values(), key=lambda q: (q.optional, not q.points, q.key != Role.FLOW, q.key))
-    menus = [
-        menu for menu in _menus(dialogue, tables, rig) if len(menu.options) > 1 and menu.key not in dialogue.raised
-    ]
+    menus = [one for one in _menus(dialogue, tables, rig) if len(one.options) > 1 and one.key not in dialogue.raised]
     return {
         "questions": list(map(shown, questions)),
         "role": posted.get("role", ""),
@@ -84,13 +82,11 @@ def _roles(rig: Rig) -> dict[str, list[str]]:
     taps = dict.fromkeys(pipe.tap_name(tap) for pipe in rig.pipes for tap in range(1, pipe.taps + 1))
     pitots = [f"pitot {number + 1}" for number in range(max(len(pipe.traverse_radii) for pipe in rig.pipes))]
     drops = ["drop", "mercury drop", *(f"{span.name} drop" for span in rig.listed_spans)]
+    sizes = [role for role in QUANTITIES if role not in READINGS]
     return {
         "Flow": [*(role for role in Role if role in FLOWS - {Role.PITOT}), *pitots, *_PARTS],
         "Heads": [*drops, *(f"head {tap}" for tap in taps)],
-        "Sizes and conditions": [
-            *(role for role in QUANTITIES if role not in READINGS),
-            *(f"tap position {tap}" for tap in taps),
-        ],
+        "Sizes and conditions": [*sizes, *(f"tap position {tap}" for tap in taps)],
         "Names": [*_NAMES],
         "Not used": [IGNORE],
     }

@@ -53,12 +53,12 @@ def _preview_or_import(request: HttpRequest, lab: Lab, sent: dict[str, Any]) -> 
     answers = _with_posted_answers(request, sent["answers"])
     whole = ClassImport(lab, list(sheets), sent["files"], answers, targets, sent.get("term", ""))
     parts = whole.parts()
-    count = sum(not part.is_left_out for part in parts)
-    waiting = [part for part in parts if not part.is_ready]
-    context = {"lab": lab, "whole": whole, "held": sent["held"], "count": count, "waiting": waiting, "out": LEAVE_OUT}
-    if count and not waiting and is_confirmed(request.POST):
+    kept = [part for part in parts if not part.is_left_out]
+    waiting = [part for part in kept if not part.is_ready]
+    context = {"lab": lab, "whole": whole, "held": sent["held"], "waiting": waiting, "out": LEAVE_OUT}
+    if kept and not waiting and is_confirmed(request.POST):
         try:
-            return _import(request, whole, parts)
+            return _import(request, whole, kept)
         except (RefusedError, ValidationError) as error:
             context["refusal"] = error.messages[0] if isinstance(error, ValidationError) else str(error)
     wanted = request.POST.get("update") or request.POST.get("shown")
@@ -72,7 +72,8 @@ def _preview_or_import(request: HttpRequest, lab: Lab, sent: dict[str, Any]) -> 
         "rows": rows,
         "bench": answers.get("", {}).get(BENCH, ""),
         "answers": json.dumps(answers),
-        "fingerprint": whole.fingerprint(parts),
+        "fingerprint": whole.fingerprint(kept),
+        "count": len(kept),
         "has_mapping": any(own for scope, own in answers.items() if scope),
     }
     return render(request, "sheets/importing/class_preview.html", context)
@@ -93,9 +94,8 @@ def _import(request: HttpRequest, whole: ClassImport, parts: list[Part]) -> Http
     if request.POST["fingerprint"] != whole.fingerprint(parts):
         raise RefusedError(CHANGED.replace("The sheet", "A sheet"))
     lab = whole.carry_out(actor_of(request), parts, remember_mappings="remember" in request.POST)
-    count = sum(not part.is_left_out for part in parts)
     where = f", into the archived course “{lab.course}”" if whole.term else ""
-    messages.success(request, f"Imported the readings of {count} group{pluralize(count)}{where}.")
+    messages.success(request, f"Imported the readings of {len(parts)} group{pluralize(parts)}{where}.")
     # With several benches, the class page compares terms bench by bench.
     bench = next((part.attempt.plan.bench for part in parts if part.attempt.plan and whole.term), None)
     return redirect(reverse("lab-class", args=[whole.lab.pk], query={"bench": bench.pk} if bench else None))

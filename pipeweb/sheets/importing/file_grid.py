@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import Any
 
 from analysis.files.cell_text import column_letters
 from analysis.files.reading.decoding.grid import Grid, Spot, is_value
@@ -26,14 +27,10 @@ class ShownCell:
     role: str = ""
 
 
-def shown_grids(
-    grids: list[Grid], tables: list[Table], dialogue: Dialogue, likely: list[str]
-) -> list[dict[str, object]]:
+def shown_grids(grids: list[Grid], tables: list[Table], dialogue: Dialogue, likely: list[str]) -> list[dict[str, Any]]:
     """`tables` are one group's. `likely` has the addresses of the columns that may meet the need, in order."""
-    marks: dict[_Place, ShownCell] = {}
-    for table in tables:
-        for column in table.columns:
-            marks |= _marks_of(column, table, dialogue, likely)
+    by_column = (_marks_of(column, table, dialogue, likely) for table in tables for column in table.columns)
+    marks = {place: cell for own in by_column for place, cell in own.items()}
     own = [grid for grid in grids if any(sheet == grid.sheet for sheet, _, _ in marks)]
     return [_shown(grid, marks, _MOST_CELLS // len(own)) for grid in own]
 

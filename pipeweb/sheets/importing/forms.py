@@ -16,7 +16,7 @@ ANY_ROLE = "role:"
 _ANSWER_PREFIX = "answer:"
 _ACCEPTED = ".xlsx,.xlsm,.xls,.ods,.csv,.tsv,.txt,.dat"
 
-Files = list[tuple[str, bytes]]
+Files = Annotated[list[tuple[str, bytes]], msgspec.Meta(min_length=1, max_length=MAX_FILES)]
 
 
 def _packed(files: Files) -> str:
@@ -41,9 +41,7 @@ class _FilesForm(forms.Form):
             raise forms.ValidationError(if_none)
         try:
             data = zlib.decompressobj().decompress(base64.b64decode(held, validate=True), MAX_EXPORT_BYTES + 2**16)
-            files = msgspec.msgpack.decode(
-                data, type=Annotated[Files, msgspec.Meta(min_length=1, max_length=MAX_FILES)]
-            )
+            files = msgspec.msgpack.decode(data, type=Files)
             answers = msgspec.json.decode(self.cleaned_data.get("answers") or "{}", type=dict[str, dict[str, str]])
         except (ValueError, zlib.error, msgspec.DecodeError):
             raise forms.ValidationError("The file was damaged on its way. Choose it again.") from None

@@ -45,9 +45,14 @@ class Plan:
         return {**self.before, **{change.cell.key: change.new for change in self.changes}}
 
     @property
+    def writes(self) -> dict[str, tuple[str, int]]:
+        """Each changed cell's new text, and the version that it replaces."""
+        return {change.cell.key: (change.new, self.versions.get(change.cell.key, 0)) for change in self.changes}
+
+    @property
     def fingerprint(self) -> str:
         """Changes when a cell that the import touches does. Other cells may be typed in meanwhile."""
-        return digest([(each.cell.key, each.new, self.versions.get(each.cell.key, 0)) for each in self.changes])
+        return digest(self.writes)
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,10 +69,6 @@ class Attempt:
     def refusal(self) -> str:
         """Why the file cannot be read with these answers, unless that is only for open questions."""
         return "" if self.error is None or isinstance(self.error, OpenQuestionsError) else str(self.error)
-
-    @property
-    def layout(self) -> str:
-        return self.file.layout if self.file else ""
 
     @property
     def account(self) -> list[str]:
@@ -162,4 +163,4 @@ def carry_out(actor: Actor, sheet: Sheet, attempt: Attempt, previewed: str | Non
     texts = {change.cell.key: change.new for change in plan.changes}
     service.write_cells(actor, sheet.pk, texts, Source.IMPORTED, seen_versions=plan.versions)
     if with_mapping:
-        remember(actor, sheet.lab, attempt.layout, attempt.dialogue.mapping)
+        remember(actor, sheet.lab, attempt.dialogue.layout, attempt.dialogue.mapping)

@@ -1,9 +1,7 @@
 """Importing many groups' readings at once, from a file each or from files that name their groups."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from pathlib import PurePath
 
 from django.db import transaction
@@ -18,10 +16,11 @@ from pipeweb.labs.models import Lab
 from pipeweb.sheets import service
 from pipeweb.sheets.catching_up import catch_up_soon
 from pipeweb.sheets.importing.earlier_terms import create_term
+from pipeweb.sheets.importing.forms import Files
 from pipeweb.sheets.importing.mappings import has_choices, mappings_of, remember
 from pipeweb.sheets.importing.matching import GroupFinder
-from pipeweb.sheets.importing.plan import BENCH, Attempt, Plan, attempt_part, dialogue_with, digest
-from pipeweb.sheets.models import Bench, Sheet
+from pipeweb.sheets.importing.plan import BENCH, Attempt, attempt_part, dialogue_with, digest
+from pipeweb.sheets.models import Sheet
 from pipeweb.sheets.waiting_imports import queue_imports
 from pipeweb.site.progress import tracked
 
@@ -29,7 +28,7 @@ LEAVE_OUT = "out"
 # Answers of these kinds are about the file's text or columns, and so hold for every group in it.
 _OF_THE_FILE = ("encoding", "column", "unit", "table", "skip", "group", "comma", "point")
 _OF_ONE_PART = ("runs", "rows", "pipe", "series")
-_Mappings = dict[str, dict[str, str]]
+_Answers = dict[str, dict[str, str]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,7 +48,7 @@ class Part:
 
     @property
     def is_ready(self) -> bool:
-        return self.is_left_out or (self.attempt.plan is not None and not self.problem)
+        return self.attempt.plan is not None and not self.problem
 
 
 def scope_of(part_id: str, key: str, answer: str) -> str:
@@ -59,46 +58,33 @@ def scope_of(part_id: str, key: str, answer: str) -> str:
     return part_id.partition("/")[0] if is_of_the_file and kind not in _OF_ONE_PART else part_id
 
 
-@dataclass(frozen=True)
 class ClassImport:
     """`sheets` are those that the actor may import into. With a `term`, groups are made instead.
 
     `answers` are by scope, and those under "" hold for all. `targets` are by part: a sheet's id, or LEAVE_OUT.
     """
 
-    lab: Lab
-    sheets: Sequence[Sheet]
-    files: Sequence[tuple[str, bytes]]
-    answers: Mapping[str, Mapping[str, str]]
-    targets: Mapping[str, str]
-    term: str = ""
-
-    @cached_property
-    def benches(self) -> list[Bench]:
-        return list(self.lab.benches.all())
-
-    @cached_property
-    def _by_id(self) -> dict[str, Sheet]:
-        return {str(sheet.pk): sheet for sheet in self.sheets}
-
-    @cached_property
-    def _finder(self) -> GroupFinder:
-        return GroupFinder(self.lab, self.sheets)
+    def __init__(
+        self, lab: Lab, sheets: list[Sheet], files: Files, answers: _Answers, targets: dict[str, str], term: str
+    ) -> None:
+        self.lab, self.sheets, self.benches = lab, sheets, list(lab.benches.all())
+        self.files, self.answers, self.targets, self.term = files, answers, targets, term
+        self._by_id, self._finder = {str(sheet.pk): sheet for sheet in sheets}, GroupFinder(lab, sheets)
 
     def parts(self) -> list[Part]:
         """What is answered for one part serves the others with its headers, so the answered parts are read first."""
         mappings = mappings_of(self.lab)
         answered = {scope.partition("/")[0] for scope, answers in self.answers.items() if answers}
         for index in (index for index in range(len(self.files)) if str(index) in answered):
-            for attempt in (part.attempt for part in self._parts_of(index, mappings, only_answered=True)):
-                if has_choices(attempt.dialogue.mapping, attempt.dialogue.remembered):
-                    mappings[attempt.layout] = mappings.get(attempt.layout, {}) | attempt.dialogue.mapping
+            for own in (part.attempt.dialogue for part in self._parts_of(index, mappings, only_answered=True)):
+                if has_choices(own.mapping, own.remembered):
+                    mappings[own.layout] = mappings.get(own.layout, {}) | own.mapping
         indexes = tracked(range(len(self.files)), "Reading the files")
         parts = [part for index in indexes for part in self._parts_of(index, mappings)]
         counts = Counter(part.sheet for part in parts if not part.is_left_out)
         return [replace(part, problem=self._problem(part, counts[part.sheet])) for part in parts]
 
-    def _parts_of(self, index: int, mappings: _Mappings, *, only_answered: bool = False) -> list[Part]:
+    def _parts_of(self, index: int, mappings: _Answers, *, only_answered: bool = False) -> list[Part]:
         (name, data), own = self.files[index], str(index)
         dialogue = dialogue_with({**self.answers.get("", {}), **self.answers.get(own, {})})
         try:
@@ -135,17 +121,20 @@ class ClassImport:
         return "Another row goes to the same group." if sharing_its_sheet > 1 else ""
 
     def fingerprint(self, parts: list[Part]) -> str:
-        plans = [(p.id, p.sheet and p.sheet.pk, p.attempt.plan and p.attempt.plan.fingerprint) for p in _kept(parts)]
+        plans = [(p.id, p.sheet and p.sheet.pk, p.attempt.plan and p.attempt.plan.fingerprint) for p in parts]
         return digest([self.term, plans])
 
     def carry_out(self, actor: Actor, parts: list[Part], *, remember_mappings: bool) -> Lab:
         """All or nothing. Returns the lab that has the readings. Raises RefusedError or ValidationError."""
         assert actor.user
-        parts, plans = _kept(parts), [part.attempt.finished() for part in _kept(parts)]
-        cells = [_checked_cells(plan) for plan in plans]
-        mappings: _Mappings = {}
+        plans = [part.attempt.finished() for part in parts]
+        # A refusal must come now: once the import is confirmed, every sheet takes its part.
+        for plan in plans:
+            service.check_texts(plan.after)
+        cells = [plan.writes for plan in plans]
+        mappings: _Answers = {}
         for part in parts if remember_mappings else ():
-            mappings.setdefault(part.attempt.layout, {}).update(part.attempt.dialogue.mapping)
+            mappings.setdefault(part.attempt.dialogue.layout, {}).update(part.attempt.dialogue.mapping)
         with transaction.atomic():
             lab, sheets = self.lab, [part.sheet for part in parts if part.sheet]
             if self.term:
@@ -160,13 +149,3 @@ class ClassImport:
                 remember(actor, self.lab, layout, mapping)
             catch_up_soon(lab)
         return lab
-
-
-def _checked_cells(plan: Plan) -> dict[str, tuple[str, int]]:
-    """A refusal must come now: once the import is confirmed, every sheet takes its part."""
-    service.check_texts(plan.after)
-    return {change.cell.key: (change.new, plan.versions.get(change.cell.key, 0)) for change in plan.changes}
-
-
-def _kept(parts: list[Part]) -> list[Part]:
-    return [part for part in parts if not part.is_left_out]

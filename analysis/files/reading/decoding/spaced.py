@@ -67,12 +67,9 @@ def _words_row(line: str, width: int) -> list[_Piece]:
 def _lined_up(pieces: list[_Piece], full_row: list[_Piece]) -> list[str]:
     """In a row with empty cells, each number goes in the column that it stands under."""
     if len(pieces) < len(full_row) <= MAX_COLUMNS and _has_wide_gaps(pieces[0].string):
-        under = [[at for at, above in enumerate(full_row) if _overlap(piece, above)] for piece in pieces]
+        spans = list(enumerate(above.span() for above in full_row))
+        under = [[at for at, (start, end) in spans if start < piece.end() and piece.start() < end] for piece in pieces]
         cells = {columns[0]: piece[0] for columns, piece in zip(under, pieces, strict=True) if len(columns) == 1}
         if len(cells) == len(pieces):
             return [cells.get(at, "") for at in range(len(full_row))]
     return [piece[0] for piece in pieces]
-
-
-def _overlap(one: _Piece, other: _Piece) -> bool:
-    return one.start() < other.end() and other.start() < one.end()

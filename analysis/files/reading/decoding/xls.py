@@ -12,15 +12,17 @@ from analysis.files.reading.decoding.cell_values import Cell, Worksheet
 from analysis.files.reading.decoding.grid import Area, Grid
 
 _FORMULA_RECORD = 6
+_Formulas = set[tuple[int, int, float]]
 
 
 def worksheets(data: bytes) -> list[Worksheet]:
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+    grids = {sheet: Grid(title=sheet.name, is_hidden=bool(sheet.visibility)) for sheet in book.sheets()}
     formulas = _formulas(data)
-    return [(grid := _grid(sheet), _cells(book, sheet, grid, formulas)) for sheet in book.sheets()]
+    return [(grid, _cells(book, sheet, grid, formulas)) for sheet, grid in grids.items()]
 
 
-def _formulas(data: bytes) -> set[tuple[int, int, float]]:
+def _formulas(data: bytes) -> _Formulas:
     """The row, column and saved number of each, on any sheet. xlrd gives a formula's value as if it had been typed."""
     stream, at, found = CompDoc(data, logfile=io.StringIO()).get_named_stream("Workbook") or b"", 0, set()
     while at + 18 <= len(stream):
@@ -30,18 +32,9 @@ def _formulas(data: bytes) -> set[tuple[int, int, float]]:
     return found
 
 
-def _grid(sheet: xlrd.sheet.Sheet) -> Grid:
-    return Grid(
-        title=sheet.name,
-        is_hidden=bool(sheet.visibility),
-        hidden_rows={row + 1 for row, about in sheet.rowinfo_map.items() if about.hidden},
-        merged=[Area("", range(a + 1, b + 1), range(c + 1, d + 1)) for a, b, c, d in sheet.merged_cells],
-    )
-
-
-def _cells(
-    book: xlrd.Book, sheet: xlrd.sheet.Sheet, grid: Grid, formulas: set[tuple[int, int, float]]
-) -> Iterator[Cell]:
+def _cells(book: xlrd.Book, sheet: xlrd.sheet.Sheet, grid: Grid, formulas: _Formulas) -> Iterator[Cell]:
+    grid.hidden_rows = {row + 1 for row, about in sheet.rowinfo_map.items() if about.hidden}
+    grid.merged = [Area("", range(a + 1, b + 1), range(c + 1, d + 1)) for a, b, c, d in sheet.merged_cells]
     for row, cells in enumerate(sheet.get_rows(), 1):
         for column, cell in enumerate(cells, 1):
             if cell.value == "":

@@ -34,9 +34,8 @@ def changes_for(rig: Rig, current: Texts, imported: Texts) -> list[CellChange]:
     wanted = {**{key: "" for own in (imported if current else ()) for key in _hiding(own, rig, imported)}, **imported}
     changes = []
     for key, new in wanted.items():
-        if (old := current.get(key, "")) == new or (cell := find_cell(rig, key)) is None:
-            continue
-        if (tidy(old) != tidy(new) and not is_same_value(cell.read(old), cell.read(new))) if old else tidy(new):
+        old, cell = current.get(key, ""), find_cell(rig, key)
+        if cell and tidy(old) != tidy(new) and not (old and is_same_value(cell.read(old), cell.read(new))):
             changes.append(CellChange(cell, old, new))
     return changes
 

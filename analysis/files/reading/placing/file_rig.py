@@ -29,9 +29,8 @@ _MOST_PLACES = 20_000
 def rig_for(job: Job, pipes: list[FilePipe]) -> tuple[Rig, list[Placed]]:
     """The file's own sizes win. With no rig named, a preset that has these pipes lends its uncertainties and limits."""
     base, runs = job.rig or _recognised(job, pipes) or Rig("From the file", (), ()), [r for p in pipes for r in p.runs]
-    for run, name in answered(
-        "series", runs, lambda run: (run.table.address, run.text(Role.SERIES)), job.dialogue
-    ).items():
+    chosen = answered("series", runs, lambda run: (run.table.address, run.text(Role.SERIES)), job.dialogue)
+    for run, name in chosen.items():
         run.texts[Key(Role.SERIES)] = name
     # The supply level and the zero are a series' own.
     keys = {r: (_series(r, p, job), r.value(Role.SUPPLY), r.value(Role.ZERO)) for p in pipes for r in p.runs}

@@ -63,9 +63,8 @@ def _candidates(job: Job, tables: list[Table]) -> list[Table]:
     nameless = {t for t in tables if all(not c.header.text or spelled_unit(c.header.text) for c in t.columns)}
     found |= {table for table in nameless if len(table.columns) in widths}
     # Cut off by a remark, they were taken to go across if each row starts with a name.
-    found |= {
-        t for t in tables if t.across and t.titles and t.columns == t.of(Role.UNKNOWN) and len(t.lines) + 1 in widths
-    }
+    unknown_across = (t for t in tables if t.across and t.titles and t.columns == t.of(Role.UNKNOWN))
+    found |= {table for table in unknown_across if len(table.lines) + 1 in widths}
     # Where runs go across, a remark between their rows leaves the rows under it as a table of heads.
     lengths = {(table.sheet, table.lines) for table in found if table.across}
     return [t for t in tables if t in found or (t.across and t.of(*HEADS) and (t.sheet, t.lines) in lengths)]

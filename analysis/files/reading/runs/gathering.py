@@ -86,10 +86,8 @@ def _runs_of(job: Job, table: Table, others: list[Table], has_amount: bool) -> t
     subjects = {other.subject for other in others if other.holds_heads_of(table)}
     for other in (other.with_lines(other.lines) for other in others if other.subject in subjects):
         settle_rivals(job, other, has_amount=False)
-        lines = with_taps_joined(
-            [line for line in records_of(job, other) if line.text(Role.TAP) or line.filled(*HEADS)]
-        )
-        heads = {line.identity: line.readings for line in lines}
+        lines = [line for line in records_of(job, other) if line.text(Role.TAP) or line.filled(*HEADS)]
+        heads = {line.identity: line.readings for line in with_taps_joined(lines)}
         for run in runs:
             run.readings = heads.get(run.identity, {}) | run.readings
     return read, runs

@@ -39,10 +39,8 @@ def allow_for_meanings(job: Job, runs: list[Record]) -> None:
         _allow_for_incline(job, runs)
     if any(map(_in_gallons, runs)):
         options = {"imperial": "Imperial, of 4.546 L", "US": "US, of 3.785 L"}
-        if (
-            _answer(job, mention(job, "imperial"), Question("gallons", "Which gallons are these?", options))
-            == "imperial"
-        ):
+        question = Question("gallons", "Which gallons are these?", options)
+        if _answer(job, mention(job, "imperial"), question) == "imperial":
             _scale(runs, _in_gallons, _IMPERIAL_GALLON / GALLON)
             job.dialogue.note("The gallons are imperial, and were converted to US gallons.")
     _settle_gauge_liquid(job, runs)

@@ -62,15 +62,9 @@ def ask_for_column(job: Job, need: Key, tables: list[Table]) -> None:
     fittings = [column.name for column in columns if fitting_in(column.header.text)]
     if need.role is Role.DROP and fittings and not job.known.spans:
         advice += f" {listed(fittings, 3)} names a fitting. {FITTINGS_NEED_A_RIG}"
-    apart = (t for t in job.tables if t.has_runs and (t.address == tables[0].address or not t.has_flow))
-    unread = [
-        c.name
-        for t in apart
-        if job.dialogue.taken.get(f"table:{t.address}") != OFF
-        for c in t.of(*HEADS)
-        if c.has_numbers
-    ]
-    if need == Key(Role.DROP) and unread and not options and not advice:
+    wanted = (t for t in job.tables if t.has_runs and job.dialogue.taken.get(f"table:{t.address}") != OFF)
+    heads = (column for t in wanted if t.address == tables[0].address or not t.has_flow for column in t.of(*HEADS))
+    if need == Key(Role.DROP) and not (options or advice) and (unread := [c.name for c in heads if c.has_numbers]):
         advice = f" No run could be matched with the heads in {listed(unread, 3)}."
     what = _COLUMNS.get(need) or str(need).replace("head ", "head at tap ")
     can_wait = job.is_lab and need.role in HEADS and not (options or advice) and tables[0].has_flow

@@ -110,9 +110,8 @@ def read_column(job: Job, table: Table, column: Column) -> list[FileReading]:
         doubts += no_unit if no_unit and is_value(spot) and not own_unit and ":" not in text else []
         quantity = _quantity(job, column, text)
         if scales:
-            quantity = replace(
-                quantity, raw_unit=max(scales, key=lambda scale: bool(raw_unit(own_unit or unit, scale)))
-            )
+            scale = max(scales, key=lambda scale: bool(raw_unit(own_unit or unit, scale)))
+            quantity = replace(quantity, raw_unit=scale)
         one = _meter_constant(text, label.unit) if key.role is Role.METER_CONSTANT else read(text, quantity, unit)
         return FileReading(*astuple(one), spot=spot, column=column, questions=tuple(doubts))
 

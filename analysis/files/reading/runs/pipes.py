@@ -133,7 +133,7 @@ def _count_taps_from_1(pipe: FilePipe, named: list[int]) -> None:
     if not numbers & places.keys() and numbers <= set(places.values()):
         return
     if strangers := sorted(numbers - places.keys()):
-        names = listed(pipe.of_rig.tap_names if pipe.of_rig else (), 40)
+        names = listed(pipe.of_rig.tap_names if pipe.of_rig else ())
         raise pipe.runs[0].refusal(f"{pipe.name} has no tap {strangers[0]}. Its taps are {names}.")
     for run in pipe.runs:
         at_taps = {key: run.readings.pop(key) for key in run.of(*HEADS, Role.POSITION) if key.number is not None}

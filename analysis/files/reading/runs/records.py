@@ -11,7 +11,7 @@ from analysis.files.reading.tables.context import names_in
 from analysis.files.reading.tables.table import Column, Table
 from analysis.files.reading.words.labels import Label
 from analysis.files.reading.words.names import fitting_in, names_a_pipe
-from analysis.files.reading.words.roles import AMOUNTS, HEADS, PIPE_NAMES, UNUSED, Key, Role, dimensions_of
+from analysis.files.reading.words.roles import AMOUNTS, FLOWS, HEADS, PIPE_NAMES, UNUSED, Key, Role, dimensions_of
 
 _PLAIN = {role: Key(role) for role in Role}
 
@@ -69,11 +69,15 @@ class Record:
 
 def records_of(job: Job, table: Table) -> list[Record]:
     """Unless the rig has spans, each pipe that the headers name has records of its own, and a fitting has none."""
+    if job.known.spans:
+        return _records(job, table, table.columns, {})
     parts = dict.fromkeys(column.key.of for column in table.columns if column.key.of and not fitting_in(column.key.of))
-    plain = [column for column in table.columns if job.known.spans or not column.key.of]
-    shared = [column for column in plain if column.role not in HEADS]
-    records = _records(job, table, plain, {}) if plain != shared or job.known.spans or not parts else []
-    for part in () if job.known.spans else parts:
+    plain = [column for column in table.columns if not column.key.of]
+    # Heads that name no pipe are of a pipe of their own, unless all the flows name one pipe, which has no heads.
+    takes_heads = len(parts) == 1 and all((c.key.of in parts) == (c.role in FLOWS) for c in table.of(*FLOWS, *HEADS))
+    shared = [column for column in plain if takes_heads or column.role not in HEADS]
+    records = _records(job, table, plain, {}) if plain != shared or not parts else []
+    for part in parts:
         own = [column for column in table.columns if column.key.of == part]
         records += _records(job, table, shared + own, names_in(part, None) or {Role.PIPE: part})
     return records

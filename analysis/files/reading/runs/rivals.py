@@ -74,10 +74,8 @@ def _settle(job: Job, table: Table, need: Key, sources: list[Source]) -> None:
     first, *others = chosen or sources
     if len(rivals := [first, *(source for source in others if _are_rivals(job, table, first, source))]) > 1:
         options = {source[0].address: source[0].sample for source in rivals}
-        columns, together = (
-            [column for source in rivals for column in source],
-            "sum" if need.role is Role.TIME else "mean",
-        )
+        columns = [column for source in rivals for column in source]
+        together = "sum" if need.role is Role.TIME else "mean"
         kinds = {(column.role, column.label.is_mercury) for column in columns if column.role is not Role.UNKNOWN}
         options |= {together: f"Their {together}"} if len(columns) == len(rivals) and len(kinds) == 1 else {}
         message = f"Several columns may hold the {need}. Which is it to be?"

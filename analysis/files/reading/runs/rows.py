@@ -66,14 +66,12 @@ def only_runs(job: Job, table: Table) -> Table:
     options = {_listed(table, own): f"{_named(table, own)} {kind}".strip() for kind, own in list(kinds.items())[:12]}
     areas = [] if answer == ALL else lines_listed(answer)
     kept = {line for line in table.lines if answer == ALL or is_listed(table.start_of(line), areas)}
-    is_answered = kept & set(runs)
-    job.dialogue.ask(
-        Question(key, message, options | {ALL: "All of them"}, next(iter(options), "")), is_answered=is_answered
-    )
+    question = Question(key, message, options | {ALL: "All of them"}, next(iter(options), ""))
+    job.dialogue.ask(question, is_answered=kept & set(runs))
+    if not kept & set(runs) or set(runs) <= kept:
+        return table
     # A row at no flow goes with the runs beside it, and one at the top with them all.
     kept |= {line for line in table.lines if line not in runs and (not line or {line - 1, line + 1} & kept)}
-    if not is_answered or set(runs) <= kept:
-        return table
     job.dialogue.skipped[_named(table, sorted(set(table.lines) - kept))] = "as you chose"
     return table.with_lines(sorted(kept))
 

@@ -135,8 +135,8 @@ def give_typed_values(job: Job, runs: list[Record]) -> None:
 
 def _typed_value(job: Job, key: str, label: Label, is_given: bool) -> Record:
     text = job.dialogue.answer(key, key if label.role in SIZES else "")
-    source = Spot(""), label._replace(unit=label.unit or rigs_unit(label.key, job.rig)), Spot(text, exact=True)
-    table = value_table(*source)
+    label = label._replace(unit=label.unit or rigs_unit(label.key, job.rig))
+    table = value_table(Spot(""), label, Spot(text, exact=True))
     value, problem = Record(Spot(""), table, {label.key: text}, {}), ""
     if label.role in QUANTITIES:
         (reading,) = read_column(job, table, table.columns[0])

@@ -40,7 +40,7 @@ def with_repeats_joined(job: Job, lines: list[Record]) -> list[Record]:
     is_regular = len(starts) > 1 and len({end - start for start, end in pairwise([*starts, len(lines)])}) == 1
     runs = lines[:1]
     for line in lines[1:]:
-        if _is_a_repeat(job, runs[-1], line, is_regular=is_regular):
+        if _is_a_repeat(job, runs[-1], line, is_regular=is_regular and bool(line.of(*HEADS))):
             _add_trial(runs[-1], line)
         else:
             runs.append(line)
@@ -66,9 +66,8 @@ def _is_a_repeat(job: Job, run: Record, line: Record, *, is_regular: bool) -> bo
     set_ups = [(one.identity[:2], one.text(Role.SPAN), _texts(one, *OF_A_PIPE)) for one in (run, line)]
     if run.is_at_no_flow or line.is_at_no_flow or set_ups[0] != set_ups[1] or not line.filled(*FLOWS):
         return False
-    if not (has_heads or line.text(Role.RUN)) and (is_regular or (run.text(Role.RUN) and line.text(Role.TRIAL))):
-        return True
-    if is_same_run and (line.filled(Role.TIME) or not has_heads):
+    is_implied = not line.text(Role.RUN) and (is_regular or (run.text(Role.RUN) and line.text(Role.TRIAL)))
+    if (is_same_run and line.filled(Role.TIME)) or ((is_same_run or is_implied) and not has_heads):
         return True
     if not (is_same_run or (line.of(*HEADS) and not line.name) or (is_regular and line.name == _stem(line))):
         return False

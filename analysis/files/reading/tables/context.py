@@ -101,9 +101,8 @@ def settle_roles(table: Table, *, has_spans: bool) -> None:
         elif key.role is Role.LENGTH and table.of(Role.TAP):
             column.key = Key(Role.POSITION)
         elif key.role is Role.THROAT and has_meter:
-            column.key = (
-                Key(Role.METER_DROP, part="initial") if needs_flow else Key(Role.HEAD, 2, of=column.header.text)
-            )
+            as_a_head = Key(Role.HEAD, 2, of=column.header.text)
+            column.key = Key(Role.METER_DROP, part="initial") if needs_flow else as_a_head
         elif needs_flow and _is_of_a_meter(column):
             end = "final" if key.number == 1 else "initial"
             column.key = Key(Role.METER_DROP, part=end) if key.role is Role.HEAD else Key(Role.METER_DROP, key.number)

@@ -42,12 +42,11 @@ class Whose(NamedTuple):
 
 @dataclass(frozen=True)
 class File:
-    """`layout` is the same for files with the same headers. `by_group` has each group's lines of the `tables`."""
+    """`by_group` has each group's lines of the `tables`."""
 
     grids: list[Grid]
     tables: list[Table]
     by_group: dict[Whose, list[Table]]
-    layout: str
     known: RigWords = NO_WORDS
 
     @cached_property
@@ -93,7 +92,7 @@ def find_tables(grids: list[Grid], rig: Rig | None, dialogue: Dialogue, mappings
     layout = hashlib.sha256("\n".join(sorted(headers)).encode()).hexdigest()[:16]
     if layout not in mappings:
         layout = next((key for key, mapping in mappings.items() if headers & set(headers_of(mapping))), layout)
-    dialogue.remembered = mappings.get(layout, {})
+    dialogue.layout, dialogue.remembered = layout, mappings.get(layout, {})
     for table, grid in grid_of.items():
         way = dialogue.answers.get(f"table:{table.address}") or dialogue.remembered.get(f"table {table.subject}", ON)
         if (way := way.lower()) not in WAYS_TO_READ:
@@ -110,7 +109,7 @@ def find_tables(grids: list[Grid], rig: Rig | None, dialogue: Dialogue, mappings
             settle_roles(table, has_spans=bool(known.spans))
             fill_in(table)
         blank_skipped(table, dialogue)
-    return File(grids, tables, _by_group(tables, dialogue), layout, known)
+    return File(grids, tables, _by_group(tables, dialogue), known)
 
 
 def _whose(table: Table, line: int, dialogue: Dialogue) -> Whose:

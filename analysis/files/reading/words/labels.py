@@ -6,17 +6,7 @@ from typing import NamedTuple
 
 from analysis.files.reading.words.languages import in_english
 from analysis.files.reading.words.rig_words import NO_WORDS, RigWords
-from analysis.files.reading.words.roles import (
-    AMOUNTS,
-    FLOWS,
-    HEADS,
-    QUANTITIES,
-    UNUSED,
-    Key,
-    Role,
-    dimensions_of,
-    suits,
-)
+from analysis.files.reading.words.roles import AMOUNTS, FLOWS, HEADS, QUANTITIES, UNUSED, Key, Role, dimensions_of
 from analysis.files.reading.words.units import Split, names_and_units, plain_text, spelled_unit
 from analysis.files.reading.words.vocabulary import LISTS, PER_LENGTH, ROLES, Words, phrase_in, without, words_of
 from analysis.physics.units import Dimension, find_unit, unit_named
@@ -80,8 +70,8 @@ def parse_label(text: str, known: RigWords = NO_WORDS, hint: Dimension | None = 
     if known.radii and (radius := _RADIUS.search(text)):
         return _pitot_label(radius, known, hint)
     label = _raw_label(text, known) or _label(text, known.spans, hint)
-    # "dh/m" is in metres, and "dp/m (Pa)" is for each metre. A unit such as Pa/m is asked about.
-    name = plain_text(text).removesuffix(label.unit) if suits(label.unit, label.role) else plain_text(text)
+    # "dh/m" is in metres, but "dh/L" is not in litres. A unit such as Pa/m is asked about.
+    name = plain_text(text).removesuffix("" if label.unit.upper() == "L" else label.unit)
     if label.role in HEADS and PER_LENGTH.search(name) and not PER_LENGTH.search(label.unit):
         return label._replace(key=Key(Role.RESULT))
     return label._replace(key=Key(Role.UNKNOWN)) if label.role is Role.PITOT and not known.radii else label
@@ -172,12 +162,8 @@ def _key_of_a_part(words: Words, dimension: Dimension | None) -> Key | None:
             own = ("drop",)
         # A "large rotameter" is an instrument, and not the flow of a large pipe.
         is_a_name = len(part) < 4 and (role in HEADS or without(part, "size") or not part)
-        if (
-            is_a_name
-            and not phrase_in(part, "dimension")
-            and (key := _key_of_words(own, dimension))
-            and key.role is role
-        ):
+        key = _key_of_words(own, dimension) if is_a_name and not phrase_in(part, "dimension") else None
+        if key and key.role is role:
             return key._replace(of=" ".join(part) if without(part, "straight") else "")
     return None
 
@@ -199,9 +185,8 @@ def _key_of_words(words: Words, dimension: Dimension | None) -> Key | None:
         return next(filter(None, (_numbered(role, numbers) for role in roles)), None)
     for part in ("initial", "final", "closing", "mean"):
         if phrase_in(words, part):
-            rest = without(words, part, "vessel") or (
-                ("mass",) if "tare" in words or dimension is Dimension.MASS else ()
-            )
+            is_weighed = "tare" in words or dimension is Dimension.MASS
+            rest = without(words, part, "vessel") or (("mass",) if is_weighed else ())
             return _with_part(part, rest, numbers, dimension) if rest else None
     for number, end in enumerate(("upstream", "downstream"), 1):
         if phrase_in(words, end) and Role.HEAD in _roles((*without(words, end), "head"), dimension):

@@ -13,9 +13,10 @@ class Role(StrEnum):
 
     quantity: Quantity | None
 
-    def __new__(cls, name: str, quantity: Quantity | None = None) -> Self:
+    def __new__(cls, name: str, kind: Quantity | Dimension | None = None) -> Self:
         role = str.__new__(cls, name)
-        role._value_, role.quantity = name, quantity
+        role._value_ = name
+        role.quantity = Quantity(name, (kind,), positive=True) if isinstance(kind, Dimension) else kind
         return role
 
     SECTION = "section"
@@ -47,25 +48,22 @@ class Role(StrEnum):
     RECEIVING = "receiving level", values.LEVEL
     ZERO = "zero", values.HEAD
     FLOW = "flow", values.FLOW
-    VELOCITY = "velocity", Quantity("velocity", (Dimension.VELOCITY,), positive=True)
+    VELOCITY = "velocity", Dimension.VELOCITY
     VOLUME = "volume", values.VOLUME
     MASS = "mass", values.MASS
     RISE = "rise", values.RISE
     TIME = "time", values.TIME
-    FREQUENCY = "meter frequency", Quantity("meter frequency", (Dimension.FREQUENCY,), positive=True)
+    FREQUENCY = "meter frequency", Dimension.FREQUENCY
     METER_DROP = "flow meter drop", Quantity("flow meter’s drop", values.HEAD.dimensions, positive=True)
     PITOT = "pitot", values.HEAD
     HEAD = "head", values.HEAD
     DROP = "drop", values.HEAD
     DENSITY = "density", values.DENSITY
     VISCOSITY = "viscosity", values.VISCOSITY
-    METER_CONSTANT = "meter constant", Quantity("meter constant", (Dimension.METER_CONSTANT,), positive=True)
+    METER_CONSTANT = "meter constant", Dimension.METER_CONSTANT
     THROAT = "throat diameter", values.DIAMETER
     METER_INLET = "meter inlet diameter", values.DIAMETER
-    DISCHARGE_COEFFICIENT = (
-        "discharge coefficient",
-        Quantity("discharge coefficient", (Dimension.NUMBER,), positive=True),
-    )
+    DISCHARGE_COEFFICIENT = "discharge coefficient", Dimension.NUMBER
     UNIT = "units"
     REMARK = "remarks"
     RESULT = "result"

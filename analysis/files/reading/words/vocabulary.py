@@ -4,7 +4,6 @@ import re
 import tomllib
 from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
 
 from analysis.files.reading.words.languages import in_english
 from analysis.files.reading.words.roles import Role
@@ -13,18 +12,16 @@ from analysis.files.reading.words.units import plain_text
 Words = tuple[str, ...]
 
 
-class Entry(NamedTuple):
-    names: list[frozenset[str]]
-    words: frozenset[str]
+class Entry:
+    """A role's names, and all the words that a header of that role may have."""
 
-
-def _entry(names: str, beside: str = "") -> Entry:
-    words = frozenset(f"{names} {beside}".replace(",", "").split())
-    return Entry([frozenset(name.split()) for name in names.split(", ")], words)
+    def __init__(self, names: str, beside: str = "") -> None:
+        self.names = [frozenset(name.split()) for name in names.split(", ")]
+        self.words = frozenset(f"{names} {beside}".replace(",", "").split())
 
 
 _DATA = tomllib.loads(Path(__file__).with_name("vocabulary.toml").read_text("utf-8"))
-ROLES = {Role(role): _entry(**entry) for role, entry in _DATA["roles"].items()}
+ROLES = {Role(role): Entry(**entry) for role, entry in _DATA["roles"].items()}
 LISTS = {name: frozenset(phrases.split(", ")) for name, phrases in _DATA["words"].items()}
 _SYNONYMS = {other: word for word, others in _DATA["synonyms"].items() for other in others.split(", ")}
 _ROLE_WORDS = frozenset(word for entry in ROLES.values() for word in entry.words)

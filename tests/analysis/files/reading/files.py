@@ -85,7 +85,7 @@ class Read:
         require_answers_obeyed(dialogue)
         self.texts, self.questions, self.warnings = self.cells.texts, dialogue.unanswered, list(dialogue.warnings)
         self.said = " ".join([*file.account(self.cells, dialogue), *dialogue.notes, *dialogue.warnings])
-        self.mappings, self.is_exact = {file.layout: dialogue.mapping}, bool(file.own)
+        self.mappings, self.is_exact = {dialogue.layout: dialogue.mapping}, bool(file.own)
 
     @property
     def sheet(self):

@@ -14,6 +14,7 @@ READ_AT_ONCE = {
     "taps by part": "Q (mL/s),Tee h1 (m),Tee h2 (m),Pipe h1 (m),Pipe h2 (m)\n50,2,1.9,1,.2\n100,4,3.6,3,.6",
     "taps under their parts": ",Tee,,Pipe,\nQ (mL/s),h1 (m),h2 (m),h3 (m),h4 (m)\n50,2,1.9,1,.2\n100,4,3.6,3,.6",
     "a straight pipe beside a fitting": "Q (mL/s),Elbow (m),Straight pipe (m)\n50,0.1,0.8\n100,0.4,2.4",
+    "a flow that names its pipe": "Copper Q (mL/s),dh (m)\n50,0.8\n100,2.4",
     "a Venturi's two heads": VENTURI + "Venturi inlet (cm),Venturi throat (cm),dh (m)\n30,5,0.8\n110,10,2.4",
     "a Venturi's repeats": VENTURI + "Venturi dh 1 (cm),Venturi dh 2 (cm),dh (m)\n24.5,25.5,0.8\n99,101,2.4",
     "a volume for each pulse": "Meter constant,2.5 mL/pulse\nFrequency (Hz),dh (m)\n20,0.8\n40,2.4",

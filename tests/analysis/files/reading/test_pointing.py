@@ -4,8 +4,7 @@ import json
 
 import pytest
 
-from analysis.cli import main
-from analysis.files.reading.saved_mappings import read_mappings
+from analysis.cli import main, read_mappings
 from analysis.reduction.reduce import reduce_sheet
 from analysis.rigs.presets import THREE_PIPE
 from tests.analysis.files.reading.as_saved import ANSWERS, AS_SAVED, FILES, one_pipe_rig, preset_of
