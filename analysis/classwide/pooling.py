@@ -39,15 +39,11 @@ class Pooled:
     interval: Interval
     groups: int
     outliers: int
-    quartiles: tuple[float, float, float]
+    quartiles: tuple[float, ...]
     textbook: Interval | None
     # On the result's Scale: the centre, and the half-width of `interval`.
     place: float
     reach: float
-
-    @property
-    def middle_half(self) -> Interval:
-        return self.quartiles[0], self.quartiles[2]
 
     def side_of(self, other: "Pooled") -> str:
         """Empty unless two sets of groups saw different values on the rig. Otherwise this one is "high" or "low"."""
@@ -154,9 +150,7 @@ class Pool:
         present = column.counted if among is None else column.counted & among
         if not present.any():
             return None
-        used = present & self.is_sound
-        if not used.any():
-            used = present
+        used = sound if (sound := present & self.is_sound).any() else present
         stated = column.stated if among is None else max(column.stated, column.spread)
         centre = biweight(column.places[used], column.widths[used], stated)
         common = _usual(column.common[column.counted])
@@ -165,14 +159,14 @@ class Pool:
         apparent_reach = student_t(centre.freedom) * centre.error
         reach = max(student_t(whole**4 / doubt if doubt else math.inf) * whole, apparent_reach)
         scale, ordered = column.scale, np.sort(column.places[present])
-        low, middle, high = np.interp(np.array([0.25, 0.5, 0.75]) * (ordered.size - 1), range(ordered.size), ordered)
+        quartiles = np.interp(np.array([0.25, 0.5, 0.75]) * (ordered.size - 1), range(ordered.size), ordered)
         return Pooled(
             value=scale.value(centre.value),
             apparent=scale.interval(centre.value, apparent_reach),
             interval=scale.interval(centre.value, reach),
             groups=int(used.sum()),
             outliers=int((present & ~used).sum()),
-            quartiles=(scale.value(float(low)), scale.value(float(middle)), scale.value(float(high))),
+            quartiles=tuple(map(scale.value, quartiles.tolist())),
             textbook=scale.textbook,
             place=centre.value,
             reach=reach,

@@ -7,19 +7,13 @@ from typing import NamedTuple
 
 from analysis.physics import friction
 from analysis.physics.friction import Regime
+from analysis.reduction.display import SYMBOLS
+from analysis.reduction.over_runs import TURBULENT_EXPONENTS, turbulent_points
 from analysis.reduction.results import Interval, PipeResult, PipeSpanResult, RunResult
 from analysis.rigs.rig import Pipe
 from analysis.uncertainty.intervals import non_negative_interval
 
-LABELS = {
-    "relative_roughness": "e/D",
-    "k": "K",
-    "le_over_d": "Le/D",
-    "viscosity": "Viscosity",
-    "exponent": "Exponent n",
-    "discharge_coefficient": "Cd",
-}
-_SMOOTH_TO_ROUGH_EXPONENT = (1.75, 2.0)
+LABELS = SYMBOLS | {"exponent": "Exponent n"}
 _LEAST_REYNOLDS = 1000.0
 
 Result = PipeResult | PipeSpanResult
@@ -35,11 +29,7 @@ class Point(NamedTuple):
 
 
 def _turbulent(runs: Sequence[RunResult]) -> list[tuple[float, float]]:
-    return [
-        (max(run.reynolds, _LEAST_REYNOLDS), run.friction_factor)
-        for run in runs
-        if run.regime is Regime.TURBULENT and run.reynolds and run.friction_factor
-    ]
+    return [(max(reynolds, _LEAST_REYNOLDS), f) for reynolds, f in turbulent_points(runs)]
 
 
 class Scale:
@@ -118,5 +108,5 @@ def scales_for(pipe: Pipe, groups: Sequence[GroupPipe]) -> list[Scale]:
         Scale("k", pipe.textbook_k),
         Scale("le_over_d", equivalent_length),
         ViscosityScale(groups),
-        Scale("exponent", _SMOOTH_TO_ROUGH_EXPONENT),
+        Scale("exponent", TURBULENT_EXPONENTS),
     ]

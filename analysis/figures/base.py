@@ -10,7 +10,6 @@ Trace = dict[str, Any]
 INK = "#17222b"
 MUTED = "#55626d"
 GRID = "#e9edf0"
-FAINT = "#c3cbd2"
 
 # Colours that stay apart for colour-blind readers; symbols and dashes carry the same meaning in black and white.
 _COLOURS = ("#0b5cad", "#c8500a", "#00795c", "#9c3f8f", "#7a6400", "#3d4b57")
@@ -18,7 +17,7 @@ _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "star", "tria
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 # Placed against the container, so that Plotly keeps a margin for it and it covers no data. It is under the axis title,
 # with a column for each legend group; plot-layout.js moves it to the side of a wide plot.
-_LEGEND = {
+LEGEND = {
     "orientation": "h",
     "x": 0,
     "xref": "container",
@@ -66,6 +65,11 @@ def line_trace(name: str, x: Iterable[float], y: Iterable[float], tone: str, pat
     return {"type": "scatter", "mode": "lines", "name": name, "x": list(x), "y": list(y), **style}
 
 
+def series_line(name: str, x: Iterable[float], y: Iterable[float], index: int) -> Trace:
+    """A line that belongs to the pipe or span at `index`."""
+    return line_trace(name, x, y, colour(index), dash(index)) | legend_group(index)
+
+
 def marker_trace(
     name: str, index: int, x: Iterable[object], y: Iterable[float | None], hover: Iterable[Sequence[str]]
 ) -> Trace:
@@ -87,6 +91,11 @@ def band(start: float, end: float) -> dict[str, Any]:
     return {"type": "rect", "fillcolor": "rgba(85,98,109,0.1)", "line": {"width": 0}, **place}
 
 
+def note(text: str) -> dict[str, Any]:
+    """A small label, which the caller places."""
+    return {"text": as_text(text), "font": {"size": 12, "color": MUTED}, "showarrow": False}
+
+
 def axis(title: str, **settings: Any) -> dict[str, Any]:
     frame = {"showline": True, "mirror": True, "linecolor": MUTED, "ticks": "outside", "tickcolor": MUTED}
     plain = {"type": "linear", "gridcolor": GRID, "zeroline": False, "automargin": True}
@@ -100,7 +109,7 @@ def layout(xaxis: dict[str, Any], yaxis: dict[str, Any], **settings: Any) -> dic
         "font": {"family": "system-ui, -apple-system, Segoe UI, Roboto, Arial, sans-serif", "size": 14, "color": INK},
         # Room for the usual labels: Plotly draws the whole figure again whenever it has to widen a margin.
         "margin": {"l": 66, "r": 16, "t": 12, "b": 62},
-        "legend": _LEGEND,
+        "legend": LEGEND,
         "showlegend": True,
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
-from analysis.figures.base import MUTED, Figure, Trace, as_text, axis, band, joined, layout, marker_trace
+from analysis.figures.base import Figure, Trace, as_text, axis, band, joined, layout, marker_trace, note
 from analysis.reduction.display import ROUNDED_SI, Notation, head_unit
 from analysis.reduction.grade_lines import grade_lines
 from analysis.reduction.results import RunResult
@@ -33,18 +33,16 @@ def grade_line_figure(run: RunResult, pipe: Pipe, notation: Notation = ROUNDED_S
         x_axis["ticktext"] = [as_text(pipe.tap_name(tap)) for tap in places]
 
     def line(name: str, heads: Mapping[int, float], index: int) -> Trace:
-        y = [unit.from_si(head) for head in heads.values()]
-        texts = [f"{notation.plain(head)} {unit.symbol}" for head in y]
-        hover = zip((f"Tap {pipe.tap_name(tap)}" for tap in heads), texts, strict=True)
-        return joined(marker_trace(name, index, [places[tap] for tap in heads], y, hover), index)
+        y = {tap: unit.from_si(head) for tap, head in heads.items()}
+        hover = [(f"Tap {pipe.tap_name(tap)}", f"{notation.plain(head)} {unit.symbol}") for tap, head in y.items()]
+        return joined(marker_trace(name, index, [places[tap] for tap in y], y.values(), hover), index)
 
     traces = [line("Energy grade line", energy, 1), line("Hydraulic grade line", hydraulic, 0)]
     if pipe.bores:
         ideal = {point.tap: point.ideal for point in points if point.ideal is not None}
         traces.append(line("Ideal head, with no loss", ideal, 2))
-    y_axis = axis(f"Head ({unit.symbol})")
     shading = _shading(pipe, places, hydraulic, hydraulic | energy)
-    return {"data": traces, "layout": layout(x_axis, y_axis, **shading)}
+    return {"data": traces, "layout": layout(x_axis, axis(f"Head ({unit.symbol})"), **shading)}
 
 
 def _shading(
@@ -61,7 +59,5 @@ def _shading(
             y, anchor = (1, "top") if above > below else (0, "bottom")
             # Upright, so that a name fits a narrow band.
             place = {"x": (start + end) / 2, "yref": "paper", "y": y, "yanchor": anchor, "textangle": -90}
-            labels.append(
-                {"text": as_text(span.name), "font": {"size": 12, "color": MUTED}, "showarrow": False, **place}
-            )
+            labels.append(note(span.name) | place)
     return {"shapes": shapes, "annotations": labels}

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from analysis.figures.base import INK, MUTED, Figure, Trace, axis, band, colour, dash, figure, legend_group, line_trace
-from analysis.figures.points import Point, result_points
+from analysis.figures.base import INK, Figure, Trace, axis, band, figure, legend_group, line_trace, note, series_line
+from analysis.figures.points import result_points
 from analysis.physics.friction import Regime
 from analysis.reduction.display import ROUNDED_SI, Notation
-from analysis.reduction.over_runs import laminar_slope, power_law
+from analysis.reduction.over_runs import fit_points, laminar_slope, log_line
 from analysis.reduction.results import RunResult, SheetResult
 from analysis.reduction.transition import find_transition
 from analysis.rigs.rig import Rig
@@ -48,13 +48,12 @@ def log_gradient_figure(results: SheetResult, notation: Notation = ROUNDED_SI) -
         trace | {name: list(map(math.log10, trace[name])) for name in "xy"} for trace in _markers(results, notation)
     ]
     for index, pipe in enumerate(results.pipes):
-        runs = results.runs_of(pipe.pipe)
-        if law := power_law(runs):
-            exponent, intercept = law
-            logs = list(map(math.log10, _speeds([run for run in runs if run.fit is Regime.TURBULENT], notation)))
+        points = fit_points(results.runs_of(pipe.pipe), Regime.TURBULENT)
+        if line := log_line(points):
+            logs = [math.log10(unit.from_si(velocity)) for velocity, _ in points]
             reach = (max(logs) - min(logs)) / 2
             x = (min(logs) - min(reach, 0.1), max(logs) + min(reach, 0.05))
-            y = [intercept / math.log(10) + exponent * (end + math.log10(unit.scale)) for end in x]
+            y = [line.intercept / math.log(10) + line.slope * (end + math.log10(unit.scale)) for end in x]
             name = f"Fitted slope, n = {notation.result(pipe, 'exponent', margin=False)}"
             traces.append(_line(results, index, name, x, y))
     return figure(traces, axis(f"log₁₀ u, with u in {unit.symbol}"), axis("log₁₀ i"))
@@ -80,7 +79,7 @@ def _markers(results: SheetResult, notation: Notation) -> Iterator[Trace]:
     names = [pipe.pipe for pipe in results.pipes] if several else dict.fromkeys(run.series for run in results.runs)
     for index, name in enumerate(names):
         if runs := [run for run in _drawn(results.runs) if name == (run.pipe if several else run.series)]:
-            points = [Point(f"{run.pipe}, {run.run}, Re {notation.plain(run.reynolds)}", run, run) for run in runs]
+            points = [(f"{run.pipe}, {run.run}, Re {notation.plain(run.reynolds)}", run, run) for run in runs]
             entry = name if len(names) > 1 else runs[0].pipe
             trace = result_points(entry, index, points, "velocity", "hydraulic_gradient", notation)
             shape = trace["marker"]["symbol"]
@@ -89,9 +88,7 @@ def _markers(results: SheetResult, notation: Notation) -> Iterator[Trace]:
 
 
 def _line(results: SheetResult, index: int, name: str, x: Sequence[float], y: Sequence[float]) -> Trace:
-    if len(results.pipes) == 1:
-        return line_trace(name, x, y, INK)
-    return line_trace(name, x, y, colour(index), dash(index)) | legend_group(index)
+    return series_line(name, x, y, index) if len(results.pipes) > 1 else line_trace(name, x, y, INK)
 
 
 def _crowded(runs: Sequence[RunResult], notation: Notation) -> list[RunResult]:
@@ -106,12 +103,11 @@ def _crowded(runs: Sequence[RunResult], notation: Notation) -> list[RunResult]:
 
 def _inset(width: float, height: float, bands: Sequence[dict[str, Any]]) -> dict[str, Any]:
     small = {"automargin": False, "tickfont": {"size": 12}, "nticks": 6}
-    label = {"text": "The slower runs, enlarged", "font": {"size": 12, "color": MUTED}, "showarrow": False}
     place = {"xref": "x2 domain", "yref": "y2 domain", "x": 0, "y": 1, "xanchor": "left", "yanchor": "bottom"}
     return {
         "xaxis2": axis("", domain=list(_INSET_X), anchor="y2", range=[0, width], **small),
         "yaxis2": axis("", domain=list(_INSET_Y), anchor="x2", range=[0, height], **small),
-        "annotations": [label | place],
+        "annotations": [note("The slower runs, enlarged") | place],
         # What lies "below" an inset is hidden by its background.
         "shapes": [one | {"xref": "x2", "yref": "y2 domain", "layer": "above"} for one in bands],
     }

@@ -7,24 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from analysis.figures.base import (
-    FAINT,
-    INK,
-    MUTED,
-    Figure,
-    Trace,
-    axis,
-    band,
-    colour,
-    dash,
-    layout,
-    legend_group,
-    line_trace,
-)
+from analysis.figures.base import INK, Figure, Trace, axis, band, layout, legend_group, line_trace, note, series_line
 from analysis.physics.friction import LAMINAR_BELOW, TURBULENT_FROM, blasius, colebrook, laminar
 
 Range = tuple[float, float]
 
+_FAINT = "#c3cbd2"
 _ROUGHNESSES = (0.0, 1e-5, 1e-4, 5e-4, 1e-3, 2e-3, 5e-3, 0.01, 0.02, 0.03, 0.05)
 _SLIDER_STEPS = (1, 1.2, 1.4, 1.7, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8.5)
 _WHOLE_REYNOLDS = (math.log10(600), 8.0)
@@ -61,7 +49,7 @@ def _backdrop(laminar_below: float) -> Trace:
     for line in map(colebrook_line, _ROUGHNESSES):
         x += [None, *line["x"]]
         y += [None, *line["y"]]
-    style = {"line": {"color": FAINT, "width": 1}, "hoverinfo": "skip", "showlegend": False}
+    style = {"line": {"color": _FAINT, "width": 1}, "hoverinfo": "skip", "showlegend": False}
     return {"type": "scatter", "mode": "lines", "name": "Moody chart", "x": x, "y": y, **style}
 
 
@@ -81,7 +69,7 @@ def blasius_line() -> Trace:
 def roughness_line(name: str, relative_roughness: float, index: int, turbulent_from: float) -> Trace:
     """The Colebrook line of the pipe at `index`."""
     line = colebrook_line(relative_roughness, max(turbulent_from, 1000.0))
-    return line_trace(name, line["x"], line["y"], colour(index), dash(index)) | legend_group(index)
+    return series_line(name, line["x"], line["y"], index)
 
 
 def _line_labels(reynolds: Range, friction: Range) -> list[dict[str, Any]]:
@@ -92,11 +80,10 @@ def _line_labels(reynolds: Range, friction: Range) -> list[dict[str, Any]]:
         height = math.log10(colebrook(edge, roughness))
         is_clear = not labels or height - labels[-1]["y"] > 0.04 * (friction[1] - friction[0])
         if friction[0] < height < friction[1] - 0.02 * (friction[1] - friction[0]) and is_clear:
-            labels.append({"y": height, "text": np.format_float_positional(roughness) if roughness else "smooth"})
+            labels.append(note(np.format_float_positional(roughness) if roughness else "smooth") | {"y": height})
     if labels:
-        labels.append({"y": 1, "yref": "paper", "yanchor": "bottom", "text": "e/D"})
-    style = {"xref": "paper", "x": 1, "xanchor": "left", "showarrow": False, "font": {"size": 12, "color": MUTED}}
-    return [label | style for label in labels]
+        labels.append(note("e/D") | {"y": 1, "yref": "paper", "yanchor": "bottom"})
+    return [label | {"xref": "paper", "x": 1, "xanchor": "left"} for label in labels]
 
 
 def _view(reynolds: Range, friction: Range) -> dict[str, Any]:

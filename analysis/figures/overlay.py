@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from analysis.figures.base import MUTED, Figure, Trace, legend_group
 from analysis.figures.moody import blasius_line, laminar_line, moody_figure, roughness_line
-from analysis.figures.points import Point, error_bars, result_points
+from analysis.figures.points import error_bars, result_points
 from analysis.reduction.display import ROUNDED_SI, Notation, significant
 from analysis.reduction.results import PipeResult, RunResult, SheetResult
 from analysis.rigs.rig import Rig
@@ -18,16 +18,13 @@ def overlay_figure(results: SheetResult, rig: Rig, notation: Notation = ROUNDED_
     plotted = [run for run in (*results.runs, *other_bores) if run.reynolds and run.friction_factor]
     if not plotted:
         return None
-    traces = []
-    for index, pipe in enumerate(results.pipes):
+    traces, other_pipes = [], map(PipeResult, dict.fromkeys(run.pipe for run in other_bores))
+    for index, pipe in enumerate((*results.pipes, *other_pipes)):
         if runs := [run for run in plotted if run.pipe == pipe.pipe and not run.left_out]:
             traces.append(_points(runs, _pipe_name(pipe), index, notation))
         if pipe.relative_roughness is not None:
             name = f"Colebrook, e/D = {notation.result(pipe, 'relative_roughness', margin=False)}"
             traces.append(roughness_line(name, pipe.relative_roughness, index, rig.turbulent_from))
-    for index, name in enumerate(dict.fromkeys(run.pipe for run in other_bores), len(results.pipes)):
-        if runs := [run for run in other_bores if run.pipe == name and not run.left_out]:
-            traces.append(_points(runs, name, index, notation))
     if left_out := [run for run in plotted if run.left_out]:
         crosses = {"marker": {"color": MUTED, "symbol": "x-thin-open", "size": 11}, "error_x": {}, "error_y": {}}
         traces.append(_points(left_out, "Left out", 0, notation) | crosses | legend_group(None))
@@ -65,6 +62,6 @@ def _pipe_name(pipe: PipeResult) -> str:
 
 
 def _points(runs: Sequence[RunResult], name: str, index: int, notation: Notation) -> Trace:
-    points = [Point(f"{run.pipe}, {run.run}", run, run) for run in runs]
+    points = [(f"{run.pipe}, {run.run}", run, run) for run in runs]
     bars = {"error_x": error_bars(runs, "reynolds", index), "error_y": error_bars(runs, "friction_factor", index)}
     return result_points(name, index, points, "reynolds", "friction_factor", notation) | bars | legend_group(index)

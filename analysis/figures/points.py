@@ -1,18 +1,13 @@
 """Results as the points of a figure, with their error bars and the text that a pointer brings up."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from analysis.figures.base import Trace, colour, marker_trace
 from analysis.reduction.display import SYMBOLS, Notation, Result
 
-
-class Point(NamedTuple):
-    """`of_x` and `of_y` hold the two results that place it."""
-
-    label: str
-    of_x: Result
-    of_y: Result
+# A label, and the results that hold the point's x and its y.
+Point = tuple[str, Result, Result]
 
 
 def result_points(name: str, index: int, points: Sequence[Point], x: str, y: str, notation: Notation) -> Trace:
@@ -20,8 +15,8 @@ def result_points(name: str, index: int, points: Sequence[Point], x: str, y: str
     return marker_trace(
         name,
         index,
-        [notation.unit(x).from_si(getattr(point.of_x, x)) for point in points],
-        [notation.unit(y).from_si(getattr(point.of_y, y)) for point in points],
+        [notation.unit(x).from_si(getattr(of_x, x)) for _, of_x, _ in points],
+        [notation.unit(y).from_si(getattr(of_y, y)) for _, _, of_y in points],
         [
             (label, f"{SYMBOLS[x]} {notation.result(of_x, x)}", f"{SYMBOLS[y]} {notation.result(of_y, y)}")
             for label, of_x, of_y in points

@@ -1,7 +1,7 @@
 """Static pressure along the pipes of one sheet."""
 
 from analysis.figures.base import Figure, Trace, axis, figure, joined, legend_group, marker_trace
-from analysis.physics.units import GRAVITY
+from analysis.physics.flow import head_pressure
 from analysis.reduction.display import ROUNDED_SI, Notation
 from analysis.reduction.results import RunResult, SheetResult
 from analysis.rigs.rig import Pipe, Rig
@@ -30,16 +30,23 @@ def pressure_figure(results: SheetResult, rig: Rig, notation: Notation = ROUNDED
                 trace |= {"name": f"{trace['name']} (left out)", "visible": "legendonly"}
             if len(trace["x"]) >= 2:
                 traces.append(joined(trace, run_index))
-    y_axis = axis(f"Static pressure, P ({notation.unit('pressure').symbol})", rangemode="tozero")
+    y_axis = axis(notation.heading("Static pressure, P", "pressure"), rangemode="tozero")
     return figure(traces, axis("Position along the pipe, L/D", rangemode="tozero"), y_axis)
 
 
-def _run_points(name: str, index: int, run: RunResult, pipe: Pipe, notation: Notation) -> Trace:
-    taps = [
-        (f"{run.pipe}, {run.run}, tap {pipe.tap_name(tap)}", position / run.diameter, run.density * GRAVITY * head)
+def pressure_profile(run: RunResult, notation: Notation) -> dict[int, tuple[float, float]]:
+    """By the number of each tap that was read: its L/D, and its pressure in the unit of `notation`."""
+    return {
+        tap: (position / run.diameter, notation.unit("pressure").from_si(head_pressure(head, run.density)))
         for tap, (position, head) in enumerate(zip(run.positions, run.heads, strict=True), 1)
         if run.diameter and run.density and position is not None and head is not None
+    }
+
+
+def _run_points(name: str, index: int, run: RunResult, pipe: Pipe, notation: Notation) -> Trace:
+    title, taps, unit = f"{run.pipe}, {run.run}, tap", pressure_profile(run, notation), notation.unit("pressure").symbol
+    hover = [
+        (f"{title} {pipe.tap_name(tap)}", f"L/D {notation.plain(x)}", f"P {notation.plain(y)} {unit}")
+        for tap, (x, y) in taps.items()
     ]
-    hover = [(label, f"L/D {notation.plain(x)}", f"P {notation.value('pressure', y)}") for label, x, y in taps]
-    pressures = [notation.unit("pressure").from_si(y) for _, _, y in taps]
-    return marker_trace(name, index, [x for _, x, _ in taps], pressures, hover)
+    return marker_trace(name, index, [x for x, _ in taps.values()], [y for _, y in taps.values()], hover)

@@ -1,32 +1,21 @@
 """One sheet's fittings and meters: loss against velocity head, K against Re, setting or flow, and Cd against Re."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from analysis.classwide.spans import span_title
-from analysis.figures.base import (
-    Figure,
-    Trace,
-    as_text,
-    axis,
-    colour,
-    dash,
-    figure,
-    layout,
-    legend_group,
-    line_trace,
-    marker_trace,
-)
-from analysis.figures.points import Point, error_bars, result_points
-from analysis.physics.units import Unit
+from analysis.figures.base import LEGEND, Figure, Trace, as_text, axis, figure, legend_group, marker_trace, series_line
+from analysis.figures.points import error_bars, result_points
 from analysis.reduction.display import ROUNDED_SI, Notation, stated
 from analysis.reduction.method import KEstimate
-from analysis.reduction.over_runs import same_setting
+from analysis.reduction.over_runs import span_at
 from analysis.reduction.results import PipeResult, PipeSpanResult, RunResult, SheetResult, SpanResult
 
 _TITLES = {"k": "Loss coefficient, K", "discharge_coefficient": "Discharge coefficient, Cd"}
 # A valve's K can grow a thousandfold as it closes.
 _LOG_SCALE_FROM = 30
+# A tap on an entry hides its points together with their line, which has no entry of its own.
+LEGEND_WITH_LINES = LEGEND | {"groupclick": "togglegroup", "tracegroupgap": 0}
 
 
 class Part(NamedTuple):
@@ -54,8 +43,10 @@ def parts_of(results: SheetResult, pipes: Sequence[PipeResult]) -> Parts:
     parts = Parts([], [], [])
     for pipe in pipes:
         names = [span.span for span in pipe.spans]
+        counted = [run for run in results.runs_of(pipe.pipe) if not run.left_out]
         for overall in sorted(pipe.spans, key=lambda span: names.index(span.span)):
-            runs = list(_runs_behind(overall, results.runs_of(pipe.pipe)))
+            found = ((run, span_at(run, overall.span, overall.setting)) for run in counted)
+            runs = [(run, span) for run, span in found if span and (span.k is not None or span.discharge_coefficient)]
             part = Part(pipe.pipe if len(results.pipes) > 1 else "", overall, runs)
             if overall.k is not None:
                 parts.fittings.append(part)
@@ -66,14 +57,6 @@ def parts_of(results: SheetResult, pipes: Sequence[PipeResult]) -> Parts:
     return parts
 
 
-def _runs_behind(overall: PipeSpanResult, runs: Sequence[RunResult]) -> Iterator[tuple[RunResult, SpanResult]]:
-    for run in runs:
-        for span in run.spans:
-            is_same = span.span == overall.span and same_setting(run.setting_of(span), overall.setting)
-            if is_same and not run.left_out and (span.k is not None or span.discharge_coefficient is not None):
-                yield run, span
-
-
 def coefficient_axis(field: str, values: Sequence[float]) -> dict[str, Any]:
     """Logarithmic if the values are far apart and all positive. K's linear axis includes 0."""
     if values and min(values) > 0 and max(values) > _LOG_SCALE_FROM * min(values):
@@ -81,18 +64,11 @@ def coefficient_axis(field: str, values: Sequence[float]) -> dict[str, Any]:
     return axis(_TITLES[field], rangemode="tozero" if field == "k" else "normal")
 
 
-def reynolds_axis() -> dict[str, Any]:
+def flow_axis(field: str, notation: Notation) -> dict[str, Any]:
+    """The x axis for "flow" or for "reynolds"."""
+    if field == "flow":
+        return axis(notation.heading("Flow, Q", field), rangemode="tozero")
     return axis("Reynolds number, Re", tickformat="~g", nticks=7)
-
-
-def flow_axis(unit: Unit) -> dict[str, Any]:
-    return axis(f"Flow, Q ({unit.symbol})", rangemode="tozero")
-
-
-def layout_with_lines(x_axis: dict[str, Any], y_axis: dict[str, Any]) -> dict[str, Any]:
-    """A tap on a legend entry hides its points together with their line, which has no entry of its own."""
-    settings = layout(x_axis, y_axis)
-    return settings | {"legend": settings["legend"] | {"groupclick": "togglegroup", "tracegroupgap": 0}}
 
 
 def loss_figure(fittings: Sequence[Part], estimate: KEstimate, notation: Notation) -> Figure | None:
@@ -100,29 +76,29 @@ def loss_figure(fittings: Sequence[Part], estimate: KEstimate, notation: Notatio
     traces, unit = [], notation.unit("minor_loss")
     for index, part in enumerate(fittings):
         overall = part.overall
-        points = [Point(f"{part.title}, {run.run}", span, span) for run, span in part.runs]
+        points = [(f"{part.title}, {run.run}", span, span) for run, span in part.runs]
         name = f"{part.title}, {stated('K', notation.result(overall, 'k'))}"
         markers = result_points(name, index, points, "velocity_head", "minor_loss", notation)
         start = unit.from_si(overall.loss_intercept or 0.0) if estimate is KEstimate.FREE_SLOPE else 0.0
         ends = (0.0, 1.04 * max(markers["x"], default=0.0))
         losses = [start + (overall.k or 0.0) * end for end in ends]
-        line = line_trace(as_text(part.title), ends, losses, colour(index), dash(index)) | {"showlegend": False}
-        traces += [markers | legend_group(index), line | legend_group(index)]
+        line = series_line(as_text(part.title), ends, losses, index) | {"showlegend": False}
+        traces += [markers | legend_group(index), line]
     x_axis = axis(f"Velocity head, V²/2g ({unit.symbol})", rangemode="tozero")
     y_axis = axis(f"Loss at the fitting ({unit.symbol})", rangemode="tozero")
-    return {"data": traces, "layout": layout_with_lines(x_axis, y_axis)} if traces else None
+    return figure(traces, x_axis, y_axis, legend=LEGEND_WITH_LINES)
 
 
 def coefficient_figure(parts: Sequence[Part], y: str, x: str, notation: Notation = ROUNDED_SI) -> Figure | None:
     """Each run's "k" or "discharge_coefficient", against the span's "reynolds" or the run's "flow"."""
     traces: list[Trace] = []
     for index, part in enumerate(parts):
-        points = [Point(f"{part.title}, {run.run}", run if x == "flow" else span, span) for run, span in part.runs]
-        if points := [point for point in points if getattr(point.of_x, x)]:
-            bars = error_bars([point.of_y for point in points], y, index)
+        points = [(f"{part.title}, {run.run}", run if x == "flow" else span, span) for run, span in part.runs]
+        if points := [(label, of_x, span) for label, of_x, span in points if getattr(of_x, x)]:
+            bars = error_bars([span for _, _, span in points], y, index)
             traces.append(result_points(part.title, index, points, x, y, notation) | {"error_y": bars})
-    x_axis = flow_axis(notation.unit("flow")) if x == "flow" else reynolds_axis()
-    return figure(traces, x_axis, coefficient_axis(y, [value for trace in traces for value in trace["y"]]))
+    y_axis = coefficient_axis(y, [value for trace in traces for value in trace["y"]])
+    return figure(traces, flow_axis(x, notation), y_axis)
 
 
 def setting_figure(fittings: Sequence[Part], notation: Notation) -> Figure | None:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from analysis.findings.codes import Code
 from analysis.findings.evidence import WHERE, Evidence, Verdict, on_segments
 from analysis.findings.observation import Observation, Segment, grouped
-from analysis.physics.units import GRAVITY
+from analysis.physics.flow import pressure_head
 from analysis.rigs.rig import SpanKind
 from analysis.rigs.spans import bore_uncertainty
 from analysis.uncertainty.readings import pitot_errors
@@ -87,7 +87,7 @@ def _impossible(off: Sequence[tuple[Observation, Segment]]) -> Verdict:
 def compressible(evidence: Evidence) -> Iterator[Verdict]:
     over = []
     for seen in (seen for seen in evidence.sound() if seen.run.fluid.is_gas):
-        most = _COMPRESSIBLE * seen.run.fluid.absolute_pressure / ((seen.noise.measured.density or 1.0) * GRAVITY)
+        most = pressure_head(_COMPRESSIBLE * seen.run.fluid.absolute_pressure, seen.noise.measured.density or 1.0)
         over += [(seen, one) for one in seen.segments + seen.throttled if max(abs(one.drop), seen.whole_drop) > most]
     if over:
         what = f"The drop{WHERE} is over a tenth of the gas's absolute pressure, so the results are only rough."

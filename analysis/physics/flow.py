@@ -119,6 +119,11 @@ def pressure_head(pressure: float, density: float) -> float:
     return pressure / (density * GRAVITY)
 
 
+def head_pressure(head: float, density: float) -> float:
+    """A head in m as a pressure in Pa: p = ρ g h, with the flowing fluid's density in kg/m³."""
+    return density * GRAVITY * head
+
+
 def u_tube_head(column: float, gauge_density: float, density: float) -> float:
     """The drop in head that a U-tube shows, in m: h = column × |ρ_gauge / ρ − 1|.
 

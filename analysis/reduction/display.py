@@ -256,9 +256,13 @@ class Notation:
     def unit(self, name: str) -> Unit:
         return self.units.get(name) or display_unit(name, self.system)
 
-    def plain(self, value: float | None, unit: Unit = NO_UNIT, *, trim: bool = False) -> str:
-        """A number that has no interval, without its unit."""
-        return significant(None if value is None else unit.from_si(value), 4 if self.four_digits else 3, trim=trim)
+    def heading(self, title: str, name: str) -> str:
+        """The title of a column or an axis, with any unit that the field `name` has."""
+        return f"{title} ({symbol})" if (symbol := self.unit(name).symbol) else title
+
+    def plain(self, value: float | None, *, trim: bool = False) -> str:
+        """A number that has no interval and no unit."""
+        return significant(value, 4 if self.four_digits else 3, trim=trim)
 
     def value(self, name: str, value: float | None, interval: Interval | None = None, **options: Any) -> str:
         """The options are `with_unit` and `margin`, as for `show`."""

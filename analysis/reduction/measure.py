@@ -81,8 +81,8 @@ def measure(run: Run, density: float | None = None) -> Measured:
         positions[tap] = None
     supply, receiving = run.supply_level.value, run.receiving_level.value
     of_spans = list(zip(run.drops, run.wiring.drops, strict=True))
-    drops = [_less_zero(drop, run, its, at, across=True) if its else None for drop, its in of_spans]
-    pitots = tuple([_less_zero(reading, run, run.instrument, at, across=True) for reading in run.pitots])
+    drops = [less_zero(drop, run, its, at, across=True) if its else None for drop, its in of_spans]
+    pitots = tuple([less_zero(reading, run, run.instrument, at, across=True) for reading in run.pitots])
     if pitots:
         mean_flow = traversed_flow(run.pipe.traverse_radii, pitots, run.diameter.value)
     measured = Measured(
@@ -213,16 +213,17 @@ def is_zeroed(run: Run, instrument: HeadInstrument, *, across: bool = False) -> 
     return bool(run.zero.cell or run.zero.filled) and not instrument.is_own and (instrument.reads_drops or not across)
 
 
-def _less_zero(reading: Reading, run: Run, instrument: HeadInstrument, at: Conditions, *, across: bool) -> float | None:
+def less_zero(reading: Reading, run: Run, instrument: HeadInstrument, at: Conditions, *, across: bool) -> float | None:
+    """The head of a reading, less any reading at no flow."""
     head = head_of(reading, run, instrument, at)
     if head is None or not is_zeroed(run, instrument, across=across):
         return head
     zero = head_of(run.zero, run, run.instrument, at)
-    return None if zero is None else head - zero
+    return None if zero is None else head - at.given("zero", zero, Dimension.LENGTH)
 
 
 def _heads(run: Run, at: Conditions) -> tuple[float | None, ...]:
-    heads = [_less_zero(one, run, run.wiring.at_tap(tap), at, across=False) for tap, one in enumerate(run.heads)]
+    heads = [less_zero(one, run, run.wiring.at_tap(tap), at, across=False) for tap, one in enumerate(run.heads)]
     if not run.wiring.from_first_tap:
         return tuple(heads)
     # Drops fix no datum; the furthest tap read is given a head of 0.

@@ -76,6 +76,15 @@ class Method:
                     last = span.taps[1]
         return last
 
+    def describe(self, pipes: Sequence[Pipe]) -> str:
+        """The method in sentences, which name the pipes only if they differ."""
+        by_words: dict[str, list[str]] = {}
+        for pipe in pipes:
+            by_words.setdefault(self.describe_pipe(pipe), []).append(pipe.name)
+        if len(by_words) == 1:
+            return f"{next(iter(by_words))}."
+        return " ".join(f"{', '.join(names)}: {words}." for words, names in by_words.items())
+
     def describe_pipe(self, pipe: Pipe) -> str:
         """The method in words, with this pipe's own tap numbers.
 

@@ -12,6 +12,9 @@ from analysis.reduction.results import PipeResult, PipeSpanResult, RunResult, Sp
 from analysis.rigs.rig import Pipe, Span, SpanKind
 from analysis.rigs.spans import setting_key, textbook_k
 
+# The exponent n of i ∝ Vⁿ in turbulent flow, from Blasius's smooth pipe to a fully rough one.
+TURBULENT_EXPONENTS = (1.75, 2.0)
+
 
 def _mean(values: Iterable[float | None]) -> float | None:
     known = [value for value in values if value is not None]
@@ -25,6 +28,12 @@ def _slope(line: Slope | None) -> float | None:
 def fit_points(runs: Iterable[RunResult], fit: Regime) -> list[Point]:
     """(V, i) of the runs that go into the laminar or the turbulent fit."""
     return [(r.velocity, r.hydraulic_gradient) for r in runs if r.fit is fit and r.velocity and r.hydraulic_gradient]
+
+
+def turbulent_points(runs: Iterable[RunResult]) -> list[Point]:
+    """(Re, f) of the turbulent runs."""
+    turbulent = (run for run in runs if run.regime is Regime.TURBULENT)
+    return [(run.reynolds, run.friction_factor) for run in turbulent if run.reynolds and run.friction_factor]
 
 
 def slope_of(points: Sequence[Point], *, through_origin: bool = False) -> Slope | None:
@@ -48,20 +57,19 @@ def log_line(points: Sequence[Point]) -> Slope | None:
     return line if line and line.spread >= 1e-18 else None
 
 
-def power_law(runs: Iterable[RunResult]) -> tuple[float, float] | None:
-    """(n, ln c) of i = c Vⁿ in the turbulent runs."""
-    return (line.slope, line.intercept) if (line := log_line(fit_points(runs, Regime.TURBULENT))) else None
-
-
 def same_setting(one: str | None, other: str | None) -> bool:
     return one == other or setting_key(one) == setting_key(other)
+
+
+def span_at(run: RunResult, name: str, setting: str | None) -> SpanResult | None:
+    """The run's result for the span of this name, if the span was at this setting."""
+    return next((one for one in run.spans if one.span == name and same_setting(run.setting_of(one), setting)), None)
 
 
 def counts_for(run: RunResult, index: int, setting: str | None) -> bool:
     """Whether a run goes into the result of the span with this index at this setting."""
     span = run.spans[index]
-    has_result = span.k is not None or bool(span.friction_factor or span.discharge_coefficient)
-    return has_result and not run.left_out and same_setting(run.setting_of(span), setting)
+    return span.has_result and not run.left_out and same_setting(run.setting_of(span), setting)
 
 
 def loss_points(spans: Iterable[SpanResult]) -> list[Point]:
@@ -131,11 +139,7 @@ def reduce_pipe(pipe: Pipe, runs: Sequence[RunResult], method: Method) -> PipeRe
     diameter = _mean([run.diameter for run in runs])
     spans = _span_results(pipe, runs, diameter, method)
     runs = [run for run in runs if not run.left_out]
-    turbulent = [
-        (run.reynolds, run.friction_factor)
-        for run in runs
-        if run.regime is Regime.TURBULENT and run.reynolds and run.friction_factor
-    ]
+    turbulent = turbulent_points(runs)
     fitted = friction.fit_relative_roughness(turbulent) if turbulent else None
     slope, density = laminar_slope(runs), _mean(run.density for run in runs if run.fit is Regime.LAMINAR)
     fitting = only_fitting(spans)

@@ -12,7 +12,7 @@ from analysis.reduction.method import DEFAULT_METHOD, Method
 from analysis.reduction.over_runs import reduce_pipe
 from analysis.reduction.results import RunResult, SheetResult, SpanResult
 from analysis.reduction.spans import RunReduction
-from analysis.rigs.rig import Pipe, Rig, SpanKind
+from analysis.rigs.rig import Rig, SpanKind
 from analysis.rigs.spans import owns_setting, same_bore
 from analysis.sheets.sheet import FitChoice, Run, Sheet
 
@@ -128,7 +128,6 @@ def reduce_run(run: Run, measured: Measured, rig: Rig, method: Method, formulas:
 def reduce_sheet(sheet: Sheet, method: Method = DEFAULT_METHOD) -> SheetResult:
     """The numbers alone, with no intervals and no findings."""
     runs = tuple(reduce_run(run, measure(run), sheet.rig, method) for run in sheet.runs)
-    by_pipe: dict[str, tuple[Pipe, list[RunResult]]] = {}
-    for run, result in zip(sheet.runs, runs, strict=True):
-        by_pipe.setdefault(run.pipe.name, (run.pipe, []))[1].append(result)
-    return SheetResult(method, runs, tuple(reduce_pipe(pipe, own, method) for pipe, own in by_pipe.values()))
+    pipes = {run.pipe.name: run.pipe for run in sheet.runs}.values()
+    by_pipe = (reduce_pipe(pipe, [run for run in runs if run.pipe == pipe.name], method) for pipe in pipes)
+    return SheetResult(method, runs, tuple(by_pipe))

@@ -77,6 +77,10 @@ class SpanResult:
     # Not compared, so that a run with its own intervals taken out equals the bare reduction.
     intervals: dict[str, Interval] = field(default_factory=dict, compare=False)
 
+    @property
+    def has_result(self) -> bool:
+        return self.k is not None or bool(self.friction_factor or self.discharge_coefficient)
+
 
 @dataclass(frozen=True, slots=True)
 class RunResult:

@@ -54,11 +54,8 @@ class _Working(Writer):
 
     def speed(self) -> Iterator[Step]:
         result = self.result
-        yield from self.step(
-            "velocity", "Mean velocity", "V = Q / (π D² / 4)", self.velocity(result.diameter), "velocity"
-        )
-        numbers = self.reynolds(result.velocity, result.diameter)
-        yield from self.step("reynolds", f"Reynolds number: the flow is {result.regime}", "Re = ρ V D / μ", numbers)
+        yield from self.velocity_step("Mean velocity")
+        yield from self.reynolds_step(f"Reynolds number: the flow is {result.regime}")
         fastest = self.show(max(filter(None, result.traverse), default=None), "velocity")
         numbers = f"{self.show(result.velocity, 'velocity')} / ({fastest})"
         yield from self.step("velocity_ratio", "Mean over greatest velocity", "Vavg/umax = V / umax", numbers)

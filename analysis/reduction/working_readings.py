@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 from analysis.physics import traverse
 from analysis.physics.units import Dimension
-from analysis.reduction.measure import direct_flow, head_of, is_zeroed, tank_area, trial_flow
+from analysis.reduction.measure import direct_flow, head_of, less_zero, tank_area, trial_flow
 from analysis.reduction.working_spans import ideal_flow_expression
 from analysis.reduction.working_text import Expression, Step, Writer, as_read, subscripted
-from analysis.rigs.instruments.heads import HeadInstrument
 from analysis.rigs.instruments.terms import named
 from analysis.sheets.sheet import Reading
 
@@ -56,7 +55,7 @@ def _trials(writer: Writer) -> Iterator[Step]:
 def _traverse(writer: Writer) -> Iterator[Step]:
     run, velocities = writer.run, []
     for number, (reading, velocity) in enumerate(zip(run.pitots, writer.result.traverse, strict=True), 1):
-        if velocity and (head := _named_head(writer, reading, run.instrument, across=True)):
+        if velocity and (head := less_zero(reading, run, run.instrument, writer.conditions, across=True)):
             symbol, expression = subscripted("u", number), writer.written(traverse.pitot_velocity(head))
             yield Step(f"Velocity at radius {number}", symbol, *expression, writer.show(velocity, "velocity"))
             velocities.append(named(symbol, velocity, Dimension.VELOCITY))
@@ -80,15 +79,6 @@ def _traverse(writer: Writer) -> Iterator[Step]:
     yield from writer.step("flow", "Flow", "Q = Q(core) + Q(wall)", numbers, "flow")
 
 
-def _named_head(writer: Writer, reading: Reading, instrument: HeadInstrument, *, across: bool) -> float | None:
-    """The reading at no flow has a line of its own."""
-    run, head = writer.run, head_of(reading, writer.run, instrument, writer.conditions)
-    if head is None or not is_zeroed(run, instrument, across=across):
-        return head
-    zero = head_of(run.zero, run, run.instrument, writer.conditions)
-    return None if zero is None else head - named("zero", zero, Dimension.LENGTH)
-
-
 def _head_step(writer: Writer, title: str, symbol: str, reading: Reading, head: float | None) -> Iterator[Step]:
     if head is not None and (expression := writer.written(head))[0] != "reading":
         yield Step(title, symbol, *expression, writer.show(float(head), "length"))
@@ -108,9 +98,9 @@ def head_steps(writer: Writer) -> Iterator[Step]:
         if run.wiring.from_first_tap:
             title = f"Drop from tap {pipe.tap_name(1)} to tap {pipe.tap_name(tap)}"
             symbol = f"{writer.at_tap('h', 1)} − {symbol}"
-        head = _named_head(writer, reading, run.wiring.at_tap(tap - 1), across=False)
+        head = less_zero(reading, run, run.wiring.at_tap(tap - 1), writer.conditions, across=False)
         yield from _head_step(writer, title, symbol, reading, head)
     for span, reading, instrument in zip(pipe.spans, run.drops, run.wiring.drops, strict=True):
         symbol = " − ".join(writer.at_tap("h", tap) for tap in span.taps)
-        head = _named_head(writer, reading, instrument, across=True) if instrument else None
+        head = less_zero(reading, run, instrument, writer.conditions, across=True) if instrument else None
         yield from _head_step(writer, f"{span.name}: drop", symbol, reading, head)

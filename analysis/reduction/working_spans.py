@@ -58,8 +58,7 @@ def span_steps(writer: Writer) -> Iterator[Step]:
 
 def _in_another_bore(writer: Writer, span: SpanResult) -> Iterator[Step]:
     if not same_bore(span.diameter, writer.result.diameter):
-        title, numbers = f"{span.span}: mean velocity", writer.velocity(span.diameter)
-        yield from writer.step("velocity", title, "V = Q / (π D² / 4)", numbers, "velocity", span)
+        yield from writer.velocity_step(f"{span.span}: mean velocity", span)
 
 
 def _measured_friction(
@@ -85,8 +84,7 @@ def _reference_friction(writer: Writer, one: MeasuredSpan, span: SpanResult) -> 
         yield from _measured_friction(writer, field, "friction factor of straight pipe of this bore", gradient, span)
         return
     if not same_bore(span.diameter, writer.result.diameter):
-        numbers = writer.reynolds(span.velocity, span.diameter)
-        yield from writer.step("reynolds", f"{span.span}: Reynolds number", "Re = ρ V D / μ", numbers, of=span)
+        yield from writer.reynolds_step(f"{span.span}: Reynolds number", span)
     if span.friction_source is FrictionSource.LAMINAR:
         title = f"{span.span}: friction factor of laminar flow"
         yield from writer.step(field, title, "f = 64 / Re", f"64 / {writer.show(span.reynolds)}", of=span)

@@ -130,9 +130,15 @@ class Writer:
     def velocity_head(self, velocity: float | None) -> str:
         return f"(({self.show(velocity, 'velocity')})² / (2 × {self.g}))"
 
-    def reynolds(self, velocity: float | None, diameter: float | None) -> str:
-        factors = self.rho, self.show(velocity, "velocity"), self.show(diameter, "length")
-        return f"{' × '.join(factors)} / ({self.show(self.result.viscosity, 'viscosity')})"
+    def velocity_step(self, title: str, of: SpanResult | None = None) -> Iterator[Step]:
+        numbers = self.velocity((of or self.result).diameter)
+        return self.step("velocity", title, "V = Q / (π D² / 4)", numbers, "velocity", of)
+
+    def reynolds_step(self, title: str, of: SpanResult | None = None) -> Iterator[Step]:
+        bore = of or self.result
+        factors = self.rho, self.show(bore.velocity, "velocity"), self.show(bore.diameter, "length")
+        numbers = f"{' × '.join(factors)} / ({self.show(self.result.viscosity, 'viscosity')})"
+        return self.step("reynolds", title, "Re = ρ V D / μ", numbers, of=of)
 
     def drop(self, taps: tuple[int, int], value: float | None) -> Expression:
         """Between two taps counted from 1: by their heads if those are what was read, else as the drop."""

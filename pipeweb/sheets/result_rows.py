@@ -6,7 +6,7 @@ from typing import Any
 
 import msgspec
 
-from analysis.physics.units import GRAVITY
+from analysis.physics.flow import head_pressure
 from analysis.sheets.cells import parse_run_key
 from pipeweb.sheets.models import PipeResult, PipeSpan, Run, RunSpan, TapReading
 from pipeweb.site.rows import insert_rows
@@ -47,7 +47,7 @@ def _taps(run: _Record) -> Iterator[_Record]:
     density = run["density"]
     for tap, (position, head) in enumerate(zip(run["positions"], run["heads"], strict=True), 1):
         if head is not None:
-            yield {"tap": tap, "position": position, "head": head, "pressure": density and density * GRAVITY * head}
+            yield {"tap": tap, "position": position, "head": head, "pressure": density and head_pressure(head, density)}
 
 
 def _run_spans(run: _Record) -> Iterator[_Record]:

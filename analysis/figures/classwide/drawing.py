@@ -8,9 +8,9 @@ import numpy as np
 
 from analysis.classwide.sheets import ClassSheet
 from analysis.figures.base import INK, MUTED, Figure, Trace, as_text, colour, legend_group, symbol
-from analysis.reduction.display import rounded
+from analysis.reduction.display import Notation, rounded
 from analysis.reduction.results import Interval, RunResult
-from analysis.rigs.rig import Rig, UnitSystem
+from analysis.rigs.rig import Rig
 
 _LEFT_OUT = {"color": MUTED, "symbol": "x-thin-open", "size": 8, "line": {"width": 1.5}}
 _RING = {"mode": "markers", "marker": {"color": INK, "symbol": "circle-open", "size": 17, "line": {"width": 2.5}}}
@@ -44,9 +44,8 @@ class Cloud(NamedTuple):
 class Drawing:
     rig: Rig
     groups: Sequence[Plotted]
-    picked: Plotted | None = None
-    units: UnitSystem = UnitSystem.SI
-    four_digits: bool = False
+    picked: Plotted | None
+    notation: Notation
 
     def runs(self, pipe_index: int) -> Iterator[tuple[RunResult, Plotted]]:
         return ((run, group) for group in self.groups for run in group.sheet.runs[pipe_index])
@@ -57,7 +56,7 @@ class Drawing:
 
     def traces(self, clouds: Sequence[Cloud], x: str, y: str, x_unit: str = "") -> list[Trace]:
         """One for each cloud, and one for the groups that are left out. `x` and `y` are the symbols for a hover."""
-        digits, count = 4 if self.four_digits else 3, len(self.groups)
+        digits, count = 4 if self.notation.four_digits else 3, len(self.groups)
         hover = f"{x} %{{x:.{digits}r}} {x_unit}".strip() + f"<br>{y} %{{y:.{digits}r}}"
         size, opacity = (9, 0.65) if count <= 30 else (7, 0.45) if count <= 150 else (4, 0.3)
         traces = []
@@ -101,15 +100,11 @@ def owners(groups: Sequence[Plotted]) -> Trace:
 def _trace(dots: Iterable[Dot], name: str, marker: dict[str, Any], hover: str) -> Trace:
     # In order of value, so that a point's place in the data says nothing of whose it is.
     ordered = sorted(dots, key=lambda dot: (dot.x, dot.y))
+    groups = [dot.group for dot in ordered]
     # Four digits are finer than a pixel, and keep the page small.
     points = {"x": [rounded(dot.x, 4) for dot in ordered], "y": [rounded(dot.y, 4) for dot in ordered]}
     labels = {"name": name, "hovertemplate": f"%{{text}}<br>{hover}<extra></extra>"}
-    return (
-        {"type": "scatter", "mode": "markers", "marker": marker}
-        | points
-        | labels
-        | owners([dot.group for dot in ordered])
-    )
+    return {"type": "scatter", "mode": "markers", "marker": marker, **points, **labels} | owners(groups)
 
 
 def usual_range(values: Sequence[float], reach: float) -> Interval:

@@ -8,9 +8,8 @@ from statistics import median
 from analysis.classwide.sheets import has_every_tap
 from analysis.figures.base import INK, Figure, Trace, colour
 from analysis.figures.classwide.drawing import Drawing, owners, usual_range
-from analysis.figures.pressure import pressure_figure
-from analysis.physics.units import GRAVITY
-from analysis.reduction.display import Notation, display_unit
+from analysis.figures.pressure import pressure_figure, pressure_profile
+from analysis.reduction.display import Notation
 from analysis.reduction.method import DEFAULT_METHOD
 from analysis.reduction.results import PipeResult, RunResult, SheetResult
 from analysis.sheets.cells import parse_run_key
@@ -26,7 +25,7 @@ def class_pressure_figure(drawing: Drawing) -> Figure | None:
     """None if no group has a run to draw."""
     rig = drawing.rig
     medians = SheetResult(DEFAULT_METHOD, tuple(_median_runs(drawing)), tuple(PipeResult(p.name) for p in rig.pipes))
-    figure = pressure_figure(medians, rig, Notation(drawing.units))
+    figure = pressure_figure(medians, rig, Notation(drawing.notation.system))
     behind = [trace for index in range(len(rig.pipes)) if (trace := _faint_lines(drawing, index))["x"]]
     if not (figure and behind):
         return None
@@ -69,13 +68,9 @@ def _median_runs(drawing: Drawing) -> Iterator[RunResult]:
 
 
 def _faint_lines(drawing: Drawing, index: int) -> Trace:
-    unit, lines = display_unit("pressure", drawing.units), []
+    unit, lines = drawing.notation.unit("pressure"), []
     for run, group in drawing.runs(index):
-        taps = [
-            (round(unit.from_si(run.density * GRAVITY * head), 3), round(position / run.diameter, 1))
-            for position, head in zip(run.positions, run.heads, strict=True)
-            if run.diameter and run.density and position is not None and head is not None
-        ]
+        taps = [(round(y, 3), round(x, 1)) for x, y in pressure_profile(run, drawing.notation).values()]
         if len(taps) > 1:
             lines.append((taps, group))
     # In order of value, so that a line's place in the data says nothing of whose it is.

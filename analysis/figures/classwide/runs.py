@@ -9,16 +9,11 @@ from analysis.figures.base import INK, Figure, Trace, axis, colour, dash, layout
 from analysis.figures.classwide.drawing import Cloud, Drawing, usual_range
 from analysis.figures.moody import blasius_line, laminar_line, moody_figure, roughness_line
 from analysis.physics.friction import Regime, laminar
-from analysis.physics.units import GRAVITY
-from analysis.reduction.display import display_unit, show
+from analysis.reduction.over_runs import fit_points, poiseuille_viscosity
 from analysis.reduction.results import RunResult
 
 # By result field, for each of the rig's pipes.
 Estimates = Sequence[Mapping[str, Pooled]]
-
-
-def _value(drawing: Drawing, field: str, pooled: Pooled) -> str:
-    return show(field, pooled.value, pooled.apparent, drawing.units, four_digits=drawing.four_digits, margin=False)
 
 
 def _clouds(drawing: Drawing, place: Callable[[RunResult], tuple[float | None, float | None]]) -> list[Cloud]:
@@ -34,8 +29,10 @@ def class_moody_figure(drawing: Drawing, estimates: Estimates) -> Figure | None:
     slowest = min(trace["x"][0] for trace in traces)
     for index, pooled in enumerate(estimates):
         if roughness := pooled.get("relative_roughness"):
-            name = f"Colebrook, pooled e/D = {_value(drawing, 'relative_roughness', roughness)}"
-            traces.append(roughness_line(name, roughness.value, index, rig.turbulent_from))
+            shown = drawing.notation.value("relative_roughness", roughness.value, roughness.apparent, margin=False)
+            traces.append(
+                roughness_line(f"Colebrook, pooled e/D = {shown}", roughness.value, index, rig.turbulent_from)
+            )
     corners = [(10**x, 10**y) for x, y in zip(reynolds, friction, strict=True)]
     if corners[0][0] < rig.turbulent_from:
         traces.append(laminar_line(slowest, rig.laminar_below))
@@ -47,7 +44,7 @@ def class_moody_figure(drawing: Drawing, estimates: Estimates) -> Figure | None:
 
 def class_gradient_figure(drawing: Drawing, estimates: Estimates, *, logarithmic: bool = False) -> Figure | None:
     """i against u with the pooled viscosity's laminar line. Logarithmic axes add the pooled exponent's line."""
-    unit = display_unit("velocity", drawing.units)
+    unit = drawing.notation.unit("velocity")
     clouds = _clouds(drawing, lambda run: (unit.from_si(run.velocity or 0.0), run.hydraulic_gradient or None))
     if not (traces := drawing.traces(clouds, "u", "i", unit.symbol)):
         return None
@@ -58,37 +55,30 @@ def class_gradient_figure(drawing: Drawing, estimates: Estimates, *, logarithmic
             ticks = {"dtick": "D2", "tickformat": "~g", "minorloglabels": "complete"}
             axes.append(axis(title, type="log", range=[low - 0.08, high + 0.08], **ticks))
         else:
-            axes.append(axis(title, type="linear", range=[0, 1.06 * 10**high]))
+            axes.append(axis(title, range=[0, 1.06 * 10**high]))
     for index, pooled in enumerate(estimates):
         traces += _pooled_lines(drawing, index, pooled, logarithmic=logarithmic)
-    return drawing.with_picked({"data": traces, "layout": layout(*axes, showlegend=True)})
+    return drawing.with_picked({"data": traces, "layout": layout(*axes)})
 
 
 def _pooled_lines(drawing: Drawing, index: int, pooled: Mapping[str, Pooled], *, logarithmic: bool) -> Iterator[Trace]:
-    def line(name: str, velocities: Sequence[float], gradients: Sequence[float], pattern: str) -> Trace:
-        x = map(display_unit("velocity", drawing.units).from_si, velocities)
+    def line(name: str, field: str, velocities: Sequence[float], gradients: Sequence[float], pattern: str) -> Trace:
+        value = drawing.notation.value(field, pooled[field].value, pooled[field].apparent, margin=False)
+        x = map(drawing.notation.unit("velocity").from_si, velocities)
         tone = colour(index) if len(drawing.rig.pipes) > 1 else INK
-        return line_trace(name, x, gradients, tone, pattern) | legend_group(index)
+        return line_trace(f"{name} = {value}", x, gradients, tone, pattern) | legend_group(index)
 
     runs = [run for run, group in drawing.runs(index) if not group.left_out]
-    slow = [
-        (run.velocity, run.density * run.diameter**2)
-        for run in runs
-        if run.fit is Regime.LAMINAR and run.velocity and run.density and run.diameter
-    ]
-    if slow and (viscosity := pooled.get("viscosity")):
-        end, slope = 2.5 * median(u for u, _ in slow), 32 * viscosity.value / (GRAVITY * median(s for _, s in slow))
+    slow = [run for run in runs if run.fit is Regime.LAMINAR]
+    # The viscosity that a slope of 1 s/m would stand for.
+    per_slope = [poiseuille_viscosity(1.0, run.density, run.diameter) for run in slow if run.density and run.diameter]
+    if per_slope and (viscosity := pooled.get("viscosity")):
+        end, slope = 2.5 * median(run.velocity or 0.0 for run in slow), viscosity.value / median(per_slope)
         ends = end / 20 if logarithmic else 0.0, end
-        name = f"Laminar, pooled μ = {_value(drawing, 'viscosity', viscosity)}"
-        yield line(name, ends, [u * slope for u in ends], "dashdot")
-    logs = [
-        (math.log(run.velocity), math.log(run.hydraulic_gradient))
-        for run in runs
-        if run.fit is Regime.TURBULENT and run.velocity and run.hydraulic_gradient
-    ]
+        yield line("Laminar, pooled μ", "viscosity", ends, [u * slope for u in ends], "dashdot")
+    logs = [(math.log(u), math.log(i)) for u, i in fit_points(runs, Regime.TURBULENT)]
     if logarithmic and logs and (exponent := pooled.get("exponent")) and abs(exponent.value) <= 10:
         factor = math.exp(median(y - exponent.value * x for x, y in logs))
         low, high = usual_range([x for x, _ in logs], 1.5)
         ends = math.exp(low - 0.2), math.exp(high + 0.1)
-        name = f"Turbulent, pooled n = {_value(drawing, 'exponent', exponent)}"
-        yield line(name, ends, [factor * u**exponent.value for u in ends], dash(index))
+        yield line("Turbulent, pooled n", "exponent", ends, [factor * u**exponent.value for u in ends], dash(index))

@@ -8,11 +8,11 @@ from typing import Any
 from analysis.classwide.pooling import Pool, Pooled
 from analysis.classwide.scales import LABELS
 from analysis.classwide.spans import span_title
-from analysis.figures.base import Figure, Trace, as_text, colour, dash, legend_group, line_trace
+from analysis.figures.base import Figure, Trace, as_text, layout, series_line
 from analysis.figures.classwide.drawing import Cloud, Drawing
-from analysis.figures.spans import coefficient_axis, flow_axis, layout_with_lines, reynolds_axis
-from analysis.reduction.display import display_unit, show, stated
-from analysis.reduction.over_runs import same_setting
+from analysis.figures.spans import LEGEND_WITH_LINES, coefficient_axis, flow_axis
+from analysis.reduction.display import stated
+from analysis.reduction.over_runs import span_at
 from analysis.reduction.results import Interval, RunResult
 from analysis.rigs.rig import Span
 
@@ -23,25 +23,23 @@ def class_coefficient_figure(
     """`field` is "k" or "discharge_coefficient". Each pooled value is a level line. None if there is no point."""
 
     def place(pool: Pool, run: RunResult) -> tuple[float | None, float | None]:
-        own = (one for one in run.spans if pool.span and one.span == pool.span.name)
-        span = next((one for one in own if same_setting(run.setting_of(one), pool.setting)), None)
+        span = pool.span and span_at(run, pool.span.name, pool.setting)
         return (span.reynolds, getattr(span, field)) if span else (None, None)
 
     clouds, lines = [], []
     for pool, pooled in pools:
         dots, remark = drawing.dots(pool.pipe_index, partial(place, pool)), ""
         if pooled and (x := [dot.x for dot in dots if not dot.group.left_out]):
-            value = show(field, pooled.value, pooled.apparent, four_digits=drawing.four_digits)
-            remark, look = f", {stated(LABELS[field], value)}", (colour(pool.index), dash(pool.index))
-            line = line_trace(as_text(pool.title), (min(x), max(x)), [pooled.value] * 2, *look)
-            lines.append(line | legend_group(pool.index) | {"showlegend": False})
+            remark = f", {stated(LABELS[field], drawing.notation.value(field, pooled.value, pooled.apparent))}"
+            line = series_line(as_text(pool.title), (min(x), max(x)), [pooled.value] * 2, pool.index)
+            lines.append(line | {"showlegend": False})
         clouds.append(Cloud(pool.index, pool.title, dots, remark))
-    return _figure(drawing, drawing.traces(clouds, "Re", LABELS[field]), lines, reynolds_axis(), field)
+    return _figure(drawing, drawing.traces(clouds, "Re", LABELS[field]), lines, "reynolds", field)
 
 
 def class_throttled_figure(drawing: Drawing) -> Figure | None:
     """Nothing is pooled, since each run has the valve at another opening."""
-    pipes, unit, clouds = drawing.rig.pipes, display_unit("flow", drawing.units), list[Cloud]()
+    pipes, unit, clouds = drawing.rig.pipes, drawing.notation.unit("flow"), list[Cloud]()
 
     def place(valve: Span, run: RunResult) -> tuple[float | None, float | None]:
         return unit.from_si(run.flow or 0.0), next((span.k for span in run.spans if span.span == valve.name), None)
@@ -50,17 +48,15 @@ def class_throttled_figure(drawing: Drawing) -> Figure | None:
         for valve in (span for span in pipe.spans if span.throttled):
             name = span_title(pipe.name if len(pipes) > 1 else "", valve.name, None)
             clouds.append(Cloud(len(clouds), name, drawing.dots(index, partial(place, valve))))
-    return _figure(drawing, drawing.traces(clouds, "Q", "K", unit.symbol), [], flow_axis(unit), "k")
+    return _figure(drawing, drawing.traces(clouds, "Q", "K", unit.symbol), [], "flow", "k")
 
 
-def _figure(
-    drawing: Drawing, points: list[Trace], lines: list[Trace], x_axis: dict[str, Any], field: str
-) -> Figure | None:
+def _figure(drawing: Drawing, points: list[Trace], lines: list[Trace], x_field: str, y_field: str) -> Figure | None:
     if not points:
         return None
     x, y = (drawing.in_view(points, name, 3.0) for name in "xy")
-    settings = layout_with_lines(_holding(x_axis, x), _holding(coefficient_axis(field, y), y))
-    return drawing.with_picked({"data": points + lines, "layout": settings})
+    axes = _holding(flow_axis(x_field, drawing.notation), x), _holding(coefficient_axis(y_field, y), y)
+    return drawing.with_picked({"data": points + lines, "layout": layout(*axes, legend=LEGEND_WITH_LINES)})
 
 
 def _holding(axis: dict[str, Any], values: Interval) -> dict[str, Any]:

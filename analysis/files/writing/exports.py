@@ -7,12 +7,12 @@ from itertools import zip_longest
 
 from analysis.files.writing.marks import FORMAT, READINGS, RESULTS, Mark, identity_of
 from analysis.files.writing.reading_columns import row_columns, value_of
-from analysis.files.writing.spreadsheets import Rows, Value, rows_of
-from analysis.physics.flow import pressure_head
+from analysis.files.writing.spreadsheets import Rows, Value
+from analysis.physics.flow import head_pressure
 from analysis.physics.fluids import WATER
 from analysis.physics.units import Unit
-from analysis.reduction.display import display_unit, rounded
-from analysis.reduction.results import PipeResult, PipeSpanResult, RunResult, SheetResult, SpanResult
+from analysis.reduction.display import Notation, Result, rounded
+from analysis.reduction.results import RunResult, SheetResult
 from analysis.rigs.instruments.heads import FIGURE_KEYS
 from analysis.rigs.rig import Rig, UnitSystem
 from analysis.sheets.cells import CellField, Texts, run_cell_key, run_slots
@@ -89,6 +89,10 @@ class Exported:
     whose: Mapping[str, str] = field(default_factory=dict)
 
 
+def _rows(records: Sequence[_Record], headers: Sequence[str]) -> Rows:
+    return [list(headers), *(list(map(record.get, headers)) for record in records)]
+
+
 def readings_table(rig: Rig, sheets: Sequence[Exported]) -> Rows:
     """A row per run. It holds all that the analysis needs, or else has a column that names the rig."""
     records: list[_Record] = []
@@ -117,7 +121,7 @@ def readings_table(rig: Rig, sheets: Sequence[Exported]) -> Rows:
             closing = {"method": methods[slot.pipe(rig).name], FORMAT: str(Mark(READINGS, identity, slot.key))}
             records.append(record | of_rig | closing)
     leading = sheets[0].whose if sheets else {}
-    return rows_of(records, [*leading, *sorted(places, key=places.__getitem__), *of_rig, "method", FORMAT])
+    return _rows(records, [*leading, *sorted(places, key=places.__getitem__), *of_rig, "method", FORMAT])
 
 
 def _needs_the_rig(rig: Rig) -> bool:
@@ -133,9 +137,8 @@ def _methods(rig: Rig, sheet: Exported) -> dict[str, str]:
 
 @cache
 def _unit_and_headers(title: str, name: str, system: UnitSystem) -> tuple[Unit, list[str]]:
-    unit = display_unit(name, system)
-    titles = (title, f"{title} 95% low", f"{title} 95% high")
-    return unit, [f"{one} ({unit.symbol})" if unit.symbol else one for one in titles]
+    notation = Notation(system)
+    return notation.unit(name), [notation.heading(title + end, name) for end in ("", " 95% low", " 95% high")]
 
 
 def _number(title: str, name: str, value: float | None, system: UnitSystem) -> _Record:
@@ -144,9 +147,7 @@ def _number(title: str, name: str, value: float | None, system: UnitSystem) -> _
     return {header: None if value is None else rounded(unit.from_si(value), _RESULT_DIGITS)}
 
 
-def _with_intervals(
-    result: RunResult | PipeResult | SpanResult | PipeSpanResult, titles: Mapping[str, str], system: UnitSystem
-) -> _Record:
+def _with_intervals(result: Result, titles: Mapping[str, str], system: UnitSystem) -> _Record:
     columns: _Record = {}
     for name, title in titles.items():
         unit, (header, low, high) = _unit_and_headers(title, name, system)
@@ -167,7 +168,7 @@ def results_table(rows: RowsOf, rig: Rig, sheets: Sequence[Exported], system: Un
             records.append({**sheet.whose, **row, "method": method, FORMAT: RESULTS})
     if not records:
         return [["pipe", "method", FORMAT]]
-    return rows_of(records, [key for key in records[0] if any(each.get(key) not in (None, "") for each in records)])
+    return _rows(records, [key for key in records[0] if any(each.get(key) not in (None, "") for each in records)])
 
 
 def _names(run: RunResult) -> _Record:
@@ -213,7 +214,7 @@ def tap_rows(results: SheetResult, rig: Rig, system: UnitSystem) -> Iterator[_Re
     for run in results.runs:
         for tap, (position, head) in enumerate(zip(run.positions, run.heads, strict=True), 1):
             if head is not None:
-                pressure = head / pressure_head(1.0, run.density) if run.density else None
+                pressure = head_pressure(head, run.density) if run.density else None
                 yield {
                     **_names(run),
                     "tap": tap,

@@ -27,7 +27,7 @@ def mat_file(sheet: Sheet, method: Method, title: str) -> bytes:
 
     runs = sheet.runs
     variables = _of_runs(sheet) | _of_flow(sheet) | (_of_spans(sheet) if sheet.rig.listed_spans else {})
-    contents: dict[str, object] = {name: _matrix(rows) for name, (_, rows) in variables.items()}
+    contents: dict[str, object] = {name: _padded(rows, None).astype(float) for name, (_, rows) in variables.items()}
     # Not "pipe" and "run": those are the names of functions.
     texts = {"pipe_name": [[run.pipe.name] for run in runs], "run_name": [[run.name] for run in runs]}
     if any(run.setting for run in runs):
@@ -37,7 +37,7 @@ def mat_file(sheet: Sheet, method: Method, title: str) -> bytes:
     if sheet.rig.listed_spans:
         texts["span_name"] = [[span.name for span in run.pipe.spans] for run in runs]
         texts["span_kind"] = [[span.kind for span in run.pipe.spans] for run in runs]
-    contents |= {name: _texts(rows) for name, rows in texts.items()}
+    contents |= {name: _padded([list(map(_ascii, row)) for row in rows], "") for name, rows in texts.items()}
     contents["fluid"] = _ascii(sheet.rig.fluid.name)
     contents["units"] = {name: unit for name, (unit, _) in variables.items()}
     contents["about"] = _ascii(f"{title}. Method: {methods_in_words(sheet.rig, method)}")
@@ -83,9 +83,8 @@ def _of_flow(sheet: Sheet) -> _Variables:
     left_out = [[float(bool(trial.left_out)) for trial in run.trials] for run in runs]
     variables: _Variables = {"trial_left_out": ("1 if the group left the trial out", left_out)}
     if instrument.amount and not instrument.is_timed:
-        return variables | {
-            instrument.amount: ("m^3/s, a column per trial", [measure(run).trial_flows for run in runs])
-        }
+        variables[instrument.amount] = ("m^3/s, a column per trial", [measure(run).trial_flows for run in runs])
+        return variables
     if any(run.pitots for run in runs):
         variables["radius"] = ("m, a column per point of the traverse", [run.pipe.traverse_radii for run in runs])
         variables["pitot"] = (f"m of the flowing {_ascii(sheet.rig.fluid.name)}", [measure(run).pitots for run in runs])
@@ -123,15 +122,9 @@ def _ascii(text: str) -> str:
     return "".join(sign for sign in letters if not unicodedata.combining(sign)).encode("ascii", "replace").decode()
 
 
-def _texts(rows: Sequence[Sequence[str]]) -> NDArray[np.object_]:
-    cells = np.full((len(rows), max(map(len, rows), default=1)), "", dtype=object)
+def _padded(rows: Sequence[Sequence[object]], blank: str | None) -> NDArray[np.object_]:
+    """The rows as a matrix, with `blank` after the end of any that is short."""
+    cells = np.full((len(rows), max(map(len, rows), default=0)), blank, dtype=object)
     for index, row in enumerate(rows):
-        cells[index, : len(row)] = [_ascii(text) for text in row]
+        cells[index, : len(row)] = row
     return cells
-
-
-def _matrix(rows: Sequence[Sequence[float | None]]) -> NDArray[np.float64]:
-    matrix = np.full((len(rows), max(map(len, rows), default=0)), np.nan)
-    for index, row in enumerate(rows):
-        matrix[index, : len(row)] = [np.nan if value is None else value for value in row]
-    return matrix

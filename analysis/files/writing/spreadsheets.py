@@ -1,8 +1,10 @@
-"""Rows of values, and their CSV. Text that a person typed is never written as a formula."""
+"""Rows of values, as CSV and as XLSX. Text that a person typed is never written as a formula."""
 
 import csv
 import io
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Iterable
+from functools import cache
 
 from analysis.files.cell_text import FORMULA_STARTS, tidy
 
@@ -10,11 +12,6 @@ Value = str | float | None
 Rows = list[list[Value]]
 # More digits than any reading has, and few enough to hide the rounding errors of a change of unit.
 DIGITS_KEPT = 12
-
-
-def rows_of(records: Sequence[Mapping[str, Value]], headers: Iterable[str]) -> Rows:
-    headers = list(headers)
-    return [list(headers), *(list(map(record.get, headers)) for record in records)]
 
 
 def as_csv(rows: Rows) -> bytes:
@@ -29,3 +26,27 @@ def _csv_cell(value: Value) -> str:
         return "" if value is None else f"{value:.{DIGITS_KEPT}g}"
     text = tidy(value)
     return f"'{text}" if text.startswith(FORMULA_STARTS) else text
+
+
+def as_xlsx(tables: Iterable[tuple[str, Rows]]) -> bytes:
+    """A worksheet for each title and its rows, of which the first holds the headers."""
+    from xlsxwriter import Workbook
+
+    file, tidied = io.BytesIO(), cache(tidy)
+    # In memory, so that it can be downloaded from a server whose disk is full.
+    with Workbook(file, {"in_memory": True}) as book:
+        bold = book.add_format({"bold": True})
+        for title, rows in tables:
+            sheet = book.add_worksheet(title)
+            sheet.freeze_panes(1, 0)
+            for column, values in enumerate(zip(*rows[:51], strict=True)):
+                longest = max(len(value) for value in values if isinstance(value, str))
+                sheet.set_column(column, column, min(max(longest + 2, 10), 50))
+            for line, row in enumerate(rows):
+                for column, value in enumerate(row):
+                    if isinstance(value, str):
+                        if text := tidied(value):
+                            sheet.write_string(line, column, text, None if line else bold)
+                    elif value is not None and math.isfinite(value):
+                        sheet.write_number(line, column, value)
+    return file.getvalue()

@@ -7,6 +7,7 @@ from django.http import HttpRequest
 from analysis.classwide.sheets import ClassSheet
 from analysis.classwide.spans import is_pooled_by_span
 from analysis.figures.classwide.drawing import Plotted
+from analysis.reduction.display import Notation
 from pipeweb.courses.actors import Actor, actor_of
 from pipeweb.labs.models import Lab
 from pipeweb.reports.classwide import tables
@@ -15,7 +16,6 @@ from pipeweb.reports.classwide.loading import Class, Member, evenly_spread, load
 from pipeweb.reports.classwide.matches import matches_context
 from pipeweb.reports.classwide.plots import figures_context
 from pipeweb.reports.classwide.terms import earlier_labs, on_the_same_bench, other_rigs
-from pipeweb.reports.classwide.wording import Numbers
 from pipeweb.reports.downloads.selection import Selection
 from pipeweb.reports.models import LeftOut
 from pipeweb.sheets.models import RunSpan, TapReading
@@ -55,7 +55,7 @@ def _listed(whole: Class, members: Sequence[Member], most: int, picked: int | No
     return members if len(members) <= most else sorted(members, key=urgency, reverse=True)[:LISTED_OF_A_LARGE_CLASS]
 
 
-def staff_context(request: HttpRequest, lab: Lab, numbers: Numbers) -> dict[str, object]:
+def staff_context(request: HttpRequest, lab: Lab, notation: Notation) -> dict[str, object]:
     """A section or a group in the address that the viewer does not teach is ignored."""
     actor, wants_all = actor_of(request), request.GET.get("groups") == "all"
     most_surveyed = None if wants_all else _MOST_GROUPS_SURVEYED
@@ -70,33 +70,33 @@ def staff_context(request: HttpRequest, lab: Lab, numbers: Numbers) -> dict[str,
     left_out = LeftOut.objects.filter(sheet__lab=lab, sheet__group__section__in=everyone.sections).order_by("sheet_id")
     context = {
         "everyone": everyone,
-        "selection": Selection(actor, lab, numbers.units, section_id, bench_id),
+        "selection": Selection(actor, lab, notation.system, section_id, bench_id),
         "section": everyone.sections.get(section_id or 0),
         "picked": picked,
         "group_count": len(members),
         "with_results": sum(member.sheet.has_results for member in members),
         "restated": sum(member.restated for member in members),
         "members": known,
-        "headings": tables.headings(whole, numbers),
-        "groups": [tables.group_row(whole, member, numbers) for member in _listed(whole, known, most, picked)],
+        "headings": tables.headings(whole, notation),
+        "groups": [tables.group_row(whole, member, notation) for member in _listed(whole, known, most, picked)],
         "outliers": sum(bool(whole.outliers[member.id]) for member in known if not member.left_out),
         "left_out": list(left_out.select_related("sheet__group__section", "by").defer("sheet__results_json")),
         **faults_context(whole),
-        **figures_context(whole, shown, picked, section_id, numbers),
+        **figures_context(whole, shown, picked, section_id, notation),
     }
     if whole.has_several_benches:
-        context["bench_rows"] = tables.bench_rows(whole, numbers)
+        context["bench_rows"] = tables.bench_rows(whole, notation)
     else:
         terms = on_the_same_bench(whole, earlier) if bench_id else earlier
-        context["section_rows"] = tables.section_rows(whole, numbers)
-        context["term_rows"] = tables.term_rows(whole, terms, numbers)
+        context["section_rows"] = tables.section_rows(whole, notation)
+        context["term_rows"] = tables.term_rows(whole, terms, notation)
         context["other_rigs"] = other_rigs(lab, terms)
     if sum(member.sheet.has_results for one in (everyone, *earlier) for member in one.members) <= MOST_SHEETS_SEARCHED:
         context |= matches_context(everyone, earlier)
     return context
 
 
-def group_context(actor: Actor, lab: Lab, numbers: Numbers) -> dict[str, object]:
+def group_context(actor: Actor, lab: Lab, notation: Notation) -> dict[str, object]:
     """The groups of its own bench. Only staff may know who is left out of the pool, so such a group is not drawn."""
     [everyone] = load_classes(actor, lab)
     own = next(member for member in everyone.members if member.known)
@@ -107,4 +107,4 @@ def group_context(actor: Actor, lab: Lab, numbers: Numbers) -> dict[str, object]
         for one, sheet in _drawn(whole, members, MOST_GROUPS_SHOWN, own.id)
     }
     context = {"everyone": everyone, "own": own, "with_results": sum(one.sheet.has_results for one in members)}
-    return context | figures_context(whole, shown, own.id, None, numbers)
+    return context | figures_context(whole, shown, own.id, None, notation)

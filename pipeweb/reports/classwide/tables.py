@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from analysis.reduction.display import Notation
 from pipeweb.reports.classwide.faults import own_faults
 from pipeweb.reports.classwide.loading import Class, Member
-from pipeweb.reports.classwide.wording import Numbers
-from pipeweb.sheets.models import Bench
+from pipeweb.reports.classwide.wording import as_measured, label
 
 
 class Cell(NamedTuple):
@@ -16,14 +16,6 @@ class Cell(NamedTuple):
     text: str
     mark: str = ""
     order: str = ""
-
-
-class GroupRow(NamedTuple):
-    member: Member
-    cells: list[Cell]
-    is_outlier: bool
-    own_faults: int
-    bench: Bench | None
 
 
 class Compared(NamedTuple):
@@ -39,54 +31,59 @@ class Compared(NamedTuple):
         return sum(one.is_pooled for one in self.part.members if self.section_id in (None, one.section_id))
 
 
-def headings(whole: Class, numbers: Numbers) -> list[tuple[str, list[str]]]:
+_Rows = list[tuple[Compared, list[Cell]]]
+
+
+def headings(whole: Class, notation: Notation) -> list[tuple[str, list[str]]]:
     """Each pipe's or span's name, with the labels of its columns."""
-    return [(pool.title, list(map(numbers.label, pool.fields))) for pool in whole.pools.values() if pool.fields]
+    pools = (pool for pool in whole.pools.values() if pool.fields)
+    return [(pool.title, [label(field, notation) for field in pool.fields]) for pool in pools]
 
 
-def group_row(whole: Class, member: Member, numbers: Numbers) -> GroupRow:
+def group_row(whole: Class, member: Member, notation: Notation) -> dict[str, object]:
     marks, cells = {(pool.key, field): side for pool, field, side in whole.outliers[member.id]}, []
     for pool, field in whole.columns:
         result = pool.results[whole.places[member.id]]
         order = "" if (value := getattr(result, field)) is None else f"{value:.4g}"
-        cells.append(Cell(numbers.own(field, result), marks.get((pool.key, field), ""), order))
+        cells.append(Cell(notation.result(result, field, with_unit=False), marks.get((pool.key, field), ""), order))
     bench = whole.part_of(member).bench if whole.has_several_benches else None
-    return GroupRow(member, cells, bool(marks), own_faults(whole, member), bench)
+    return {"member": member, "cells": cells, "bench": bench, "marks": marks, "faults": own_faults(whole, member)}
 
 
-def _against_all(name: str, whole: Class, rows: list[Compared], numbers: Numbers) -> list[tuple[Compared, list[Cell]]]:
+def _against_all(name: str, whole: Class, rows: list[Compared], notation: Notation) -> _Rows:
     """The `rows` under a first one, of this `name`, for the whole class. Empty if there are none."""
-    return [(row, _cells(whole, row, numbers)) for row in (Compared(name, whole), *rows)] if rows else []
+    return [(row, _cells(whole, row, notation)) for row in (Compared(name, whole), *rows)] if rows else []
 
 
-def _cells(whole: Class, row: Compared, numbers: Numbers) -> list[Cell]:
+def _cells(whole: Class, row: Compared, notation: Notation) -> list[Cell]:
     among, cells = row.part.in_section(row.section_id), []
     for pool, field in whole.columns:
         own, of_all = row.part.pools.get(pool.key), pool.of_all.get(field)
         pooled = own.pooled(field, among) if own else None
         if pooled and of_all and field == "viscosity":
             pooled = pooled.at_textbook_of(of_all)
-        cells.append(Cell(numbers.as_measured(field, pooled), pooled.side_of(of_all) if pooled and of_all else ""))
+        mark = pooled.side_of(of_all) if pooled and of_all else ""
+        cells.append(Cell(as_measured(field, pooled, notation), mark))
     return cells
 
 
-def bench_rows(whole: Class, numbers: Numbers) -> list[tuple[Compared, list[Cell]]]:
+def bench_rows(whole: Class, notation: Notation) -> _Rows:
     rows = [Compared(str(part.bench or "Bench not given"), part, bench_id=pk) for pk, part in whole.parts.items()]
-    return _against_all("All benches", whole, [row for row in rows if row.groups or row.bench_id], numbers)
+    return _against_all("All benches", whole, [row for row in rows if row.groups or row.bench_id], notation)
 
 
-def section_rows(whole: Class, numbers: Numbers) -> list[tuple[Compared, list[Cell]]]:
+def section_rows(whole: Class, notation: Notation) -> _Rows:
     """Empty unless the class has several sections."""
     has_several = len({member.section_id for member in whole.members}) > 1
     rows = [Compared(name, whole, pk) for pk, name in whole.sections.items() if has_several]
-    return _against_all("All sections", whole, rows, numbers)
+    return _against_all("All sections", whole, rows, notation)
 
 
-def term_rows(whole: Class, earlier: Sequence[Class], numbers: Numbers) -> list[tuple[Compared, list[Cell]]]:
+def term_rows(whole: Class, earlier: Sequence[Class], notation: Notation) -> _Rows:
     """Empty unless another term has results."""
     labs = Counter(term.lab.course for term in earlier)
     rows = [
         Compared(f"{term.lab.course}: {term.lab}" if labs[term.lab.course] > 1 else str(term.lab.course), term)
         for term in earlier
     ]
-    return _against_all("This class", whole, [row for row in rows if row.groups], numbers)
+    return _against_all("This class", whole, [row for row in rows if row.groups], notation)

@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
+from analysis.reduction.display import Notation
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.middleware import open_to_groups
 from pipeweb.labs.access import get_lab
@@ -15,7 +16,6 @@ from pipeweb.reports.classwide.access import closed_because
 from pipeweb.reports.classwide.loading import load_classes
 from pipeweb.reports.classwide.matches import matches_context, matches_of
 from pipeweb.reports.classwide.terms import earlier_labs
-from pipeweb.reports.classwide.wording import Numbers
 from pipeweb.reports.models import MAX_REASON_LENGTH, LeftOut
 from pipeweb.site.unit_choice import chosen_units, wants_four_digits
 
@@ -24,15 +24,15 @@ from pipeweb.site.unit_choice import chosen_units, wants_four_digits
 @require_safe
 def class_page(request: HttpRequest, pk: int) -> HttpResponse:
     actor, lab = actor_of(request), get_lab(request, pk)
-    numbers = Numbers(chosen_units(request, lab.rig.display), wants_four_digits(request))
-    context: dict[str, object] = {"lab": lab, "units": numbers.units}
+    notation = Notation(chosen_units(request, lab.rig.display), wants_four_digits(request))
+    context: dict[str, object] = {"lab": lab, "units": notation.system}
     if actor.is_staff:
-        return render(request, "reports/classwide/staff.html", context | pages.staff_context(request, lab, numbers))
+        return render(request, "reports/classwide/staff.html", context | pages.staff_context(request, lab, notation))
     sheet = get_object_or_404(lab.sheets.select_related("group__section"), group=actor.group)
     closed = closed_because(actor, lab, sheet)
     if lab.class_visibility == ClassVisibility.NEVER:
         raise PermissionDenied(closed)
-    context |= {"closed": closed} if closed else pages.group_context(actor, lab, numbers)
+    context |= {"closed": closed} if closed else pages.group_context(actor, lab, notation)
     return render(request, "reports/classwide/group.html", context | {"sheet": sheet})
 
 

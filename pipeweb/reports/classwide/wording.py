@@ -1,50 +1,46 @@
 """Pooled results in words."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
 
-from analysis.classwide.pooling import Pooled
-from analysis.classwide.scales import LABELS, Result
+from analysis.classwide.pooling import Pool, Pooled
+from analysis.classwide.scales import LABELS
 from analysis.classwide.taps import spare_taps
 from analysis.findings.wording import listed
-from analysis.reduction.display import NOTHING, Notation, display_unit, show, significant
-from analysis.reduction.results import Interval
-from analysis.rigs.rig import Rig, UnitSystem
+from analysis.reduction.display import NOTHING, Notation, significant
+from analysis.rigs.rig import Rig
 from analysis.rigs.spans import bores
 
 
-class Numbers(NamedTuple):
-    """Writes results in the units and digits that the viewer chose. A unit is in the label alone."""
+def label(field: str, notation: Notation) -> str:
+    """It has the unit, so the class's tables give their numbers without one."""
+    return notation.heading(LABELS[field], field)
 
-    units: UnitSystem
-    four_digits: bool
 
-    def label(self, field: str) -> str:
-        symbol = display_unit(field, self.units).symbol
-        return f"{LABELS[field]} ({symbol})" if symbol else LABELS[field]
+def as_measured(field: str, pooled: Pooled | None, notation: Notation) -> str:
+    return notation.value(field, pooled.value, pooled.apparent, with_unit=False) if pooled else NOTHING
 
-    def own(self, field: str, result: Result) -> str:
-        """A group's result, as its own page has it."""
-        return Notation(self.units, self.four_digits).result(result, field, with_unit=False)
 
-    def estimate(self, field: str, value: float, interval: Interval) -> str:
-        return show(field, value, interval, self.units, with_unit=False, four_digits=self.four_digits)
-
-    def as_measured(self, field: str, pooled: Pooled | None) -> str:
-        return self.estimate(field, pooled.value, pooled.apparent) if pooled else NOTHING
-
-    def between(self, field: str, ends: Interval | None, *, is_textbook: bool = False) -> str:
-        """Quartiles or textbook values, which have no interval to be rounded to."""
+def pooled_row(pool: Pool, field: str, pooled: Pooled, notation: Notation) -> dict[str, object]:
+    """A pooled result and its texts, for a row of a table."""
+    return {
+        "pool": pool,
+        "field": field,
+        "pooled": pooled,
+        "label": label(field, notation),
+        "as_measured": as_measured(field, pooled, notation),
+        "with_rigs_errors": notation.value(field, pooled.value, pooled.interval, with_unit=False),
+        "middle_half": _between(field, pooled.quartiles[::2], notation),
         # K and n read as the textbook gives them, and as on a group's own page: 0.08, and not 0.080.
-        as_given = is_textbook and field in ("k", "exponent")
-        digits = (
-            4
-            if self.four_digits
-            else 3
-            if as_given or field in ("viscosity", "exponent", "discharge_coefficient")
-            else 2
-        )
-        texts = (significant(display_unit(field, self.units).from_si(end), digits, trim=as_given) for end in ends or ())
-        return " to ".join(dict.fromkeys(texts)) or NOTHING
+        "textbook": _between(field, pooled.textbook or (), notation, as_given=field in ("k", "exponent")),
+        "verdict": "" if pool.setting else _against_textbook(pooled),
+    }
+
+
+def _between(field: str, ends: Iterable[float], notation: Notation, *, as_given: bool = False) -> str:
+    """Quartiles or textbook values, which have no interval to be rounded to."""
+    usual = 3 if as_given or field in ("viscosity", "exponent", "discharge_coefficient") else 2
+    digits, unit = 4 if notation.four_digits else usual, notation.unit(field)
+    return " to ".join(dict.fromkeys(significant(unit.from_si(end), digits, trim=as_given) for end in ends)) or NOTHING
 
 
 def common_errors(rig: Rig) -> str:
@@ -58,7 +54,7 @@ def common_errors(rig: Rig) -> str:
     return listed([source for source, applies in sources.items() if applies] or ["none is stated for this rig"])
 
 
-def against_textbook(pooled: Pooled) -> str:
+def _against_textbook(pooled: Pooled) -> str:
     if pooled.textbook is None:
         return ""
     low, high = pooled.textbook

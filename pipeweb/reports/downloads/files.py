@@ -13,8 +13,7 @@ from analysis.files.writing import exports
 from analysis.files.writing.exports import Exported
 from analysis.files.writing.mat_readings import mat_file
 from analysis.files.writing.matlab import matlab_script
-from analysis.files.writing.spreadsheets import Rows, as_csv
-from analysis.files.writing.workbook import as_xlsx
+from analysis.files.writing.spreadsheets import Rows, as_csv, as_xlsx
 from analysis.reduction.method import Method
 from analysis.rigs.rig import Rig, UnitSystem
 from analysis.sheets.assemble import assemble
@@ -110,17 +109,12 @@ def of_a_class(selection: Selection, tables: Tables) -> Contents:
     """By the lab's rig and method. Groups with no readings are left out. The bench is named if there are several."""
     lab, sheets = selection.lab, selection.sheets
     started = sheets.filter(Exists(Reading.objects.filter(sheet=OuterRef("pk")).exclude(text="")))
-    names = ("group__name", "group__section__name", "bench__name")
-    listed = started.select_related(None).select_related("group__section", "bench").only(*names)
-    in_order = list(listed.order_by("group__section_id", "group_id"))
-    results = stored_results(started, lab.method, tables)
-    texts = texts_of(sheets) if Reading in tables else {}
-    has_benches, note = len({sheet.bench_id for sheet in in_order} - {None}) > 1, _simulated(lab)
-    exported = []
-    for sheet in in_order:
-        bench = {"bench": sheet.bench.name if sheet.bench else ""} if has_benches else {}
-        whose = {"section": sheet.group.section.name, "group": sheet.group.name, **bench, **note}
-        exported.append(Exported(texts.get(sheet.pk, {}), results[sheet.pk], whose))
+    in_order = started.order_by("group__section_id", "group_id")
+    results, texts = stored_results(started, lab.method, tables), texts_of(sheets) if Reading in tables else {}
+    has_benches, exported = len(set(started.values_list("bench", flat=True)) - {None}) > 1, []
+    for pk, section, group, bench in in_order.values_list("pk", "group__section__name", "group__name", "bench__name"):
+        whose = {"section": section, "group": group} | ({"bench": bench or ""} if has_benches else {})
+        exported.append(Exported(texts.get(pk, {}), results[pk], whose | _simulated(lab)))
     return Contents(lab.rig, exported, selection.units, str(lab))
 
 

@@ -7,14 +7,15 @@ from statistics import fmean
 
 from analysis.physics.friction import Regime
 from analysis.reduction.display import NOTHING, with_decimals
+from analysis.reduction.over_runs import TURBULENT_EXPONENTS
 from analysis.reduction.results import PipeResult, RunResult
 from analysis.reduction.transition import find_transition
 from pipeweb.reports.group import explanations
 from pipeweb.reports.group.subject import Subject, run_name
-from pipeweb.reports.group.table import UNDER, Row, Table
+from pipeweb.reports.group.table import UNDER, Table
 
-# From Blasius's smooth pipe to a fully rough one.
-_LEAST_EXPONENT, _MOST_EXPONENT = 1.75, 2.0
+# What was measured, what was expected, what it rests on, and any advice.
+_Fit = tuple[str, str, str, str]
 
 
 def gradient_table(subject: Subject) -> Table:
@@ -49,12 +50,13 @@ def gradient_table(subject: Subject) -> Table:
 
 
 def fits_table(subject: Subject) -> Table:
+    fits = {"Viscosity": _viscosity, "Exponent\N{NO-BREAK SPACE}n": _exponent, "Transition": _transition}
     rows, advice = [], []
     for pipe in subject.straight_pipes:
         runs = subject.results.runs_of(pipe.pipe)
-        for fit in (_viscosity, _exponent, _transition):
-            row, remark = fit(subject, pipe, runs)
-            rows.append({UNDER: pipe.pipe} | row)
+        for name, fit in fits.items():
+            measured, expected, basis, remark = fit(subject, pipe, runs)
+            rows.append({UNDER: pipe.pipe, "Result": name, "Measured": measured, "Expected": expected, "From": basis})
             if remark:
                 advice.append(f"{pipe.pipe}: {remark}" if len(subject.straight_pipes) > 1 else remark)
     caption = (
@@ -63,10 +65,6 @@ def fits_table(subject: Subject) -> Table:
     )
     title = "Viscosity, exponent and transition"
     return Table("fits", title, caption, rows, advice=advice, is_numeric=False)
-
-
-def _row(result: str, measured: str, expected: str, basis: str) -> Row:
-    return {"Result": result, "Measured": measured, "Expected": expected, "From": basis}
 
 
 def _runs_in_fit(runs: Sequence[RunResult], result: float | None, kind: Regime) -> str:
@@ -79,7 +77,7 @@ def _runs_in_fit(runs: Sequence[RunResult], result: float | None, kind: Regime) 
     return "; ".join(parts)
 
 
-def _viscosity(subject: Subject, pipe: PipeResult, runs: Sequence[RunResult]) -> tuple[Row, str]:
+def _viscosity(subject: Subject, pipe: PipeResult, runs: Sequence[RunResult]) -> _Fit:
     used, notation = [run for run in runs if run.fit is Regime.LAMINAR] or runs, subject.notation
     viscosities = [run.viscosity for run in used if run.viscosity]
     temperatures = [run.temperature for run in used if run.temperature]
@@ -94,17 +92,17 @@ def _viscosity(subject: Subject, pipe: PipeResult, runs: Sequence[RunResult]) ->
                 "The expected viscosity lies outside the interval. Look for a run in the fit that is off the line, "
                 "and at the diameter, which enters to the fourth power."
             )
-    basis = _runs_in_fit(runs, pipe.viscosity, Regime.LAMINAR)
-    return _row("Viscosity", notation.result(pipe, "viscosity"), expected, basis), remark
+    return notation.result(pipe, "viscosity"), expected, _runs_in_fit(runs, pipe.viscosity, Regime.LAMINAR), remark
 
 
-def _exponent(subject: Subject, pipe: PipeResult, runs: Sequence[RunResult]) -> tuple[Row, str]:
-    expected, remark = f"{_LEAST_EXPONENT:g} to {_MOST_EXPONENT:g}", ""
-    if pipe.exponent is not None and not _LEAST_EXPONENT <= pipe.exponent <= _MOST_EXPONENT:
+def _exponent(subject: Subject, pipe: PipeResult, runs: Sequence[RunResult]) -> _Fit:
+    least, most = TURBULENT_EXPONENTS
+    expected, remark = f"{least:g} to {most:g}", ""
+    if pipe.exponent is not None and not least <= pipe.exponent <= most:
         low, high = pipe.intervals.get("exponent", (pipe.exponent, pipe.exponent))
         remark = f"n lies outside {expected}, " + (
             "but its interval reaches into that range. A wider range of flows would fix the slope better."
-            if low <= _MOST_EXPONENT and high >= _LEAST_EXPONENT
+            if low <= most and high >= least
             else "and so does its interval. Look for a run in the fit that is off the line, or not fully turbulent."
         )
     measured = subject.notation.result(pipe, "exponent")
@@ -112,11 +110,10 @@ def _exponent(subject: Subject, pipe: PipeResult, runs: Sequence[RunResult]) -> 
     if pipe.exponent_corrected and corrected != measured:
         measured += f"; corrected, {corrected}"
         remark = f"Scatter in u makes a fitted slope too low, and the corrected n allows for that. {remark}".strip()
-    basis = _runs_in_fit(runs, pipe.exponent, Regime.TURBULENT)
-    return _row("Exponent\N{NO-BREAK SPACE}n", measured, expected, basis), remark
+    return measured, expected, _runs_in_fit(runs, pipe.exponent, Regime.TURBULENT), remark
 
 
-def _transition(subject: Subject, pipe: PipeResult, runs: Sequence[RunResult]) -> tuple[Row, str]:
+def _transition(subject: Subject, pipe: PipeResult, runs: Sequence[RunResult]) -> _Fit:
     rig, notation = subject.rig, subject.notation
     found = find_transition(runs, rig.laminar_below)
     measured, basis = "not seen in these data", found.reason
@@ -125,4 +122,4 @@ def _transition(subject: Subject, pipe: PipeResult, runs: Sequence[RunResult]) -
         measured = f"between Re {notation.plain(last.reynolds)} and {notation.plain(first.reynolds)}"
         measured += f" (u {slower} to {notation.value('velocity', first.velocity)})"
         basis = f"{last.run} is on the line, {first.run} above it"
-    return _row("Transition", measured, f"Re {rig.laminar_below:.0f} to {rig.turbulent_from:.0f}", basis), ""
+    return measured, f"Re {rig.laminar_below:.0f} to {rig.turbulent_from:.0f}", basis, ""

@@ -17,26 +17,27 @@ _Budgets = Mapping[str, ResultBudget]
 _Limit = tuple[Row, Sequence[Share]]
 
 
-def pipe_limits(subject: Subject, budget: Budget) -> Table:
-    limits: list[_Limit] = []
-    for pipe in subject.results.pipes:
-        limits += _limits(subject, pipe, budget.pipes.get(pipe.pipe, {}), budget.pipe_spans.get(pipe.pipe, ()))
-    return _table(limits)
+def limits_table(subject: Subject, budget: Budget, run: RunResult | None = None) -> Table:
+    """For the results of one run, or else for those of each pipe."""
+    results: Sequence[RunResult | PipeResult] = [run] if run else subject.results.pipes
+    limits = [limit for result in results for limit in _limits(subject, budget, result)]
+    rows = [row | {"Limited by": _listed(shares[:1]), "Then by": _listed(shares[1:])} for row, shares in limits]
+    advice = dict.fromkeys(f"{shares[0].label}. {shares[0].advice}" for _, shares in limits)
+    caption = "Each measurement's share of the result's variance. Improving any but the largest changes little."
+    return Table("limits", "What limits each result", caption, rows, advice=list(advice), is_numeric=False)
 
 
-def run_limits(subject: Subject, budget: Budget, run: RunResult) -> Table:
-    return _table(list(_limits(subject, run, budget.runs.get(run.key, {}), budget.run_spans.get(run.key, ()))))
-
-
-def _limits(
-    subject: Subject, result: RunResult | PipeResult, own: _Budgets, of_spans: Sequence[_Budgets]
-) -> Iterator[_Limit]:
+def _limits(subject: Subject, budget: Budget, result: RunResult | PipeResult) -> Iterator[_Limit]:
     def limits(holder: Result, budgets: _Budgets, *fields: str, prefix: str = "") -> Iterator[_Limit]:
         for field in fields:
             if field in budgets and budgets[field].shares:
                 value = subject.notation.result(holder, field)
                 yield {UNDER: result.pipe, "Result": prefix + SYMBOLS[field], "Value": value}, budgets[field].shares
 
+    if isinstance(result, RunResult):
+        own, of_spans = budget.runs.get(result.key, {}), budget.run_spans.get(result.key, ())
+    else:
+        own, of_spans = budget.pipes.get(result.pipe, {}), budget.pipe_spans.get(result.pipe, ())
     yield from limits(result, own, "flow", "reynolds", "friction_factor", "relative_roughness", "power")
     if subject.studies_gradient:
         yield from limits(result, own, "viscosity", "exponent")
@@ -52,10 +53,3 @@ def _limits(
 
 def _listed(shares: Sequence[Share]) -> str:
     return "; ".join(f"{share.label}, {share.share:.0%}" for share in shares if share.share >= _LEAST_SHARE) or "–"
-
-
-def _table(limits: Sequence[_Limit]) -> Table:
-    rows = [row | {"Limited by": _listed(shares[:1]), "Then by": _listed(shares[1:])} for row, shares in limits]
-    advice = dict.fromkeys(f"{shares[0].label}. {shares[0].advice}" for _, shares in limits)
-    caption = "Each measurement's share of the result's variance. Improving any but the largest changes little."
-    return Table("limits", "What limits each result", caption, rows, advice=list(advice), is_numeric=False)

@@ -1,5 +1,6 @@
 """A sheet's findings, and what the group left out, each tied to its cells on the entry page."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,12 +17,6 @@ class Remark(NamedTuple):
     cells: list[Cell]
 
 
-class Omission(NamedTuple):
-    what: str
-    reason: str
-    cell: str
-
-
 def remarks_on(subject: Subject, runs: tuple[RunResult, ...]) -> dict[str, list[Remark]]:
     """The findings that are "open", and the "others": those that stand, and notes."""
     remarks: dict[str, list[Remark]] = {"open": [], "others": []}
@@ -34,17 +29,13 @@ def remarks_on(subject: Subject, runs: tuple[RunResult, ...]) -> dict[str, list[
     return remarks
 
 
-def omissions(readings: Sheet) -> list[Omission]:
-    found = []
+def omissions(readings: Sheet) -> Iterator[tuple[str, str, str]]:
+    """Each run or trial that was left out: its name, the reason, and the key of the reason's cell."""
     for run in readings.runs:
         name = f"{run.pipe.name}, {run.name}" if len(readings.rig.pipes) > 1 else run.name
         if run.left_out:
-            found.append(Omission(name, run.left_out, run_cell_key(run.key, CellField.LEFT_OUT)))
-        found += (
-            Omission(
-                f"{name}, trial {trial.number}", trial.left_out, run_cell_key(run.key, CellField.LEFT_OUT, trial.number)
-            )
-            for trial in run.trials
-            if trial.left_out
-        )
-    return found
+            yield name, run.left_out, run_cell_key(run.key, CellField.LEFT_OUT)
+        for trial in run.trials:
+            if trial.left_out:
+                key = run_cell_key(run.key, CellField.LEFT_OUT, trial.number)
+                yield f"{name}, trial {trial.number}", trial.left_out, key

@@ -11,7 +11,7 @@ from analysis.figures.spans import Parts, parts_of
 from analysis.physics.friction import Regime
 from analysis.physics.units import Unit, unit_named
 from analysis.reduction.display import SPAN_HEADS, SYMBOLS, Notation, Result, display_unit, head_unit, power_of_ten
-from analysis.reduction.method import Method, first_obstacle
+from analysis.reduction.method import first_obstacle
 from analysis.reduction.results import PipeResult, RunResult, SheetResult
 from analysis.rigs.rig import Pipe, Rig, SpanKind, UnitSystem
 from analysis.rigs.spans import spans_of_kind, textbook_k
@@ -90,7 +90,7 @@ class Subject:
 
     @property
     def method_in_words(self) -> str:
-        return method_in_words(self.results.method, self.rig)
+        return self.results.method.describe(self.rig.pipes)
 
     def design(self, result: PipeResult | RunResult) -> Pipe:
         return next(pipe for pipe in self.rig.pipes if pipe.name == result.pipe)
@@ -109,28 +109,15 @@ class Subject:
 
     def cell(self, title: str, field: str, value: float | None) -> Row:
         """A value of a field, with no interval."""
-        return {self._heading(title, field): self.notation.value(field, value, with_unit=False)}
+        return {self.notation.heading(title, field): self.notation.value(field, value, with_unit=False)}
 
     def cells(self, result: Result, *fields: str, **titled: str) -> Row:
         """Fields with their intervals: the `fields` under their usual symbols, then the `titled` under those titles."""
         titles = {field: SYMBOLS[field] for field in fields} | titled
         return {
-            self._heading(title, field): self.notation.result(result, field, with_unit=False)
+            self.notation.heading(title, field): self.notation.result(result, field, with_unit=False)
             for field, title in titles.items()
         }
-
-    def _heading(self, title: str, field: str) -> str:
-        symbol = self.notation.unit(field).symbol
-        return f"{title} ({symbol})" if symbol else title
-
-
-def method_in_words(method: Method, rig: Rig) -> str:
-    by_words: dict[str, list[str]] = {}
-    for pipe in rig.pipes:
-        by_words.setdefault(method.describe_pipe(pipe), []).append(pipe.name)
-    if len(by_words) == 1:
-        return f"{next(iter(by_words))}."
-    return " ".join(f"{', '.join(names)}: {words}." for words, names in by_words.items())
 
 
 def run_name(run: Run | RunResult) -> str:

@@ -48,7 +48,7 @@ class Table:
         return filled_columns(self.rows)
 
     def headings(self) -> list[Entry]:
-        return list(map(_split, self.columns))
+        return list(map(split, self.columns))
 
     def groups(self) -> list[tuple[str, list[list[Entry]]]]:
         return [
@@ -60,7 +60,7 @@ class Table:
 
     def _entries(self, row: Row) -> list[Entry]:
         name, *texts = (row.get(heading, NOTHING) for heading in self.columns)
-        return [Entry(name), *map(_split if self.is_numeric else Entry, texts)]
+        return [Entry(name), *map(split if self.is_numeric else Entry, texts)]
 
 
 def filled_columns(rows: Sequence[Row]) -> list[str]:
@@ -68,6 +68,6 @@ def filled_columns(rows: Sequence[Row]) -> list[str]:
     return [heading for heading in headings if any(row.get(heading, NOTHING) != NOTHING for row in rows)]
 
 
-def _split(text: str) -> Entry:
+def split(text: str) -> Entry:
     """A number and an interval that share a power of ten, as in (2.0 ± 0.4)×10⁻⁵, stay together."""
     return Entry(text) if text.startswith("(") else Entry(*_BEFORE_QUALIFIER.split(text, maxsplit=1))

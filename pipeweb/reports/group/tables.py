@@ -1,12 +1,13 @@
 """The tables of one sheet."""
 
 from analysis.reduction.display import NOTHING, Notation
+from analysis.reduction.results import PipeResult
 from pipeweb.reports.group import explanations
 from pipeweb.reports.group.gradient_tables import fits_table, gradient_table
 from pipeweb.reports.group.profile_tables import profile_tables
 from pipeweb.reports.group.span_tables import span_tables, spans_by_run
 from pipeweb.reports.group.subject import Subject, any_has, run_name
-from pipeweb.reports.group.table import INTERVALS, UNDER, Table
+from pipeweb.reports.group.table import INTERVALS, UNDER, Row, Table
 
 
 def tables_of(subject: Subject) -> list[Table]:
@@ -17,7 +18,7 @@ def tables_of(subject: Subject) -> list[Table]:
     if subject.has_fitting and (subject.fits_roughness or any_has(subject.straight_pipes, "k")):
         tables += [_pipes(subject), _textbook(subject)]
     elif subject.fits_roughness:
-        tables.append(_textbook(subject))
+        tables.append(_roughness(subject))
     tables += [_shares(subject), _power(subject), _runs(subject), spans_by_run(subject)]
     return [table for table in tables if table.rows and subject.runs]
 
@@ -38,28 +39,31 @@ def _pipes(subject: Subject) -> Table:
     )
 
 
+def _roughness_row(subject: Subject, pipe: PipeResult, *fields: str) -> Row:
+    """The pipe and its material, these `fields`, and its roughness beside the textbook's."""
+    design = subject.design(pipe)
+    name = pipe.pipe if design.material.casefold() in pipe.pipe.casefold() else f"{pipe.pipe} ({design.material})"
+    textbook = subject.cell("Textbook e", "roughness", design.textbook_roughness)
+    return {"Pipe": name} | subject.cells(pipe, *fields, roughness="e") | textbook
+
+
 def _textbook(subject: Subject) -> Table:
-    """Where no pipe has a K of its own, this stands for the table above as well."""
-    pipes, rows = subject.straight_pipes, []
-    for pipe in pipes:
-        design = subject.design(pipe)
-        names_material = design.material.casefold() in pipe.pipe.casefold()
-        row = {"Pipe": pipe.pipe if names_material else f"{pipe.pipe} ({design.material})"}
-        if not subject.has_fitting:
-            row |= subject.cells(pipe, "relative_roughness")
-        row |= subject.cells(pipe, roughness="e") | subject.cell("Textbook e", "roughness", design.textbook_roughness)
-        if subject.has_fitting:
-            row |= subject.cells(pipe, "k") | {
-                "Textbook K": subject.notation.plain(subject.textbook_k(pipe), trim=True)
-            }
-        rows.append(row)
-    if subject.has_fitting:
-        caption = f"Measured roughness and loss coefficient, beside any values that the textbook has. {INTERVALS}"
-        return Table("textbook", "Beside the textbook", caption, rows)
-    notes = [explanations.upper_bound(pipes), explanations.below_smooth(subject.runs)]
-    return Table(
-        "pipes", "Roughness", f"Measured roughness, beside any that the textbook has. {INTERVALS}", rows, notes
-    )
+    rows = [
+        _roughness_row(subject, pipe)
+        | subject.cells(pipe, "k")
+        | {"Textbook K": subject.notation.plain(subject.textbook_k(pipe), trim=True)}
+        for pipe in subject.straight_pipes
+    ]
+    caption = f"Measured roughness and loss coefficient, beside any values that the textbook has. {INTERVALS}"
+    return Table("textbook", "Beside the textbook", caption, rows)
+
+
+def _roughness(subject: Subject) -> Table:
+    """Where no pipe has a K of its own, this stands for both of the tables above."""
+    rows = [_roughness_row(subject, pipe, "relative_roughness") for pipe in subject.straight_pipes]
+    caption = f"Measured roughness, beside any that the textbook has. {INTERVALS}"
+    notes = [explanations.upper_bound(subject.straight_pipes), explanations.below_smooth(subject.runs)]
+    return Table("pipes", "Roughness", caption, rows, notes)
 
 
 def _runs(subject: Subject) -> Table:

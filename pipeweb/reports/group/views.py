@@ -8,7 +8,7 @@ from django.views.decorators.http import require_POST, require_safe
 from analysis.figures.moody import slider_lines
 from analysis.figures.overlay import overlay_figure
 from analysis.pipeline import budget
-from analysis.reduction.results import PipeResult, RunResult
+from analysis.reduction.results import PipeResult
 from analysis.reduction.working import show_working
 from analysis.sheets.assemble import assemble
 from pipeweb.courses.actors import actor_of
@@ -16,7 +16,7 @@ from pipeweb.courses.middleware import open_to_groups
 from pipeweb.labs.memo_items import is_supplied
 from pipeweb.reports.group.calculator_link import calculator_url
 from pipeweb.reports.group.fits import FitsForm
-from pipeweb.reports.group.limits import pipe_limits, run_limits
+from pipeweb.reports.group.limits import limits_table
 from pipeweb.reports.group.methods import methods_table
 from pipeweb.reports.group.overview import overview
 from pipeweb.reports.group.plots import plots_of
@@ -33,13 +33,6 @@ from pipeweb.sheets.computing import analysis_digest
 from pipeweb.site.unit_choice import chosen_units, wants_four_digits
 
 
-def _is_finished(run: RunResult) -> bool:
-    """A span may stay blank in a run, so one result is enough."""
-    return bool(run.friction_factor) or any(
-        span.k is not None or span.friction_factor or span.discharge_coefficient for span in run.spans
-    )
-
-
 class _Page:
     """What every page here starts from. Nothing may be worked out from `readings` while results are `held_back`."""
 
@@ -51,8 +44,11 @@ class _Page:
         self.subject = Subject(results, work.rig, chosen_units(request, work.rig.display), wants_four_digits(request))
         self.readings = assemble(work.rig, work.texts, warn=False)
 
-    def raw_readings(self) -> dict[str, object] | None:
-        return raw_readings(self.subject, self.readings) if self.subject.runs and not self.held_back else None
+    def about_readings(self) -> dict[str, object]:
+        """The readings, the remarks on them and what was left out, which the results page and the memo both give."""
+        subject, readings = self.subject, self.readings
+        raw = raw_readings(subject, readings) if subject.runs and not self.held_back else None
+        return {"raw": raw, "remarks": remarks_on(subject, subject.results.runs), "omitted": list(omissions(readings))}
 
     def render(self, template: str, context: dict[str, object]) -> HttpResponse:
         sheet, subject = self.sheet, self.subject
@@ -65,17 +61,12 @@ class _Page:
 @require_safe
 def results(request: HttpRequest, pk: int) -> HttpResponse:
     page = _Page(request, pk)
-    subject, readings = page.subject, page.readings
-    context: dict[str, object] = {
-        "remarks": remarks_on(subject, subject.results.runs),
-        "omissions": omissions(readings),
-        "raw": page.raw_readings(),
-    }
+    subject, readings, context = page.subject, page.readings, page.about_readings()
     if not page.held_back:
         context |= overview(subject) | {
             "runs": [(run, subject.name_of(run), calculator_url(subject, run)) for run in subject.runs],
             "methods": methods_table(subject, readings),
-            "limits": pipe_limits(subject, budget(readings, subject.results.method)),
+            "limits": limits_table(subject, budget(readings, subject.results.method)),
             "fits": FitsForm(subject) if subject.studies_gradient else None,
         }
     return page.render("reports/group/results.html", context)
@@ -106,9 +97,10 @@ def working(request: HttpRequest, pk: int, key: str) -> HttpResponse:
     context: dict[str, object] = {"run": run, "name": subject.name_of(run), "remarks": remarks_on(subject, (run,))}
     if not page.held_back:
         context |= {
-            "is_finished": _is_finished(run),
+            # A span may stay blank in a run, so one result is enough.
+            "is_finished": run.friction_factor or any(span.has_result for span in run.spans),
             "steps": show_working(page.readings, key, method, subject.units),
-            "limits": run_limits(subject, budget(page.readings, method), run),
+            "limits": limits_table(subject, budget(page.readings, method), run),
             "calculator": calculator_url(subject, run),
             "runs": [(other.key, subject.name_of(other)) for other in subject.runs],
         }
@@ -147,8 +139,5 @@ def memo(request: HttpRequest, pk: int) -> HttpResponse:
         "tables": [table for table in tables_of(page.subject) if is_supplied(words.choices, "table", table.id)],
         "signed": page.sheet.sign_offs.select_related("user").last(),
         "changed": cells_changed_since_sign_off([pk])[pk],
-        "omissions": omissions(page.readings),
-        "raw": page.raw_readings(),
-        "remarks": remarks_on(page.subject, page.subject.results.runs),
     }
-    return page.render("reports/group/memo.html", context)
+    return page.render("reports/group/memo.html", context | page.about_readings())

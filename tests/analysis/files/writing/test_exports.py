@@ -19,8 +19,7 @@ from analysis.files.writing.blank import blank_sheet, blank_workbook
 from analysis.files.writing.exports import Exported, readings_table, results_table, run_rows, span_rows, span_run_rows
 from analysis.files.writing.mat_readings import mat_file
 from analysis.files.writing.matlab import matlab_script
-from analysis.files.writing.spreadsheets import as_csv
-from analysis.files.writing.workbook import as_xlsx
+from analysis.files.writing.spreadsheets import as_csv, as_xlsx
 from analysis.physics.fluids import Fluid
 from analysis.pipeline import analyze
 from analysis.reduction.method import DEFAULT_METHOD, FrictionTaps, KEstimate, LossMethod, Method
