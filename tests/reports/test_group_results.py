@@ -76,7 +76,7 @@ def test_a_wide_k_that_excludes_the_textbook_is_not_called_inconclusive(cast):
 def test_the_small_bore_page_has_the_handouts_table_and_its_fits(cast):
     sheet = sheet_on(cast, SMALL_BORE, small_bore_texts())
     page = page_of(cast.group, sheet, "results/?units=si")
-    assert plot_ids(page) == ["gradient", "log-gradient", "moody"]
+    assert plot_ids(page) == ["gradient", "moody", "log-gradient"]
     assert ["|".join(row) for row in rows(page, "gradient")[:2]] == [
         "Run|Q (mL/s)|u (m/s)|Δh (m)|i|log i|log u (u in m/s)|Re|Darcy f|Fanning f",
         "Low flow 1|2.55|0.360|0.0790|0.151|−0.822|−0.444|1020|0.0685|0.0171",

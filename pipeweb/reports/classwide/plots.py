@@ -35,12 +35,11 @@ def _plots(drawing: Drawing, estimates: Mapping[Pool, Mapping[str, Pooled]]) -> 
     caption = "Darcy friction factor against Reynolds number for every run."
     yield Plot("moody", "Moody chart", caption, class_moody_figure(drawing, of_pipes))
     if any(pipe.taps == 2 for pipe in rig.pipes) or any("viscosity" in pooled for pooled in of_pipes):
-        title, caption = "Gradient against velocity", "Hydraulic gradient against velocity for every run."
+        caption = "Hydraulic gradient against velocity for every run."
+        with_slope = f"{caption} The turbulent runs' slope is the exponent n."
         figure = class_gradient_figure(drawing, of_pipes, logarithmic=True)
-        yield Plot(
-            "log-gradient", f"{title}, log–log", f"{caption} The turbulent runs' slope is the exponent n.", figure
-        )
-        yield Plot("gradient", title, caption, class_gradient_figure(drawing, of_pipes))
+        yield Plot("log-gradient", "Gradient against velocity, log–log", with_slope, figure)
+        yield Plot("gradient", "Gradient against velocity", caption, class_gradient_figure(drawing, of_pipes))
 
 
 def figures_context(

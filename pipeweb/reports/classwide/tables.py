@@ -8,6 +8,7 @@ from analysis.reduction.display import Notation
 from pipeweb.reports.classwide.faults import own_faults
 from pipeweb.reports.classwide.loading import Class, Member
 from pipeweb.reports.classwide.wording import as_measured, label
+from pipeweb.sheets.models import Bench
 
 
 class Cell(NamedTuple):
@@ -16,6 +17,14 @@ class Cell(NamedTuple):
     text: str
     mark: str = ""
     order: str = ""
+
+
+class GroupRow(NamedTuple):
+    member: Member
+    cells: list[Cell]
+    is_outlier: bool
+    own_faults: int
+    bench: Bench | None
 
 
 class Compared(NamedTuple):
@@ -40,14 +49,14 @@ def headings(whole: Class, notation: Notation) -> list[tuple[str, list[str]]]:
     return [(pool.title, [label(field, notation) for field in pool.fields]) for pool in pools]
 
 
-def group_row(whole: Class, member: Member, notation: Notation) -> dict[str, object]:
+def group_row(whole: Class, member: Member, notation: Notation) -> GroupRow:
     marks, cells = {(pool.key, field): side for pool, field, side in whole.outliers[member.id]}, []
     for pool, field in whole.columns:
         result = pool.results[whole.places[member.id]]
         order = "" if (value := getattr(result, field)) is None else f"{value:.4g}"
         cells.append(Cell(notation.result(result, field, with_unit=False), marks.get((pool.key, field), ""), order))
     bench = whole.part_of(member).bench if whole.has_several_benches else None
-    return {"member": member, "cells": cells, "bench": bench, "marks": marks, "faults": own_faults(whole, member)}
+    return GroupRow(member, cells, bool(marks), own_faults(whole, member), bench)
 
 
 def _against_all(name: str, whole: Class, rows: list[Compared], notation: Notation) -> _Rows:
