@@ -16,7 +16,7 @@ from analysis.reduction.reduce import reduce_run, reduce_sheet
 from analysis.rigs.presets import BENDS, THREE_PIPE
 from analysis.rigs.rig import Pipe, Rig, Series, Span
 from analysis.sheets.assemble import UnknownCellWarning, assemble
-from analysis.sheets.cells import find_cell, parse_key, reading_cells
+from analysis.sheets.cells import cell_key, find_cell, parse_key, reading_cells
 from analysis.sheets.progress import progress
 from tests.analysis.span_rigs import FITTING, METER, SPAN_RIGS, STRAIGHT, THREE_PIPE_AS_SPANS
 from tests.known import CASES, fittings_case, three_pipe_texts
@@ -184,4 +184,4 @@ def test_a_key_that_the_rig_lacks_gives_a_warning():
 @pytest.mark.parametrize("rig", [THREE_PIPE, *SPAN_RIGS.values()], ids=lambda rig: rig.name)
 def test_every_key_is_parsed_and_built_again(rig):
     for cell in reading_cells(rig, {}):
-        assert (parse_key(cell.key).key, find_cell(rig, cell.key)) == (cell.key, cell)
+        assert (cell_key(**parse_key(cell.key)._asdict()), find_cell(rig, cell.key)) == (cell.key, cell)
