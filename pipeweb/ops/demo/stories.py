@@ -1,6 +1,7 @@
 """How far each simulated group has got, and what went wrong on the way."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 from enum import IntEnum
 
 from analysis.simulation import SlipKind
@@ -61,9 +62,9 @@ FITTINGS_LAB = (
 )
 # The rubric's criterion, the reason and the points.
 DEDUCTIONS = (
-    ("summary", "No conclusion is stated", 2),
-    ("discussion", "Results are not compared with the textbook's", 4),
-    ("discussion", "Sources of error are listed but not weighed", 3),
-    ("code", "The script does not give the reported numbers", 2),
-    ("results", "Too many significant figures", 1),
+    ("summary", "No conclusion is stated", Decimal(2)),
+    ("discussion", "Results are not compared with the textbook's", Decimal(4)),
+    ("discussion", "Sources of error are listed but not weighed", Decimal(3)),
+    ("code", "The script does not give the reported numbers", Decimal(2)),
+    ("results", "Too many significant figures", Decimal(1)),
 )
