@@ -3,7 +3,7 @@
 from pipeweb.courses.models import Course, Group
 from pipeweb.labs.models import Lab
 from pipeweb.sheets import service
-from pipeweb.sheets.benches.relearning import relearn_references
+from pipeweb.sheets.benches.baselines import relearn_references
 from pipeweb.sheets.catching_up import blank_columns, catch_up_soon
 from pipeweb.sheets.models import Sheet
 

@@ -11,7 +11,7 @@ from pipeweb.labs.practice import open_practice
 from pipeweb.review.submitting import decide_held
 from pipeweb.sheets import service
 from pipeweb.sheets.benches.baselines import baseline_of
-from pipeweb.sheets.benches.display import changes_of
+from pipeweb.sheets.benches.display import changes_in
 from pipeweb.sheets.models import Sheet
 from tests.cast import client_for
 from tests.corrections import CORRECTED, DIFFERENCE, STATED, Term, correct, results_on
@@ -57,7 +57,7 @@ def test_a_correction_raises_no_notice_on_the_board(term):
     for step in [term.submit] * 5 + [term.measure] * 4:
         step()
     correct(term.lab)
-    assert changes_of(term.lab.benches.get()) == []
+    assert changes_in(baseline_of(term.lab.benches.get()), term.lab.rig) == []
 
 
 def test_a_correction_raises_no_finding(term):

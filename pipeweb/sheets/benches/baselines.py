@@ -1,24 +1,54 @@
-"""Which sheets make a bench's baseline. `analysis.findings.bench` works it out from their summaries."""
+"""What a bench's baseline is learnt from. `analysis.findings.bench` works it out from the summaries."""
 
 import math
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from functools import lru_cache
 from itertools import islice
 
 import msgspec
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from analysis.findings.bench import MOST_SHEETS, NO_BASELINE, Baseline, baseline_from
+from analysis.findings.bench import MOST_SHEETS, NO_BASELINE, Baseline, Summary, baseline_from
+from analysis.findings.summary import summarize
+from analysis.rigs.rig import Rig
+from analysis.sheets.assemble import assemble
+from analysis.sheets.cells import Texts
+from analysis.sheets.rig_changes import carried_over
 from pipeweb import environment
-from pipeweb.labs.models import decode_rig
-from pipeweb.sheets.benches.relearning import summary_of_sheet
+from pipeweb.labs.models import Lab, decode_rig
 from pipeweb.sheets.computing import analysis_digest
 from pipeweb.sheets.models import Bench, Sheet
 
 # Groups of the same week count for each other. Later ones do not, as the bench may have changed by then.
 _SAME_WEEK = timedelta(days=7)
 _STAGE = ("pk", "progress", "open_findings")
+
+
+def _summary_on(rig: Rig, typed_on: Rig, texts: Texts) -> Summary:
+    """Of readings that were typed on another rig, or on another version of this one."""
+    return summarize(assemble(rig, carried_over(typed_on, rig, texts), warn=False))
+
+
+@lru_cache(maxsize=32 * MOST_SHEETS)
+def _summary_of_sheet(rig: Rig, typed_on: Rig, sheet_id: int, last_edit_at: datetime | None) -> Summary:
+    """`last_edit_at` is part of the cache's key: it changes whenever the readings do."""
+    return _summary_on(rig, typed_on, Sheet(pk=sheet_id).texts())
+
+
+def learn_reference(bench: Bench) -> None:
+    """Sets the summary of the bench's reference run, by its lab's rig. The caller saves the bench."""
+    bench.reference = _summary_on(bench.lab.rig, decode_rig(bench.reference_rig_json), bench.reference_texts)
+    bench.reference_version = bench.lab.rig_version
+    if not bench.reference:
+        bench.drop_reference()
+
+
+def relearn_references(lab: Lab) -> None:
+    for bench in lab.benches.exclude(reference_at=None).exclude(reference_version=lab.rig_version):
+        learn_reference(bench)
+        bench.save()
 
 
 def sheets_on(bench: Bench) -> QuerySet[Sheet]:
@@ -35,7 +65,7 @@ def baseline_of(bench: Bench, sheets: QuerySet[Sheet] | None = None) -> Baseline
     rig, digest = bench.lab.rig, analysis_digest(bench.lab.rig, bench.lab.method)
     columns = ("summary", "rows_digest", "lab__rig_json", "pk", "last_edit_at")
     summaries = [
-        summary if rows_digest == digest else summary_of_sheet(rig, decode_rig(rig_json), pk, last_edit_at)
+        summary if rows_digest == digest else _summary_of_sheet(rig, decode_rig(rig_json), pk, last_edit_at)
         for summary, rows_digest, rig_json, pk, last_edit_at in newest.values_list(*columns)
     ]
     return baseline_from(summaries, [bench.reference] if bench.reference else [])

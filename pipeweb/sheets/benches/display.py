@@ -1,19 +1,17 @@
 """A bench's baseline as staff read it. Groups never see these values."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 
 from django.db.models import Min
 
-from analysis.findings.bench import Usual, typical
+from analysis.findings.bench import Baseline, Usual, typical
 from analysis.findings.summary import KINDS, name_of
 from analysis.physics.units import NO_UNIT, Unit, unit_named
 from analysis.reduction.display import significant, with_decimals
 from analysis.rigs.rig import Rig
 from pipeweb.labs.rig_differences import differences
-from pipeweb.sheets.benches.baselines import baseline_of
-from pipeweb.sheets.models import Bench, Sheet
+from pipeweb.sheets.models import Bench
 
 _MILLIMETRE = 0.001
 _MOST_TERMS = 6
@@ -56,25 +54,12 @@ def _spread(usual: Usual, rig: Rig) -> str:
     return f"± {significant(unit.from_si(usual.spread) - unit.from_si(0), 2)} {unit.symbol}".strip()
 
 
-def changes_of(bench: Bench) -> list[str]:
-    rig = bench.lab.rig
+def changes_in(baseline: Baseline, rig: Rig) -> list[str]:
     return [
         f"{change.after.label} was {shown(change.before, rig)}, and is {shown(change.after, rig)} for the last "
         f"{change.after.sheets} groups."
-        for change in baseline_of(bench).changes
+        for change in baseline.changes
     ]
-
-
-@dataclass(frozen=True)
-class History:
-    """A row has a quantity's label, its baseline, its spread between groups, and its median in each of `terms`.
-
-    A term's medians are on its own rig. `other_rigs` gives the terms whose rig differs from this lab's, and how.
-    """
-
-    terms: list[str]
-    other_rigs: list[tuple[str, list[str]]]
-    rows: list[tuple[str, str, str, list[str]]]
 
 
 def _in_rig_order(quantities: Iterable[Usual], rig: Rig) -> list[Usual]:
@@ -88,19 +73,22 @@ def _in_rig_order(quantities: Iterable[Usual], rig: Rig) -> list[Usual]:
     return sorted(quantities, key=rank)
 
 
-def history_of(bench: Bench) -> History:
-    rig, usual = bench.lab.rig, baseline_of(bench).usual
-    copies = Bench.objects.filter(lineage=bench.lineage).annotate(first_used=Min("sheets__started_at"))
-    copies = copies.filter(first_used__isnull=False).select_related("lab__course")
+def history_of(bench: Bench, usual: Mapping[str, Usual]) -> dict[str, object]:
+    """Each of the `rows` has a quantity's label, baseline, spread between groups, and median in each of the `terms`.
+
+    A term's medians are on its own rig. `other_rigs` gives the terms whose rig differs from this lab's, and how.
+    """
+    rig, copies = bench.lab.rig, Bench.objects.filter(lineage=bench.lineage).select_related("lab__course")
+    copies = copies.annotate(first_used=Min("sheets__started_at")).filter(first_used__isnull=False)
     terms, other_rigs, medians, seen = [], [], [], [bench.reference] if bench.reference else []
     for copy in list(copies.order_by("-first_used")[:_MOST_TERMS])[::-1]:
-        sheets = Sheet.objects.filter(bench=copy, progress__gt=0).order_by("-started_at")
+        sheets = copy.sheets.filter(progress__gt=0).order_by("-started_at")
         summaries = [one for one in sheets.values_list("summary", flat=True)[:_MOST_SHEETS_OF_A_TERM] if one]
         if summaries:
-            course = copy.lab.course
-            terms.append(f"{course.term or course.name} ({len(summaries)})")
+            term = copy.lab.course.term or copy.lab.course.name
+            terms.append(f"{term} ({len(summaries)})")
             if found := differences(copy.lab.rig, rig):
-                other_rigs.append((course.term or course.name, found))
+                other_rigs.append((term, found))
             medians.append(typical(summaries))
             seen.append({name: one.value for name, one in medians[-1].items()})
     rows = [
@@ -108,8 +96,8 @@ def history_of(bench: Bench) -> History:
             one.label,
             shown(usual.get(one.name), rig),
             _spread(usual[one.name], rig) if one.name in usual else "",
-            [shown(term.get(one.name), rig) for term in medians],
+            [shown(of_term.get(one.name), rig) for of_term in medians],
         )
         for one in _in_rig_order(typical(seen).values(), rig)
     ]
-    return History(terms, other_rigs, rows)
+    return {"terms": terms, "other_rigs": other_rigs, "rows": rows}

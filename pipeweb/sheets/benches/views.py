@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any
 
 from django import forms
@@ -13,9 +14,8 @@ from pipeweb.courses.access import staff_user
 from pipeweb.labs.access import get_lab
 from pipeweb.labs.models import Lab
 from pipeweb.sheets import service
-from pipeweb.sheets.benches.baselines import baseline_of
-from pipeweb.sheets.benches.display import changes_of, history_of
-from pipeweb.sheets.benches.relearning import learn_reference
+from pipeweb.sheets.benches.baselines import baseline_of, learn_reference
+from pipeweb.sheets.benches.display import changes_in, history_of
 from pipeweb.sheets.catching_up import catch_up_soon
 from pipeweb.sheets.models import Bench, Sheet
 
@@ -47,24 +47,32 @@ def benches(request: HttpRequest, pk: int) -> HttpResponse:
     lab = get_lab(request, pk)
     listed = list(lab.benches.all())
     chosen = next((bench for bench in listed if str(bench.pk) == request.GET.get("bench")), listed[0])
+    baseline = baseline_of(chosen)
     context = {
         "lab": lab,
         "benches": listed,
         "bench": chosen,
-        "changes": changes_of(chosen),
-        "far_from_theory": list(far_from_theory(baseline_of(chosen), lab.rig)),
-        "history": history_of(chosen),
+        "changes": changes_in(baseline, lab.rig),
+        "far_from_theory": list(far_from_theory(baseline, lab.rig)),
+        "history": history_of(chosen, baseline.usual),
         "practice": _practice_sheet(request, lab),
         "unplaced": lab.sheets.filter(bench=None, progress__gt=0).count(),
     }
     return render(request, "sheets/benches/page.html", context)
 
 
-def _back_to(bench: Bench) -> HttpResponse:
-    return redirect("lab-benches", bench.lab_id) if bench.pk is None else redirect(bench)
+@require_POST
+def change_bench(
+    request: HttpRequest, pk: int, change: Callable[[HttpRequest, Bench], None], bench_id: int | None = None
+) -> HttpResponse:
+    """Any of the course's staff may restart a baseline, since a TA is often the one who repairs the bench."""
+    lab = get_lab(request, pk, instructor=change is not restart_baseline)
+    bench = Bench(lab=lab) if bench_id is None else get_object_or_404(lab.benches, pk=bench_id)
+    change(request, bench)
+    return redirect(bench) if bench.pk else redirect("lab-benches", pk)
 
 
-def _save_name(request: HttpRequest, bench: Bench) -> HttpResponse:
+def save_name(request: HttpRequest, bench: Bench) -> None:
     form = _NameForm(request.POST, instance=bench)
     if form.is_valid():
         form.save()
@@ -72,39 +80,18 @@ def _save_name(request: HttpRequest, bench: Bench) -> HttpResponse:
         messages.success(request, f"Saved {bench}.")
     else:
         messages.error(request, f"The name was not saved. {form.errors['name'][0]}")
-    return _back_to(bench)
 
 
-def _get_bench(request: HttpRequest, pk: int, bench_id: int) -> Bench:
-    return get_object_or_404(get_lab(request, pk, instructor=True).benches, pk=bench_id)
-
-
-@require_POST
-def add_bench(request: HttpRequest, pk: int) -> HttpResponse:
-    return _save_name(request, Bench(lab=get_lab(request, pk, instructor=True)))
-
-
-@require_POST
-def rename_bench(request: HttpRequest, pk: int, bench_id: int) -> HttpResponse:
-    return _save_name(request, _get_bench(request, pk, bench_id))
-
-
-@require_POST
-def delete_bench(request: HttpRequest, pk: int, bench_id: int) -> HttpResponse:
-    bench = _get_bench(request, pk, bench_id)
+def delete(request: HttpRequest, bench: Bench) -> None:
     if bench.sheets.exists() or bench.lab.benches.count() == 1:
         messages.error(request, f"{bench} was not deleted: a sheet uses it, or it is the lab's only bench.")
     else:
         bench.delete()
         service.announce(bench.lab.sheets.all())
         messages.success(request, f"{bench} is deleted.")
-    return _back_to(bench)
 
 
-@require_POST
-def restart_baseline(request: HttpRequest, pk: int, bench_id: int) -> HttpResponse:
-    """Any of the course's staff may restart it, since a TA is often the one who repairs the bench."""
-    bench = get_object_or_404(get_lab(request, pk).benches, pk=bench_id)
+def restart_baseline(request: HttpRequest, bench: Bench) -> None:
     if "undo" in request.POST:
         bench.restarted_at = None
         messages.success(request, f"The baseline of {bench} counts all its sheets again.")
@@ -113,12 +100,9 @@ def restart_baseline(request: HttpRequest, pk: int, bench_id: int) -> HttpRespon
         bench.drop_reference()
         messages.success(request, f"The baseline of {bench} starts again with the next group.")
     _store_and_check_again(bench)
-    return _back_to(bench)
 
 
-@require_POST
-def set_reference(request: HttpRequest, pk: int, bench_id: int) -> HttpResponse:
-    bench = _get_bench(request, pk, bench_id)
+def set_reference(request: HttpRequest, bench: Bench) -> None:
     if "remove" in request.POST:
         bench.drop_reference()
         messages.success(request, f"{bench} has no reference run.")
@@ -133,7 +117,6 @@ def set_reference(request: HttpRequest, pk: int, bench_id: int) -> HttpResponse:
     else:
         messages.error(request, "Your practice sheet has no readings. Open “View as a group” and enter a run first.")
     _store_and_check_again(bench)
-    return _back_to(bench)
 
 
 @transaction.atomic

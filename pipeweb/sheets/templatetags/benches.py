@@ -5,8 +5,8 @@ from analysis.rigs.rig import Rig
 from analysis.sheets.assemble import assemble
 from analysis.sheets.cells import Texts
 from pipeweb.labs.models import Lab
-from pipeweb.sheets.benches.baselines import stored_baseline
-from pipeweb.sheets.benches.display import changes_of
+from pipeweb.sheets.benches.baselines import baseline_of, stored_baseline
+from pipeweb.sheets.benches.display import changes_in
 from pipeweb.sheets.models import Sheet
 
 register = template.Library()
@@ -15,7 +15,8 @@ register = template.Library()
 @register.inclusion_tag("sheets/benches/changed.html")
 def changed_benches(lab: Lab) -> dict[str, object]:
     """For staff only: a notice for each bench whose latest groups all differ from its baseline in the same way."""
-    return {"changed": [(bench, changes) for bench in lab.benches.all() if (changes := changes_of(bench))]}
+    changes = {bench: changes_in(baseline_of(bench), lab.rig) for bench in lab.benches.all()}
+    return {"changed": [(bench, its) for bench, its in changes.items() if its]}
 
 
 @register.simple_tag
