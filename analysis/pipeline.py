@@ -16,13 +16,13 @@ def analyze(sheet: Sheet, method: Method = DEFAULT_METHOD, bench: Baseline | Non
     """`bench`, from `learn_bench`, adds findings and changes no result."""
     # The findings come before the intervals, which a known slip must not widen.
     evidence = examine(sheet, method, bench)
-    estimates = estimate(sheet, method, evidence.doubted_heads, evidence.doubted_trials)
+    of_runs, of_pipes, scatter = estimate(sheet, method, evidence.doubted_heads, evidence.doubted_trials)
     runs = tuple(
         replace(run.result, findings=tuple(findings)) if findings else run.result
-        for run, findings in zip(estimates.runs, evidence.findings, strict=True)
+        for run, findings in zip(of_runs, evidence.findings, strict=True)
     )
-    pipes = tuple(pipe.result for pipe in estimates.pipes)
-    return SheetResult(method, runs, pipes, estimates.scatter, _set_up_findings(sheet, bench, evidence))
+    pipes = tuple(pipe.result for pipe in of_pipes)
+    return SheetResult(method, runs, pipes, scatter, _set_up_findings(sheet, bench, evidence))
 
 
 def _set_up_findings(sheet: Sheet, bench: Baseline | None, evidence: Evidence) -> tuple[Finding, ...]:

@@ -10,7 +10,6 @@ from analysis.findings.observation import Observation, Segment, grouped
 from analysis.physics.flow import pressure_head
 from analysis.rigs.rig import SpanKind
 from analysis.rigs.spans import bore_uncertainty
-from analysis.uncertainty.readings import pitot_errors
 
 # Normal deviates by which a bound must be broken: in one run, and in a span's runs together.
 _ONE_RUN, _ALL_RUNS = 4.0, 3.0
@@ -98,7 +97,7 @@ def traverses(evidence: Evidence) -> Iterator[Verdict]:
     """Towards the wall the velocity falls, and no faster than on the laminar parabola."""
     for seen in (seen for seen in evidence.runs if seen.run.pitots):
         run, measured = seen.run, seen.noise.measured
-        errors, wall = pitot_errors(run, seen.rig.uncertainties), (measured.diameter or 0.0) / 2
+        errors, wall = seen.noise.pitot_errors, (measured.diameter or 0.0) / 2
         points = zip(run.pipe.traverse_radii, measured.pitots, errors, strict=True)
         read = [(n, r, head, error) for n, (r, head, error) in enumerate(points, 1) if head and head > 0 and r < wall]
         odd = {}

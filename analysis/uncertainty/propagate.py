@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -88,6 +88,7 @@ def combine(terms: Iterable[Term]) -> tuple[dict[str, float], float]:
     return variances, variances["taps"] + wander
 
 
+@lru_cache(maxsize=2048)
 def student_t(freedom: float) -> float:
     """The 97.5% point of Student's t, to six digits. Fewer than one degree of freedom counts as one.
 
@@ -97,12 +98,6 @@ def student_t(freedom: float) -> float:
     return math.exp(np.polyval(_LOG_T, 1 / max(freedom, 1.0)))
 
 
-@cache
-def _tabled_t(thousandths: int) -> float:
-    """By 1 / freedom. Rounding that moves t by under 0.2%, and a save needs over a hundred values."""
-    return student_t(1000 / thousandths if thousandths else math.inf)
-
-
 def half_width(total: float, from_scatter: float, freedom: float, others: float = 0.0) -> float:
     """Of the 95% interval of a `total` variance, with Welch and Satterthwaite's degrees of freedom.
 
@@ -110,4 +105,6 @@ def half_width(total: float, from_scatter: float, freedom: float, others: float 
     any other parts that are learnt from the sheet.
     """
     inverse = total and (from_scatter / total) ** 2 / (freedom if freedom > 1 else 1.0) + others / total / total
-    return math.sqrt(total) * _tabled_t(round(inverse * 1000))
+    # Rounding moves t by under 0.2%, and lets its cache serve the hundred or more values that a save needs.
+    thousandths = round(inverse * 1000)
+    return math.sqrt(total) * student_t(1000 / thousandths if thousandths else math.inf)

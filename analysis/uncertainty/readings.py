@@ -12,7 +12,7 @@ from msgspec import Struct
 from analysis.physics.line_fit import Line, fit_line
 from analysis.physics.units import Dimension
 from analysis.reduction.display import rounded
-from analysis.reduction.measure import Measured, conditions_of, density_of, measure, traversed_flow
+from analysis.reduction.measure import Measured, conditions_of, measure, traversed_flow
 from analysis.rigs.instruments.base import Conditions
 from analysis.rigs.instruments.heads import HeadInstrument
 from analysis.rigs.rig import Rig, Uncertainties
@@ -42,6 +42,7 @@ class Noise(Struct, frozen=True):
     """A run's readings with their stated errors. `line` is None unless the pipe's heads lie on a stepped line.
 
     `floors` are the instrument's variances in m², tap by tap. `drop_floors` are those of the spans' drops.
+    `pitot_errors` are the standard errors of the dynamic heads, in m.
     """
 
     measured: Measured
@@ -51,13 +52,11 @@ class Noise(Struct, frozen=True):
     mean_floor: float
     trials: list[TrialNoise]
     drop_floors: list[float]
+    pitot_errors: list[float]
+    conditions: Conditions
 
 
-def error_conditions(run: Run) -> Conditions:
-    return conditions_of(run, density_of(run) or _ANY_DENSITY)
-
-
-def reading_error(
+def _reading_error(
     reading: Reading, run: Run, instrument: HeadInstrument, at: Conditions, stated: Uncertainties
 ) -> float:
     """The standard error of this reading, in m of the flowing fluid: the instrument's, or its rounding if more."""
@@ -73,17 +72,7 @@ def _drop_error(reading: Reading, run: Run, instrument: HeadInstrument, at: Cond
         return 0.0
     # However small the drop, a scale is read no finer than a height.
     finest = instrument.head_of_length(stated.height, at) if reading.unit.dimension is Dimension.LENGTH else 0.0
-    return max(reading_error(reading, run, instrument, at, stated), finest)
-
-
-def pitot_errors(run: Run, stated: Uncertainties) -> list[float]:
-    """Of each dynamic head, in m. On piezometers it is the difference of two heights."""
-    if not run.pitots:
-        return []
-    at, instrument = error_conditions(run), run.instrument
-    if instrument.shows_heights:
-        return [math.sqrt(2) * reading_error(reading, run, instrument, at, stated) for reading in run.pitots]
-    return [_drop_error(reading, run, instrument, at, stated) for reading in run.pitots]
+    return max(_reading_error(reading, run, instrument, at, stated), finest)
 
 
 @lru_cache(maxsize=CACHED_RUNS)
@@ -91,12 +80,17 @@ def stated_noise(run: Run, rig: Rig) -> Noise:
     measured, stated, wiring = measure(run), rig.uncertainties, run.wiring
     at = conditions_of(run, measured.density or _ANY_DENSITY)
     at_taps, across = zip(run.heads, wiring.taps, strict=True), zip(run.drops, wiring.drops, strict=True)
-    floors = [reading_error(head, run, its, at, stated) ** 2 if its else 0.0 for head, its in at_taps]
+    floors = [_reading_error(head, run, its, at, stated) ** 2 if its else 0.0 for head, its in at_taps]
     drops = [_drop_error(drop, run, its, at, stated) ** 2 if its else 0.0 for drop, its in across]
+    if run.instrument.shows_heights:
+        # A dynamic head on piezometers is the difference of two heights.
+        pitots = [math.sqrt(2) * _reading_error(one, run, run.instrument, at, stated) for one in run.pitots]
+    else:
+        pitots = [_drop_error(one, run, run.instrument, at, stated) for one in run.pitots]
     line = fit_line(measured.positions, measured.heads, step_after(run.pipe)) if is_stepped_line(run.pipe) else None
     drop = line.drop if line else _largest_drop(measured)
-    trials = _trial_noise(run, measured, at, stated)
-    return Noise(measured, line, drop, floors, sum(floors) / len(floors), trials, drops)
+    trials = _trial_noise(run, measured, pitots, at, stated)
+    return Noise(measured, line, drop, floors, sum(floors) / len(floors), trials, drops, pitots, at)
 
 
 def _largest_drop(measured: Measured) -> float:
@@ -111,13 +105,14 @@ def flow_variances(trials: Sequence[TrialNoise]) -> tuple[float, float]:
     return amount, sum([trial.time * (trial.flow / total) ** 2 for trial in trials])
 
 
-def _trial_noise(run: Run, measured: Measured, at: Conditions, stated: Uncertainties) -> list[TrialNoise]:
+def _trial_noise(
+    run: Run, measured: Measured, of_pitots: list[float], at: Conditions, stated: Uncertainties
+) -> list[TrialNoise]:
     if run.flow.filled:
         error = max(stated.flow_relative, run.rounding(run.flow) / (run.flow.value or 1.0))
         return [TrialNoise(0, measured.flow, error**2, 0.0)] if measured.flow else []
     if run.pitots:
-        errors = pitot_errors(run, stated)
-        heads = [head and varied(head, {number: errors[number]}) for number, head in enumerate(measured.pitots)]
+        heads = [head and varied(head, {number: of_pitots[number]}) for number, head in enumerate(measured.pitots)]
         if not (flow := traversed_flow(run.pipe.traverse_radii, heads, measured.diameter)):
             return []
         return [TrialNoise(0, flow.real, (math.hypot(*derivatives_of(flow).values()) / flow.real) ** 2, 0.0)]
@@ -165,19 +160,13 @@ def trial_excess(noises: Sequence[Noise], sound: Iterable[int], timing: float) -
     return factors
 
 
-class Scatter(NamedTuple):
-    """The sheet's own evidence. `heights` is a variance of head ÷ drop, with `freedom` 0 if nothing shows it.
+def estimate_scatter(
+    sheet: Sheet, noises: Sequence[Noise], doubted_heads: Container[int]
+) -> tuple[float, float, list[float]]:
+    """The variance of head ÷ drop, its degrees of freedom (0 if nothing shows it), and each run's of a head, in m².
 
-    `run_heights` has each run's variance of a head, in m². A run in doubt is kept out of the pool, and takes its own
-    scatter where that is larger.
+    A run in doubt is kept out of the pool, and takes its own scatter where that is larger.
     """
-
-    heights: float
-    freedom: float
-    run_heights: list[float]
-
-
-def estimate_scatter(sheet: Sheet, noises: Sequence[Noise], doubted_heads: Container[int]) -> Scatter:
     lines = {i: n.line for i, n in enumerate(noises) if n.line and n.line.freedom and n.line.drop > _LEAST_DROP}
     own_heights = {index: line.squares / line.freedom / line.drop**2 for index, line in lines.items()}
     pool = [index for index in lines if index not in doubted_heads and not sheet.runs[index].left_out]
@@ -191,7 +180,7 @@ def estimate_scatter(sheet: Sheet, noises: Sequence[Noise], doubted_heads: Conta
     for index, noise in enumerate(noises):
         if noise.line and noise.line.freedom and index not in pool:
             run_heights[index] = max(run_heights[index], noise.line.squares / noise.line.freedom - noise.mean_floor)
-    return Scatter(heights, freedom, run_heights)
+    return heights, freedom, run_heights
 
 
 def _pooled(runs: Sequence[tuple[float, int, float]]) -> float:

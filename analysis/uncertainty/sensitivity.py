@@ -23,7 +23,7 @@ from analysis.rigs.rig import Pipe, Rig, Span, Uncertainties
 from analysis.rigs.spans import bore_uncertainty, same_bore
 from analysis.sheets.sheet import CACHED_RUNS, Run
 from analysis.uncertainty.dual import Derivatives, Dual, varied
-from analysis.uncertainty.readings import error_conditions, pitot_errors, stated_noise
+from analysis.uncertainty.readings import Noise, stated_noise
 
 LOG_FLOW = -1
 # Relative, of an f from theory: Colebrook's equation with a textbook roughness is no better.
@@ -35,7 +35,7 @@ _UNEVEN_WARMING = 0.15
 @lru_cache(maxsize=CACHED_RUNS)
 def varied_result(run: Run, rig: Rig, method: Method) -> RunResult:
     """The run's results, as Duals wherever they depend on a reading."""
-    measured = _varied_readings(run, stated_noise(run, rig).measured, rig.uncertainties)
+    measured = _varied_readings(run, stated_noise(run, rig), rig.uncertainties)
     pipe = _varied_pipe(run.pipe, measured.diameter, rig.uncertainties)
     return reduce_run(run if pipe is run.pipe else replace(run, pipe=pipe), measured, rig, method, _FORMULAS)
 
@@ -98,8 +98,8 @@ def _varied_fluid(run: Run, measured: Measured, stated: Uncertainties) -> tuple[
     return measured, _with_temperature(viscosity, slope, run, stated)
 
 
-def _varied_readings(run: Run, measured: Measured, stated: Uncertainties) -> Measured:
-    measured, viscosity = _varied_fluid(run, measured, stated)
+def _varied_readings(run: Run, noise: Noise, stated: Uncertainties) -> Measured:
+    measured, viscosity = _varied_fluid(run, noise.measured, stated)
     flow = measured.flow
     diameter = measured.diameter and _with_share(measured.diameter, bore_uncertainty(run.pipe, stated), "diameter")
     if flow and run.pitots and not run.flow.filled:
@@ -111,7 +111,7 @@ def _varied_readings(run: Run, measured: Measured, stated: Uncertainties) -> Mea
     def of_zero(instrument: HeadInstrument | None) -> Derivatives:
         """A U-tube's zero enters every drop alike."""
         if instrument and instrument.is_u_tube and is_zeroed(run, instrument) and run.zero.filled:
-            return {f"zero:{run.series}": instrument.error(0.0, error_conditions(run), stated)}
+            return {f"zero:{run.series}": instrument.error(0.0, noise.conditions, stated)}
         return {}
 
     heads = [None if head is None else varied(head, {tap: 1.0}) for tap, head in enumerate(measured.heads)]
@@ -127,10 +127,8 @@ def _varied_readings(run: Run, measured: Measured, stated: Uncertainties) -> Mea
         x if x is None else varied(x, {intern(f"positions:{tap}"): stated.position})
         for tap, x in enumerate(measured.positions)
     ]
-    pitots = [
-        (head := measured.pitots[number]) and varied(head, {f"pitot:{number}": error})
-        for number, error in enumerate(pitot_errors(run, stated))
-    ]
+    with_errors = enumerate(zip(measured.pitots, noise.pitot_errors, strict=True))
+    pitots = [head and varied(head, {f"pitot:{number}": error}) for number, (head, error) in with_errors]
     return structs.replace(
         measured,
         flow=flow,
