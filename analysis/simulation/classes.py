@@ -9,7 +9,6 @@ from numpy.random import Generator
 
 from analysis.classwide.matching.readings import HEAD_KINDS, SheetReadings, cell_place, kind_of, sheet_readings
 from analysis.classwide.sheets import ClassSheet, class_sheet
-from analysis.physics import water
 from analysis.physics.units import Dimension, Unit, unit_named
 from analysis.pipeline import analyze
 from analysis.reduction.measure import measure
@@ -47,14 +46,13 @@ def wild_sheet(true_rig: TrueRig, rng: Generator, direction: int) -> SimulatedSh
 
 def apparent_k(sheet: SimulatedSheet, index: int) -> float:
     """What faultless readings would give for a pipe: the taps' own errors and the stated diameter's are still in it."""
-    rig, pipe, values = sheet.true_rig.rig, sheet.pipes[index], []
+    rig, pipe, values = sheet.true_rig.rig, sheet.true_rig.pipes[index], []
     for run in assemble(rig, sheet.texts).runs:
         if run.pipe == rig.pipes[index]:
             true = sheet.runs[run.key]
             heads = tuple(head + bias * true.heads[0] for head, bias in zip(true.heads, pipe.tap_bias, strict=True))
-            fluid = water.density(sheet.temperature), water.viscosity(sheet.temperature)
-            exact = structs.replace(measure(run), density=fluid[0], viscosity=fluid[1], heads=heads, flow=true.flow)
-            exact = structs.replace(exact, diameter=run.pipe.diameter or pipe.diameter, positions=pipe.positions)
+            sizes = {"diameter": run.pipe.diameter or pipe.diameter, "positions": pipe.positions}
+            exact = structs.replace(measure(run), heads=heads, flow=true.flow, **sizes)
             values.append(reduce_run(run, exact, rig, DEFAULT_METHOD).k or 0.0)
     return fmean(values)
 
@@ -71,13 +69,12 @@ def plant_copy(rig: Rig, source: Texts, own: Texts, kind: CopyKind, rng: Generat
     """The sheet `own`, with readings taken over from `source`. It keeps its own dimensions and temperature."""
     places = {key: place for key in source if (place := cell_place(key))}
     runs = sorted({run for run, _ in places.values()})
-    taken = (
-        [runs[at] for at in rng.permutation(len(runs))[: math.ceil(len(runs) / 3)]] if kind is CopyKind.THIRD else runs
-    )
+    if kind is CopyKind.THIRD:
+        runs = [runs[at] for at in rng.permutation(len(runs))[: math.ceil(len(runs) / 3)]]
     copied = {
         key: source[key]
         for key, (run, field) in places.items()
-        if run in taken and (kind is not CopyKind.HEADS or kind_of(field) in HEAD_KINDS)
+        if run in runs and (kind is not CopyKind.HEADS or kind_of(field) in HEAD_KINDS)
     }
     for key, value, unit in _readings(rig, copied):
         if kind is CopyKind.CONVERTED and unit.dimension is Dimension.LENGTH:

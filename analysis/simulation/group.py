@@ -57,12 +57,7 @@ class SimulatedSheet:
     true_rig: TrueRig
     texts: dict[str, str]
     runs: dict[str, TrueRun]
-    temperature: float
     slip: PlantedSlip | None = None
-
-    @property
-    def pipes(self) -> tuple[TruePipe, ...]:
-        return self.true_rig.pipes
 
     def first_runs(self, count: int | None) -> "SimulatedSheet":
         """The sheet as it stood when so many runs were done; None is all of them."""
@@ -79,7 +74,7 @@ def simulate_sheet(true_rig: TrueRig, rng: Generator, *, temperature: float | No
     group.measure_rig()
     for number in range(1, len(true_rig.rig.series) + 1):
         group.run_series(number)
-    return SimulatedSheet(true_rig, group.texts, group.runs, temperature)
+    return SimulatedSheet(true_rig, group.texts, group.runs)
 
 
 def as_typed(number: float, unit: Unit, *, fine: bool = False) -> str:
@@ -90,8 +85,8 @@ def as_typed(number: float, unit: Unit, *, fine: bool = False) -> str:
     """
     if unit.symbol == "in" and not fine:
         whole, sixteenths = divmod(round(abs(number) * 16), 16)
-        parts = [str(whole)] * bool(whole or not sixteenths) + [str(Fraction(sixteenths, 16))] * bool(sixteenths)
-        return "-" * (number < 0 and bool(whole or sixteenths)) + " ".join(parts)
+        size = " ".join(str(part) for part in (whole, Fraction(sixteenths, 16)) if part)
+        return f"-{size}" if size and number < 0 else size or "0"
     four_digits = max(0, 3 - math.floor(math.log10(abs(number)))) if number else 0
     return f"{number:.{four_digits if fine else _DECIMALS.get(unit.symbol, four_digits)}f}"
 
@@ -121,7 +116,6 @@ def _settings(pipe: Pipe, slot: RunSlot, rig: Rig) -> list[tuple[str, int, str]]
 class _Group:
     def __init__(self, true_rig: TrueRig, rng: Generator, temperature: float) -> None:
         self.true_rig, self.rig, self.rng = true_rig, true_rig.rig, rng
-        self.temperature = temperature
         self.uncertain = self.rig.uncertainties
         self.density = true_rig.fluid.density_at(temperature) or math.nan
         self.viscosity = true_rig.fluid.viscosity_at(temperature, self.density) or math.nan
@@ -141,19 +135,17 @@ class _Group:
             unit = cell.bare_unit
             self.texts[cell.key] = as_typed(unit.from_si(self.rng.normal(value, error)), unit, fine=fine)
 
-    def shared_cell(self, field: CellField, number: int = 0, **place: int) -> Cell | None:
-        return self.shared.get(cell_key(field, number, **place))
-
     def measure_rig(self) -> None:
-        self.write(self.shared_cell(CellField.TEMPERATURE), self.thermometer)
+        self.write(self.shared.get(CellField.TEMPERATURE), self.thermometer)
         for side, size in zip((CellField.TANK_LENGTH, CellField.TANK_WIDTH), self.true_rig.tank, strict=True):
-            self.write(self.shared_cell(side), size, size * self.uncertain.tank_area_relative / 2**0.5)
-        self.write(self.shared_cell(CellField.RECEIVING_LEVEL), _LAST_TAP_HEAD - INCH / 2, self.uncertain.height)
+            self.write(self.shared.get(side), size, size * self.uncertain.tank_area_relative / 2**0.5)
+        self.write(self.shared.get(CellField.RECEIVING_LEVEL), _LAST_TAP_HEAD - INCH / 2, self.uncertain.height)
         for number, pipe in enumerate(self.true_rig.pipes, 1):
             error = pipe.diameter * bore_uncertainty(self.rig.pipes[number - 1], self.uncertain)
-            self.write(self.shared_cell(CellField.DIAMETER, pipe=number), pipe.diameter, error, fine=True)
+            self.write(self.shared.get(cell_key(CellField.DIAMETER, pipe=number)), pipe.diameter, error, fine=True)
             for tap, position in enumerate(pipe.positions, 1):
-                self.write(self.shared_cell(CellField.POSITION, tap, pipe=number), position, self.uncertain.position)
+                key = cell_key(CellField.POSITION, tap, pipe=number)
+                self.write(self.shared.get(key), position, self.uncertain.position)
 
     def run_series(self, number: int) -> None:
         rig, series = self.rig, self.rig.series[number - 1]
@@ -162,15 +154,15 @@ class _Group:
         runs = [self.true_run(slot, opening) for slot in slots]
         # The inlet, the valve and the pipe beyond the taps take the rest of the tanks' difference.
         supply = _LAST_TAP_HEAD + 1.35 * max((run.head_range for run in runs), default=0.0)
-        self.write(self.shared_cell(CellField.SUPPLY_LEVEL, series=number), supply, self.uncertain.height)
+        self.write(self.shared.get(cell_key(CellField.SUPPLY_LEVEL, series=number)), supply, self.uncertain.height)
         zero = self.rng.uniform(-0.02, 0.02) if series.zero_offset else 0.0
         # A calibration's points may start at no flow, and a reading below them gives no result.
         zero = abs(zero) / 2 if series.calibration else zero
-        if cell := self.shared_cell(CellField.ZERO, series=number):
+        if cell := self.shared.get(cell_key(CellField.ZERO, series=number)):
             self.write_head(cell, zero, series_instrument(series))
         for slot, run in zip(slots, runs, strict=True):
             cells = run_cells(rig, slot)
-            self.runs[run.key] = run
+            self.runs[slot.key] = run
             if run.setting:
                 self.texts[cells[CellField.SETTING].key] = run.setting
             self.write(cells.get(CellField.TEMPERATURE), self.thermometer)
@@ -186,20 +178,20 @@ class _Group:
         valve, closed, setting = settings[(slot.number - 1) * len(settings) // runs] if settings else ("", 0, "")
         pipe = pipe.at_setting(valve, closed)
         fastest = self.fastest(slot, pipe, _FASTEST_GAS if is_gas else _FASTEST)
-        scale = run_at_velocity(slot.key, pipe, self.rig, fastest, self.kinematic).head_range / _FULL_SCALE
+        scale = run_at_velocity(pipe, self.rig, fastest, self.kinematic).head_range / _FULL_SCALE
         # The tubes of a fittings bench are about half a metre high.
         scale = scale if is_gas else min(0.4 if design.lists_spans else 1.0, scale)
         scale *= opening * self.rng.uniform(0.95, 1.05)
         if any(span.throttled for span in design.spans):
             share = 1 - (1 - _MOST_THROTTLED) * (slot.number - 1) / max(runs - 1, 1)
-            run = run_throttled(slot.key, pipe, self.rig, _FULL_SCALE * scale, share, self.kinematic)
+            run = run_throttled(pipe, self.rig, _FULL_SCALE * scale, share, self.kinematic)
         else:
-            run = run_at_drop(slot.key, pipe, self.rig, _drop_for(self.rig, slot) * scale, self.kinematic)
-        return replace(run, setting=setting) if setting else run
+            run = run_at_drop(pipe, self.rig, _drop_for(self.rig, slot) * scale, self.kinematic)
+        return replace(run, setting=setting or None)
 
     def fastest(self, slot: RunSlot, pipe: TruePipe, usual: float) -> float:
         """The greatest velocity, in m/s, that keeps the calibrated instruments within their points."""
-        run, speeds = run_at_velocity(slot.key, pipe, self.rig, usual, self.kinematic), [usual]
+        run, speeds = run_at_velocity(pipe, self.rig, usual, self.kinematic), [usual]
         if calibration := self.flow_instrument.calibration:
             most = max(self.flow_shown(raw) for raw, _ in calibration.points)
             speeds.append(usual * _WITHIN_RANGE * most / run.flow)
@@ -210,10 +202,10 @@ class _Group:
                 speeds.append(usual * _WITHIN_RANGE * min(max(room, most / 4) / run.head_range, 1.0) ** 0.6)
         return min(speeds)
 
-    def flow_shown(self, number: float, time: float = 1.0) -> float:
-        """The flow that this number on the flow instrument stands for."""
+    def flow_shown(self, number: float) -> float:
+        """The flow that this number on the flow instrument stands for, in a fill of one second if it is timed."""
         unit = unit_of(self.flow_instrument.unit, self.flow_instrument.quantity)
-        return self.flow_instrument.flow(unit.to_si(number), unit, time, self.conditions) or 0.0
+        return self.flow_instrument.flow(unit.to_si(number), unit, 1.0, self.conditions) or 0.0
 
     def head_shown(self, instrument: HeadInstrument, number: float) -> float:
         unit = unit_of(instrument.unit, instrument.quantity(self.rig.fluid))

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from numpy.random import Generator
 
+from analysis.answer_check.one_run import number_in
 from analysis.rigs.rig import Rig
 from analysis.sheets.assemble import assemble
 from analysis.sheets.cells import AMOUNT_FIELDS, CellField, Texts, parse_key
@@ -47,10 +48,6 @@ def readings_in(run: Run, field: _Field) -> list[Reading]:
 
 def _any(items: Sequence[_Item], rng: Generator) -> _Item:
     return items[int(rng.integers(len(items)))]
-
-
-def _number(reading: Reading) -> float:
-    return reading.unit.from_si(reading.value or 0.0)
 
 
 def _text(number: float) -> str:
@@ -103,7 +100,7 @@ def _changed(field: _Field, rules: Sequence[Callable[[float], float]], single: b
         read = [readings_in(run, field) for run in runs]
         rule, place = _any(rules, rng), int(rng.integers(len(read[0])))
         chosen = (reading for its in read for reading in (its[place : place + 1] if single else its))
-        return {reading.cell: _text(rule(_number(reading))) for reading in chosen}
+        return {reading.cell: _text(rule(number_in(reading))) for reading in chosen}
 
     return make
 
@@ -131,9 +128,9 @@ def off_by(low: float, high: float, taps: Sequence[int]) -> Maker:
 
     def make(runs: _Runs, rng: Generator) -> _Changes:
         tap, share = _any(taps, rng), rng.uniform(low, high) * _any((1, -1), rng)
-        drops = (_number(run.heads[0]) - _number(run.heads[-1]) for run in runs)
+        drops = (number_in(run.heads[0]) - number_in(run.heads[-1]) for run in runs)
         pairs = zip((run.heads[tap] for run in runs), drops, strict=True)
-        return {head.cell: _text(_number(head) + share * drop) for head, drop in pairs if head.filled}
+        return {head.cell: _text(number_in(head) + share * drop) for head, drop in pairs if head.filled}
 
     return make
 
@@ -174,18 +171,18 @@ def _tap_repeated(runs: _Runs, rng: Generator) -> _Changes:
 
 def _datum_moved(runs: _Runs, rng: Generator) -> _Changes:
     heads, amount = runs[0].heads, _any((1, -1), rng) * rng.uniform(0.15, 0.3)
-    drop = _number(heads[0]) - _number(heads[-1])
-    return {head.cell: _text(_number(head) + amount * drop) for head in heads[_any((2, 3), rng) :]}
+    drop = number_in(heads[0]) - number_in(heads[-1])
+    return {head.cell: _text(number_in(head) + amount * drop) for head in heads[_any((2, 3), rng) :]}
 
 
 def _not_emptied(runs: _Runs, rng: Generator) -> _Changes:
     first, second = (run.trials[0].amount for run in runs)
-    return {second.cell: _text(_number(first) + _number(second))}
+    return {second.cell: _text(number_in(first) + number_in(second))}
 
 
 def _as_gaps(runs: _Runs, rng: Generator) -> _Changes:
     pairs = (pair for run in runs for pair in pairwise(run.positions))
-    return {b.cell: _text(_number(b) - _number(a)) for a, b in pairs}
+    return {b.cell: _text(number_in(b) - number_in(a)) for a, b in pairs}
 
 
 _UNIT, _DECIMAL, _SIZE = "wrong-unit", "decimal-slip", "wrong-dimension"

@@ -64,7 +64,7 @@ class Study:
 
 def _intervals(sheet: SimulatedSheet, result: SheetResult) -> Iterator[tuple[str, Interval | None, float | None]]:
     """Each result's name, its interval and its true value."""
-    for pipe, true_pipe in zip(result.pipes, sheet.pipes, strict=False):
+    for pipe, true_pipe in zip(result.pipes, sheet.true_rig.pipes, strict=False):
         runs = [(run, sheet.runs[run.key]) for run in result.runs_of(pipe.pipe) if run.key in sheet.runs]
         is_short, diameter = true_pipe.spans[0].is_implied, true_pipe.diameter
         for run, truth in runs:

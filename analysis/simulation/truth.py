@@ -40,10 +40,8 @@ class TruePipe:
     if the rig gives it one. `bores` are by tap, where the rig gives them so.
     """
 
-    name: str
     diameter: float
     relative_roughness: float
-    k: float | None
     positions: tuple[float, ...]
     tap_bias: tuple[float, ...]
     spans: tuple[Span, ...]
@@ -52,6 +50,12 @@ class TruePipe:
     @property
     def area(self) -> float:
         return math.pi * self.diameter**2 / 4
+
+    @property
+    def k(self) -> float | None:
+        """Of the pipe's only fitting, unless that is throttled."""
+        fittings = [span for span in self.spans if span.kind is SpanKind.FITTING]
+        return fittings[0].textbook_k if len(fittings) == 1 and not fittings[0].throttled else None
 
     def at_setting(self, valve: str, index: int) -> "TruePipe":
         """With this valve closed to the setting that has this index."""
@@ -87,7 +91,6 @@ class TrueRig:
 class TrueRun:
     """`heads` are above the last tap's. `spans` are the TruePipe's, with its valves as they are in this run."""
 
-    key: str
     flow: float
     reynolds: float
     friction_factor: float
@@ -150,19 +153,11 @@ def _true_pipe(pipe: Pipe, rig: Rig, scatter: float, k: float | None, rng: Gener
         positions = tuple(rng.normal(position, error) for position in pipe.positions)
     true_bores = {nominal: diameter}
     spans = tuple(_true_span(span, pipe, rig, true_bores, positions, k, rng) for span in pipe.spans)
-    fittings = [span for span in spans if span.kind is SpanKind.FITTING]
     for bore in (bore for bore in pipe.bores if bore not in true_bores):
         true_bores[bore] = bore * rng.normal(1, bore_uncertainty(pipe, uncertain))
-    return TruePipe(
-        name=pipe.name,
-        diameter=diameter,
-        relative_roughness=roughness / diameter,
-        k=fittings[0].textbook_k if len(fittings) == 1 and not fittings[0].throttled else None,
-        positions=positions,
-        tap_bias=tuple(rng.normal(0, scatter * math.sqrt(uncertain.tap_share), pipe.taps).tolist()),
-        spans=spans,
-        bores=tuple(true_bores[bore] for bore in pipe.bores),
-    )
+    bias = tuple(rng.normal(0, scatter * math.sqrt(uncertain.tap_share), pipe.taps).tolist())
+    by_tap = tuple(true_bores[bore] for bore in pipe.bores)
+    return TruePipe(diameter, roughness / diameter, positions, bias, spans, by_tap)
 
 
 def with_sizes(span: Span, positions: Sequence[float], k: float | None) -> Span:
@@ -226,7 +221,7 @@ def _bores_by_tap(pipe: TruePipe) -> dict[int, float]:
     return found | dict(enumerate(pipe.bores, 1))
 
 
-def run_at_velocity(key: str, pipe: TruePipe, rig: Rig, velocity: float, kinematic_viscosity: float) -> TrueRun:
+def run_at_velocity(pipe: TruePipe, rig: Rig, velocity: float, kinematic_viscosity: float) -> TrueRun:
     """From the energy equation, which is written out here so that it shares no formula with the reduction."""
     reynolds, at, bore_at = velocity * pipe.diameter / kinematic_viscosity, pipe.positions, _bores_by_tap(pipe)
     kinetic = {tap: (velocity * (pipe.diameter / bore) ** 2) ** 2 / (2 * GRAVITY) for tap, bore in bore_at.items()}
@@ -257,28 +252,27 @@ def run_at_velocity(key: str, pipe: TruePipe, rig: Rig, velocity: float, kinemat
             share = _BETWEEN_SPANS if not pipe.bores else 0.0 if around else _ALONG_A_CONE
             energy[tap] = energy[tap - 1] - share * kinetic[tap - 1]
     heads = tuple(energy[tap] - kinetic[tap] - (energy[len(at)] - kinetic[len(at)]) for tap in energy)
-    k = pipe.k and next(span.textbook_k for span in pipe.spans if span.kind is SpanKind.FITTING)
-    return TrueRun(key, velocity * pipe.area, reynolds, friction_factor(pipe.diameter), k, heads, pipe.spans)
+    return TrueRun(velocity * pipe.area, reynolds, friction_factor(pipe.diameter), pipe.k, heads, pipe.spans)
 
 
-def run_at_drop(key: str, pipe: TruePipe, rig: Rig, drop: float, kinematic_viscosity: float) -> TrueRun:
+def run_at_drop(pipe: TruePipe, rig: Rig, drop: float, kinematic_viscosity: float) -> TrueRun:
     """The run whose highest and lowest heads differ by about `drop`."""
     velocity = 1.0
     for _ in range(8):
-        run = run_at_velocity(key, pipe, rig, velocity, kinematic_viscosity)
+        run = run_at_velocity(pipe, rig, velocity, kinematic_viscosity)
         velocity *= math.sqrt(drop / run.head_range)
     return run
 
 
-def run_throttled(key: str, pipe: TruePipe, rig: Rig, drop: float, share: float, kinematic_viscosity: float) -> TrueRun:
+def run_throttled(pipe: TruePipe, rig: Rig, drop: float, share: float, kinematic_viscosity: float) -> TrueRun:
     """The run whose valves are closed until they pass this `share` of the flow that `drop` drives with them open."""
     valves = [span for span in pipe.spans if span.throttled]
-    velocity = share * run_at_drop(key, pipe, rig, drop, kinematic_viscosity).flow / pipe.area
-    spare = max(drop - run_at_velocity(key, pipe, rig, velocity, kinematic_viscosity).head_range, 0.0)
+    velocity = share * run_at_drop(pipe, rig, drop, kinematic_viscosity).flow / pipe.area
+    spare = max(drop - run_at_velocity(pipe, rig, velocity, kinematic_viscosity).head_range, 0.0)
     added = spare / (velocity**2 / (2 * GRAVITY)) / len(valves)
     narrowing = {span.name: (span.inlet or pipe.diameter) / pipe.diameter for span in valves}
     closed = pipe.with_k({span.name: (span.textbook_k or 0.0) + added * narrowing[span.name] ** 4 for span in valves})
-    return run_at_velocity(key, closed, rig, velocity, kinematic_viscosity)
+    return run_at_velocity(closed, rig, velocity, kinematic_viscosity)
 
 
 def velocity_at(run: TrueRun, pipe: TruePipe, radius: float) -> float:

@@ -65,7 +65,7 @@ def _true_pipe(pipe: Pipe, taps: tuple[float, ...], scatter: float, rng: Generat
     bias = tuple(rng.normal(0, scatter / math.sqrt(2), len(positions)).tolist())
     k = rng.uniform(0.05, 0.7) if pipe.fitting_after else None
     spans = tuple(with_sizes(span, positions, k) for span in pipe.spans)
-    return TruePipe(pipe.name, diameter, roughness, k, positions, bias, spans)
+    return TruePipe(diameter, roughness, positions, bias, spans)
 
 
 def untidy_sheet(bench: UntidyBench, rng: Generator) -> SimulatedSheet:
@@ -74,7 +74,7 @@ def untidy_sheet(bench: UntidyBench, rng: Generator) -> SimulatedSheet:
         group.work_three_pipes()
     else:
         group.work_small_bore()
-    return SimulatedSheet(bench.true_rig, group.texts, group.runs, group.temperature)
+    return SimulatedSheet(bench.true_rig, group.texts, group.runs)
 
 
 class _Group:
@@ -98,23 +98,23 @@ class _Group:
         kelvin = self.temperature + self.warming * progress
         return water.viscosity(kelvin) / water.density(kelvin)
 
-    def true_run(self, key: str, pipe: TruePipe, velocity: float, viscosity: float) -> TrueRun:
-        run = run_at_velocity(key, pipe, self.bench.as_it_is, velocity, viscosity)
+    def true_run(self, pipe: TruePipe, velocity: float, viscosity: float) -> TrueRun:
+        run = run_at_velocity(pipe, self.bench.as_it_is, velocity, viscosity)
         turbulent = turbulent_share(run.reynolds, self.bench.as_it_is)
         # A laminar entrance loses 1.25 velocity heads more than developed flow, most of it before the first tap.
         laminar_k = 1.25 * math.exp(-_CALMING_LENGTH / (0.016 * run.reynolds))
         entrance = ((1 - turbulent) * laminar_k + turbulent * self.bench.entrance_k) * velocity**2 / (2 * GRAVITY)
         return replace(run, heads=(run.heads[0] + entrance, *run.heads[1:]))
 
-    def run_between_tanks(self, key: str, pipe: TruePipe, head: float, viscosity: float) -> tuple[TrueRun, float]:
+    def run_between_tanks(self, pipe: TruePipe, head: float, viscosity: float) -> tuple[TrueRun, float]:
         """The run that this difference of levels drives, and the last tap's head above the receiving level."""
 
         def surplus(velocity: float) -> float:
             outside = (1.5 + self.bench.outlet_k) * velocity**2 / (2 * GRAVITY)
-            return head - 1.1 * self.true_run(key, pipe, velocity, viscosity).heads[0] - outside
+            return head - 1.1 * self.true_run(pipe, velocity, viscosity).heads[0] - outside
 
         velocity = brentq(surplus, 0.01, 10, rtol=1e-4)
-        return self.true_run(key, pipe, velocity, viscosity), self.bench.outlet_k * velocity**2 / (2 * GRAVITY)
+        return self.true_run(pipe, velocity, viscosity), self.bench.outlet_k * velocity**2 / (2 * GRAVITY)
 
     def work_three_pipes(self) -> None:
         true_rig, shared, tape = self.bench.true_rig, shared_cells(self.rig), INCH / 12
@@ -130,7 +130,7 @@ class _Group:
                 for tap, position in enumerate(pipe.positions if series == 1 else (), 1):
                     self.write(shared[cell_key(CellField.POSITION, tap, pipe=number)], position, INCH / 8, mark)
                 head = (supply - receiving) * (1 + self.error(0.015))
-                run, last = self.run_between_tanks(slot.key, pipe, head, self.viscosity(len(self.runs) / 8))
+                run, last = self.run_between_tanks(pipe, head, self.viscosity(len(self.runs) / 8))
                 self.runs[slot.key] = run
                 self.write_tank_run(slot, run, pipe, receiving + last, mark)
 
@@ -153,7 +153,7 @@ class _Group:
             for number in range(1, count + 1):
                 slot = RunSlot(1, series, number, self.rig.trials)
                 velocity = (slowest + (fastest - slowest) * (number - 1) / (count - 1)) * rng.normal(1, 0.03)
-                run = self.true_run(slot.key, pipe, velocity, self.viscosity(len(self.runs) / (2 * count - 1)))
+                run = self.true_run(pipe, velocity, self.viscosity(len(self.runs) / (2 * count - 1)))
                 self.runs[slot.key] = run
                 cells, time = run_cells(self.rig, slot), seconds * rng.uniform(0.85, 1.15)
                 volume, drop = run.flow * time, run.heads[0] * (1 + self.error(0.015))
