@@ -58,10 +58,6 @@ class MeasuredSpan(Struct, frozen=True):
     taps: tuple[int, int]
 
 
-def density_of(run: Run) -> float | None:
-    return run.density.value if run.density.filled else run.fluid.density_at(run.fluid_temperature)
-
-
 def conditions_of(run: Run, density: float | None) -> Conditions:
     """A gauge's liquid is at the temperature of flowing water, or else at the room's."""
     temperature = run.fluid_temperature if run.fluid.is_water else None
@@ -71,7 +67,7 @@ def conditions_of(run: Run, density: float | None) -> Conditions:
 
 def measure(run: Run, density: float | None = None) -> Measured:
     """A `density` replaces the run's own in all that is converted with it."""
-    density = density or density_of(run)
+    density = density or (run.density.value if run.density.filled else run.fluid.density_at(run.fluid_temperature))
     at = conditions_of(run, density)
     trial_flows = tuple([trial_flow(trial, run, at) for trial in run.trials])
     used = [q for q, trial in zip(trial_flows, run.trials, strict=True) if q is not None and not trial.left_out]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from django.db.models import Min
 
@@ -62,6 +63,17 @@ def changes_in(baseline: Baseline, rig: Rig) -> list[str]:
     ]
 
 
+class History(NamedTuple):
+    """A row has a quantity's label, its baseline, its spread between groups, and its median in each of `terms`.
+
+    A term's medians are on its own rig. `other_rigs` gives the terms whose rig differs from this lab's, and how.
+    """
+
+    terms: list[str]
+    other_rigs: list[tuple[str, list[str]]]
+    rows: list[tuple[str, str, str, list[str]]]
+
+
 def _in_rig_order(quantities: Iterable[Usual], rig: Rig) -> list[Usual]:
     """Within each kind, pipes come as the rig lists them, and a pipe's spans along the flow."""
     places = [(pipe.name, span) for pipe in rig.pipes for span in (*(each.name for each in pipe.spans), "")]
@@ -73,11 +85,7 @@ def _in_rig_order(quantities: Iterable[Usual], rig: Rig) -> list[Usual]:
     return sorted(quantities, key=rank)
 
 
-def history_of(bench: Bench, usual: Mapping[str, Usual]) -> dict[str, object]:
-    """Each of the `rows` has a quantity's label, baseline, spread between groups, and median in each of the `terms`.
-
-    A term's medians are on its own rig. `other_rigs` gives the terms whose rig differs from this lab's, and how.
-    """
+def history_of(bench: Bench, usual: Mapping[str, Usual]) -> History:
     rig, copies = bench.lab.rig, Bench.objects.filter(lineage=bench.lineage).select_related("lab__course")
     copies = copies.annotate(first_used=Min("sheets__started_at")).filter(first_used__isnull=False)
     terms, other_rigs, medians, seen = [], [], [], [bench.reference] if bench.reference else []
@@ -100,4 +108,4 @@ def history_of(bench: Bench, usual: Mapping[str, Usual]) -> dict[str, object]:
         )
         for one in _in_rig_order(typical(seen).values(), rig)
     ]
-    return {"terms": terms, "other_rigs": other_rigs, "rows": rows}
+    return History(terms, other_rigs, rows)
