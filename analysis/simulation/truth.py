@@ -40,6 +40,7 @@ class TruePipe:
     if the rig gives it one. `bores` are by tap, where the rig gives them so.
     """
 
+    name: str
     diameter: float
     relative_roughness: float
     positions: tuple[float, ...]
@@ -157,7 +158,7 @@ def _true_pipe(pipe: Pipe, rig: Rig, scatter: float, k: float | None, rng: Gener
         true_bores[bore] = bore * rng.normal(1, bore_uncertainty(pipe, uncertain))
     bias = tuple(rng.normal(0, scatter * math.sqrt(uncertain.tap_share), pipe.taps).tolist())
     by_tap = tuple(true_bores[bore] for bore in pipe.bores)
-    return TruePipe(diameter, roughness / diameter, positions, bias, spans, by_tap)
+    return TruePipe(pipe.name, diameter, roughness / diameter, positions, bias, spans, by_tap)
 
 
 def with_sizes(span: Span, positions: Sequence[float], k: float | None) -> Span:

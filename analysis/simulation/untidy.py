@@ -65,7 +65,7 @@ def _true_pipe(pipe: Pipe, taps: tuple[float, ...], scatter: float, rng: Generat
     bias = tuple(rng.normal(0, scatter / math.sqrt(2), len(positions)).tolist())
     k = rng.uniform(0.05, 0.7) if pipe.fitting_after else None
     spans = tuple(with_sizes(span, positions, k) for span in pipe.spans)
-    return TruePipe(diameter, roughness, positions, bias, spans)
+    return TruePipe(pipe.name, diameter, roughness, positions, bias, spans)
 
 
 def untidy_sheet(bench: UntidyBench, rng: Generator) -> SimulatedSheet:
