@@ -1,29 +1,8 @@
 from django.urls import include, path
 
-urlpatterns = [
-    path("", include(f"pipeweb.{package}.urls"))
-    for package in (
-        # First, as it gets most of the requests.
-        "sheets.api",
-        "site",
-        "accounts",
-        "courses",
-        "labs",
-        "sheets.entry",
-        "sheets.importing",
-        "sheets.own_numbers",
-        "sheets.benches",
-        "sheets.admin",
-        "review",
-        "reports.group",
-        "reports.classwide",
-        "reports.downloads",
-        "reports.calculator",
-        "students",
-        "lti",
-        "ops",
-    )
-]
+# The sheets come first, as they get most of the requests.
+_APPS = ("sheets", "site", "accounts", "courses", "labs", "review", "reports", "students", "lti", "ops")
+urlpatterns = [path("", include(f"pipeweb.{app}.urls")) for app in _APPS]
 
 handler400 = "pipeweb.site.errors.bad_request"
 handler403 = "pipeweb.site.errors.forbidden"

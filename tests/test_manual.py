@@ -21,7 +21,7 @@ PAGES = {
 BLOCK = re.compile(r"^ *```(\w*)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
 # What only looks like one of our names: cell keys, paths in JSON, other projects' names, and files.
 NOT_OURS = re.compile(
-    r"(RUN|[ps]\d+|tank|stands|edits|answers|request|fluids)\..*|FullyGraded|M5\.h4|.*\.(csv|xlsx|mat|m|py|md|jpg|sqlite3|toml|pem|yaml|log[.\d]*)"
+    r"(RUN|[ps]\d+|tank|stands|edits|answers|request|fluids)\..*|FullyGraded|M5\.h4|.*\.(csv|xlsx|mat|m|py|md|jpg|sqlite3|toml|pem|yaml|js|log[.\d]*)"
 )
 
 
