@@ -112,7 +112,7 @@ def test_a_baseline_lists_fittings_along_the_flow(cast):
 
 
 def test_when_several_groups_disagree_alike_staff_are_told_and_no_group_is_blamed(used):
-    notice = Template("{% load benches %}{% changed_benches lab %}")
+    notice = Template("{% load sheets %}{% changed_benches lab %}")
     first = used.type_moved_tap()
     assert questioned(first)
     assert "has changed" not in notice.render(Context({"lab": used.cast.lab}))

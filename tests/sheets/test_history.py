@@ -59,7 +59,7 @@ def test_nothing_is_restored_on_a_locked_sheet(cast, url):
 
 def test_the_summary_lists_corrections_and_decisions_but_not_first_entries(cast, url):
     cast.fill({"p1s1r1.left_out2": "Hose slipped"})
-    summary = Template("{% load sheet_history %}{% sheet_history sheet %}").render(Context({"sheet": cast.sheet}))
+    summary = Template("{% load sheets %}{% sheet_history sheet %}").render(Context({"sheet": cast.sheet}))
     assert summary.count("Water temperature") == 1
     assert "Hose slipped" in summary
     assert "Tank width" not in summary
