@@ -8,6 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
+from analysis.physics.fluids import Fluid
 from analysis.rigs.presets import BENDS, FLOW_METERS
 from pipeweb.labs.models import ClassVisibility
 from pipeweb.sheets import service
@@ -149,3 +150,11 @@ def test_a_throat_that_is_stated_too_small_shows_as_the_rigs_fault(cast):
         bench.add_group(cast, name, lab=lab)
     [fault] = comparison(cast.instructor, lab).json()["rig_faults"]
     assert (fault["taps"], "no real meter's is over 1" in fault["message"]) == ([1, 2], True)
+
+
+def test_a_density_that_differs_between_runs_is_shown_as_typed(cast):
+    rig, texts = fittings_case("bends")
+    typed = {"p1s1r1.density": "872.46", "p1s1r2.density": "870.12"}
+    sheet = sheet_on(cast, replace(rig, fluid=Fluid("oil", density=880.0, viscosity=0.002)), texts | typed)
+    shown = words(page_of(cast.group, sheet, "memo/"))
+    assert all(text in shown for text in (*typed.values(), "Density used (kg/m³)"))

@@ -78,12 +78,12 @@ def _heading(cell: Cell) -> str:
 
 
 def _texts(subject: Subject, run: Run, readings: Sheet) -> Row:
-    """With the fluid's properties where the runs differ in them."""
+    """With the fluid's properties where the runs differ in them, beside any that the group typed."""
     row = {_heading(cell): text.removesuffix(f" {cell.unit}") or NOTHING for cell, text in _own_cells(run, readings)}
     for field in _PROPERTIES:
         values = {result.key: value for result in subject.runs if (value := getattr(result, field))}
         if len(set(values.values())) > 1:
-            row |= subject.cell(field.capitalize(), field, values.get(run.key))
+            row |= subject.cell(f"{field.capitalize()} used", field, values.get(run.key))
     return row
 
 
