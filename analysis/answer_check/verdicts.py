@@ -41,12 +41,8 @@ class Verdict:
 
 def count_errors(verdicts: Iterable[Verdict]) -> int:
     """A repeated slip counts once. A number that only carries an earlier error does not count."""
-    errors = {
-        verdict.slips[0].code if verdict.slips else verdict.question.key
-        for verdict in verdicts
-        if verdict.outcome in (Outcome.SLIP, Outcome.UNEXPLAINED)
-    }
-    return len(errors)
+    wrong = (verdict for verdict in verdicts if verdict.outcome in (Outcome.SLIP, Outcome.UNEXPLAINED))
+    return len({verdict.slips[0].code if verdict.slips else verdict.question.key for verdict in wrong})
 
 
 def check_answers(questions: Sequence[Question], answers: Mapping[str, str], method: Method) -> list[Verdict]:

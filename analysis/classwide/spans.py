@@ -11,7 +11,7 @@ from analysis.classwide.scales import Scale
 from analysis.classwide.sheets import ClassSheet
 from analysis.reduction.results import PipeResult, PipeSpanResult
 from analysis.rigs.rig import Pipe, Rig, Span, SpanKind
-from analysis.rigs.spans import setting_key, textbook_k
+from analysis.rigs.spans import setting_key
 
 _FIELD_OF_KIND = {SpanKind.FITTING: "k", SpanKind.METER: "discharge_coefficient"}
 # Groups may type any text as a setting, and each setting adds a column to the class's tables.
@@ -50,14 +50,6 @@ def _by_setting(
             yield setting, [results.get(key, blank) for results in own]
 
 
-def _textbook(pipe: Pipe, span: Span, setting: str | None, results: Sequence[PipeSpanResult]) -> float | None:
-    if stated := textbook_k(span, pipe.diameter, setting):
-        return stated[0]
-    # Where groups measure the bore, Borda-Carnot's K follows what they measured.
-    measured = [result.textbook_k for result in results if result.textbook_k is not None]
-    return median(measured) if measured else None
-
-
 def pool_spans(rig: Rig, sheets: Sequence[ClassSheet], counted: Sequence[bool]) -> list[Pool]:
     """In the rig's order. `counted` is as for `pool_class`. Each pool has one field."""
     pools: list[Pool] = []
@@ -66,7 +58,9 @@ def pool_spans(rig: Rig, sheets: Sequence[ClassSheet], counted: Sequence[bool]) 
         if span.throttled or not (field := _FIELD_OF_KIND.get(span.kind)):
             continue
         for setting, results in _by_setting(pipe, span, [sheet.pipes[pipe_index] for sheet in sheets]):
-            scale = Scale(field, _textbook(pipe, span, setting, results))
+            # Where groups measure the bore, Borda-Carnot's K follows what each of them measured.
+            textbook = [result.textbook_k for result in results if result.textbook_k is not None]
+            scale = Scale(field, median(textbook) if textbook else None)
             column = ResultColumn(scale, [(result, ()) for result in results], np.array(counted, bool))
             title = span_title(pipe.name if len(rig.pipes) > 1 else "", span.name, setting)
             pools.append(Pool(rig, pipe_index, len(pools), title, results, {field: column}, (field,), span, setting))

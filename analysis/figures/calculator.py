@@ -3,20 +3,17 @@
 import numpy as np
 
 from analysis.calculator.pipe_flow import PipeFlow
-from analysis.figures.base import INK, Figure, Trace, axis, colour, dash, layout, line_trace, symbol
+from analysis.figures.base import INK, Figure, Trace, axis, colour, dash, layout, line_trace, marker_trace
 from analysis.figures.moody import colebrook_line, moody_figure
 from analysis.physics import velocity_profiles as profiles
 from analysis.physics.friction import LAMINAR_BELOW, TURBULENT_FROM, Regime, colebrook, laminar
 from analysis.reduction.display import display_unit, rounded, significant
 from analysis.rigs.rig import UnitSystem
 
-_HOVER = "Re %{x:,.3r}<br>f %{y:.3r}<extra>%{fullData.name}</extra>"
-
 
 def _point(name: str, reynolds: float, f: float, index: int) -> Trace:
-    marker = {"size": 15, "color": colour(index), "symbol": symbol(index), "line": {"color": INK, "width": 1}}
-    place = {"x": [reynolds], "y": [f], "hovertemplate": _HOVER}
-    return {"type": "scatter", "mode": "markers", "name": name, "marker": marker, **place}
+    trace = marker_trace(name, index, [reynolds], [f], [(name, f"Re {significant(reynolds)}", f"f {significant(f)}")])
+    return trace | {"marker": trace["marker"] | {"size": 15}}
 
 
 def point_on_moody(flow: PipeFlow, measured_f: float | None = None) -> Figure:

@@ -63,20 +63,16 @@ def _heads(pipe: Pipe, run: RunResult, kinetic: dict[int, float]) -> tuple[dict[
             continue
         if first not in heads and last in heads:
             heads[first] = heads[last] + result.drop
+        elif not heads:
+            heads[first] = 0.0
         elif first not in heads:
-            heads[first] = _with_no_loss(first, heads, kinetic)
-            if len(heads) > 1:
-                assumed.add(first)
+            # No energy is taken to be lost on the way from the nearest known tap.
+            nearest = max((known for known in heads if known < first), default=min(heads))
+            heads[first] = heads[nearest] + kinetic.get(nearest, 0.0) - kinetic.get(first, 0.0)
+            assumed.add(first)
         heads.setdefault(last, heads[first] - result.drop)
     lowest = 0.0 if has_datum else min(heads.values(), default=0.0)
     return {tap: head - lowest for tap, head in heads.items()}, assumed
-
-
-def _with_no_loss(tap: int, heads: dict[int, float], kinetic: dict[int, float]) -> float:
-    if not heads:
-        return 0.0
-    nearest = max((known for known in heads if known < tap), default=min(heads))
-    return heads[nearest] + kinetic.get(nearest, 0.0) - kinetic.get(tap, 0.0)
 
 
 def _positions(pipe: Pipe, run: RunResult) -> dict[int, float]:

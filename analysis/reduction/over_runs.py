@@ -109,7 +109,6 @@ def _span_results(
     pipe: Pipe, runs: Sequence[RunResult], diameter: float | None, method: Method
 ) -> tuple[PipeSpanResult, ...]:
     """A span that has no result at any setting is listed once, with none. So is a throttled valve."""
-    spans = pipe.spans
     spellings: dict[str, str | None] = {}
     for setting in dict.fromkeys([run.setting_of(span) for run in runs for span in run.spans]):
         spellings.setdefault(setting_key(setting), setting)
@@ -117,12 +116,12 @@ def _span_results(
     used = {
         (setting, index): [run.spans[index] for run in runs if counts_for(run, index, setting)]
         for setting in settings
-        for index in range(len(spans))
+        for index in range(len(pipe.spans))
     }
     with_results = {index for (_, index), results in used.items() if results}
     first = next((setting for (setting, _), results in used.items() if results), settings[0] if settings else None)
     return tuple(
-        _span_result(spans[index], setting if results else None, results, diameter, method)
+        _span_result(pipe.spans[index], setting if results else None, results, diameter, method)
         for (setting, index), results in used.items()
         if results or (index not in with_results and setting == first)
     )

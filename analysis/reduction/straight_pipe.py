@@ -23,9 +23,7 @@ def between_ends(sides: Sequence[Sequence[MeasuredSpan]]) -> Gradient | None:
         if len(drops) < len(side) or len(lengths) < len(side):
             return None
         gradients.append(sum(drops[1:], drops[0]) / sum(lengths[1:], lengths[0]))
-    if len(gradients) == 2:
-        return Gradient((gradients[0] + gradients[1]) / 2, sides)
-    return Gradient(gradients[0], sides) if gradients else None
+    return Gradient(sum(gradients[1:], gradients[0]) / len(gradients), sides) if gradients else None
 
 
 def fitted(straight: Sequence[MeasuredSpan], measured: Measured) -> Gradient | None:

@@ -62,9 +62,7 @@ def _by_run(taps: QuerySet[TapReading]) -> defaultdict[int, tuple[_AtTaps, _AtTa
     found = defaultdict[int, tuple[_AtTaps, _AtTaps]](lambda: ([], []))
     for run, tap, position, head in taps.values_list("run", "tap", "position", "head").iterator():
         positions, heads = found[run]
-        while len(heads) < tap - 1:
-            positions.append(None)
-            heads.append(None)
-        positions.append(position)
-        heads.append(head)
+        unread = [None] * (tap - 1 - len(heads))
+        positions += [*unread, position]
+        heads += [*unread, head]
     return found

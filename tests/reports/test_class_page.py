@@ -207,7 +207,7 @@ def test_a_faulty_tap_is_the_rigs_and_a_slip_is_the_groups(cast):
     assert (fault["pipe"], fault["taps"]) == ("Large PVC", [1, 2])
     assert "cannot tell taps 1 and 2 apart" in fault["message"]
     groups = page(cast.instructor, cast.lab).context["groups"]
-    assert {row.member.name: row.own_faults for row in groups if row.own_faults} == {"Group 1": 1}
+    assert {row["member"].name: row["own_faults"] for row in groups if row["own_faults"]} == {"Group 1": 1}
 
 
 def test_a_wrong_stated_bore_shows_as_the_rigs_fault(cast):

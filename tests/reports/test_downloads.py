@@ -9,7 +9,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from openpyxl import load_workbook
 
-from analysis.rigs.presets import THREE_PIPE
+from analysis.rigs.presets import FLOW_METERS, THREE_PIPE, VALVE_CIRCUITS
 from pipeweb.labs.models import ClassVisibility, ResultsPolicy
 from pipeweb.reports.downloads.files import FILES
 from pipeweb.sheets import service
@@ -18,6 +18,7 @@ from tests.analysis.files.reading.files import read_cells
 from tests.cast import client_for
 from tests.known import fittings_case, three_pipe_texts
 from tests.reports.classes import page
+from tests.reports.result_pages import words
 
 
 def rows(response):
@@ -185,3 +186,15 @@ def test_a_group_gets_no_file_of_the_class(cast, window):
     cast.lab.save()
     assert files_of_the_class_page(cast.group, cast.lab, f"?bench={window.pk}") == {}
     assert client_for(cast.group).get(f"/labs/{cast.lab.pk}/files/readings.csv?bench={window.pk}").status_code == 403
+
+
+@pytest.mark.parametrize(
+    ("rig", "listed"),
+    [
+        (FLOW_METERS, "Parts Part Taps Inlet (mm) Throat (mm) Venturi 1–2 26 16 Orifice 3–4 51 20 Run "),
+        (VALVE_CIRCUITS, "Dark blue Mitre 5–6 13.6 13.6 0.914 Dark blue Gate valve A–B 13.6 13.6 Light blue"),
+    ],
+    ids=["meters", "named taps"],
+)
+def test_the_paper_sheet_lists_each_spans_taps_and_sizes(cast, rig, listed):
+    assert listed in words(client_for(cast.group).get(f"/labs/{cast.add_lab(rig).pk}/data-sheet/").text)

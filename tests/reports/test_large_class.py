@@ -25,7 +25,7 @@ def test_a_large_class_is_shown_in_part_until_asked(cast, monkeypatch):
     part, whole = (page(cast.instructor, cast.lab, query) for query in ("", "?groups=all"))
     assert [len(drawn(response)) for response in (part, whole)] == [2, 5]
     assert [len(response.context["groups"]) for response in (part, whole)] == [3, 7]
-    assert part.context["groups"][0].member.id == wild.pk
+    assert part.context["groups"][0]["member"].id == wild.pk
     assert [row[:5] for row in rows(part.text, "pooled")] == [row[:5] for row in rows(whole.text, "pooled")]
     assert wild.pk in drawn(page(cast.instructor, cast.lab, f"?pick={wild.pk}")) - drawn(part)
     assert ("readings agree" in part.text, f"/labs/{cast.lab.pk}/class/matches/" in part.text) == (False, True)

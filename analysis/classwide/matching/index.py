@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, starmap
 from operator import itemgetter
 
 from analysis.classwide.matching.readings import HEAD_KINDS, RunPlace, RunReadings, SheetReadings, kind_of
@@ -28,19 +28,16 @@ _DROPS = (CellField.DROP, CellField.SPAN_DROP)
 
 @lru_cache(maxsize=256)
 def _keys_of(fields: tuple[str, ...]) -> list[Callable[[Sequence[object]], object]]:
-    return [itemgetter(*places) for places in _combinations(fields)]
-
-
-def _combinations(fields: tuple[str, ...]) -> list[tuple[int, ...]]:
-    """Which of a run's readings go into each key. Changing one or two of them leaves some key whole."""
+    """Each picks the readings of a run that go into one key. Changing one or two readings leaves some key whole."""
     count = len(fields)
     if count <= 4:
         # A lone drop is all that a two-tap gauge gives, so it is a key by itself.
-        return [*combinations(range(count), 2), *((at,) for at, field in enumerate(fields) if kind_of(field) in _DROPS)]
+        drops = [itemgetter(place) for place, field in enumerate(fields) if kind_of(field) in _DROPS]
+        return [*starmap(itemgetter, combinations(range(count), 2)), *drops]
     times = [place for place, field in enumerate(fields) if kind_of(field) == "time"]
-    triples = [tuple((start + step) % count for step in range(3)) for start in range(count)]
+    triples = [itemgetter(start, (start + 1) % count, (start + 2) % count) for start in range(count)]
     # Heights alone can be many groups' by chance where the drop is small; times are rarely so.
-    return triples + ([(times[0], times[-1])] if len(times) > 1 else [])
+    return [*triples, itemgetter(times[0], times[-1])] if len(times) > 1 else [*triples]
 
 
 class Index:

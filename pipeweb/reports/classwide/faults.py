@@ -39,8 +39,7 @@ def rig_faults(whole: Class) -> list[RigFault]:
     """Bench by bench."""
     found: list[RigFault] = []
     for part in _benches(whole):
-        findings = [whole.open_findings[member.id] for member in part.members]
-        faults = [_tap_fault(fault, whole.lab.rig.pipes[fault.pipe], findings) for fault in part.taps.faults]
+        faults = [_tap_fault(fault, whole.lab.rig.pipes[fault.pipe]) for fault in part.taps.faults]
         faults += (fault for pool, field in part.columns if (fault := _impossible(pool, field)))
         found += (replace(fault, bench=part.bench) for fault in faults)
     return found
@@ -51,8 +50,7 @@ def _readings(suspects: Sequence[Suspect], pipe: Pipe) -> str:
     return listed([f"tap {name} reads {side} by {offset:.1%}" for name, side, offset in sides], "or")
 
 
-def _tap_fault(fault: TapFault, pipe: Pipe, findings: Sequence[set[Finding]]) -> RigFault:
-    """`findings` has each group's."""
+def _tap_fault(fault: TapFault, pipe: Pipe) -> RigFault:
     names, either = [pipe.tap_name(tap) for tap in fault.taps], sentence(_readings(fault.suspects, pipe))
     sentences = [f"{either} of a run's drop. It is off this way for {fault.agreeing} of {fault.groups} groups."]
     if len(names) > 1:
@@ -60,9 +58,6 @@ def _tap_fault(fault: TapFault, pipe: Pipe, findings: Sequence[set[Finding]]) ->
     if fault.less_likely:
         sentences.append(f"Less likely, {_readings(fault.less_likely, pipe)}.")
     sentences.append("Look for a burr or a crooked hole, for air in the tube, and at the tap's position and scale.")
-    if told := sum(any(_explains(fault, finding) for finding in own) for own in findings):
-        groups = "1 group has" if told == 1 else f"{told} groups have"
-        sentences.append(f"{groups} a finding there, which may be the rig's doing.")
     return RigFault(pipe.name, fault.taps, f"{pipe.name}, tap {listed(names, 'or')}", " ".join(sentences))
 
 

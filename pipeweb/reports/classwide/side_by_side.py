@@ -2,13 +2,11 @@
 
 from collections import defaultdict
 
-from django.db.models import Max, Min
-
 from analysis.classwide.matching.readings import RunPlace, cell_place
 from analysis.rigs.rig import MAX_TRIALS, Rig
 from analysis.sheets.cells import RunSlot, find_cell, run_cells
 from pipeweb.reports.classwide.matches import Found, Side
-from pipeweb.sheets.models import Edit, Reading
+from pipeweb.sheets.models import Reading
 
 # A run's name, and for each column its text and whether that agrees.
 _Row = tuple[str, list[tuple[str, bool]]]
@@ -40,8 +38,3 @@ def tables(found: Found, rig: Rig) -> dict[tuple[str, tuple[str, ...]], list[lis
             pair.append((RunSlot(*place, 0).name(rig), [(text, field in agreeing) for field, text in texts.items()]))
         by_columns[slot.pipe(rig).name, tuple(f"{cell.label} ({cell.unit})" for cell in cells.values())].append(pair)
     return dict(by_columns)
-
-
-def entry_times(side: Side) -> dict[str, object]:
-    edits = Edit.objects.filter(sheet=side.member.id)
-    return edits.aggregate(first=Min("created_at"), last=Max("created_at")) if side.member.known else {}

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from analysis.classwide.scales import LABELS
 from analysis.reduction.display import Notation
 from pipeweb.reports.classwide.faults import own_faults
 from pipeweb.reports.classwide.loading import Class, Member
-from pipeweb.reports.classwide.wording import as_measured, label
-from pipeweb.sheets.models import Bench
+from pipeweb.reports.classwide.wording import as_measured
 
 
 class Cell(NamedTuple):
@@ -17,14 +17,6 @@ class Cell(NamedTuple):
     text: str
     mark: str = ""
     order: str = ""
-
-
-class GroupRow(NamedTuple):
-    member: Member
-    cells: list[Cell]
-    is_outlier: bool
-    own_faults: int
-    bench: Bench | None
 
 
 class Compared(NamedTuple):
@@ -46,17 +38,18 @@ _Rows = list[tuple[Compared, list[Cell]]]
 def headings(whole: Class, notation: Notation) -> list[tuple[str, list[str]]]:
     """Each pipe's or span's name, with the labels of its columns."""
     pools = (pool for pool in whole.pools.values() if pool.fields)
-    return [(pool.title, [label(field, notation) for field in pool.fields]) for pool in pools]
+    return [(pool.title, [notation.heading(LABELS[field], field) for field in pool.fields]) for pool in pools]
 
 
-def group_row(whole: Class, member: Member, notation: Notation) -> GroupRow:
+def group_row(whole: Class, member: Member, notation: Notation) -> dict[str, object]:
     marks, cells = {(pool.key, field): side for pool, field, side in whole.outliers[member.id]}, []
     for pool, field in whole.columns:
         result = pool.results[whole.places[member.id]]
         order = "" if (value := getattr(result, field)) is None else f"{value:.4g}"
         cells.append(Cell(notation.result(result, field, with_unit=False), marks.get((pool.key, field), ""), order))
     bench = whole.part_of(member).bench if whole.has_several_benches else None
-    return GroupRow(member, cells, bool(marks), own_faults(whole, member), bench)
+    faults = own_faults(whole, member)
+    return {"member": member, "cells": cells, "is_outlier": bool(marks), "own_faults": faults, "bench": bench}
 
 
 def _against_all(name: str, whole: Class, rows: list[Compared], notation: Notation) -> _Rows:

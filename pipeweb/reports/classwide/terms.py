@@ -37,9 +37,8 @@ def _same_pipe(one: Pipe, other: Pipe) -> bool:
 
 def _same_rig(one: Rig, other: Rig) -> bool:
     """By the pipes and the fluid: the plan of runs, the units and the names of pipes with stated bores may change."""
-    if len(one.pipes) != len(other.pipes) or one.fluid.name != other.fluid.name:
-        return False
-    return all(map(_same_pipe, one.pipes, other.pipes))
+    is_alike = len(one.pipes) == len(other.pipes) and one.fluid.name == other.fluid.name
+    return is_alike and all(map(_same_pipe, one.pipes, other.pipes))
 
 
 def _in_the_same_places(one: Rig, other: Rig) -> bool:
@@ -51,13 +50,6 @@ def _in_the_same_places(one: Rig, other: Rig) -> bool:
         and not any(starmap(is_reordered, spans))
         and all(a.kind is b.kind for pair in spans for a, b in zip(*pair, strict=False))
     )
-
-
-def _versions(labs: Sequence[Lab]) -> dict[int, set[Rig]]:
-    versions = {lab.pk: {lab.rig} for lab in labs}
-    for replaced in ReplacedRig.objects.filter(lab__in=labs):
-        versions[replaced.lab_id].add(replaced.rig)
-    return versions
 
 
 def other_rigs(lab: Lab, earlier: Sequence[Class]) -> list[tuple[str, list[str]]]:
@@ -93,7 +85,9 @@ def earlier_labs(lab: Lab) -> list[Lab]:
         .annotate(size=Count("sheets"))
         .order_by("-course_id", "pk")
     )
-    versions = _versions([lab, *labs])
+    versions = {one.pk: {one.rig} for one in (lab, *labs)}
+    for replaced in ReplacedRig.objects.filter(lab__in=versions):
+        versions[replaced.lab_id].add(replaced.rig)
     on_its_benches = set(Bench.objects.filter(lineage__in=lab.benches.values("lineage")).values_list("lab", flat=True))
     alike = [
         one

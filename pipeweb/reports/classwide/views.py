@@ -52,12 +52,8 @@ def match(request: HttpRequest, pk: int, first: int, second: int) -> HttpRespons
     if found is None:
         messages.info(request, "Those two sheets are not among the matches that you can see. One may have changed.")
         return redirect("lab-class", lab.pk)
-    context = {
-        "lab": lab,
-        "found": found,
-        "sides": [(side, side_by_side.entry_times(side)) for side in (found.first, found.second)],
-        "tables": side_by_side.tables(found, lab.rig).items(),
-    }
+    tables = side_by_side.tables(found, lab.rig).items()
+    context = {"lab": lab, "found": found, "sides": (found.first, found.second), "tables": tables}
     return render(request, "reports/classwide/match.html", context)
 
 

@@ -11,12 +11,8 @@ from analysis.rigs.rig import Rig
 from analysis.rigs.spans import bores
 
 
-def label(field: str, notation: Notation) -> str:
-    """It has the unit, so the class's tables give their numbers without one."""
-    return notation.heading(LABELS[field], field)
-
-
 def as_measured(field: str, pooled: Pooled | None, notation: Notation) -> str:
+    """Without its unit, which the label gives."""
     return notation.value(field, pooled.value, pooled.apparent, with_unit=False) if pooled else NOTHING
 
 
@@ -26,7 +22,7 @@ def pooled_row(pool: Pool, field: str, pooled: Pooled, notation: Notation) -> di
         "pool": pool,
         "field": field,
         "pooled": pooled,
-        "label": label(field, notation),
+        "label": notation.heading(LABELS[field], field),
         "as_measured": as_measured(field, pooled, notation),
         "with_rigs_errors": notation.value(field, pooled.value, pooled.interval, with_unit=False),
         "middle_half": _between(field, pooled.quartiles[::2], notation),

@@ -40,8 +40,7 @@ class Contents:
     rig: Rig
     sheets: Sequence[Exported]
     units: UnitSystem
-    title: str
-    corrected: str = ""
+    heading: str = ""
 
     def table(self, rows: exports.RowsOf | None) -> Rows:
         """Of these `rows` of results, or else of the readings."""
@@ -50,10 +49,9 @@ class Contents:
         return exports.results_table(rows, self.rig, self.sheets, self.units)
 
     def for_matlab(self) -> tuple[AssembledSheet, Method, str]:
-        """The only sheet, its method and a heading."""
+        """The only sheet, its method and the heading."""
         (sheet,) = self.sheets
-        heading = f"{self.title}. {self.corrected}".rstrip(". ") if self.corrected else self.title
-        return assemble(self.rig, sheet.texts, warn=False), sheet.results.method, heading
+        return assemble(self.rig, sheet.texts, warn=False), sheet.results.method, self.heading
 
 
 def _workbook(contents: Contents, *, with_results: bool) -> bytes:
@@ -97,12 +95,11 @@ def _simulated(lab: Lab) -> dict[str, str]:
     return {"note": "simulated"} if lab.course.simulated else {}
 
 
-def of_a_group(sheet: Sheet, work: Work, units: UnitSystem) -> Contents:
-    title = f"{sheet.lab}, {sheet.group.section}, {sheet.group}{' (simulated)' if sheet.lab.course.simulated else ''}"
+def of_a_group(sheet: Sheet, work: Work, units: UnitSystem, title: str) -> Contents:
     corrected = corrected_since(sheet.lab, work.rig_version)
     note = ". ".join(filter(None, (*_simulated(sheet.lab).values(), corrected)))
     exported = Exported(work.texts, work.results, {"note": note} if note else {})
-    return Contents(work.rig, [exported], units, title, corrected)
+    return Contents(work.rig, [exported], units, f"{title}. {corrected}".rstrip(". ") if corrected else title)
 
 
 def of_a_class(selection: Selection, tables: Tables) -> Contents:
@@ -115,7 +112,7 @@ def of_a_class(selection: Selection, tables: Tables) -> Contents:
     for pk, section, group, bench in in_order.values_list("pk", "group__section__name", "group__name", "bench__name"):
         whose = {"section": section, "group": group} | ({"bench": bench or ""} if has_benches else {})
         exported.append(Exported(texts.get(pk, {}), results[pk], whose | _simulated(lab)))
-    return Contents(lab.rig, exported, selection.units, str(lab))
+    return Contents(lab.rig, exported, selection.units)
 
 
 def attachment(data: bytes, title: str, name: str) -> HttpResponse:

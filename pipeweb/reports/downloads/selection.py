@@ -5,16 +5,11 @@ from dataclasses import dataclass
 from django.db.models import QuerySet
 from django.utils.http import urlencode
 
-from analysis.rigs.rig import Rig, UnitSystem
+from analysis.rigs.rig import UnitSystem
 from pipeweb.courses.actors import Actor
 from pipeweb.labs.models import Lab
 from pipeweb.sheets.access import sheets_of
 from pipeweb.sheets.models import Run, Sheet
-
-
-def has_span_results(rig: Rig, sheets: QuerySet[Sheet]) -> bool:
-    """Otherwise the tables by run and by pipe hold every result."""
-    return bool(rig.listed_spans) or Run.objects.filter(sheet__in=sheets).exclude(setting="").exists()
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +30,8 @@ class Selection:
 
     @property
     def has_spans(self) -> bool:
-        return has_span_results(self.lab.rig, self.sheets)
+        """Otherwise the tables by run and by pipe hold every result."""
+        return bool(self.lab.rig.listed_spans) or Run.objects.filter(sheet__in=self.sheets).exclude(setting="").exists()
 
     @property
     def query(self) -> str:

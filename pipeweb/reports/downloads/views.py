@@ -10,11 +10,11 @@ from pipeweb.courses.middleware import open_to_groups
 from pipeweb.labs.access import get_lab
 from pipeweb.labs.models import Lab
 from pipeweb.reports.downloads.files import FILES, attachment, of_a_class, of_a_group
-from pipeweb.reports.downloads.selection import Selection, has_span_results
+from pipeweb.reports.downloads.selection import Selection
 from pipeweb.review.submitting import work_of
 from pipeweb.sheets.access import get_sheet, results_held_back
 from pipeweb.sheets.catching_up import catch_up
-from pipeweb.sheets.models import PipeSpan, RunSpan, Sheet
+from pipeweb.sheets.models import PipeSpan, RunSpan
 from pipeweb.site.unit_choice import chosen_units
 
 _WIDEST_UPRIGHT = 13
@@ -31,7 +31,7 @@ def sheet_downloads(request: HttpRequest, pk: int) -> HttpResponse:
         "units": chosen_units(request, work.rig.display),
         "held_back": results_held_back(actor_of(request), sheet),
         "has_readings": sheet.readings.exclude(text="").exists(),
-        "has_spans": has_span_results(work.rig, Sheet.objects.filter(pk=sheet.pk)),
+        "has_spans": work.rig.listed_spans or any(run.setting for run in work.results.runs),
     }
     return render(request, "reports/downloads/sheet.html", context)
 
@@ -47,8 +47,9 @@ def sheet_file(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     if file.has_results and results_held_back(actor, sheet):
         raise PermissionDenied("This lab holds its results back for now. Your readings can be downloaded.")
     work = work_of(sheet)
-    contents = of_a_group(sheet, work, chosen_units(request, work.rig.display))
-    return attachment(file.write(contents), contents.title, name)
+    title = f"{sheet.lab}, {sheet.group.section}, {sheet.group}{' (simulated)' if sheet.lab.course.simulated else ''}"
+    contents = of_a_group(sheet, work, chosen_units(request, work.rig.display), title)
+    return attachment(file.write(contents), title, name)
 
 
 def _selection(request: HttpRequest, lab: Lab) -> tuple[Selection, list[str]]:

@@ -5,7 +5,6 @@ from typing import Any
 from django import forms
 
 from analysis.physics.friction import Regime
-from analysis.reduction.results import RunResult
 from analysis.sheets.cells import CellField, run_cell_key
 from analysis.sheets.sheet import FitChoice
 from pipeweb.reports.group.subject import Subject
@@ -34,12 +33,10 @@ class FitsForm(forms.Form):
         """The cells to write. A choice that the regime would make anyway is left to it, and so follows a correction."""
         if "reset" in self.data:
             return {run_cell_key(key, CellField.FIT): FitChoice.BY_REGIME for key in self.runs}
-        chosen = {key: self.cleaned_data[key] for key in self.changed_data if self.cleaned_data[key]}
-        return {
-            run_cell_key(key, CellField.FIT): "" if fit == _by_regime(self.runs[key]) else fit
-            for key, fit in chosen.items()
-        }
-
-
-def _by_regime(run: RunResult) -> str:
-    return FitChoice.NEITHER if run.regime in (None, Regime.TRANSITIONAL) else str(run.regime)
+        texts = {}
+        for key in self.changed_data:
+            if fit := self.cleaned_data[key]:
+                regime = self.runs[key].regime
+                by_regime = FitChoice.NEITHER if regime in (None, Regime.TRANSITIONAL) else regime
+                texts[run_cell_key(key, CellField.FIT)] = "" if fit == by_regime else fit
+        return texts

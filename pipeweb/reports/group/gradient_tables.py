@@ -45,8 +45,7 @@ def gradient_table(subject: Subject) -> Table:
         f"run. Logarithms are to base 10, with u in {speed.symbol}; i has no unit. "
         "Darcy's f is 2gDi/u², and Fanning's is a quarter of it."
     )
-    notes = explanations.left_out(subject)
-    return Table("gradient", "Results table", caption, rows, notes)
+    return Table("gradient", "Results table", caption, rows, explanations.left_out(subject))
 
 
 def fits_table(subject: Subject) -> Table:

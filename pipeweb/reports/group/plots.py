@@ -54,9 +54,8 @@ def _span_plots(subject: Subject) -> Iterator[Plot]:
     figure = loss_figure(fittings, subject.results.method.k_estimate, notation)
     yield Plot("loss", "Loss against velocity head", caption, figure)
     caption = f"Each fitting's loss coefficient in each run, against Reynolds number. {_BARS} {_bore(subject, 'K', 4)}"
-    yield Plot(
-        "k-reynolds", "K against Reynolds number", caption, coefficient_figure(fittings, "k", "reynolds", notation)
-    )
+    figure = coefficient_figure(fittings, "k", "reynolds", notation)
+    yield Plot("k-reynolds", "K against Reynolds number", caption, figure)
     caption = f"Loss coefficient of each valve that sets the flow, against that flow. {_BARS}"
     yield Plot("k-flow", "K of the throttled valve", caption, coefficient_figure(throttled, "k", "flow", notation))
     caption = f"Loss coefficient at each setting. {_BARS}"
@@ -96,19 +95,11 @@ def _friction_plots(subject: Subject) -> Iterator[Plot]:
         line = ", with the line fitted to the turbulent runs" if any_has(results.pipes, "exponent") else ""
         caption = f"Logarithm of the hydraulic gradient against that of the velocity{line}.{key}"
         yield Plot("log-gradient", "log i against log u", caption, log_gradient_figure(results, notation))
-    yield Plot("moody", "Moody chart", _moody_caption(subject), overlay_figure(results, rig, notation))
-
-
-def _moody_caption(subject: Subject) -> str:
-    lines = []
-    if subject.fits_roughness:
-        lines.append(f"the Colebrook line for {'each' if len(subject.rig.pipes) > 1 else 'the'} pipe's fitted e/D")
+    caption = "Darcy friction factor against Reynolds number on the Moody chart."
     if any(run.friction_factor and run.regime in (Regime.LAMINAR, Regime.TRANSITIONAL) for run in subject.runs):
-        lines.append("the laminar line")
-    drawn = f", with {' and '.join(lines)}" if lines else ""
-    band = " The grey band is the transitional range." if "the laminar line" in lines else ""
-    bars = f"{_BARS}{band} {_bore(subject, 'f', 5)}"
-    return f"Darcy friction factor against Reynolds number on the Moody chart{drawn}. {bars}"
+        caption += " The grey band is the transitional range."
+    caption += f" {_BARS} {_bore(subject, 'f', 5)}"
+    yield Plot("moody", "Moody chart", caption, overlay_figure(results, rig, notation))
 
 
 def _bore(subject: Subject, result: str, power: int) -> str:

@@ -2,30 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
-from analysis.reduction.results import Finding, RunResult, Severity
-from analysis.sheets.cells import Cell, CellField, find_cell, run_cell_key
+from analysis.reduction.results import RunResult, Severity
+from analysis.sheets.cells import CellField, find_cell, run_cell_key
 from analysis.sheets.sheet import Sheet
 from pipeweb.reports.group.subject import Subject
 from pipeweb.review.findings import placed_findings
 
 
-class Remark(NamedTuple):
-    finding: Finding
-    place: str
-    cells: list[Cell]
-
-
-def remarks_on(subject: Subject, runs: tuple[RunResult, ...]) -> dict[str, list[Remark]]:
+def remarks_on(subject: Subject, runs: tuple[RunResult, ...]) -> dict[str, list[object]]:
     """The findings that are "open", and the "others": those that stand, and notes."""
-    remarks: dict[str, list[Remark]] = {"open": [], "others": []}
+    remarks: dict[str, list[object]] = {"open": [], "others": []}
     for placed in placed_findings(replace(subject.results, runs=runs)):
         finding = placed.finding
         keys = () if finding.severity is Severity.NOTE else finding.cells
         cells = [cell for key in keys if (cell := find_cell(subject.rig, key))]
         place = placed.place or next((cell.place or cell.label for cell in cells), "Set-up")
-        remarks["open" if finding.is_open else "others"].append(Remark(finding, place, cells))
+        remarks["open" if finding.is_open else "others"].append({"finding": finding, "place": place, "cells": cells})
     return remarks
 
 

@@ -18,7 +18,6 @@ from pipeweb.reports.group.calculator_link import calculator_url
 from pipeweb.reports.group.fits import FitsForm
 from pipeweb.reports.group.limits import limits_table
 from pipeweb.reports.group.methods import methods_table
-from pipeweb.reports.group.overview import overview
 from pipeweb.reports.group.plots import plots_of
 from pipeweb.reports.group.readings import raw_readings
 from pipeweb.reports.group.remarks import omissions, remarks_on
@@ -63,7 +62,7 @@ def results(request: HttpRequest, pk: int) -> HttpResponse:
     page = _Page(request, pk)
     subject, readings, context = page.subject, page.readings, page.about_readings()
     if not page.held_back:
-        context |= overview(subject) | {
+        context |= {
             "runs": [(run, subject.name_of(run), calculator_url(subject, run)) for run in subject.runs],
             "methods": methods_table(subject, readings),
             "limits": limits_table(subject, budget(readings, subject.results.method)),

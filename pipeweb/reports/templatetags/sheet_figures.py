@@ -7,8 +7,9 @@ from django.template.context import Context
 
 from analysis.reduction.results import SheetResult
 from analysis.rigs.rig import Rig
-from pipeweb.reports.group.overview import overview
+from pipeweb.reports.group.plots import fold, plots_of
 from pipeweb.reports.group.subject import Subject
+from pipeweb.reports.group.tables import tables_of
 from pipeweb.site.unit_choice import wants_four_digits
 
 register = template.Library()
@@ -18,7 +19,11 @@ register = template.Library()
 def sheet_overview(context: Context, results: SheetResult, rig: Rig) -> dict[str, object]:
     """The main table and plots, and the others folded. The page must also include site/plot_scripts.html."""
     four_digits = "request" in context and wants_four_digits(context["request"])
-    return overview(Subject(results, rig, context.get("units") or rig.display, four_digits))
+    subject = Subject(results, rig, context.get("units") or rig.display, four_digits)
+    # Where there is a fitting, the lab is about its loss and not about the gradient.
+    secondary = ("gradient", "fits") if subject.has_fitting else ()
+    tables = sorted(tables_of(subject), key=lambda table: table.id in secondary)
+    return {"tables": tables[:1], "more_tables": tables[1:]} | fold(plots_of(subject))
 
 
 @register.inclusion_tag("reports/number_switches.html", takes_context=True)
