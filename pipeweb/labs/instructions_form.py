@@ -1,7 +1,7 @@
 """What the instructor tells the groups: the opening date, the handout, the procedure and what the memo holds."""
 
 from collections.abc import Mapping
-from datetime import datetime
+from pathlib import PurePath
 from typing import Any
 
 from django import forms
@@ -10,20 +10,16 @@ from django.core.validators import URLValidator
 from django.db import transaction
 from django.utils import timezone
 
-from pipeweb.labs.handouts import MAX_HANDOUT_MB, store_handout
 from pipeweb.labs.memo_items import Choice, choices_of, items_of
 from pipeweb.labs.memo_prompts import PART_TITLES, default_prompts
-from pipeweb.labs.models import HandoutFile, Lab
+from pipeweb.labs.models import MAX_HANDOUT_NAME_LENGTH, HandoutFile, Lab
 from pipeweb.labs.procedure import default_steps
+from pipeweb.site.dates import date_field
 
+MAX_HANDOUT_MB = 20
 _MAX_STEP_LENGTH = 400
 _MAX_PROMPT_LENGTH = 4000
 _STORED = ("opens_at", "handout_link", "handout_name", "own_procedure", "own_prompts", "memo_choices")
-
-
-def _check_year(at: datetime) -> None:
-    if not 2000 <= at.year < 2200:
-        raise forms.ValidationError(f"Check the year: it reads {at.year}.")
 
 
 def _check_size(file: "UploadedFile[bytes]") -> None:
@@ -37,12 +33,7 @@ def _text_field(label: str, initial: str, max_length: int, rows: int) -> forms.C
 
 
 class InstructionsForm(forms.Form):
-    opens_at = forms.DateTimeField(
-        label="Opens to groups",
-        required=False,
-        validators=[_check_year],
-        widget=forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M"),
-    )
+    opens_at = date_field("Opens to groups")
     handout_file = forms.FileField(
         label="Handout file",
         required=False,
@@ -104,6 +95,9 @@ class InstructionsForm(forms.Form):
         if given["remove_file"] or lab.handout_link:
             lab.handout_name = ""
             HandoutFile.objects.filter(lab=lab).delete()
-        lab.save(update_fields=_STORED)
         if file := given["handout_file"]:
-            store_handout(lab, file.name, file.read())
+            suffix = PurePath(file.name).suffix[:10]
+            lab.handout_name = file.name.removesuffix(suffix)[: MAX_HANDOUT_NAME_LENGTH - len(suffix)] + suffix
+            lab.handout_link = ""
+            HandoutFile(lab=lab, data=file.read()).save()
+        lab.save(update_fields=_STORED)

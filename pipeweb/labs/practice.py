@@ -19,19 +19,14 @@ def open_practice(lab: Lab, user: User) -> Group:
     copy = Lab.objects.filter(course__practice__lab=lab, course__practice__user=user).first()
     if copy is None or harm_to_readings(copy.rig, lab.rig, copy.cells_in_use()):
         lab.practices.filter(user=user).delete()
-        copy = Lab(course=_new_course(lab, user))
+        copy = Lab(course=Course.objects.create(name=lab.course.name, term="practice"))
+        copy.course.sections.create(name="Practice").groups.create(name="Practice group")
+        lab.practices.create(user=user, course=copy.course)
     Course.objects.filter(pk=copy.course_id).update(name=lab.course.name)
     copy.results_released = lab.results_released
     copy_content(lab, copy)
     practice_opened.send(Lab, old=lab, new=copy)
     return Group.objects.get(section__course=copy.course_id)
-
-
-def _new_course(lab: Lab, user: User) -> Course:
-    course = Course.objects.create(name=lab.course.name, term="practice")
-    course.sections.create(name="Practice").groups.create(name="Practice group")
-    Practice.objects.create(lab=lab, user=user, course=course)
-    return course
 
 
 def on_practice_deleted(instance: Practice, **_: object) -> None:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from difflib import SequenceMatcher
 
 from analysis.reduction import display
@@ -19,13 +18,6 @@ _PIPE_FIELDS = _SPAN_FIELDS | {"relative_roughness": "e/D", "viscosity": "viscos
 _RUN_FIELDS = {"flow": "Q", "reynolds": "Re", "friction_factor": "f", "k": "K"}
 # By its position on the rig, since a pipe may be renamed between versions: a thing's name and its value.
 _Values = dict[str, tuple[str, str]]
-
-
-@dataclass(frozen=True, slots=True)
-class VersionChange:
-    what: str
-    old: str
-    new: str
 
 
 def _readings(version: Submission) -> _Values:
@@ -57,10 +49,11 @@ def _results(version: Submission, units: UnitSystem) -> _Values:
     }
 
 
-def _differing(before: _Values, after: _Values) -> list[VersionChange]:
+def _differing(before: _Values, after: _Values) -> list[tuple[str, str, str]]:
+    """Each thing's name, its old value and its new one."""
     was, now = ({key: value for key, (_, value) in side.items()} for side in (before, after))
-    both = (VersionChange(what, was.get(key, ""), now.get(key, "")) for key, (what, _) in (before | after).items())
-    return [change for change in both if change.old != change.new]
+    both = ((what, was.get(key, ""), now.get(key, "")) for key, (what, _) in (before | after).items())
+    return [(what, old, new) for what, old, new in both if old != new]
 
 
 def marked_words(old: str, new: str) -> list[tuple[str, str]]:
@@ -99,11 +92,8 @@ class Changes:
         self.results = _differing(_results(old, units), _results(new, units))
         texts = [(label, getattr(old, part), getattr(new, part)) for part, label in PARTS.items()]
         self.passages = {label: marked_words(was, now) for label, was, now in texts if was.split() != now.split()}
-
-    @property
-    def kinds(self) -> list[str]:
         found = {"readings": self.readings, "results": self.results, "text": self.passages, "other things": self.others}
-        return [kind for kind, differences in found.items() if differences]
+        self.kinds = [kind for kind, changed in found.items() if changed]
 
 
 def baseline(submission: Submission) -> Submission | None:

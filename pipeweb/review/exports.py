@@ -118,33 +118,15 @@ class Filling:
         self.over = [(line.person, line.score) for line in over]
         for line in over if choice in ("cap", "skip") else ():
             line.score, line.note = worth if choice == "cap" else None, "Above the column's worth. Enter it in the LMS."
-
-    @property
-    def asks_worth(self) -> bool:
-        """Zeros are right on any scale, and so is any grade in a column that we add to a plain list."""
-        is_our_own = not self._file.kind and self._column.index == len(self._file.headers)
-        return not (self._column.points or self.scale_to or is_our_own) and any(line.score for line in self.lines)
-
-    @property
-    def is_settled(self) -> bool:
-        return not self.asks_worth and (not self.over or self.choice in OVER_WORTH)
-
-    @property
-    def written(self) -> list[Line]:
-        return [line for line in self.lines if line.new is not None]
-
-    @property
-    def unmatched(self) -> list[Line]:
-        return [line for line in self.lines if line.found is None]
-
-    @property
-    def replacing(self) -> int:
-        return sum(line.replaces_a_score for line in self.lines)
-
-    @property
-    def totals(self) -> list[Decimal]:
-        """What the written grades above 0 were given out of: more than one if the rubric changed along the way."""
-        return sorted({line.found.out_of for line in self.written if line.found and line.score})
+        self.written = [line for line in self.lines if line.new is not None]
+        self.unmatched = [line for line in self.lines if line.found is None]
+        self.replacing = sum(line.replaces_a_score for line in self.lines)
+        # What the written grades above 0 were given out of: more than one if the rubric changed along the way.
+        self.totals = sorted({line.found.out_of for line in self.written if line.found and line.score})
+        # Zeros are right on any scale, and so is any grade in a column that we add to a plain list.
+        is_our_own = not file.kind and column.index == len(file.headers)
+        self.asks_worth = not (worth or is_our_own) and any(line.score for line in self.lines)
+        self.is_settled = not self.asks_worth and (not over or choice in OVER_WORTH)
 
     def filled_file(self) -> bytes:
         """Every other byte stays as it was. A column past the last is added to each row."""

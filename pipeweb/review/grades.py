@@ -7,7 +7,7 @@ from django.db.models import Q, QuerySet
 
 from pipeweb.courses.access import is_instructor, sections_of
 from pipeweb.courses.actors import Actor
-from pipeweb.courses.models import Section, Student
+from pipeweb.courses.models import Student
 from pipeweb.labs.models import Lab
 from pipeweb.review import models
 from pipeweb.review.claims import claims_in
@@ -81,13 +81,17 @@ class StudentGrade:
         self.has_simulated_sheet = pk in lab.simulated and not self.make_up
         self.claims = [] if self.has_simulated_sheet else lab.claims.get(pk, [])
         self.submission = self.claims[0] if self.claims else None
+        self.section = self.submission.sheet.group.section if self.submission else student.section
         self.late = bool(self.submission and lab.deadlines.days_late(self.submission))
         self.grade = grade = lab.grades.get(self.submission.sheet_id) if self.submission else None
         absence = lab.absences.get(pk)
         self.lapsed_absence = absence if absence and self._has_overtaken(absence, lab) else None
         self.absence = None if self.lapsed_absence else absence
+        self.is_excused = self.absence is not None and self.absence.kind == AbsenceKind.EXCUSED
+        self.has_zero_despite_work = bool(self.claims and self.absence and self.absence.kind == AbsenceKind.ZERO)
         self.penalty = grade.penalty if grade and not self.absence else Decimal(0)
         self.rubric = grade.rubric if grade and is_on_earlier_rubric(grade, lab.criteria) else lab.criteria
+        self.out_of = total_points(self.rubric)
         self.own_scores = [
             OwnScore(each, lab.standings[pk, each.source].score, *lab.overrides.get((pk, each.key), (None, "")))
             for each in self.rubric
@@ -103,18 +107,6 @@ class StudentGrade:
         else:
             is_graded, decided_at = self.student.pk in lab.graded_students, absence.at
         return is_graded and (absence.kind == AbsenceKind.NO_WORK or decided_at > absence.at)
-
-    @property
-    def section(self) -> Section | None:
-        return self.submission.sheet.group.section if self.submission else self.student.section
-
-    @property
-    def is_excused(self) -> bool:
-        return self.absence is not None and self.absence.kind == AbsenceKind.EXCUSED
-
-    @property
-    def has_zero_despite_work(self) -> bool:
-        return bool(self.claims) and self.absence is not None and self.absence.kind == AbsenceKind.ZERO
 
     @property
     def is_graded_alone(self) -> bool:
@@ -147,10 +139,6 @@ class StudentGrade:
     def points(self) -> Decimal | None:
         """What every page, export and gradebook gets, of `out_of`."""
         return self.kept.points if self.kept and self.kept.summed == self.summed else self.summed
-
-    @property
-    def out_of(self) -> Decimal:
-        return total_points(self.rubric)
 
     @property
     def status(self) -> str:

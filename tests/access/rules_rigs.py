@@ -1,9 +1,11 @@
-from pipeweb.labs.handouts import store_handout
+from pipeweb.labs.models import HandoutFile
 from tests.access.rules import COURSE_STAFF, EVERYONE, INSTRUCTOR, SIGNED_IN, WHOLE_COURSE, Rule, of_course, of_lab
 
 
 def of_lab_with_handout(cast):
-    store_handout(cast.lab, "handout.txt", b"Read me")
+    cast.lab.handout_name = "handout.txt"
+    cast.lab.save(update_fields=["handout_name"])
+    HandoutFile(lab=cast.lab, data=b"Read me").save()
     return of_lab(cast)
 
 

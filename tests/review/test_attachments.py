@@ -62,7 +62,8 @@ def test_a_replaced_file_stays_with_its_version_until_staff_delete_it(cast, post
     old, new = (version.attachments.get() for version in cast.sheet.submissions.all())
     assert (bytes(old.content.data), bytes(new.content.data)) == (b"first", b"second")
     ta = client_for(cast.ta)
-    ta.post(f"/attachments/{old.pk}/delete/")
+    first_tap, second_tap = (ta.post(f"/attachments/{old.pk}/delete/") for _ in range(2))
+    assert (first_tap.status_code, second_tap.status_code) == (302, 302)
     assert ta.get(f"/attachments/{old.pk}/").status_code == 404
     assert "A file was deleted by ta" in ta.get(f"/sheets/{cast.sheet.pk}/review/?version=1").text
 

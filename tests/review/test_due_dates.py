@@ -95,3 +95,20 @@ def test_lateness_goes_by_the_first_submission_and_the_sections_date(cast):
     hand_in(cast, at=due + timedelta(days=3))
     hand_in(cast, cast.other_sheet, ["Bo Li"], at=due)
     assert [row["late"] for row in instructor.get(f"/labs/{cast.lab.pk}/submissions/").context["rows"]] == [False, True]
+
+
+def test_a_year_that_is_a_slip_is_refused(cast):
+    typed = {str(cast.sheet.group.section_id): "0027-03-01T12:00"}
+    page = client_for(cast.instructor).post(f"/labs/{cast.lab.pk}/submissions/due/", typed)
+    assert "Check the year: it reads 27." in page.text
+    assert not cast.lab.due_dates.exists()
+
+
+def test_an_extension_needs_a_due_date_and_can_be_taken_away(cast):
+    instructor, path = client_for(cast.instructor), f"/sheets/{cast.sheet.pk}/extension/"
+    assert "has no due date to extend" in instructor.post(path, {"until": "2027-03-02T12:00"}).text
+    instructor.post(f"/labs/{cast.lab.pk}/submissions/due/", {str(cast.sheet.group.section_id): "2027-03-01T12:00"})
+    instructor.post(path, {"until": "2027-03-02T12:00"})
+    assert list(Deadlines(cast.lab.pk).extensions) == [cast.sheet.pk]
+    instructor.post(path, {"remove": "1"})
+    assert not Deadlines(cast.lab.pk).extensions

@@ -159,9 +159,9 @@ def test_a_resubmission_lists_what_changed_and_nothing_else(cast):
     attachments.attach(group, cast.sheet.pk, "memo.pdf", b"two")
     found = Changes(first, submitting.submit(group, cast.sheet.pk))
     pipe = cast.lab.rig.pipes[0].name
-    assert [(c.what, c.old, c.new) for c in found.readings] == [(f"{pipe}, H1: Flow", first.texts["p1s1r1.flow"], "99")]
-    assert f"{pipe}, H1: Re" in [change.what for change in found.results]
-    assert all(change.what.startswith(pipe) for change in found.results)
+    assert found.readings == [(f"{pipe}, H1: Flow", first.texts["p1s1r1.flow"], "99")]
+    assert f"{pipe}, H1: Re" in [what for what, _, _ in found.results]
+    assert all(what.startswith(pipe) for what, _, _ in found.results)
     assert found.passages == {"Summary": [("same", "We measured "), ("new", "pipe "), ("same", "friction.")]}
     assert found.others == ["File replaced: memo.pdf"]
 
@@ -271,7 +271,7 @@ def test_a_rig_of_spans_is_reviewed_commented_on_and_compared(cast, case, cell, 
     send_back(cast, first)
     number, _, unit = texts[key].partition(" ")
     found = Changes(first, hand_in(cast, sheet, texts={key: f"{float(number) * 0.9:.4g} {unit}"}))
-    assert any(change.what.endswith(f"{rig.pipes[0].spans[0].name}: {changed}") for change in found.results)
+    assert any(what.endswith(f"{rig.pipes[0].spans[0].name}: {changed}") for what, _, _ in found.results)
     ta = client_for(cast.ta)
     page = ta.get(f"/sheets/{sheet.pk}/review/").text
     assert (guide in page, f'data-target="{key}"' in page, texts.get("p1s1r1.setting", "") in page) == (True,) * 3

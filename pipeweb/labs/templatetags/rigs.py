@@ -15,11 +15,8 @@ register.inclusion_tag("labs/sheet_outline.html")(outline.sheet_outline)
 @register.inclusion_tag("labs/drawing.html")
 def rig_drawing(rig: Rig, most_pipes: int | None = None) -> dict[str, object]:
     """The page must also link labs/drawing.css."""
-    return {
-        "rig": rig,
-        "flow": flow_instrument(rig),
-        "pipes": [draw_pipe(rig, pipe) for pipe in rig.pipes[:most_pipes]],
-    }
+    pipes = [draw_pipe(rig, pipe) for pipe in rig.pipes[:most_pipes]]
+    return {"rig": rig, "flow": flow_instrument(rig), "pipes": pipes}
 
 
 @register.inclusion_tag("labs/corrected_since.html")

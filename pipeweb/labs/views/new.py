@@ -32,16 +32,16 @@ def _labs_with_own_rigs(request: HttpRequest) -> list[Lab]:
     return [lab for rig, lab in reversed(newest.items()) if rig not in PRESETS.values()]
 
 
-def _uploaded_rig(request: HttpRequest) -> Rig | None:
+def _uploaded_rig(request: HttpRequest) -> Rig:
     if upload := request.FILES.get("file"):
         return read_rig_file(upload.read(MAX_FILE_BYTES + 1))
-    if request.method == "POST":
-        raise RigError("Choose a rig file first.")
-    return None
+    raise RigError("Choose a rig file first.")
 
 
 def start_lab(request: HttpRequest, course: Course, rig: Rig) -> HttpResponse:
     lab = create_lab(course, rig, request.POST.get("results_policy"))
+    if sizes := SIZES_TO_CHECK.get(request.POST.get("preset", "")):
+        messages.warning(request, f"{sizes} You can correct them in the lab's settings, even after a class.")
     messages.success(request, f"{lab} is ready: every group has a sheet for it.")
     return redirect(f"/courses/{course.pk}/")
 
@@ -49,13 +49,11 @@ def start_lab(request: HttpRequest, course: Course, rig: Rig) -> HttpResponse:
 def new_lab(request: HttpRequest, pk: int) -> HttpResponse:
     course = get_course(request, pk, instructor=True)
     problems: tuple[Problem, ...] = ()
-    try:
-        if rig := chosen_rig(request, request.POST) or _uploaded_rig(request):
-            if sizes := SIZES_TO_CHECK.get(request.POST.get("preset", "")):
-                messages.warning(request, f"{sizes} You can correct them in the lab's settings, even after a class.")
-            return start_lab(request, course, rig)
-    except RigError as error:
-        problems = error.problems
+    if request.method == "POST":
+        try:
+            return start_lab(request, course, chosen_rig(request, request.POST) or _uploaded_rig(request))
+        except RigError as error:
+            problems = error.problems
     presets = [(key, rig, SIZES_TO_CHECK.get(key)) for key, rig in PRESETS.items()]
     context = {"course": course, "presets": presets, "labs": _labs_with_own_rigs(request), "problems": problems}
     return render(request, "labs/new.html", context)

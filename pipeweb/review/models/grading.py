@@ -10,16 +10,8 @@ from django.utils import timezone
 
 from pipeweb.courses.models import Student
 from pipeweb.labs.models import Lab
+from pipeweb.review import sums
 from pipeweb.review.models.work import USER, Submission
-from pipeweb.review.sums import (
-    Criterion,
-    CriterionScore,
-    Taken,
-    criterion_scores,
-    final_points,
-    total_points,
-    total_score,
-)
 from pipeweb.sheets.models import Sheet
 
 MAX_REASON_LENGTH = 300
@@ -52,8 +44,8 @@ class Deduction(models.Model):
     def __str__(self) -> str:
         return self.text
 
-    def taken(self, points: Decimal | None = None) -> Taken:
-        return Taken(self.criterion, self.text, self.points if points is None else points)
+    def taken(self, points: Decimal | None = None) -> sums.Taken:
+        return sums.Taken(self.criterion, self.text, self.points if points is None else points)
 
 
 class Grade(models.Model):
@@ -77,34 +69,34 @@ class Grade(models.Model):
         ordering = ["id"]
 
     @cached_property
-    def rubric(self) -> list[Criterion]:
-        return msgspec.convert(self.criteria, list[Criterion])
+    def rubric(self) -> list[sums.Criterion]:
+        return msgspec.convert(self.criteria, list[sums.Criterion])
 
-    def scores_if(self, worth: Mapping[int, Decimal]) -> list[CriterionScore]:
+    def scores_if(self, worth: Mapping[int, Decimal]) -> list[sums.CriterionScore]:
         """As they would be if the deductions with these ids took these points."""
         ticked = [each.deduction for each in self.applied.all()]
         taken = [each.taken(worth.get(each.pk)) for each in ticked if each.pk in worth or not each.removed]
-        return criterion_scores(self.rubric, self.given, taken)
+        return sums.criterion_scores(self.rubric, self.given, taken)
 
     @cached_property
-    def scores(self) -> list[CriterionScore]:
+    def scores(self) -> list[sums.CriterionScore]:
         return self.scores_if({})
 
     @cached_property
     def points(self) -> Decimal:
-        return total_score(self.scores)
+        return sums.total_score(self.scores)
 
     @property
     def points_after_penalty(self) -> Decimal:
-        return final_points(self.points, self.penalty)
+        return sums.final_points(self.points, self.penalty)
 
     @property
     def points_when_given(self) -> Decimal:
-        return total_score(self.scores_if({each.deduction_id: each.points for each in self.applied.all()}))
+        return sums.total_score(self.scores_if({each.deduction_id: each.points for each in self.applied.all()}))
 
     @cached_property
     def out_of(self) -> Decimal:
-        return total_points([each.criterion for each in self.scores])
+        return sums.total_points([each.criterion for each in self.scores])
 
 
 class AppliedDeduction(models.Model):

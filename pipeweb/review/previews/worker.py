@@ -221,11 +221,6 @@ def _output(output: dict[str, Any]) -> _Items:
         yield _Note(f"Its {' or '.join(others)} form is not shown.")
 
 
-def _notebook(data: bytes) -> _Items:
-    for number, cell in enumerate(json.loads(data)["cells"], 1):
-        yield from _within(f"Cell {number}", _cell(cell))
-
-
 def _zipped_file(archive: zipfile.ZipFile, file: zipfile.ZipInfo) -> _Items:
     if file.flag_bits & 1:
         yield _Note("This needs a password, so it is not shown.")
@@ -248,7 +243,8 @@ def _file(data: bytes, suffix: str) -> _Items:
     if data.startswith(b"%PDF") or (suffix == ".pdf" and b"%PDF" in data[:1024]):
         yield from _pdf(data)
     elif suffix == ".ipynb":
-        yield from _notebook(data)
+        for number, cell in enumerate(json.loads(data)["cells"], 1):
+            yield from _within(f"Cell {number}", _cell(cell))
     elif "\0" in data[:_MOST_CHARACTERS].decode(encoding, "replace"):
         yield from _photo(data)
     else:

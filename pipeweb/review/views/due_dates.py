@@ -1,5 +1,3 @@
-from datetime import datetime
-
 from django import forms
 from django.contrib import messages
 from django.db import transaction
@@ -15,19 +13,8 @@ from pipeweb.review import due_dates
 from pipeweb.review.submitting import current_submission
 from pipeweb.sheets.access import get_sheet
 from pipeweb.sheets.service import RefusedError
+from pipeweb.site.dates import date_field
 from pipeweb.site.middleware import known_zones
-
-YEARS = range(2000, 2200)
-
-
-def _plausible(at: datetime) -> None:
-    if at.year not in YEARS:
-        raise forms.ValidationError(f"The year {at.year} looks like a slip.")
-
-
-def _date_field(label: str, initial: datetime | None) -> forms.DateTimeField:
-    widget = forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
-    return forms.DateTimeField(label=label, required=False, initial=initial, validators=[_plausible], widget=widget)
 
 
 def _percent_field(label: str, help_text: str) -> forms.DecimalField:
@@ -53,7 +40,7 @@ def edit_due_dates(request: HttpRequest, pk: int) -> HttpResponse:
     rule = deadlines.late_penalty
     form, penalty = forms.Form(data), _PenaltyForm(data, initial=vars(rule) if rule else None)
     for section in lab.course.sections.all():
-        form.fields[str(section.pk)] = _date_field(section.name, deadlines.of_sections.get(section.pk))
+        form.fields[str(section.pk)] = date_field(section.name, deadlines.of_sections.get(section.pk))
     if form.is_valid() and penalty.is_valid():
         with transaction.atomic():
             if dates := {int(name): at for name, at in form.cleaned_data.items() if name in request.POST}:
@@ -72,7 +59,7 @@ def edit_extension(request: HttpRequest, pk: int) -> HttpResponse:
     timezone.activate(_zone_of(sheet.lab))
     until, due = due_dates.Deadlines(sheet.lab_id).extensions.get(sheet.pk), due_dates.section_due(sheet)
     form = forms.Form(request.POST or None)
-    form.fields["until"] = _date_field("This group's due date", until or due)
+    form.fields["until"] = date_field("This group's due date", until or due)
     if form.is_valid():
         chosen = None if "remove" in request.POST else form.cleaned_data["until"]
         try:

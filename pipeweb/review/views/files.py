@@ -51,7 +51,7 @@ def preview(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_POST
 def delete(request: HttpRequest, pk: int) -> HttpResponse:
-    attachment = _get_attachment(request, pk)
+    attachment = get_object_or_404(Attachment, pk=pk, sheet__in=sheets_of(actor_of(request)))
     attachments.destroy(actor_of(request), attachment)
     messages.success(request, "The file is deleted from every version.")
     return redirect("sheet-review", attachment.sheet_id)

@@ -1,7 +1,6 @@
 from dataclasses import asdict
 from decimal import Decimal
 from secrets import token_hex
-from typing import Any
 
 from django import forms
 from django.contrib import messages
@@ -46,10 +45,6 @@ class CriterionForm(forms.Form):
 RubricForm = forms.formset_factory(CriterionForm, extra=0, max_num=rubric.MAX_CRITERIA, validate_max=True)
 
 
-def _criteria(rows: list[dict[str, Any]]) -> list[Criterion]:
-    return [Criterion(r["key"] or token_hex(4), r["title"], r["points"], r["guide"], r["source"]) for r in rows if r]
-
-
 def edit_rubric(request: HttpRequest, pk: int) -> HttpResponse:
     lab = get_lab(request, pk, instructor=True)
     stored, error, conflict = rubric.criteria_of(lab), "", False
@@ -58,8 +53,10 @@ def edit_rubric(request: HttpRequest, pk: int) -> HttpResponse:
     formset = RubricForm(request.POST) if request.method == "POST" else RubricForm(initial=initial)
     seen = request.POST.get("seen", stamp(stored))
     if formset.is_valid():
+        rows = filter(None, formset.cleaned_data)
+        criteria = [Criterion(r["key"] or token_hex(4), r["title"], r["points"], r["guide"], r["source"]) for r in rows]
         try:
-            rubric.save_rubric(actor_of(request), lab, _criteria(formset.cleaned_data), seen)
+            rubric.save_rubric(actor_of(request), lab, criteria, seen)
         except RefusedError as refusal:
             error, conflict, seen = str(refusal), isinstance(refusal, ConflictError), stamp(stored)
         else:

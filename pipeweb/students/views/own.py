@@ -13,8 +13,8 @@ from analysis.sheets.cells import find_cell
 from pipeweb.accounts.sessions import end_sign_in
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.models import Student
-from pipeweb.labs.handouts import handout_response
-from pipeweb.labs.models import HandoutFile, Lab, decode_rig
+from pipeweb.labs.models import Lab, decode_rig
+from pipeweb.labs.views.instructions import handout_response
 from pipeweb.review.due_dates import Deadlines
 from pipeweb.review.grades import StudentGrade, is_released, student_grade
 from pipeweb.review.models import SimulatedSheet, Task
@@ -124,5 +124,4 @@ def simulated_sheet(request: HttpRequest, pk: int) -> HttpResponse:
 @login_not_required
 @require_safe
 def handout(request: HttpRequest, pk: int) -> HttpResponse:
-    file = get_object_or_404(HandoutFile, lab=pk, lab__course=links.signed_in_student(request).course_id)
-    return handout_response(file.lab.handout_name, bytes(file.data))
+    return handout_response(get_object_or_404(links.signed_in_student(request).course.labs, pk=pk))
