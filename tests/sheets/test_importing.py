@@ -114,3 +114,15 @@ def test_the_api_refuses_an_answer_that_nothing_takes(cast):
     sent = {"file": upload(), "answers.reversed": "yes"}
     refused = client_for(cast.group).post(f"/api/v1/sheets/{cast.sheet.pk}/import/", sent)
     assert (refused.status_code, "reversed=yes" in refused.text, cast.sheet.texts()) == (400, True, {})
+
+
+def test_a_table_with_a_row_for_each_tap_can_be_pointed_at(cast):
+    sheet = cast.add_lab(one_pipe_rig()).sheets.get(group=cast.group)
+    client, url = client_for(cast.group), f"/sheets/{sheet.pk}/import/"
+    preview = client.post(url, {"text": "run,Q (L/s),xx,yy (mm)\n1,0.1,1,50\n1,0.1,2,40\n2,0.2,1,90\n2,0.2,2,50"})
+    for role, address in (("tap", "C1"), ("head", "D1")):
+        assert f'<option value="{role}"' in preview.text
+        preview = client.post(url, carried(preview) | {"need": "role:", "role": role, "point": address})
+    client.post(url, carried(preview))
+    sheet.refresh_from_db()
+    assert [run.head_drop for run in sheet.results.runs][:2] == pytest.approx([0.01, 0.04])

@@ -196,3 +196,56 @@ def test_an_export_of_more_rows_than_another_file_may_have_comes_back(cast):
     export = b"\n".join([header, *(row.replace(b"Group 1", b"Group %d" % n) for n in range(800) for row in rows)])
     file = OpenFile(export, THREE_PIPE, Dialogue(), {})
     assert (len(file.groups), file.cells(file.groups[-1], Dialogue(), {}).texts) == (800, three_pipe_texts())
+
+
+UNKNOWN_HEADERS = "flotteur (L/s),colonne (mm)"
+
+
+def odd_file(name, drop):
+    return SimpleUploadedFile(f"{name}.csv", f"{UNKNOWN_HEADERS}\n0.1,{drop}\n0.2,{4 * drop}".encode())
+
+
+@pytest.mark.parametrize("remembers", [True, False])
+def test_pointing_at_one_file_serves_the_others_and_is_remembered_if_asked(cast, remembers):
+    lab = cast.add_lab(one_pipe_rig())
+    client, url = client_for(cast.instructor), f"/labs/{lab.pk}/import/"
+    preview = client.post(url, {"files": [odd_file("Group 1", 10), odd_file("Group 2", 11)]})
+    for need, address in (("flow", "A1"), ("drop", "B1")):
+        assert len(preview.context["waiting"]) == 2
+        preview = client.post(url, carried(preview) | {"need": need, "point": address})
+    done = client.post(url, carried(preview) | ({"remember": "on"} if remembers else {}))
+    assert done.status_code == 302
+    sheets = [lab.sheets.get(group=group) for group in (cast.group, cast.other_group)]
+    assert [sheet.results.runs[0].head_drop for sheet in sheets] == pytest.approx([0.010, 0.011])
+    again = client.post(url, {"files": [odd_file("Group 1", 12)]})
+    assert parts_in(again)[0].is_ready == remembers
+
+
+def test_a_value_that_is_typed_for_one_group_is_not_the_others(cast):
+    lab = cast.add_lab(one_pipe_rig())
+    client, url = client_for(cast.instructor), f"/labs/{lab.pk}/import/"
+    file = SimpleUploadedFile("class.csv", b"group,Q (L/s),dh\n1,0.1,10\n1,0.2,40\n2,0.1,11\n2,0.2,44")
+    preview = client.post(url, {"files": [file]})
+    answers = {"answer:unit:C1": "cm", "answer:temperature": "18 C"}
+    client.post(url, carried(client.post(url, carried(preview) | answers | {"update": ""})))
+    texts = [lab.sheets.get(group=group).texts() for group in (cast.group, cast.other_group)]
+    assert [(own["p1s1r1.drop2"], own.get("temperature")) for own in texts] == [("10 cm", "18 C"), ("11 cm", None)]
+
+
+def test_a_class_is_not_imported_over_a_reading_typed_after_the_preview(cast):
+    client, url = client_for(cast.instructor), f"/labs/{cast.lab.pk}/import/"
+    preview = client.post(url, {"files": [class_file("1", "2")]})
+    cast.fill({"p2s1r1.h3": "7.5"}, cast.other_sheet)
+    again = client.post(url, carried(preview))
+    assert "A sheet has changed since the preview" in again.text
+    assert (cast.sheet.texts(), cast.other_sheet.texts()) == ({}, {"p2s1r1.h3": "7.5"})
+    assert client.post(url, carried(again)).status_code == 302
+
+
+def test_a_file_that_cannot_be_read_holds_up_the_class_until_it_is_left_out(cast):
+    client, url = client_for(cast.instructor), f"/labs/{cast.lab.pk}/import/"
+    preview = client.post(url, {"files": [class_file("1"), SimpleUploadedFile("notes.txt", b"No table here")]})
+    assert (client.post(url, carried(preview)).status_code, cast.sheet.texts()) == (200, {})
+    preview = client.post(url, carried(preview) | {"to:1": "out", "update": ""})
+    assert client.post(url, carried(preview) | {"to:1": "out"}).status_code == 302
+    assert cast.sheet.texts()

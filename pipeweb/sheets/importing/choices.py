@@ -17,7 +17,7 @@ from pipeweb.sheets.importing.forms import ANY_ROLE
 # More options than this make a menu, and not a row of buttons.
 _MOST_BUTTONS = 13
 _MOST_MENUS = 40
-_NAMES = (Role.RUN, Role.TRIAL, Role.SERIES, Role.PIPE, Role.SPAN, Role.SETTING, Role.GROUP, Role.SECTION)
+_NAMES = (Role.RUN, Role.TRIAL, Role.SERIES, Role.PIPE, Role.SPAN, Role.SETTING, Role.TAP, Role.GROUP, Role.SECTION)
 _PARTS = ("initial volume", "final volume", "initial mass", "final mass", "initial level", "final level")
 
 
@@ -85,7 +85,7 @@ def _roles(rig: Rig) -> dict[str, list[str]]:
     sizes = [role for role in QUANTITIES if role not in READINGS]
     return {
         "Flow": [*(role for role in Role if role in FLOWS - {Role.PITOT}), *pitots, *_PARTS],
-        "Heads": [*drops, *(f"head {tap}" for tap in taps)],
+        "Heads": [*drops, *(f"head {tap}" for tap in taps), Role.HEAD],
         "Sizes and conditions": [*sizes, *(f"tap position {tap}" for tap in taps)],
         "Names": [*_NAMES],
         "Not used": [IGNORE],
