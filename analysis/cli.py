@@ -7,7 +7,7 @@ import sys
 import textwrap
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
-from typing import TextIO
+from typing import Literal, TextIO
 
 import msgspec
 from tqdm import tqdm
@@ -17,7 +17,6 @@ from analysis.files.reading.decoding.grid import MAX_EXPORT_BYTES
 from analysis.files.reading.file_cells import FileCells
 from analysis.files.reading.questions import Dialogue, OpenQuestionsError, Question, TableError
 from analysis.files.reading.reader import OpenFile, require_answers_obeyed
-from analysis.files.reading.tables.file import Mappings
 from analysis.files.text_report import printable, report
 from analysis.findings.bench import Baseline, learn_bench
 from analysis.findings.staff import staff_remarks
@@ -29,11 +28,9 @@ from analysis.rigs.presets import PRESETS
 from analysis.rigs.problems import RigError
 from analysis.rigs.rig import Rig, UnitSystem
 
-_MAPPING_FORMAT = 1
-
 
 class _MappingFile(msgspec.Struct):
-    pipeweb_mapping: int
+    pipeweb_mapping: Literal[1]
     layouts: dict[str, dict[str, str]]
 
 
@@ -52,7 +49,7 @@ def _parser() -> ArgumentParser:
     add("--json", action="store_true", help="print one JSON object a file, in SI units")
     add("--units", choices=list(map(str, UnitSystem)), default=UnitSystem.SI, help="of the tables; default: si")
     add("--answer", action="append", default=[], type=_answer, metavar="KEY=VALUE", help="answer a question on a file")
-    add("--mapping", type=_mappings, metavar="FILE", help="take answers from a file that --save-mapping wrote")
+    add("--mapping", type=read_mappings, metavar="FILE", help="take answers from a file that --save-mapping wrote")
     add("--save-mapping", type=Path, metavar="FILE", help="save the answers, for other files with the same headers")
     add("--earlier", action="append", default=[], metavar="FILE", help="an earlier sheet of this bench; repeatable")
     return parser
@@ -67,11 +64,13 @@ def _rig(name: str) -> Rig:
         raise ArgumentTypeError(f"{name}: {error}") from error
 
 
-def _mappings(name: str) -> Mappings:
+def read_mappings(name: str) -> dict[str, dict[str, str]]:
     try:
-        return read_mappings(_contents(name))
+        return msgspec.json.decode(_contents(name).removeprefix(b"\xef\xbb\xbf"), type=_MappingFile).layouts
     except TableError as error:
         raise ArgumentTypeError(f"{name}: {error}") from error
+    except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        raise ArgumentTypeError(f"{name}: This is not a file that this Pipeweb’s --save-mapping writes.") from error
 
 
 def _answer(text: str) -> tuple[str, str]:
@@ -148,23 +147,13 @@ def _print(
         _write(report(title, cells.sheet.rig, result, UnitSystem(options.units), sys.stdout.encoding), sys.stdout)
 
 
-def read_mappings(data: bytes) -> dict[str, dict[str, str]]:
-    try:
-        file = msgspec.json.decode(data.removeprefix(b"\xef\xbb\xbf"), type=_MappingFile)
-    except (msgspec.DecodeError, UnicodeDecodeError) as error:
-        raise TableError(f"This is not a file that --save-mapping wrote: {error}") from error
-    if file.pipeweb_mapping != _MAPPING_FORMAT:
-        raise TableError(f"This mapping is in format {file.pipeweb_mapping}, from a newer Pipeweb.")
-    return file.layouts
-
-
 def _saved(mappings: dict[str, dict[str, str]], path: Path) -> bool:
     """A file that is there already is replaced only if it is a mapping too, whose other layouts are kept."""
     try:
-        file = _MappingFile(_MAPPING_FORMAT, (read_mappings(path.read_bytes()) if path.exists() else {}) | mappings)
+        file = _MappingFile(1, (read_mappings(str(path.absolute())) if path.exists() else {}) | mappings)
         path.write_bytes(msgspec.json.format(msgspec.json.encode(file)) + b"\n")
-    except (OSError, TableError) as error:
-        _write(f"{path}: The mapping was not saved. {getattr(error, 'strerror', error)}", sys.stderr)
+    except (OSError, ArgumentTypeError) as error:
+        _write(f"The mapping was not saved. {error}", sys.stderr)
         return False
     return True
 

@@ -4,11 +4,10 @@ Whoever reads a sheet or a class that is still behind catches it up first. So no
 reader finishes one whose process has died.
 """
 
-import random
 from collections.abc import Iterable, Iterator, Sequence
 
 from django.db import transaction
-from django.db.models import F, Q, QuerySet
+from django.db.models import Q, QuerySet
 
 from pipeweb.labs.models import Lab
 from pipeweb.sheets import service, storing, waiting_imports
@@ -56,21 +55,20 @@ def catch_up(lab: Lab, **only: object) -> None:
     """A sheet that another writer changes meanwhile is passed over, and tried again if it is still behind."""
     while (now := Lab.objects.filter(pk=lab.pk).first()) and (behind := _behind(now).filter(**only)).exists():
         waiting = behind.exclude(waiting_import=None).select_related("waiting_import__user")
-        for pks in _batches(_ids(waiting), SHEETS_IN_A_TURN, "Storing the readings"):
+        for pks in _batches(waiting, SHEETS_IN_A_TURN, "Storing the readings"):
             waiting_imports.write_waiting_imports(_loaded(waiting, pks))
         behind = behind.filter(waiting_import=None)
-        for pks in _batches(_ids(behind.filter(_BLANK)), BLANK_SHEETS_IN_A_TURN, "Preparing the sheets"):
+        for pks in _batches(behind.filter(_BLANK), BLANK_SHEETS_IN_A_TURN, "Preparing the sheets"):
             _write_blank(lab, behind.filter(_BLANK, pk__in=pks))
-        # Shuffled, so that requests which catch up one class at the same time share the work.
-        random.shuffle(others := _ids(behind.exclude(_BLANK)))
         peers = Peers()
-        for pks in _batches(others, SHEETS_IN_A_TURN, "Working out the results"):
+        # Shuffled, so that requests which catch up one class at the same time share the work.
+        for pks in _batches(behind.exclude(_BLANK).order_by("?"), SHEETS_IN_A_TURN, "Working out the results"):
             storing.recompute(_loaded(behind, pks), peers)
 
 
 def drop_result_rows(sheets: QuerySet[Sheet]) -> None:
     """Most of the work of deleting sheets. If they are not deleted after all, they catch up."""
-    for pks in _batches(_ids(sheets), BLANK_SHEETS_IN_A_TURN, "Deleting"):
+    for pks in _batches(sheets, BLANK_SHEETS_IN_A_TURN, "Deleting"):
         with turn():
             service.fall_behind(Sheet.objects.filter(pk__in=pks))
             for model in (Run, PipeResult):
@@ -82,11 +80,8 @@ def _behind(lab: Lab) -> QuerySet[Sheet]:
     return Sheet.objects.filter(lab=lab).exclude(is_current)
 
 
-def _ids(sheets: QuerySet[Sheet]) -> list[int]:
-    return list(sheets.values_list("pk", flat=True))
-
-
-def _batches(pks: list[int], size: int, label: str) -> Iterator[list[int]]:
+def _batches(sheets: QuerySet[Sheet], size: int, label: str) -> Iterator[list[int]]:
+    pks = list(sheets.values_list("pk", flat=True))
     return (pks[start : start + size] for start in tracked(range(0, len(pks), size), label))
 
 
@@ -97,7 +92,7 @@ def _loaded(sheets: QuerySet[Sheet], pks: Sequence[int]) -> list[Sheet]:
 
 def _write_blank(lab: Lab, sheets: QuerySet[Sheet]) -> None:
     with turn():
-        pks = _ids(sheets.select_for_update(of=["self"]))
+        pks = list(sheets.select_for_update(of=["self"]).values_list("pk", flat=True))
         blank = blank_columns(Lab.objects.get(pk=lab.pk))
-        Sheet.objects.filter(pk__in=pks).update(**blank, rows_digest=blank["analysed_with"], revision=F("revision") + 1)
+        service.announce(Sheet.objects.filter(pk__in=pks), **blank, rows_digest=blank["analysed_with"])
         write_result_rows(dict.fromkeys(pks, str(blank["results_json"])), stored={})

@@ -303,11 +303,11 @@ def set_signed_off(sheet_id: int, signed_off: bool) -> None:
     store(lock(sheet_id), signed_off=signed_off)
 
 
-def announce(sheets: QuerySet[Sheet]) -> None:
-    """Make tablets fetch these sheets again."""
-    sheets.update(revision=F("revision") + 1)
+def announce(sheets: QuerySet[Sheet], **columns: object) -> None:
+    """Makes tablets fetch these sheets again, and sets the columns."""
+    sheets.update(revision=F("revision") + 1, **columns)
 
 
 def fall_behind(sheets: QuerySet[Sheet]) -> None:
     """Marks the sheets for `catching_up`."""
-    sheets.update(rows_digest="", revision=F("revision") + 1)
+    announce(sheets, rows_digest="")

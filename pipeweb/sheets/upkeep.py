@@ -3,16 +3,12 @@
 from pipeweb.courses.models import Course, Group
 from pipeweb.labs.models import Lab
 from pipeweb.sheets import service
-from pipeweb.sheets.benches.baselines import relearn_references
+from pipeweb.sheets.benches.baselines import learn_reference
 from pipeweb.sheets.catching_up import blank_columns, catch_up_soon
 from pipeweb.sheets.models import Sheet
 
-
-def _add_benches(lab: Lab) -> None:
-    """A copied lab stands on the same benches."""
-    kept = ("name", "lineage", "restarted_at", "reference_texts", "reference_rig_json", "reference", "reference_at")
-    for bench in lab.copied_from.benches.values(*kept) if lab.copied_from else [{"name": "Bench 1"}]:
-        lab.benches.create(**bench)
+# A copied lab stands on the same benches.
+_OF_A_BENCH = ("name", "lineage", "restarted_at", "reference_texts", "reference_rig_json", "reference", "reference_at")
 
 
 def bring_up_to_date(lab: Lab) -> None:
@@ -20,7 +16,9 @@ def bring_up_to_date(lab: Lab) -> None:
     if added := groups.values_list("pk", flat=True):
         blank = blank_columns(lab)
         Sheet.objects.bulk_create([Sheet(lab=lab, group_id=pk, **blank) for pk in added], ignore_conflicts=True)
-    relearn_references(lab)
+    for bench in lab.benches.exclude(reference_at=None).exclude(reference_version=lab.rig_version):
+        learn_reference(bench)
+        bench.save()
     catch_up_soon(lab)
 
 
@@ -37,7 +35,9 @@ def on_group_saved(instance: Group, created: bool, raw: bool, **_: object) -> No
 def on_lab_saved(instance: Lab, raw: bool, **_: object) -> None:
     if not raw:
         if not instance.benches.exists():
-            _add_benches(instance)
+            old = instance.copied_from
+            for bench in old.benches.values(*_OF_A_BENCH) if old else [{"name": "Bench 1"}]:
+                instance.benches.create(**bench)
         # A release, or a new policy, changes what tablets may show. A save that read the lab earlier starts again.
         service.announce(instance.sheets.all())
         # The instance may be out of date in the fields that were not saved.

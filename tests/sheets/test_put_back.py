@@ -69,3 +69,10 @@ def test_a_wrong_or_damaged_file_changes_nothing(cast):
     ]:
         assert cause in put_back(cast.group, cast.sheet, content)
     assert not cast.sheet.edits.exists()
+
+
+def test_edits_that_correct_each_other_are_refused(cast):
+    first = edit(cast.sheet, "temperature", "15")
+    second = edit(cast.sheet, "temperature", "16", after=first["id"])
+    page = put_back(cast.group, cast.sheet, download(first | {"after": second["id"]}, second))
+    assert ("changed or cut short" in page, cast.sheet.texts()) == (True, {})

@@ -7,14 +7,13 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
+from pipeweb.courses.access import staff_user
 from pipeweb.courses.actors import actor_of
 from pipeweb.courses.models import Course, Role
 
 
 def instructed_courses(request: HttpRequest) -> QuerySet[Course]:
-    user = actor_of(request).user
-    if user is None:
-        return Course.objects.none()
+    user = staff_user(request)
     if user.is_superuser:
         return Course.objects.all()
     return Course.objects.filter(staff__user=user, staff__role=Role.INSTRUCTOR)

@@ -12,6 +12,9 @@ from pipeweb.sheets.admin.site import instructed_courses
 from pipeweb.sheets.models import Edit, PipeResult, PipeSpan, Reading, Run, RunSpan, Sheet, TapReading
 
 _UNITS = {"flow": "(m³/s)", "position": "(m)", "head": "(m)", "head_loss": "(m)", "pressure": "(Pa)"}
+# The paths from a sheet by which it, and any row of it, is filtered and searched.
+_SHEET_FILTERS = ["lab__course", "lab", "group__section"]
+_SHEET_NAMES = ["group__name", "group__section__name", "lab__name"]
 
 
 class _ReadOnly(admin.ModelAdmin):  # type: ignore[type-arg]
@@ -77,12 +80,12 @@ def _register(
 
 def _register_under(sheet: str, model: type[Model], columns: list[str], filters: list[str]) -> None:
     """`sheet` is the path from a row to its sheet. A row is found by its texts, and by its lab, section and group."""
-    lab, group = f"{sheet}__lab", f"{sheet}__group"
+    paths = (_SHEET_FILTERS, _SHEET_NAMES, ["lab", "group"])
+    places, names, shown_with = ([f"{sheet}__{path}" for path in own] for own in paths)
     texts = [field.name for field in model._meta.fields if isinstance(field, CharField | TextField)]
     texts += ["run__pipe", "run__run"] if "run" in columns else []
-    search = [*texts, f"{group}__name", f"{group}__section__name", f"{lab}__name"]
-    filters = [f"{lab}__course", lab, f"{group}__section", *filters]
-    _register(model, f"{lab}__course", ["__str__", sheet, *columns], filters, search, shown_with=[lab, group])
+    course = f"{sheet}__lab__course"
+    _register(model, course, ["__str__", sheet, *columns], places + filters, texts + names, shown_with=shown_with)
 
 
 _register(
@@ -90,26 +93,16 @@ _register(
 )
 _register(Section, "course", ["name", "course"], ["course"], ["name"])
 _register(Group, "section__course", ["name", "section"], ["section__course", "section"], ["name", "section__name"])
-_register(
-    Lab,
-    "course",
-    columns=["name", "course", "results_policy"],
-    filters=["course"],
-    search=["name"],
-    fields=["course", *SETTING_NAMES, "results_released", "rig_json"],
-)
-_register(
-    Sheet,
-    "lab__course",
-    columns=["group", "lab", "bench", "progress", "open_findings", "locked", "last_edit_at"],
-    filters=["lab__course", "lab", "group__section", "locked", "signed_off"],
-    search=["group__name", "group__section__name", "lab__name"],
-)
+_OF_A_LAB = ["course", *SETTING_NAMES, "results_released", "rig_json"]
+_register(Lab, "course", ["name", "course", "results_policy"], ["course"], ["name"], fields=_OF_A_LAB)
+_OF_A_SHEET = ["group", "lab", "bench", "progress", "open_findings", "locked", "last_edit_at"]
+_register(Sheet, "lab__course", _OF_A_SHEET, [*_SHEET_FILTERS, "locked", "signed_off"], _SHEET_NAMES)
 _OF_A_PIPE = ["relative_roughness", "k", "le_over_d"]
+_OF_A_RUN = ["flow", "reynolds", "friction_factor", *_OF_A_PIPE, "left_out"]
 _OF_A_SPAN = ["friction_factor", "k", "discharge_coefficient"]
 _register_under("sheet", Reading, ["unit", "value"], [])
 _register_under("sheet", Edit, ["status", "source", "device", "created_at"], ["status", "source"])
-_register_under("sheet", Run, ["flow", "reynolds", "friction_factor", *_OF_A_PIPE, "left_out"], ["pipe", "series"])
+_register_under("sheet", Run, _OF_A_RUN, ["pipe", "series", "regime"])
 _register_under("sheet", PipeResult, [*_OF_A_PIPE, "viscosity", "exponent"], ["pipe"])
 _register_under("run__sheet", TapReading, ["run", "position", "head", "pressure"], ["tap"])
 _register_under("run__sheet", RunSpan, ["run", "head_loss", *_OF_A_SPAN], ["span", "kind"])

@@ -17,7 +17,7 @@ from analysis.sheets.assemble import assemble
 from analysis.sheets.cells import Texts
 from analysis.sheets.rig_changes import carried_over
 from pipeweb import environment
-from pipeweb.labs.models import Lab, decode_rig
+from pipeweb.labs.models import decode_rig
 from pipeweb.sheets.computing import analysis_digest
 from pipeweb.sheets.models import Bench, Sheet
 
@@ -43,12 +43,6 @@ def learn_reference(bench: Bench) -> None:
     bench.reference_version = bench.lab.rig_version
     if not bench.reference:
         bench.drop_reference()
-
-
-def relearn_references(lab: Lab) -> None:
-    for bench in lab.benches.exclude(reference_at=None).exclude(reference_version=lab.rig_version):
-        learn_reference(bench)
-        bench.save()
 
 
 def sheets_on(bench: Bench) -> QuerySet[Sheet]:

@@ -12,6 +12,8 @@ _STEPS = {
     **dict.fromkeys(HEAD_FIELDS, "heads"),
     CellField.POSITION: "positions",
 }
+# What to pick out for the fields that are read at the same place on every rig.
+_PARTS = {CellField.ZERO: ["instrument"], CellField.DIAMETER: ["pipe"], CellField.DENSITY: [], CellField.VISCOSITY: []}
 # The lengths that the drawing shows by an arrow.
 _ARROWS = {
     CellField.POSITION: "position",
@@ -28,10 +30,6 @@ def _parts(rig: Rig, key: CellKey) -> list[str]:
             return ["tap1", f"tap{key.number}", "instrument"]
         case CellField.SPAN_DROP:
             return [f"span{key.number}", *(f"tap{tap}" for tap in rig.pipes[key.pipe - 1].spans[key.number - 1].taps)]
-        case CellField.ZERO:
-            return ["instrument"]
-        case CellField.DIAMETER:
-            return ["pipe"]
         case CellField.SUPPLY_LEVEL | CellField.RECEIVING_LEVEL:
             return [key.field]
         case CellField.TEMPERATURE | CellField.CLOSING_TEMPERATURE:
@@ -40,9 +38,7 @@ def _parts(rig: Rig, key: CellKey) -> list[str]:
             pipe = rig.pipes[key.pipe - 1]
             valves = spans_with_a_setting(pipe, wiring_of(rig, pipe, rig.series[key.series - 1]))
             return [f"span{number}" for number, span in enumerate(pipe.spans, 1) if span in valves and span.is_valve]
-        case CellField.DENSITY | CellField.VISCOSITY:
-            return []
-    return ["flow"]
+    return _PARTS.get(key.field, ["flow"])
 
 
 def guide_to(rig: Rig, key: CellKey) -> dict[str, object]:

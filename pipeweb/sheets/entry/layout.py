@@ -9,7 +9,7 @@ from analysis.rigs.instruments.flows import flow_instrument
 from analysis.rigs.rig import MAX_TRIALS, Pipe, Rig, Series, SpanKind
 from analysis.rigs.spans import flow_meter
 from analysis.rigs.wiring import Wiring, series_instrument
-from analysis.sheets.cells import Cell, CellField, CellKey, RunSlot, parse_key, run_cells, shared_cells
+from analysis.sheets.cells import Cell, CellField, RunSlot, parse_key, run_cells, shared_cells
 from analysis.sheets.progress import cost_of
 from pipeweb.labs.procedure import spans_with_a_setting
 from pipeweb.sheets.entry.guide import guide_to
@@ -53,12 +53,6 @@ def kind_of(quantity: Quantity, unit: str) -> dict[str, Any]:
     }
 
 
-def _parsed(cell: Cell) -> CellKey:
-    key = parse_key(cell.key)
-    assert key
-    return key
-
-
 def _heads_title(pipe: Pipe, wiring: Wiring) -> str:
     title = " / ".join(dict.fromkeys(instrument.heading for instrument in wiring.instruments))
     fittings = (span for span in pipe.spans if span.is_implied and span.kind is SpanKind.FITTING)
@@ -99,14 +93,14 @@ class _Describer:
             "kind": self.kinds.index(kind),
             "required": cell.required,
             "cost": cost_of(cell.key),
-            "guide": guide_to(self.rig, _parsed(cell)),
+            "guide": guide_to(self.rig, key) if (key := parse_key(cell.key)) else None,
         }
 
     def shared(self, pipe: int = 0, series: int = 0) -> list[dict[str, Any]]:
         return [
             {"key": key, "title": cell.title, "hint": "" if cell.required else "optional", **self.cell(cell)}
             for key, cell in shared_cells(self.rig).items()
-            if (_parsed(cell).pipe, _parsed(cell).series) == (pipe, series)
+            if (place := parse_key(key)) and (place.pipe, place.series) == (pipe, series)
         ]
 
     def run(self, slot: RunSlot) -> dict[str, Any] | None:

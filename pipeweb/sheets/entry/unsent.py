@@ -7,6 +7,7 @@ was typed since.
 import codecs
 import re
 from collections import Counter
+from graphlib import CycleError, TopologicalSorter
 from urllib.parse import unquote
 
 import msgspec
@@ -15,6 +16,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
 from django.views.decorators.http import require_http_methods
+from rest_framework.exceptions import ValidationError
 
 from pipeweb.courses.actors import Actor, actor_of
 from pipeweb.courses.middleware import open_to_groups
@@ -28,7 +30,6 @@ MAX_BYTES = 2**20
 
 # The last column of unsent.js's file: a whole edit, in characters that no spreadsheet changes or splits at.
 _PACKED_EDIT = re.compile(r"""pipeweb-edit:([^\s",;]*)""")
-_DAMAGED = "This file has been changed or cut short. Use the file as it was downloaded."
 
 
 def _edits_in(data: bytes, sheet: Sheet) -> tuple[list[service.NewEdit], int]:
@@ -39,29 +40,16 @@ def _edits_in(data: bytes, sheet: Sheet) -> tuple[list[service.NewEdit], int]:
         raise service.RefusedError("This is not a download of unsent readings. Look for unsent-readings.csv.")
     try:
         found = [msgspec.json.decode(unquote(each), type=dict) for each in packed]
-    except (msgspec.DecodeError, RecursionError) as error:
-        raise service.RefusedError(_DAMAGED) from error
-    own = [each for each in found if str(each.get("queue")).startswith(f"{sheet_name(sheet)}-")]
+        own = [each for each in found if str(each.get("queue")).startswith(f"{sheet_name(sheet)}-")]
+        edits = {edit["id"]: edit for edit in EditSerializer(many=True).run_validation(own)}
+        # Each comes after the edit that it corrects, even if the file's rows have been sorted.
+        order = list(TopologicalSorter({id: [edit.get("after")] for id, edit in edits.items()}).static_order())
+    except (msgspec.DecodeError, RecursionError, ValidationError, CycleError) as error:
+        raise service.RefusedError("This file has been changed or cut short. Use it as it was downloaded.") from error
     if not own:
         raise service.RefusedError("These readings were typed for another group or lab. Put them back on that sheet.")
-    edits = EditSerializer(data=own, many=True)
-    if not edits.is_valid():
-        raise service.RefusedError(_DAMAGED)
-    new_edits = [service.NewEdit(**edit | {"source": Source.IMPORTED}) for edit in edits.validated_data]
-    return _corrections_last(new_edits), len(found) - len(own)
-
-
-def _corrections_last(edits: list[service.NewEdit]) -> list[service.NewEdit]:
-    """Each after the edit that it corrects, even if the file's rows have been sorted."""
-    by_id = {edit.id: edit for edit in edits}
-    ordered: list[service.NewEdit] = []
-    for edit in edits:
-        chain, link = [], by_id.pop(edit.id, None)
-        while link:
-            chain.append(link)
-            link = by_id.pop(link.after, None) if link.after else None
-        ordered += reversed(chain)
-    return ordered
+    in_order = [service.NewEdit(**edits[id] | {"source": Source.IMPORTED}) for id in order if id in edits]
+    return in_order, len(found) - len(own)
 
 
 def put_back(actor: Actor, sheet: Sheet, data: bytes) -> str:

@@ -1,12 +1,12 @@
 from dataclasses import asdict
 from typing import Any
 
-from drf_spectacular.utils import extend_schema
-from rest_framework import serializers
+from drf_spectacular.utils import extend_schema, inline_serializer
 from rest_framework.exceptions import APIException, ValidationError
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.serializers import BooleanField, CharField, DictField, FileField, ListField, Serializer
 from rest_framework.views import APIView
 
 from analysis.files.reading.decoding.grid import MAX_EXPORT_BYTES
@@ -20,59 +20,46 @@ from pipeweb.sheets.service import RefusedError
 from pipeweb.site.json import JSONParser
 
 
-class ImportRequestSerializer(serializers.Serializer[Any]):
-    file = serializers.FileField(required=False, help_text="XLSX, XLS, ODS, CSV or text, sent as multipart/form-data")
-    text = serializers.CharField(required=False, trim_whitespace=False, help_text="In place of file: the table itself")
-    answers = serializers.DictField(
-        child=serializers.CharField(max_length=MAX_ANSWER_LENGTH),
+class ImportRequestSerializer(Serializer[Any]):
+    file = FileField(required=False, help_text="XLSX, XLS, ODS, CSV or text, sent as multipart/form-data")
+    text = CharField(required=False, trim_whitespace=False, help_text="In place of file: the table itself")
+    answers = DictField(
+        child=CharField(max_length=MAX_ANSWER_LENGTH),
         required=False,
         help_text="By each question's key. In a form, one field each: answers.KEY",
     )
-    preview = serializers.BooleanField(default=False, help_text="Change nothing, and give the questions too")
-    fingerprint = serializers.CharField(
+    preview = BooleanField(default=False, help_text="Change nothing, and give the questions too")
+    fingerprint = CharField(
         required=False, max_length=64, help_text="A preview's; gives 409 if the import would now do something else"
     )
-    remember = serializers.BooleanField(
+    remember = BooleanField(
         default=False, help_text="For staff: keep the answers for the lab's other files of this layout"
     )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if ("file" in attrs) == ("text" in attrs):
-            raise serializers.ValidationError("Give file or text, and not both.")
+            raise ValidationError("Give file or text, and not both.")
         return attrs
 
 
-class ImportOptionSerializer(serializers.Serializer[Any]):
-    value = serializers.CharField()
-    label = serializers.CharField()  # type: ignore[assignment]
+class ImportQuestionSerializer(Serializer[Any]):
+    key = CharField()
+    message = CharField()
+    options = inline_serializer("ImportOption", {"value": CharField(), "label": CharField()}, many=True)
+    example = CharField(allow_blank=True, help_text="If there is one, any text of its kind is an answer")
+    optional = BooleanField(help_text="Whether the file can be imported with this unanswered")
+    points = BooleanField(help_text="Whether the address of any column or cell is an answer")
 
 
-class ImportQuestionSerializer(serializers.Serializer[Any]):
-    key = serializers.CharField()
-    message = serializers.CharField()
-    options = ImportOptionSerializer(many=True)
-    example = serializers.CharField(allow_blank=True, help_text="If there is one, any text of its kind is an answer")
-    optional = serializers.BooleanField(help_text="Whether the file can be imported with this unanswered")
-    points = serializers.BooleanField(help_text="Whether the address of any column or cell is an answer")
-
-
-class ImportChangeSerializer(serializers.Serializer[Any]):
-    cell = serializers.CharField()
-    old = serializers.CharField(allow_blank=True)
-    new = serializers.CharField(allow_blank=True)
-
-
-class ImportReplySerializer(serializers.Serializer[Any]):
-    imported = serializers.BooleanField()
+class ImportReplySerializer(Serializer[Any]):
+    imported = BooleanField()
     questions = ImportQuestionSerializer(many=True)
-    cells = serializers.DictField(child=serializers.CharField(), help_text="All that was understood, by cell key")
-    changes = ImportChangeSerializer(many=True)
-    warnings = serializers.ListField(child=serializers.CharField(), help_text="Where the file contradicts the rig")
-    notes = serializers.ListField(child=serializers.CharField(), help_text="What was left out or assumed")
-    read_as = serializers.ListField(
-        child=serializers.CharField(), help_text="The fluid, and each column's role and unit"
-    )
-    fingerprint = serializers.CharField(allow_blank=True)
+    cells = DictField(child=CharField(), help_text="All that was understood, by cell key")
+    changes = inline_serializer("ImportChange", {name: CharField() for name in ("cell", "old", "new")}, many=True)
+    warnings = ListField(child=CharField(), help_text="Where the file contradicts the rig")
+    notes = ListField(child=CharField(), help_text="What was left out or assumed")
+    read_as = ListField(child=CharField(), help_text="The fluid, and each column's role and unit")
+    fingerprint = CharField(allow_blank=True)
 
 
 class Conflict(APIException):

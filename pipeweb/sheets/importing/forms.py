@@ -19,13 +19,6 @@ _ACCEPTED = ".xlsx,.xlsm,.xls,.ods,.csv,.tsv,.txt,.dat"
 Files = Annotated[list[tuple[str, bytes]], msgspec.Meta(min_length=1, max_length=MAX_FILES)]
 
 
-def _packed(files: Files) -> str:
-    packed = zlib.compress(msgspec.msgpack.encode(files), 1)
-    if len(packed) > MAX_BYTES or sum(len(data) for _, data in files) > MAX_EXPORT_BYTES:
-        raise forms.ValidationError(TOO_LARGE)
-    return base64.b64encode(packed).decode()
-
-
 class _FilesForm(forms.Form):
     """From the preview on, the files and the answers so far travel in the page. Packed, any export fits a request.
 
@@ -36,8 +29,10 @@ class _FilesForm(forms.Form):
     answers = forms.CharField(required=False, widget=forms.HiddenInput)
 
     def cleaned_with(self, files: Files, if_none: str) -> dict[str, Any]:
-        held = _packed(files) if files else self.cleaned_data.get("held")
-        if not held:
+        packed = zlib.compress(msgspec.msgpack.encode(files), 1)
+        if len(packed) > MAX_BYTES or sum(len(data) for _, data in files) > MAX_EXPORT_BYTES:
+            raise forms.ValidationError(TOO_LARGE)
+        if not (held := base64.b64encode(packed).decode() if files else self.cleaned_data.get("held")):
             raise forms.ValidationError(if_none)
         try:
             data = zlib.decompressobj().decompress(base64.b64decode(held, validate=True), MAX_EXPORT_BYTES + 2**16)

@@ -9,11 +9,11 @@ from django.db import transaction
 
 from analysis.files.cell_text import tidy
 from analysis.files.reading.file_cells import FileCells
-from analysis.files.reading.placing.changes import CellChange, changes_for, runs_only_on_the_sheet
+from analysis.files.reading.placing.changes import CellChange, changes_for
 from analysis.files.reading.questions import Dialogue, OpenQuestionsError, Question, TableError, listed, quoted
 from analysis.files.reading.reader import OpenFile
 from analysis.files.reading.tables.file import Whose
-from analysis.sheets.cells import CellField, run_cell_key, run_cells
+from analysis.sheets.cells import CellField, run_cells, run_slots
 from pipeweb.courses.actors import Actor
 from pipeweb.sheets import service
 from pipeweb.sheets.importing.mappings import mappings_of, remember
@@ -144,13 +144,16 @@ def _bench(name: str, benches: list[Bench], dialogue: Dialogue, *, is_new: bool)
 
 def _deletions(read: FileCells, before: Mapping[str, str], dialogue: Dialogue) -> dict[str, str]:
     """The runs that only the sheet has are kept, unless the user deletes them."""
-    if not (slots := runs_only_on_the_sheet(read.rig, before, read.run_keys)):
+    filled = {key for key, text in before.items() if text.strip()}
+    others = (run_cells(read.rig, slot) for slot in run_slots(read.rig, before) if slot.key not in read.run_keys)
+    begun = (cells for cells in others if any(cell.quantity and cell.key in filled for cell in cells.values()))
+    if not (marks := [cells[CellField.REMOVED] for cells in begun if cells[CellField.REMOVED].key not in filled]):
         return {}
-    names = listed(run_cells(read.rig, slot)[CellField.REMOVED].place for slot in slots)
+    names = listed(mark.place for mark in marks)
     message = f"The sheet has runs that the file does not: {names}. They stay, unless you delete them."
     question = Question(OTHER_RUNS, message, {"keep": "Keep them", "delete": "Delete them"})
     if dialogue.choose(replace(question, optional=OTHER_RUNS not in dialogue.answers)) == "delete":
-        return {run_cell_key(slot.key, CellField.REMOVED): "1" for slot in slots}
+        return {mark.key: "1" for mark in marks}
     return {}
 
 

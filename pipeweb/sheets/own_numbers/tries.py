@@ -105,11 +105,8 @@ def near_misses_of(sheet: Sheet) -> list[list[str]]:
     return [found for found in sheet.own_numbers.values_list("near_misses", flat=True) if found]
 
 
-@transaction.atomic
 def open_results(sheet_id: int) -> None:
-    waiting = Sheet.objects.filter(pk=sheet_id, own_numbers_at=None)
-    service.announce(waiting)
-    waiting.update(own_numbers_at=timezone.now())
+    service.announce(Sheet.objects.filter(pk=sheet_id, own_numbers_at=None), own_numbers_at=timezone.now())
 
 
 @transaction.atomic

@@ -1,24 +1,12 @@
 """What importing a file would change on a sheet."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from analysis.files.cell_text import tidy
 from analysis.rigs.instruments.flows import flow_instrument
 from analysis.rigs.rig import Rig
-from analysis.sheets.cells import (
-    Cell,
-    CellField,
-    RunSlot,
-    Texts,
-    cell_key,
-    find_cell,
-    is_same_value,
-    parse_key,
-    run_cell_key,
-    run_cells,
-    run_slots,
-)
+from analysis.sheets.cells import Cell, CellField, Texts, cell_key, find_cell, is_same_value, parse_key, run_cell_key
 
 
 class CellChange(NamedTuple):
@@ -38,14 +26,6 @@ def changes_for(rig: Rig, current: Texts, imported: Texts) -> list[CellChange]:
         if cell and tidy(old) != tidy(new) and not (old and is_same_value(cell.read(old), cell.read(new))):
             changes.append(CellChange(cell, old, new))
     return changes
-
-
-def runs_only_on_the_sheet(rig: Rig, current: Texts, imported: Collection[str]) -> list[RunSlot]:
-    """Those that have a reading, are not deleted, and are not among the `imported` runs' keys."""
-    filled = {key for key, text in current.items() if text.strip()}
-    slots = (slot for slot in run_slots(rig, current) if run_cell_key(slot.key, CellField.REMOVED) not in filled)
-    others = (slot for slot in slots if slot.key not in imported)
-    return [slot for slot in others if any(c.quantity and c.key in filled for c in run_cells(rig, slot).values())]
 
 
 def _hiding(key: str, rig: Rig, imported: Texts) -> Iterator[str]:

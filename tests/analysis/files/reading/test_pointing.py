@@ -156,7 +156,7 @@ def test_a_mapping_does_not_keep_which_pipe_unnamed_runs_are_on():
 
 
 def test_a_released_mapping_still_loads():
-    mappings = read_mappings((CASES / "format-2-mapping.json").read_bytes())
+    mappings = read_mappings(str(CASES / "format-2-mapping.json"))
     file = read((AS_SAVED / "no-known-header.txt").read_bytes(), mappings=mappings)
     (question,) = file.questions
     assert (question.key, list(question.options), "temperature" in file.texts) == ("temperature", ["20 C"], False)
