@@ -106,14 +106,14 @@ def baseline_from(summaries: Sequence[Summary], references: Sequence[Summary] = 
             spread = change.before.spread * max(1.0, abs(change.before.deviate(change.after.value)) / 2)
             usual[name] = Usual(name, change.after.value, spread, change.after.sheets)
         # A sheet that agrees with two such groups would be the third, so it is not judged on this quantity.
-        elif not _change(name, values, trusted, 2) and (learned := _usual(name, values, trusted)):
-            usual[name] = learned
+        elif (trusted or len(values) >= LEAST_SHEETS) and not _change(name, values, trusted, 2):
+            usual[name] = _usual(name, values, trusted)
     return Baseline(usual, tuple(changes))
 
 
 def typical(summaries: Sequence[Summary]) -> dict[str, Usual]:
     """Each quantity's median over any number of sheets, such as one term's."""
-    return {name: _from_values(name, values, len(values)) for name, values in _by_name(summaries).items()}
+    return {name: _usual(name, values, []) for name, values in _by_name(summaries).items()}
 
 
 def _by_name(summaries: Iterable[Summary]) -> defaultdict[str, list[float]]:
@@ -124,27 +124,21 @@ def _by_name(summaries: Iterable[Summary]) -> defaultdict[str, list[float]]:
     return values
 
 
-def _usual(name: str, values: list[float], trusted: list[float]) -> Usual | None:
-    votes = values + trusted * LEAST_SHEETS
-    return _from_values(name, votes, len(values) + len(trusted)) if len(votes) >= LEAST_SHEETS else None
-
-
-def _from_values(name: str, values: list[float], sheets: int) -> Usual:
-    kind, middle = KINDS[name.partition(":")[0]], median(values)
-    seen = median([abs(math.log(value / middle) if kind.relative else value - middle) for value in values]) / _MAD
+def _usual(name: str, values: list[float], trusted: list[float]) -> Usual:
+    votes, sheets = values + trusted * LEAST_SHEETS, len(values) + len(trusted)
+    kind, middle = KINDS[name.partition(":")[0]], median(votes)
+    seen = median([abs(math.log(value / middle) if kind.relative else value - middle) for value in votes]) / _MAD
     # Few sheets understate the scatter, and their median has an error of its own.
     return Usual(name, middle, max(seen * (1 + 1 / sheets), kind.least_spread) * math.sqrt(1 + 1.5 / sheets), sheets)
 
 
 def _change(name: str, values: list[float], trusted: list[float], groups: int) -> BenchChange | None:
-    """The change that so many of the latest `groups` + 1 values show alike, if they do."""
-    for latest in (groups + 1, groups):
-        recent = values[-latest:]
-        if len(recent) < latest or not (before := _usual(name, values[:-latest], trusted)):
-            continue
-        for side in (1, -1):
-            off = [value for value in recent if side * before.deviate(value) > _CHANGED]
-            if len(off) >= groups and before.deviate(max(off)) - before.deviate(min(off)) < 2 * _CHANGED:
-                return BenchChange(before, _from_values(name, off, len(off)))
+    """The change that so many of the latest `groups` + 1 values show alike, if enough are left to compare with."""
+    if (latest := min(groups + 1, len(values) - (0 if trusted else LEAST_SHEETS))) < groups:
         return None
+    before = _usual(name, values[:-latest], trusted)
+    for side in (1, -1):
+        off = [value for value in values[-latest:] if side * before.deviate(value) > _CHANGED]
+        if len(off) >= groups and before.deviate(max(off)) - before.deviate(min(off)) < 2 * _CHANGED:
+            return BenchChange(before, _usual(name, off, []))
     return None

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from analysis.findings.codes import Code
 from analysis.findings.evidence import WHERE, Evidence, Verdict
 from analysis.findings.observation import Observation
@@ -15,8 +17,6 @@ _SAME_FLOW = 1.1
 _PIPES_DIFFER, _BEYOND_CHANCE = 0.1, 300
 # A tap is stuck if it moves by less than this share of what the pipe's other taps do, in this share of its runs.
 _STUCK, _MOST_RUNS = 0.015, 0.8
-# One reading may widen a tap's range by this factor at most.
-_WILD = 2.5
 
 
 def duplicates(evidence: Evidence) -> Iterator[Verdict]:
@@ -83,7 +83,9 @@ def blocked_tap(runs: Sequence[Observation], place: int) -> Verdict | None:
     if any(span.throttled for span in first.run.pipe.spans) or not read:
         return None
     others = [[seen.values[other] or 0.0 for seen, _ in read] for other in first.places if other != place]
-    movement = max(map(_movement, others or [[seen.whole_drop for seen, _ in read]]))
+    # About their range. One wild reading must not widen it, and so make every other tap look still.
+    moving = np.array(others or [[seen.whole_drop for seen, _ in read]]).T
+    movement = 3 * np.median(abs(moving - np.median(moving, 0)), 0).max()
     tolerance = _STUCK * movement + first.floors[place]
     near = ([seen for seen, other in read if abs(other - one) <= min(tolerance, abs(one) / 10)] for _, one in read)
     stuck = max(near, key=len)
@@ -93,10 +95,3 @@ def blocked_tap(runs: Sequence[Observation], place: int) -> Verdict | None:
     what = f"{sentence(tap_named(first.run, place))} reads almost the same{WHERE}, although the other readings change."
     advice = f"Check that the tap is open and its {tube_noun(first.run, place)} is clear, then repeat those runs."
     return Verdict(Code.BLOCKED_TAP, stuck, [seen.readings[place] for seen in stuck], what, advice)
-
-
-def _movement(values: Sequence[float]) -> float:
-    """Their range, limited so that one wild reading does not make every other tap look still."""
-    ordered = sorted(values)
-    whole = ordered[-1] - ordered[0]
-    return min(whole, _WILD * min(ordered[-2] - ordered[0], ordered[-1] - ordered[1])) if len(ordered) > 2 else whole

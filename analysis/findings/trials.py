@@ -74,16 +74,10 @@ def _scatters(runs: Sequence[Observation]) -> dict[Observation, float]:
 
 
 def _agreeing(trials: Sequence[TrialNoise], scatter: float) -> list[TrialNoise]:
-    """All but the outliers. None if no two agree."""
-    believed = sorted(trials, key=lambda trial: trial.flow)
-    while len(believed) > 1 and math.log(believed[-1].flow / believed[0].flow) > _OUTLYING * scatter:
-        logs = [math.log(trial.flow) for trial in believed]
-        end = 0 if median(logs) - logs[0] > logs[-1] - median(logs) else -1
-        furthest = logs.pop(end)
-        if abs(furthest - sum(logs) / len(logs)) < _OUTLYING * scatter * math.sqrt(1 + 1 / len(logs)):
-            break
-        believed = [trial for trial in believed if trial is not believed[end] and len(logs) > 1]
-    return believed
+    """Those near the middle one. None if no two agree."""
+    middle, limit = median_low([trial.flow for trial in trials]), _OUTLYING * scatter * math.sqrt(1 + 1 / len(trials))
+    near = [trial for trial in trials if abs(math.log(trial.flow / middle)) <= limit]
+    return near if len(near) > 1 or len(trials) == 1 else []
 
 
 def _favoured_by_the_drop(seen: Observation, evidence: Evidence) -> list[TrialNoise]:

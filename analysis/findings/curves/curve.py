@@ -29,8 +29,8 @@ DROP, WHOLE_DROP, FLOW, BORE, LENGTH, VISCOSITY = range(6)
 _WANDER, _FITTING_WANDER = 0.02, 0.09
 # Along a pipe's curve, over a factor of e^0.5 in Re; a fitting's K changes far more, most of all in laminar flow.
 _BEND, _FITTING_BEND, _LAMINAR_FITTING_BEND, _BEND_LENGTH = 0.02, 0.12, 0.6, 0.5
-# Shared by the runs of an instrument, by a pipe's turbulent runs, by its laminar runs, and by the whole sheet.
-_INSTRUMENT, _TURBULENT, _LAMINAR, _SHEET = 0.015, 0.035, 0.07, 0.02
+# Shared by a pipe's turbulent runs, by its laminar runs, and by the whole sheet.
+_TURBULENT, _LAMINAR, _SHEET = 0.035, 0.07, 0.025
 # An entrance loss, less the warming of the water, puts laminar runs a little above 64/Re.
 _LAMINAR_EXCESS = 0.02
 # A head's standard error as a fraction of the drop, where there are taps enough to show it.
@@ -41,8 +41,9 @@ _TRANSITION_MIDDLE, _TRANSITION_WIDTH = 0.9, 0.11
 _KNOWN_CD, _ANY_CD, _TEXTBOOK_K, _ANY_K = 0.15, 0.35, 0.7, 2.5
 # The degrees of freedom that the assumed errors are worth, before a sheet shows its own.
 _FREEDOM = 10
-# A sheet's variances are taken to be at most this many times the assumed ones, so that slips cannot hide each other.
-_MOST_VARIANCE = 3.5
+# The limits on a sheet's variance ÷ the assumed one. A tidy sheet has a wild reading now and then too, and many slips
+# must not hide each other.
+_LEAST_VARIANCE, _MOST_VARIANCE = 0.85, 3.5
 
 
 def is_on_curve(seen: Observation) -> bool:
@@ -78,9 +79,8 @@ class Curve:
         self._floor, self._own = np.array([_errors(seen) for seen in runs]).T
         self._flow_variance = np.array([evidence.flow_variances[seen.index] for seen in runs])
         self._middle = math.log(_TRANSITION_MIDDLE * math.sqrt(rig.laminar_below * rig.turbulent_from) + 1)
-        series = self.masks(self.rows_by(series_of))
         tank = 1.75 * max(rig.uncertainties.tank_area_relative, 0.015) * np.array([seen.is_tank_timed for seen in runs])
-        self._shared = _SHEET**2 + _outer(tank) + _INSTRUMENT**2 * series.T @ series
+        self._shared = _SHEET**2 + _outer(tank)
         self._tanks = Tanks(runs, bench)
 
         misses, covariance, _, theory, log_reynolds, turbulent = (part[0] for part in self._friction(self.state[None]))
@@ -91,6 +91,9 @@ class Curve:
         sizes = [[2 * median(misses[rows].tolist())] for rows in self.regimes]
         levels = sizes * self.same_curve[firsts] * np.where(turbulent[firsts, None] > 0.5, turbulent, 1 - turbulent)
         by_theory, among_runs = np.linalg.inv([covariance, covariance + levels.T @ levels])
+        # Runs that all scatter widely are judged by that scatter. The furthest, which may be a slip, does not count.
+        rest = misses @ among_runs @ misses - ((among_runs @ misses) ** 2 / among_runs.diagonal()).max()
+        among_runs /= np.clip((_FREEDOM + rest) / (_FREEDOM + len(runs) - 1), _LEAST_VARIANCE, _MOST_VARIANCE)
         self.by_theory, self.among_runs = Misses(misses, by_theory), Misses(misses, among_runs)
         self.by_tanks = Misses(self._by_tanks(self.state), self._tanks.precision)
 
@@ -156,10 +159,6 @@ class Curve:
         return misses, covariance, costs, theory, log_reynolds, turbulent
 
 
-def series_of(seen: Observation) -> object:
-    return seen.run.series, seen.run.instrument.scale
-
-
 def log_odds_of(meant: Mapping[Observation, float], column: int, runs: list[Observation], evidence: Evidence) -> float:
     """How much better the first few runs fit with these values in one column than they do as typed."""
     if not (runs := list(filter(is_on_curve, runs))[:24]):
@@ -170,14 +169,9 @@ def log_odds_of(meant: Mapping[Observation, float], column: int, runs: list[Obse
     return float(np.diff(curve.log_density(states))[0])
 
 
-def sheet_variance(chi_square: Floats, count: int) -> Floats:
-    """The variance that so many misses show ÷ the assumed one."""
-    return np.minimum((_FREEDOM + chi_square) / (_FREEDOM + count), _MOST_VARIANCE)
-
-
 def _log_density(chi_square: Floats, count: int) -> Floats:
     """Student's t up to a constant, which turns normal again where the variance reaches its limit."""
-    variance = sheet_variance(chi_square, count)
+    variance = np.minimum((_FREEDOM + chi_square) / (_FREEDOM + count), _MOST_VARIANCE)
     return np.asarray(-((_FREEDOM + count) * np.log(variance) + (_FREEDOM + chi_square) / variance) / 2)
 
 
@@ -198,7 +192,7 @@ class _Prior(NamedTuple):
     turbulent: float = 0.0
     laminar: float = 0.0
     turbulent_offset: float = 0.0
-    laminar_offset: float = 0.0
+    laminar_offset: float = _LAMINAR_EXCESS
     coefficient: float = 1.0
 
 
@@ -210,12 +204,12 @@ def _prior(seen: Observation, bench: Baseline) -> _Prior:
     pipe, stated = seen.run.pipe, seen.rig.uncertainties
     # Laminar f Re goes as D⁴, and turbulent f Re^¼ as D^4.75.
     of_sizes = math.hypot(4.4 * bore_uncertainty(pipe, stated), stated.position / seen.straight_length)
-    prior = _Prior(roughness_costs(pipe, seen.bore or 1.0), False, of_sizes, _TURBULENT, _LAMINAR, 0.0, _LAMINAR_EXCESS)
+    prior = _Prior(roughness_costs(pipe, seen.bore or 1.0), False, of_sizes, _TURBULENT, _LAMINAR)
     turbulent, reynolds, laminar = (bench.get(kind, pipe.name) for kind in ("turbulent", "reynolds", "laminar"))
     if turbulent or laminar:
         # The bench has taken in the error of a bore that the rig gives, but only in the regimes that it knows.
         spreads = math.hypot(of_sizes, _TURBULENT), math.hypot(of_sizes, _LAMINAR)
-        prior = _Prior(prior.costs, True, 0.0 if pipe.diameter else of_sizes, *spreads, 0.0, _LAMINAR_EXCESS)
+        prior = _Prior(prior.costs, True, 0.0 if pipe.diameter else of_sizes, *spreads)
     if turbulent and reynolds:
         curves = log_friction(np.array(reynolds.value))
         offsets = math.log(turbulent.value) + curves[0] - curves

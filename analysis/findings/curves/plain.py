@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.findings.codes import Code
-from analysis.findings.curves.curve import DROP, Curve, is_on_curve, sheet_variance
+from analysis.findings.curves.curve import DROP, Curve, is_on_curve
 from analysis.findings.curves.materials import ROUGHEST_ON_THE_CHART, textbook_roughness
 from analysis.findings.curves.slips import cause_on_curve
 from analysis.findings.evidence import WHERE, Evidence, Verdict, merged
@@ -33,8 +33,6 @@ _SLOPE, _OFF_THEORY, _OFF_THE_TANKS = 3.6, 3.3, 3.6
 _COPIED, _BENT = 2.0, 2.0
 # The same for three runs or more under the smooth-pipe line, where no pipe can be.
 _UNDER_SMOOTH = 2.5
-# A tidy sheet has a wild reading now and then too, so it is judged by no less than this share of the assumed variance.
-_LEAST_VARIANCE = 0.85
 # Runs that are off by less than this share are not worth a finding, however sure that is.
 _LEAST_MISS = 0.08
 # A gap in ln f that parts a pipe's runs into two blocks.
@@ -89,14 +87,6 @@ def _beyond(limit: float, sets: Sequence[list[int]], deviates: Floats) -> list[t
     return [(rows, deviate) for rows, deviate in zip(sets, deviates.tolist(), strict=True) if abs(deviate) > limit]
 
 
-def _among_runs(curve: Curve, patterns: Floats) -> Floats:
-    """How far the runs are off in each pattern, in standard errors that the scatter of the rest scales."""
-    among = curve.among_runs
-    deviates = among.deviates(patterns)
-    variance = sheet_variance(among.chi_square(among.misses) - deviates**2, len(curve.runs) - 1)
-    return np.asarray(deviates / np.sqrt(np.maximum(variance, _LEAST_VARIANCE)))
-
-
 def _reversed(curve: Curve) -> Iterator[_Oddity]:
     if runs := [seen for seen, drop in zip(curve.runs, curve.state[:, DROP], strict=True) if drop < 0]:
         yield _Oddity(np.inf, runs, None)
@@ -106,7 +96,7 @@ def _unlike_the_other_runs(curve: Curve) -> Iterator[_Oddity]:
     """One run, a series or a block against the rest of its pipe. The pipe's distance from theory does not count."""
     sets = [*curve.rows_by(attrgetter("index"), attrgetter("run.series")), *_blocks(curve)]
     usual_limit = NormalDist().inv_cdf(1 - _BY_CHANCE / 2 / max(len(curve.runs), 9))
-    for rows, deviate in _beyond(_COPIED, sets, _among_runs(curve, curve.masks(sets))):
+    for rows, deviate in _beyond(_COPIED, sets, curve.among_runs.deviates(curve.masks(sets))):
         side, first, [mask] = np.sign(deviate), curve.runs[rows[0]], curve.masks([rows])
         limit = usual_limit + (_ONE_TIMING if len(first.times) == 1 and curve.turbulent[rows[0]] > 0.9 else 0.0)
         if len(rows) == 1 and (copy := copy_of_another(first, curve.runs)):
@@ -142,7 +132,7 @@ def _is_beyond_its_neighbours(curve: Curve, row: int, rows: Sequence[int], side:
 def _slope(curve: Curve, rows: Sequence[int]) -> float:
     """In standard errors: how much these runs' misses grow with Re. 0 unless a plain fit has the same sign."""
     along = curve.masks([rows])[0] * (curve.log_reynolds - curve.log_reynolds[rows].mean())
-    deviate = float(_among_runs(curve, along))
+    deviate = float(curve.among_runs.deviates(along))
     return deviate if deviate * (along @ curve.misses) > 0 else 0.0
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from analysis.findings.causes import Slip, clear_cause
 from analysis.findings.codes import Code
 from analysis.findings.confusions import confusions_of
-from analysis.findings.curves.curve import BORE, DROP, FLOW, LENGTH, VISCOSITY, WHOLE_DROP, Curve, series_of
+from analysis.findings.curves.curve import BORE, DROP, FLOW, LENGTH, VISCOSITY, WHOLE_DROP, Curve
 from analysis.findings.evidence import WHERE, Verdict
 from analysis.findings.observation import Floats, Observation
 from analysis.findings.taps.slips import swapped
@@ -37,7 +37,8 @@ class _Reach(NamedTuple):
     gauge: float = 1.0
 
 
-_SHEET, _SERIES = _Reach(lambda _: None, 0.045, 0.001, 0.01), _Reach(series_of, 0.005, 0.001, 0.004, 3.0)
+_SHEET = _Reach(lambda _: None, 0.045, 0.001, 0.01)
+_SERIES = _Reach(attrgetter("run.series", "run.instrument.scale"), 0.005, 0.001, 0.004, 3.0)
 _PIPE, _RUN = _Reach(attrgetter("pipe"), 0.01, 0.0005, 0.004), _Reach(attrgetter("index"), 0.04, 0.02, 0.02, 0.2)
 # The chance on a sheet of a decimal slip in one reading and in each of several, and of an exchange of runs or pipes.
 _DECIMAL, _DECIMAL_IN_ALL, _EXCHANGED = 0.02, 0.0002, 0.02
@@ -69,7 +70,7 @@ def cause_on_curve(whole: Curve, odd: Sequence[Observation]) -> Verdict | None:
         scope = _Scope(reach, odd[0], whole.runs, curve)
         if reach in (_SHEET, _RUN) or scope.runs not in tried:
             tried.append(scope.runs)
-            slips += (*_in_flows(scope), *_in_heads(scope), *_in_single_drops(scope), *_in_sizes(scope, curve))
+            slips += (*_in_flows(scope), *_in_heads(scope), *_in_single_drops(scope), *_in_sizes(scope))
     cause = clear_cause(slips, curve.log_density(np.array([slip.undone for slip in slips])))
     return cause.verdict if cause and _fits(curve, cause.undone, odd[0]) else None
 
@@ -82,12 +83,10 @@ def _sample(curve: Curve, odd: Sequence[Observation]) -> Curve:
 
 
 def _fits(curve: Curve, state: Floats, odd: Observation) -> bool:
-    """Together, and each but one, which may have a slip of its own."""
+    """The odd run, and all the changed ones together."""
     changed, after = np.flatnonzero((state != curve.state).any(1)).tolist(), Curve(curve.runs, curve.evidence, state)
-    still_odd = abs(after.by_theory.deviates(curve.masks([[row] for row in changed]))) > 1.5 * _UNEXPLAINED
     masks = curve.masks([changed, [curve.runs.index(odd)]])
-    together = np.abs([after.by_theory.deviates(masks), after.by_tanks.deviates(masks)])
-    return bool(still_odd.sum() < 2 and together.max() < _UNEXPLAINED)
+    return bool(np.abs([after.by_theory.deviates(masks), after.by_tanks.deviates(masks)]).max() < _UNEXPLAINED)
 
 
 class _Scope:
@@ -233,26 +232,24 @@ def _zero_offsets(scope: _Scope, drops: Floats) -> Iterator[Slip]:
     return (Slip(chance, state, verdict) for chance, state in zip(chances, states, strict=True))
 
 
-def _in_sizes(scope: _Scope, curve: Curve) -> Iterator[Slip]:
-    """A size that the rig fixes, or that the bench has confirmed, is not in doubt."""
-    known, runs, tank = {usual.kind for usual in curve.evidence.bench.usual.values()}, scope.runs, scope.run.tank
+def _in_sizes(scope: _Scope) -> Iterator[Slip]:
+    """A size that the rig fixes is not in doubt."""
+    runs, tank = scope.runs, scope.run.tank
     if scope.reach not in (_PIPE, _SHEET):
         return
-    measured = all(s.bore == s.run.diameter.value and s.run.diameter.cell and not s.run.pipe.diameter for s in runs)
-    if measured and "diameter" not in known:
+    if all(s.bore == s.run.diameter.value and s.run.diameter.cell and not s.run.pipe.diameter for s in runs):
         diameters = [seen.run.diameter for seen in runs]
         yield from scope.confused(diameters, "the diameter", {BORE: 1}, _USUAL_BORE, 0.3)
         what = "The readings would fit a bore twice as wide."
         radius = Verdict(Code.WRONG_DIMENSION, runs, diameters, what, "Type the diameter, not the radius.")
         yield Slip(_RADIUS * scope.share, scope.scaled({BORE: 1}, [2.0])[0], radius)
-    measured = all(s.straight and s.run.positions[-1].cell and not s.run.pipe.positions for s in runs)
-    if measured and "position" not in known:
+    if all(s.straight and s.run.positions[-1].cell and not s.run.pipe.positions for s in runs):
         noun = "the tap positions" if sum(bool(one.value) for one in scope.run.positions) > 1 else "the length"
         usual = scope.usual(lambda seen: seen.run.positions[-1:], _USUAL_LENGTH)
         yield from scope.confused([x for s in runs for x in s.run.positions if x.value], noun, {LENGTH: 1}, usual, 0.1)
     if scope.reach is _SHEET:
         yield from scope.confused(scope.readings(lambda s: [s.run.viscosity]), "the viscosity", {VISCOSITY: 1}, None)
-    if scope.reach is _SHEET and all(s.is_tank_timed and s.run.tank == tank for s in runs) and "tank_area" not in known:
+    if scope.reach is _SHEET and all(s.is_tank_timed and s.run.tank == tank for s in runs):
         for side in tank:
             usual, unit = (_USUAL_SIDE, 0.1) if len(tank) == 2 else (None, 1.0)
             yield from scope.confused([side], names_of(scope.run)[side], {FLOW: 1}, usual, unit)

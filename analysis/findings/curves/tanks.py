@@ -45,13 +45,9 @@ class Tanks:
 
 def _row(seen: Observation, bench: Baseline) -> tuple[bool, float, float, float]:
     """Whether the bench knows its drop; that drop or the levels' difference; the level's error; its own variance."""
-    drop, usual_head = bench.get("drop", seen.pipe, seen.run.series), bench.get("system_head", seen.run.series)
     own = min(_RUN**2 + 2 * (max(seen.floors) / (abs(seen.whole_drop) + 1e-9)) ** 2, 2 * _RUN**2)
+    if drop := bench.get("drop", seen.pipe, seen.run.series):
+        # Where groups set the flow with a valve, the baseline's spread shows it.
+        return True, drop.value, drop.spread, own + max(drop.spread**2 - 2 * _RUN**2, 0.0)
     head = None if seen.system_head is None else max(seen.system_head, 1e-6)
-    if drop is None:
-        return False, head or 0.6, _LEVEL if head else _ANY_LEVEL, own
-    # Where groups set the flow with a valve, the baseline's spread shows it.
-    own += max(drop.spread**2 - 2 * _RUN**2, 0.0)
-    if head and usual_head:
-        return True, drop.value * head / usual_head.value, _LEVEL, own
-    return True, drop.value, drop.spread, own
+    return False, head or 0.6, _LEVEL if head else _ANY_LEVEL, own

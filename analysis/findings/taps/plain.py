@@ -29,32 +29,24 @@ _AS_LIKELY = 5.0
 _END_TAP = 0.12
 # Air in a tube moves its level by less than this share of the drop.
 _MOST_FROM_AIR = 0.6
-# A head rises all the way if its falls are less than this share of its rises.
-_STRAY_FALLS = 0.2
 # These bound the work on a very long sheet, and on one that is wrong all over.
 _MOST_RUNS, _MOST_ROUNDS = 24, 6
 
 
 def heads_that_only_rise(evidence: Evidence) -> Iterator[Verdict]:
-    """One error for all the runs of an instrument whose head rises at every step but an enlargement."""
+    """One error for all the runs of an instrument whose head rises at most steps. Enlargements do not count."""
     drops = {seen: [one.drop for one in seen.segments if one.outlet >= one.inlet] for seen in evidence.runs}
     for runs in grouped((seen for seen in drops if drops[seen]), lambda seen: seen.run.instrument.scale):
         run = runs[0].run
-        # A single drop that is negative may be one slip. On tubes, and in every run, it is how they were read.
-        always = run.instrument.shows_heights and all(max(drops[seen]) < -3 * max(seen.floors) for seen in runs)
-        if rising := runs if always else [seen for seen in runs if _rises_all_the_way(seen, drops[seen])]:
+        rises = {seen: sum([drop < -3 * max(seen.floors) for drop in drops[seen]]) for seen in runs}
+        # A single rise may be one slip. On tubes, and in every run, it is how they were read.
+        always = run.instrument.shows_heights and all(rises[seen] == len(drops[seen]) for seen in runs)
+        if rising := [seen for seen in runs if always or rises[seen] > max(2 * len(drops[seen]) / 3, 1)]:
             what = f"The head rises along the pipe{WHERE}, but a flow only loses head."
             upward = "Check that you read upward from one datum, not downward from the top of the scale"
             advice = f"{upward}, and that tap {run.pipe.tap_name(1)} is the upstream one."
             advice = "Check which lead goes to the upstream tap." if run.instrument.reads_drops else advice
             yield Verdict(Code.NO_DROP, rising, [one for seen in rising for one in seen.pressures], what, advice)
-
-
-def _rises_all_the_way(seen: Observation, drops: Sequence[float]) -> bool:
-    rises, falls = [-drop for drop in drops if drop < 0], [drop for drop in drops if drop > 0]
-    # The largest rise does not count, as one wrong head can make it.
-    others = sum(rises) - max(rises, default=0.0)
-    return len(rises) > len(drops) / 2 and others > max(sum(falls) / _STRAY_FALLS, 3 * max(seen.floors))
 
 
 def heads_off_line(evidence: Evidence) -> Iterator[Verdict]:
@@ -129,7 +121,7 @@ def _offsets(shape: Shape) -> Iterator[Offset]:
         sizes, own = shape.sizes[read], shape.own_offsets(read, place)
         # In all the runs, an error grows with the drop or, more rarely, has a fixed length, as a bubble that stays.
         amounts = np.array([*np.diag(sizes), sizes, np.full(len(read), sizes.min())])
-        limits = [_ONE_RUN] * len(read) + [_ALL_RUNS if shape.is_foreseen else _ONE_RUN, _ONE_RUN]
+        limits = [_ONE_RUN] * len(read) + [_ALL_RUNS, _ONE_RUN]
         shares = shape.fit.offsets(amounts @ shape.by_reading[read, place])
         errors = shares[:, None] * amounts
         undone = shape.fit.misses - errors @ shape.by_reading[read, place]

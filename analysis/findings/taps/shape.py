@@ -56,8 +56,6 @@ class Shape:
     def __init__(self, runs: tuple[Observation, ...], usual: frozenset[tuple[tuple[int, int], Usual]]) -> None:
         self.runs, self.rows = runs, [(number, one) for number, seen in enumerate(runs) for one in seen.segments]
         self.usual = dict(usual)
-        # Otherwise the runs are judged only by each other, and a slip in all of them leaves little trace.
-        self.is_foreseen = bool(self.usual or runs[0].is_line or len(runs[0].straight) > 1)
         self._of_run, up, down, plus, minus = np.array([(n, *one.taps, one.plus, one.minus) for n, one in self.rows]).T
         self._same_run, rows = self._of_run[:, None] == self._of_run, np.arange(len(self.rows))
         self.by_reading = np.zeros((len(runs), len(runs[0].values), len(rows)))
@@ -68,9 +66,7 @@ class Shape:
         self.sizes = np.minimum(np.bincount(self._of_run, abs(expected)), [1.2 * _range(seen) for seen in runs])
         self.sizes /= [_share_read(seen) for seen in runs]
         covariance = self._covariance(by_tap @ by_tap.T, expected, level, wander)
-        self.fit = Misses(
-            [segment.drop for _, segment in self.rows] - expected, np.asarray(np.linalg.inv(covariance), float)
-        )
+        self.fit = Misses([one.drop for _, one in self.rows] - expected, np.asarray(np.linalg.inv(covariance), float))
         self.chi_square, self.freedom = float(self.fit.chi_square(self.fit.misses)), len(rows) - len(runs)
 
     def misfits(self, misses: Floats) -> Floats:
@@ -168,15 +164,12 @@ def _expectations(runs: Sequence[Observation], usual: Mapping[tuple[int, int], U
     for seen, (gradient, velocity_head) in scales.items():
         own = np.array([_by_theory(one, gradient, velocity_head, seen_ks.get(one.taps)) for one in seen.segments])
         if usual:
-            known = np.array([_by_the_bench(segment, usual[segment.taps]) for segment in seen.segments])
+            pairs = ((usual[one.taps], 0.0 if one.is_straight else _FITTING_WANDER) for one in seen.segments)
+            known = np.array([(its.value, its.spread, wander * its.value) for its, wander in pairs])
             # The bench gives a line's drops as shares of the whole, and any others in velocity heads.
             own = known * (own[:, 0].sum() / (known[:, 0].sum() or 1.0) if seen.is_line else velocity_head)
         rows.append(own if seen.is_line else own * _rescale(seen, own[:, 0].tolist()))
     return np.concatenate(rows).T
-
-
-def _by_the_bench(segment: Segment, usual: Usual) -> tuple[float, ...]:
-    return usual.value, usual.spread, 0.0 if segment.is_straight else _FITTING_WANDER * usual.value
 
 
 def _rescale(seen: Observation, expected: Sequence[float]) -> float:

@@ -32,7 +32,7 @@ def cause_in_heads(shape: Shape, sheet: Sequence[Shape], number: int, rivals: Se
     """For the odd run with this number. Its `rivals` are the taps that may be off by any amount."""
     count = len(shape.runs)
     slips = [*_misread(shape, number), *_swaps(shape, [number], 1 / count), *_blocked(shape), *_positions(shape)]
-    if count > 1 and shape.is_foreseen:
+    if count > 1:
         slips += _swaps(shape, range(count), 1.0)
     for rival in rivals:
         chance = _FAULTY_TAP if len(rival.numbers) > 1 else _MISREAD / count

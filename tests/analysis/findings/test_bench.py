@@ -11,7 +11,7 @@ from analysis.rigs.presets import SMALL_BORE, THREE_PIPE
 from analysis.sheets.assemble import assemble
 from analysis.simulation.untidy import untidy_bench, untidy_sheet
 from tests.analysis.findings.test_span_findings import scaled
-from tests.known import fittings_case, small_bore_texts
+from tests.known import fittings_case, small_bore_texts, three_pipe_texts
 
 RNG = np.random.default_rng(7)
 BENCH = untidy_bench(THREE_PIPE, RNG)
@@ -90,6 +90,12 @@ def test_a_bench_that_is_always_off_theory_is_not_the_groups_fault():
     texts = small_bore_texts()
     assert open_findings(texts, None, SMALL_BORE)
     assert not open_findings(texts, learn_bench([assemble(SMALL_BORE, scaled(texts, "time", 1.01))]), SMALL_BORE)
+
+
+def test_a_tap_that_is_always_off_is_not_the_groups_fault():
+    texts = three_pipe_texts() | {"p2.L4": "162"}
+    assert [finding.code for finding in open_findings(texts, None)] == ["tap-off-line"]
+    assert not open_findings(texts, learned([scaled(texts, r"\.h", 1.01)]))
 
 
 def test_a_fittings_bench_remembers_each_span():

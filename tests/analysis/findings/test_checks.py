@@ -224,6 +224,13 @@ def test_heights_read_downward_on_two_taps_are_not_called_swapped():
     assert "downward" in finding.message
 
 
+def test_a_fitting_that_loses_much_in_every_run_is_no_slip():
+    upstream = {key: float(text) for key, text in MEASURED.items() if re.match(r"p2s.r1\.h[12]", key)}
+    drops = {key: upstream[f"{key[:-1]}1"] - float(MEASURED[f"{key[:-1]}5"]) for key in upstream}
+    texts = MEASURED | {key: f"{height + 0.6 * drops[key]:.2f}" for key, height in upstream.items()}
+    assert not open_findings({key: text for key, text in texts.items() if "level" not in key and key[:2] != "p3"})
+
+
 def test_a_faulty_tap_hides_no_wrong_flow_on_its_pipe():
     texts = scaled(MEASURED | {"p2.L4": "162"}, "p2s2r1.flow", 2)
     assert [finding.code for _, finding in open_findings(texts)] == ["tap-off-line", "flow-mismatch"]
