@@ -132,11 +132,9 @@ def _new_issuer(interfaces: Sequence[Interface], earlier: Iterable[x509.GeneralN
     return _certify(f"{title} issuer", root, _ISSUER_LIFE, below=0, names=names)
 
 
-def _names(certificate: x509.Certificate) -> x509.SubjectAlternativeName:
-    try:
-        return certificate.extensions.get_extension_for_class(x509.SubjectAlternativeName).value
-    except x509.ExtensionNotFound:
-        return x509.SubjectAlternativeName([])
+def _names(certificate: x509.Certificate) -> list[x509.GeneralName]:
+    found = (each.value for each in certificate.extensions if isinstance(each.value, x509.SubjectAlternativeName))
+    return list(next(found, ()))
 
 
 def keep_current(listening: Listening) -> None:
@@ -151,7 +149,7 @@ def keep_current(listening: Listening) -> None:
     root = issuer.chain[-1].public_bytes(_PEM)
     if not root_path().exists() or root_path().read_bytes() != root:
         _write(root_path(), root)
-    named = list(_names(server.chain[0])) if server and server.chain[1:] == issuer.chain else []
+    named = _names(server.chain[0]) if server and server.chain[1:] == issuer.chain else []
     if server and named and server.is_current and all(x509.IPAddress(each.ip) in named for each in needed):
         return
     present = (x509.IPAddress(each.ip) for each in listening.interfaces() if issuer.may_name(each))
@@ -166,7 +164,7 @@ def root_fingerprint() -> str:
 def host_name_in(path: Path, interfaces: Sequence[Interface]) -> str:
     """The name by which devices must come for the user's certificate to hold, or "" if an address will do."""
     names = _names(x509.load_pem_x509_certificates(path.read_bytes())[0])
-    if any(x509.IPAddress(each.ip) in list(names) for each in interfaces):
+    if any(x509.IPAddress(each.ip) in names for each in interfaces):
         return ""
-    hosts = names.get_values_for_type(x509.DNSName)
+    hosts = (name.value for name in names if isinstance(name, x509.DNSName))
     return next((host for host in hosts if "*" not in host and host != "localhost"), "")

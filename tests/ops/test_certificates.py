@@ -143,3 +143,9 @@ def test_cards_carry_the_name_in_the_users_own_certificate(tmp_path):
 def test_an_unusable_certificate_is_refused_with_the_cause(tmp_path, certificate, key, cause):
     with pytest.raises(CommandError, match=cause):
         listening_with(certificate=tmp_path / certificate, key=key and tmp_path / key)
+
+
+def test_an_own_certificate_may_have_no_alternative_names(tmp_path):
+    unrelated = x509.OCSPNoCheck()
+    certificates._certify("Own", None, timedelta(1), below=None, names=unrelated).save(own := tmp_path / "own.pem")
+    assert certificates.host_name_in(own, []) == ""
