@@ -1,4 +1,3 @@
-from django.conf import settings
 from django.contrib.auth.models import AbstractUser
 from django.db import models
 from django.utils import timezone
@@ -22,7 +21,7 @@ class User(AbstractUser):
 class ApiToken(models.Model):
     """A script's key, of which only the digest and the last characters are kept."""
 
-    user = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.CASCADE, related_name="api_tokens")
+    user = models.ForeignKey(User, on_delete=models.CASCADE, related_name="api_tokens")
     digest = models.CharField(max_length=64, unique=True)
     ending = models.CharField(max_length=4)
     created_at = models.DateTimeField(default=timezone.now)
@@ -34,7 +33,7 @@ class ApiToken(models.Model):
 class CampusIdentity(models.Model):
     """The OpenID Connect account that signs a user in. A subject means nothing without its issuer."""
 
-    user = models.OneToOneField(settings.AUTH_USER_MODEL, on_delete=models.CASCADE, related_name="campus_identity")
+    user = models.OneToOneField(User, on_delete=models.CASCADE, related_name="campus_identity")
     issuer = models.CharField(max_length=255)
     subject = models.CharField(max_length=255)
 
@@ -64,12 +63,8 @@ class Link(models.Model):
     # What an invitation offers, as its page words it: "a TA of Fluid Mechanics".
     offer = models.CharField(max_length=200, blank=True)
     # Whose password a reset link sets.
-    user = models.ForeignKey(
-        settings.AUTH_USER_MODEL, null=True, blank=True, on_delete=models.CASCADE, related_name="+"
-    )
-    issued_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, null=True, blank=True, on_delete=models.CASCADE, related_name="+"
-    )
+    user = models.ForeignKey(User, null=True, blank=True, on_delete=models.CASCADE, related_name="+")
+    issued_by = models.ForeignKey(User, null=True, blank=True, on_delete=models.CASCADE, related_name="+")
     expires_at = models.DateTimeField()
 
 

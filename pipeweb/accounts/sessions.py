@@ -3,11 +3,12 @@
 from datetime import timedelta
 
 from django.contrib import auth
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.middleware.csrf import rotate_token
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from pipeweb.accounts.models import User
+from pipeweb.accounts.passwords import remember_user
 
 SHARED_DEVICE_IDLE_TIME = timedelta(minutes=30)
 OWN_DEVICE_IDLE_TIME = timedelta(days=14)
@@ -22,10 +23,12 @@ def end_sign_in(request: HttpRequest) -> None:
     rotate_token(request)
 
 
-def sign_in_staff(request: HttpRequest, user: User, *, own_device: bool = False) -> None:
+def enter(request: HttpRequest, user: User, path: str = "", *, own_device: bool = False) -> HttpResponse:
+    """Sign the user in and send them on."""
     end_sign_in(request)
     auth.login(request, user, backend="django.contrib.auth.backends.ModelBackend")
     _end_when_idle(request, OWN_DEVICE_IDLE_TIME if own_device else SHARED_DEVICE_IDLE_TIME)
+    return remember_user(request, HttpResponseRedirect(path or "/"), user)
 
 
 def drop_staff_rights(request: HttpRequest) -> None:

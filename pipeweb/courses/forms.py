@@ -5,7 +5,6 @@ from typing import Any, cast
 from django import forms
 from django.db.models import QuerySet
 
-from pipeweb.accounts.models import User
 from pipeweb.courses import structure
 from pipeweb.courses.models import MAX_NAME_LENGTH, Course, Group, Role, Section
 
@@ -64,10 +63,6 @@ class CourseNameForm(forms.Form):
 class NewCourseForm(CourseNameForm, SectionsForm):
     field_order = ["name", "term"]
 
-    def save(self, instructor: User) -> Course:
-        given = self.cleaned_data
-        return structure.create_course(instructor, given["name"], given["term"], given["sections"], given["groups"])
-
 
 class CopyCourseForm(CourseNameForm):
     term = forms.CharField(label="New term", max_length=40, help_text="Such as Spring 2027.")
@@ -90,10 +85,7 @@ class MoreGroupsForm(forms.Form):
 
     def __init__(self, data: Any, course: Course) -> None:
         super().__init__(data)
-        self.course = course
-
-    def clean(self) -> None:
-        structure.check_size(0, self.cleaned_data.get("number", 0), added_to=self.course)
+        self.fields["number"].validators.append(lambda number: structure.check_size(0, number, added_to=course))
 
 
 class GroupForm(forms.Form):

@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.crypto import constant_time_compare, salted_hmac
 
 from pipeweb.accounts import throttle
-from pipeweb.accounts.sessions import end_sign_in
+from pipeweb.accounts.sessions import end_sign_in, next_path
 from pipeweb.accounts.throttle import BROWSER_WINDOW, Allowance
 from pipeweb.courses.actors import GROUP_CODE_KEY
 from pipeweb.courses.models import CODE_ALPHABET, CODE_LENGTH, Group
@@ -73,10 +73,10 @@ def find_group(request: HttpRequest, typed: str, link_key: str = "") -> Group:
 
 
 def code_page(
-    request: HttpRequest, template: str, typed: str, error: Exception | None, **context: object
+    request: HttpRequest, template: str, typed: str = "", error: Exception | None = None, **context: object
 ) -> HttpResponse:
     """`template` includes courses/code_field.html."""
-    context |= {"typed": typed[:40] if typed.isprintable() else "", "error": error}
+    context |= {"typed": typed[:40] if typed.isprintable() else "", "error": error, "next": next_path(request)}
     page = throttle.mark_browser(request, render(request, template, context))
     return error.mark(page) if isinstance(error, throttle.ThrottledError) else page
 

@@ -11,7 +11,6 @@ from pipeweb.accounts.sessions import asks_for_page
 from pipeweb.courses.actors import actor_of
 from pipeweb.site.middleware import DATABASE_FAILURES, Middleware, database_failure
 
-JOIN_URL = "/join/"
 _ADMITTED = "pipeweb.admitted"
 
 View = TypeVar("View", bound=Callable[..., Any])
@@ -53,7 +52,7 @@ class ClosedByDefaultMiddleware(Middleware):
             return database_failure(request, error)
         for_groups = admits_groups(view)
         if not actor.is_signed_in:
-            return redirect_to_login(_page_of(request), JOIN_URL if for_groups else None)
+            return redirect_to_login(_page_of(request), "join" if for_groups else None)
         if not actor.is_staff and not for_groups:
             raise PermissionDenied("This page is for the course's staff.")
         request.META[_ADMITTED] = True

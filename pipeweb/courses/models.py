@@ -1,9 +1,8 @@
 import secrets
 
-from django.conf import settings
 from django.db import models
 
-from pipeweb.accounts.models import Link
+from pipeweb.accounts.models import Link, User
 
 # No 0/O, 1/I/L or U/V to mistake on a wet card. Eight of these 29 make 5e11 codes.
 CODE_ALPHABET = "23456789ABCDEFGHJKMNPQRSTWXYZ"
@@ -56,7 +55,7 @@ class Staff(models.Model):
     """An instructor has the whole course; a TA has `sections`."""
 
     course = models.ForeignKey(Course, on_delete=models.CASCADE, related_name="staff")
-    user = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.CASCADE, related_name="posts")
+    user = models.ForeignKey(User, on_delete=models.CASCADE, related_name="posts")
     role = models.CharField(max_length=10, choices=Role)
     sections = models.ManyToManyField(Section, blank=True, related_name="tas")
 

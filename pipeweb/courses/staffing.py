@@ -33,9 +33,8 @@ def on_invitation_accepted(link: Link, user: User, **_: object) -> None:
     _end_reset_links(user)
 
 
-def on_post_changed(instance: Staff, raw: bool = False, **_: object) -> None:
-    if not raw:
-        _end_reset_links(instance.user_id)
+def on_post_changed(instance: Staff, **_: object) -> None:
+    _end_reset_links(instance.user_id)
 
 
 def _end_reset_links(user: User | int) -> None:

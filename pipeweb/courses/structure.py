@@ -62,10 +62,11 @@ def add_sections(course: Course, names: Iterable[str], groups_in_each: int) -> N
 
 
 @transaction.atomic
-def create_course(instructor: User, name: str, term: str, sections: Iterable[str], groups_in_each: int) -> Course:
+def create_course(instructor: User, name: str, term: str, sections: Iterable[str], groups: int) -> Course:
+    """`groups` is how many each section gets."""
     course = Course.objects.create(name=name, term=term)
     Staff.objects.create(course=course, user=instructor, role=Role.INSTRUCTOR)
-    add_sections(course, sections, groups_in_each)
+    add_sections(course, sections, groups)
     return course
 
 

@@ -44,9 +44,8 @@ class Platform(models.Model):
     @property
     def origins(self) -> set[str]:
         """The only places to which the server sends requests for this LMS."""
-        return {
-            secure_origin(url) for url in (self.issuer, self.auth_url, self.token_url, self.keys_url, *self.lms_urls)
-        }
+        urls = (self.issuer, self.auth_url, self.token_url, self.keys_url, *self.lms_urls)
+        return set(map(secure_origin, urls))
 
 
 class Launch(models.Model):

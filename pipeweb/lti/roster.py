@@ -81,7 +81,9 @@ class Sync:
                 match.problem = "Has opened Pipeweb as staff, so is not a student."
         newcomers = [match.person for match in matches.values() if not (match.student or match.problem)]
         tied = set(self._link.identities.values_list("student", flat=True))
-        candidates = [each for each in free.values() if each.pk not in tied or self._has_new_account(each, newcomers)]
+        # The LMS may have dropped a student's account, and list another with their number.
+        listed = newcomers if self._link.members_url else []
+        candidates = [s for s in free.values() if s.pk not in tied or any(share_id(new, s, NUMBERS) for new in listed)]
         # In a file, two rows with one name and no id are a repeat. Here they are two accounts, and so two people.
         names = Counter(name_words(each) for each in newcomers if not has_id(each))
         namesakes = {each for each in newcomers if not has_id(each) and names[name_words(each)] > 1}
@@ -92,11 +94,6 @@ class Sync:
         others = [each for each in newcomers if each not in namesakes]
         matches |= {match.person.row: match for match in match_people(others, candidates)}
         return list(matches.values())
-
-    def _has_new_account(self, student: Student, newcomers: list[Person]) -> bool:
-        """Whether the LMS has dropped the student's account, and lists another with their number."""
-        is_whole_class = bool(self._link.members_url)
-        return is_whole_class and any(share_id(each, student, NUMBERS) for each in newcomers)
 
     def tie_accounts(self, plan: Plan) -> None:
         pairs = {(self._subjects[step.person.row], step.student.pk) for step in plan.steps if step.student}

@@ -70,9 +70,8 @@ def _find_or_add(link: CourseLink, message: Message) -> Student | None:
     proofs = (RosterField.USERNAME,) if link.platform.product == "moodle" else (*NUMBERS, RosterField.USERNAME)
     if match.student and share_id(person, match.student, proofs):
         return match.student
-    if any(_may_be(person, each) for each in free) or any(share_id(person, each, ID_FIELDS) for each in everyone):
-        return None
-    if person in Erased(link.course):
+    may_be_listed = any(_may_be(person, each) for each in free) or any(share_id(person, s, ID_FIELDS) for s in everyone)
+    if may_be_listed or person in Erased(link.course):
         return None
     sections = sections_named_by(person, link.course)
     texts = {name: getattr(person, name) for name in ("first_name", "last_name", *ID_FIELDS)}

@@ -7,7 +7,7 @@ that has passed that step is copied into the site's database, and in one transac
 import shutil
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -139,11 +139,9 @@ def _fill_postgresql(source: sqlite3.Connection) -> None:
 
 
 def _is_backup(path: Path) -> bool:
-    try:
-        with igzip.open(path) as packed:
-            return bool(packed.read(len(_SQLITE_MAGIC)) == _SQLITE_MAGIC)
-    except _NOT_GZIP:
-        return False
+    with suppress(*_NOT_GZIP), igzip.open(path) as packed:
+        return bool(packed.read(len(_SQLITE_MAGIC)) == _SQLITE_MAGIC)
+    return False
 
 
 def holds_a_site() -> bool:

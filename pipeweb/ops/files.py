@@ -10,17 +10,11 @@ from pathlib import Path
 STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
 
 
-@contextmanager
-def cleaning_up_at_signals() -> Iterator[None]:
-    """`kill` and a closed terminal then run `finally` blocks, as Ctrl+C does."""
-    fatal = [number for number in STOP_SIGNALS if signal.getsignal(number) == signal.SIG_DFL]
-    for number in fatal:
-        signal.signal(number, lambda received, _: sys.exit(128 + received))
-    try:
-        yield
-    finally:
-        for number in fatal:
-            signal.signal(number, signal.SIG_DFL)
+def clean_up_at_signals() -> None:
+    """From now on, `kill` and a closed terminal run `finally` blocks, as Ctrl+C does."""
+    for number in STOP_SIGNALS:
+        if signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, lambda received, _: sys.exit(128 + received))
 
 
 def _flush(path: Path) -> None:

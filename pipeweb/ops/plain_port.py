@@ -5,7 +5,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.http.request import split_domain_port
 from django.shortcuts import render
-from django.urls import Resolver404, resolve
+from django.urls import is_valid_path
 from django.views.decorators.http import require_safe
 
 from pipeweb.accounts.sessions import asks_for_page, next_path
@@ -22,10 +22,8 @@ _EXPOSED_KEY = "sent_in_clear"
 
 
 def _route(request: HttpRequest) -> str | None:
-    try:
-        return resolve(request.path_info).url_name
-    except Resolver404:
-        return None
+    route = is_valid_path(request.path_info)
+    return route.url_name if route else None
 
 
 def _opens_page(request: HttpRequest) -> bool:

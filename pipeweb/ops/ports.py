@@ -23,6 +23,8 @@ def _listen(host: str, port: int, option: str) -> socket.socket:
     both = host == "::" and socket.has_dualstack_ipv6()
     try:
         listener = socket.create_server((host, port), family=family, backlog=BACKLOG, dualstack_ipv6=both)
+    except OverflowError as error:
+        raise CommandError(f"{option} must be a port number from 0 to 65535.") from error
     except OSError as error:
         advice = f" Choose another with {option}." if error.errno == errno.EADDRINUSE else ""
         raise CommandError(f"Cannot listen on {host}, port {port}: {error.strerror}.{advice}") from error

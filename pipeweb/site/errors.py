@@ -15,7 +15,6 @@ _TITLES = {
     403: "Not open to you",
     404: "Nothing here",
     413: "Too large",
-    429: "Too many tries",
     500: "Something went wrong",
     503: "The database is not answering",
 }

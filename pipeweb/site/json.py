@@ -1,6 +1,5 @@
 """JSON for the API, through msgspec: it takes dataclasses and stored JSON as they are, and writes NaN as null."""
 
-from collections.abc import Mapping
 from typing import IO, Any
 
 import msgspec
@@ -21,16 +20,12 @@ encode = msgspec.json.Encoder(enc_hook=_plain).encode
 
 
 class JSONRenderer(renderers.JSONRenderer):
-    def render(
-        self, data: Any, accepted_media_type: str | None = None, renderer_context: Mapping[str, Any] | None = None
-    ) -> bytes:
+    def render(self, data: Any, *_: Any, **__: Any) -> bytes:
         return b"" if data is None else encode(data)
 
 
 class JSONParser(parsers.JSONParser):
-    def parse(
-        self, stream: IO[Any], media_type: str | None = None, parser_context: Mapping[str, Any] | None = None
-    ) -> Any:
+    def parse(self, stream: IO[Any], *_: Any, **__: Any) -> Any:
         try:
             return msgspec.json.decode(stream.read())
         except (msgspec.MsgspecError, UnicodeDecodeError, RecursionError) as error:

@@ -1,5 +1,6 @@
 """The parts of the OpenAPI schema that come from dataclasses, and the errors that any route may give."""
 
+import json
 from typing import Any
 
 import msgspec
@@ -20,20 +21,17 @@ class SheetResultField(serializers.JSONField):
 
 def add_shared_components(result: dict[str, Any], **_: object) -> dict[str, Any]:
     schemas = result.setdefault("components", {}).setdefault("schemas", {})
-    schemas |= msgspec.json.schema_components([SheetResult, PipeFlow, Error], ref_template=_REFERENCE)[1]
+    shared = msgspec.json.schema_components([SheetResult, PipeFlow, Error], ref_template=_REFERENCE)[1]
+    schemas |= json.loads(json.dumps(shared), object_hook=_pair_as_array)
     content = {"application/json": {"schema": {"$ref": _REFERENCE.format(name="Error")}}}
     for operations in result["paths"].values():
         for operation in operations.values():
             operation["responses"].setdefault("4XX", {"description": "Refused, with the cause", "content": content})
-    _write_pairs_as_arrays(result)
     return result
 
 
-def _write_pairs_as_arrays(node: object) -> None:
+def _pair_as_array(node: dict[str, Any]) -> dict[str, Any]:
     """Many OpenAPI tools choke on prefixItems. For a pair of numbers, an array of fixed length says the same."""
-    if isinstance(node, dict):
-        if (parts := node.get("prefixItems")) and all(part == parts[0] for part in parts):
-            node["items"] = node.pop("prefixItems")[0]
-        node = list(node.values())
-    for child in node if isinstance(node, list) else ():
-        _write_pairs_as_arrays(child)
+    if (parts := node.get("prefixItems")) and all(part == parts[0] for part in parts):
+        node["items"] = node.pop("prefixItems")[0]
+    return node

@@ -166,3 +166,15 @@ def test_the_checklist_gives_the_open_steps_in_order(cast):
     assert places == sorted(places)
     cast.lab.due_dates.create(section=cast.section, at="2190-01-01T00:00Z")
     assert "Set due dates" not in browser.get(url).text
+
+
+def test_a_course_can_be_renamed(cast):
+    client_for(cast.instructor).post(f"/courses/{cast.course.pk}/settings/", {"name": "Pipes", "term": "Fall"})
+    assert str(Course.objects.get(pk=cast.course.pk)) == "Pipes, Fall"
+
+
+def test_more_groups_than_a_course_can_have_are_refused(cast, monkeypatch):
+    before = layout(cast.course)
+    monkeypatch.setattr(structure, "MAX_GROUPS", 10)
+    assert "can have 10" in client_for(cast.instructor).post(f"/sections/{cast.section.pk}/", {"number": 11}).text
+    assert layout(cast.course) == before

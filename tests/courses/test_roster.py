@@ -7,6 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from pipeweb.courses.lms import LmsFile
 from pipeweb.courses.models import ErasedIds, Student
 from pipeweb.courses.roster.erasing import erase
+from pipeweb.courses.roster.namesakes import Names
 from pipeweb.courses.roster.plan import Plan
 from pipeweb.courses.signals import students_erased
 from pipeweb.courses.structure import add_sections
@@ -241,3 +242,8 @@ def test_an_erased_student_comes_back_when_ticked(without_zoe, ticked):
     posted["bring-back"] = ticked
     browser.post(url, posted | {"confirm": browser.post(url, posted).context["plan"].digest})
     assert bring_in(without_zoe.course, CANVAS).counts == {"changed": 1, "same": 1}
+
+
+def test_a_group_sees_only_the_end_of_a_namesakes_id(cast):
+    twins = [cast.course.students.create(last_name="Sample", student_id=number) for number in ("900112", "900212")]
+    assert list(map(Names(cast.course.pk, for_staff=False).hint, twins)) == ["ID ends in 112", "ID ends in 212"]

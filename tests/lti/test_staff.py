@@ -1,10 +1,15 @@
+from datetime import timedelta
+
 import pytest
+from django.utils import timezone
 
 from pipeweb.accounts import links
 from pipeweb.accounts.models import User
 from pipeweb.courses.models import Course, Role
 from pipeweb.courses.staffing import change_post
 from pipeweb.courses.structure import copy_course
+from pipeweb.lti.launches import new_ticket
+from pipeweb.lti.models import Launch
 from tests.accounts.visitors import make_account, new_browser
 from tests.cast import PASSWORD, client_for
 from tests.lti.loopback import CLAIM, INSTRUCTOR, LEARNER, TA
@@ -95,3 +100,9 @@ def test_a_copied_lms_course_opens_the_copy_of_its_lab(lms, link, cast):
     page = answer(lms.launch("teacher", INSTRUCTOR, lab=cast.lab, more=copied), course=later.pk)
     assert path_of(page) == f"/labs/{later.labs.get().pk}/board/"
     assert path_of(lms.launch("teacher", INSTRUCTOR, lab=later.labs.get())) == f"/courses/{cast.course.pk}/"
+
+
+def test_a_lab_is_not_picked_by_a_launch_that_did_not_ask(lms, link, cast):
+    launch = Launch.objects.create(platform=link.platform, message="{}", expires_at=timezone.now() + timedelta(hours=1))
+    page = new_browser().post("/lti/pick/", {"ticket": new_ticket(launch), "lab": cast.lab.pk})
+    assert (page.status_code, "did not ask for a lab" in page.text) == (403, True)

@@ -92,3 +92,9 @@ def test_an_sqlite_file_is_copied_before_it_is_migrated(tmp_path):
         migrated = {app for (app,) in old.execute("SELECT app FROM django_migrations")}
     assert ("sheets" in migrated, "review" in migrated) == (True, False)
     assert pipeweb("restore", copy, site=tmp_path / "elsewhere").returncode == 0
+
+
+@pytest.mark.parametrize("port", [-1, 65536])
+def test_a_port_out_of_range_is_refused(db, port):
+    with pytest.raises(CommandError, match="--port must be a port number"):
+        call_command("serve", port=port)

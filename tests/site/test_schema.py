@@ -15,7 +15,9 @@ from tests.known import three_pipe_texts
 
 def test_the_schema_is_valid(tmp_path):
     call_command("spectacular", validate=True, fail_on_warn=True, file=tmp_path / "schema.yaml")
-    assert "/api/v1/sheets/{id}/edits/" in (tmp_path / "schema.yaml").read_text(encoding="utf-8")
+    text = (tmp_path / "schema.yaml").read_text(encoding="utf-8")
+    assert "/api/v1/sheets/{id}/edits/" in text
+    assert "prefixItems" not in text
 
 
 @pytest.mark.parametrize("mode", list(schemathesis.GenerationMode))

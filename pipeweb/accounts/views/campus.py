@@ -9,8 +9,7 @@ from django.views.decorators.http import require_GET, require_POST
 from pipeweb.accounts.access import owner
 from pipeweb.accounts.campus import identities
 from pipeweb.accounts.models import CampusIdentity
-from pipeweb.accounts.sessions import next_path
-from pipeweb.accounts.views.signing_in import enter
+from pipeweb.accounts.sessions import enter, next_path
 
 # The browser's latest attempt, which alone counts, and what to do when the provider has answered it.
 _ATTEMPT_KEY = "campus_attempt"

@@ -13,7 +13,7 @@ from pipeweb.accounts import links
 from pipeweb.accounts.forms import NewAccountForm, NewPasswordForm
 from pipeweb.accounts.models import Purpose, User
 from pipeweb.accounts.passwords import reset_password
-from pipeweb.accounts.views.signing_in import enter
+from pipeweb.accounts.sessions import enter
 from pipeweb.site.addresses import only_this_machine_can_connect, public_url
 
 

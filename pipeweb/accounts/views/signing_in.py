@@ -1,19 +1,13 @@
 from django.contrib.auth.decorators import login_not_required
-from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from pipeweb.accounts.forms import SignInForm
 from pipeweb.accounts.models import User
-from pipeweb.accounts.passwords import check_password, remember_user
-from pipeweb.accounts.sessions import end_sign_in, next_path, sign_in_staff
+from pipeweb.accounts.passwords import check_password
+from pipeweb.accounts.sessions import end_sign_in, enter, next_path
 from pipeweb.accounts.throttle import ThrottledError, mark_browser
-
-
-def enter(request: HttpRequest, user: User, path: str = "", *, own_device: bool = False) -> HttpResponse:
-    """Sign the user in and send them on."""
-    sign_in_staff(request, user, own_device=own_device)
-    return remember_user(request, HttpResponseRedirect(path or "/"), user)
 
 
 def _page(request: HttpRequest, form: SignInForm) -> HttpResponse:
@@ -26,12 +20,11 @@ def sign_in(request: HttpRequest) -> HttpResponse:
     form = SignInForm(request.POST or None)
     if form.is_valid():
         try:
-            user = check_password(request, form.cleaned_data["username"], form.cleaned_data["password"])
+            if user := check_password(request, form.cleaned_data["username"], form.cleaned_data["password"]):
+                return enter(request, user, next_path(request), own_device=form.cleaned_data["own_device"])
         except ThrottledError as error:
             form.add_error(None, f"{error} Or use another browser in which you have signed in before.")
             return error.mark(_page(request, form))
-        if user:
-            return enter(request, user, next_path(request), own_device=form.cleaned_data["own_device"])
         form.add_error(None, "The username or the password is wrong.")
     return _page(request, form)
 

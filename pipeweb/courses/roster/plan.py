@@ -34,6 +34,10 @@ class Step(Match):
     changes: list[str] = field(default_factory=list)
     leaves_group: bool = False
 
+    @property
+    def outcome(self) -> str:
+        return "left_out" if not self.student else "new" if self.is_new else "changed" if self.changes else "same"
+
 
 @dataclass(frozen=True)
 class Lookalikes:
@@ -91,6 +95,10 @@ class Plan:
         # Rows with no section come last: whether a group's name tells the section depends on all the others.
         steps = [self._step(match) for match in sorted(matches, key=lambda match: not match.person.sections)]
         self.steps = sorted(steps, key=lambda step: step.person.row)
+        self.counts = Counter(step.outcome for step in steps)
+        self.leaving_groups = sum(step.leaves_group for step in steps)
+        self.new_sections = [section for section in self.sections if section.pk is None]
+        self.new_groups = [group for group in self.groups if group.pk is None]
         structure.check_size(len(self.sections), len(self.groups))
         if len(self._students) + self.counts["new"] > MAX_STUDENTS:
             raise ValidationError(f"A course can have {MAX_STUDENTS:,} students, and this would make more.")
@@ -187,25 +195,6 @@ class Plan:
             self.groups.append(group)
         student.section, student.group = home, group
 
-    @property
-    def counts(self) -> Counter[str]:
-        return Counter(
-            "left_out" if not step.student else "new" if step.is_new else "changed" if step.changes else "same"
-            for step in self.steps
-        )
-
-    @property
-    def leaving_groups(self) -> int:
-        return sum(step.leaves_group for step in self.steps)
-
-    @property
-    def new_sections(self) -> list[Section]:
-        return [section for section in self.sections if section.pk is None]
-
-    @property
-    def new_groups(self) -> list[Group]:
-        return [group for group in self.groups if group.pk is None]
-
     @cached_property
     def digest(self) -> str:
         """Equal for plans that do the same, so that nothing is imported but what was shown."""
@@ -218,6 +207,6 @@ class Plan:
         Section.objects.bulk_create(self.new_sections)
         structure.save_new_groups(self.course, self.new_groups)
         Student.objects.bulk_create(step.student for step in self.steps if step.student and step.is_new)
-        changed = [step.student for step in self.steps if step.student and step.changes and not step.is_new]
+        changed = [step.student for step in self.steps if step.student and step.outcome == "changed"]
         fields = ["section", "group", *_TEXT_FIELDS]
         Student.objects.bulk_create(changed, update_conflicts=True, unique_fields=["pk"], update_fields=fields)

@@ -20,13 +20,6 @@ def answers(posted: QueryDict, prefix: str) -> dict[str, str]:
     return {name.removeprefix(prefix): str(posted[name]) for name in posted if name.startswith(prefix)}
 
 
-def _plan(course: Course, people: Sequence[Person], matcher: Matcher, posted: QueryDict) -> Plan:
-    same_as = {whole_number(student): whole_number(row) for student, row in answers(posted, "same-").items()}
-    ticked = posted.getlist("bring-back")
-    bring_back = {person.row for person in people} if "all" in ticked else set(map(whole_number, ticked))
-    return Plan(course, people, answers(posted, "section-"), same_as, matcher, bring_back)
-
-
 def _roster_now(course: Course) -> object:
     groups, erased = Group.objects.filter(section__course=course), ErasedIds.objects.filter(course=course)
     return [list(rows.order_by("pk").values_list()) for rows in (course.students, course.sections, groups, erased)]
@@ -42,10 +35,12 @@ def preview_or_import(
     afterwards: Callable[[Plan], None] | None = None,
 ) -> HttpResponse:
     """Imports if the request confirms exactly this plan. `template` extends courses/roster/plan.html."""
-    confirmed = request.POST.get("confirm")
+    same_as = {whole_number(student): whole_number(row) for student, row in answers(request.POST, "same-").items()}
+    ticked, confirmed = request.POST.getlist("bring-back"), request.POST.get("confirm")
+    bring_back = {person.row for person in people} if "all" in ticked else set(map(whole_number, ticked))
     planned_on = _roster_now(course) if confirmed else None
     try:
-        plan = _plan(course, people, matcher, request.POST)
+        plan = Plan(course, people, answers(request.POST, "section-"), same_as, matcher, bring_back)
     except ValidationError as error:
         return render(request, template, context | {"course": course, "refusal": error.messages[0]})
     if confirmed == plan.digest:

@@ -21,7 +21,7 @@ def new_course(request: HttpRequest) -> HttpResponse:
     form = NewCourseForm(request.POST or None)
     if not form.is_valid():
         return render(request, "courses/new_course.html", {"form": form})
-    return redirect("course", form.save(user).pk)
+    return redirect("course", structure.create_course(user, **form.cleaned_data).pk)
 
 
 def course_page(request: HttpRequest, pk: int) -> HttpResponse:

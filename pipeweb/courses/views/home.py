@@ -7,7 +7,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect, render
-from django.urls import Resolver404, resolve
+from django.urls import is_valid_path
 
 from pipeweb.accounts.models import User
 from pipeweb.accounts.sessions import next_path
@@ -25,7 +25,7 @@ def home(request: HttpRequest) -> HttpResponse:
     if actor.user:
         return _courses(request, actor.user)
     if actor.group is None:
-        return _code_page(request)
+        return code_page(request, "courses/join.html")
     sheets = list(actor.group.sheets.select_related("lab"))
     if len(sheets) == 1 and not sheets[0].awaits_opening:
         return redirect("sheet-entry", sheets[0].pk)
@@ -44,32 +44,25 @@ def _courses(request: HttpRequest, user: User) -> HttpResponse:
     return render(request, "courses/staff_home.html", context)
 
 
-def _code_page(request: HttpRequest, typed: str = "", error: Exception | None = None) -> HttpResponse:
-    return code_page(request, "courses/join.html", typed, error, next=next_path(request))
-
-
 def _destination(request: HttpRequest, group: Group) -> str:
     """A shared tablet may still point at a TA's page or the last group's sheet, which this group cannot open."""
     path = next_path(request)
-    try:
-        view = resolve(urlsplit(path).path).func
-    except Resolver404:
-        return "/"
+    route = is_valid_path(urlsplit(path).path)
     sheet = re.match(r"/sheets/(\d+)/", path)
     is_anothers = sheet and int(sheet[1]) not in group.sheets.values_list("pk", flat=True)
-    return path if admits_groups(view) and not is_anothers else "/"
+    return path if route and admits_groups(route.func) and not is_anothers else "/"
 
 
 @login_not_required
 def join(request: HttpRequest, code: str = "") -> HttpResponse:
     """`code` is that of a card's link. A staff sign-in ends only by a POST, from a page that has said that it will."""
     if not code and request.method != "POST":
-        return _code_page(request)
+        return code_page(request, "courses/join.html")
     typed = code or request.POST.get("code", "")
     try:
         group = find_group(request, typed, request.GET.get("key", ""))
     except (CodeError, ThrottledError) as error:
-        return _code_page(request, typed, error)
+        return code_page(request, "courses/join.html", typed, error)
     actor = actor_of(request)
     if request.method != "POST" and actor.is_staff:
         sheets = group.sheets.select_related("lab").filter(group__section__in=sections_of(actor))

@@ -45,13 +45,6 @@ def _read_again(posted: QueryDict) -> LmsFile:
     return LmsFile(content, columns, "has_headers" in posted, encoding if encoding in ENCODINGS else "")
 
 
-def _refusal(roster: LmsFile, posted: QueryDict) -> str:
-    marked = list(answers(posted, "column-").values())
-    if repeated := [field.label for field in RosterField if marked.count(field) > 1]:
-        return f"Two columns are marked as {repeated[0]}. Keep one."
-    return "" if roster.people else "No students were found. Say below which column holds their names."
-
-
 def _columns(roster: LmsFile) -> list[dict[str, object]]:
     fields = {index: field for field, index in roster.columns.items()}
     below = roster.rows if roster.header_row is None else roster.rows[roster.header_row + 1 :]
@@ -67,6 +60,11 @@ def _columns(roster: LmsFile) -> list[dict[str, object]]:
 def _preview(request: HttpRequest, course: Course, roster: LmsFile, content: str) -> HttpResponse:
     fields = [(field.value, field.label) for field in RosterField]
     context: dict[str, object] = {"roster": roster, "content": content, "columns": _columns(roster), "fields": fields}
-    if refusal := _refusal(roster, request.POST):
-        return render(request, "courses/roster/preview.html", context | {"course": course, "refusal": refusal})
-    return preview_or_import(request, course, roster.people, "courses/roster/preview.html", context)
+    marked = list(answers(request.POST, "column-").values())
+    if repeated := [field.label for field in RosterField if marked.count(field) > 1]:
+        refusal = f"Two columns are marked as {repeated[0]}. Keep one."
+    elif not roster.people:
+        refusal = "No students were found. Say below which column holds their names."
+    else:
+        return preview_or_import(request, course, roster.people, "courses/roster/preview.html", context)
+    return render(request, "courses/roster/preview.html", context | {"course": course, "refusal": refusal})

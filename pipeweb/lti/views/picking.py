@@ -22,7 +22,7 @@ from pipeweb.lti.models import CourseLink, Launch
 from pipeweb.lti.tool import launch_url, site_url
 from pipeweb.site.ids import whole_number
 
-_CLAIM = "https://purl.imsglobal.org/spec/lti-dl/claim/"
+_ITEMS = "https://purl.imsglobal.org/spec/lti-dl/claim/content_items"
 
 
 def lab_choices(course: Course) -> dict[str, Any]:
@@ -68,7 +68,7 @@ def _item(request: HttpRequest, launch: Launch, lab: Lab, is_graded: bool) -> di
 def _signed_answer(launch: Launch, items: list[dict[str, object]]) -> str:
     message = launch.verified
     deep_link = DeepLink(registration_of(launch.platform), message.deployment, cast(Any, message.deep_linking))
-    claims = deep_link.get_message_jwt([]) | {f"{_CLAIM}content_items": items}
+    claims = deep_link.get_message_jwt([]) | {_ITEMS: items}
     given = {name: value for name, value in claims.items() if value is not None}
     return str(deep_link.encode_jwt(given))  # type: ignore[no-untyped-call]
 

@@ -74,7 +74,7 @@ def join(request: HttpRequest) -> HttpResponse:
     identity, typed = _signed_in_identity(request), request.POST.get("code", "")
     course = identity.link.course
     if request.method != "POST":
-        return code_page(request, "lti/join.html", typed, None, identity=identity)
+        return code_page(request, "lti/join.html", identity=identity)
     try:
         group = find_group(request, typed)
         if group.section.course_id != course.pk:

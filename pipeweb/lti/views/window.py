@@ -8,10 +8,11 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from pipeweb.accounts.models import User
-from pipeweb.accounts.views.signing_in import enter
+from pipeweb.accounts.sessions import enter
 from pipeweb.courses.forms import NewCourseForm
 from pipeweb.courses.models import Course, Role, Staff
 from pipeweb.courses.staffing import change_post
+from pipeweb.courses.structure import create_course
 from pipeweb.lti import launches, linking, staff
 from pipeweb.lti.message import LmsRole
 from pipeweb.lti.models import CourseLink, Launch
@@ -67,7 +68,7 @@ def _ask_for_course(request: HttpRequest, launch: Launch, user: User) -> HttpRes
         return _question(request, launch, "lti/course.html", form=form, courses=own)
     try:
         with transaction.atomic():
-            course = course or form.save(user)
+            course = course or create_course(user, **form.cleaned_data)
             launch.platform.links.create(deployment=message.deployment, context_id=message.context_id, course=course)
             # This lets a new account make further courses, such as next term's.
             change_post(course.staff.get(user=user), Role.INSTRUCTOR, [])

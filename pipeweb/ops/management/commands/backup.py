@@ -6,7 +6,7 @@ from django.core.management import BaseCommand, CommandError
 
 from pipeweb.ops.automatic_backups import add_to_series
 from pipeweb.ops.backups import FAILURES, write_backup
-from pipeweb.ops.files import cleaning_up_at_signals
+from pipeweb.ops.files import clean_up_at_signals
 
 
 class Command(BaseCommand):
@@ -18,8 +18,8 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path, nargs="?", help="the file to write, such as pipeweb.backup")
         parser.add_argument("--series", action="store_true", help="add to the series that `serve` keeps instead")
 
-    @cleaning_up_at_signals()
     def handle(self, *args: Any, **options: Any) -> None:
+        clean_up_at_signals()
         path: Path | None = options["file"]
         if (path is None) != options["series"]:
             raise CommandError("Give either the file to write or --series.")

@@ -24,10 +24,10 @@ class Command(serve.Command):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
-        parser.add_argument("--groups", type=int, help=f"groups in the current term (default {USUAL_GROUPS})")
+        parser.add_argument("--groups", type=int, default=USUAL_GROUPS, help="groups in this term, at the first start")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        if options["groups"] is not None and not 1 <= options["groups"] <= MOST_GROUPS:
+        if not 1 <= options["groups"] <= MOST_GROUPS:
             raise CommandError(f"--groups must be from 1 to {MOST_GROUPS}.")
         _refuse_a_real_site()
         super().handle(*args, **options)
@@ -35,8 +35,8 @@ class Command(serve.Command):
     def set_up(self, url: str, options: dict[str, Any]) -> str:
         if not Course.objects.filter(simulated=True).exists():
             say("Simulating a class...")
-            build_demo(options["groups"] or USUAL_GROUPS)
-        return _greeting(options["groups"], url)
+            build_demo(options["groups"])
+        return _greeting(url)
 
 
 def _refuse_a_real_site() -> None:
@@ -56,7 +56,7 @@ def _refuse_a_real_site() -> None:
         )
 
 
-def _greeting(groups_asked_for: int | None, url: str) -> str:
+def _greeting(url: str) -> str:
     lines = ["All of its readings are simulated. Sign in as staff:"]
     for user in User.objects.filter(username__in=STAFF_NAMES).order_by("username"):
         password = password_of(user.username)
@@ -67,8 +67,4 @@ def _greeting(groups_asked_for: int | None, url: str) -> str:
         lines.append(f"Or join {group} with the group code: {group.printed_code}")
     if lab and (student := student_to_try(lab)):
         lines.append(f"Or open the private link of {student}: {url}{link_path(student)}")
-    if groups_asked_for not in (None, groups.count()):
-        lines.append(
-            f"The demo kept its {groups.count()} groups. For another size, set PIPEWEB_DATA_DIR to a new folder."
-        )
     return "\n".join(lines)

@@ -10,9 +10,8 @@ from pipeweb.lti.forms import PlatformForm
 from pipeweb.lti.models import Platform
 from pipeweb.ops.database import upgrade
 
-_FLAGS = {name: f"--{name.replace('_', '-')}" for name in PlatformForm.Meta.fields}
-_FLAGS |= {"deployments": "--deployment", "lms_urls": "--lms-url"}
-_LISTS = ("deployments", "lms_urls")
+_LISTS = {"deployments": "--deployment", "lms_urls": "--lms-url"}
+_FLAGS = {name: f"--{name.replace('_', '-')}" for name in PlatformForm.Meta.fields} | _LISTS
 
 
 class Command(BaseCommand):

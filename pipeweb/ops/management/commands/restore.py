@@ -10,7 +10,7 @@ from pipeweb.accounts.models import User
 from pipeweb.courses.models import Course
 from pipeweb.ops import backups, in_use
 from pipeweb.ops.database import safety_copy_path
-from pipeweb.ops.files import cleaning_up_at_signals
+from pipeweb.ops.files import clean_up_at_signals
 from pipeweb.sheets.models import Edit, Reading
 
 
@@ -23,8 +23,8 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path, help="a file that `pipeweb backup` wrote")
         parser.add_argument("--overwrite", action="store_true", help="replace what the database holds")
 
-    @cleaning_up_at_signals()
     def handle(self, *args: Any, **options: Any) -> None:
+        clean_up_at_signals()
         try:
             with in_use.holding_database(alone=True):
                 self._restore(options["file"], options["overwrite"])

@@ -1,7 +1,7 @@
 import os
 import sqlite3
 import sys
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -19,12 +19,6 @@ from pipeweb.ops.ports import open_ports
 _PROCESSES = 1 if sys.platform == "win32" else min(2, os.cpu_count() or 1)
 
 
-def _port(text: str) -> int:
-    if not text.isdecimal() or int(text) > 65535:
-        raise ArgumentTypeError(f"{text} is not a port number from 0 to 65535")
-    return int(text)
-
-
 class Command(BaseCommand):
     help = "Migrate the database, then serve the site."
     # The other checks would load every page into a process that serves none.
@@ -33,8 +27,8 @@ class Command(BaseCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         add, add_one_of = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
         add("--host", default="127.0.0.1", help="0.0.0.0 lets tablets on the network connect")
-        add("--port", type=_port, default=8000, help="the port for plain HTTP (default 8000)")
-        add("--https-port", type=_port, default=8443, metavar="N", help="the port for HTTPS (default 8443)")
+        add("--port", type=int, default=8000, help="the port for plain HTTP (default 8000)")
+        add("--https-port", type=int, default=8443, metavar="N", help="the port for HTTPS (default 8443)")
         add("--key", type=Path, metavar="FILE", help="the key of --certificate, with no password")
         add_one_of("--certificate", type=Path, metavar="FILE", help="your own certificate and its chain, as PEM")
         add_one_of("--plain-http", action="store_true", help="no HTTPS, for an isolated network")
