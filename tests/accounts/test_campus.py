@@ -148,3 +148,9 @@ def test_bad_settings_are_system_checks(settings):
     assert faults(ISSUER="https://login.example.edu", CLIENT_ID="pipeweb", SECRET="x") == ["E001", "E002"]
     with pytest.raises(SystemCheckError, match="PIPEWEB_OIDC_CLIENT_SECRET"):
         call_command("check")
+
+
+def test_entra_needs_its_tenants_id(settings):
+    settings.SITE_URL = "https://lab.example.edu"
+    settings.CAMPUS_SIGN_IN = {"ISSUER": "https://login.microsoftonline.com/common/v2.0", **CLIENT}
+    assert "TENANT-ID" in next(check_settings()).hint

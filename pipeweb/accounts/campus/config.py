@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -31,6 +32,9 @@ def check_settings(**_: Any) -> Iterator[checks.CheckMessage]:
     if "ISSUER" in given and (not secure_origin(issuer()) or "/.well-known/" in issuer()):
         hint = "Give the issuer itself, such as https://login.example.edu, without /.well-known/openid-configuration."
         yield checks.Error("PIPEWEB_OIDC_ISSUER is not an issuer's https address.", hint, id="accounts.E003")
+    if re.search(r"microsoftonline\.\w+/(common|organizations|consumers)\b", issuer()):
+        hint = "Use https://login.microsoftonline.com/TENANT-ID/v2.0, with the registration's Directory (tenant) ID."
+        yield checks.Warning("Microsoft Entra's issuer must name your tenant.", hint, id="accounts.W002")
     if not secure_origin(settings.SITE_URL):
         hint = "Providers send staff back to one registered https address: PIPEWEB_URL followed by /campus/callback/."
         yield checks.Warning("Campus sign-in is on, but PIPEWEB_URL is not https.", hint, id="accounts.W001")
